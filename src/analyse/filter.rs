@@ -1,0 +1,154 @@
+//! Removes the symbols that no constraint supports, until nothing changes.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use super::earley::Earley;
+use super::matching::all_different_supports;
+use crate::base::{Guard, Result, Stop};
+use crate::circuit::Domains;
+use crate::lower::{Cover, Logic, Problem, distinct, remaining_ranges};
+use crate::model::{Constraint, Kind, Model, Rule, Sum};
+
+/// The most states to spend on filtering exactly where that is hard in general.
+const EXACT_BUDGET: usize = 100_000;
+
+/// The propagator for grammars and regular expressions. Both leave the same symbols.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Parser {
+    /// Bottom-up, on the grammar in binary form.
+    #[default]
+    Cyk,
+    /// Top-down and from the left, on the grammar as written.
+    Earley,
+}
+
+/// The symbols of each cell, by row and position.
+pub type CellDomains = Vec<Vec<Vec<String>>>;
+
+/// The symbols left in each cell after propagation, or `None` if some cell has none.
+pub fn filter(model: &Model, parser: Parser) -> Result<Option<CellDomains>> {
+    let rows = model.fixed_rows("filter")?;
+    let domains = Guard::run(&model.limits, &Stop::default(), |guard| fixpoint(model, rows, parser, guard))?;
+    Ok(domains.map(|domains| {
+        let names = |cell| model.spell(&domains.of(cell).collect::<Vec<_>>());
+        (0..rows).map(|row| (row * model.length..(row + 1) * model.length).map(names).collect()).collect()
+    }))
+}
+
+pub(crate) fn propagate(model: &Model, rows: usize, guard: &Guard) -> Result<Option<Domains>> {
+    fixpoint(model, rows, Parser::Cyk, guard)
+}
+
+enum Propagator<'a> {
+    Logic(Arc<Logic>),
+    Earley(Arc<Earley<'a>>),
+}
+
+fn fixpoint(model: &Model, rows: usize, parser: Parser, guard: &Guard) -> Result<Option<Domains>> {
+    // A parser sees a repeated cell as two, so such a scope goes through the circuit either way.
+    let is_for_earley = |constraint: &Constraint| {
+        let has_repeats = || {
+            constraint
+                .scope
+                .sequences(rows, model.length)
+                .iter()
+                .any(|cells| distinct(cells).0.len() < cells.len())
+        };
+        parser == Parser::Earley && matches!(constraint.kind, Kind::Each(Rule::Grammar(_))) && !has_repeats()
+    };
+    let problem = Problem::of_constraints(model, rows, |constraint| !is_for_earley(constraint), guard)?;
+    let postings = problem.postings.iter().cloned().chain(problem.covers.iter().map(Cover::hard_part));
+    let mut propagators: Vec<_> = postings
+        .map(|posting| posting.without_repeats())
+        .map(|p| (p.cells, Propagator::Logic(p.logic)))
+        .collect();
+    for constraint in model.constraints.iter().filter(|constraint| is_for_earley(constraint)) {
+        let Kind::Each(Rule::Grammar(grammar)) = &constraint.kind else { continue };
+        let earley = Arc::new(Earley::new(grammar, guard)?);
+        let sequences = constraint.scope.sequences(rows, model.length).into_iter();
+        propagators.extend(sequences.map(|cells| (cells.into(), Propagator::Earley(earley.clone()))));
+    }
+
+    let mut domains = problem.domains;
+    let mut watchers = vec![vec![]; domains.len()];
+    for (index, (cells, _)) in propagators.iter().enumerate() {
+        cells.iter().for_each(|&cell| watchers[cell].push(index));
+    }
+    let (mut queue, mut is_queued) =
+        ((0..propagators.len()).collect::<VecDeque<_>>(), vec![true; propagators.len()]);
+    while let Some(index) = queue.pop_front() {
+        let (cells, propagator) = &propagators[index];
+        let own = domains.select(cells);
+        let (kept, is_exact) = match propagator {
+            _ if own.is_wiped_out() => return Ok(None),
+            Propagator::Logic(logic) => (supports(logic, &own, guard)?, matches!(**logic, Logic::Circuit(_))),
+            Propagator::Earley(earley) => (earley.supports(&own, guard)?, true),
+        };
+        let Some(kept) = kept else { return Ok(None) };
+        is_queued[index] = is_exact;
+        for &watcher in domains.narrow(cells, &kept).into_iter().flat_map(|cell| &watchers[cell]) {
+            queue.extend((!std::mem::replace(&mut is_queued[watcher], true)).then_some(watcher));
+        }
+        is_queued[index] &= !is_exact;
+    }
+    Ok(Some(domains).filter(|domains| !domains.is_wiped_out()))
+}
+
+/// Symbols that include all those of the sequences that satisfy the logic, and just those where that is cheap.
+fn supports(logic: &Logic, domains: &Domains, guard: &Guard) -> Result<Option<Domains>> {
+    let exact = match logic {
+        Logic::Circuit(circuit) => return Ok(circuit.supports(domains)),
+        Logic::AllDifferent => return Ok(all_different_supports(domains)),
+        Logic::Precedence(_) | Logic::Lex { .. } => Some(logic.to_circuit(domains, guard)?),
+        // Bounds alone are exact for a count.
+        Logic::Sum(sum) if sum.weights.iter().all(|weight| (0..=1).contains(weight)) => None,
+        Logic::Sum(_) => guard.within(10 * EXACT_BUDGET, |guard| logic.to_circuit(domains, guard))?,
+        _ => guard.within(EXACT_BUDGET, |guard| logic.language(domains, guard))?,
+    };
+    if let Some(circuit) = exact {
+        return Ok(circuit.supports(domains));
+    }
+    let (mut kept, everywhere) = (domains.clone(), (0..domains.len()).collect::<Vec<_>>());
+    match logic {
+        Logic::Sum(sum) => return Ok(within_bounds(sum, domains)),
+        Logic::All(parts) => {
+            for part in parts {
+                let Some(own) = supports(part, &kept, guard)? else { return Ok(None) };
+                kept.narrow(&everywhere, &own);
+            }
+        }
+        Logic::Any(parts) => {
+            let each = parts.iter().map(|part| supports(part, domains, guard)).collect::<Result<Vec<_>>>()?;
+            let mut possible = each.into_iter().flatten();
+            let Some(first) = possible.next() else { return Ok(None) };
+            kept = first;
+            possible.for_each(|other| kept.widen(&other));
+        }
+        Logic::Through(indices, inner) => {
+            let Some(own) = supports(inner, &domains.select(indices), guard)? else { return Ok(None) };
+            kept.narrow(indices, &own);
+        }
+        Logic::Outside(circuit) if (0..domains.len()).all(|at| domains.of(at).count() == 1) => {
+            return Ok(circuit.supports(domains).is_none().then_some(kept));
+        }
+        _ => {}
+    }
+    Ok(Some(kept).filter(|kept| !kept.is_wiped_out()))
+}
+
+fn within_bounds(sum: &Sum, domains: &Domains) -> Option<Domains> {
+    let (ranges, mut kept) = (remaining_ranges(sum, domains), domains.clone());
+    let (min, max) = (i128::from(sum.min), i128::from(sum.max));
+    for at in 0..domains.len() {
+        let others = (
+            ranges[0].0 - (ranges[at].0 - ranges[at + 1].0),
+            ranges[0].1 - (ranges[at].1 - ranges[at + 1].1),
+        );
+        for symbol in domains.of(at) {
+            let weight = i128::from(sum.weight(symbol));
+            kept.set(at, symbol, others.0 + weight <= max && others.1 + weight >= min);
+        }
+    }
+    (min <= max && ranges[0].0 <= max && ranges[0].1 >= min && !kept.is_wiped_out()).then_some(kept)
+}

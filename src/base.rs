@@ -1,0 +1,21 @@
+//! What every stage needs: errors, limits and a way to be stopped.
+
+mod error;
+mod guard;
+mod hint;
+mod limits;
+mod numbering;
+mod stop;
+
+pub use error::{Error, InputError, Result};
+pub(crate) use guard::{Guard, STACK_BYTES};
+pub(crate) use hint::{hint, nearest};
+pub(crate) use limits::MAX_TOTAL;
+pub use limits::{Limit, Limits};
+pub(crate) use numbering::Numbering;
+pub use stop::Stop;
+
+/// "1 row", "2 rows".
+pub(crate) fn plural(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

@@ -1,0 +1,85 @@
+//! Keeps a computation within its limits, its time and its stack.
+
+use std::cell::Cell;
+use std::fmt::Display;
+
+use super::{Error, Limit, Limits, Result, Stop};
+
+/// Several passes recurse once for each position. The memory is only reserved until it is used.
+pub(crate) const STACK_BYTES: usize = 256 << 20;
+const STACK_MARGIN: usize = 16 << 20;
+
+/// One thread's view of the limits and the stop.
+#[derive(Clone)]
+pub(crate) struct Guard {
+    pub limits: Limits,
+    pub stop: Stop,
+    stack_base: usize,
+    ticks: Cell<u32>,
+}
+
+fn stack_address() -> usize {
+    let marker = 0u8;
+    std::ptr::from_ref(&marker) as usize
+}
+
+impl Guard {
+    /// For a thread that has just been given [`STACK_BYTES`] of stack.
+    pub fn on_this_thread(limits: &Limits, stop: &Stop) -> Self {
+        Guard { limits: limits.clone(), stop: stop.clone(), stack_base: stack_address(), ticks: Cell::new(0) }
+    }
+
+    /// Runs `work` on a deep stack, and waits for it.
+    pub fn run<T: Send>(
+        limits: &Limits,
+        stop: &Stop,
+        work: impl FnOnce(&Guard) -> Result<T> + Send,
+    ) -> Result<T> {
+        std::thread::scope(|scope| {
+            let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
+            let handle = thread.spawn_scoped(scope, || work(&Guard::on_this_thread(limits, stop)))?;
+            handle.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        })
+    }
+
+    pub fn with_stop(&self, stop: Stop) -> Self {
+        Guard { stop, ..self.clone() }
+    }
+
+    pub fn with_limit(&self, limit: Limit, at_most: usize) -> Self {
+        Guard { limits: self.limits.clone().lowered(limit, at_most), ..self.clone() }
+    }
+
+    pub fn poll(&self) -> Result<()> {
+        if self.stop.is_due() { Err(Error::Stopped) } else { Ok(()) }
+    }
+
+    /// For inner loops and recursion: looks at the clock and the stack now and then.
+    #[inline]
+    pub fn tick(&self) -> Result<()> {
+        self.ticks.set(self.ticks.get().wrapping_add(1));
+        if !self.ticks.get().is_multiple_of(1024) {
+            return Ok(());
+        }
+        if self.stack_base.abs_diff(stack_address()) > STACK_BYTES - STACK_MARGIN {
+            let cause = "the sequence is past the length limit for this combination of constraints";
+            return Err(Error::Unsupported(cause.into()));
+        }
+        self.poll()
+    }
+
+    #[inline]
+    pub fn check(&self, limit: Limit, size: usize, what: impl Display) -> Result<()> {
+        self.tick()?;
+        self.limits.check(limit, size, what)
+    }
+
+    /// Tries an optional construction within a smaller size. `None` when it does not fit.
+    pub fn within<T>(&self, size: usize, work: impl FnOnce(&Guard) -> Result<T>) -> Result<Option<T>> {
+        match work(&self.with_limit(Limit::Circuit, size).with_limit(Limit::States, size)) {
+            Ok(value) => Ok(Some(value)),
+            Err(Error::Limit { .. }) => Ok(None),
+            Err(error) => Err(error),
+        }
+    }
+}

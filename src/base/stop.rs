@@ -1,0 +1,52 @@
+//! Ending a call early, by a deadline or from another thread.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+/// Tells running work to end. Clones share one switch.
+#[derive(Clone, Debug)]
+pub struct Stop {
+    /// The parents' switches, and last this one's own.
+    switches: Vec<Arc<AtomicBool>>,
+    deadline: Option<Instant>,
+}
+
+impl Default for Stop {
+    fn default() -> Self {
+        Stop { switches: vec![Arc::default()], deadline: None }
+    }
+}
+
+impl Stop {
+    /// The same switch, which also counts as thrown once `duration` has passed from now.
+    #[must_use]
+    pub fn after(&self, duration: Duration) -> Self {
+        let deadline = Instant::now().checked_add(duration).into_iter().chain(self.deadline).min();
+        Stop { switches: self.switches.clone(), deadline }
+    }
+
+    /// Throws the switch. Safe to call from any thread.
+    pub fn request(&self) {
+        if let Some(own) = self.switches.last() {
+            own.store(true, Ordering::Relaxed);
+        }
+    }
+
+    /// Whether the switch is thrown or the deadline has passed.
+    pub fn is_due(&self) -> bool {
+        self.switches.iter().any(|switch| switch.load(Ordering::Relaxed))
+            || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+    }
+
+    /// A stop that follows this one, and can be requested without it.
+    pub(crate) fn child(&self) -> Self {
+        let mut child = self.clone();
+        child.switches.push(Arc::default());
+        child
+    }
+
+    pub(crate) fn time_left(&self) -> Option<Duration> {
+        self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()))
+    }
+}

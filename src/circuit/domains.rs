@@ -1,0 +1,66 @@
+//! The symbols that each of some cells may take.
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Domains {
+    symbols: usize,
+    allowed: Vec<bool>,
+}
+
+impl Domains {
+    pub fn filled(cells: usize, symbols: usize, allowed: bool) -> Self {
+        Domains { symbols, allowed: vec![allowed; cells * symbols] }
+    }
+
+    pub fn len(&self) -> usize {
+        self.allowed.len() / self.symbols
+    }
+
+    pub fn symbols(&self) -> usize {
+        self.symbols
+    }
+
+    /// One entry for each cell and symbol, in the order of a circuit's leaves.
+    pub fn flags(&self) -> &[bool] {
+        &self.allowed
+    }
+
+    pub fn allows(&self, cell: usize, symbol: usize) -> bool {
+        self.allowed[cell * self.symbols + symbol]
+    }
+
+    pub fn set(&mut self, cell: usize, symbol: usize, allowed: bool) {
+        self.allowed[cell * self.symbols + symbol] = allowed;
+    }
+
+    pub fn of(&self, cell: usize) -> impl Iterator<Item = usize> + Clone {
+        (0..self.symbols).filter(move |&symbol| self.allows(cell, symbol))
+    }
+
+    /// Whether some cell has no symbol left.
+    pub fn is_wiped_out(&self) -> bool {
+        self.allowed.chunks(self.symbols).any(|cell| !cell.contains(&true))
+    }
+
+    /// The domains of these cells, in this order.
+    pub fn select(&self, cells: &[usize]) -> Domains {
+        let allowed = cells.iter().flat_map(|cell| &self.allowed[cell * self.symbols..][..self.symbols]);
+        Domains { symbols: self.symbols, allowed: allowed.copied().collect() }
+    }
+
+    /// Keeps in `cells[i]` only what `kept` allows at `i`. Returns the cells that lost a symbol.
+    pub fn narrow(&mut self, cells: &[usize], kept: &Domains) -> Vec<usize> {
+        let mut changed = vec![];
+        for (&cell, kept) in cells.iter().zip(kept.allowed.chunks(self.symbols)) {
+            let own = &mut self.allowed[cell * self.symbols..][..self.symbols];
+            if own.iter().zip(kept).any(|(own, kept)| own > kept) {
+                own.iter_mut().zip(kept).for_each(|(own, kept)| *own &= kept);
+                changed.push(cell);
+            }
+        }
+        changed
+    }
+
+    pub fn widen(&mut self, other: &Domains) {
+        self.allowed.iter_mut().zip(&other.allowed).for_each(|(own, other)| *own |= other);
+    }
+}

@@ -1,0 +1,104 @@
+//! The cheapest derivations of a circuit under prices on its leaves: min-plus sweeps, in integers.
+
+use std::ops::Range;
+
+use super::{Circuit, Gate, Node};
+
+/// The price of a leaf that may not be used.
+pub(crate) const NEVER: i64 = 1 << 61;
+/// A value from here up includes a [`NEVER`]. The real prices of a word must sum to less in magnitude.
+pub(crate) const DEAD: i64 = 1 << 60;
+
+/// An extra price on some of one node's gates.
+#[derive(Clone)]
+pub(crate) struct Toll {
+    pub node: Node,
+    pub gates: Range<usize>,
+    pub amount: i64,
+}
+
+/// Prices for a circuit, and the values that follow from them.
+#[derive(Clone, Default)]
+pub(crate) struct Pricing {
+    /// By node. The caller sets the leaves', and [`Pricing::sweep`] the others: the price of the cheapest derivation.
+    pub values: Vec<i64>,
+    /// How many times the gates' own costs count.
+    pub scale: i64,
+    /// Sorted by node.
+    pub tolls: Vec<Toll>,
+}
+
+impl Pricing {
+    /// Returns the price of the cheapest derivation of a word.
+    pub fn sweep(&mut self, circuit: &Circuit) -> i64 {
+        if self.values.len() < circuit.nodes() {
+            self.values.resize(circuit.nodes(), 0);
+        }
+        let mut from = circuit.inner().start;
+        for index in 0..self.tolls.len() {
+            let node = self.tolls[index].node;
+            self.sweep_untolled(circuit, from..node);
+            self.values[node as usize] =
+                self.gate_values(circuit, node).fold(NEVER, |best, (_, value)| best.min(value));
+            from = node + 1;
+        }
+        self.sweep_untolled(circuit, from..circuit.inner().end);
+        circuit.root.map_or(NEVER, |root| self.values[root.node as usize] + root.cost * self.scale)
+    }
+
+    fn sweep_untolled(&mut self, circuit: &Circuit, nodes: Range<Node>) {
+        let (values, scale) = (&mut self.values[..], self.scale);
+        let skipped = (nodes.start - circuit.inner().start) as usize;
+        for (node, ends) in nodes.zip(circuit.first_gate[skipped..].windows(2)) {
+            let range = ends[0] as usize..ends[1] as usize;
+            let sums = circuit.gates[range.clone()]
+                .iter()
+                .map(|g| values[g.left as usize] + values[g.right as usize]);
+            values[node as usize] = match circuit.costs.get(range) {
+                Some(costs) => sums.zip(costs).fold(NEVER, |best, (sum, cost)| best.min(sum + cost * scale)),
+                None => sums.fold(NEVER, i64::min),
+            };
+        }
+    }
+
+    /// Each of a node's gates, with the price of the cheapest derivation below it.
+    pub fn gate_values(&self, circuit: &Circuit, node: Node) -> impl Iterator<Item = (usize, i64)> + Clone {
+        let later = &self.tolls[self.tolls.partition_point(|toll| toll.node < node)..];
+        let tolls = &later[..later.iter().take_while(|toll| toll.node == node).count()];
+        circuit.gate_range(node).map(move |index| {
+            let Gate { left, right } = circuit.gates[index];
+            let toll: i64 =
+                tolls.iter().filter(|toll| toll.gates.contains(&index)).map(|toll| toll.amount).sum();
+            (
+                index,
+                self.values[left as usize]
+                    + self.values[right as usize]
+                    + circuit.cost(index) * self.scale
+                    + toll,
+            )
+        })
+    }
+
+    /// The first of a node's cheapest gates.
+    pub fn best_gate(&self, circuit: &Circuit, node: Node) -> usize {
+        self.gate_values(circuit, node).min_by_key(|&(_, value)| value).map_or(0, |(index, _)| index)
+    }
+
+    /// For each gate, how much more than the cheapest derivation the cheapest one through it costs.
+    pub fn detours(&self, circuit: &Circuit) -> Vec<i64> {
+        let (mut of_node, mut of_gate) = (vec![NEVER; circuit.nodes()], vec![NEVER; circuit.size()]);
+        circuit.root.into_iter().for_each(|root| of_node[root.node as usize] = 0);
+        for node in circuit.inner().rev() {
+            let (above, best) = (of_node[node as usize], self.values[node as usize]);
+            for (index, value) in
+                self.gate_values(circuit, node).filter(|&(_, value)| value < DEAD && above < DEAD)
+            {
+                of_gate[index] = above + value - best;
+                for child in [circuit.gates[index].left, circuit.gates[index].right] {
+                    of_node[child as usize] = of_node[child as usize].min(of_gate[index]);
+                }
+            }
+        }
+        of_gate
+    }
+}

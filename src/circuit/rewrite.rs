@@ -1,0 +1,114 @@
+//! New circuits made by copying others with small changes.
+
+use super::builder::{both, only};
+use super::{Builder, Circuit, Domains, EMPTY, Gate, Node, Term};
+use crate::base::{Guard, Result};
+
+impl Builder<'_> {
+    /// Copies a circuit in, and returns its root. `leaf` replaces each leaf, and `gate` gives each gate its cost.
+    /// Either drops what it returns `None` for.
+    pub(super) fn copy(
+        &mut self,
+        source: &Circuit,
+        mut leaf: impl FnMut(&mut Self, usize, usize) -> Result<Option<Term>>,
+        gate: impl Fn(usize) -> Option<i64>,
+    ) -> Result<Option<Term>> {
+        let mut copies = vec![Some(Term::EMPTY)];
+        for (position, symbol) in source.leaves().filter_map(|node| source.as_leaf(node)) {
+            copies.push(leaf(self, position, symbol)?);
+        }
+        let mut choices = vec![];
+        for node in source.inner() {
+            choices.extend(source.gate_range(node).filter_map(|index| {
+                let Gate { left, right } = source.gate(index);
+                Some(both(copies[left as usize]?.plus(gate(index)?), copies[right as usize]?))
+            }));
+            copies.push(self.any(&mut choices)?);
+        }
+        Ok(source.root.and_then(|root| Some(copies[root.node as usize]?.plus(root.cost))))
+    }
+
+    pub(super) fn copy_whole(&mut self, source: &Circuit) -> Result<Option<Term>> {
+        self.copy(
+            source,
+            |builder, at, symbol| Ok(Some(builder.leaf(at, symbol))),
+            |gate| Some(source.cost(gate)),
+        )
+    }
+}
+
+impl Circuit {
+    /// Only the derivations within the domains whose gates pass the test.
+    pub fn restricted(
+        &self,
+        domains: &Domains,
+        keeps: impl Fn(usize) -> bool,
+        guard: &Guard,
+    ) -> Result<Circuit> {
+        let mut builder = Builder::new(self.length, self.symbols, guard)?;
+        let leaf = |builder: &mut Builder, at, symbol| {
+            Ok(domains.allows(at, symbol).then(|| builder.leaf(at, symbol)))
+        };
+        let root = builder.copy(self, leaf, |gate| keeps(gate).then(|| self.cost(gate)))?;
+        Ok(builder.finish(root))
+    }
+
+    pub fn union(parts: &[Circuit], domains: &Domains, guard: &Guard) -> Result<Circuit> {
+        let mut builder = Builder::new(domains.len(), domains.symbols(), guard)?;
+        let roots = parts.iter().map(|part| builder.copy_whole(part)).collect::<Result<Vec<_>>>()?;
+        let root = builder.any(&mut roots.into_iter().flatten().map(only).collect())?;
+        Ok(builder.finish(root))
+    }
+
+    /// The words X1..Xn for which X1..Xn X1 is in this circuit: one copy for each first symbol.
+    pub fn wrapped(&self, guard: &Guard) -> Result<Circuit> {
+        let length = self.length - 1;
+        let (mut builder, mut roots) = (Builder::new(length, self.symbols, guard)?, vec![]);
+        for first in 0..self.symbols {
+            let leaf = |builder: &mut Builder, at, symbol| {
+                let term = if at == length { Term::EMPTY } else { builder.leaf(at, symbol) };
+                Ok((symbol == first || (at != 0 && at != length)).then_some(term))
+            };
+            roots.extend(builder.copy(self, leaf, |gate| Some(self.cost(gate)))?.map(only));
+        }
+        let root = builder.any(&mut roots)?;
+        Ok(builder.finish(root))
+    }
+
+    /// The same derivations, with the gates of a node that differ only in a first symbol made one.
+    /// A sweep then takes the cheapest of those symbols once, for all the nodes that share them.
+    pub fn factored(&self, guard: &Guard) -> Result<Circuit> {
+        let mut builder = Builder::new(self.length, self.symbols, guard)?;
+        let mut copies: Vec<Term> = (0..self.leaves().end).map(Term::free).collect();
+        let (mut choices, mut firsts) = (vec![], vec![]);
+        for node in self.inner() {
+            let mut gates: Vec<_> = self.gates(node).collect();
+            gates.sort_unstable_by_key(|(gate, _)| (gate.right, gate.left));
+            let may_join = |gate: Gate| gate.right != EMPTY && self.span(gate.left).len == 1;
+            for group in gates.chunk_by(|(a, _), (b, _)| a.right == b.right && may_join(*a)) {
+                firsts.extend(group.iter().map(|(gate, cost)| only(copies[gate.left as usize].plus(*cost))));
+                choices.extend(
+                    builder.any(&mut firsts)?.map(|first| both(first, copies[group[0].0.right as usize])),
+                );
+            }
+            copies.extend(builder.any(&mut choices)?);
+        }
+        Ok(builder.finish(self.root.map(|root| copies[root.node as usize].plus(root.cost))))
+    }
+
+    /// Calls `go(symbol, next, cost)` for each way to read one symbol from a node of a linear circuit.
+    pub fn steps(&self, node: Node, go: &mut impl FnMut(usize, Node, i64)) {
+        if let Some((_, symbol)) = self.as_leaf(node) {
+            return go(symbol, EMPTY, 0);
+        }
+        // Unit gates may lead to one node in many ways. Taken from the highest node down, each is met once.
+        let mut todo = std::collections::BTreeMap::from([((node, EMPTY), 0i64)]);
+        while let Some(((node, next), so_far)) = todo.pop_last() {
+            self.as_leaf(node).into_iter().for_each(|(_, symbol)| go(symbol, next, so_far));
+            for (gate, cost) in self.gates(node) {
+                let known = todo.entry((gate.left, gate.right.max(next))).or_insert(i64::MAX);
+                *known = so_far.saturating_add(cost).min(*known);
+            }
+        }
+    }
+}

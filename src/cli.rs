@@ -1,0 +1,69 @@
+//! Runs a command, and turns its result into an exit code.
+
+mod args;
+mod commands;
+mod output;
+mod progress;
+mod solve;
+
+use std::io::{ErrorKind, Write};
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use self::args::{Cli, Command};
+
+#[derive(Clone, Copy)]
+enum Exit {
+    Done = 0,
+    BadInput = 1,
+    BadUsage = 2,
+    /// Proved infeasible, or the check failed.
+    Refuted = 3,
+    OutOfTime = 4,
+}
+
+/// Flags that are each fine, but make no sense together.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+struct UsageError(String);
+
+/// Writes a line to standard error. If that is closed there is nobody to tell.
+fn say(line: impl std::fmt::Display) {
+    _ = writeln!(std::io::stderr(), "{line}");
+}
+
+fn is_broken_pipe(error: &anyhow::Error) -> bool {
+    error.chain().any(|cause| match cause.downcast_ref() {
+        Some(gramsat::Error::Io(io)) => io.kind() == ErrorKind::BrokenPipe,
+        _ => cause.downcast_ref::<std::io::Error>().is_some_and(|io| io.kind() == ErrorKind::BrokenPipe),
+    })
+}
+
+pub fn run() -> ExitCode {
+    let result = match Cli::parse().command {
+        Command::Solve(args) => solve::run(args),
+        Command::Encode(args) => commands::encode(args),
+        Command::Decode(args) => commands::decode(args),
+        Command::Check(args) => commands::check(args),
+        Command::Filter(args) => commands::filter(args),
+        Command::Count(args) => commands::count(args),
+        Command::Convert(args) => commands::convert(args),
+        Command::Inspect(args) => commands::inspect(args),
+        Command::Completions { shell } => commands::completions(shell),
+        Command::Man { folder } => commands::man(folder),
+        Command::Schema => commands::schema(),
+    };
+    let exit = result.unwrap_or_else(|error| {
+        if is_broken_pipe(&error) {
+            return Exit::Done;
+        }
+        say(format_args!("error: {error:#}"));
+        match error.downcast_ref() {
+            Some(gramsat::Error::Stopped) => Exit::OutOfTime,
+            _ if error.is::<UsageError>() => Exit::BadUsage,
+            _ => Exit::BadInput,
+        }
+    });
+    ExitCode::from(exit as u8)
+}

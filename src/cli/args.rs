@@ -1,0 +1,321 @@
+//! The commands and their flags.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use gramsat::{Limit, Limits, Rows};
+
+const EXAMPLES: &str = "\
+Examples:
+  gramsat solve demand.csv -o roster.html     the fewest people, then the fewest hours
+  gramsat check demand.csv roster.csv         is an edited roster still legal?
+  gramsat count brackets.grammar --length 20  how many words are there?
+  gramsat encode shop.json -o shop.cnf        a formula for any SAT solver
+
+Exit codes:
+  0 done   1 bad input or I/O error   2 bad usage
+  3 proved infeasible, or the check failed   4 out of time with no solution";
+
+/// Grammar and automaton constraints: solve them to a proved optimum, or compile them for other solvers
+#[derive(Parser)]
+#[command(name = "gramsat", version, after_help = EXAMPLES)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Find the best solution
+    #[command(after_help = "Examples:
+  gramsat solve demand.csv --employees 6 --time-limit 30 -o roster.csv
+  gramsat solve brackets.grammar --length 6 --all
+  gramsat solve shop.json --solver-cmd 'cadical -q'")]
+    Solve(SolveArgs),
+    /// Write a formula for another solver
+    #[command(after_help = "Examples:
+  gramsat encode demand.csv --employees 4 --bound 100 -o shop.cnf.gz
+  gramsat encode shop.json --format opb | clasp")]
+    Encode(EncodeArgs),
+    /// Turn another solver's answer into rows
+    #[command(after_help = "Example:\n  cadical shop.cnf | gramsat decode shop.cnf - --json")]
+    Decode(DecodeArgs),
+    /// Say whether rows satisfy an instance, and what they cost
+    #[command(after_help = "Example:\n  gramsat check demand.csv roster.csv")]
+    Check(CheckArgs),
+    /// Print the symbols left in each cell after propagation, with no search
+    #[command(after_help = "Example:\n  gramsat filter brackets.grammar --length 4 --parser earley")]
+    Filter(FilterArgs),
+    /// Print the exact number of solutions
+    #[command(after_help = "Example:\n  gramsat count brackets.grammar --length 200")]
+    Count(CountArgs),
+    /// Print any input as the JSON instance that means the same
+    #[command(visible_alias = "import", after_help = "Example:\n  gramsat convert demand.csv -o shop.json")]
+    Convert(ConvertArgs),
+    /// Show what each constraint is built into: its size, or a Graphviz graph
+    #[command(
+        after_help = "Example:\n  gramsat inspect brackets.grammar --length 4 --dot | dot -Tsvg > circuit.svg"
+    )]
+    Inspect(InspectArgs),
+    /// Print completions for a shell
+    Completions { shell: clap_complete::Shell },
+    /// Print the manual page
+    Man {
+        /// Write a page for each command into this folder instead
+        folder: Option<PathBuf>,
+    },
+    /// Print the JSON Schema of instances
+    Schema,
+}
+
+#[derive(Args)]
+pub struct InputArgs {
+    /// A JSON instance, a demand CSV, a benchmark file, or a grammar or automaton with --length; - is standard input
+    #[arg(value_name = "INPUT")]
+    pub path: PathBuf,
+    /// The length of the sequence, for a grammar or an automaton
+    #[arg(long, value_name = "N", value_parser = count, help_heading = "Input")]
+    pub length: Option<usize>,
+    /// The number of rows, or min for as few as possible
+    #[arg(long, visible_alias = "employees", value_name = "N|min", value_parser = rows, help_heading = "Input")]
+    pub rows: Option<Rows>,
+    /// Shift rules to use in place of the built-in ones, for a CSV or shoe benchmark file
+    #[arg(long, value_name = "FILE", help_heading = "Input")]
+    pub grammar: Option<PathBuf>,
+    #[command(flatten)]
+    pub limits: LimitArgs,
+}
+
+#[derive(Args)]
+pub struct LimitArgs {
+    /// Change a limit: length, rows, nesting, repetition, states, circuit, formula or cost
+    #[arg(long = "limit", value_name = "NAME=N", value_parser = limit, help_heading = "Input")]
+    changes: Vec<(Limit, u64)>,
+}
+
+#[derive(Args)]
+pub struct EncodingArgs {
+    /// Leave out the clauses that only serve propagation
+    #[arg(long)]
+    pub no_gac: bool,
+    /// Do not put interchangeable rows in order
+    #[arg(long)]
+    pub no_symmetry: bool,
+}
+
+#[derive(Args)]
+pub struct SolveArgs {
+    /// Print one JSON object
+    #[arg(long)]
+    pub json: bool,
+    /// Also write the solution as .json, .csv, .svg, .html or .txt; may be given more than once
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Vec<PathBuf>,
+    /// Stop after this long, with the best solution so far
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    pub time_limit: Option<Duration>,
+    /// Threads to use [default: all cores]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub threads: Option<u16>,
+    /// Seed of the random choices; with --threads 1 a run repeats exactly
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub seed: u64,
+    /// Print every solution once
+    #[arg(long)]
+    pub all: bool,
+    /// With --all, stop after this many
+    #[arg(long, value_name = "K", requires = "all", value_parser = count)]
+    pub max_solutions: Option<usize>,
+    /// How to search [default: priced, or plain with --solver-cmd]
+    #[arg(long, value_enum)]
+    pub method: Option<Method>,
+    /// The SAT solver to use in this process
+    #[arg(long, value_enum, default_value = "varisat")]
+    pub solver: Solver,
+    /// Use an external DIMACS solver; the formula's path replaces {} or is added at the end, and {out} names a result file
+    #[arg(long, value_name = "COMMAND", conflicts_with = "solver")]
+    pub solver_cmd: Option<String>,
+    /// Do not look for the cause when there is no solution
+    #[arg(long)]
+    pub no_explain: bool,
+    /// Show no progress
+    #[arg(short, long)]
+    pub quiet: bool,
+    #[command(flatten)]
+    pub encoding: EncodingArgs,
+    #[command(flatten)]
+    pub input: InputArgs,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Method {
+    /// Bounds and pruning from prices on demand, where the model allows
+    Priced,
+    /// SAT search alone
+    Plain,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Solver {
+    Varisat,
+    /// Needs a build with the cargo feature `cadical`
+    Cadical,
+}
+
+#[derive(Args)]
+pub struct EncodeArgs {
+    /// The file to write: .cnf, .opb, .wcnf, .lp or .asp, then perhaps .gz or .xz [default: standard output]
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// The format [default: by the file's extension, or dimacs]
+    #[arg(long, value_enum)]
+    pub format: Option<Format>,
+    /// Require the objective to be at most K
+    #[arg(long, value_name = "K", allow_negative_numbers = true)]
+    pub bound: Option<i64>,
+    /// Add the fields #equal= and intsize= to an OPB header
+    #[arg(long)]
+    pub opb_2024: bool,
+    #[command(flatten)]
+    pub encoding: EncodingArgs,
+    #[command(flatten)]
+    pub input: InputArgs,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Format {
+    #[value(alias = "cnf")]
+    Dimacs,
+    Opb,
+    Wcnf,
+    Lp,
+    Asp,
+}
+
+#[derive(Args)]
+pub struct DecodeArgs {
+    /// A file that `gramsat encode` wrote
+    pub formula: PathBuf,
+    /// What the solver printed; - is standard input
+    pub answer: PathBuf,
+    /// Print one JSON object
+    #[arg(long)]
+    pub json: bool,
+    #[command(flatten)]
+    pub limits: LimitArgs,
+}
+
+#[derive(Args)]
+pub struct CheckArgs {
+    /// Print one JSON object
+    #[arg(long)]
+    pub json: bool,
+    #[command(flatten)]
+    pub input: InputArgs,
+    /// The JSON that `solve` prints, or a roster as CSV; - is standard input
+    #[arg(help_heading = None)]
+    pub solution: PathBuf,
+}
+
+#[derive(Args)]
+pub struct FilterArgs {
+    /// Print one JSON object
+    #[arg(long)]
+    pub json: bool,
+    /// The propagator for grammars
+    #[arg(long, value_enum, default_value = "cyk")]
+    pub parser: Propagator,
+    #[command(flatten)]
+    pub input: InputArgs,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Propagator {
+    Cyk,
+    Earley,
+}
+
+#[derive(Args)]
+pub struct CountArgs {
+    /// Give up after this long
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    pub time_limit: Option<Duration>,
+    #[command(flatten)]
+    pub input: InputArgs,
+}
+
+#[derive(Args)]
+pub struct ConvertArgs {
+    /// The file to write [default: standard output]
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    #[command(flatten)]
+    pub input: InputArgs,
+}
+
+#[derive(Args)]
+pub struct InspectArgs {
+    /// Print the sizes as JSON
+    #[arg(long, conflicts_with = "dot")]
+    pub json: bool,
+    /// Print a graph in Graphviz's DOT instead of the sizes
+    #[arg(long, value_enum, value_name = "GRAPH", num_args = 0..=1, require_equals = true, default_missing_value = "circuit")]
+    pub dot: Option<Graph>,
+    #[command(flatten)]
+    pub encoding: EncodingArgs,
+    #[command(flatten)]
+    pub input: InputArgs,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Graph {
+    /// The AND/OR graph at this length
+    Circuit,
+    /// The automata as written
+    Automaton,
+}
+
+impl LimitArgs {
+    pub fn limits(&self) -> gramsat::Result<Limits> {
+        let mut limits = Limits::default();
+        self.changes.iter().try_for_each(|&(limit, value)| limits.set(limit, value))?;
+        Ok(limits)
+    }
+}
+
+fn count(text: &str) -> Result<usize, String> {
+    match text.parse::<usize>() {
+        Ok(count) if count > 0 => Ok(count),
+        // Too large to hold is past the limit, which has a better message.
+        Err(error) if *error.kind() == std::num::IntErrorKind::PosOverflow => Ok(usize::MAX),
+        _ => Err("expected a whole number from 1 up".into()),
+    }
+}
+
+fn rows(text: &str) -> Result<Rows, String> {
+    if text == "min" {
+        Ok(Rows::Min)
+    } else {
+        count(text).map(Rows::Fixed).map_err(|cause| cause + ", or min")
+    }
+}
+
+fn seconds(text: &str) -> Result<Duration, String> {
+    let seconds =
+        text.parse::<f64>().ok().filter(|&seconds| seconds >= 0.0).ok_or("expected a number of seconds")?;
+    Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
+}
+
+fn limit(text: &str) -> Result<(Limit, u64), String> {
+    let names = Limit::ALL.iter().map(Limit::to_string).collect::<Vec<_>>().join(", ");
+    let (name, value) =
+        text.split_once('=').ok_or_else(|| format!("expected NAME=N, with one of {names}"))?;
+    let limit = Limit::ALL
+        .iter()
+        .find(|limit| limit.to_string() == name)
+        .ok_or_else(|| format!("the limits are {names}"))?;
+    let value = value.parse().map_err(|_| format!("`{value}` is not a whole number"))?;
+    Limits::default().set(*limit, value).map_err(|error| error.to_string())?;
+    Ok((*limit, value))
+}

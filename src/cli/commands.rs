@@ -1,0 +1,224 @@
+//! Every command but `solve`.
+
+use std::path::PathBuf;
+
+use anyhow::{Context, Result, bail};
+use clap::{CommandFactory, ValueEnum};
+use gramsat::{EncodeOptions, Error, Model, ReadOptions, Stop};
+use serde_json::json;
+
+use super::args::{
+    self, CheckArgs, Cli, ConvertArgs, CountArgs, DecodeArgs, EncodeArgs, EncodingArgs, FilterArgs,
+    InputArgs, InspectArgs,
+};
+use super::output::{self, Destination, print};
+use super::solve::exit_for;
+use super::{Exit, UsageError, say};
+
+/// More faults than this in one roster are counted, not listed.
+const MOST_VIOLATIONS: usize = 50;
+
+pub fn load(args: &InputArgs) -> Result<Model> {
+    let mut options = ReadOptions::default();
+    (options.length, options.rows, options.grammar) = (args.length, args.rows, args.grammar.clone());
+    options.limits = args.limits.limits()?;
+    let model = gramsat::read(&args.path, &options)?;
+    model.warnings().iter().for_each(|warning| say(format_args!("warning: {warning}")));
+    Ok(model)
+}
+
+/// Names the input in an error that is about it.
+pub fn about(args: &InputArgs) -> impl Fn(Error) -> anyhow::Error {
+    |error| match error {
+        Error::Limit { .. } | Error::Unsupported(_) => {
+            anyhow::Error::new(error).context(args.path.display().to_string())
+        }
+        _ => error.into(),
+    }
+}
+
+/// A symbol that would be misread among others is quoted.
+fn plain_symbols(symbols: &[String]) -> String {
+    let is_odd = |c: char| c.is_whitespace() || c.is_control();
+    symbols
+        .iter()
+        .map(|name| if name.contains(is_odd) { format!("{name:?}") } else { name.clone() })
+        .collect::<Vec<_>>()
+        .join(" ")
+}
+
+pub fn plain_rows(rows: &[Vec<String>]) -> String {
+    rows.iter().map(|row| plain_symbols(row)).collect::<Vec<_>>().join("\n")
+}
+
+fn encode_options(args: &EncodingArgs) -> EncodeOptions {
+    let mut options = EncodeOptions::default();
+    (options.gac, options.break_symmetry) = (!args.no_gac, !args.no_symmetry);
+    options
+}
+
+pub fn encode(args: EncodeArgs) -> Result<Exit> {
+    let extension = args.output.as_deref().map(output::format_extension).unwrap_or_default();
+    let mut options = encode_options(&args.encoding);
+    (options.bound, options.opb_2024) = (args.bound, args.opb_2024);
+    options.format = match args.format.or_else(|| args::Format::from_str(&extension, true).ok()) {
+        None if !extension.is_empty() => {
+            bail!(UsageError(format!(
+                "the extension .{extension} names no format; use .cnf, .opb, .wcnf, .lp or .asp, or give --format"
+            )))
+        }
+        None | Some(args::Format::Dimacs) => gramsat::Format::Dimacs,
+        Some(args::Format::Opb) => gramsat::Format::Opb,
+        Some(args::Format::Wcnf) => gramsat::Format::Wcnf,
+        Some(args::Format::Lp) => gramsat::Format::Lp,
+        Some(args::Format::Asp) => gramsat::Format::Asp,
+    };
+    output::handle_interrupts(None);
+    let model = load(&args.input)?;
+    let written =
+        Destination::new(args.output.as_deref(), &model)?.write(|out| gramsat::encode(&model, &options, out));
+    written
+        .map(|()| Exit::Done)
+        .map_err(|error| error.downcast().map_or_else(|other| other, about(&args.input)))
+}
+
+pub fn decode(args: DecodeArgs) -> Result<Exit> {
+    let decoded = gramsat::decode(&args.formula, &args.answer, &args.limits.limits()?)?;
+    let outcome = &decoded.outcome;
+    print(match &decoded.model {
+        _ if args.json => outcome.to_json() + "\n",
+        Some(model) => gramsat::render(model, outcome, output::terminal_view())?,
+        None => {
+            let cost = outcome.objective.map(|cost| format!(": cost {cost}")).unwrap_or_default();
+            format!("{}{cost}\n{}\n", outcome.status, plain_rows(&outcome.rows))
+        }
+    })?;
+    Ok(exit_for(outcome.status))
+}
+
+pub fn check(args: CheckArgs) -> Result<Exit> {
+    let model = load(&args.input)?;
+    let verdict = gramsat::check(&model, &gramsat::read_solution(&model, &args.solution)?)
+        .map_err(about(&args.input))?;
+    let violations = &verdict.violations;
+    let mut lines = vec![];
+    if args.json {
+        let listed: Vec<_> = violations
+            .iter()
+            .map(|v| json!({"row": v.row, "position": v.position, "message": v.message}))
+            .collect();
+        lines.push(
+            json!({"valid": violations.is_empty(), "objective": verdict.cost, "violations": listed})
+                .to_string(),
+        );
+    } else if violations.is_empty() {
+        lines.push(verdict.cost.map_or("valid".into(), |cost| format!("valid: cost {cost}")));
+    } else {
+        lines.push("invalid:".into());
+        lines.extend(
+            violations
+                .iter()
+                .take(MOST_VIOLATIONS)
+                .map(|v| format!("  {}", v.message.replace(char::is_control, " "))),
+        );
+        lines.extend(
+            (violations.len() > MOST_VIOLATIONS)
+                .then(|| format!("  and {} more", violations.len() - MOST_VIOLATIONS)),
+        );
+    }
+    // A closed pipe must not turn a failed check into a passed one.
+    let printed = print(lines.join("\n") + "\n");
+    if violations.is_empty() { printed.map(|()| Exit::Done) } else { Ok(Exit::Refuted) }
+}
+
+pub fn filter(args: FilterArgs) -> Result<Exit> {
+    let parser = match args.parser {
+        args::Propagator::Cyk => gramsat::Parser::Cyk,
+        args::Propagator::Earley => gramsat::Parser::Earley,
+    };
+    let domains = gramsat::filter(&load(&args.input)?, parser).map_err(about(&args.input))?;
+    let row = |cells: &Vec<Vec<String>>| {
+        cells.iter().map(|cell| format!("{{{}}}", plain_symbols(cell))).collect::<Vec<_>>().join(" ") + "\n"
+    };
+    print(match &domains {
+        _ if args.json => format!("{}\n", json!({"domains": domains})),
+        Some(rows) => rows.iter().map(row).collect(),
+        None => "infeasible: a cell has no symbol left\n".into(),
+    })?;
+    Ok(if domains.is_some() { Exit::Done } else { Exit::Refuted })
+}
+
+pub fn count(args: CountArgs) -> Result<Exit> {
+    let stop = args.time_limit.map_or_else(Stop::default, |limit| Stop::default().after(limit));
+    let count = gramsat::count(&load(&args.input)?, &stop).map_err(about(&args.input))?;
+    print(format!("{count}\n")).map(|()| Exit::Done)
+}
+
+pub fn convert(args: ConvertArgs) -> Result<Exit> {
+    output::handle_interrupts(None);
+    let model = load(&args.input)?;
+    let text = gramsat::instance_json(&model);
+    Destination::new(args.output.as_deref(), &model)?
+        .write(|out| Ok(out.write_all(text.as_bytes())?))
+        .map(|()| Exit::Done)
+}
+
+pub fn inspect(args: InspectArgs) -> Result<Exit> {
+    let model = load(&args.input)?;
+    if let Some(graph) = args.dot {
+        let graph = if matches!(graph, args::Graph::Circuit) {
+            gramsat::Graph::Circuit
+        } else {
+            gramsat::Graph::Automaton
+        };
+        return gramsat::write_dot(&model, graph, std::io::stdout())
+            .map(|()| Exit::Done)
+            .map_err(about(&args.input));
+    }
+    const COLUMNS: [&str; 5] = ["sequences", "nodes", "gates", "variables", "clauses"];
+    let sizes = gramsat::inspect(&model, &encode_options(&args.encoding)).map_err(about(&args.input))?;
+    let mut rows: Vec<_> = sizes
+        .into_iter()
+        .map(|s| (s.name, [s.sequences, s.nodes, s.gates, s.variables, s.clauses]))
+        .collect();
+    rows.push(("total".into(), std::array::from_fn(|column| rows.iter().map(|row| row.1[column]).sum())));
+    if args.json {
+        let object = |(name, numbers): (String, [usize; 5])| {
+            [("name", json!(name))]
+                .into_iter()
+                .chain(COLUMNS.into_iter().zip(numbers.map(Into::into)))
+                .collect::<serde_json::Value>()
+        };
+        return print(format!("{}\n", rows.into_iter().map(object).collect::<serde_json::Value>()))
+            .map(|()| Exit::Done);
+    }
+    let line = |cells: [String; 5], name: &str| {
+        format!(
+            "{}  {}\n",
+            cells.map(|cell| format!("{cell:>10}")).concat(),
+            name.replace(char::is_control, " ")
+        )
+    };
+    let body: String =
+        rows.iter().map(|(name, numbers)| line(numbers.map(|number| number.to_string()), name)).collect();
+    print(line(COLUMNS.map(str::to_owned), "") + &body).map(|()| Exit::Done)
+}
+
+pub fn completions(shell: clap_complete::Shell) -> Result<Exit> {
+    let mut script = vec![];
+    clap_complete::generate(shell, &mut Cli::command(), "gramsat", &mut script);
+    print(script).map(|()| Exit::Done)
+}
+
+pub fn man(folder: Option<PathBuf>) -> Result<Exit> {
+    match folder {
+        Some(folder) => clap_mangen::generate_to(Cli::command(), &folder)
+            .with_context(|| format!("cannot write to {}", folder.display()))?,
+        None => clap_mangen::Man::new(Cli::command()).render(&mut std::io::stdout())?,
+    }
+    Ok(Exit::Done)
+}
+
+pub fn schema() -> Result<Exit> {
+    print(include_str!("../../docs/instance.schema.json")).map(|()| Exit::Done)
+}

@@ -1,0 +1,131 @@
+//! Hands a model to other solvers, and reads their answers.
+
+mod asp;
+mod comments;
+mod decode;
+mod dimacs;
+mod dot;
+mod embed;
+mod flow;
+mod inspect;
+mod lp;
+mod opb;
+mod reply;
+
+use std::io::{BufWriter, Write};
+
+pub use decode::{Decoded, decode};
+pub(crate) use dimacs::write_clauses;
+pub use dot::{Graph, write_dot};
+pub use embed::{Objective, add_clauses};
+pub use inspect::{ConstraintSize, inspect};
+pub(crate) use reply::{Claim, Reply};
+
+use crate::base::{Error, Guard, Result, Stop};
+use crate::formula::{Encoding, Formula};
+use crate::lower::Problem;
+use crate::model::Model;
+
+/// A file format for other solvers.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// CNF, for SAT solvers and model counters.
+    #[default]
+    Dimacs,
+    /// The format of the pseudo-Boolean competition.
+    Opb,
+    /// The format of the MaxSAT Evaluation since 2022.
+    Wcnf,
+    /// CPLEX LP, for integer programming solvers.
+    Lp,
+    /// A ground answer set program, for clingo.
+    Asp,
+}
+
+/// How to write a formula.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct EncodeOptions {
+    /// The file format.
+    pub format: Format,
+    /// Whether to add what lets unit propagation reach GAC.
+    pub gac: bool,
+    /// Whether to put interchangeable rows in order.
+    pub break_symmetry: bool,
+    /// Requires the objective to be at most this.
+    pub bound: Option<i64>,
+    /// Whether an OPB header has the fields `#equal=` and `intsize=`, which older solvers reject.
+    pub opb_2024: bool,
+    /// Ends the call with [`Error::Stopped`].
+    pub stop: Stop,
+}
+
+impl Default for EncodeOptions {
+    fn default() -> Self {
+        EncodeOptions {
+            format: Format::Dimacs,
+            gac: true,
+            break_symmetry: true,
+            bound: None,
+            opb_2024: false,
+            stop: Stop::default(),
+        }
+    }
+}
+
+/// Writes the model as a formula. The same model and options give the same bytes.
+///
+/// ```
+/// use gramsat::{Constraint, EncodeOptions, Instance};
+///
+/// let model = Instance::new(&["a", "b"], 3).require(Constraint::regex("a+ b+")).build()?;
+/// let mut dimacs = Vec::new();
+/// gramsat::encode(&model, &EncodeOptions::default(), &mut dimacs)?;
+/// assert!(String::from_utf8_lossy(&dimacs).contains("c cell 1 1 1 a\n"));
+/// # Ok::<(), gramsat::Error>(())
+/// ```
+pub fn encode(model: &Model, options: &EncodeOptions, out: impl Write + Send) -> Result<()> {
+    let rows = model.fixed_rows("a formula")?;
+    if options.bound.is_some() && !model.has_objective {
+        return Err(Error::Unsupported("--bound limits the objective, and this instance has none".into()));
+    }
+    Guard::run(&model.limits, &options.stop, |guard| {
+        let job = Job { model, options, problem: &Problem::new(model, rows, guard)?, guard };
+        let mut out = BufWriter::with_capacity(1 << 16, out);
+        match options.format {
+            Format::Dimacs => dimacs::write_cnf(&job, &mut out)?,
+            Format::Wcnf => dimacs::write_wcnf(&job, &mut out)?,
+            Format::Opb => opb::write(&job, &mut out)?,
+            Format::Lp => lp::write(&job, &mut out)?,
+            Format::Asp => asp::write(&job, &mut out)?,
+        }
+        Ok(out.flush()?)
+    })
+}
+
+/// What every writer works from.
+struct Job<'a> {
+    model: &'a Model,
+    options: &'a EncodeOptions,
+    problem: &'a Problem,
+    guard: &'a Guard,
+}
+
+impl Job<'_> {
+    fn encoding(&self) -> Encoding {
+        let EncodeOptions { format, gac, break_symmetry, bound, .. } = *self.options;
+        Encoding {
+            gac,
+            breaks_symmetry: break_symmetry,
+            is_pseudo_boolean: !matches!(format, Format::Dimacs | Format::Wcnf),
+            has_objective: format != Format::Dimacs || bound.is_some(),
+            bound,
+            ..Encoding::default()
+        }
+    }
+
+    fn formula(&self, encoding: Encoding) -> Result<Formula> {
+        Formula::encode(self.problem, encoding, self.guard)
+    }
+}

@@ -1,0 +1,75 @@
+//! The comments that tell a reader, and `decode`, what a formula's variables mean.
+
+use std::borrow::Cow;
+use std::io::Write;
+
+use super::Job;
+use crate::base::Result;
+use crate::formula::Formula;
+
+/// The instance is cut into lines of this many characters, since some formats limit a line's length.
+const INSTANCE_LINE: usize = 200;
+
+/// JSON in which everything but printable ASCII is escaped.
+fn ascii(json: &str) -> String {
+    let mut escaped = String::with_capacity(json.len());
+    for c in json.chars() {
+        match c {
+            ' '..='~' => escaped.push(c),
+            _ => c.encode_utf16(&mut [0; 2]).iter().for_each(|unit| escaped += &format!("\\u{unit:04x}")),
+        }
+    }
+    escaped
+}
+
+/// A name as it can stand at the end of a comment: itself, or a JSON string if it could be misread.
+pub(super) fn printable(name: &str) -> Cow<'_, str> {
+    let is_odd = |c: char| c.is_control() || (c.is_whitespace() && c != ' ') || c == '\u{feff}';
+    if name.is_empty() || name.trim() != name || name.starts_with('"') || name.contains(is_odd) {
+        ascii(&serde_json::Value::from(name).to_string()).into()
+    } else {
+        name.into()
+    }
+}
+
+pub(super) fn from_printable(text: &str) -> String {
+    text.starts_with('"')
+        .then(|| serde_json::from_str(text).ok())
+        .flatten()
+        .unwrap_or_else(|| text.to_owned())
+}
+
+/// The instance itself, so that `decode` can run the checker on an answer.
+pub(super) fn write_instance(job: &Job, mark: &str, out: &mut impl Write) -> Result<()> {
+    writeln!(out, "{mark} written by gramsat {}", env!("CARGO_PKG_VERSION"))?;
+    job.options.bound.iter().try_for_each(|bound| writeln!(out, "{mark} bound {bound}"))?;
+    // Between bars, so that a space at either end survives.
+    for part in ascii(&job.model.source.to_string()).as_bytes().chunks(INSTANCE_LINE) {
+        writeln!(out, "{mark} instance |{}|", String::from_utf8_lossy(part))?;
+    }
+    Ok(())
+}
+
+pub(super) fn write_variables(job: &Job, formula: &Formula, mark: &str, out: &mut impl Write) -> Result<()> {
+    write_instance(job, mark, out)?;
+    let names: Vec<_> = job.model.alphabet.iter().map(|name| printable(name)).collect();
+    for cell in 0..formula.cell_count() {
+        let (row, position) = (cell / job.model.length + 1, cell % job.model.length + 1);
+        for (symbol, lit) in formula.options(cell) {
+            writeln!(out, "{mark} cell {lit} {row} {position} {}", names[symbol])?;
+        }
+    }
+    for run in &formula.states {
+        let names: Vec<_> = run.names.iter().map(|name| printable(name)).collect();
+        writeln!(out, "{mark} automaton of constraint {}", run.constraint + 1)?;
+        for state in &run.variables {
+            let (sequence, position) = (run.sequence + 1, state.position + 1);
+            writeln!(
+                out,
+                "{mark} state {} {sequence} {position} {}",
+                state.lit, names[state.state as usize]
+            )?;
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,93 @@
+//! Turns another solver's answer into rows.
+
+mod foreign;
+mod written;
+
+use std::path::Path;
+
+use self::foreign::Found;
+use self::written::Written;
+use super::{Claim, Format, Reply};
+use crate::base::{Error, Limits, Result};
+use crate::check::check;
+use crate::input::{self, ReadOptions, read_text};
+use crate::model::{Model, Outcome, Status};
+
+/// Another solver's answer, as rows.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Decoded {
+    /// The rows and their cost are checked. That they are optimal, or that there are none, is the solver's word.
+    pub outcome: Outcome,
+    /// The instance, unless the formula has lost the comments that hold it.
+    pub model: Option<Model>,
+}
+
+/// Reads a formula that [`encode`](crate::encode) wrote, and what a solver printed for it.
+///
+/// An answer that is cut short, or that does not satisfy the formula, is an error.
+pub fn decode(formula: impl AsRef<Path>, answer: impl AsRef<Path>, limits: &Limits) -> Result<Decoded> {
+    let (formula_path, answer_path) = (formula.as_ref(), answer.as_ref());
+    let (formula, answer) = (read_text(formula_path)?, read_text(answer_path)?);
+    let written = Written::parse(&formula, limits).map_err(|error| error.in_file(formula_path))?;
+    let options = ReadOptions { limits: limits.clone(), ..ReadOptions::default() };
+    let model = (!written.instance.is_empty())
+        .then(|| input::parse(written.instance.as_bytes(), "instance.json", &options));
+    let model = model.transpose().map_err(|error| error.in_file(formula_path))?;
+    let outcome = interpret(&written, model.as_ref(), &answer).map_err(|error| error.in_file(answer_path))?;
+    Ok(Decoded { outcome, model })
+}
+
+fn interpret(written: &Written, model: Option<&Model>, answer: &str) -> Result<Outcome> {
+    let ((claim, rows), counted) = match (written.format, model) {
+        (Format::Lp, Some(model)) => (foreign::linear_program(written, model, answer)?, None),
+        (Format::Asp, Some(model)) => (foreign::answer_set(model, answer)?, None),
+        (Format::Lp | Format::Asp, None) => {
+            return Err(Error::input("the formula has lost its `instance` comments"));
+        }
+        _ => assignment(written, answer)?,
+    };
+    let Some(rows) = rows else {
+        let is_refuted = claim == Claim::Unsatisfiable;
+        let bound = written.bound.filter(|_| is_refuted).map(|bound| bound.saturating_add(1));
+        return Ok(Outcome {
+            bound,
+            ..Outcome::empty(if is_refuted { Status::Infeasible } else { Status::Unknown })
+        });
+    };
+    let mut objective = counted;
+    if let Some(model) = model {
+        let verdict = check(model, &rows)?;
+        if let Some(violation) = verdict.violations.first() {
+            return Err(Error::input(format!("the answer is no solution: {violation}")));
+        }
+        objective = verdict.cost;
+    }
+    if let Some((cost, bound)) = objective.zip(written.bound).filter(|(cost, bound)| cost > bound) {
+        return Err(Error::input(format!("the answer costs {cost}, but the formula's bound is {bound}")));
+    }
+    // A formula may charge rows more than they cost, but not at its optimum. DIMACS has no optimum.
+    let is_optimal = objective.is_none()
+        || (claim == Claim::Optimum
+            && written.format != Format::Dimacs
+            && counted.is_none_or(|counted| Some(counted) == objective));
+    let status = if is_optimal { Status::Optimal } else { Status::Feasible };
+    Ok(Outcome { objective, bound: objective.filter(|_| is_optimal), rows, ..Outcome::empty(status) })
+}
+
+/// For DIMACS, WCNF and OPB. Also returns what the formula charges for the answer.
+fn assignment(written: &Written, answer: &str) -> Result<(Found, Option<i64>)> {
+    let used = (written.format != Format::Dimacs).then_some(written.used.as_slice());
+    let reply = Reply::parse(answer, written.used.len() - 1, used)?;
+    let Some(values) = reply.values else { return Ok(((reply.claim, None), None)) };
+    let cost = written.evaluate(&values)?;
+    if let Some(claimed) = reply.cost.filter(|&claimed| written.has_objective && i128::from(claimed) < cost) {
+        return Err(Error::input(format!(
+            "the answer claims a cost of {claimed}, but its last model costs {cost}"
+        )));
+    }
+    let total =
+        i64::try_from(cost + i128::from(written.offset)).map_err(|_| Error::input("the cost overflows"))?;
+    let rows = written.rows(|lit| values[lit.unsigned_abs() as usize] == (lit > 0))?;
+    Ok(((reply.claim, Some(rows)), written.has_objective.then_some(total)))
+}

@@ -1,0 +1,86 @@
+//! OPB, as the pseudo-Boolean competition restricts it: linear, with no negated literals and no constants.
+
+use std::io::Write;
+
+use super::{Job, comments};
+use crate::base::Result;
+use crate::formula::{Formula, Linear, Lit};
+
+impl Formula {
+    /// Calls `each` with every constraint, clauses included, as terms and their least sum.
+    pub(super) fn for_each_inequality(
+        &self,
+        mut each: impl FnMut(&[(Lit, i64)], i64) -> Result<()>,
+    ) -> Result<()> {
+        let mut terms = vec![];
+        for clause in self.clauses() {
+            terms.clear();
+            terms.extend(clause.iter().map(|&lit| (lit.abs(), i64::from(lit.signum()))));
+            terms.sort_unstable();
+            terms.dedup();
+            let negated = terms.iter().filter(|term| term.1 < 0).count() as i64;
+            // A clause with a variable in both signs always holds, and no format allows a variable twice.
+            if terms.windows(2).any(|pair| pair[0].0 == pair[1].0) {
+                each(&[(self.truth, 1)], 1)?;
+            } else {
+                each(&terms, 1 - negated)?;
+            }
+        }
+        self.linear.iter().try_for_each(|Linear { terms, min }| each(terms, *min))
+    }
+
+    /// The objective at its true value: the constant is a weight on the variable that is always true.
+    pub(super) fn objective_terms(&self) -> Vec<(Lit, i64)> {
+        let (mut terms, constant) = self.merged(self.objective.iter().copied());
+        if self.offset + constant != 0 || terms.is_empty() {
+            terms.push((self.truth, self.offset + constant));
+        }
+        terms
+    }
+}
+
+fn write_terms(terms: &[(Lit, i64)], out: &mut impl Write) -> std::io::Result<()> {
+    let mut digits = itoa::Buffer::new();
+    terms.iter().try_for_each(|&(variable, weight)| {
+        out.write_all(if weight < 0 { b"" } else { b"+" })?;
+        out.write_all(digits.format(weight).as_bytes())?;
+        out.write_all(b" x")?;
+        out.write_all(digits.format(variable).as_bytes())?;
+        out.write_all(b" ")
+    })
+}
+
+pub(super) fn write(job: &Job, out: &mut impl Write) -> Result<()> {
+    let formula = job.formula(job.encoding())?;
+    let objective = job.model.has_objective.then(|| formula.objective_terms());
+    write!(
+        out,
+        "* #variable= {} #constraint= {}",
+        formula.variables,
+        formula.clause_count + formula.linear.len()
+    )?;
+    if job.options.opb_2024 {
+        // The bits needed for the sum of the magnitudes of all the numbers in any one line.
+        let magnitude = |terms: &[(Lit, i64)], min: i64| {
+            terms.iter().map(|term| term.1.unsigned_abs()).sum::<u64>() + min.unsigned_abs()
+        };
+        let mut largest = objective.as_ref().map_or(1, |terms| magnitude(terms, 0));
+        formula.for_each_inequality(|terms, min| {
+            largest = largest.max(magnitude(terms, min));
+            Ok(())
+        })?;
+        write!(out, " #equal= 0 intsize= {}", largest.ilog2() + 1)?;
+    }
+    writeln!(out)?;
+    comments::write_variables(job, &formula, "*", out)?;
+    if let Some(terms) = objective {
+        write!(out, "min: ")?;
+        write_terms(&terms, out)?;
+        writeln!(out, ";")?;
+    }
+    formula.for_each_inequality(|terms, min| {
+        job.guard.tick()?;
+        write_terms(terms, out)?;
+        Ok(writeln!(out, ">= {min} ;")?)
+    })
+}

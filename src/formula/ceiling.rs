@@ -1,0 +1,92 @@
+//! Upper bounds on a weighted sum, through rustsat's generalised totalizer or its adder.
+
+use rustsat::encodings::pb::{BinaryAdder, BoundUpperIncremental, GeneralizedTotalizer};
+
+use super::sink::{from_rustsat, not_encoded, to_rustsat};
+use super::{Formula, Lit};
+use crate::base::{Guard, Result};
+
+/// A totalizer propagates better, and is used up to about this many clauses.
+const TOTALIZER_BUDGET: u64 = 3_000_000;
+
+enum Counter {
+    Totalizer(GeneralizedTotalizer),
+    Adder(BinaryAdder),
+}
+
+pub(crate) struct Ceiling {
+    counter: Counter,
+    /// The greatest common divisor of the weights.
+    unit: i64,
+    /// Literals that pass the highest bound by themselves.
+    too_heavy: Vec<Lit>,
+}
+
+fn gcd(a: i64, b: i64) -> i64 {
+    if b == 0 { a } else { gcd(b, a % b) }
+}
+
+/// How many sums up to `max` the weights have at most, their total, and about how many clauses a totalizer takes.
+fn estimate(weights: &[u64], max: u64) -> (u64, u64, u64) {
+    if weights.len() <= 1 {
+        return (weights.len() as u64, weights.iter().sum(), 0);
+    }
+    let (left, right) = weights.split_at(weights.len() / 2);
+    let (left, right) = (estimate(left, max), estimate(right, max));
+    let (pairs, total) = ((left.0 + 1).saturating_mul(right.0 + 1), left.1 + right.1);
+    let sums = if weights.first() == weights.last() { weights.len() as u64 } else { pairs - 1 };
+    (
+        sums.min(total).min(max / weights[0] * weights[weights.len() - 1] + 1).min(max + 1),
+        total,
+        pairs.saturating_add(left.2).saturating_add(right.2),
+    )
+}
+
+impl Ceiling {
+    /// For bounds up to `highest`. The weights are positive.
+    pub fn new(terms: &[(Lit, i64)], highest: i64) -> Self {
+        // rustsat wants each literal once.
+        let mut by_lit = std::collections::BTreeMap::<Lit, i64>::new();
+        terms.iter().for_each(|&(lit, weight)| *by_lit.entry(lit).or_default() += weight);
+        let (light, heavy): (Vec<_>, Vec<_>) = by_lit.into_iter().partition(|&(_, weight)| weight <= highest);
+        let unit = light.iter().fold(0, |unit, term| gcd(unit, term.1)).max(1);
+        let mut weights: Vec<u64> = light.iter().map(|term| (term.1 / unit) as u64).collect();
+        weights.sort_unstable();
+        let inputs = light.iter().map(|&(lit, weight)| (to_rustsat(lit), (weight / unit) as usize));
+        let counter = if estimate(&weights, (highest.max(0) / unit) as u64).2 <= TOTALIZER_BUDGET {
+            Counter::Totalizer(inputs.collect())
+        } else {
+            Counter::Adder(inputs.collect())
+        };
+        Ceiling { counter, unit, too_heavy: heavy.into_iter().map(|term| term.0).collect() }
+    }
+
+    pub fn is_adder(&self) -> bool {
+        matches!(self.counter, Counter::Adder(_))
+    }
+
+    /// Literals that, all true, keep the sum at or below `max`.
+    pub fn at_most(&mut self, max: i64, formula: &mut Formula, guard: &Guard) -> Result<Vec<Lit>> {
+        fn enforce(
+            counter: &mut impl BoundUpperIncremental,
+            max: usize,
+            formula: &mut Formula,
+            guard: &Guard,
+        ) -> Result<Vec<Lit>> {
+            if max >= counter.weight_sum() {
+                return Ok(vec![]);
+            }
+            formula.with_rustsat(guard, |sink, variables| {
+                counter.encode_ub_change(max..=max, sink, variables)
+            })?;
+            counter.enforce_ub(max).map(from_rustsat).map_err(not_encoded)
+        }
+        let Ok(max) = usize::try_from(max.div_euclid(self.unit)) else { return Ok(vec![-formula.truth]) };
+        let mut lits = match &mut self.counter {
+            Counter::Totalizer(counter) => enforce(counter, max, formula, guard)?,
+            Counter::Adder(counter) => enforce(counter, max, formula, guard)?,
+        };
+        lits.extend(self.too_heavy.iter().map(|lit| -lit));
+        Ok(lits)
+    }
+}

@@ -1,0 +1,121 @@
+//! Demand: a count of the cells that take a symbol, with its limits and its penalties.
+
+use rustsat::encodings::card::{
+    BoundLower, BoundLowerIncremental, BoundUpper, BoundUpperIncremental, Totalizer,
+};
+
+use super::Lit;
+use super::encoder::Encoder;
+use super::sink::{from_rustsat, not_encoded, to_rustsat};
+use crate::base::Result;
+use crate::lower::Cover;
+use crate::model::Need;
+
+impl Encoder<'_> {
+    pub(super) fn cover(&mut self, Cover { cells, need, .. }: &Cover) -> Result<()> {
+        let cells: Vec<usize> =
+            cells.iter().copied().filter(|&cell| self.domains.allows(cell, need.symbol)).collect();
+        let lits: Vec<Lit> = cells.iter().map(|&cell| self.formula.cell(cell, need.symbol)).collect();
+        let (min, max) = need.range(lits.len());
+        let Some(at_min) = need.penalty(min).filter(|_| min <= max) else {
+            self.formula.add([]);
+            return Ok(());
+        };
+        self.formula.offset += at_min as i64;
+        if need.count == 0 {
+            for lit in lits {
+                match need.over {
+                    Some(cost) => self.charge(lit, cost),
+                    None => self.formula.add([-lit]),
+                }
+            }
+            return Ok(());
+        }
+        // What the penalty changes by when the count rises to each number past the least.
+        let mut steps: Vec<(usize, i64)> = (min + 1..=max).map(|count| (count, step(need, count))).collect();
+        if self.encoding.is_pseudo_boolean {
+            self.linear_cover(&lits, (min, max), &steps);
+            return Ok(());
+        }
+        if self.encoding.has_objective {
+            // A cost that all the cells share is paid on the count. Its part up to the demand is then a constant,
+            // which a solver would otherwise have to work out.
+            let shared = self.take_shared_cost(&cells, need.symbol);
+            self.formula.offset += shared * min as i64;
+            steps.iter_mut().for_each(|step| step.1 += shared);
+        }
+        steps.retain(|step| step.1 != 0 && self.encoding.has_objective);
+        self.clausal_cover(&lits, (min, max), &steps)
+    }
+
+    fn take_shared_cost(&mut self, cells: &[usize], symbol: usize) -> i64 {
+        let slots = cells.iter().map(|cell| cell * self.formula.symbols + symbol);
+        let are_distinct = slots.clone().collect::<rustc_hash::FxHashSet<_>>().len() == cells.len();
+        let shared =
+            slots.clone().map(|slot| self.cell_costs[slot]).min().filter(|_| are_distinct).unwrap_or(0);
+        slots.for_each(|slot| self.cell_costs[slot] -= shared);
+        shared
+    }
+
+    fn clausal_cover(
+        &mut self,
+        lits: &[Lit],
+        (min, max): (usize, usize),
+        steps: &[(usize, i64)],
+    ) -> Result<()> {
+        let mut totalizer: Totalizer = lits.iter().map(|&lit| to_rustsat(lit)).collect();
+        // A literal that can only be true when the count is at least, or at most, that number.
+        let mut bound = |this: &mut Self, count: usize, is_lower: bool| {
+            this.formula.with_rustsat(this.guard, |sink, variables| match is_lower {
+                true => totalizer.encode_lb_change(count..=count, sink, variables),
+                false => totalizer.encode_ub_change(count..=count, sink, variables),
+            })?;
+            let lits = match is_lower {
+                true => totalizer.enforce_lb(count).map_err(not_encoded),
+                false => totalizer.enforce_ub(count).map_err(not_encoded),
+            };
+            lits.map(|lits| from_rustsat(lits)[0])
+        };
+        if min == 1 {
+            self.formula.add(lits.iter().copied());
+        }
+        for (count, is_lower) in
+            [(min > 1).then_some((min, true)), (max < lits.len()).then_some((max, false))]
+                .into_iter()
+                .flatten()
+        {
+            let holds = bound(self, count, is_lower)?;
+            self.formula.add([holds]);
+        }
+        for &(count, change) in steps {
+            let reached =
+                if change < 0 { bound(self, count, true)? } else { -bound(self, count - 1, false)? };
+            self.charge(reached, change);
+        }
+        Ok(())
+    }
+
+    /// The count is the least that it may be, plus a variable for each step past that, taken in order.
+    fn linear_cover(&mut self, lits: &[Lit], (min, max): (usize, usize), steps: &[(usize, i64)]) {
+        let truth = self.formula.truth;
+        let paid = steps.iter().rposition(|step| step.1 != 0).map_or(0, |last| last + 1);
+        let mut terms: Vec<(Lit, i64)> = lits.iter().map(|&lit| (lit, 1)).collect();
+        let mut previous = truth;
+        for &(_, change) in &steps[..paid] {
+            let reached = self.formula.fresh();
+            self.formula.add([-reached, previous]);
+            self.charge(reached, change);
+            terms.push((reached, -1));
+            previous = reached;
+        }
+        self.formula.add_linear(terms.iter().copied(), min as i64, truth);
+        // The steps that cost nothing need no variables, and can only be taken after all the others.
+        let free = (max - min - paid) as i64;
+        let reversed = terms.iter().map(|&(lit, weight)| (lit, -weight));
+        self.formula.add_linear(reversed.chain([(previous, free)]), -(min as i64), truth);
+    }
+}
+
+fn step(need: &Need, count: usize) -> i64 {
+    if count <= need.count { -need.under.unwrap_or(0) } else { need.over.unwrap_or(0) }
+}

@@ -1,0 +1,202 @@
+//! Direct encodings: sums, `alldifferent`, `precedence` and `lex`.
+
+use rustsat::encodings::am1::{Encode as _, Ladder};
+use rustsat::encodings::card::{BoundLower, BoundUpper, Totalizer};
+
+use super::encoder::Encoder;
+use super::sink::{from_rustsat, not_encoded, to_rustsat};
+use super::{Ceiling, Lit};
+use crate::base::{Error, MAX_TOTAL, Result};
+use crate::lower::remaining_ranges;
+use crate::model::Sum;
+
+/// Up to this many literals, a clause for each pair is no worse than a ladder.
+const PAIRWISE_UP_TO: usize = 14;
+
+impl Encoder<'_> {
+    pub(super) fn at_most_one(&mut self, lits: &[Lit]) -> Result<()> {
+        if self.encoding.is_pseudo_boolean {
+            self.formula.add_linear(lits.iter().map(|&lit| (lit, -1)), -1, self.formula.truth);
+        } else if lits.len() <= PAIRWISE_UP_TO {
+            for (index, &first) in lits.iter().enumerate() {
+                lits[..index].iter().for_each(|&second| self.formula.add([-second, -first]));
+            }
+        } else {
+            let mut ladder: Ladder = lits.iter().map(|&lit| to_rustsat(lit)).collect();
+            self.formula.with_rustsat(self.guard, |sink, variables| ladder.encode(sink, variables))?;
+        }
+        Ok(())
+    }
+
+    fn require(&mut self, lits: Vec<Lit>, guard: Lit) {
+        lits.into_iter().for_each(|lit| self.formula.add([-guard, lit]));
+    }
+
+    /// A literal that is true just when the cell takes a symbol that passes the test.
+    fn takes(&mut self, cell: usize, test: impl Fn(usize) -> bool) -> Lit {
+        let (inside, outside): (Vec<_>, Vec<_>) =
+            self.formula.options(cell).partition(|&(symbol, _)| test(symbol));
+        match (inside.as_slice(), outside.as_slice()) {
+            (&[(_, only)], _) => return only,
+            (_, &[(_, only)]) => return -only,
+            _ => {}
+        }
+        let own = self.formula.fresh();
+        for (sign, options) in [(own, inside), (-own, outside)] {
+            options.iter().for_each(|&(_, lit)| self.formula.add([-lit, sign]));
+            self.formula.add(options.iter().map(|&(_, lit)| lit).chain([-sign]));
+        }
+        own
+    }
+
+    pub(super) fn sum(&mut self, sum: &Sum, cells: &[usize], guard: Lit) -> Result<()> {
+        let (least, most) = remaining_ranges(sum, &self.domains.select(cells))[0];
+        if least.abs().max(most.abs()) > MAX_TOTAL.into() {
+            return Err(Error::Unsupported("a weighted count could pass the cost limit of 2^53".into()));
+        }
+        let (least, most) = (least as i64, most as i64);
+        let (min, max) = (sum.min.max(least), sum.max.min(most));
+        if min > max {
+            self.formula.add([-guard]);
+            return Ok(());
+        }
+        if self.encoding.is_pseudo_boolean {
+            let options = cells.iter().flat_map(|&cell| self.formula.options(cell));
+            let terms: Vec<_> = options.map(|(symbol, lit)| (lit, sum.weight(symbol))).collect();
+            for (sign, bound) in
+                [(1, min), (-1, max)].into_iter().filter(|&end| end != (1, least) && end != (-1, most))
+            {
+                self.formula.add_linear(
+                    terms.iter().map(|&(lit, weight)| (lit, sign * weight)),
+                    sign * bound,
+                    guard,
+                );
+            }
+            return Ok(());
+        }
+        if (min, max) == (least, most) {
+            return Ok(());
+        }
+        // In unary: a cell pays each step up from its lightest symbol to the one it takes.
+        let mut steps = vec![];
+        for &cell in cells {
+            let weights: std::collections::BTreeSet<i64> =
+                self.domains.of(cell).map(|symbol| sum.weight(symbol)).collect();
+            for (&lower, &higher) in weights.iter().zip(weights.iter().skip(1)) {
+                steps.push((self.takes(cell, |symbol| sum.weight(symbol) >= higher), higher - lower));
+            }
+        }
+        if steps.iter().all(|step| step.1 == steps[0].1) {
+            let (lits, unit) = (steps.iter().map(|step| step.0).collect::<Vec<_>>(), steps[0].1);
+            return self.cardinality(
+                &lits,
+                ((min - least + unit - 1) / unit) as usize,
+                ((max - least) / unit) as usize,
+                guard,
+            );
+        }
+        let missed: Vec<_> = steps.iter().map(|&(lit, weight)| (-lit, weight)).collect();
+        for (terms, room) in [(steps, max - least), (missed, most - min)] {
+            let lits = Ceiling::new(&terms, room).at_most(room, &mut self.formula, self.guard)?;
+            self.require(lits, guard);
+        }
+        Ok(())
+    }
+
+    /// From `min` to `max` of the literals are true.
+    fn cardinality(&mut self, lits: &[Lit], min: usize, max: usize, guard: Lit) -> Result<()> {
+        let mut totalizer: Totalizer = lits.iter().map(|&lit| to_rustsat(lit)).collect();
+        if min == 1 {
+            self.formula.add(lits.iter().copied().chain([-guard]));
+        } else if min > 1 {
+            self.formula.with_rustsat(self.guard, |sink, variables| {
+                totalizer.encode_lb(min..=min, sink, variables)
+            })?;
+            self.require(from_rustsat(totalizer.enforce_lb(min).map_err(not_encoded)?), guard);
+        }
+        if max == 1 && guard == self.formula.truth {
+            self.at_most_one(lits)?;
+        } else if max < lits.len() {
+            self.formula.with_rustsat(self.guard, |sink, variables| {
+                totalizer.encode_ub(max..=max, sink, variables)
+            })?;
+            self.require(from_rustsat(totalizer.enforce_ub(max).map_err(not_encoded)?), guard);
+        }
+        Ok(())
+    }
+
+    /// Each symbol at most once. With as many cells as symbols to be had, each also at least once.
+    pub(super) fn all_different(&mut self, cells: &[usize], guard: Lit) -> Result<()> {
+        let is_possible = |symbol: &usize| cells.iter().any(|&cell| self.domains.allows(cell, *symbol));
+        let symbols: Vec<usize> = (0..self.formula.symbols).filter(is_possible).collect();
+        if symbols.len() < cells.len() {
+            self.formula.add([-guard]);
+            return Ok(());
+        }
+        let min = i64::from(symbols.len() == cells.len());
+        symbols.into_iter().try_for_each(|symbol| self.sum(&Sum::count(symbol, min, 1), cells, guard))
+    }
+
+    /// After Drescher and Walsh (ICLP 2011): a variable says that a symbol has been taken before a position.
+    pub(super) fn precedence(&mut self, order: &[usize], cells: &[usize], guard: Lit) {
+        let formula = &mut self.formula;
+        let mut ranks = vec![None; formula.symbols];
+        order.iter().enumerate().for_each(|(rank, &symbol)| ranks[symbol] = Some(rank));
+        let mut taken = vec![-formula.truth; order.len()];
+        for (index, &cell) in cells.iter().enumerate() {
+            let before = taken.clone();
+            for (rank, &symbol) in order.iter().enumerate() {
+                let here = formula.cell(cell, symbol);
+                let may_start = if rank == 0 { formula.truth } else { before[rank - 1] };
+                formula.add([-guard, -here, may_start]);
+                if self.encoding.gac && rank > 0 && rank <= index {
+                    // A cell left with only this symbol and later ones needs the earlier symbol, whichever it takes.
+                    let others =
+                        formula.options(cell).filter(|(other, _)| ranks[*other].is_none_or(|r| r < rank));
+                    formula.add(others.map(|(_, lit)| lit).chain([-guard, may_start]).collect::<Vec<_>>());
+                }
+                if rank > index || rank + 1 == order.len() || index + 1 == cells.len() {
+                    continue;
+                }
+                let after = formula.fresh();
+                formula.add([-after, before[rank], here]);
+                taken[rank] = after;
+                if self.encoding.gac {
+                    formula.add([-before[rank], after]);
+                    formula.add([-here, after]);
+                    // This lets a later need reach back along the order, to the cells that must meet it.
+                    formula.add([-guard, -after, may_start]);
+                }
+            }
+        }
+    }
+
+    /// The cells at even indices, as a word, come before those at odd ones.
+    pub(super) fn lex(&mut self, strict: bool, cells: &[usize], guard: Lit) {
+        let mut equal = guard;
+        for pair in cells.chunks(2) {
+            let is_fixed = |cell| self.domains.of(cell).count() == 1;
+            if is_fixed(pair[0]) && self.domains.of(pair[0]).eq(self.domains.of(pair[1])) {
+                continue;
+            }
+            let formula = &mut self.formula;
+            let (first, second): (Vec<_>, Vec<_>) =
+                (formula.options(pair[0]).collect(), formula.options(pair[1]).collect());
+            let still_equal = formula.fresh();
+            for &(symbol, lit) in &first {
+                let from =
+                    |lowest: usize| second.iter().filter(move |other| other.0 >= lowest).map(|other| other.1);
+                formula.add([-equal, -lit].into_iter().chain(from(symbol)));
+                formula.add([-equal, -lit, -formula.cell(pair[1], symbol), still_equal]);
+            }
+            for &(symbol, lit) in &second {
+                let up_to = first.iter().filter(|other| other.0 <= symbol).map(|other| other.1);
+                formula.add([-equal, -lit].into_iter().chain(up_to));
+            }
+            equal = still_equal;
+        }
+        if strict {
+            self.formula.add([-equal]);
+        }
+    }
+}

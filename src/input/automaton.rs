@@ -1,0 +1,117 @@
+//! Reads automata.
+
+use super::grammar::{amount, quoted};
+use super::names::Vocabulary;
+use crate::base::Numbering;
+use crate::base::{Error, Limit, Limits, Result};
+use crate::base::{hint, nearest};
+use crate::model::{Automaton, Transition};
+
+struct Field {
+    text: String,
+    offset: usize,
+    is_quoted: bool,
+}
+
+impl Field {
+    fn is(&self, keyword: &str) -> bool {
+        !self.is_quoted && self.text == keyword
+    }
+}
+
+/// Whether the text has the look of an automaton.
+pub(super) fn is_automaton(text: &str) -> bool {
+    text.lines().any(|line| matches!(line.split_whitespace().next(), Some("start" | "accept")))
+}
+
+/// A ring has no use for `start` and `accept`, and may leave them out.
+pub(super) fn parse(
+    text: &str,
+    is_ring: bool,
+    vocabulary: &mut Vocabulary,
+    limits: &Limits,
+) -> Result<Automaton> {
+    let fail = |field: &Field, cause: String| Error::pointing(text, field.offset, cause);
+    let (mut states, mut transitions) = (Numbering::default(), vec![]);
+    let (mut starts, mut accepts, mut offset) = (vec![], None::<Vec<Field>>, 0);
+    for line in text.split_inclusive('\n') {
+        let mut fields = fields(text, offset, line)?;
+        offset += line.len();
+        match fields.as_slice() {
+            [] => {}
+            [first, ..] if first.is("start") => starts.extend(fields.drain(1..)),
+            [first, ..] if first.is("accept") => accepts.get_or_insert_default().extend(fields.drain(1..)),
+            [from, symbol, to, rest @ ..] if rest.is_empty() || (rest.len() == 2 && rest[0].is("cost")) => {
+                let cost = rest.last().map(|cost| amount(&cost.text, limits, |cause| fail(cost, cause)));
+                transitions.push(Transition {
+                    from: states.add(&from.text),
+                    symbol: vocabulary.symbol(&symbol.text).map_err(|cause| fail(symbol, cause))?,
+                    to: states.add(&to.text),
+                    cost: cost.transpose()?.unwrap_or(0),
+                });
+            }
+            [first, ..] => {
+                let keyword = nearest(&first.text, ["start", "accept"]);
+                let hint = keyword.map(|word| format!("; did you mean `{word}`?")).unwrap_or_default();
+                let forms = "`start STATES`, `accept STATES`, `FROM SYMBOL TO` or `FROM SYMBOL TO cost N`";
+                return Err(fail(first, format!("expected {forms}{hint}")));
+            }
+        }
+    }
+    limits.check(Limit::States, states.names.len(), "the automaton")?;
+    if !is_ring && (starts.is_empty() || accepts.is_none()) {
+        let missing = if starts.is_empty() { "start" } else { "accept" };
+        let hint = nearest(missing, states.iter()).map(|near| format!("; is `{near}` a misspelling?"));
+        return Err(Error::input(format!(
+            "the automaton has no `{missing}` state{}",
+            hint.unwrap_or_default()
+        )));
+    }
+    let accepts = accepts.unwrap_or_default();
+    // A state with no transition is harmless, unless it is a slip for one that has.
+    let connected = states.clone();
+    for field in starts.iter().chain(&accepts).filter(|field| connected.get(&field.text).is_none()) {
+        let known = connected.iter().take(1000);
+        let is_word = field.text.chars().filter(|c| c.is_alphabetic()).count() > 2;
+        let is_slip = |near: &str| is_word && !near.contains(|c: char| c.is_ascii_digit());
+        let cause = format!("no transition has the state `{}`{}", field.text, hint(&field.text, known));
+        if nearest(&field.text, connected.iter().take(1000)).is_some_and(is_slip) {
+            return Err(fail(field, cause));
+        }
+        vocabulary.warnings.push(cause);
+    }
+    let starts = starts.iter().map(|field| states.add(&field.text)).collect();
+    let finals: Vec<usize> = accepts.iter().map(|field| states.add(&field.text)).collect();
+    let mut accepting = vec![false; states.names.len()];
+    finals.into_iter().for_each(|state| accepting[state] = true);
+    let automaton = Automaton { states: states.names, starts, accepting, transitions };
+    vocabulary.warnings.extend(dead_ends(&automaton));
+    Ok(automaton)
+}
+
+/// A state that is entered, but neither left nor accepted, and is one slip from another.
+fn dead_ends(automaton: &Automaton) -> impl Iterator<Item = String> {
+    let mut is_live = automaton.accepting.clone();
+    automaton.transitions.iter().for_each(|transition| is_live[transition.from] = true);
+    let (live, dead): (Vec<_>, Vec<_>) = automaton.states.iter().zip(is_live).partition(|(_, live)| *live);
+    dead.into_iter().take(20).filter_map(move |(name, _)| {
+        let near = nearest(name, live.iter().map(|(other, _)| other.as_str()))?;
+        Some(format!("the state `{name}` leads nowhere; did you mean `{near}`?"))
+    })
+}
+
+fn fields(text: &str, line_offset: usize, line: &str) -> Result<Vec<Field>> {
+    let (mut fields, mut rest) = (vec![], line.trim_start());
+    while !rest.is_empty() && !rest.starts_with('#') {
+        let offset = line_offset + line.len() - rest.len();
+        let in_quotes = quoted(rest).transpose().map_err(|cause| Error::pointing(text, offset, cause))?;
+        let is_quoted = in_quotes.is_some();
+        let (name, size) = in_quotes.unwrap_or_else(|| {
+            let size = rest.find(|c: char| c.is_whitespace() || c == '#').unwrap_or(rest.len());
+            (rest[..size].to_owned(), size)
+        });
+        fields.push(Field { text: name, offset, is_quoted });
+        rest = rest[size..].trim_start();
+    }
+    Ok(fields)
+}

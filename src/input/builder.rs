@@ -1,0 +1,173 @@
+//! Builds an instance in code. It passes through the same validation as one from a file.
+
+use std::ops::RangeInclusive;
+use std::path::Path;
+
+use serde_json::{Map, Value, json};
+
+use crate::base::{Guard, Limits, Result, Stop};
+use crate::model::{Model, Rows, Scope};
+
+/// One constraint, not yet checked against an alphabet.
+///
+/// The common kinds have a function each. [`Constraint::from_json`] reaches every kind and option.
+#[derive(Clone, Debug)]
+pub struct Constraint(Value);
+
+impl Constraint {
+    /// A constraint as it is written in an instance.
+    pub fn from_json(text: &str) -> Result<Self> {
+        let value = super::json::parse(text, &Limits::default())?;
+        super::json::Node::root(&value).entries().map(drop)?;
+        Ok(Constraint(value))
+    }
+
+    /// The sequence is a word of this grammar.
+    pub fn grammar(text: &str) -> Self {
+        Constraint(json!({"grammar": text}))
+    }
+
+    /// The sequence matches this regular expression.
+    pub fn regex(text: &str) -> Self {
+        Constraint(json!({"regex": text}))
+    }
+
+    /// This automaton accepts the sequence.
+    pub fn automaton(text: &str) -> Self {
+        Constraint(json!({"automaton": text}))
+    }
+
+    /// The number of cells that take one of `symbols` is in `range`.
+    pub fn among(symbols: &[&str], range: RangeInclusive<usize>) -> Self {
+        Constraint(json!({"among": {"symbols": symbols, "min": range.start(), "max": range.end()}}))
+    }
+
+    /// At each position, at least that many rows take `symbol`.
+    pub fn demand(symbol: &str, counts: &[usize]) -> Self {
+        Constraint(json!({"demand": {symbol: counts}}))
+    }
+
+    /// All of the parts hold.
+    pub fn and(parts: impl IntoIterator<Item = Constraint>) -> Self {
+        Constraint(json!({"and": parts.into_iter().map(|part| part.0).collect::<Value>()}))
+    }
+
+    /// At least one of the parts holds.
+    pub fn or(parts: impl IntoIterator<Item = Constraint>) -> Self {
+        Constraint(json!({"or": parts.into_iter().map(|part| part.0).collect::<Value>()}))
+    }
+
+    /// Applies the constraint to these sequences, instead of to each row.
+    #[must_use]
+    pub fn on(mut self, scope: Scope) -> Self {
+        self.0["on"] = scope_json(scope);
+        self
+    }
+
+    /// Names the constraint in messages.
+    #[must_use]
+    pub fn named(mut self, name: &str) -> Self {
+        self.0["name"] = name.into();
+        self
+    }
+}
+
+impl std::ops::Not for Constraint {
+    type Output = Self;
+
+    fn not(self) -> Self {
+        Constraint(json!({"not": self.0}))
+    }
+}
+
+fn scope_json(scope: Scope) -> Value {
+    match scope {
+        Scope::EachRow => "rows".into(),
+        Scope::EachColumn => "columns".into(),
+        Scope::All => "all".into(),
+        Scope::Rows(rows) => json!({"rows": rows}),
+        Scope::Columns(columns) => json!({"columns": columns}),
+        Scope::Cells(cells) => json!({"cells": cells}),
+    }
+}
+
+/// A model under construction.
+///
+/// ```
+/// use gramsat::{Constraint, Instance, Rows, SolveOptions, Status};
+///
+/// let model = Instance::new(&["work", "off"], 6)
+///     .rows(Rows::Min)
+///     .require(Constraint::regex("off* work{3} off*"))
+///     .require(Constraint::demand("work", &[1, 1, 2, 1, 1, 0]))
+///     .minimize(&[("work", 1)], gramsat::Scope::EachRow)
+///     .build()?;
+/// let outcome = gramsat::solve(&model, &SolveOptions::default(), |_| {})?;
+/// assert_eq!((outcome.status, outcome.rows.len(), outcome.objective), (Status::Optimal, 2, Some(6)));
+/// # Ok::<(), gramsat::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Instance {
+    source: Value,
+    limits: Limits,
+}
+
+impl Instance {
+    /// One row of `length` cells, with no constraints.
+    pub fn new(alphabet: &[&str], length: usize) -> Self {
+        let source =
+            json!({"version": 1, "alphabet": alphabet, "length": length, "constraints": [], "minimize": []});
+        Instance { source, limits: Limits::default() }
+    }
+
+    /// Sets the number of rows.
+    pub fn rows(mut self, rows: Rows) -> Self {
+        self.source["rows"] = super::overridden(None, rows, &self.limits);
+        self
+    }
+
+    /// Declares a set of symbols, for grammars to use.
+    pub fn set(mut self, name: &str, symbols: &[&str]) -> Self {
+        self.source["sets"][name] = symbols.into();
+        self
+    }
+
+    /// Declares a window of positions, for grammars to use.
+    pub fn window(mut self, name: &str, ranges: &[RangeInclusive<usize>]) -> Self {
+        self.source["windows"][name] =
+            ranges.iter().map(|range| json!([range.start(), range.end()])).collect();
+        self
+    }
+
+    /// Adds a constraint.
+    pub fn require(self, constraint: Constraint) -> Self {
+        self.push("constraints", constraint.0)
+    }
+
+    /// Adds to the objective a cost for each cell of `scope` that takes one of these symbols.
+    pub fn minimize(self, costs: &[(&str, i64)], scope: Scope) -> Self {
+        let costs: Map<_, _> = costs.iter().map(|&(symbol, cost)| (symbol.to_owned(), cost.into())).collect();
+        self.push("minimize", json!({"costs": costs, "on": scope_json(scope)}))
+    }
+
+    /// Replaces the default limits.
+    pub fn limits(self, limits: Limits) -> Self {
+        Instance { limits, ..self }
+    }
+
+    /// Checks everything, and gives the model.
+    pub fn build(self) -> Result<Model> {
+        let Instance { source, limits } = self;
+        Guard::run(&limits, &Stop::default(), |_| {
+            super::instance::to_model(source, Path::new(""), false, &limits)
+        })
+    }
+
+    fn push(mut self, key: &str, value: Value) -> Self {
+        if let Value::Array(list) = &mut self.source[key] {
+            list.push(value);
+        }
+        self
+    }
+}

@@ -1,0 +1,102 @@
+//! Splits grammar text into tokens.
+
+use crate::base::{Error, Result};
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Kind<'a> {
+    Name(&'a str),
+    Quoted(String),
+    Arrow,
+    /// One of `| ( ) * + ? .`
+    Mark(char),
+    /// The text between `{` and `}`.
+    Braces(&'a str),
+    /// The text between `[` and `]`.
+    Brackets(&'a str),
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Token<'a> {
+    pub kind: Kind<'a>,
+    pub offset: usize,
+    pub opens_line: bool,
+}
+
+const ARROWS: [&str; 3] = ["->", "::=", "→"];
+
+fn arrow(text: &str) -> Option<usize> {
+    ARROWS.iter().find(|arrow| text.starts_with(**arrow)).map(|arrow| arrow.len())
+}
+
+pub(super) fn tokens(text: &str) -> Result<Vec<Token<'_>>> {
+    let (mut tokens, mut offset, mut opens_line) = (vec![], 0, true);
+    while let Some(first) = text[offset..].chars().next() {
+        let rest = &text[offset..];
+        if first.is_whitespace() || first == '#' {
+            opens_line |= first == '\n';
+            offset += if first == '#' { rest.find('\n').unwrap_or(rest.len()) } else { first.len_utf8() };
+            continue;
+        }
+        let (kind, size) = token(rest, first).map_err(|cause| Error::pointing(text, offset, cause))?;
+        tokens.push(Token { kind, offset, opens_line });
+        (offset, opens_line) = (offset + size, false);
+    }
+    Ok(tokens)
+}
+
+fn token(rest: &str, first: char) -> std::result::Result<(Kind<'_>, usize), String> {
+    if let Some(size) = arrow(rest) {
+        return Ok((Kind::Arrow, size));
+    }
+    if let Some(quoted) = quoted(rest) {
+        return quoted.map(|(name, size)| (Kind::Quoted(name), size));
+    }
+    let literally = format!("for the symbol itself, write '{first}'");
+    match first {
+        '|' | '(' | ')' | '*' | '+' | '?' | '.' => Ok((Kind::Mark(first), 1)),
+        '}' | ']' => Err(format!("this `{first}` closes nothing; {literally}")),
+        '{' | '[' => {
+            let close = if first == '{' { '}' } else { ']' };
+            let end = rest.find([close, '\n']).filter(|&end| rest[end..].starts_with(close));
+            let end =
+                end.ok_or_else(|| format!("this `{first}` has no `{close}` on its line; {literally}"))?;
+            let inside = &rest[1..end];
+            Ok((if first == '{' { Kind::Braces(inside) } else { Kind::Brackets(inside) }, end + 1))
+        }
+        _ => {
+            let ends = |&(at, c): &(usize, char)| {
+                c.is_whitespace() || "|()*+?.{}[]#".contains(c) || arrow(&rest[at..]).is_some()
+            };
+            let size = rest.char_indices().find(ends).map_or(rest.len(), |(at, _)| at);
+            Ok((Kind::Name(&rest[..size]), size))
+        }
+    }
+}
+
+/// A quoted name at the start of `text`, and its size in bytes. `None` if no quote begins there.
+pub(in crate::input) fn quoted(text: &str) -> Option<std::result::Result<(String, usize), String>> {
+    let close = match text.chars().next()? {
+        quote @ ('\'' | '"') => quote,
+        '‘' => '’',
+        '“' => '”',
+        _ => return None,
+    };
+    let (mut name, mut chars) = (String::new(), text.char_indices().skip(1).take_while(|&(_, c)| c != '\n'));
+    while let Some((at, c)) = chars.next() {
+        match c {
+            _ if c == close => return Some(Ok((name, at + c.len_utf8()))),
+            '\\' => match chars.next() {
+                Some((_, 'n')) => name.push('\n'),
+                Some((_, escaped)) if escaped == close || escaped == '\\' => name.push(escaped),
+                other => name.extend(std::iter::once('\\').chain(other.map(|(_, c)| c))),
+            },
+            _ => name.push(c),
+        }
+    }
+    Some(Err("this quote is not closed on its line".into()))
+}
+
+/// `name` in quotes, so that [`quoted`] reads it back.
+pub(in crate::input) fn quote(name: &str) -> String {
+    format!("'{}'", name.replace('\\', "\\\\").replace('\'', "\\'").replace('\n', "\\n"))
+}

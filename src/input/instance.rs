@@ -1,0 +1,225 @@
+//! Turns a JSON instance into a model. Every other format is first written as such an instance.
+
+mod constraint;
+mod matrix;
+mod rule;
+
+use std::path::{Path, PathBuf};
+
+use serde_json::Value;
+
+use super::clock::parse_time;
+use super::json::Node;
+use super::names::Vocabulary;
+use crate::base::Numbering;
+use crate::base::{Error, Limit, Limits, Result};
+use crate::model::{Clock, Kind, Model, Presentation, Rows};
+
+const KEYS: &[&str] = &[
+    "version",
+    "alphabet",
+    "length",
+    "rows",
+    "sets",
+    "windows",
+    "constraints",
+    "minimize",
+    "description",
+    "clock",
+    "labels",
+    "$schema",
+];
+
+struct Reader<'a> {
+    vocabulary: Vocabulary,
+    limits: &'a Limits,
+    /// Where the instance's paths start from.
+    folder: &'a Path,
+    length: usize,
+    rows: Rows,
+    row_names: Numbering,
+    /// Each `{"file": PATH}` that was read, by its place in the document, with its text.
+    included: Vec<(*const Value, PathBuf, String)>,
+}
+
+/// With `extends_alphabet`, symbols that the constraints bring join the ones listed.
+pub(super) fn to_model(
+    mut source: Value,
+    folder: &Path,
+    extends_alphabet: bool,
+    limits: &Limits,
+) -> Result<Model> {
+    let top = Node::root(&source);
+    if let Some(version) = top.get("version").filter(|version| version.value != 1) {
+        return Err(version.expected("version 1, the only one that this release reads"));
+    }
+    top.allow(KEYS)?;
+    top.get("description").map(Node::text).transpose()?;
+    let mut reader = Reader::new(top, folder, limits)?;
+    reader.vocabulary.is_open = extends_alphabet || top.get("alphabet").is_none();
+    reader.declare_sets_and_windows(top)?;
+
+    let mut number = 0;
+    let constraints = optional_list(top, "constraints", |node| {
+        number += 1;
+        reader.constraint(node, number)
+    })?;
+    let costs: Vec<_> =
+        optional_list(top, "minimize", |node| reader.costs(node))?.into_iter().flatten().collect();
+    let has_objective = top.get("minimize").is_some_and(|terms| terms.value != &Value::Array(vec![]))
+        || constraints.iter().any(|constraint| match &constraint.kind {
+            Kind::Each(rule) => rule.has_costs(),
+            Kind::Demand(needs) => {
+                needs.iter().any(|need| need.under.is_some() || need.over.unwrap_or(0) != 0)
+            }
+            Kind::Lex { .. } => false,
+        });
+    let presentation = reader.presentation(top)?;
+
+    let Reader { vocabulary, length, rows, included, .. } = reader;
+    let alphabet = vocabulary.symbols.names;
+    if alphabet.is_empty() {
+        return Err(Error::input("there are no symbols; list them under \"alphabet\""));
+    }
+    write_in(&mut source, &included);
+    source["alphabet"] = alphabet.clone().into();
+    let mut model = Model {
+        alphabet,
+        length,
+        rows,
+        constraints,
+        costs,
+        has_objective,
+        presentation,
+        limits: limits.clone(),
+        source: source.into(),
+        files: included.into_iter().map(|(_, path, _)| path).collect(),
+        warnings: vocabulary.warnings,
+    };
+    if model.presentation.work.is_empty() {
+        let mut demanded: Vec<usize> = model.needs().map(|(_, need)| need.symbol).collect();
+        demanded.sort_unstable();
+        demanded.dedup();
+        model.presentation.work = demanded;
+    }
+    Ok(model)
+}
+
+fn optional_list<'a, T>(top: Node<'a>, key: &str, item: impl FnMut(Node<'a>) -> Result<T>) -> Result<Vec<T>> {
+    top.get(key).map_or(Ok(vec![]), |node| node.list(item))
+}
+
+fn optional_entries<'a>(
+    top: Node<'a>,
+    key: &str,
+) -> Result<impl Iterator<Item = (&'a str, Node<'a>)> + use<'a>> {
+    Ok(top.get(key).map(Node::entries).transpose()?.into_iter().flatten())
+}
+
+/// Puts each included file's text in the place of its name.
+fn write_in(value: &mut Value, included: &[(*const Value, PathBuf, String)]) {
+    let is_reference = value.get("file").is_some();
+    match included.iter().take_while(|_| is_reference).find(|(place, ..)| std::ptr::eq(*place, value)) {
+        Some((.., text)) => *value = text.as_str().into(),
+        None => match value {
+            Value::Array(items) => items.iter_mut().for_each(|item| write_in(item, included)),
+            Value::Object(map) => map.values_mut().for_each(|item| write_in(item, included)),
+            _ => {}
+        },
+    }
+}
+
+fn distinct_names(list: Node) -> Result<Numbering> {
+    let mut names = Numbering::default();
+    list.list(|item| match item.text()? {
+        "" => Err(item.fail("a name cannot be empty")),
+        name if names.get(name).is_some() => Err(item.fail(format!("`{name}` is listed twice"))),
+        name => Ok(names.add(name)),
+    })?;
+    Ok(names)
+}
+
+impl<'a> Reader<'a> {
+    fn new(top: Node, folder: &'a Path, limits: &'a Limits) -> Result<Self> {
+        let at_least_one = |node: Node, limit| match node.limited(limit, limits)? {
+            count if count < 1 => Err(node.expected("a number from 1 up")),
+            count => Ok(count as usize),
+        };
+        let length = at_least_one(top.require("length")?, Limit::Length)?;
+        let mut row_names = Numbering::default();
+        let rows = match top.get("rows") {
+            None => Rows::Fixed(1),
+            Some(node) if node.value == "min" => Rows::Min,
+            Some(node) if node.value.is_number() => Rows::Fixed(at_least_one(node, Limit::Rows)?),
+            Some(node) if node.value.as_array().is_some_and(|names| !names.is_empty()) => {
+                row_names = distinct_names(node)?;
+                limits.check(Limit::Rows, row_names.names.len(), "the list of rows")?;
+                Rows::Fixed(row_names.names.len())
+            }
+            Some(node) => return Err(node.expected("a number, a list of names or \"min\"")),
+        };
+        let symbols = top.get("alphabet").map(distinct_names).transpose()?.unwrap_or_default();
+        let vocabulary = Vocabulary { symbols, ..Vocabulary::default() };
+        Ok(Reader { vocabulary, limits, folder, length, rows, row_names, included: vec![] })
+    }
+
+    fn declare_sets_and_windows(&mut self, top: Node) -> Result<()> {
+        for (name, members) in optional_entries(top, "sets")? {
+            let members = self.symbols(members)?;
+            self.vocabulary.sets.push((name.to_owned(), members));
+        }
+        for (name, ranges) in optional_entries(top, "windows")? {
+            let mut ranges = ranges.list(|range| {
+                let (first, last) = range.pair("a range, [first, last]")?;
+                match (self.position(first)?, self.position(last)?) {
+                    (first, last) if first > last => Err(range.fail("the range runs backwards")),
+                    ends => Ok(ends),
+                }
+            })?;
+            ranges.sort_unstable();
+            ranges.dedup_by(|next, kept| {
+                let touches = next.0 <= kept.1 + 1;
+                kept.1 = if touches { kept.1.max(next.1) } else { kept.1 };
+                touches
+            });
+            self.vocabulary.windows.push((name.to_owned(), ranges.into_iter().map(|(a, b)| a..=b).collect()));
+        }
+        Ok(())
+    }
+
+    fn presentation(&mut self, top: Node) -> Result<Presentation> {
+        let clock = top.get("clock").map(|clock| {
+            let minutes = clock.allow(&["start", "minutes"])?.require("minutes")?;
+            let start =
+                clock.get("start").map(|node| parse_time(node.text()?).map_err(|cause| node.fail(cause)));
+            match minutes.natural()? {
+                minutes @ 1..=1440 => Ok(Clock { start: start.transpose()?.unwrap_or(0), minutes }),
+                _ => Err(minutes.expected("a number from 1 to 1440")),
+            }
+        });
+        let labels = optional_entries(top, "labels")?
+            .map(|(name, label)| Ok((self.named_symbol(name, label)?, label.text()?.to_owned())));
+        Ok(Presentation {
+            labels: labels.collect::<Result<_>>()?,
+            row_names: self.row_names.names.clone(),
+            clock: clock.transpose()?,
+            work: self.vocabulary.set("activities").map(<[usize]>::to_vec).unwrap_or_default(),
+        })
+    }
+
+    fn named_symbol(&mut self, name: &str, place: Node) -> Result<usize> {
+        self.vocabulary.symbol(name).map_err(|cause| place.fail(cause))
+    }
+
+    fn symbol(&mut self, node: Node) -> Result<usize> {
+        self.named_symbol(node.text()?, node)
+    }
+
+    /// A list of symbols, as a set.
+    fn symbols(&mut self, list: Node) -> Result<Vec<usize>> {
+        let mut symbols = list.list(|item| self.symbol(item))?;
+        symbols.sort_unstable();
+        symbols.dedup();
+        Ok(symbols)
+    }
+}

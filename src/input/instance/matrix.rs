@@ -1,0 +1,94 @@
+//! Reads references to the matrix: scopes, and lists with an entry for each position.
+
+use super::Reader;
+use crate::base::hint;
+use crate::base::{Limit, Result, plural};
+use crate::input::json::Node;
+use crate::model::{Amount, Rows, Scope};
+
+/// The length of the sequences that a constraint is about.
+#[derive(Clone, Copy)]
+pub(super) enum Extent {
+    Known(usize),
+    /// It depends on a row count that is yet to be found.
+    Open,
+    /// Under an edit distance, words of every length count.
+    Any,
+}
+
+impl Extent {
+    /// Reads a list that has an entry for each position.
+    pub fn list<'a, T>(self, node: Node<'a>, item: impl FnMut(Node<'a>) -> Result<T>) -> Result<Vec<T>> {
+        let items = node.list(item)?;
+        match self {
+            Extent::Known(length) if length != items.len() => Err(node.fail(format!(
+                "the list has length {}, but the sequence has length {length}; give one entry for each position",
+                items.len()
+            ))),
+            Extent::Open => Err(node.fail("with rows \"min\", a sequence across rows has no fixed length")),
+            _ => Ok(items),
+        }
+    }
+}
+
+impl Reader<'_> {
+    pub(super) fn position(&self, node: Node) -> Result<usize> {
+        match node.natural()? {
+            position if (1..=self.length).contains(&position) => Ok(position),
+            position => {
+                Err(node.fail(format!("there is no position {position}; they run from 1 to {}", self.length)))
+            }
+        }
+    }
+
+    fn row(&self, node: Node) -> Result<usize> {
+        if let Some(name) = node.value.as_str() {
+            let unknown =
+                || node.fail(format!("no row is named `{name}`{}", hint(name, self.row_names.iter())));
+            return self.row_names.get(name).map(|row| row + 1).ok_or_else(unknown);
+        }
+        match (node.limited(Limit::Rows, self.limits)?, self.rows) {
+            (..=0, _) => Err(node.fail("rows count from 1")),
+            (row, Rows::Fixed(rows)) if row as usize > rows => {
+                Err(node.fail(format!("there is no row {row}; the instance has {}", plural(rows, "row"))))
+            }
+            (row, _) => Ok(row as usize),
+        }
+    }
+
+    /// The `on` of a constraint or a cost.
+    pub(super) fn scope(&self, owner: Node) -> Result<(Scope, Extent)> {
+        let scope = match owner.get("on") {
+            None => Scope::EachRow,
+            Some(on) if on.value.is_string() => on
+                .choice(&[("rows", &Scope::EachRow), ("columns", &Scope::EachColumn), ("all", &Scope::All)])?
+                .clone(),
+            Some(on) => match on.allow(&["rows", "columns", "cells"])?.entries()?.collect::<Vec<_>>()[..] {
+                [("rows", rows)] => Scope::Rows(rows.list(|row| self.row(row))?),
+                [("columns", columns)] => Scope::Columns(columns.list(|column| self.position(column))?),
+                [(_, cells)] => Scope::Cells(cells.list(|cell| {
+                    let (row, position) = cell.pair("a cell, [row, position]")?;
+                    Ok((self.row(row)?, self.position(position)?))
+                })?),
+                _ => return Err(on.fail("give just one of \"rows\", \"columns\" and \"cells\"")),
+            },
+        };
+        let extent = match (&scope, self.rows) {
+            (Scope::EachRow | Scope::Rows(_), _) => Extent::Known(self.length),
+            (Scope::Cells(cells), _) => Extent::Known(cells.len()),
+            (_, Rows::Min) => Extent::Open,
+            (Scope::All, Rows::Fixed(rows)) => Extent::Known(rows * self.length),
+            (_, Rows::Fixed(rows)) => Extent::Known(rows),
+        };
+        Ok((scope, extent))
+    }
+
+    pub(super) fn amount(&self, node: Node, extent: Extent) -> Result<Amount> {
+        let cost = |node: Node| node.limited(Limit::Cost, self.limits);
+        if node.value.is_array() {
+            extent.list(node, cost).map(Amount::ByPosition)
+        } else {
+            cost(node).map(Amount::Everywhere)
+        }
+    }
+}

@@ -1,0 +1,170 @@
+//! Reads constraints on one sequence.
+
+use super::constraint::kind_of;
+use super::matrix::Extent;
+use super::{Reader, optional_entries};
+use crate::base::{Limit, Limits, Result};
+use crate::input::json::Node;
+use crate::input::names::Vocabulary;
+use crate::input::{automaton, grammar, text};
+use crate::model::{Automaton, Distance, Rule, Soft, Stretch, Sum};
+
+impl Reader<'_> {
+    pub(super) fn rule(&mut self, node: Node, extent: Extent) -> Result<Rule> {
+        let (key, value) = kind_of(node)?;
+        Ok(match key {
+            "grammar" => Rule::Grammar(self.language(value, grammar::parse_grammar)?),
+            "regex" => Rule::Grammar(self.language(value, grammar::parse_regex)?),
+            "automaton" => Rule::Automaton(self.automaton(value, false)?),
+            "domains" => Rule::Domains(extent.list(value, |domain| {
+                if domain.value.is_null() { Ok(None) } else { self.symbols(domain).map(Some) }
+            })?),
+            "and" => Rule::And(value.list(|part| self.part(part, extent))?),
+            "or" => Rule::Or(value.list(|part| self.part(part, extent))?),
+            "not" => Rule::Not(Box::new(self.costless_part(value, extent, "\"not\"")?)),
+            "soft" => self.soft(node, value, extent)?,
+            "cyclic" => self.cyclic(node, value, extent)?,
+            "among" => {
+                let symbols = self.symbols(value.allow(&["symbols", "min", "max"])?.require("symbols")?)?;
+                sum(value, symbols.into_iter().map(|symbol| (symbol, 1)).collect())?
+            }
+            "linear" => {
+                let table = value.allow(&["weights", "min", "max"])?.require("weights")?;
+                let weights = table.entries()?.map(|(name, weight)| {
+                    Ok((self.named_symbol(name, table)?, weight.limited(Limit::Cost, self.limits)?))
+                });
+                sum(value, weights.collect::<Result<_>>()?)?
+            }
+            "stretch" => Rule::Stretch(self.stretch(value)?),
+            "contiguity" => Rule::Contiguity(self.symbol(value)?),
+            "precedence" => {
+                super::distinct_names(value)?;
+                Rule::Precedence(value.list(|symbol| self.symbol(symbol))?)
+            }
+            "alldifferent" if value.flag()? => Rule::AllDifferent,
+            "alldifferent" => return Err(value.fail("expected true; for the opposite, put it under \"not\"")),
+            _ => {
+                return Err(node.fail(format!(
+                    "\"{key}\" relates several sequences, so it cannot stand inside another constraint; \
+                     list it under \"constraints\""
+                )));
+            }
+        })
+    }
+
+    fn part(&mut self, node: Node, extent: Extent) -> Result<Rule> {
+        match node.get("on") {
+            Some(on) => {
+                Err(on.fail("a nested constraint is on the sequences of the outermost; put \"on\" there"))
+            }
+            None => self.rule(node, extent),
+        }
+    }
+
+    fn costless_part(&mut self, node: Node, extent: Extent, under: &str) -> Result<Rule> {
+        let rule = self.part(node, extent)?;
+        if rule.has_costs() {
+            Err(node.fail(format!("a cost has no meaning under {under}")))
+        } else {
+            Ok(rule)
+        }
+    }
+
+    fn automaton(&mut self, node: Node, is_ring: bool) -> Result<Automaton> {
+        self.language(node, |text, vocabulary, limits| automaton::parse(text, is_ring, vocabulary, limits))
+    }
+
+    /// Parses text that is given in place, or as `{"file": PATH}`.
+    fn language<T>(
+        &mut self,
+        node: Node,
+        parse: impl Fn(&str, &mut Vocabulary, &Limits) -> Result<T>,
+    ) -> Result<T> {
+        let known_warnings = self.vocabulary.warnings.len();
+        let (parsed, file) = if let Some(text) = node.value.as_str() {
+            let text = text.replace("\r\n", "\n");
+            (
+                parse(&text, &mut self.vocabulary, self.limits)
+                    .map_err(|error| error.at_path(&node.path()))?,
+                None,
+            )
+        } else if node.value.is_object() {
+            let file = node.allow(&["file"])?.require("file")?;
+            let path = self.folder.join(file.text()?);
+            let text = text::read_text(&path)?;
+            let parsed =
+                parse(&text, &mut self.vocabulary, self.limits).map_err(|error| error.in_file(&path))?;
+            let place = path.display().to_string();
+            self.included.push((node.value, path, text));
+            (parsed, Some(place))
+        } else {
+            return Err(node.expected("text, or {\"file\": PATH}"));
+        };
+        if let new @ [_, ..] = &mut self.vocabulary.warnings[known_warnings..] {
+            let place = file.unwrap_or_else(|| node.path());
+            new.iter_mut().for_each(|warning| *warning = format!("{place}: {warning}"));
+        }
+        Ok(parsed)
+    }
+
+    fn soft(&mut self, node: Node, inner: Node, extent: Extent) -> Result<Rule> {
+        let distances = [("hamming", Distance::Hamming), ("edit", Distance::Edit)];
+        let distance = node.get("distance").map_or(Ok(Distance::Hamming), |name| name.choice(&distances))?;
+        let extent = if distance == Distance::Edit { Extent::Any } else { extent };
+        let weight =
+            node.get("weight").map(|weight| weight.natural().and(weight.limited(Limit::Cost, self.limits)));
+        Ok(Rule::Soft(Box::new(Soft {
+            rule: self.costless_part(inner, extent, "\"soft\"")?,
+            distance,
+            max: node.get("max").map(Node::natural).transpose()?,
+            weight: weight.transpose()?.unwrap_or(0),
+        })))
+    }
+
+    fn cyclic(&mut self, node: Node, inner: Node, extent: Extent) -> Result<Rule> {
+        let forms = ["wrap", "rotations", "ring"].map(|form| (form, form));
+        Ok(match (node.require("form")?.choice(&forms)?, extent) {
+            ("wrap", Extent::Known(length)) => {
+                Rule::Wrap(Box::new(self.part(inner, Extent::Known(length + 1))?))
+            }
+            ("wrap", _) => Rule::Wrap(Box::new(self.part(inner, extent)?)),
+            ("rotations", _) => {
+                Rule::Rotations(Box::new(self.costless_part(inner, extent, "\"rotations\"")?))
+            }
+            _ if inner.value.is_string() || inner.get("file").is_some() => {
+                Rule::Ring(self.automaton(inner, true)?)
+            }
+            _ => match kind_of(inner)? {
+                ("automaton", text) if inner.get("on").is_none() => Rule::Ring(self.automaton(text, true)?),
+                _ => return Err(inner.fail("a \"ring\" is about states, so it needs a plain \"automaton\"")),
+            },
+        })
+    }
+
+    fn stretch(&mut self, node: Node) -> Result<Stretch> {
+        let mut lengths = vec![];
+        for (name, range) in optional_entries(node.allow(&["lengths", "changes"])?, "lengths")? {
+            let (min, max) = range.pair("a range, [shortest, longest]")?;
+            let (min, max) = (min.natural()?, if max.value.is_null() { usize::MAX } else { max.natural()? });
+            if min > max {
+                return Err(range.fail("the range runs backwards"));
+            }
+            lengths.push((self.named_symbol(name, range)?, min..=max));
+        }
+        let changes = node.get("changes").map(|changes| {
+            changes.list(|change| {
+                let (from, to) = change.pair("a change, [from, to]")?;
+                Ok((self.symbol(from)?, self.symbol(to)?))
+            })
+        });
+        Ok(Stretch { lengths, changes: changes.transpose()? })
+    }
+}
+
+fn sum(node: Node, terms: Vec<(usize, i64)>) -> Result<Rule> {
+    let mut weights = vec![0; terms.iter().map(|&(symbol, _)| symbol + 1).max().unwrap_or(0)];
+    terms.into_iter().for_each(|(symbol, weight)| weights[symbol] = weight);
+    let min = node.get("min").map_or(Ok(i64::MIN), Node::integer)?;
+    let max = node.get("max").map_or(Ok(i64::MAX), Node::integer)?;
+    Ok(Rule::Sum(Sum { weights, min, max }))
+}

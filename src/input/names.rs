@@ -1,0 +1,47 @@
+//! The names that an input declares.
+
+use std::ops::RangeInclusive;
+
+use crate::base::{Numbering, hint};
+
+/// The names that an instance lends to its grammars and automata.
+#[derive(Default)]
+pub(crate) struct Vocabulary {
+    pub symbols: Numbering,
+    /// Whether a new symbol joins the alphabet, instead of being an error.
+    pub is_open: bool,
+    pub sets: Vec<(String, Vec<usize>)>,
+    pub windows: Vec<(String, Vec<RangeInclusive<usize>>)>,
+    pub warnings: Vec<String>,
+}
+
+impl Vocabulary {
+    /// The symbol's number, or why it has none.
+    pub fn symbol(&mut self, name: &str) -> Result<usize, String> {
+        match self.symbols.get(name) {
+            Some(symbol) => Ok(symbol),
+            None if self.is_open && !name.is_empty() => Ok(self.symbols.add(name)),
+            None => Err(format!("`{name}` is not in the alphabet{}", hint(name, self.symbols.iter()))),
+        }
+    }
+
+    pub fn set(&self, name: &str) -> Result<&[usize], String> {
+        declared("set", &self.sets, name)
+    }
+
+    pub fn window(&self, name: &str) -> Result<&[RangeInclusive<usize>], String> {
+        declared("window", &self.windows, name)
+    }
+}
+
+fn declared<'a, T>(kind: &str, all: &'a [(String, Vec<T>)], name: &str) -> Result<&'a [T], String> {
+    match all.iter().find(|(known, _)| known == name) {
+        Some((_, members)) => Ok(members),
+        None if all.is_empty() => {
+            Err(format!("there is no {kind} `{name}`; an instance declares it under \"{kind}s\""))
+        }
+        None => {
+            Err(format!("there is no {kind} `{name}`{}", hint(name, all.iter().map(|(n, _)| n.as_str()))))
+        }
+    }
+}

@@ -1,0 +1,75 @@
+//! The one way in for text: any common encoding and line ending becomes UTF-8 with `\n`.
+
+use std::io::Read;
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::base::{Error, Result};
+
+/// Reads a file, or standard input for `-`. Gzip and xz are unpacked.
+pub(crate) fn read_text(path: &Path) -> Result<String> {
+    let bytes = read_bytes(path).map_err(|cause| Error::Read { path: path.to_owned(), cause })?;
+    decode(bytes).map_err(|error| error.in_file(path))
+}
+
+fn read_bytes(path: &Path) -> std::io::Result<Vec<u8>> {
+    let mut bytes = vec![];
+    if path == Path::new("-") {
+        std::io::stdin().read_to_end(&mut bytes)?;
+    } else {
+        bytes = std::fs::read(path)?;
+    }
+    let mut unpacked = vec![];
+    if bytes.starts_with(b"\x1f\x8b") {
+        flate2::read::MultiGzDecoder::new(bytes.as_slice()).read_to_end(&mut unpacked)?;
+    } else if bytes.starts_with(b"\xfd7zXZ\0") {
+        lzma_rust2::XzReader::new(bytes.as_slice(), true).read_to_end(&mut unpacked)?;
+    } else {
+        return Ok(bytes);
+    }
+    Ok(unpacked)
+}
+
+pub(crate) fn decode(bytes: Vec<u8>) -> Result<String> {
+    if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0") {
+        return Err(Error::input("this is a workbook or an archive, not text; save the sheet as CSV"));
+    }
+    let mut text = match Encoding::for_bom(&bytes).or_else(|| unmarked_utf16(&bytes)) {
+        Some((encoding, mark)) => encoding
+            .decode_without_bom_handling_and_without_replacement(&bytes[mark..])
+            .ok_or_else(|| Error::input(format!("the file begins as {} but is damaged", encoding.name())))?
+            .into_owned(),
+        None => String::from_utf8(bytes).or_else(|error| legacy(error.as_bytes(), error.utf8_error()))?,
+    };
+    if text.contains('\0') {
+        return Err(Error::input("the file is not text in UTF-8, UTF-16 or Windows-1252"));
+    }
+    if text.contains('\r') {
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
+    }
+    // A second byte-order mark comes from joining files, and a final Ctrl-Z from old tools.
+    if text.contains('\u{feff}') || text.ends_with('\u{1a}') {
+        text = text.trim_end_matches('\u{1a}').replace('\u{feff}', "");
+    }
+    Ok(text)
+}
+
+/// Text in UTF-16 that is mostly Latin has a zero in every other byte.
+fn unmarked_utf16(bytes: &[u8]) -> Option<(&'static Encoding, usize)> {
+    let head = &bytes[..bytes.len().min(512)];
+    let zeros = |first| head.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count();
+    [(UTF_16LE, 1), (UTF_16BE, 0)]
+        .into_iter()
+        .find(|&(_, high)| zeros(high) * 4 > head.len() && zeros(1 - high) * 8 < head.len())
+        .map(|(encoding, _)| (encoding, 0))
+}
+
+fn legacy(bytes: &[u8], error: std::str::Utf8Error) -> Result<String> {
+    let valid = &bytes[..error.valid_up_to()];
+    if !valid.is_ascii() {
+        let line = valid.iter().filter(|&&byte| byte == b'\n').count() + 1;
+        return Err(Error::on_line(line, "the file mixes UTF-8 with another encoding; save it as UTF-8"));
+    }
+    Ok(WINDOWS_1252.decode_without_bom_handling(bytes).0.into_owned())
+}

@@ -1,0 +1,64 @@
+//! Grammar and automaton constraints, compiled for SAT and other solvers, or solved to a proved optimum.
+//!
+//! A [`Model`] is a matrix of cells, each of which takes one symbol, with constraints on its rows, columns
+//! or other sequences. [`read`] one from a file, or build one with an [`Instance`]. Then [`solve`],
+//! [`encode`], [`check`], [`filter`] or [`count`] it:
+//!
+//! ```
+//! use gramsat::{Constraint, Instance, Parser, SolveOptions, Stop};
+//!
+//! let brackets = Constraint::grammar("S -> '(' S ')' S | ε");
+//! let model = Instance::new(&["(", ")"], 6).require(brackets).build()?;
+//!
+//! assert_eq!(gramsat::count(&model, &Stop::default())?, 5u8.into());
+//!
+//! let domains = gramsat::filter(&model, Parser::Cyk)?.expect("there are words");
+//! assert_eq!(domains[0][0], ["("]);
+//!
+//! let outcome = gramsat::solve(&model, &SolveOptions::default(), |_progress| {})?;
+//! assert!(gramsat::check(&model, &outcome.rows)?.violations.is_empty());
+//! # Ok::<(), gramsat::Error>(())
+//! ```
+//!
+//! To use one constraint in a formula of your own, see [`add_clauses`].
+//!
+//! The library prints nothing. A long call ends early through a [`Stop`], and refuses a job past its [`Limits`].
+
+#![warn(missing_docs)]
+
+// In the order that data flows. A module uses only those above it.
+mod base;
+
+mod model;
+
+mod input;
+
+mod check;
+
+mod circuit;
+
+mod lower;
+
+mod formula;
+
+mod analyse;
+
+mod export;
+
+mod solve;
+
+mod report;
+
+pub use analyse::{CellDomains, Parser, count, filter};
+pub use base::{Error, InputError, Limit, Limits, Result, Stop};
+pub use check::{Verdict, Violation, check};
+pub use export::{
+    ConstraintSize, Decoded, EncodeOptions, Format, Graph, Objective, add_clauses, decode, encode, inspect,
+    write_dot,
+};
+pub use input::{Constraint, Instance, ReadOptions, parse, read, read_solution};
+pub use model::{Model, Outcome, Rows, Scope, Status};
+pub use num_bigint::BigUint;
+pub use report::{View, instance_json, render};
+pub use rustsat;
+pub use solve::{Method, Progress, SolveOptions, Solver, explain, solve, solve_all};

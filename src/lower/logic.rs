@@ -1,0 +1,141 @@
+//! What every constraint is lowered to: circuits, a few primitives, and logic over them.
+
+use std::sync::Arc;
+
+use super::machines;
+use crate::base::{Guard, Limit, Result};
+use crate::circuit::{Circuit, Diagram, Diagrams, Domains};
+use crate::model::Sum;
+
+/// A condition on a sequence. It is only meant to be right for sequences within the domains it was built for.
+#[derive(Clone, Debug)]
+pub(crate) enum Logic {
+    Circuit(Circuit),
+    /// The sequence is not a word of the circuit.
+    Outside(Circuit),
+    All(Vec<Logic>),
+    Any(Vec<Logic>),
+    /// Holds for the sequence read at these indices.
+    Through(Vec<usize>, Arc<Logic>),
+    Sum(Sum),
+    Precedence(Vec<usize>),
+    AllDifferent,
+    /// The cells at even indices, as a word, come before those at odd ones.
+    Lex {
+        strict: bool,
+    },
+}
+
+impl Logic {
+    /// The circuits in it, each once.
+    pub fn circuits(&self) -> Vec<&Circuit> {
+        match self {
+            Logic::Circuit(circuit) | Logic::Outside(circuit) => vec![circuit],
+            Logic::All(parts) | Logic::Any(parts) => match parts.as_slice() {
+                [Logic::Through(_, first), Logic::Through(_, second), ..] if Arc::ptr_eq(first, second) => {
+                    first.circuits()
+                }
+                _ => parts.iter().flat_map(Logic::circuits).collect(),
+            },
+            Logic::Through(_, inner) => inner.circuits(),
+            _ => vec![],
+        }
+    }
+
+    pub fn size(&self) -> usize {
+        self.circuits().into_iter().map(Circuit::size).sum()
+    }
+
+    pub fn has_costs(&self) -> bool {
+        self.circuits().into_iter().any(Circuit::has_costs)
+    }
+
+    /// Bounds on what it adds to the objective.
+    pub fn cost_range(&self) -> (i128, i128) {
+        let ranges = self.circuits().into_iter().map(Circuit::cost_range);
+        ranges.fold((0, 0), |sum, (least, most)| {
+            (sum.0 + i128::from(least.min(0)), sum.1 + i128::from(most.max(0)))
+        })
+    }
+
+    /// One circuit with the same words and costs. It may well be past the limits.
+    pub fn to_circuit(&self, domains: &Domains, guard: &Guard) -> Result<Circuit> {
+        let symbols = domains.symbols();
+        match self {
+            Logic::Circuit(circuit) => Ok(circuit.clone()),
+            Logic::Sum(sum) => Circuit::unroll(&machines::sum(sum, domains), domains, guard),
+            Logic::Precedence(order) => {
+                Circuit::unroll(&machines::precedence(order, symbols), domains, guard)
+            }
+            Logic::AllDifferent => Circuit::unroll(&machines::all_different(symbols), domains, guard),
+            Logic::Lex { strict } => Circuit::unroll(&machines::lex(*strict, symbols), domains, guard),
+            Logic::Any(parts) => {
+                let parts =
+                    parts.iter().map(|part| part.to_circuit(domains, guard)).collect::<Result<Vec<_>>>()?;
+                Circuit::union(&parts, domains, guard)
+            }
+            Logic::All(parts) => match parts.split_first() {
+                Some((first, others)) => {
+                    others.iter().try_fold(first.to_circuit(domains, guard)?, |so_far, part| {
+                        intersection(&so_far, &part.to_circuit(domains, guard)?, guard)
+                    })
+                }
+                None => self.determinised(domains, guard),
+            },
+            Logic::Outside(_) | Logic::Through(..) => self.determinised(domains, guard),
+        }
+    }
+
+    /// A linear circuit with the same words. Costs cannot be kept, so with any it counts as past the limit.
+    pub fn determinised(&self, domains: &Domains, guard: &Guard) -> Result<Circuit> {
+        if self.has_costs() {
+            return Err(guard.limits.exceeded(Limit::States, "a deterministic automaton with these costs"));
+        }
+        self.language(domains, guard)
+    }
+
+    /// A linear circuit with the same words, and no costs.
+    pub fn language(&self, domains: &Domains, guard: &Guard) -> Result<Circuit> {
+        let mut diagrams = Diagrams::new(domains.symbols(), guard);
+        let diagram = self.to_diagram(domains, &mut diagrams, guard)?;
+        diagrams.to_circuit(diagram, domains.len())
+    }
+
+    /// Exactly the words within the domains that satisfy it.
+    pub fn to_diagram(&self, domains: &Domains, diagrams: &mut Diagrams, guard: &Guard) -> Result<Diagram> {
+        let everything = diagrams.everything(domains)?;
+        match self {
+            Logic::Circuit(circuit) => {
+                diagrams.of_circuit(circuit).and_then(|own| diagrams.intersection(everything, own))
+            }
+            Logic::Outside(circuit) => {
+                diagrams.of_circuit(circuit).and_then(|own| diagrams.difference(everything, own))
+            }
+            Logic::All(parts) => parts.iter().try_fold(everything, |so_far, part| {
+                part.to_diagram(domains, diagrams, guard).and_then(|part| diagrams.intersection(so_far, part))
+            }),
+            Logic::Any(parts) => parts.iter().try_fold(Diagram::NOTHING, |so_far, part| {
+                part.to_diagram(domains, diagrams, guard).and_then(|part| diagrams.union(so_far, part))
+            }),
+            Logic::Through(indices, inner) => {
+                let inner = inner.to_diagram(&domains.select(indices), diagrams, guard)?;
+                diagrams.through(inner, indices, domains)
+            }
+            _ => diagrams.of_circuit(&self.to_circuit(domains, guard)?),
+        }
+    }
+}
+
+/// The product of two circuits of one length. Of two grammars, one is first made an automaton.
+pub(super) fn intersection(a: &Circuit, b: &Circuit, guard: &Guard) -> Result<Circuit> {
+    let positions: Vec<usize> = (0..a.length).collect();
+    if b.is_linear() {
+        return a.intersect(b, &positions, guard);
+    }
+    if a.is_linear() {
+        return b.intersect(a, &positions, guard);
+    }
+    let (kept, flattened) = if b.has_costs() { (b, a) } else { (a, b) };
+    let free = Domains::filled(a.length, a.symbols, true);
+    kept.intersect(&Logic::Circuit(flattened.clone()).determinised(&free, guard)?, &positions, guard)
+}

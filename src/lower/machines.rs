@@ -1,0 +1,180 @@
+//! Automata, and the named constraints as automata.
+
+use crate::circuit::{Domains, Machine};
+use crate::model::{Automaton, Stretch, Sum, Transition};
+
+pub(super) struct Runs<'a> {
+    automaton: &'a Automaton,
+    outgoing: Vec<Vec<&'a Transition>>,
+    is_ring: bool,
+}
+
+impl<'a> Runs<'a> {
+    pub fn new(automaton: &'a Automaton, is_ring: bool) -> Self {
+        let mut outgoing = vec![vec![]; automaton.states.len()];
+        automaton.transitions.iter().for_each(|transition| outgoing[transition.from].push(transition));
+        Runs { automaton, outgoing, is_ring }
+    }
+}
+
+impl Machine for Runs<'_> {
+    /// The state, and for a ring the one where it began.
+    type State = (u32, u32);
+
+    fn starts(&self) -> Vec<Self::State> {
+        if self.is_ring {
+            return (0..self.outgoing.len() as u32).map(|state| (state, state)).collect();
+        }
+        let starts: std::collections::BTreeSet<_> =
+            self.automaton.starts.iter().map(|&s| (s as u32, 0)).collect();
+        starts.into_iter().collect()
+    }
+
+    fn step(&self, _: usize, &(state, first): &Self::State, mut go: impl FnMut(usize, Self::State, i64)) {
+        self.outgoing[state as usize].iter().for_each(|t| go(t.symbol, (t.to as u32, first), t.cost));
+    }
+
+    fn accepts(&self, &(state, first): &Self::State) -> bool {
+        if self.is_ring { state == first } else { self.automaton.accepting[state as usize] }
+    }
+
+    fn name(&self, &(state, _): &Self::State) -> Option<(&[String], usize)> {
+        Some((&self.automaton.states, state as usize))
+    }
+}
+
+/// A deterministic machine, given as a function that returns the next state for a position, state and symbol.
+pub(super) struct Steps<S, F, A> {
+    pub symbols: usize,
+    pub start: S,
+    pub next: F,
+    pub accepts: A,
+}
+
+impl<S, F, A> Machine for Steps<S, F, A>
+where
+    S: Clone + Eq + std::hash::Hash,
+    F: Fn(usize, &S, usize) -> Option<S>,
+    A: Fn(&S) -> bool,
+{
+    type State = S;
+
+    fn starts(&self) -> Vec<S> {
+        vec![self.start.clone()]
+    }
+
+    fn step(&self, position: usize, state: &S, mut go: impl FnMut(usize, S, i64)) {
+        (0..self.symbols)
+            .for_each(|s| (self.next)(position, state, s).into_iter().for_each(|next| go(s, next, 0)));
+    }
+
+    fn accepts(&self, state: &S) -> bool {
+        (self.accepts)(state)
+    }
+}
+
+/// For each position, and the end: the least and the most that the cells from there on add to the sum.
+pub(crate) fn remaining_ranges(sum: &Sum, domains: &Domains) -> Vec<(i128, i128)> {
+    let mut ranges = vec![(0, 0); domains.len() + 1];
+    for at in (0..domains.len()).rev() {
+        let weights = domains.of(at).map(|symbol| i128::from(sum.weight(symbol)));
+        ranges[at] = (
+            ranges[at + 1].0 + weights.clone().min().unwrap_or(0),
+            ranges[at + 1].1 + weights.max().unwrap_or(0),
+        );
+    }
+    ranges
+}
+
+/// The state is the total so far, or `None` once every way to go on is within the range.
+pub(super) fn sum(sum: &Sum, domains: &Domains) -> impl Machine {
+    let (remaining, min, max) = (remaining_ranges(sum, domains), i128::from(sum.min), i128::from(sum.max));
+    let next = move |at: usize, total: &Option<i128>, symbol| {
+        let Some(total) = total.map(|total| total + i128::from(sum.weight(symbol))) else {
+            return Some(None);
+        };
+        let (least, most) = (total + remaining[at + 1].0, total + remaining[at + 1].1);
+        (most >= min && least <= max).then_some((least < min || most > max).then_some(total))
+    };
+    let accepts = move |total: &Option<i128>| total.is_none_or(|total| (min..=max).contains(&total));
+    Steps { symbols: domains.symbols(), start: Some(0), next, accepts }
+}
+
+/// The state is the last symbol and its run, counted only as far as matters.
+pub(super) fn stretch(stretch: &Stretch, domains: &Domains) -> impl Machine {
+    let mut limits = vec![(1, usize::MAX); domains.symbols()];
+    for (symbol, range) in &stretch.lengths {
+        limits[*symbol] =
+            (*range.start(), if *range.end() < domains.len() { *range.end() } else { usize::MAX });
+    }
+    let shortest: Vec<usize> = limits.iter().map(|limit| limit.0).collect();
+    let next = move |_, state: &Option<(usize, usize)>, symbol: usize| {
+        let run = match *state {
+            Some((last, run)) if last == symbol => run + 1,
+            Some((last, run)) if run < limits[last].0 => return None,
+            Some((last, _)) if stretch.changes.as_ref().is_some_and(|c| !c.contains(&(last, symbol))) => {
+                return None;
+            }
+            _ => 1,
+        };
+        let (min, max) = limits[symbol];
+        (run <= max).then_some(Some((symbol, if max == usize::MAX { run.min(min) } else { run })))
+    };
+    let accepts = move |state: &Option<(usize, usize)>| state.is_none_or(|(last, run)| run >= shortest[last]);
+    Steps { symbols: domains.symbols(), start: None, next, accepts }
+}
+
+/// The state is the number of times that the sequence has entered or left the block.
+pub(super) fn contiguity(block: usize, symbols: usize) -> impl Machine {
+    let next = move |_, &edges: &u8, symbol| {
+        Some(edges + u8::from((symbol == block) != (edges == 1))).filter(|&e| e < 3)
+    };
+    Steps { symbols, start: 0, next, accepts: |_: &u8| true }
+}
+
+/// The state is how many of the listed symbols have appeared.
+pub(super) fn precedence(order: &[usize], symbols: usize) -> impl Machine {
+    let next = |_, &seen: &usize, symbol| match order.iter().position(|&listed| listed == symbol) {
+        Some(rank) => (rank <= seen).then_some(seen.max(rank + 1)),
+        None => Some(seen),
+    };
+    Steps { symbols, start: 0, next, accepts: |_: &usize| true }
+}
+
+/// The state is the set of symbols taken, as bits.
+pub(super) fn all_different(symbols: usize) -> impl Machine {
+    let next = |_, taken: &Vec<u64>, symbol: usize| {
+        let mut next = taken.clone();
+        next[symbol / 64] |= 1 << (symbol % 64);
+        (next != *taken).then_some(next)
+    };
+    Steps { symbols, start: vec![0; symbols.div_ceil(64)], next, accepts: |_: &Vec<u64>| true }
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum Comparison {
+    Equal,
+    /// Equal so far, and the first sequence has this symbol next.
+    Holding(usize),
+    Less,
+}
+
+/// Reads two sequences a cell from each in turn.
+pub(super) fn lex(strict: bool, symbols: usize) -> impl Machine {
+    let next = |_, state: &Comparison, symbol| match *state {
+        Comparison::Equal => Some(Comparison::Holding(symbol)),
+        Comparison::Holding(first) if first >= symbol => (first == symbol).then_some(Comparison::Equal),
+        _ => Some(Comparison::Less),
+    };
+    let accepts = move |state: &Comparison| !strict || *state == Comparison::Less;
+    Steps { symbols, start: Comparison::Equal, next, accepts }
+}
+
+/// The words within the domains that the lists allow.
+pub(super) fn listed(lists: &[Option<Vec<usize>>], domains: &Domains) -> impl Machine {
+    let next = |at: usize, (): &(), symbol| {
+        lists.get(at)?.as_ref().is_none_or(|list| list.contains(&symbol)).then_some(())
+    };
+    let fits = lists.len() == domains.len();
+    Steps { symbols: domains.symbols(), start: (), next, accepts: move |(): &()| fits }
+}

@@ -1,0 +1,193 @@
+//! Lowers a constraint on one sequence.
+
+use std::sync::Arc;
+
+use super::logic::{Logic, intersection};
+use super::machines::{self, Runs};
+use crate::base::{Error, Guard, Result};
+use crate::circuit::{Bnf, Circuit, Domains};
+use crate::model::{Distance, Rule, Soft, Sum};
+
+/// The most gates to spend on making one circuit of several parts, which buys GAC.
+const MERGE_BUDGET: usize = 500_000;
+/// The most states to spend on determinising a grammar under `not`.
+const COMPLEMENT_BUDGET: usize = 50_000;
+/// How much longer than twice the sequence an allowed word is looked for, under an edit distance with no `max`.
+const EXTRA_LENGTH: usize = 32;
+
+pub(super) fn lower(rule: &Rule, domains: &Domains, guard: &Guard) -> Result<Logic> {
+    signed(rule, true, domains, guard)
+}
+
+/// The rule, or with `holds` false its negation, which is pushed inward as far as it goes.
+fn signed(rule: &Rule, holds: bool, domains: &Domains, guard: &Guard) -> Result<Logic> {
+    let (length, symbols) = (domains.len(), domains.symbols());
+    let circuit = match rule {
+        Rule::Not(inner) => return signed(inner, !holds, domains, guard),
+        Rule::And(parts) | Rule::Or(parts) => {
+            let parts =
+                parts.iter().map(|part| signed(part, holds, domains, guard)).collect::<Result<_>>()?;
+            let needs_all = matches!(rule, Rule::And(_)) == holds;
+            return if needs_all { all(parts, domains, guard) } else { any(parts, domains, guard) };
+        }
+        Rule::Wrap(inner) | Rule::Rotations(inner) if length == 0 => {
+            return signed(inner, holds, domains, guard);
+        }
+        Rule::Wrap(inner) => {
+            let indices: Vec<usize> = (0..length).chain([0]).collect();
+            let longer = domains.select(&indices);
+            let logic = signed(inner, holds, &longer, guard)?;
+            return Ok(match as_circuit(&logic, &longer, guard)? {
+                Some(circuit) => Logic::Circuit(circuit.wrapped(guard)?),
+                None => Logic::Through(indices, Arc::new(logic)),
+            });
+        }
+        Rule::Rotations(inner) => {
+            guard.check(
+                crate::base::Limit::Circuit,
+                length * length,
+                "the number of cells in all rotations",
+            )?;
+            let logic = Arc::new(signed(inner, holds, &Domains::filled(length, symbols, true), guard)?);
+            let rotation = |shift| Logic::Through((shift..length).chain(0..shift).collect(), logic.clone());
+            let parts = (0..length).map(rotation).collect();
+            return Ok(if holds { Logic::All(parts) } else { Logic::Any(parts) });
+        }
+        Rule::Sum(sum) if holds => return Ok(Logic::Sum(sum.clone())),
+        Rule::Sum(sum) => {
+            let below = sum.min.checked_sub(1).map(|max| Sum { min: i64::MIN, max, ..sum.clone() });
+            let above = sum.max.checked_add(1).map(|min| Sum { min, max: i64::MAX, ..sum.clone() });
+            return any([below, above].into_iter().flatten().map(Logic::Sum).collect(), domains, guard);
+        }
+        Rule::AllDifferent if holds => return Ok(Logic::AllDifferent),
+        Rule::AllDifferent => {
+            let twice = |symbol| Logic::Sum(Sum::count(symbol, 2, i64::MAX));
+            return any((0..symbols).map(twice).collect(), domains, guard);
+        }
+        Rule::Precedence(order) if holds => return Ok(Logic::Precedence(order.clone())),
+        Rule::Precedence(order) => Logic::Precedence(order.clone()).to_circuit(domains, guard)?,
+        Rule::Grammar(grammar) => {
+            Circuit::of_grammar(&Bnf::of_grammar(grammar, symbols, guard)?, domains, guard)?
+        }
+        Rule::Automaton(automaton) => Circuit::unroll(&Runs::new(automaton, false), domains, guard)?,
+        Rule::Ring(automaton) => Circuit::unroll(&Runs::new(automaton, true), domains, guard)?,
+        Rule::Domains(lists) => Circuit::unroll(&machines::listed(lists, domains), domains, guard)?,
+        Rule::Stretch(stretch) => Circuit::unroll(&machines::stretch(stretch, domains), domains, guard)?,
+        Rule::Contiguity(block) => Circuit::unroll(&machines::contiguity(*block, symbols), domains, guard)?,
+        Rule::Soft(soft) => softened(soft, domains, guard)?,
+    };
+    if holds { Ok(Logic::Circuit(circuit)) } else { complement(circuit, domains, guard) }
+}
+
+fn as_circuit(logic: &Logic, domains: &Domains, guard: &Guard) -> Result<Option<Circuit>> {
+    guard.within(MERGE_BUDGET, |guard| logic.to_circuit(domains, guard))
+}
+
+fn complement(circuit: Circuit, domains: &Domains, guard: &Guard) -> Result<Logic> {
+    let (is_automaton, outside) = (circuit.is_linear(), Logic::Outside(circuit));
+    if is_automaton {
+        return outside.determinised(domains, guard).map(Logic::Circuit);
+    }
+    let determinised = guard.within(COMPLEMENT_BUDGET, |guard| outside.determinised(domains, guard))?;
+    Ok(determinised.map_or(outside, Logic::Circuit))
+}
+
+/// Multiplies the parts together while the product is within budget, and leaves the others beside it.
+fn all(parts: Vec<Logic>, domains: &Domains, guard: &Guard) -> Result<Logic> {
+    let mut kept: Vec<Logic> = vec![];
+    let mut failures = 0;
+    for part in parts {
+        let merged = match kept.first().filter(|_| failures < 2) {
+            Some(first) => guard.within(MERGE_BUDGET, |guard| {
+                intersection(&first.to_circuit(domains, guard)?, &part.to_circuit(domains, guard)?, guard)
+            })?,
+            None => None,
+        };
+        match merged {
+            Some(circuit) => kept[0] = Logic::Circuit(circuit),
+            None => {
+                failures += usize::from(!kept.is_empty());
+                kept.push(part);
+            }
+        }
+    }
+    Ok(if kept.len() == 1 { kept.remove(0) } else { Logic::All(kept) })
+}
+
+fn any(mut parts: Vec<Logic>, domains: &Domains, guard: &Guard) -> Result<Logic> {
+    if parts.len() == 1 {
+        return Ok(parts.remove(0));
+    }
+    let (mut circuits, mut others) = (vec![], vec![]);
+    for part in parts {
+        match as_circuit(&part, domains, guard)? {
+            Some(circuit) => circuits.push(circuit),
+            None => others.push(part),
+        }
+    }
+    let union = Logic::Circuit(Circuit::union(&circuits, domains, guard)?);
+    if others.is_empty() {
+        return Ok(union);
+    }
+    others.push(union);
+    Ok(Logic::Any(others))
+}
+
+fn softened(soft: &Soft, domains: &Domains, guard: &Guard) -> Result<Circuit> {
+    let mut circuit = match soft.distance {
+        Distance::Hamming => {
+            at_length(&soft.rule, domains.len(), domains, guard)?.with_substitutions(domains, guard)?
+        }
+        Distance::Edit => edited(&soft.rule, soft.max, domains, guard)?,
+    };
+    if let Some(max) = soft.max {
+        circuit = circuit.capped(max as i64, guard)?;
+    }
+    circuit.scaled(soft.weight, guard)
+}
+
+/// All the rule's words of a length. The allowed word need not lie within the cells' domains.
+fn at_length(rule: &Rule, length: usize, domains: &Domains, guard: &Guard) -> Result<Circuit> {
+    let free = Domains::filled(length, domains.symbols(), true);
+    lower(rule, &free, guard)?.to_circuit(&free, guard)
+}
+
+fn edited(rule: &Rule, max: Option<usize>, domains: &Domains, guard: &Guard) -> Result<Circuit> {
+    let symbols = domains.symbols();
+    let bnf = match rule {
+        Rule::Grammar(grammar) if !grammar.has_conditions() => Bnf::of_grammar(grammar, symbols, guard)?,
+        Rule::Automaton(automaton) => Bnf::of_automaton(automaton, false, symbols, guard)?,
+        Rule::Ring(automaton) => Bnf::of_automaton(automaton, true, symbols, guard)?,
+        Rule::Or(parts) => {
+            let parts =
+                parts.iter().map(|part| edited(part, max, domains, guard)).collect::<Result<Vec<_>>>()?;
+            return Circuit::union(&parts, domains, guard);
+        }
+        _ => return edited_by_length(rule, max, domains, guard),
+    };
+    Circuit::of_grammar(&bnf.with_edits(max.map(|max| max as i64)), domains, guard)
+}
+
+/// For a rule that has a circuit at each length, but no one grammar for them all.
+fn edited_by_length(rule: &Rule, max: Option<usize>, domains: &Domains, guard: &Guard) -> Result<Circuit> {
+    let (length, mut reach) = (domains.len(), max.unwrap_or(usize::MAX));
+    let mut union = Circuit::union(&[], domains, guard)?;
+    let mut target = length.saturating_sub(reach);
+    while target <= length.saturating_add(reach) {
+        if max.is_none() && union.root.is_none() && target > 2 * length + EXTRA_LENGTH {
+            let cause = format!(
+                "no allowed word has {} symbols or fewer; give the edit distance a \"max\"",
+                target - 1
+            );
+            return Err(Error::Unsupported(cause));
+        }
+        let words = at_length(rule, target, domains, guard)?;
+        if words.root.is_some() {
+            // No sequence is further than this from that word, so a much longer word is never the nearest.
+            reach = reach.min(length.max(target));
+            union = Circuit::union(&[union, words.with_edits(domains, reach, guard)?], domains, guard)?;
+        }
+        target += 1;
+    }
+    Ok(union)
+}

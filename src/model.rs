@@ -1,0 +1,169 @@
+//! A problem as the user stated it: a matrix of cells, constraints and costs.
+//!
+//! Inside the crate, rows, positions and symbols count from 0, and a cell is `row * length + position`.
+
+mod language;
+mod presentation;
+mod rule;
+mod scope;
+mod solution;
+
+use std::path::PathBuf;
+
+pub(crate) use language::{Automaton, Condition, Expr, Grammar, Transition};
+pub(crate) use presentation::{Clock, Presentation};
+pub(crate) use rule::{Distance, Rule, Soft, Stretch, Sum};
+pub use scope::Scope;
+pub use solution::{Outcome, Status};
+
+use crate::base::{Error, Limits, Result};
+
+/// One sequence of symbols, as indices into the alphabet.
+pub(crate) type Word = Vec<usize>;
+
+/// How many rows a model has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Rows {
+    /// Exactly this many.
+    Fixed(usize),
+    /// As few as possible, and then the least objective.
+    Min,
+}
+
+/// A validated problem. Get one from [`read`](crate::read) or an [`Instance`](crate::Instance).
+#[derive(Clone, Debug)]
+pub struct Model {
+    pub(crate) alphabet: Vec<String>,
+    pub(crate) length: usize,
+    pub(crate) rows: Rows,
+    pub(crate) constraints: Vec<Constraint>,
+    pub(crate) costs: Vec<Cost>,
+    pub(crate) has_objective: bool,
+    pub(crate) presentation: Presentation,
+    pub(crate) limits: Limits,
+    /// The instance as JSON, with the files that it names written in.
+    pub(crate) source: std::sync::Arc<serde_json::Value>,
+    pub(crate) files: Vec<PathBuf>,
+    pub(crate) warnings: Vec<String>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Constraint {
+    /// How messages refer to it: the user's name, or its number and kind.
+    pub title: String,
+    pub scope: Scope,
+    pub kind: Kind,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Kind {
+    /// Holds for each sequence by itself.
+    Each(Rule),
+    Lex {
+        strict: bool,
+    },
+    Demand(Vec<Need>),
+}
+
+/// How many sequences should take a symbol at a position.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Need {
+    pub symbol: usize,
+    pub position: usize,
+    pub count: usize,
+    /// The cost of each one too few, or `None` where that is forbidden.
+    pub under: Option<i64>,
+    /// Likewise for each one too many.
+    pub over: Option<i64>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Cost {
+    pub scope: Scope,
+    pub symbol: usize,
+    pub amount: Amount,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Amount {
+    Everywhere(i64),
+    ByPosition(Vec<i64>),
+}
+
+impl Amount {
+    pub fn at(&self, position: usize) -> i64 {
+        match self {
+            Amount::Everywhere(amount) => *amount,
+            Amount::ByPosition(amounts) => amounts[position],
+        }
+    }
+}
+
+impl Model {
+    /// The symbols, in order.
+    pub fn alphabet(&self) -> &[String] {
+        &self.alphabet
+    }
+
+    /// The number of cells in a row.
+    pub fn length(&self) -> usize {
+        self.length
+    }
+
+    /// The number of rows.
+    pub fn rows(&self) -> Rows {
+        self.rows
+    }
+
+    /// Things in the input that are allowed, but are probably mistakes.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// The files that the model was read from.
+    pub fn files(&self) -> &[PathBuf] {
+        &self.files
+    }
+
+    /// The same matrix, with no constraints and no costs.
+    pub(crate) fn bare(&self) -> Model {
+        Model {
+            alphabet: self.alphabet.clone(),
+            constraints: vec![],
+            costs: vec![],
+            presentation: self.presentation.clone(),
+            limits: self.limits.clone(),
+            source: self.source.clone(),
+            files: vec![],
+            warnings: vec![],
+            ..*self
+        }
+    }
+
+    /// The row count, for a job that cannot choose it.
+    pub(crate) fn fixed_rows(&self, job: &str) -> Result<usize> {
+        match self.rows {
+            Rows::Fixed(rows) => Ok(rows),
+            Rows::Min => Err(Error::Unsupported(format!(
+                "{job} cannot express rows \"min\"; give a number with --rows N (or --employees N)"
+            ))),
+        }
+    }
+
+    /// The fewest rows that hold every row which a scope names.
+    pub(crate) fn rows_named(&self) -> usize {
+        let scopes = self.constraints.iter().map(|c| &c.scope).chain(self.costs.iter().map(|c| &c.scope));
+        scopes.map(Scope::last_row).max().unwrap_or(0)
+    }
+
+    pub(crate) fn needs(&self) -> impl Iterator<Item = (&Constraint, &Need)> {
+        self.constraints.iter().flat_map(|constraint| {
+            let needs = if let Kind::Demand(needs) = &constraint.kind { needs.as_slice() } else { &[] };
+            needs.iter().map(move |need| (constraint, need))
+        })
+    }
+
+    pub(crate) fn spell(&self, word: &[usize]) -> Vec<String> {
+        word.iter().map(|&symbol| self.alphabet[symbol].clone()).collect()
+    }
+}

@@ -1,0 +1,82 @@
+//! Grammars and automata, as written.
+
+use std::ops::RangeInclusive;
+
+/// The rules of each nonterminal. The first is the start.
+#[derive(Clone, Debug)]
+pub(crate) struct Grammar {
+    pub names: Vec<String>,
+    pub bodies: Vec<Expr>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Expr {
+    /// Any one of these symbols.
+    Symbols(Vec<usize>),
+    AnySymbol,
+    Nonterminal(usize),
+    /// With no parts, the empty word.
+    Sequence(Vec<Expr>),
+    Choice(Vec<Expr>),
+    Repeat {
+        body: Box<Expr>,
+        min: usize,
+        max: Option<usize>,
+    },
+    Span(Box<Expr>, Box<Condition>),
+    Cost(Box<Expr>, i64),
+}
+
+/// A restriction on the span of an item. Positions count from 1, and an empty span ends just before it starts.
+#[derive(Clone, Debug)]
+pub(crate) struct Condition {
+    pub len: RangeInclusive<usize>,
+    pub start: RangeInclusive<usize>,
+    pub end: RangeInclusive<usize>,
+    /// Each window is a list of ranges that neither overlap nor touch.
+    pub windows: Vec<Vec<RangeInclusive<usize>>>,
+    pub text: String,
+}
+
+impl Expr {
+    fn contains(&self, test: &impl Fn(&Expr) -> bool) -> bool {
+        test(self)
+            || match self {
+                Expr::Sequence(parts) | Expr::Choice(parts) => parts.iter().any(|part| part.contains(test)),
+                Expr::Repeat { body, .. } | Expr::Span(body, _) | Expr::Cost(body, _) => body.contains(test),
+                _ => false,
+            }
+    }
+}
+
+impl Grammar {
+    pub fn has_costs(&self) -> bool {
+        self.bodies.iter().any(|body| body.contains(&|e| matches!(e, Expr::Cost(_, cost) if *cost != 0)))
+    }
+
+    pub fn has_conditions(&self) -> bool {
+        self.bodies.iter().any(|body| body.contains(&|e| matches!(e, Expr::Span(..))))
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Automaton {
+    pub states: Vec<String>,
+    pub starts: Vec<usize>,
+    pub accepting: Vec<bool>,
+    pub transitions: Vec<Transition>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Transition {
+    pub from: usize,
+    pub symbol: usize,
+    pub to: usize,
+    pub cost: i64,
+}
+
+impl Automaton {
+    pub fn has_costs(&self) -> bool {
+        self.transitions.iter().any(|transition| transition.cost != 0)
+    }
+}

@@ -1,0 +1,80 @@
+//! What a search found and proved.
+
+use serde_json::{Value, json};
+
+/// What is known about a model.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Status {
+    /// There is a solution, and no better one exists.
+    Optimal,
+    /// There is a solution, and there may be a better one.
+    Feasible,
+    /// No solution exists.
+    Infeasible,
+    /// No solution was found, and there may be one.
+    Unknown,
+}
+
+impl std::fmt::Display for Status {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(match self {
+            Status::Optimal => "optimal",
+            Status::Feasible => "feasible",
+            Status::Infeasible => "infeasible",
+            Status::Unknown => "unknown",
+        })
+    }
+}
+
+/// The best solution found, and what is proved about it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// What is known.
+    pub status: Status,
+    /// The cost of `rows`, when there is a solution and an objective.
+    pub objective: Option<i64>,
+    /// No solution with this many rows costs less.
+    pub bound: Option<i64>,
+    /// With [`Rows::Min`](super::Rows::Min): no solution has fewer rows.
+    pub rows_bound: Option<usize>,
+    /// The symbols of each row. Empty without a solution.
+    pub rows: Vec<Vec<String>>,
+    /// Requirements that cannot all be met, once [`explain`](crate::explain) has been asked for them.
+    pub conflict: Vec<String>,
+    /// How an external solver failed, if that ended the search after it had found `rows`.
+    pub solver_failure: Option<String>,
+}
+
+impl Outcome {
+    pub(crate) fn empty(status: Status) -> Self {
+        Outcome {
+            status,
+            objective: None,
+            bound: None,
+            rows_bound: None,
+            rows: vec![],
+            conflict: vec![],
+            solver_failure: None,
+        }
+    }
+
+    /// Whether `rows` is a solution.
+    pub fn has_solution(&self) -> bool {
+        matches!(self.status, Status::Optimal | Status::Feasible)
+    }
+
+    /// The object that `solve --json` prints, on one line.
+    pub fn to_json(&self) -> String {
+        let mut object =
+            json!({"status": self.status.to_string(), "objective": self.objective, "bound": self.bound});
+        if let Some(rows_bound) = self.rows_bound {
+            object["rows_bound"] = rows_bound.into();
+        }
+        object["rows"] = Value::from(self.rows.clone());
+        if !self.conflict.is_empty() {
+            object["conflict"] = self.conflict.clone().into();
+        }
+        object.to_string()
+    }
+}

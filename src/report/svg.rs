@@ -1,0 +1,221 @@
+//! A roster as a picture: each row's blocks over a time axis, and cover against demand below.
+
+use std::ops::Range;
+
+use unicode_width::UnicodeWidthStr;
+
+use super::palette::{Look, looks};
+use super::roster::{Coverage, Roster};
+
+const PADDING: f64 = 16.0;
+const ROW: f64 = 20.0;
+const CHART: f64 = 46.0;
+const WORKLOAD: f64 = 64.0;
+/// About the width of one character.
+const LETTER: f64 = 7.0;
+const LONGEST_NAME: usize = 28;
+const STYLE: &str = "text{font:12px system-ui,sans-serif;fill:#1a1a1a}.title{font-size:17px;font-weight:600}\
+    .note{fill:#555}.end{text-anchor:end}.on{text-anchor:middle;font-size:11px;paint-order:stroke;stroke-width:3px;\
+    stroke-linejoin:round}.dark{fill:#fff}.rule{stroke:#ddd}.edge{stroke:#333;stroke-width:.6}\
+    .demand{fill:none;stroke:#000;stroke-width:1.6}";
+const HATCHES: [&str; 3] = ["M-1 1l2-2M0 6l6-6M5 7l2-2", "M0 3h6", "M-1 5l2 2M0 0l6 6M5-1l2 2"];
+
+pub(super) fn escaped(text: &str) -> String {
+    text.replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace('"', "&quot;")
+        .replace('\'', "&#39;")
+}
+
+fn shortened(name: &str) -> String {
+    if name.chars().count() > LONGEST_NAME {
+        name.chars().take(LONGEST_NAME - 1).chain(['…']).collect()
+    } else {
+        name.to_owned()
+    }
+}
+
+fn hex(look: &Look) -> String {
+    format!("#{:02x}{:02x}{:02x}", look.fill[0], look.fill[1], look.fill[2])
+}
+
+struct Canvas<'a> {
+    roster: &'a Roster<'a>,
+    looks: Vec<Look>,
+    /// Where the first position begins, and how wide each is.
+    left: f64,
+    step: f64,
+    /// How far down the drawing has come.
+    y: f64,
+    body: String,
+}
+
+pub(super) fn render(roster: &Roster) -> String {
+    let coverage = roster.coverage();
+    let names = (0..roster.rows.len())
+        .map(|row| roster.name(row))
+        .chain(coverage.iter().map(|c| roster.label(c.symbol)));
+    let left =
+        PADDING + 10.0 + LETTER * names.map(|name| shortened(&name).width()).max().unwrap_or(0).max(4) as f64;
+    let step = (880.0 / roster.shown.len() as f64).clamp(11.0, 64.0);
+    let mut canvas =
+        Canvas { roster, looks: looks(roster), left, step, y: PADDING + 14.0, body: String::new() };
+    let lines = roster.remarks().into_iter().chain([roster.headline()]);
+    let width = lines
+        .map(|line| 2.0 * PADDING + 1.2 * LETTER * line.width() as f64)
+        .fold(canvas.x(roster.shown.end) + WORKLOAD + PADDING, f64::max);
+
+    canvas.text(PADDING, canvas.y, "title", &roster.headline());
+    for remark in roster.remarks() {
+        canvas.y += 17.0;
+        canvas.text(PADDING, canvas.y, "note", &remark);
+    }
+    if roster.outcome.has_solution() {
+        canvas.legend(width);
+        canvas.rows();
+        canvas.charts(&coverage);
+    }
+    let hatch = |(path, number)| {
+        format!(
+            "<pattern id=\"hatch{number}\" width=\"6\" height=\"6\" patternUnits=\"userSpaceOnUse\"><path d=\"{path}\" stroke=\"#fff\" stroke-opacity=\".55\"/></pattern>"
+        )
+    };
+    let (hatches, height) = (HATCHES.iter().zip(1..).map(hatch).collect::<String>(), canvas.y + PADDING);
+    format!(
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width:.0}\" height=\"{height:.0}\" viewBox=\"0 0 {width:.0} {height:.0}\" role=\"img\">\n\
+         <title>{}</title>\n<style>{STYLE}</style>\n<defs>{hatches}</defs>\n<rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>\n{}</svg>\n",
+        escaped(&roster.headline()),
+        canvas.body
+    )
+}
+
+impl Canvas<'_> {
+    fn x(&self, position: usize) -> f64 {
+        self.left + self.step * (position - self.roster.shown.start) as f64
+    }
+
+    fn text(&mut self, x: f64, y: f64, class: &str, text: &str) {
+        self.body += &format!("<text x=\"{x:.1}\" y=\"{y:.1}\" class=\"{class}\">{}</text>\n", escaped(text));
+    }
+
+    fn fill(&mut self, symbol: usize, outline: &str, class: &str) {
+        let look = &self.looks[symbol];
+        self.body += &format!("<path d=\"{outline}\" fill=\"{}\" class=\"{class}\"/>", hex(look));
+        if look.pattern > 0 {
+            self.body += &format!("<path d=\"{outline}\" fill=\"url(#hatch{})\"/>", look.pattern);
+        }
+    }
+
+    /// A box with the symbol's name in it, or its key if the name does not fit.
+    fn block(&mut self, symbol: usize, x: Range<f64>, top: f64, tip: &str) {
+        let (look, label, width) = (self.looks[symbol].clone(), self.roster.label(symbol), x.end - x.start);
+        self.body += &format!("<g><title>{}</title>", escaped(tip));
+        self.fill(symbol, &format!("M{:.1} {top:.1}h{width:.1}v{}h-{width:.1}z", x.start, ROW - 4.0), "edge");
+        let text = if 6.2 * label.width() as f64 + 6.0 <= width { label } else { look.key.to_string() };
+        let (middle, shade) = (x.start + width / 2.0, if look.is_dark() { " dark" } else { "" });
+        self.body += &format!(
+            "<text x=\"{middle:.1}\" y=\"{:.1}\" class=\"on{shade}\" stroke=\"{}\">{}</text></g>\n",
+            top + 12.0,
+            hex(&look),
+            escaped(&text)
+        );
+    }
+
+    fn legend(&mut self, width: f64) {
+        let mut x = f64::INFINITY;
+        for symbol in self.roster.legend() {
+            let label = self.roster.label(symbol);
+            let size = 36.0 + LETTER * shortened(&label).width() as f64;
+            if x + size > width {
+                (x, self.y) = (PADDING, self.y + ROW + 2.0);
+            }
+            self.block(symbol, x..x + 17.0, self.y - 8.0, &label);
+            self.text(x + 22.0, self.y + 4.0, "", &shortened(&label));
+            x += size;
+        }
+    }
+
+    /// Labels above, and rules down through so much height.
+    fn axis(&mut self, height: f64) {
+        let (roster, mut free_from) = (self.roster, 0.0);
+        self.y += 32.0;
+        for at in roster.shown.start..=roster.shown.end {
+            let (x, label) = (self.x(at), roster.model.presentation.position_name(at));
+            let is_mark = roster.clock().map_or(at < roster.shown.end, |clock| {
+                clock.minutes > 60 || (clock.start + at * clock.minutes).is_multiple_of(60)
+            });
+            if is_mark && x >= free_from {
+                let size = LETTER * label.len() as f64;
+                self.text(
+                    if roster.clock().is_some() {
+                        x - size / 2.2
+                    } else {
+                        x + (self.step - size).max(0.0) / 2.0
+                    },
+                    self.y - 6.0,
+                    "note",
+                    &label,
+                );
+                self.body += &format!(
+                    "<path d=\"M{x:.1} {:.1}v{:.1}\" class=\"rule\"/>\n",
+                    self.y - 2.0,
+                    height + 2.0
+                );
+                free_from = x + size + 6.0;
+            }
+        }
+    }
+
+    fn rows(&mut self) {
+        let (roster, right) = (self.roster, self.x(self.roster.shown.end));
+        self.axis(ROW * roster.rows.len() as f64);
+        for row in 0..roster.rows.len() {
+            let span = right + WORKLOAD - PADDING;
+            if row % 2 == 1 {
+                self.body += &format!(
+                    "<path d=\"M{PADDING} {:.1}h{span:.1}v{ROW}h-{span:.1}z\" fill-opacity=\".045\"/>",
+                    self.y
+                );
+            }
+            self.text(PADDING + 2.0, self.y + 14.0, "", &shortened(&roster.name(row)));
+            for (symbol, span) in roster.blocks(row) {
+                let tip = format!("{}: {} {}", roster.name(row), roster.period(&span), roster.label(symbol));
+                self.block(symbol, self.x(span.start)..self.x(span.end), self.y + 2.0, &tip);
+            }
+            self.text(right + WORKLOAD - 4.0, self.y + 14.0, "end", &roster.workload(row));
+            self.y += ROW;
+        }
+    }
+
+    fn charts(&mut self, coverage: &[Coverage]) {
+        if coverage.is_empty() {
+            return;
+        }
+        self.y += 28.0;
+        self.text(PADDING, self.y, "", "Cover (filled) against demand (black line); ▼ marks a shortfall");
+        self.axis(CHART * coverage.len() as f64);
+        let (shown, right) = (self.roster.shown.clone(), self.x(self.roster.shown.end));
+        for Coverage { symbol, needed, present } in coverage {
+            let (floor, peak) = (self.y + CHART, needed.iter().chain(present).copied().max().unwrap_or(0));
+            let level = |count: usize| floor - (CHART - 12.0) * count as f64 / peak.max(1) as f64;
+            let steps = |counts: &[usize]| {
+                let each = shown.clone().map(|at| format!("V{:.1}H{:.1}", level(counts[at]), self.x(at + 1)));
+                format!("M{:.1} {floor:.1}{}V{floor:.1}", self.left, each.collect::<String>())
+            };
+            let (cover, demand) = (steps(present), steps(needed));
+            self.fill(*symbol, &cover, "");
+            self.body += &format!("<path d=\"{demand}\" class=\"demand\"/>\n");
+            for at in shown.clone().filter(|&at| present[at] < needed[at]) {
+                self.body += &format!(
+                    "<path d=\"M{:.1} {:.1}l4-7h-8z\"/>",
+                    self.x(at) + self.step / 2.0,
+                    level(needed[at]) - 2.0
+                );
+            }
+            self.text(PADDING + 2.0, floor - 10.0, "", &shortened(&self.roster.label(*symbol)));
+            self.text(right + WORKLOAD - 4.0, floor - 10.0, "end note", &format!("peak {peak}"));
+            self.y = floor;
+        }
+    }
+}

@@ -1,0 +1,172 @@
+//! Finds the best solution of a model, and proves it so.
+
+mod board;
+mod enumerate;
+mod explain;
+mod fewest;
+mod plain;
+mod priced;
+mod sat;
+
+pub use enumerate::solve_all;
+pub use explain::explain;
+
+use self::board::{Board, Goal, Known, Reporter};
+use crate::base::{Error, Guard, Result, Stop};
+use crate::lower::{Problem, RowModel};
+use crate::model::{Model, Outcome, Rows, Status, Word};
+
+/// The SAT solver to use.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Solver {
+    /// varisat, in this process.
+    #[default]
+    Varisat,
+    /// CaDiCaL, in this process. Needs the cargo feature `cadical`.
+    Cadical,
+    /// A command line, which is given a DIMACS file in place of `{}` or else as its last argument.
+    Command(String),
+}
+
+/// How to search.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Method {
+    /// [`Method::Priced`], except with a [`Solver::Command`].
+    #[default]
+    Auto,
+    /// Bounds, pruning and improvement from prices on demand, where the model allows. Otherwise plain.
+    Priced,
+    /// SAT search alone.
+    Plain,
+}
+
+/// The settings of a search.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct SolveOptions {
+    /// Ends the search, which then returns the best solution so far.
+    pub stop: Stop,
+    /// How many threads to use. With one, a search that is not stopped repeats exactly.
+    pub threads: usize,
+    /// Seeds the random choices.
+    pub seed: u64,
+    /// How to search.
+    pub method: Method,
+    /// The SAT solver.
+    pub solver: Solver,
+    /// Whether formulas have the clauses that let unit propagation reach GAC.
+    pub gac: bool,
+    /// Whether formulas put interchangeable rows in order.
+    pub break_symmetry: bool,
+}
+
+impl Default for SolveOptions {
+    fn default() -> Self {
+        SolveOptions {
+            stop: Stop::default(),
+            threads: std::thread::available_parallelism().map_or(1, usize::from),
+            seed: 0,
+            method: Method::Auto,
+            solver: Solver::Varisat,
+            gac: true,
+            break_symmetry: true,
+        }
+    }
+}
+
+/// Where a search stands.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The number of rows in the best solution, once there is one.
+    pub rows: Option<usize>,
+    /// With [`Rows::Min`]: no solution has fewer rows.
+    pub rows_bound: Option<usize>,
+    /// The cost of the best solution.
+    pub objective: Option<i64>,
+    /// No solution with that many rows costs less.
+    pub bound: Option<i64>,
+}
+
+/// Finds the best solution. `report` hears of each better solution and bound.
+///
+/// Every solution has passed the independent checker. All threads have ended when this returns.
+pub fn solve(model: &Model, options: &SolveOptions, report: impl FnMut(&Progress) + Send) -> Result<Outcome> {
+    sat::check_available(&options.solver)?;
+    Guard::run(&model.limits, &options.stop, |guard| {
+        let report = std::sync::Mutex::new(report);
+        Search { model, options, reporter: &Reporter::new(&|progress| board::lock(&report)(progress)) }
+            .outcome(guard)
+    })
+}
+
+#[derive(Clone, Copy)]
+struct Search<'a> {
+    model: &'a Model,
+    options: &'a SolveOptions,
+    reporter: &'a Reporter<'a>,
+}
+
+impl Search<'_> {
+    fn outcome(self, guard: &Guard) -> Result<Outcome> {
+        let (known, rows_bound) = match self.model.rows {
+            Rows::Fixed(rows) => (self.at_row_count(rows, Known::default(), guard)?, None),
+            Rows::Min => self.with_fewest_rows(guard).map(|(known, bound)| (known, Some(bound)))?,
+        };
+        let status = match &known.best {
+            Some(best) if known.is_proved() && rows_bound.is_none_or(|bound| bound == best.rows.len()) => {
+                Status::Optimal
+            }
+            Some(_) => Status::Feasible,
+            None if known.is_proved() => Status::Infeasible,
+            None => Status::Unknown,
+        };
+        if let (None, Some(failure)) = (&known.best, &known.solver_failure) {
+            return Err(Error::Solver(failure.clone()));
+        }
+        Ok(Outcome {
+            objective: known.best.as_ref().map(|best| best.value).filter(|_| self.model.has_objective),
+            bound: known.finite_bound().filter(|_| self.model.has_objective),
+            rows_bound,
+            rows: known
+                .best
+                .iter()
+                .flat_map(|best| best.rows.iter())
+                .map(|row| self.model.spell(row))
+                .collect(),
+            solver_failure: known.solver_failure,
+            ..Outcome::empty(status)
+        })
+    }
+
+    fn uses_prices(self) -> bool {
+        match self.options.method {
+            Method::Auto => !matches!(self.options.solver, Solver::Command(_)),
+            method => method == Method::Priced,
+        }
+    }
+
+    /// Minimises the objective over solutions with this many rows, going on from what is known.
+    fn at_row_count(self, rows: usize, known: Known, guard: &Guard) -> Result<Known> {
+        Board::run(self, Goal::Cost, known, guard, |board, guard| {
+            if rows == 0 && self.model.rows_named() == 0 && board.try_offer(&[] as &[Word], guard)? {
+                return Ok(board.raise_bound(i64::MAX));
+            }
+            let problem = Problem::new(self.model, rows, guard)?;
+            let (least, most) = problem.cost_range();
+            board.expect_range(least as i64, most as i64);
+            let is_coupled =
+                || problem.postings.iter().any(|posting| problem.by_row(&posting.cells).len() > 1);
+            if self.uses_prices()
+                && (!problem.covers.is_empty() || !is_coupled())
+                && let Some(row_model) = RowModel::new(&problem, guard)?
+                && priced::search(&row_model, board, guard)?
+            {
+                return Ok(());
+            }
+            plain::search(&problem, board, guard)
+        })
+    }
+}

@@ -1,0 +1,219 @@
+//! What the threads of one search share: the best solution and the best bound.
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use super::{Progress, Search};
+use crate::base::{Error, Guard, Result, STACK_BYTES, Stop};
+use crate::check::{Checker, Verdict};
+use crate::model::Word;
+
+/// A panic is passed on when its thread is joined, so a poisoned lock need not raise another.
+pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Tells the caller when the progress has changed.
+pub(super) struct Reporter<'a> {
+    progress: Mutex<Progress>,
+    report: &'a (dyn Fn(&Progress) + Sync),
+}
+
+impl<'a> Reporter<'a> {
+    pub fn new(report: &'a (dyn Fn(&Progress) + Sync)) -> Self {
+        Reporter { progress: Mutex::default(), report }
+    }
+
+    pub fn update(&self, change: impl FnOnce(&mut Progress)) {
+        let progress = &mut *lock(&self.progress);
+        let before = *progress;
+        change(progress);
+        if *progress != before {
+            (self.report)(progress);
+        }
+    }
+}
+
+/// What is minimised.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Goal {
+    Cost,
+    Rows,
+}
+
+#[derive(Clone)]
+pub(super) struct Incumbent {
+    /// By the goal.
+    pub value: i64,
+    pub cost: Option<i64>,
+    pub rows: Arc<[Word]>,
+}
+
+#[derive(Clone)]
+pub(super) struct Known {
+    pub best: Option<Incumbent>,
+    /// No solution has a lower value. `i64::MAX` when there is no solution at all.
+    pub bound: i64,
+    pub solver_failure: Option<String>,
+}
+
+impl Default for Known {
+    fn default() -> Self {
+        Known { best: None, bound: i64::MIN, solver_failure: None }
+    }
+}
+
+impl Known {
+    pub fn is_proved(&self) -> bool {
+        self.bound >= self.best.as_ref().map_or(i64::MAX, |best| best.value)
+    }
+
+    pub fn finite_bound(&self) -> Option<i64> {
+        Some(self.bound).filter(|bound| ![i64::MIN, i64::MAX].contains(bound))
+    }
+}
+
+pub(super) struct Board<'a> {
+    pub search: Search<'a>,
+    pub goal: Goal,
+    known: Mutex<Known>,
+    /// If there is a solution, there is one with at most this value.
+    most: Mutex<i64>,
+    check: &'a (dyn Fn(&[Word], &Guard) -> Result<Verdict> + Sync),
+    done: Stop,
+}
+
+impl<'a> Board<'a> {
+    /// Runs `work` until it ends or is stopped, and returns what is known then. A proof stops it.
+    pub fn run(
+        search: Search<'a>,
+        goal: Goal,
+        known: Known,
+        guard: &Guard,
+        work: impl FnOnce(&Board, &Guard) -> Result<()>,
+    ) -> Result<Known> {
+        let (checker, most) = (Mutex::new(Checker::new(search.model)), Mutex::new(i64::MAX - 1));
+        let check = &|rows: &[Word], guard: &Guard| lock(&checker).check(rows, guard);
+        let board = Board { search, goal, known: Mutex::new(known), most, check, done: guard.stop.child() };
+        board.publish(&mut lock(&board.known));
+        let result = work(&board, &guard.with_stop(board.done.clone()));
+        let mut known = lock(&board.known).clone();
+        match result {
+            Ok(()) | Err(Error::Stopped) => {}
+            Err(Error::Solver(failure)) => known.solver_failure = Some(failure),
+            Err(error) => return Err(error),
+        }
+        Ok(known)
+    }
+
+    /// Runs `work(index)` on so many threads. The first error stops the others.
+    pub fn in_parallel(
+        &self,
+        threads: usize,
+        guard: &Guard,
+        work: impl Fn(usize, &Guard) -> Result<()> + Sync,
+    ) -> Result<()> {
+        let (limits, stop) = (&guard.limits, &guard.stop.child());
+        let run = |index, guard: &Guard| {
+            let _stop_on_panic = StopOnPanic(stop);
+            work(index, guard).inspect_err(|_| stop.request())
+        };
+        std::thread::scope(|scope| {
+            // Where the system has no room for another thread, the others carry on without it.
+            let spawn = |index| {
+                let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
+                thread.spawn_scoped(scope, move || run(index, &Guard::on_this_thread(limits, stop))).ok()
+            };
+            let helpers: Vec<_> = (1..threads).map_while(spawn).collect();
+            let own = run(0, &guard.with_stop(stop.clone()));
+            let joined = helpers
+                .into_iter()
+                .map(|helper| helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+            joined.fold(own, |kept, other| {
+                if matches!(kept, Ok(()) | Err(Error::Stopped)) && other.is_err() { other } else { kept }
+            })
+        })
+    }
+
+    pub fn expect_range(&self, least: i64, most: i64) {
+        *lock(&self.most) = most;
+        self.raise_bound(least);
+    }
+
+    pub fn best(&self) -> Option<Incumbent> {
+        lock(&self.known).best.clone()
+    }
+
+    pub fn bound(&self) -> i64 {
+        lock(&self.known).bound
+    }
+
+    /// The highest value that a solution still worth finding can have.
+    pub fn cutoff(&self) -> i64 {
+        self.best().map_or_else(|| *lock(&self.most), |best| best.value - 1)
+    }
+
+    /// Records that no solution better than the best one has a value below `bound`.
+    pub fn raise_bound(&self, bound: i64) {
+        let bound = if bound > *lock(&self.most) { i64::MAX } else { bound };
+        let mut known = lock(&self.known);
+        known.bound = known.bound.max(bound).min(known.best.as_ref().map_or(i64::MAX, |best| best.value));
+        self.publish(&mut known);
+    }
+
+    /// Takes rows that must be a solution.
+    pub fn offer(&self, rows: &[Word], guard: &Guard) -> Result<()> {
+        self.judge(rows, guard)?
+            .map_or(Ok(()), |fault| Err(Error::Internal(format!("the checker refused a solution: {fault}"))))
+    }
+
+    /// Takes rows if they are a solution, and says whether they are.
+    pub fn try_offer(&self, rows: &[Word], guard: &Guard) -> Result<bool> {
+        Ok(self.judge(rows, guard)?.is_none())
+    }
+
+    /// Returns the first fault in the rows, if any.
+    fn judge(&self, rows: &[Word], guard: &Guard) -> Result<Option<String>> {
+        let verdict = (self.check)(rows, guard)?;
+        if let Some(violation) = verdict.violations.first() {
+            return Ok(Some(violation.to_string()));
+        }
+        let value = if self.goal == Goal::Rows { rows.len() as i64 } else { verdict.cost.unwrap_or(0) };
+        let mut known = lock(&self.known);
+        if value < known.bound {
+            return Err(Error::Internal(format!("a solution of {value} is below the bound {}", known.bound)));
+        }
+        if known.best.as_ref().is_none_or(|best| value < best.value) {
+            known.best = Some(Incumbent { value, cost: verdict.cost, rows: rows.into() });
+            self.publish(&mut known);
+        }
+        Ok(None)
+    }
+
+    fn publish(&self, known: &mut Known) {
+        if known.is_proved() {
+            self.done.request();
+        }
+        self.search.reporter.update(|progress| {
+            let rows = known.best.as_ref().map(|best| best.rows.len());
+            if self.goal == Goal::Cost || rows != progress.rows {
+                (progress.rows, progress.objective) = (rows, known.best.as_ref().and_then(|best| best.cost));
+                progress.bound = known
+                    .finite_bound()
+                    .filter(|_| self.goal == Goal::Cost && self.search.model.has_objective);
+            }
+            if self.goal == Goal::Rows {
+                progress.rows_bound = known.finite_bound().map(|bound| bound as usize);
+            }
+        });
+    }
+}
+
+struct StopOnPanic<'a>(&'a Stop);
+
+impl Drop for StopOnPanic<'_> {
+    fn drop(&mut self) {
+        if std::thread::panicking() {
+            self.0.request();
+        }
+    }
+}

@@ -1,0 +1,52 @@
+//! Lists every solution.
+
+use std::ops::ControlFlow;
+
+use super::SolveOptions;
+use super::sat::{self, Answer};
+use crate::base::{Error, Guard, Result};
+use crate::check::Checker;
+use crate::formula::{Encoding, Formula};
+use crate::lower::Problem;
+use crate::model::{Model, Outcome, Status};
+
+/// Calls `each` once for every solution, whatever it costs, until it breaks or the search is stopped.
+///
+/// Rows that trade places make another solution. Returns whether the list is complete.
+pub fn solve_all(
+    model: &Model,
+    options: &SolveOptions,
+    mut each: impl FnMut(Outcome) -> ControlFlow<()> + Send,
+) -> Result<bool> {
+    let rows = model.fixed_rows("a list of all solutions")?;
+    let listed = Guard::run(&model.limits, &options.stop, |guard| {
+        let encoding = Encoding {
+            gac: options.gac,
+            breaks_symmetry: false,
+            has_objective: false,
+            ..Encoding::default()
+        };
+        let mut formula = Formula::encode(&Problem::new(model, rows, guard)?, encoding, guard)?;
+        let (mut solver, mut checker) = (sat::new(&options.solver, None, guard)?, Checker::new(model));
+        loop {
+            guard.poll()?;
+            let words = match solver.solve(&formula, &[], guard)? {
+                Answer::Satisfiable(values) => formula.rows(&values, model.length),
+                answer => return Ok(matches!(answer, Answer::Unsatisfiable)),
+            };
+            let verdict = checker.check(&words, guard)?;
+            if let Some(violation) = verdict.violations.first() {
+                return Err(Error::Internal(format!("the checker refused a solution: {violation}")));
+            }
+            let status = if model.has_objective { Status::Feasible } else { Status::Optimal };
+            let rows = words.iter().map(|word| model.spell(word)).collect();
+            if each(Outcome { objective: verdict.cost, rows, ..Outcome::empty(status) }).is_break() {
+                return Ok(false);
+            }
+            // Only the cells are blocked, so a word with several derivations still comes once.
+            let taken = words.iter().flatten().enumerate();
+            formula.add(taken.map(|(cell, &symbol)| -formula.cell(cell, symbol)).collect::<Vec<_>>());
+        }
+    });
+    if matches!(listed, Err(Error::Stopped)) { Ok(false) } else { listed }
+}

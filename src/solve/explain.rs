@@ -1,0 +1,224 @@
+//! Says why a model has no solution: a small set of its requirements that cannot all be met.
+
+use std::time::Duration;
+
+use super::board::Reporter;
+use super::{Search, SolveOptions, Solver};
+use crate::analyse::propagate;
+use crate::base::{Error, Guard, Result, plural};
+use crate::model::{Constraint, Kind, Model, Need, Rows, Scope, Status};
+
+/// How long one subset may take. One that takes longer is assumed to have a solution, which only makes the
+/// conflict larger than it need be.
+const TIME_PER_TRIAL: Duration = Duration::from_millis(1500);
+/// A longer list helps nobody, so its demand is summed up instead.
+const MOST_LISTED: usize = 24;
+
+/// A constraint, one of its rows, or one number of its demand.
+#[derive(Clone, Copy)]
+enum Requirement {
+    Whole(usize),
+    Row(usize, usize),
+    Need(usize, Need),
+}
+
+/// For a model that has no solution: requirements that conflict, one to a line, in the model's own terms.
+///
+/// Given time, none of them can be left out. When stopped, it returns the smallest set proved so far.
+pub fn explain(model: &Model, options: &SolveOptions) -> Result<Vec<String>> {
+    let options = &SolveOptions { solver: Solver::Varisat, ..options.clone() };
+    Guard::run(&model.limits, &options.stop, |guard| {
+        let explainer = Explainer { model, options, guard };
+        match explainer.plain_cause() {
+            Ok(Some(cause)) => return Ok(vec![cause]),
+            Ok(None) | Err(Error::Stopped) => {}
+            Err(error) => return Err(error),
+        }
+        let mut conflict: Vec<_> = (0..model.constraints.len()).map(Requirement::Whole).collect();
+        conflict = explainer.shrink(&[], &conflict, false)?;
+        conflict = conflict.into_iter().flat_map(|requirement| explainer.parts(requirement)).collect();
+        // The rules come first, so that it is the demand that is cut down.
+        conflict.sort_by_key(|requirement| matches!(requirement, Requirement::Need(..)));
+        Ok(explainer.describe(&explainer.shrink(&[], &conflict, false)?))
+    })
+}
+
+struct Explainer<'a> {
+    model: &'a Model,
+    options: &'a SolveOptions,
+    guard: &'a Guard,
+}
+
+impl Explainer<'_> {
+    fn staff(&self, rows: usize) -> String {
+        plural(rows, if self.model.presentation.clock.is_some() { "employee" } else { "row" })
+    }
+
+    fn need(&self, constraint: usize, need: &Need) -> String {
+        let (model, exactly) = (self.model, if need.over.is_none() { "exactly " } else { "" });
+        let at = match model.presentation.clock.filter(|_| model.constraints[constraint].scope.is_rows()) {
+            Some(clock) => clock.time(need.position),
+            None => format!("position {}", need.position + 1),
+        };
+        let how = if need.under.is_some() { "at most " } else { exactly };
+        format!("{} needs {how}{} at {at}", model.alphabet[need.symbol], need.count)
+    }
+
+    /// The usual causes, which need no search.
+    fn plain_cause(&self) -> Result<Option<String>> {
+        let model = self.model;
+        let mut hard = vec![];
+        for (index, constraint) in
+            model.constraints.iter().enumerate().filter(|(_, c)| c.scope == Scope::EachRow)
+        {
+            let Kind::Demand(needs) = &constraint.kind else { continue };
+            hard.extend(
+                needs.iter().filter(|need| need.under.is_none() && need.count > 0).map(|need| (index, need)),
+            );
+        }
+        let title = |index: usize| &model.constraints[index].title;
+        if let Rows::Fixed(rows) = model.rows
+            && let Some(&(index, need)) = hard.iter().find(|(_, need)| need.count > rows)
+        {
+            return Ok(Some(format!(
+                "{}, with {} ({})",
+                self.need(index, need),
+                self.staff(rows),
+                title(index)
+            )));
+        }
+        for rules in (0..model.constraints.len()).filter(|_| !hard.is_empty()) {
+            let constraint = &model.constraints[rules];
+            if constraint.scope != Scope::EachRow || !matches!(constraint.kind, Kind::Each(_)) {
+                continue;
+            }
+            let Some(domains) = propagate(&self.submodel(&[Requirement::Whole(rules)]), 1, self.guard)?
+            else {
+                let (index, need) = hard[0];
+                let legal = if model.presentation.clock.is_some() { "day" } else { "row" };
+                return Ok(Some(format!(
+                    "no legal {legal} exists under {}, and {} ({})",
+                    title(rules),
+                    self.need(index, need),
+                    title(index)
+                )));
+            };
+            if let Some(&(index, need)) =
+                hard.iter().find(|(_, need)| !domains.allows(need.position, need.symbol))
+            {
+                let place = match model.presentation.clock {
+                    Some(clock) => format!("day covers {}", clock.time(need.position)),
+                    None => format!("row covers position {}", need.position + 1),
+                };
+                return Ok(Some(format!(
+                    "no legal {place} under {}, but {} ({})",
+                    title(rules),
+                    self.need(index, need),
+                    title(index)
+                )));
+            }
+        }
+        Ok(None)
+    }
+
+    fn parts(&self, requirement: Requirement) -> Vec<Requirement> {
+        let Requirement::Whole(index) = requirement else { return vec![requirement] };
+        match &self.model.constraints[index] {
+            Constraint { kind: Kind::Demand(needs), .. } => {
+                let hard = needs
+                    .iter()
+                    .filter(|need| (need.under.is_none() && need.count > 0) || need.over.is_none());
+                hard.map(|&need| Requirement::Need(index, need)).collect()
+            }
+            Constraint { kind: Kind::Each(_), scope: Scope::Rows(rows), .. } => {
+                rows.iter().map(|&row| Requirement::Row(index, row)).collect()
+            }
+            _ => vec![requirement],
+        }
+    }
+
+    fn submodel(&self, requirements: &[Requirement]) -> Model {
+        let mut constraints = std::collections::BTreeMap::<usize, Constraint>::new();
+        for &requirement in requirements {
+            let (Requirement::Whole(index) | Requirement::Row(index, _) | Requirement::Need(index, _)) =
+                requirement;
+            let own = &self.model.constraints[index];
+            let constraint = constraints.entry(index).or_insert_with(|| match requirement {
+                Requirement::Whole(_) => own.clone(),
+                Requirement::Row(..) => Constraint { scope: Scope::Rows(vec![]), ..own.clone() },
+                Requirement::Need(..) => Constraint {
+                    title: own.title.clone(),
+                    scope: own.scope.clone(),
+                    kind: Kind::Demand(vec![]),
+                },
+            });
+            match (requirement, &mut constraint.scope, &mut constraint.kind) {
+                (Requirement::Row(_, row), Scope::Rows(rows), _) => rows.push(row),
+                (Requirement::Need(_, need), _, Kind::Demand(needs)) => needs.push(need),
+                _ => {}
+            }
+        }
+        Model { constraints: constraints.into_values().collect(), ..self.model.bare() }
+    }
+
+    fn is_refuted(&self, requirements: &[Requirement]) -> Result<bool> {
+        if self.guard.stop.is_due() {
+            return Ok(false);
+        }
+        // Any solution settles the question, so the first one stops the search.
+        let stop = self.guard.stop.child().after(TIME_PER_TRIAL);
+        let report = |progress: &super::Progress| progress.rows.into_iter().for_each(|_| stop.request());
+        let reporter = &Reporter::new(&report);
+        let search = Search { model: &self.submodel(requirements), options: self.options, reporter };
+        match search.outcome(&self.guard.with_stop(stop.clone())) {
+            Err(Error::Stopped | Error::Limit { .. }) => Ok(false),
+            outcome => Ok(outcome?.status == Status::Infeasible),
+        }
+    }
+
+    /// Junker's QuickXplain: those of `open` that conflict, given `kept`. Together they must have no solution.
+    fn shrink(
+        &self,
+        kept: &[Requirement],
+        open: &[Requirement],
+        has_grown: bool,
+    ) -> Result<Vec<Requirement>> {
+        if has_grown && self.is_refuted(kept)? {
+            return Ok(vec![]);
+        }
+        if open.len() <= 1 || self.guard.stop.is_due() {
+            return Ok(open.to_vec());
+        }
+        let (first, second) = open.split_at(open.len() / 2);
+        let of_second = self.shrink(&[kept, first].concat(), second, true)?;
+        let of_first = self.shrink(&[kept, &of_second].concat(), first, !of_second.is_empty())?;
+        Ok([of_first, of_second].concat())
+    }
+
+    fn describe(&self, conflict: &[Requirement]) -> Vec<String> {
+        let (model, mut lines) = (self.model, vec![]);
+        for requirement in conflict {
+            lines.push(match *requirement {
+                Requirement::Whole(index) => model.constraints[index].title.clone(),
+                Requirement::Row(index, row) => format!(
+                    "{}, for {}",
+                    model.constraints[index].title,
+                    model.presentation.row_title(row - 1)
+                ),
+                Requirement::Need(index, _) if conflict.len() > MOST_LISTED => {
+                    format!("much of {}", model.constraints[index].title)
+                }
+                Requirement::Need(index, need) => {
+                    format!("{} ({})", self.need(index, &need), model.constraints[index].title)
+                }
+            });
+        }
+        lines.dedup();
+        if let Rows::Fixed(rows) = model.rows
+            && conflict.iter().any(|requirement| matches!(requirement, Requirement::Need(..)))
+        {
+            lines.push(format!("with {}", self.staff(rows)));
+        }
+        lines
+    }
+}

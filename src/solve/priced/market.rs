@@ -1,0 +1,324 @@
+//! The problem that prices are put on: groups of like rows, and the needs that tie them.
+
+use std::sync::Arc;
+
+use crate::base::{Guard, Result};
+use crate::circuit::{Circuit, Domains};
+use crate::lower::{Class, Cover, Logic, Posting, Problem, RowModel};
+use crate::model::{Need, Sum, Word};
+
+/// Prices are whole multiples of one over this, or of a larger fraction where costs are huge.
+const FINEST_SCALE: i64 = 1 << 24;
+/// The scaled costs of a word, and its scaled prices, each stay below this, far from overflow.
+pub(super) const PRICE_ROOM: i64 = 1 << 57;
+
+/// Rows with the same rules and costs. A group with sums has one row, unless the rows are being counted.
+#[derive(Clone)]
+pub(super) struct Group {
+    pub rows: Vec<usize>,
+    pub circuit: Arc<Circuit>,
+    pub sums: Vec<Sum>,
+    /// What the circuit supports.
+    pub domains: Domains,
+    /// By position and symbol.
+    pub costs: Vec<i64>,
+    /// Each (position, symbol) that counts toward a need, with that need. Sorted.
+    pub links: Vec<(u32, u32)>,
+}
+
+#[derive(Clone)]
+pub(super) struct Market {
+    pub length: usize,
+    pub symbols: usize,
+    pub groups: Vec<Group>,
+    /// Each has a count above zero.
+    pub needs: Vec<Need>,
+    /// For each need, its number in the first market, of which this one may be a part.
+    origins: Vec<usize>,
+    pub offset: i64,
+    /// When rows are being counted: the most that may be used. There is then one group, and each row costs 1.
+    pub head_count: Option<usize>,
+    /// The price that stands for a cost of 1.
+    pub scale: i64,
+    /// The largest cost of one cell or one missing row.
+    pub unit: f64,
+    /// Whether it is plain that there is no solution.
+    pub is_void: bool,
+}
+
+/// One row's word, with a derivation of it.
+pub(super) struct Pattern {
+    pub group: usize,
+    pub word: Word,
+    /// Sorted. Empty in a group with sums.
+    pub gates: Vec<u32>,
+    pub cost: i64,
+    /// The needs that it counts toward. Sorted.
+    pub needs: Vec<u32>,
+}
+
+impl Group {
+    fn new(class: &Class, rows: Vec<usize>) -> Self {
+        let Class { circuit, sums, domains, cell_costs, .. } = class.clone();
+        Group { rows, circuit, sums, domains, costs: cell_costs, links: vec![] }
+    }
+
+    /// The same group with fewer derivations.
+    pub fn restricted(
+        &self,
+        domains: &Domains,
+        keeps: impl Fn(usize) -> bool,
+        guard: &Guard,
+    ) -> Result<Group> {
+        Ok(Group { circuit: Arc::new(self.circuit.restricted(domains, keeps, guard)?), ..self.clone() })
+    }
+}
+
+impl Market {
+    /// `None` where the penalties are not convex, or are too large to price.
+    pub fn new(model: &RowModel, head_count: Option<usize>, guard: &Guard) -> Result<Option<Market>> {
+        let (mut groups, mut of_class) = (vec![], vec![]);
+        for class in &model.classes {
+            let size = if class.sums.is_empty() { class.rows.len() } else { 1 };
+            of_class.push(groups.len()..groups.len() + class.rows.len() / size);
+            groups.extend(class.rows.chunks(size).map(|rows| Group::new(class, rows.to_vec())));
+        }
+        let mut needs: Vec<Need> = model.ties.iter().map(|tie| tie.need).collect();
+        for (tie, index) in model.ties.iter().zip(0..) {
+            let slot = (tie.need.position * model.symbols + tie.need.symbol) as u32;
+            tie.classes
+                .iter()
+                .flat_map(|&class| of_class[class].clone())
+                .for_each(|group| groups[group].links.push((slot, index)));
+        }
+        if head_count.is_some() {
+            groups[0].costs.fill(0);
+            needs
+                .iter_mut()
+                .for_each(|need| (need.under, need.over) = (need.under.map(|_| 0), need.over.map(|_| 0)));
+        }
+        if !needs.iter().all(Need::is_convex) {
+            return Ok(None);
+        }
+
+        let penalties = needs.iter().flat_map(|need| [need.under, need.over]).flatten();
+        let (mut total, mut unit) = (
+            penalties.clone().map(|cost| i128::from(cost.abs())).sum::<i128>(),
+            penalties.map(i64::abs).max().unwrap_or(0),
+        );
+        let mut dearest_word = 0;
+        for group in &mut groups {
+            group.links.sort_unstable();
+            let by_position = group
+                .costs
+                .chunks(model.symbols)
+                .map(|costs| costs.iter().map(|c| c.abs()).max().unwrap_or(0));
+            let (least, most) = group.circuit.cost_range();
+            // Every part of a derivation must fit, and large costs of opposite signs may cancel in the whole.
+            let gates =
+                (0..group.circuit.size()).map(|gate| group.circuit.cost(gate).abs()).max().unwrap_or(0);
+            let parts = if gates == 0 { vec![] } else { group.circuit.cost_ranges() };
+            let derivation = parts
+                .into_iter()
+                .chain([(least, most)])
+                .map(|(a, b)| a.saturating_abs().max(b.saturating_abs()))
+                .max();
+            let own = 2 * i128::from(derivation.unwrap_or(0).max(gates));
+            dearest_word = dearest_word.max(own + by_position.clone().map(i128::from).sum::<i128>());
+            unit = unit.max(by_position.max().unwrap_or(0)).max(if head_count.is_some() { 0 } else { gates });
+        }
+        total += dearest_word + 1;
+        let scale = (i128::from(PRICE_ROOM >> 8) / total).min(FINEST_SCALE.into()) as i64;
+        if scale == 0 {
+            return Ok(None);
+        }
+        let (length, symbols, unit) = (model.length, model.symbols, unit.max(1) as f64);
+        let origins = vec![0; needs.len()];
+        let market = Market {
+            length,
+            symbols,
+            groups,
+            needs,
+            origins,
+            offset: 0,
+            head_count,
+            scale,
+            unit,
+            is_void: false,
+        };
+        let market = market.simplified(&[], guard)?;
+        Ok(Some(Market { origins: (0..market.needs.len()).collect(), ..market }))
+    }
+
+    /// Prices for the first market's needs, as prices for this one's.
+    pub fn inherited(&self, prices: &[f64]) -> Vec<f64> {
+        self.origins.iter().map(|&origin| prices[origin]).collect()
+    }
+
+    /// The most rows that a group may have.
+    pub fn count(&self, group: usize) -> usize {
+        self.head_count.unwrap_or(self.groups[group].rows.len())
+    }
+
+    pub fn rows(&self) -> usize {
+        (0..self.groups.len()).map(|group| self.count(group)).sum()
+    }
+
+    /// The number of gates in one sweep over all groups.
+    pub fn size(&self) -> usize {
+        self.groups.iter().map(|group| group.circuit.size()).sum()
+    }
+
+    /// Takes out what no longer depends on a choice. `taken` says how much of each need other rows meet.
+    pub fn simplified(mut self, taken: &[usize], guard: &Guard) -> Result<Market> {
+        let mut taken: Vec<usize> =
+            taken.iter().copied().chain(std::iter::repeat(0)).take(self.needs.len()).collect();
+        let mut possible = vec![0usize; self.needs.len()];
+        self.groups.retain(|group| !group.rows.is_empty());
+        for group in &mut self.groups {
+            guard.poll()?;
+            let supports = group.circuit.supports(&group.domains);
+            self.is_void |= supports.is_none() && self.head_count.is_none();
+            group.domains = supports.unwrap_or_else(|| Domains::filled(self.length, self.symbols, false));
+            let options: Vec<usize> = (0..self.length).map(|at| group.domains.of(at).count()).collect();
+            group.links.retain(|&(slot, need)| {
+                let is_forced = options[slot as usize / self.symbols] == 1 && self.head_count.is_none();
+                let tally = if is_forced { &mut taken[need as usize] } else { &mut possible[need as usize] };
+                let is_possible = group.domains.flags()[slot as usize];
+                *tally += if is_possible { self.head_count.unwrap_or(group.rows.len()) } else { 0 };
+                is_possible && !is_forced
+            });
+        }
+
+        // A need that is always met, or never, is a plain cost on each cell, or forbids the cell.
+        enum Fate {
+            Kept(u32),
+            Costs(i64),
+            Forbids,
+        }
+        let (mut fates, mut kept) = (vec![], vec![]);
+        for ((need, taken), possible) in self.needs.iter().zip(taken).zip(possible) {
+            let is_met = taken >= need.count;
+            self.is_void |= need.under.is_none() && taken + possible < need.count;
+            if is_met || (need.under.is_some() && taken + possible <= need.count) {
+                let penalty = need.penalty(taken);
+                self.is_void |= penalty.is_none();
+                self.offset += penalty.unwrap_or(0) as i64;
+                fates.push(
+                    if is_met { need.over } else { need.under.map(|cost| -cost) }
+                        .map_or(Fate::Forbids, Fate::Costs),
+                );
+            } else {
+                fates.push(Fate::Kept(kept.len() as u32));
+                kept.push(Need { count: need.count - taken, ..*need });
+            }
+        }
+        self.needs = kept;
+        let kept_origins = self.origins.iter().zip(&fates).filter(|(_, fate)| matches!(fate, Fate::Kept(_)));
+        self.origins = kept_origins.map(|(&origin, _)| origin).collect();
+        for group in &mut self.groups {
+            let mut allowed = group.domains.clone();
+            group.links.retain_mut(|(slot, need)| {
+                let (slot, fate) = (*slot as usize, &fates[*need as usize]);
+                match *fate {
+                    Fate::Kept(index) => *need = index,
+                    Fate::Costs(cost) => group.costs[slot] += cost,
+                    Fate::Forbids => allowed.set(slot / self.symbols, slot % self.symbols, false),
+                }
+                matches!(fate, Fate::Kept(_))
+            });
+            if allowed != group.domains {
+                *group = Group { domains: allowed.clone(), ..group.restricted(&allowed, |_| true, guard)? };
+            }
+        }
+        Ok(self)
+    }
+
+    /// `own_cost` is that of the derivation's gates.
+    pub fn pattern(&self, group: usize, word: Word, mut gates: Vec<u32>, own_cost: i64) -> Pattern {
+        let Group { costs, links, .. } = &self.groups[group];
+        let (mut cost, mut needs, mut rest) = (own_cost, vec![], links.as_slice());
+        for slot in word.iter().enumerate().map(|(at, symbol)| at * self.symbols + symbol) {
+            cost += costs[slot];
+            rest = &rest[rest.iter().take_while(|link| (link.0 as usize) < slot).count()..];
+            needs.extend(rest.iter().take_while(|link| link.0 as usize == slot).map(|link| link.1));
+        }
+        gates.sort_unstable();
+        needs.sort_unstable();
+        Pattern { group, word, gates, cost: if self.head_count.is_some() { 1 } else { cost }, needs }
+    }
+
+    /// How many of the patterns count toward each need.
+    pub fn tally<'a>(&self, patterns: impl IntoIterator<Item = &'a Arc<Pattern>>) -> Vec<usize> {
+        let mut taken = vec![0; self.needs.len()];
+        patterns.into_iter().flat_map(|pattern| &pattern.needs).for_each(|&need| taken[need as usize] += 1);
+        taken
+    }
+
+    /// The value of one pattern for each row, or `None` if they miss a hard need.
+    pub fn value(&self, patterns: &[Arc<Pattern>]) -> Option<i64> {
+        let penalties = self.needs.iter().zip(self.tally(patterns)).map(|(need, taken)| need.penalty(taken));
+        Some(
+            self.offset
+                + penalties.sum::<Option<i128>>()? as i64
+                + patterns.iter().map(|pattern| pattern.cost).sum::<i64>(),
+        )
+    }
+
+    /// Puts each pattern's word in a row of its group. When rows are counted, they are added at the end.
+    pub fn place(&self, patterns: &[Arc<Pattern>], roster: &mut Vec<Word>) {
+        let mut free: Vec<_> = self.groups.iter().map(|group| group.rows.iter()).collect();
+        for pattern in patterns {
+            let row = free[pattern.group]
+                .next()
+                .copied()
+                .filter(|_| self.head_count.is_none())
+                .unwrap_or(roster.len());
+            roster.resize(roster.len().max(row + 1), vec![]);
+            roster[row].clone_from(&pattern.word);
+        }
+    }
+
+    /// The same thing as a problem to encode, together with what `model` leaves out. Its objective lacks the offset.
+    pub fn to_problem(&self, model: &RowModel) -> Problem {
+        let (rows, length, symbols) = (self.rows(), self.length, self.symbols);
+        let mut problem = Problem {
+            rows,
+            length,
+            domains: Domains::filled(rows * length, symbols, true),
+            cell_costs: vec![0; rows * length * symbols],
+            postings: vec![],
+            covers: model.other_covers.clone(),
+        };
+        let mut cells_of_need = vec![vec![]; self.needs.len()];
+        for group in &self.groups {
+            let logics = [Logic::Circuit((*group.circuit).clone())]
+                .into_iter()
+                .chain(group.sums.iter().cloned().map(Logic::Sum));
+            let logics: Vec<Arc<Logic>> = logics.map(Arc::new).collect();
+            for &row in &group.rows {
+                let cells: Arc<[usize]> = problem.row_cells(row).into();
+                problem.domains.narrow(&cells, &group.domains);
+                problem.cell_costs[row * length * symbols..][..length * symbols]
+                    .copy_from_slice(&group.costs);
+                group.links.iter().for_each(|&(slot, need)| {
+                    cells_of_need[need as usize].push(cells[slot as usize / symbols])
+                });
+                let posting = |logic: &Arc<Logic>| Posting {
+                    constraint: 0,
+                    sequence: row,
+                    cells: cells.clone(),
+                    logic: logic.clone(),
+                };
+                problem.postings.extend(logics.iter().map(posting));
+            }
+        }
+        problem.postings.extend(model.other_postings.iter().cloned());
+        problem.covers.extend(self.needs.iter().zip(cells_of_need).map(|(&need, cells)| Cover {
+            constraint: 0,
+            cells: cells.into(),
+            need,
+        }));
+        problem
+    }
+}

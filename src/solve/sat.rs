@@ -1,0 +1,53 @@
+//! One interface to the SAT solvers.
+
+#[cfg(feature = "cadical")]
+mod cadical;
+mod command;
+mod varisat;
+
+use super::Solver;
+use crate::base::{Error, Guard, Result};
+use crate::formula::{Formula, Lit};
+
+pub(super) enum Answer {
+    /// The value of each variable, by its number.
+    Satisfiable(Vec<bool>),
+    Unsatisfiable,
+    /// The effort is spent, and this solver cannot be asked again.
+    GaveUp,
+}
+
+pub(super) trait Sat {
+    /// Solves the formula, which may only have grown since the last call, with these literals true.
+    fn solve(&mut self, formula: &Formula, assumptions: &[Lit], guard: &Guard) -> Result<Answer>;
+}
+
+pub(super) fn check_available(solver: &Solver) -> Result<()> {
+    if *solver == Solver::Cadical && !cfg!(feature = "cadical") {
+        return Err(Error::Unsupported(
+            "this build has no CaDiCaL; build gramsat with `--features cadical`".into(),
+        ));
+    }
+    Ok(())
+}
+
+/// `conflicts` is roughly how many the solver may meet before it gives up, counted the same on every run.
+pub(super) fn new(solver: &Solver, conflicts: Option<u64>, guard: &Guard) -> Result<Box<dyn Sat>> {
+    check_available(solver)?;
+    Ok(match solver {
+        #[cfg(feature = "cadical")]
+        Solver::Cadical => Box::new(cadical::Cadical::new(conflicts, guard)),
+        Solver::Command(line) => Box::new(command::Command::new(line)?),
+        _ => Box::new(varisat::Varisat::new(conflicts, guard)),
+    })
+}
+
+/// Hands a solver the clauses after `mark`, and moves the mark.
+fn load(formula: &Formula, mark: &mut usize, guard: &Guard, mut add: impl FnMut(&[Lit])) -> Result<()> {
+    for clause in formula.clauses_from(*mark) {
+        guard.tick()?;
+        add(clause);
+    }
+    *mark = formula.mark();
+    Ok(())
+}

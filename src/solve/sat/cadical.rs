@@ -1,0 +1,45 @@
+//! CaDiCaL, linked in by the cargo feature of that name.
+
+use super::{Answer, Sat, load};
+use crate::base::{Error, Guard, Result, Stop};
+use crate::formula::{Formula, Lit};
+
+struct Terminator(Stop);
+
+impl cadical::Callbacks for Terminator {
+    fn terminate(&mut self) -> bool {
+        self.0.is_due()
+    }
+}
+
+pub(super) struct Cadical {
+    solver: cadical::Solver<Terminator>,
+    conflicts: Option<u64>,
+    mark: usize,
+}
+
+impl Cadical {
+    pub fn new(conflicts: Option<u64>, guard: &Guard) -> Self {
+        let mut solver = cadical::Solver::new();
+        solver.set_callbacks(Some(Terminator(guard.stop.clone())));
+        Cadical { solver, conflicts, mark: 0 }
+    }
+}
+
+impl Sat for Cadical {
+    fn solve(&mut self, formula: &Formula, assumptions: &[Lit], guard: &Guard) -> Result<Answer> {
+        load(formula, &mut self.mark, guard, |clause| self.solver.add_clause(clause.iter().copied()))?;
+        if let Some(conflicts) = self.conflicts {
+            let limit = self.solver.set_limit("conflicts", conflicts.try_into().unwrap_or(i32::MAX));
+            limit.map_err(|error| Error::Internal(format!("CaDiCaL failed: {error}")))?;
+        }
+        match self.solver.solve_with(assumptions.iter().copied()) {
+            Some(false) => Ok(Answer::Unsatisfiable),
+            Some(true) => {
+                let value = |variable| variable > 0 && self.solver.value(variable) == Some(true);
+                Ok(Answer::Satisfiable((0..=formula.variables).map(value).collect()))
+            }
+            None => guard.poll().map(|()| Answer::GaveUp),
+        }
+    }
+}

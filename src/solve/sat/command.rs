@@ -1,0 +1,117 @@
+//! Any DIMACS solver, run as a child process on a temporary file.
+
+use std::fs::File;
+use std::io::{BufWriter, Write};
+use std::path::Path;
+use std::process::{Child, ExitStatus, Stdio};
+use std::time::Duration;
+
+use super::{Answer, Sat};
+use crate::base::{Error, Guard, Result};
+use crate::export::{Claim, Reply, write_clauses};
+use crate::formula::{Formula, Lit};
+
+pub(super) struct Command {
+    line: String,
+    words: Vec<String>,
+}
+
+/// Ends the child, and whatever it has started, when dropped.
+struct Running(Child);
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        #[cfg(unix)]
+        {
+            use rustix::process::{Pid, Signal, kill_process_group};
+            // A launcher such as mpirun needs a moment to pass the signal on.
+            let group = Pid::from_child(&self.0);
+            if kill_process_group(group, Signal::TERM).is_ok() {
+                std::iter::repeat_n(Duration::from_millis(10), 20)
+                    .take_while(|_| matches!(self.0.try_wait(), Ok(None)))
+                    .for_each(std::thread::sleep);
+                _ = kill_process_group(group, Signal::KILL);
+            }
+        }
+        // These fail only when the child has ended already.
+        _ = self.0.kill();
+        _ = self.0.wait();
+    }
+}
+
+impl Command {
+    pub fn new(line: &str) -> Result<Self> {
+        match shlex::split(line) {
+            Some(words) if !words.is_empty() => Ok(Command { line: line.into(), words }),
+            _ => Err(Error::Solver(format!("the solver command `{line}` is empty or has an unclosed quote"))),
+        }
+    }
+
+    fn failure(&self, cause: impl std::fmt::Display) -> Error {
+        Error::Solver(format!("the solver `{}` {cause}", self.line))
+    }
+
+    fn run(&self, folder: &Path, guard: &Guard) -> Result<ExitStatus> {
+        let path = |name| folder.join(name).to_string_lossy().into_owned();
+        let fill = |word: &String| word.replace("{}", &path("formula.cnf")).replace("{out}", &path("result"));
+        let mut command = std::process::Command::new(&self.words[0]);
+        command.args(self.words[1..].iter().map(fill));
+        if !self.words.iter().any(|word| word.contains("{}")) {
+            command.arg(path("formula.cnf"));
+        }
+        command
+            .stdin(Stdio::null())
+            .stdout(File::create(path("stdout"))?)
+            .stderr(File::create(path("stderr"))?);
+        #[cfg(unix)]
+        std::os::unix::process::CommandExt::process_group(&mut command, 0);
+        let mut running =
+            Running(command.spawn().map_err(|cause| self.failure(format_args!("did not start: {cause}")))?);
+        loop {
+            if let Some(status) = running.0.try_wait()? {
+                return Ok(status);
+            }
+            guard.poll()?;
+            std::thread::sleep(Duration::from_millis(2));
+        }
+    }
+}
+
+impl Sat for Command {
+    fn solve(&mut self, formula: &Formula, assumptions: &[Lit], guard: &Guard) -> Result<Answer> {
+        let folder = tempfile::Builder::new().prefix("gramsat-").tempdir()?;
+        let clauses = || formula.clauses().chain(assumptions.chunks(1));
+        let mut file = BufWriter::new(File::create(folder.path().join("formula.cnf"))?);
+        writeln!(file, "p cnf {} {}", formula.variables, formula.clause_count + assumptions.len())?;
+        write_clauses(&mut file, "", clauses(), guard)?;
+        file.flush()?;
+
+        let status = self.run(folder.path(), guard)?;
+        let read = |name| {
+            std::fs::read(folder.path().join(name)).map(|bytes| String::from_utf8_lossy(&bytes).into_owned())
+        };
+        if !matches!(status.code(), Some(0 | 10 | 20)) {
+            let last_words =
+                read("stderr")?.lines().rfind(|line| !line.trim().is_empty()).map(|line| format!(": {line}"));
+            let how = if status.code() == Some(124) { "timed out" } else { "crashed" };
+            return Err(self.failure(format_args!("{how} ({status}){}", last_words.unwrap_or_default())));
+        }
+        let text = read("result").or_else(|_| read("stdout"))?;
+        let reply = Reply::parse(&text, formula.variables as usize, None);
+        let reply = reply.map_err(|error| self.failure(format_args!("gave no usable answer: {error}")))?;
+        match (reply.claim, reply.values, status.code()) {
+            (Claim::Unsatisfiable, _, Some(0 | 20)) => Ok(Answer::Unsatisfiable),
+            (Claim::Satisfiable | Claim::Optimum, Some(values), Some(0 | 10)) => {
+                let holds = |lit: &Lit| values[lit.unsigned_abs() as usize] == (*lit > 0);
+                match clauses().position(|clause| !clause.iter().any(holds)) {
+                    Some(index) => {
+                        Err(self.failure(format_args!("gave a wrong model: it breaks clause {}", index + 1)))
+                    }
+                    None => Ok(Answer::Satisfiable(values)),
+                }
+            }
+            (Claim::Unknown, ..) => Err(self.failure("timed out or gave up, with the answer UNKNOWN")),
+            _ => Err(self.failure(format_args!("gave an answer that contradicts its {status}"))),
+        }
+    }
+}
