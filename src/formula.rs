@@ -1,5 +1,6 @@
 //! Encodes a lowered problem as clauses, or as clauses and pseudo-Boolean constraints.
 
+mod adder;
 mod ceiling;
 mod circuit;
 mod cover;

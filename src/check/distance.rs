@@ -59,9 +59,18 @@ impl<'a> Judge<'a> {
             Rule::Grammar(_) | Rule::Automaton(_) | Rule::Ring(_) => {
                 return Ok(self.run(rule, word, Some(kind), guard)?.ok().map(|edits| edits as usize));
             }
+            // One alternative may have no word at all, so all are searched to the same growing depth.
             Rule::Or(options) => {
-                let each = options.iter().map(|option| self.distance(option, word, kind, max, guard));
-                return Ok(each.collect::<Result<Vec<_>>>()?.into_iter().flatten().min());
+                let depths = (0..)
+                    .map(|power| 1 << power)
+                    .take_while(|&depth| depth < max.unwrap_or(4 * word.len() + 64));
+                for depth in depths.map(Some).chain([max]) {
+                    let each = options.iter().map(|option| self.distance(option, word, kind, depth, guard));
+                    let nearest = each.collect::<Result<Vec<_>>>()?.into_iter().flatten().min();
+                    if depth == max || nearest.is_some_and(|nearest| Some(nearest) <= depth) {
+                        return Ok(nearest);
+                    }
+                }
             }
             _ => {}
         }

@@ -102,3 +102,35 @@ impl Pricing {
         of_gate
     }
 }
+
+/// The same two sweeps in sums and products, where each derivation has the product of its weights.
+impl Circuit {
+    /// Gives each inner node the total weight of its derivations. `nodes` holds the leaves' weights.
+    pub fn sum_up(&self, gates: &[f64], nodes: &mut [f64]) {
+        for (node, ends) in self.inner().zip(self.first_gate.windows(2)) {
+            let range = ends[0] as usize..ends[1] as usize;
+            let each = self.gates[range.clone()].iter().zip(&gates[range]);
+            nodes[node as usize] = each.fold(0.0, |sum, (gate, weight)| {
+                sum + weight * nodes[gate.left as usize] * nodes[gate.right as usize]
+            });
+        }
+    }
+
+    /// Gives each node the share of the total weight that passes through it.
+    pub fn share_out(&self, gates: &[f64], nodes: &[f64], negligible: f64, shares: &mut Vec<f64>) {
+        shares.clear();
+        shares.resize(self.nodes(), 0.0);
+        self.root.into_iter().for_each(|root| shares[root.node as usize] = 1.0);
+        for (node, ends) in self.inner().zip(self.first_gate.windows(2)).rev() {
+            if shares[node as usize] > negligible {
+                let (range, per_weight) =
+                    (ends[0] as usize..ends[1] as usize, shares[node as usize] / nodes[node as usize]);
+                for (gate, weight) in self.gates[range.clone()].iter().zip(&gates[range]) {
+                    let share = per_weight * weight * nodes[gate.left as usize] * nodes[gate.right as usize];
+                    shares[gate.left as usize] += share;
+                    shares[gate.right as usize] += share;
+                }
+            }
+        }
+    }
+}

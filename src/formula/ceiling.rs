@@ -1,17 +1,19 @@
-//! Upper bounds on a weighted sum, through rustsat's generalised totalizer or its adder.
+//! Upper bounds on a weighted sum, through rustsat's generalised totalizer or an adder.
 
-use rustsat::encodings::pb::{BinaryAdder, BoundUpperIncremental, GeneralizedTotalizer};
+use rustsat::encodings::pb::{BoundUpper, BoundUpperIncremental, Encode, GeneralizedTotalizer};
 
+use super::adder::Adder;
 use super::sink::{from_rustsat, not_encoded, to_rustsat};
 use super::{Formula, Lit};
 use crate::base::{Guard, Result};
 
-/// A totalizer propagates better, and is used up to about this many clauses.
+/// A totalizer propagates better, and is used up to about this many clauses, in all and for each term.
 const TOTALIZER_BUDGET: u64 = 3_000_000;
+const BUDGET_PER_TERM: u64 = 1000;
 
 enum Counter {
     Totalizer(GeneralizedTotalizer),
-    Adder(BinaryAdder),
+    Adder(Adder),
 }
 
 pub(crate) struct Ceiling {
@@ -33,60 +35,58 @@ fn estimate(weights: &[u64], max: u64) -> (u64, u64, u64) {
     }
     let (left, right) = weights.split_at(weights.len() / 2);
     let (left, right) = (estimate(left, max), estimate(right, max));
-    let (pairs, total) = ((left.0 + 1).saturating_mul(right.0 + 1), left.1 + right.1);
-    let sums = if weights.first() == weights.last() { weights.len() as u64 } else { pairs - 1 };
-    (
-        sums.min(total).min(max / weights[0] * weights[weights.len() - 1] + 1).min(max + 1),
-        total,
-        pairs.saturating_add(left.2).saturating_add(right.2),
-    )
+    let (pairs, total) = ((left.0 + 1).saturating_mul(right.0 + 1), left.1.saturating_add(right.1));
+    let sums = if weights.first() == weights.last() {
+        (weights.len() as u64).min(max / weights[0] + 1)
+    } else {
+        pairs - 1
+    };
+    (sums.min(total).min(max + 1), total, pairs.saturating_add(left.2).saturating_add(right.2))
 }
 
 impl Ceiling {
     /// For bounds up to `highest`. The weights are positive.
-    pub fn new(terms: &[(Lit, i64)], highest: i64) -> Self {
+    pub fn new(terms: &[(Lit, i64)], highest: i64, formula: &mut Formula, guard: &Guard) -> Result<Self> {
         // rustsat wants each literal once.
         let mut by_lit = std::collections::BTreeMap::<Lit, i64>::new();
         terms.iter().for_each(|&(lit, weight)| *by_lit.entry(lit).or_default() += weight);
-        let (light, heavy): (Vec<_>, Vec<_>) = by_lit.into_iter().partition(|&(_, weight)| weight <= highest);
+        let (mut light, heavy): (Vec<_>, Vec<_>) =
+            by_lit.into_iter().partition(|&(_, weight)| weight <= highest);
         let unit = light.iter().fold(0, |unit, term| gcd(unit, term.1)).max(1);
-        let mut weights: Vec<u64> = light.iter().map(|term| (term.1 / unit) as u64).collect();
+        light.iter_mut().for_each(|term| term.1 /= unit);
+        let mut weights: Vec<u64> = light.iter().map(|term| term.1 as u64).collect();
         weights.sort_unstable();
-        let inputs = light.iter().map(|&(lit, weight)| (to_rustsat(lit), (weight / unit) as usize));
-        let counter = if estimate(&weights, (highest.max(0) / unit) as u64).2 <= TOTALIZER_BUDGET {
-            Counter::Totalizer(inputs.collect())
+        let counter = if estimate(&weights, (highest.max(0) / unit) as u64).2
+            <= TOTALIZER_BUDGET.min(BUDGET_PER_TERM * light.len() as u64)
+        {
+            Counter::Totalizer(
+                light.iter().map(|&(lit, weight)| (to_rustsat(lit), weight as usize)).collect(),
+            )
         } else {
-            Counter::Adder(inputs.collect())
+            Counter::Adder(Adder::new(&light, formula, guard)?)
         };
-        Ceiling { counter, unit, too_heavy: heavy.into_iter().map(|term| term.0).collect() }
+        Ok(Ceiling { counter, unit, too_heavy: heavy.into_iter().map(|term| term.0).collect() })
     }
 
     pub fn is_adder(&self) -> bool {
         matches!(self.counter, Counter::Adder(_))
     }
 
-    /// Literals that, all true, keep the sum at or below `max`.
-    pub fn at_most(&mut self, max: i64, formula: &mut Formula, guard: &Guard) -> Result<Vec<Lit>> {
-        fn enforce(
-            counter: &mut impl BoundUpperIncremental,
-            max: usize,
-            formula: &mut Formula,
-            guard: &Guard,
-        ) -> Result<Vec<Lit>> {
-            if max >= counter.weight_sum() {
-                return Ok(vec![]);
+    /// Keeps the sum at or below `max` when `when` is true.
+    pub fn at_most(&mut self, max: i64, when: Lit, formula: &mut Formula, guard: &Guard) -> Result<()> {
+        let mut required: Vec<Lit> = self.too_heavy.iter().map(|lit| -lit).collect();
+        match (&mut self.counter, usize::try_from(max.div_euclid(self.unit))) {
+            (_, Err(_)) => required.push(-formula.truth),
+            (Counter::Adder(adder), Ok(max)) => adder.at_most(max as i64, when, formula),
+            (Counter::Totalizer(counter), Ok(max)) if max < counter.weight_sum() => {
+                formula.with_rustsat(guard, |sink, variables| {
+                    counter.encode_ub_change(max..=max, sink, variables)
+                })?;
+                required.extend(counter.enforce_ub(max).map(from_rustsat).map_err(not_encoded)?);
             }
-            formula.with_rustsat(guard, |sink, variables| {
-                counter.encode_ub_change(max..=max, sink, variables)
-            })?;
-            counter.enforce_ub(max).map(from_rustsat).map_err(not_encoded)
+            _ => {}
         }
-        let Ok(max) = usize::try_from(max.div_euclid(self.unit)) else { return Ok(vec![-formula.truth]) };
-        let mut lits = match &mut self.counter {
-            Counter::Totalizer(counter) => enforce(counter, max, formula, guard)?,
-            Counter::Adder(counter) => enforce(counter, max, formula, guard)?,
-        };
-        lits.extend(self.too_heavy.iter().map(|lit| -lit));
-        Ok(lits)
+        required.into_iter().for_each(|lit| formula.add([-when, lit]));
+        Ok(())
     }
 }

@@ -177,7 +177,7 @@ impl Encoder<'_> {
             Logic::Sum(sum) => self.sum(sum, cells, guard)?,
             Logic::Precedence(order) => self.precedence(order, cells, guard),
             Logic::AllDifferent => self.all_different(cells, guard)?,
-            Logic::Lex { strict } => self.lex(*strict, cells, guard),
+            Logic::Lex { strict } => self.lex(*strict, cells, guard)?,
         }
         self.formula.check_room(0, self.guard)
     }
@@ -206,8 +206,7 @@ impl Encoder<'_> {
             formula.add_linear(terms, room.saturating_neg(), truth);
             return Ok(());
         }
-        let lits = Ceiling::new(&formula.objective, room).at_most(room, formula, self.guard)?;
-        lits.into_iter().for_each(|lit| formula.add([lit]));
-        Ok(())
+        Ceiling::new(&formula.objective.clone(), room, formula, self.guard)?
+            .at_most(room, truth, formula, self.guard)
     }
 }

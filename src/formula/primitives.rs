@@ -97,8 +97,12 @@ impl Encoder<'_> {
         }
         let missed: Vec<_> = steps.iter().map(|&(lit, weight)| (-lit, weight)).collect();
         for (terms, room) in [(steps, max - least), (missed, most - min)] {
-            let lits = Ceiling::new(&terms, room).at_most(room, &mut self.formula, self.guard)?;
-            self.require(lits, guard);
+            Ceiling::new(&terms, room, &mut self.formula, self.guard)?.at_most(
+                room,
+                guard,
+                &mut self.formula,
+                self.guard,
+            )?;
         }
         Ok(())
     }
@@ -172,7 +176,7 @@ impl Encoder<'_> {
     }
 
     /// The cells at even indices, as a word, come before those at odd ones.
-    pub(super) fn lex(&mut self, strict: bool, cells: &[usize], guard: Lit) {
+    pub(super) fn lex(&mut self, strict: bool, cells: &[usize], guard: Lit) -> Result<()> {
         let mut equal = guard;
         for pair in cells.chunks(2) {
             let is_fixed = |cell| self.domains.of(cell).count() == 1;
@@ -182,21 +186,31 @@ impl Encoder<'_> {
             let formula = &mut self.formula;
             let (first, second): (Vec<_>, Vec<_>) =
                 (formula.options(pair[0]).collect(), formula.options(pair[1]).collect());
+            formula.check_room(6 * first.len() * second.len(), self.guard)?;
+            let below =
+                |limit: usize| first.iter().filter(move |option| option.0 < limit).map(|option| option.1);
+            let from =
+                |limit: usize| second.iter().filter(move |option| option.0 >= limit).map(|option| option.1);
             let still_equal = formula.fresh();
-            for &(symbol, lit) in &first {
-                let from =
-                    |lowest: usize| second.iter().filter(move |other| other.0 >= lowest).map(|other| other.1);
-                formula.add([-equal, -lit].into_iter().chain(from(symbol)));
-                formula.add([-equal, -lit, -formula.cell(pair[1], symbol), still_equal]);
-            }
-            for &(symbol, lit) in &second {
-                let up_to = first.iter().filter(|other| other.0 <= symbol).map(|other| other.1);
-                formula.add([-equal, -lit].into_iter().chain(up_to));
+            // The first is at most the second; and it is less, by a step of 1, unless they are still equal.
+            for (step, unless) in [(0, -formula.truth), (1, still_equal)] {
+                for &(symbol, lit) in &first {
+                    formula.add([-equal, unless, -lit].into_iter().chain(from(symbol + step)));
+                    if self.encoding.gac {
+                        formula.add(
+                            [-equal, unless].into_iter().chain(below(symbol)).chain(from(symbol + step)),
+                        );
+                    }
+                }
+                for &(symbol, lit) in second.iter().filter(|_| self.encoding.gac) {
+                    formula.add([-equal, unless, -lit].into_iter().chain(below(symbol + 1 - step)));
+                }
             }
             equal = still_equal;
         }
         if strict {
             self.formula.add([-equal]);
         }
+        Ok(())
     }
 }

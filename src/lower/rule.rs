@@ -154,11 +154,15 @@ fn at_length(rule: &Rule, length: usize, domains: &Domains, guard: &Guard) -> Re
 
 fn edited(rule: &Rule, max: Option<usize>, domains: &Domains, guard: &Guard) -> Result<Circuit> {
     let symbols = domains.symbols();
+    let is_language = |rule: &Rule| match rule {
+        Rule::Grammar(grammar) => !grammar.has_conditions(),
+        _ => matches!(rule, Rule::Automaton(_) | Rule::Ring(_)),
+    };
     let bnf = match rule {
-        Rule::Grammar(grammar) if !grammar.has_conditions() => Bnf::of_grammar(grammar, symbols, guard)?,
+        Rule::Grammar(grammar) if is_language(rule) => Bnf::of_grammar(grammar, symbols, guard)?,
         Rule::Automaton(automaton) => Bnf::of_automaton(automaton, false, symbols, guard)?,
         Rule::Ring(automaton) => Bnf::of_automaton(automaton, true, symbols, guard)?,
-        Rule::Or(parts) => {
+        Rule::Or(parts) if max.is_some() || parts.iter().all(is_language) => {
             let parts =
                 parts.iter().map(|part| edited(part, max, domains, guard)).collect::<Result<Vec<_>>>()?;
             return Circuit::union(&parts, domains, guard);

@@ -30,7 +30,7 @@ pub fn solve_all(
         let (mut solver, mut checker) = (sat::new(&options.solver, None, guard)?, Checker::new(model));
         loop {
             guard.poll()?;
-            let words = match solver.solve(&formula, &[], guard)? {
+            let words = match solver.solve(&formula, guard)? {
                 Answer::Satisfiable(values) => formula.rows(&values, model.length),
                 answer => return Ok(matches!(answer, Answer::Unsatisfiable)),
             };

@@ -46,37 +46,30 @@ pub(super) fn descend(
     let mut solver = sat::new(&board.search.options.solver, conflicts, guard)?;
     let dearest = formula.offset + formula.objective.iter().map(|term| term.1).sum::<i64>();
     board.raise_bound(formula.offset.min(highest + 1));
-    let (mut ceiling, mut stride) = (None::<(Ceiling, i64)>, 0);
+    let mut ceiling = None::<(Ceiling, i64)>;
     loop {
         guard.poll()?;
-        let (cutoff, bound) = (board.cutoff().min(highest), board.bound());
-        if cutoff < bound {
+        let cutoff = board.cutoff().min(highest);
+        if cutoff < board.bound() {
             return Ok(());
         }
-        let target = cutoff - stride.min((cutoff - bound) / 4);
-        let mut assumptions = vec![];
-        if target < dearest {
-            let (room, offset) = (cutoff - formula.offset, formula.offset);
+        if cutoff < dearest {
+            let room = cutoff - formula.offset;
             // An adder gives way to a totalizer once the bound is low enough for one.
-            let kept =
-                ceiling.take().filter(|(counter, built_for)| !counter.is_adder() || room > built_for / 2);
-            let (counter, _) =
-                ceiling.insert(kept.unwrap_or_else(|| (Ceiling::new(&formula.objective, room), room)));
-            counter.at_most(room, &mut formula, guard)?.into_iter().for_each(|lit| formula.add([lit]));
-            if target < cutoff {
-                assumptions = counter.at_most(target - offset, &mut formula, guard)?;
-            }
+            let (mut counter, built_for) = match ceiling.take() {
+                Some((counter, built_for)) if !counter.is_adder() || room > built_for / 2 => {
+                    (counter, built_for)
+                }
+                _ => (Ceiling::new(&formula.objective.clone(), room, &mut formula, guard)?, room),
+            };
+            counter.at_most(room, formula.truth, &mut formula, guard)?;
+            ceiling = Some((counter, built_for));
         }
-        match solver.solve(&formula, &assumptions, guard)? {
+        match solver.solve(&formula, guard)? {
             Answer::Satisfiable(values) => {
-                board.offer(&formula.rows(&values, board.search.model.length), guard)?;
-                // While each step gains little of a wide gap, ask for more at once.
-                stride = if cutoff - bound > 64 { 2 * stride.min(cutoff - bound) + 1 } else { 0 };
+                board.offer(&formula.rows(&values, board.search.model.length), guard)?
             }
-            Answer::Unsatisfiable => {
-                board.raise_bound(if target < dearest { target + 1 } else { highest + 1 });
-                stride = 0;
-            }
+            Answer::Unsatisfiable => board.raise_bound(cutoff + 1),
             Answer::GaveUp => return Ok(()),
         }
     }

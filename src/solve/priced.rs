@@ -1,15 +1,18 @@
 //! Bounds, pruning and improvement for rows that are tied by demand.
 
-mod ascent;
 mod beam;
 mod branch;
+mod dive;
 mod improver;
 mod inverse;
 mod market;
 mod master;
+mod mixture;
 mod negotiate;
 mod oracle;
+mod part;
 mod prover;
+mod scout;
 mod simplex;
 mod tree;
 
@@ -37,10 +40,20 @@ pub(crate) fn knob(name: &'static str, default: f64) -> f64 {
     })
 }
 
+pub(crate) static PIVOTS: std::sync::atomic::AtomicU64 = std::sync::atomic::AtomicU64::new(0);
+pub(crate) static NODES: std::sync::atomic::AtomicU64 = std::sync::atomic::AtomicU64::new(0);
+pub(crate) fn trace_count() {
+    PIVOTS.fetch_add(1, std::sync::atomic::Ordering::Relaxed);
+}
 pub(crate) fn trace(text: std::fmt::Arguments) {
     static START: std::sync::LazyLock<std::time::Instant> = std::sync::LazyLock::new(std::time::Instant::now);
     if knob("TRACE", 0.0) > 0.0 {
-        eprintln!("   [{:.2}] {text}", START.elapsed().as_secs_f64());
+        eprintln!(
+            "   [{:.2},{}n,{}k] {text}",
+            START.elapsed().as_secs_f64(),
+            NODES.load(std::sync::atomic::Ordering::Relaxed),
+            PIVOTS.load(std::sync::atomic::Ordering::Relaxed) / 1000
+        );
     }
 }
 
@@ -134,8 +147,9 @@ pub(super) fn search(model: &RowModel, board: &Board, guard: &Guard) -> Result<b
         let improver = RefCell::new(Improver::new(&context, &helper));
         if index == 0 {
             // Alone, the prover lets the improver keep pace with it.
+            let head_start = if options.threads > 1 { knob("HEAD", 6e9) as u64 } else { 0 };
             let share_time = || {
-                while options.threads <= 1 && knob("NOIMP", 0.0) == 0.0 && helper.work() < worker.work() {
+                while knob("NOIMP", 0.0) == 0.0 && helper.work() + head_start < worker.work() {
                     improver.borrow_mut().episode()?;
                 }
                 Ok(())

@@ -18,8 +18,8 @@ pub(super) enum Answer {
 }
 
 pub(super) trait Sat {
-    /// Solves the formula, which may only have grown since the last call, with these literals true.
-    fn solve(&mut self, formula: &Formula, assumptions: &[Lit], guard: &Guard) -> Result<Answer>;
+    /// Solves the formula, which may only have grown since the last call.
+    fn solve(&mut self, formula: &Formula, guard: &Guard) -> Result<Answer>;
 }
 
 pub(super) fn check_available(solver: &Solver) -> Result<()> {

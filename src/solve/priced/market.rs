@@ -42,6 +42,10 @@ pub(super) struct Market {
     pub scale: i64,
     /// The largest cost of one cell or one missing row.
     pub unit: f64,
+    /// The smallest such cost that is not zero, within reason. Heuristics ignore smaller differences.
+    pub grain: f64,
+    /// Whether costs count. They do not while the row count is being settled.
+    pub has_costs: bool,
     /// Whether it is plain that there is no solution.
     pub is_void: bool,
 }
@@ -70,7 +74,11 @@ impl Group {
         keeps: impl Fn(usize) -> bool,
         guard: &Guard,
     ) -> Result<Group> {
-        Ok(Group { circuit: Arc::new(self.circuit.restricted(domains, keeps, guard)?), ..self.clone() })
+        Ok(Group {
+            circuit: Arc::new(self.circuit.restricted(domains, keeps, guard)?),
+            domains: domains.clone(),
+            ..self.clone()
+        })
     }
 }
 
@@ -134,6 +142,19 @@ impl Market {
         }
         let (length, symbols, unit) = (model.length, model.symbols, unit.max(1) as f64);
         let origins = vec![0; needs.len()];
+        let costs = groups
+            .iter()
+            .flat_map(|group| &group.costs)
+            .copied()
+            .chain(needs.iter().flat_map(|need| [need.under, need.over]).flatten());
+        let (grain, has_costs) = (
+            costs
+                .map(i64::abs)
+                .filter(|&cost| cost > 0)
+                .min()
+                .map_or(unit, |cost| (cost as f64).max(unit / 128.0)),
+            head_count.is_none(),
+        );
         let market = Market {
             length,
             symbols,
@@ -144,15 +165,31 @@ impl Market {
             head_count,
             scale,
             unit,
+            grain,
+            has_costs,
             is_void: false,
         };
         let market = market.simplified(&[], guard)?;
         Ok(Some(Market { origins: (0..market.needs.len()).collect(), ..market }))
     }
 
+    /// The same needs and settings.
+    pub fn with_other_groups(&self, groups: Vec<Group>) -> Market {
+        Market { groups, needs: self.needs.clone(), origins: self.origins.clone(), ..*self }
+    }
+
     /// Prices for the first market's needs, as prices for this one's.
     pub fn inherited(&self, prices: &[f64]) -> Vec<f64> {
         self.origins.iter().map(|&origin| prices[origin]).collect()
+    }
+
+    /// The reverse of [`Market::inherited`].
+    pub fn bequeath(&self, own: &[f64], prices: &mut [f64]) {
+        self.origins.iter().zip(own).for_each(|(&origin, &price)| prices[origin] = price);
+    }
+
+    pub fn has_sums(&self) -> bool {
+        self.groups.iter().any(|group| !group.sums.is_empty())
     }
 
     /// The most rows that a group may have.
@@ -228,7 +265,7 @@ impl Market {
                 matches!(fate, Fate::Kept(_))
             });
             if allowed != group.domains {
-                *group = Group { domains: allowed.clone(), ..group.restricted(&allowed, |_| true, guard)? };
+                *group = group.restricted(&allowed, |_| true, guard)?;
             }
         }
         Ok(self)
@@ -245,7 +282,24 @@ impl Market {
         }
         gates.sort_unstable();
         needs.sort_unstable();
-        Pattern { group, word, gates, cost: if self.head_count.is_some() { 1 } else { cost }, needs }
+        Pattern {
+            group,
+            word,
+            gates,
+            cost: if self.has_costs { cost } else { self.head_count.is_some().into() },
+            needs,
+        }
+    }
+
+    /// The pattern of the derivation whose gates `pick` chooses.
+    pub fn derived(&self, group: usize, mut pick: impl FnMut(crate::circuit::Node) -> usize) -> Arc<Pattern> {
+        let mut gates = vec![];
+        let (word, cost) = self.groups[group].circuit.derive(|node| {
+            let gate = pick(node);
+            gates.push(gate as u32);
+            gate
+        });
+        Arc::new(self.pattern(group, word, gates, cost))
     }
 
     /// How many of the patterns count toward each need.
@@ -255,14 +309,18 @@ impl Market {
         taken
     }
 
+    /// The offset and the penalties when so many rows count toward each need, or `None` if that is forbidden.
+    pub fn penalty(&self, taken: &[usize]) -> Option<i64> {
+        let penalties = self.needs.iter().zip(taken).map(|(need, &taken)| need.penalty(taken));
+        i64::try_from(penalties.sum::<Option<i128>>()?)
+            .ok()
+            .filter(|total| total.abs() < PRICE_ROOM)
+            .map(|total| total + self.offset)
+    }
+
     /// The value of one pattern for each row, or `None` if they miss a hard need.
     pub fn value(&self, patterns: &[Arc<Pattern>]) -> Option<i64> {
-        let penalties = self.needs.iter().zip(self.tally(patterns)).map(|(need, taken)| need.penalty(taken));
-        Some(
-            self.offset
-                + penalties.sum::<Option<i128>>()? as i64
-                + patterns.iter().map(|pattern| pattern.cost).sum::<i64>(),
-        )
+        Some(self.penalty(&self.tally(patterns))? + patterns.iter().map(|pattern| pattern.cost).sum::<i64>())
     }
 
     /// Puts each pattern's word in a row of its group. When rows are counted, they are added at the end.

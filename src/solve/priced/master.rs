@@ -68,20 +68,34 @@ pub(super) struct Master<'a> {
     pub decisions: Vec<Decision>,
     /// The cost that the simplex sees as 1.
     unit: f64,
-    fine: f64,
+    /// The duals are kept within `radius` of `centre`: beyond that, a slack is cheaper than it should be.
+    centre: Vec<f64>,
+    radius: f64,
+    /// Patterns that a dive has given a row each. The simplex sees only what they leave.
+    pub fixed: Vec<Arc<Pattern>>,
 }
 
 impl<'a> Master<'a> {
-    pub fn new(market: &'a Market, patterns: Vec<Arc<Pattern>>, worker: &Worker) -> Result<Self> {
+    pub fn new(
+        market: &'a Market,
+        patterns: Vec<Arc<Pattern>>,
+        prices: &[f64],
+        worker: &Worker,
+    ) -> Result<Self> {
         let unit = (market.unit / 100.0).max(1.0);
-        let fine = knob("FINE", FIRST_FINE) * market.unit / unit;
+        let (centre, radius) = (
+            prices[..market.needs.len()].iter().map(|price| price / unit).collect(),
+            knob("BOX", 0.1) * market.price_unit() / unit,
+        );
         let mut master = Master {
             market,
             oracle: Oracle::new(market),
             simplex: Simplex::new(),
             decisions: vec![],
             unit,
-            fine,
+            centre,
+            radius,
+            fixed: vec![],
         };
         for index in 0..master.fixed_constraints() {
             master.simplex.push_constraint(master.target(index) as f64, master.slack_costs(index), |_| false);
@@ -113,14 +127,22 @@ impl<'a> Master<'a> {
         }
     }
 
-    fn slack_costs(&self, index: usize) -> (f64, f64) {
-        let is_group = (self.market.needs.len()..self.fixed_constraints()).contains(&index);
-        let fine = if is_group { self.fine * (self.market.length as f64).sqrt() } else { self.fine };
+    /// The true costs of a constraint's slacks, as the simplex sees them.
+    fn true_costs(&self, index: usize) -> (f64, f64) {
         let (under, over) = self.penalties(index);
         (
-            under.map_or(fine, |cost| cost as f64 / self.unit),
-            over.map_or(fine, |cost| cost as f64 / self.unit),
+            under.map_or(f64::INFINITY, |cost| cost as f64 / self.unit),
+            over.map_or(f64::INFINITY, |cost| cost as f64 / self.unit),
         )
+    }
+
+    fn slack_costs(&self, index: usize) -> (f64, f64) {
+        let (under, over) = self.true_costs(index);
+        let (centre, radius) = match self.centre.get(index) {
+            Some(centre) => (centre.min(under).max(-over), self.radius),
+            None => (0.0, (self.radius + self.market.unit / self.unit) * self.market.length as f64),
+        };
+        (under.min(centre + radius), over.min(radius - centre))
     }
 
     fn constraints_of<'p>(&'p self, pattern: &'p Pattern) -> impl Iterator<Item = u32> + 'p {
@@ -145,7 +167,11 @@ impl<'a> Master<'a> {
 
     /// The value of the simplex's solution. It is no bound until no pattern improves it.
     pub fn value(&self) -> f64 {
-        self.market.offset as f64 + self.simplex.objective() * self.unit
+        self.constant() as f64 + self.simplex.objective() * self.unit
+    }
+
+    fn constant(&self) -> i64 {
+        self.market.offset + self.fixed.iter().map(|pattern| pattern.cost).sum::<i64>()
     }
 
     /// The patterns in use, each with its amount.
@@ -162,8 +188,8 @@ impl<'a> Master<'a> {
     pub fn pays_fine(&self) -> bool {
         let basics = self.simplex.basis.iter().zip(&self.simplex.values).filter(|(_, value)| **value > WHOLE);
         basics.into_iter().any(|(&column, _)| match self.simplex.columns[column].owner {
-            Owner::Shortfall(index) => self.penalties(index).0.is_none(),
-            Owner::Excess(index) => self.penalties(index).1.is_none(),
+            Owner::Shortfall(index) => self.simplex.columns[column].cost < self.true_costs(index).0,
+            Owner::Excess(index) => self.simplex.columns[column].cost < self.true_costs(index).1,
             Owner::Caller(_) => false,
         })
     }
@@ -174,6 +200,17 @@ impl<'a> Master<'a> {
         self.simplex.push_constraint(decision.count as f64, self.slack_costs(index), |pattern| {
             decision.subject.counts(market, &pattern.0)
         });
+    }
+
+    /// Gives a pattern a row, or with `None` takes the last such row back. There must be no decisions.
+    pub fn fix(&mut self, pattern: Option<Arc<Pattern>>) {
+        let change = if pattern.is_some() { -1.0 } else { 1.0 };
+        let Some(moved) = pattern.clone().or_else(|| self.fixed.pop()) else { return };
+        self.constraints_of(&moved)
+            .collect::<Vec<_>>()
+            .into_iter()
+            .for_each(|index| self.simplex.targets[index as usize] += change);
+        self.fixed.extend(pattern);
     }
 
     pub fn bookmark(&self) -> Bookmark {
@@ -229,33 +266,43 @@ impl<'a> Master<'a> {
 
     /// Generates patterns until the relaxation is solved, or is proved to be above `cutoff`.
     ///
-    /// `best` holds what is known already; its prices steady the search. `report` hears of each better bound.
+    /// `best` holds what is known already; its prices steady the search. `report` hears of each
+    /// round, and says whether to go on.
     pub fn solve(
         &mut self,
         mut best: Relaxation,
         cutoff: impl Fn() -> i64,
-        mut report: impl FnMut(&Relaxation) -> Result<()>,
+        mut report: impl FnMut(&Relaxation) -> Result<bool>,
         worker: &Worker,
     ) -> Result<Relaxation> {
         best.prices.resize(self.simplex.targets.len(), 0.0);
+        if !self.fixed.is_empty() {
+            self.simplex.refresh(worker)?;
+        }
         self.settle(worker)?;
+        if knob("NBOX", 0.3) > 0.0 && !(self.decisions.is_empty() && self.fixed.is_empty()) {
+            let prices: Vec<f64> = best.prices.iter().map(|price| price / self.unit).collect();
+            self.set_box(&prices, knob("NBOX", 0.3) * self.market.price_unit() / self.unit, worker)?;
+        }
         let (mut stalled, mut lowest) = (0, f64::INFINITY);
         while stalled < 200 + self.simplex.targets.len() {
             let is_optimal =
                 self.simplex.primal(knob("PIV", 1e9).min(self.most_pivots() as f64) as usize, worker)?;
             let value = self.value();
             (stalled, lowest) = (if value < lowest - 1e-9 { 0 } else { stalled + 1 }, lowest.min(value));
-            let is_close =
-                value - best.estimate < knob("CLOSE", 0.02) * self.unit && value < cutoff() as f64 + 1e-3;
+            let is_close = value - best.estimate < knob("CLOSE", 0.02) * self.unit
+                && (value < cutoff() as f64 + 1e-3 || self.pays_fine());
             let mut is_improved = !is_optimal;
-            for (steadiness, width) in [(knob("ALPHA", 0.5), NARROW), (0.0, NARROW), (0.0, WIDE)] {
+            for (steadiness, width) in [(knob("ALPHA", 0.0), NARROW), (0.0, NARROW), (0.0, WIDE)]
+                .into_iter()
+                .skip(usize::from(knob("ALPHA", 0.0) == 0.0))
+            {
                 let has_sums = self.market.groups.iter().any(|group| !group.sums.is_empty());
                 if is_close || (width == WIDE && !has_sums) {
                     break;
                 }
                 is_improved |= self.generate(&mut best, steadiness, width, worker)?;
-                report(&best)?;
-                if best.bound > cutoff() {
+                if !report(&best)? || best.bound > cutoff() {
                     return Ok(best);
                 }
                 if is_improved {
@@ -267,16 +314,27 @@ impl<'a> Master<'a> {
             }
             self.forget_columns();
         }
+        if self.radius < knob("FINE", FIRST_FINE) * self.market.price_unit() / self.unit {
+            self.set_box(
+                &self.simplex.duals.clone(),
+                knob("FINE", FIRST_FINE) * self.market.price_unit() / self.unit,
+                worker,
+            )?;
+        }
         self.simplex.refresh(worker)?;
         self.simplex.dual(self.most_pivots(), f64::INFINITY, worker)?;
         Ok(best)
     }
 
     fn raise_fine(&mut self, worker: &Worker) -> Result<bool> {
-        if self.fine > LAST_FINE * self.market.unit / self.unit {
+        if self.radius > LAST_FINE * self.market.unit / self.unit {
             return Ok(false);
         }
-        self.fine *= 8.0;
+        self.set_box(&self.simplex.duals.clone(), self.radius * knob("GROW", 2.0), worker).map(|()| true)
+    }
+
+    fn set_box(&mut self, centre: &[f64], radius: f64, worker: &Worker) -> Result<()> {
+        (self.centre, self.radius) = (centre[..self.centre.len()].to_vec(), radius);
         for column in 0..self.simplex.columns.len() {
             self.simplex.columns[column].cost = match self.simplex.columns[column].owner {
                 Owner::Shortfall(index) => self.slack_costs(index).0,
@@ -284,7 +342,7 @@ impl<'a> Master<'a> {
                 Owner::Caller(_) => continue,
             };
         }
-        self.simplex.refresh(worker).map(|()| true)
+        self.simplex.refresh(worker)
     }
 
     /// Every pivot visits every column, so the dearest go when there are many.
@@ -309,7 +367,7 @@ impl<'a> Master<'a> {
     ) -> Result<bool> {
         let (market, fixed) = (self.market, self.fixed_constraints());
         let mix = |(dual, steady): (&f64, &f64)| steadiness * steady + (1.0 - steadiness) * dual * self.unit;
-        let prices: Vec<f64> = self.simplex.duals.iter().zip(&best.prices).map(mix).collect();
+        let mut prices: Vec<f64> = self.simplex.duals.iter().zip(&best.prices).map(mix).collect();
         let mut of_needs = market.rounded_all(&prices);
         let mut worth = market.worth(&of_needs);
         let mut of_decisions = vec![];
@@ -360,9 +418,18 @@ impl<'a> Master<'a> {
                 }
             }
         }
+        for pattern in &self.fixed {
+            // The bound counts this row at its group's cheapest, or where rows are counted, not at all.
+            let counted = if market.head_count.is_some() { market.scale } else { cheapest[pattern.group] };
+            let earned: i64 = pattern.needs.iter().map(|&need| of_needs[need as usize]).sum();
+            worth += i128::from(pattern.cost * market.scale - earned - counted);
+        }
+        let rows = if market.head_count.is_some() { self.fixed.len() } else { 0 };
         let (estimate, bound) = market.bound(worth, &cheapest);
+        let (estimate, bound) = (estimate + rows as f64, bound.saturating_add(rows as i64));
         best.bound = best.bound.max(bound);
         if estimate > best.estimate {
+            market.normalise(&mut prices, &cheapest);
             (best.estimate, best.prices) = (estimate, prices);
         }
         Ok(is_improved)

@@ -30,8 +30,8 @@ pub(super) struct Oracle<'a> {
 impl Market {
     /// Rounds the price of a need, or of a branching decision, to one that gives a valid bound.
     pub fn rounded(&self, price: f64, under: Option<i64>, over: Option<i64>) -> i64 {
-        let room = PRICE_ROOM / (self.needs.len() as i64 + 4096);
-        let price = ((price * self.scale as f64).round() as i64).clamp(-room, room);
+        let room = PRICE_ROOM >> (1 + (self.needs.len() + 4096).ilog2());
+        let price = ((price * self.scale as f64 + 0.5f64.copysign(price)) as i64).clamp(-room, room);
         price
             .min(under.map_or(i64::MAX, |cost| cost * self.scale))
             .max(over.map_or(i64::MIN, |cost| -cost * self.scale))
@@ -61,6 +61,15 @@ impl Market {
         each.fold(worth, i128::saturating_add)
     }
 
+    /// Where rows are counted, scales prices so that the best word just pays for its row.
+    pub fn normalise(&self, prices: &mut [f64], cheapest: &[i64]) {
+        if self.head_count.is_some() && cheapest[0] < self.scale {
+            prices
+                .iter_mut()
+                .for_each(|price| *price *= self.scale as f64 / (self.scale - cheapest[0]) as f64);
+        }
+    }
+
     /// A bound on the value of a solution, unscaled but not yet rounded up, and the same rounded up exactly.
     pub fn bound(&self, worth: i128, cheapest: &[i64]) -> (f64, i64) {
         let scale = i128::from(self.scale);
@@ -78,7 +87,7 @@ impl Market {
 
 impl<'a> Oracle<'a> {
     pub fn new(market: &'a Market) -> Self {
-        let scale = if market.head_count.is_some() { 0 } else { market.scale };
+        let scale = if market.has_costs { market.scale } else { 0 };
         let beams =
             market.groups.iter().map(|group| (!group.sums.is_empty()).then(|| Beam::new(group))).collect();
         Oracle { market, pricing: Pricing { scale, ..Pricing::default() }, beams }
@@ -151,10 +160,25 @@ impl<'a> Oracle<'a> {
         Arc::new(self.market.pattern(group, word, gates, cost))
     }
 
+    /// What these prices prove.
+    pub fn judge(&mut self, mut prices: Vec<f64>, worker: &Worker) -> Result<super::master::Relaxation> {
+        let market = self.market;
+        let (rounded, mut cheapest) = (market.rounded_all(&prices), vec![]);
+        for group in 0..market.groups.len() {
+            self.set_prices(group, &rounded);
+            cheapest.push(self.quote(group, None, super::NARROW, worker)?.bound);
+        }
+        let (estimate, bound) = market.bound(market.worth(&rounded), &cheapest);
+        market.normalise(&mut prices, &cheapest);
+        Ok(super::master::Relaxation { bound, estimate, prices })
+    }
+
     /// The pattern of a word, if the group's circuit has it. Sums are not checked.
     pub fn parse(&mut self, group: usize, word: &[usize], worker: &Worker) -> Result<Option<Arc<Pattern>>> {
         let (market, own) = (self.market, &self.market.groups[group]);
-        if !word.iter().enumerate().all(|(at, &symbol)| own.domains.allows(at, symbol)) {
+        if word.len() != market.length
+            || !word.iter().enumerate().all(|(at, &symbol)| own.domains.allows(at, symbol))
+        {
             return Ok(None);
         }
         self.set_prices(group, &vec![0; market.needs.len()]);
@@ -205,6 +229,6 @@ impl Market {
         let costs = &self.groups[pattern.group].costs;
         let cells: i64 =
             pattern.word.iter().enumerate().map(|(at, symbol)| costs[at * self.symbols + symbol]).sum();
-        if self.head_count.is_some() { 0 } else { pattern.cost - cells }
+        if self.has_costs { pattern.cost - cells } else { 0 }
     }
 }

@@ -28,7 +28,7 @@ pub(super) struct Column<T> {
     sign: f64,
     /// Ranges of constraints in which it has `sign`. Demand comes in runs, and prefix sums price a run at once.
     runs: Vec<(u32, u32)>,
-    /// Its Devex reference weight.
+    /// One more than the squared length of its image, for the primal's steepest edge.
     weight: f64,
     pub place: Option<usize>,
 }
@@ -92,7 +92,7 @@ impl<T> Simplex<T> {
             self.basis.iter().map(|&c| f64::from(self.columns[c].runs.last() == Some(&run))).collect();
         let activity: f64 = coefficients.iter().zip(&self.values).map(|(a, value)| a * value).sum();
         let sign = if under <= over { 1.0 } else { -1.0 };
-        self.inverse.push(coefficients.into_iter(), sign);
+        self.inverse.push(&coefficients, sign);
         for (owner, cost, own_sign) in
             [(Owner::Shortfall(index), under, 1.0), (Owner::Excess(index), over, -1.0)]
         {
@@ -154,6 +154,7 @@ impl<T> Simplex<T> {
             place: None,
         };
         column.reduced = cost - column.constraints().map(|index| self.duals[index]).sum::<f64>();
+        column.weight += self.image_of(&column).iter().map(|entry| entry * entry).sum::<f64>();
         self.columns.push(column);
     }
 
@@ -165,20 +166,36 @@ impl<T> Simplex<T> {
         }
     }
 
-    fn image(&self, column: usize) -> Vec<f64> {
-        let Column { runs, sign, .. } = &self.columns[column];
-        let entry = |row: &Vec<f64>| {
-            runs.iter().map(|&(from, to)| row[from as usize..to as usize].iter().sum::<f64>()).sum::<f64>()
-        };
-        self.inverse.rows.iter().map(|row| sign * entry(row)).collect()
+    fn image_of(&self, column: &Column<T>) -> Vec<f64> {
+        self.inverse.times(column.constraints().map(|index| (index, column.sign)))
     }
 
-    fn swap(&mut self, entering: usize, place: usize, image: &[f64], worker: &Worker) -> Result<()> {
-        let touched = self.inverse.pivot(place, image);
-        self.columns[self.basis[place]].place = None;
+    fn image(&self, column: usize) -> Vec<f64> {
+        self.image_of(&self.columns[column])
+    }
+
+    /// Changes the basis and the weights, but not the values or the duals. `row` is the tableau's at `place`.
+    fn swap(
+        &mut self,
+        entering: usize,
+        place: usize,
+        image: &[f64],
+        row: &[f64],
+        worker: &Worker,
+    ) -> Result<()> {
+        let overlaps = prefix_sums(&self.inverse.pivot(place, image));
+        let weight = 1.0 + image.iter().map(|entry| entry * entry).sum::<f64>();
+        for (column, entry) in self.columns.iter_mut().zip(row).filter(|(_, entry)| entry.abs() > 1e-9) {
+            let ratio = entry / image[place];
+            column.weight = (column.weight - 2.0 * ratio * column.dot(&overlaps) + ratio * ratio * weight)
+                .max(1.0 + ratio * ratio);
+        }
+        let leaving = &mut self.columns[self.basis[place]];
+        (leaving.place, leaving.weight) = (None, weight / (image[place] * image[place]));
         self.columns[entering].place = Some(place);
         self.basis[place] = entering;
-        worker.spend((touched + 100) * image.len() / 4)
+        super::trace_count();
+        worker.spend((image.len() + 60) * image.len() / 5 + 16 * self.columns.len())
     }
 
     /// Makes a column basic in the place of one that may leave, whatever that does to the values.
@@ -192,7 +209,9 @@ impl<T> Simplex<T> {
         let places =
             (0..image.len()).filter(|&place| may_leave(self.basis[place]) && image[place].abs() > 1e-8);
         let place = places.max_by(|&a, &b| image[a].abs().total_cmp(&image[b].abs()));
-        place.map(|place| self.swap(column, place, &image, worker).map(|()| place)).transpose()
+        place
+            .map(|place| self.swap(column, place, &image, &self.tableau_row(place), worker).map(|()| place))
+            .transpose()
     }
 
     /// Makes these columns basic, as far as they are independent. Follow it with [`Simplex::refresh`].
@@ -211,9 +230,9 @@ impl<T> Simplex<T> {
     fn reinvert(&mut self, worker: &Worker) -> Result<()> {
         let mut wanted = self.basis.clone();
         wanted.sort_by_key(|&column| self.columns[column].constraints().count());
-        self.inverse = Inverse::default();
-        (0..wanted.len()).for_each(|_| self.inverse.push(std::iter::empty(), 1.0));
+        self.inverse = Inverse::identity(wanted.len());
         for (index, column) in self.columns.iter_mut().enumerate() {
+            column.weight = 1.0 + column.constraints().count() as f64;
             column.place = if let Owner::Shortfall(place) = column.owner { Some(place) } else { None };
             column.place.into_iter().for_each(|place| self.basis[place] = index);
         }
@@ -224,8 +243,7 @@ impl<T> Simplex<T> {
     pub fn refresh(&mut self, worker: &Worker) -> Result<()> {
         worker.spend(self.targets.len().pow(2) + 10 * self.columns.len())?;
         for is_retry in [false, true] {
-            let dot = |row: &Vec<f64>| row.iter().zip(&self.targets).map(|(a, b)| a * b).sum();
-            self.values = self.inverse.rows.iter().map(dot).collect();
+            self.values = self.inverse.times(self.targets.iter().copied().enumerate());
             let mut residual = self.targets.clone();
             for (column, value) in self.basis.iter().map(|&column| &self.columns[column]).zip(&self.values) {
                 column.constraints().for_each(|index| residual[index] -= column.sign * value);
@@ -235,7 +253,7 @@ impl<T> Simplex<T> {
             }
             self.reinvert(worker)?;
         }
-        self.duals = self.inverse.combine(self.basis.iter().map(|&column| self.columns[column].cost));
+        self.duals = self.inverse.after(self.basis.iter().map(|&column| self.columns[column].cost));
         let prefix = prefix_sums(&self.duals);
         self.columns.iter_mut().for_each(|column| {
             column.reduced = if column.place.is_some() { 0.0 } else { column.cost - column.dot(&prefix) }
@@ -245,7 +263,7 @@ impl<T> Simplex<T> {
 
     /// The entry of each column that is not basic in one row of the tableau.
     fn tableau_row(&self, place: usize) -> Vec<f64> {
-        let prefix = prefix_sums(&self.inverse.rows[place]);
+        let prefix = prefix_sums(&self.inverse.row(place));
         self.columns
             .iter()
             .map(|column| if column.place.is_some() { 0.0 } else { column.dot(&prefix) })
@@ -260,24 +278,18 @@ impl<T> Simplex<T> {
         row: &[f64],
         worker: &Worker,
     ) -> Result<()> {
-        let Column { reduced, weight, .. } = self.columns[entering];
-        let (step, dual_step) = (self.values[place] / image[place], reduced / image[place]);
-        let growth = weight / (image[place] * image[place]);
+        let (step, dual_step) =
+            (self.values[place] / image[place], self.columns[entering].reduced / image[place]);
         self.values.iter_mut().zip(image).for_each(|(value, entry)| *value -= step * entry);
         self.values[place] = step;
         self.duals
             .iter_mut()
-            .zip(&self.inverse.rows[place])
+            .zip(self.inverse.row(place))
             .for_each(|(dual, entry)| *dual += dual_step * entry);
-        for (column, entry) in self.columns.iter_mut().zip(row) {
-            column.reduced -= dual_step * entry;
-            column.weight = column.weight.max(entry * entry * growth);
-        }
+        self.columns.iter_mut().zip(row).for_each(|(column, entry)| column.reduced -= dual_step * entry);
         self.columns[entering].reduced = 0.0;
-        let leaving = &mut self.columns[self.basis[place]];
-        (leaving.reduced, leaving.weight) = (-dual_step, growth.max(1.0));
-        worker.spend(12 * self.columns.len())?;
-        self.swap(entering, place, image, worker)
+        self.columns[self.basis[place]].reduced = -dual_step;
+        self.swap(entering, place, image, row, worker)
     }
 
     /// Harris's ratio test over (index, room, rate): of those that block about first, the one with the largest rate.
@@ -296,7 +308,7 @@ impl<T> Simplex<T> {
     /// From values that are not negative, pivots until no column improves. Returns whether it got there.
     pub fn primal(&mut self, most_pivots: usize, worker: &Worker) -> Result<bool> {
         let mut random = worker.random();
-        self.columns.iter_mut().for_each(|column| column.weight = 1.0);
+
         for _ in 0..most_pivots {
             let improving = self.columns.iter().enumerate().filter(|(_, column)| column.reduced < -IMPROVING);
             let scored =
@@ -365,7 +377,7 @@ impl<T> Simplex<T> {
                 Owner::Excess(_) => basic - 1,
                 Owner::Caller(_) => continue,
             };
-            self.swap(opposite, place, &self.image(opposite), worker)?;
+            self.swap(opposite, place, &self.image(opposite), &self.tableau_row(place), worker)?;
         }
         self.refresh(worker)
     }

@@ -17,7 +17,7 @@ const DEEPEST: usize = 4000;
 pub(super) trait Client {
     /// The highest value that is still of use.
     fn cutoff(&self) -> i64;
-    fn accept(&self, patterns: &[Arc<Pattern>], value: i64) -> Result<()>;
+    fn accept(&self, market: &super::market::Market, patterns: &[Arc<Pattern>], value: i64) -> Result<()>;
     /// Called between steps. Returns whether to go on.
     fn proceed(&self) -> Result<bool>;
 }
@@ -27,6 +27,10 @@ pub(super) trait Client {
 pub(super) struct History(FxHashMap<Subject, [(f64, f64); 2]>);
 
 impl History {
+    /// Forgets what is numbered differently in another pruning of the market.
+    pub fn keep_cells(&mut self) {
+        self.0.retain(|subject, _| matches!(subject, Subject::Cell { .. }));
+    }
     fn record(&mut self, subject: &Subject, is_minimum: bool, gain: f64) {
         let tally = &mut self.0.entry(subject.clone()).or_default()[usize::from(is_minimum)];
         *tally = (tally.0 + gain.max(0.0), tally.1 + 1.0);
@@ -62,15 +66,16 @@ impl Tree<'_, '_> {
     pub fn search(&mut self, root: Relaxation, client: &impl Client, worker: &Worker) -> Result<Ending> {
         let (mut stack, mut ending) = (Vec::<Pending>::new(), Ending::Complete);
         let (mut known, mut came_by) = (root, None::<(f64, f64)>);
-        let mut nodes = 0;
+
         loop {
             if !client.proceed()? {
-                super::trace(format_args!("tree interrupted: {nodes} nodes, depth {}", stack.len()));
                 return Ok(Ending::Interrupted);
             }
-            nodes += 1;
-            let node =
-                self.master.solve(known, || client.cutoff(), |_| client.proceed().map(drop), worker)?;
+            super::NODES.fetch_add(1, std::sync::atomic::Ordering::Relaxed);
+            let node = self.master.solve(known, || client.cutoff(), |_| client.proceed(), worker)?;
+            if node.bound <= client.cutoff() && !client.proceed()? {
+                return Ok(Ending::Interrupted);
+            }
             let value =
                 if node.bound > client.cutoff() { client.cutoff() as f64 + 1.0 } else { self.master.value() };
             if let (Some((before, distance)), Some(decision)) = (came_by, self.master.decisions.last()) {
@@ -85,9 +90,9 @@ impl Tree<'_, '_> {
                     if let Some((value, patterns)) =
                         whole.and_then(|p| Some((self.master.market.value(&p)?, p)))
                     {
-                        client.accept(&patterns, value)?;
+                        client.accept(self.master.market, &patterns, value)?;
                     }
-                    let closed = self.master.solve(node.clone(), || client.cutoff(), |_| Ok(()), worker)?;
+                    let closed = self.master.solve(node.clone(), || client.cutoff(), |_| Ok(true), worker)?;
                     if closed.bound <= client.cutoff() {
                         if self.master.value() < value - 0.01 {
                             (known, came_by) = (closed, None);
@@ -117,7 +122,6 @@ impl Tree<'_, '_> {
                 None => {
                     let mut open = std::iter::from_fn(|| stack.pop());
                     let Some(step) = open.find(|step| step.parent.bound <= client.cutoff()) else {
-                        super::trace(format_args!("tree done: {nodes} nodes"));
                         return Ok(ending);
                     };
                     self.master.restore(&step.bookmark, worker)?;
@@ -153,7 +157,7 @@ impl Tree<'_, '_> {
             .map(|candidate| {
                 let past = self.history.0.get(&candidate.subject).copied().unwrap_or_default();
                 let prior = if matches!(candidate.subject, Subject::Gates { .. }) {
-                    knob("GPRIOR", 0.7)
+                    knob("GPRIOR", 0.5)
                 } else {
                     1.0
                 } * usual;

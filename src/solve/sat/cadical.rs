@@ -2,7 +2,7 @@
 
 use super::{Answer, Sat, load};
 use crate::base::{Error, Guard, Result, Stop};
-use crate::formula::{Formula, Lit};
+use crate::formula::Formula;
 
 struct Terminator(Stop);
 
@@ -27,13 +27,13 @@ impl Cadical {
 }
 
 impl Sat for Cadical {
-    fn solve(&mut self, formula: &Formula, assumptions: &[Lit], guard: &Guard) -> Result<Answer> {
+    fn solve(&mut self, formula: &Formula, guard: &Guard) -> Result<Answer> {
         load(formula, &mut self.mark, guard, |clause| self.solver.add_clause(clause.iter().copied()))?;
         if let Some(conflicts) = self.conflicts {
             let limit = self.solver.set_limit("conflicts", conflicts.try_into().unwrap_or(i32::MAX));
             limit.map_err(|error| Error::Internal(format!("CaDiCaL failed: {error}")))?;
         }
-        match self.solver.solve_with(assumptions.iter().copied()) {
+        match self.solver.solve() {
             Some(false) => Ok(Answer::Unsatisfiable),
             Some(true) => {
                 let value = |variable| variable > 0 && self.solver.value(variable) == Some(true);

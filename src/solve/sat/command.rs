@@ -78,12 +78,12 @@ impl Command {
 }
 
 impl Sat for Command {
-    fn solve(&mut self, formula: &Formula, assumptions: &[Lit], guard: &Guard) -> Result<Answer> {
+    fn solve(&mut self, formula: &Formula, guard: &Guard) -> Result<Answer> {
         let folder = tempfile::Builder::new().prefix("gramsat-").tempdir()?;
-        let clauses = || formula.clauses().chain(assumptions.chunks(1));
+
         let mut file = BufWriter::new(File::create(folder.path().join("formula.cnf"))?);
-        writeln!(file, "p cnf {} {}", formula.variables, formula.clause_count + assumptions.len())?;
-        write_clauses(&mut file, "", clauses(), guard)?;
+        writeln!(file, "p cnf {} {}", formula.variables, formula.clause_count)?;
+        write_clauses(&mut file, "", formula.clauses(), guard)?;
         file.flush()?;
 
         let status = self.run(folder.path(), guard)?;
@@ -103,7 +103,7 @@ impl Sat for Command {
             (Claim::Unsatisfiable, _, Some(0 | 20)) => Ok(Answer::Unsatisfiable),
             (Claim::Satisfiable | Claim::Optimum, Some(values), Some(0 | 10)) => {
                 let holds = |lit: &Lit| values[lit.unsigned_abs() as usize] == (*lit > 0);
-                match clauses().position(|clause| !clause.iter().any(holds)) {
+                match formula.clauses().position(|clause| !clause.iter().any(holds)) {
                     Some(index) => {
                         Err(self.failure(format_args!("gave a wrong model: it breaks clause {}", index + 1)))
                     }

@@ -8,8 +8,8 @@ use super::{Answer, Sat, load};
 use crate::base::{Error, Guard, Result, Stop};
 use crate::formula::{Formula, Lit};
 
-/// About what one learned clause and its deletion take in binary DRAT.
-const PROOF_BYTES_PER_CONFLICT: u64 = 400;
+/// About what a conflict takes in varisat's own proof format, the only one that allows adding clauses later.
+const PROOF_BYTES_PER_CONFLICT: u64 = 3000;
 
 /// Discards the proof, and fails once the search should end.
 struct Tripwire {
@@ -46,20 +46,20 @@ impl Varisat {
         let bytes_left =
             conflicts.map_or(u64::MAX, |conflicts| conflicts.saturating_mul(PROOF_BYTES_PER_CONFLICT));
         let mut solver = varisat::Solver::new();
-        solver.write_proof(Tripwire { stop: guard.stop.clone(), bytes_left }, ProofFormat::BinaryDrat);
+        solver.write_proof(Tripwire { stop: guard.stop.clone(), bytes_left }, ProofFormat::Varisat);
         Varisat { solver, mark: 0 }
     }
 }
 
 impl Sat for Varisat {
-    fn solve(&mut self, formula: &Formula, assumptions: &[Lit], guard: &Guard) -> Result<Answer> {
+    fn solve(&mut self, formula: &Formula, guard: &Guard) -> Result<Answer> {
         let mut buffer = vec![];
         load(formula, &mut self.mark, guard, |clause| {
             buffer.clear();
             buffer.extend(clause.iter().map(convert));
             self.solver.add_clause(&buffer);
         })?;
-        self.solver.assume(&assumptions.iter().map(convert).collect::<Vec<_>>());
+
         match self.solver.solve() {
             Ok(false) => Ok(Answer::Unsatisfiable),
             Ok(true) => {

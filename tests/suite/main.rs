@@ -1,0 +1,16 @@
+//! The test suite, as one program so that it links once.
+
+mod support;
+
+mod benchmarks;
+mod commands;
+mod examples;
+mod external;
+mod inputs;
+mod languages;
+mod library;
+mod limits;
+mod manual;
+mod matrices;
+mod propagation;
+mod reports;
