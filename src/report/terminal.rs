@@ -10,11 +10,11 @@ fn fitted(name: &str, columns: usize) -> String {
     let mut text = name.to_owned();
     if text.width() > columns {
         let mut used = 1;
-        text = name
-            .chars()
-            .take_while(|c| (used += c.width().unwrap_or(0), used <= columns).1)
-            .chain(['…'])
-            .collect();
+        let fits = |c: &char| {
+            used += c.width().unwrap_or(0);
+            used <= columns
+        };
+        text = name.chars().take_while(fits).chain(['…']).collect();
     }
     let padding = columns.saturating_sub(text.width());
     text + &" ".repeat(padding)

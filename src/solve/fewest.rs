@@ -69,9 +69,7 @@ impl Search<'_> {
                     Ok(())
                 },
             )?;
-            if !is_priced {
-                break;
-            }
+
             if let Some(found) = &count.best {
                 if cost.best.as_ref().is_none_or(|best| best.rows.len() > found.rows.len()) {
                     cost = Known {
@@ -79,11 +77,11 @@ impl Search<'_> {
                         ..Known::default()
                     };
                 }
-                if !cost.is_proved() {
+                if is_priced && !cost.is_proved() {
                     cost = self.at_row_count(found.rows.len(), cost, guard)?;
                 }
             }
-            if count.is_proved() {
+            if count.is_proved() || !is_priced {
                 break;
             }
         }

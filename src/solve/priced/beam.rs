@@ -12,6 +12,11 @@ use crate::circuit::{Circuit, DEAD, EMPTY, NEVER, Node, Pricing};
 use crate::lower::remaining_ranges;
 use crate::model::Word;
 
+/// Sweeps that move the multipliers before a search, once they have had a good start.
+const ROUNDS: usize = 3;
+/// See [`Beam::pressure`].
+const LEAST_PRESSURE: f64 = 0.05;
+
 /// One sum, with its range cut to what is possible.
 struct Budget {
     min: i64,
@@ -78,7 +83,12 @@ impl Beam {
         };
         let weights =
             symbols.clone().flat_map(|symbol| group.sums.iter().map(move |sum| sum.weight(symbol))).collect();
-        Beam { budgets: group.sums.iter().map(budget).collect(), weights, pressure: 0.05, is_warm: false }
+        Beam {
+            budgets: group.sums.iter().map(budget).collect(),
+            weights,
+            pressure: LEAST_PRESSURE,
+            is_warm: false,
+        }
     }
 
     fn weights(&self, symbol: usize) -> &[i64] {
@@ -109,8 +119,7 @@ impl Beam {
         let typical = (total / count).max(scale as f64 / 2.0).max(1024.0);
 
         let (mut bound, mut stride) = (i64::MIN, 0.5);
-        let rounds =
-            if std::mem::replace(&mut self.is_warm, true) { super::knob("ROUNDS", 3.0) as usize } else { 20 };
+        let rounds = if std::mem::replace(&mut self.is_warm, true) { ROUNDS } else { 20 };
         for round in 1..=rounds {
             worker.spend(circuit.size() + 2 * circuit.nodes())?;
             let value = self.sweep(circuit, pricing, &plain);
@@ -150,7 +159,7 @@ impl Beam {
         };
         let dropped = frontier.run(&mut best, width, worker)?;
         self.pressure = if best.0 < DEAD {
-            (self.pressure * 0.9).max(super::knob("PRESS", 0.05))
+            (self.pressure * 0.9).max(LEAST_PRESSURE)
         } else {
             (self.pressure * 4.0).min(1e4)
         };

@@ -100,9 +100,10 @@ pub(super) fn candidates(master: &Master) -> Vec<Candidate> {
             Subject::Gates { group, node, gates: circuit.gate_range(node) }
         });
         for subject in needs.chain(cells).chain(nodes) {
-            let tally = tallies
-                .entry(subject)
-                .or_insert_with_key(|subject| (order.push(subject.clone()), (0.0, 0)).1);
+            let tally = tallies.entry(subject).or_insert_with_key(|subject| {
+                order.push(subject.clone());
+                (0.0, 0)
+            });
             *tally = (tally.0 + amount, tally.1 ^ mark);
         }
     }
@@ -142,8 +143,7 @@ pub(super) fn whole_solution(master: &Master) -> Option<Vec<Arc<Pattern>>> {
         }
         if market.count(index) == 1 {
             patterns.extend(
-                own.take(if rows == 1 { usize::MAX } else { 0 })
-                    .filter(|(_, amount)| *amount > 20.0 * WHOLE)
+                own.filter(|(_, amount)| rows == 1 && *amount > 20.0 * WHOLE)
                     .map(|(pattern, _)| pattern.clone())
                     .min_by_key(|pattern| pattern.cost),
             );
@@ -157,17 +157,15 @@ pub(super) fn whole_solution(master: &Master) -> Option<Vec<Arc<Pattern>>> {
             return None;
         } else {
             for _ in 0..rows {
-                let mut gates = vec![];
-                let (word, cost) = group.circuit.derive(|node| {
+                patterns.push(market.derived(index, |node| {
                     let range = group.circuit.gate_range(node);
                     let used = flows
                         .range_mut((index, range.start)..(index, range.end))
                         .find(|(_, flow)| **flow > 0.5);
-                    let gate = used.map_or(range.start, |(&(_, gate), flow)| (*flow -= 1.0, gate).1);
-                    gates.push(gate as u32);
+                    let Some((&(_, gate), flow)) = used else { return range.start };
+                    *flow -= 1.0;
                     gate
-                });
-                patterns.push(Arc::new(market.pattern(index, word, gates, cost)));
+                }));
             }
         }
     }

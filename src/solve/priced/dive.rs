@@ -5,15 +5,29 @@
 use std::cell::{Cell, RefCell};
 use std::sync::Arc;
 
+use super::Worker;
 use super::market::{Market, Pattern};
 use super::master::Master;
 use super::mixture::Mixture;
 use super::oracle::Oracle;
 use super::scout::Scout;
 use super::tree::{Client, Ending, History, Tree};
-use super::{Worker, knob};
 use crate::base::Result;
 use crate::model::Word;
+
+/// The temperature at the start, in price units, and about that of each step, in grains.
+const HOT: f64 = 0.1;
+const COLD: f64 = 0.04;
+/// Steps of the quasi-Newton method after each choice.
+const STEPS_PER_STAGE: usize = 60;
+/// With this few needs left, branch and price takes over, for this much work.
+const SMALL: usize = 70;
+const EFFORT: u64 = 30_000_000;
+/// Each stage fixes one row in this many.
+const STAGES: usize = 20;
+/// A choice that loses more than this many grains for each row makes the dive try another, up to so many.
+const OPTIONS: usize = 3;
+const TOLERATED_LOSS: f64 = 0.2;
 
 /// A balanced mixture, and where the dive might go from it.
 struct Stage {
@@ -25,10 +39,8 @@ struct Stage {
 
 impl Stage {
     fn of(mixture: &Mixture, market: &Market, worker: &Worker) -> Result<Self> {
-        let batch = market.rows().div_ceil(knob("BATCH", 20.0) as usize);
-        let options = (0..knob("TRY", 3.0) as usize)
-            .map(|_| mixture.likeliest(batch, worker))
-            .collect::<Result<Vec<_>>>()?;
+        let batch = market.rows().div_ceil(STAGES);
+        let options = (0..OPTIONS).map(|_| mixture.likeliest(batch, worker)).collect::<Result<Vec<_>>>()?;
         Ok(Stage {
             prices: mixture.prices.clone(),
             energy: mixture.energy,
@@ -63,18 +75,13 @@ impl<'a> Dive<'a> {
     /// The words, if they are a solution within the cutoff, and whether the search ended by itself.
     pub fn run(mut self, mut market: Market) -> Result<(Option<Vec<Word>>, bool)> {
         let worker = self.worker;
-        let temperature = knob("DT", 0.04)
-            * market.grain
-            * 2f64.powf(knob("DSPREAD", 1.0) * (2.0 * worker.random().f64() - 1.0));
+        let temperature = COLD * market.grain * 2f64.powf(2.0 * worker.random().f64() - 1.0);
         let is_large = |market: &Market| {
-            market.needs.len() > knob("FINISH", 70.0) as usize
-                && market.rows() > 2
-                && !market.has_sums()
-                && !market.is_void
+            market.needs.len() > SMALL && market.rows() > 2 && !market.has_sums() && !market.is_void
         };
         if is_large(&market) {
             let mut mixture = Mixture::new(&market, &market.inherited(&self.prices));
-            mixture.cool_to(market.price_unit() * knob("DT0", 0.1), temperature, worker, |_| Ok(()))?;
+            mixture.cool_to(market.price_unit() * HOT, temperature, worker, |_| Ok(()))?;
             let mut stage = Stage::of(&mixture, &market, worker)?;
             while is_large(&market) {
                 market.bequeath(&stage.prices, &mut self.prices);
@@ -85,10 +92,10 @@ impl<'a> Dive<'a> {
                 for (chosen, foreseen) in stage.options {
                     let rest = market.without(&chosen, worker)?;
                     let mut mixture = Mixture::new(&rest, &rest.inherited(&self.prices));
-                    mixture.balance(temperature, knob("DSTEPS", 60.0) as usize, worker)?;
+                    mixture.balance(temperature, STEPS_PER_STAGE, worker)?;
                     let next = Stage::of(&mixture, &rest, worker)?;
                     let is_as_foreseen = next.energy - stage.energy - foreseen
-                        < knob("LOSS", 0.2) * market.grain * chosen.len() as f64;
+                        < TOLERATED_LOSS * market.grain * chosen.len() as f64;
                     if best.as_ref().is_none_or(|best| next.energy < best.2.energy) {
                         best = Some((chosen, rest, next));
                     }
@@ -107,12 +114,12 @@ impl<'a> Dive<'a> {
 
     fn finish(&self, market: &Market) -> Result<bool> {
         let worker = self.worker;
-        if market.needs.len() + market.groups.len() > super::prover::LARGEST_MASTER {
+        if !market.fits_simplex() {
             return Ok(false);
         }
-        self.until.set(worker.work() + knob("PART", 3e7) as u64);
+        self.until.set(worker.work() + EFFORT);
         let mut scout = Scout::new(market, market.inherited(&self.prices), worker)?;
-        if knob("PSCOUT", 1.0) > 0.0 && !market.has_sums() {
+        if !market.has_sums() {
             scout.anneal(worker)?;
         }
         if scout.best.bound > self.cutoff() {
@@ -125,11 +132,7 @@ impl<'a> Dive<'a> {
             }
         }
         let mut master = Master::new(market, seeds, &scout.best.prices, worker)?;
-        let mut tree = Tree {
-            master: &mut master,
-            history: &mut History::default(),
-            probes: knob("LPROBES", 0.0) as usize,
-        };
+        let mut tree = Tree { master: &mut master, history: &mut History::default(), probes: 0 };
         Ok(matches!(tree.search(scout.best, self, worker)?, Ending::Complete))
     }
 }

@@ -9,15 +9,30 @@ use super::branch::{Decision, Subject};
 use super::market::{Market, Pattern};
 use super::oracle::Oracle;
 use super::simplex::{IMPROVING, Owner, Simplex};
-use super::{NARROW, WIDE, Worker, knob};
+use super::{NARROW, WIDE, Worker};
 use crate::base::Result;
 use crate::circuit::Toll;
 
 /// A value this close to a whole number is taken for one.
 pub(super) const WHOLE: f64 = 1e-4;
-/// What breaking a hard constraint costs at first, and at most, in the market's units.
-const FIRST_FINE: f64 = 30.0;
-const LAST_FINE: f64 = 3e6;
+/// How far the duals may stray from good prices, in price units: at the root, at a node, between nodes, and at most.
+const FIRST_BOX: f64 = 0.1;
+const NODE_BOX: f64 = 0.3;
+const RESTING_BOX: f64 = 30.0;
+const WIDEST_BOX: f64 = 1e7;
+/// A gap between the value and the bound that is not worth closing.
+const CLOSE: f64 = 0.02;
+const PIVOTS_PER_PROBE: usize = 30;
+/// Random words near the cheapest that are tried with it, over all groups.
+const EXTRA_PATTERNS: usize = 8;
+/// The simplex keeps a dense inverse, which is too slow past this many constraints.
+const MOST_CONSTRAINTS: usize = 1000;
+
+impl Market {
+    pub fn fits_simplex(&self) -> bool {
+        self.needs.len() + self.groups.len() <= MOST_CONSTRAINTS
+    }
+}
 
 /// A pattern, compared by identity.
 #[derive(Clone)]
@@ -71,8 +86,8 @@ pub(super) struct Master<'a> {
     /// The duals are kept within `radius` of `centre`: beyond that, a slack is cheaper than it should be.
     centre: Vec<f64>,
     radius: f64,
-    /// Patterns that a dive has given a row each. The simplex sees only what they leave.
-    pub fixed: Vec<Arc<Pattern>>,
+    /// A price unit, as the simplex sees it.
+    price_unit: f64,
 }
 
 impl<'a> Master<'a> {
@@ -83,10 +98,8 @@ impl<'a> Master<'a> {
         worker: &Worker,
     ) -> Result<Self> {
         let unit = (market.unit / 100.0).max(1.0);
-        let (centre, radius) = (
-            prices[..market.needs.len()].iter().map(|price| price / unit).collect(),
-            knob("BOX", 0.1) * market.price_unit() / unit,
-        );
+        let (centre, radius) =
+            (prices[..market.needs.len()].iter().map(|price| price / unit).collect(), FIRST_BOX);
         let mut master = Master {
             market,
             oracle: Oracle::new(market),
@@ -95,7 +108,7 @@ impl<'a> Master<'a> {
             unit,
             centre,
             radius,
-            fixed: vec![],
+            price_unit: market.price_unit() / unit,
         };
         for index in 0..master.fixed_constraints() {
             master.simplex.push_constraint(master.target(index) as f64, master.slack_costs(index), |_| false);
@@ -139,8 +152,11 @@ impl<'a> Master<'a> {
     fn slack_costs(&self, index: usize) -> (f64, f64) {
         let (under, over) = self.true_costs(index);
         let (centre, radius) = match self.centre.get(index) {
-            Some(centre) => (centre.min(under).max(-over), self.radius),
-            None => (0.0, (self.radius + self.market.unit / self.unit) * self.market.length as f64),
+            Some(centre) => (centre.min(under).max(-over), self.radius * self.price_unit),
+            None => (
+                0.0,
+                (self.radius * self.price_unit + self.market.unit / self.unit) * self.market.length as f64,
+            ),
         };
         (under.min(centre + radius), over.min(radius - centre))
     }
@@ -167,11 +183,7 @@ impl<'a> Master<'a> {
 
     /// The value of the simplex's solution. It is no bound until no pattern improves it.
     pub fn value(&self) -> f64 {
-        self.constant() as f64 + self.simplex.objective() * self.unit
-    }
-
-    fn constant(&self) -> i64 {
-        self.market.offset + self.fixed.iter().map(|pattern| pattern.cost).sum::<i64>()
+        self.market.offset as f64 + self.simplex.objective() * self.unit
     }
 
     /// The patterns in use, each with its amount.
@@ -184,8 +196,8 @@ impl<'a> Master<'a> {
         })
     }
 
-    /// Whether the solution breaks a hard constraint, and pays the fine for it.
-    pub fn pays_fine(&self) -> bool {
+    /// Whether the solution uses a slack that the box has made too cheap.
+    fn leans_on_box(&self) -> bool {
         let basics = self.simplex.basis.iter().zip(&self.simplex.values).filter(|(_, value)| **value > WHOLE);
         basics.into_iter().any(|(&column, _)| match self.simplex.columns[column].owner {
             Owner::Shortfall(index) => self.simplex.columns[column].cost < self.true_costs(index).0,
@@ -200,17 +212,6 @@ impl<'a> Master<'a> {
         self.simplex.push_constraint(decision.count as f64, self.slack_costs(index), |pattern| {
             decision.subject.counts(market, &pattern.0)
         });
-    }
-
-    /// Gives a pattern a row, or with `None` takes the last such row back. There must be no decisions.
-    pub fn fix(&mut self, pattern: Option<Arc<Pattern>>) {
-        let change = if pattern.is_some() { -1.0 } else { 1.0 };
-        let Some(moved) = pattern.clone().or_else(|| self.fixed.pop()) else { return };
-        self.constraints_of(&moved)
-            .collect::<Vec<_>>()
-            .into_iter()
-            .for_each(|index| self.simplex.targets[index as usize] += change);
-        self.fixed.extend(pattern);
     }
 
     pub fn bookmark(&self) -> Bookmark {
@@ -243,11 +244,7 @@ impl<'a> Master<'a> {
         worker.spend(self.simplex.targets.len().pow(2) / 2 + 60 * self.simplex.columns.len())?;
         let before = self.simplex.clone();
         self.decide(decision);
-        self.simplex.dual(
-            knob("PROBE", 30.0) as usize,
-            (enough - self.market.offset as f64) / self.unit,
-            worker,
-        )?;
+        self.simplex.dual(PIVOTS_PER_PROBE, (enough - self.market.offset as f64) / self.unit, worker)?;
         let value = self.value();
         self.decisions.pop();
         self.simplex = before;
@@ -256,12 +253,6 @@ impl<'a> Master<'a> {
 
     fn most_pivots(&self) -> usize {
         1000 + 50 * self.simplex.targets.len()
-    }
-
-    /// Brings the values back to feasible, after a decision or after the nudges are taken out.
-    fn settle(&mut self, worker: &Worker) -> Result<()> {
-        self.simplex.dual(self.most_pivots(), f64::INFINITY, worker)?;
-        self.simplex.refresh(worker)
     }
 
     /// Generates patterns until the relaxation is solved, or is proved to be above `cutoff`.
@@ -276,32 +267,28 @@ impl<'a> Master<'a> {
         worker: &Worker,
     ) -> Result<Relaxation> {
         best.prices.resize(self.simplex.targets.len(), 0.0);
-        if !self.fixed.is_empty() {
+
+        self.simplex.dual(self.most_pivots(), f64::INFINITY, worker)?;
+        if self.decisions.is_empty() {
             self.simplex.refresh(worker)?;
+        } else {
+            self.set_box(
+                &best.prices.iter().map(|price| price / self.unit).collect::<Vec<_>>(),
+                NODE_BOX,
+                worker,
+            )?;
         }
-        self.settle(worker)?;
-        if knob("NBOX", 0.3) > 0.0 && !(self.decisions.is_empty() && self.fixed.is_empty()) {
-            let prices: Vec<f64> = best.prices.iter().map(|price| price / self.unit).collect();
-            self.set_box(&prices, knob("NBOX", 0.3) * self.market.price_unit() / self.unit, worker)?;
-        }
+        let widths: &[usize] = if self.market.has_sums() { &[NARROW, WIDE] } else { &[NARROW] };
         let (mut stalled, mut lowest) = (0, f64::INFINITY);
         while stalled < 200 + self.simplex.targets.len() {
-            let is_optimal =
-                self.simplex.primal(knob("PIV", 1e9).min(self.most_pivots() as f64) as usize, worker)?;
+            let mut is_improved = !self.simplex.primal(self.most_pivots(), worker)?;
             let value = self.value();
             (stalled, lowest) = (if value < lowest - 1e-9 { 0 } else { stalled + 1 }, lowest.min(value));
-            let is_close = value - best.estimate < knob("CLOSE", 0.02) * self.unit
-                && (value < cutoff() as f64 + 1e-3 || self.pays_fine());
-            let mut is_improved = !is_optimal;
-            for (steadiness, width) in [(knob("ALPHA", 0.0), NARROW), (0.0, NARROW), (0.0, WIDE)]
-                .into_iter()
-                .skip(usize::from(knob("ALPHA", 0.0) == 0.0))
-            {
-                let has_sums = self.market.groups.iter().any(|group| !group.sums.is_empty());
-                if is_close || (width == WIDE && !has_sums) {
-                    break;
-                }
-                is_improved |= self.generate(&mut best, steadiness, width, worker)?;
+            // Near the end, more patterns only matter if they might lift the bound past the cutoff.
+            let is_close = value - best.estimate < CLOSE * self.unit
+                && (value < cutoff() as f64 + 1e-3 || self.leans_on_box());
+            for &width in widths.iter().filter(|_| !is_close) {
+                is_improved |= self.generate(&mut best, width, worker)?;
                 if !report(&best)? || best.bound > cutoff() {
                     return Ok(best);
                 }
@@ -309,28 +296,18 @@ impl<'a> Master<'a> {
                     break;
                 }
             }
-            if !is_improved && !(self.pays_fine() && self.raise_fine(worker)?) {
-                break;
+            if !is_improved {
+                if !self.leans_on_box() || self.radius > WIDEST_BOX {
+                    break;
+                }
+                self.set_box(&self.simplex.duals.clone(), 2.0 * self.radius, worker)?;
             }
             self.forget_columns();
         }
-        if self.radius < knob("FINE", FIRST_FINE) * self.market.price_unit() / self.unit {
-            self.set_box(
-                &self.simplex.duals.clone(),
-                knob("FINE", FIRST_FINE) * self.market.price_unit() / self.unit,
-                worker,
-            )?;
-        }
-        self.simplex.refresh(worker)?;
+        // With a wide box, a decision shows its true effect on the value.
+        self.set_box(&self.simplex.duals.clone(), self.radius.max(RESTING_BOX), worker)?;
         self.simplex.dual(self.most_pivots(), f64::INFINITY, worker)?;
         Ok(best)
-    }
-
-    fn raise_fine(&mut self, worker: &Worker) -> Result<bool> {
-        if self.radius > LAST_FINE * self.market.unit / self.unit {
-            return Ok(false);
-        }
-        self.set_box(&self.simplex.duals.clone(), self.radius * knob("GROW", 2.0), worker).map(|()| true)
     }
 
     fn set_box(&mut self, centre: &[f64], radius: f64, worker: &Worker) -> Result<()> {
@@ -347,7 +324,7 @@ impl<'a> Master<'a> {
 
     /// Every pivot visits every column, so the dearest go when there are many.
     fn forget_columns(&mut self) {
-        let kept = (knob("KEEP", 1.0) * self.simplex.targets.len() as f64) as usize + 100;
+        let kept = self.simplex.targets.len() + 100;
         let idle =
             self.simplex.columns.iter().filter(|c| c.place.is_none() && matches!(c.owner, Owner::Caller(_)));
         let mut reduced: Vec<f64> = idle.map(|column| column.reduced).collect();
@@ -357,17 +334,10 @@ impl<'a> Master<'a> {
         }
     }
 
-    /// Prices every group at a point between the duals and the best prices. Returns whether a pattern was added.
-    fn generate(
-        &mut self,
-        best: &mut Relaxation,
-        steadiness: f64,
-        width: usize,
-        worker: &Worker,
-    ) -> Result<bool> {
+    /// Prices every group at the duals. Returns whether a pattern was added.
+    fn generate(&mut self, best: &mut Relaxation, width: usize, worker: &Worker) -> Result<bool> {
         let (market, fixed) = (self.market, self.fixed_constraints());
-        let mix = |(dual, steady): (&f64, &f64)| steadiness * steady + (1.0 - steadiness) * dual * self.unit;
-        let mut prices: Vec<f64> = self.simplex.duals.iter().zip(&best.prices).map(mix).collect();
+        let mut prices: Vec<f64> = self.simplex.duals.iter().map(|dual| dual * self.unit).collect();
         let mut of_needs = market.rounded_all(&prices);
         let mut worth = market.worth(&of_needs);
         let mut of_decisions = vec![];
@@ -408,25 +378,13 @@ impl<'a> Master<'a> {
                 let gain = -self.simplex.columns[self.simplex.columns.len() - 1].reduced
                     * self.unit
                     * market.scale as f64;
-                for _ in 0..(knob("EXTRA", 8.0) as usize / market.groups.len()) {
+                for _ in 0..EXTRA_PATTERNS / market.groups.len() {
                     worker.spend(40 * market.length)?;
-                    self.add_if_improving(self.oracle.sample(
-                        group,
-                        (gain * knob("SLACK", 0.5)).min(1e15) as i64,
-                        worker,
-                    ));
+                    self.add_if_improving(self.oracle.sample(group, (gain / 2.0).min(1e15) as i64, worker));
                 }
             }
         }
-        for pattern in &self.fixed {
-            // The bound counts this row at its group's cheapest, or where rows are counted, not at all.
-            let counted = if market.head_count.is_some() { market.scale } else { cheapest[pattern.group] };
-            let earned: i64 = pattern.needs.iter().map(|&need| of_needs[need as usize]).sum();
-            worth += i128::from(pattern.cost * market.scale - earned - counted);
-        }
-        let rows = if market.head_count.is_some() { self.fixed.len() } else { 0 };
         let (estimate, bound) = market.bound(worth, &cheapest);
-        let (estimate, bound) = (estimate + rows as f64, bound.saturating_add(rows as i64));
         best.bound = best.bound.max(bound);
         if estimate > best.estimate {
             market.normalise(&mut prices, &cheapest);

@@ -6,9 +6,9 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
+use super::Worker;
 use super::market::{Market, Pattern};
 use super::oracle::Oracle;
-use super::{Worker, knob};
 use crate::base::Result;
 use crate::circuit::{Circuit, DEAD, Node};
 
@@ -19,6 +19,11 @@ const LONGEST_DRIFT: f64 = 300.0;
 const NEGLIGIBLE: f64 = 1e-9;
 /// The steps that the quasi-Newton method remembers.
 const MEMORY: usize = 12;
+/// The prices are balanced when no need is off by more than this, or after so many steps.
+const BALANCED: f64 = 0.02;
+const MOST_STEPS: usize = 150;
+/// How many words are drawn for each that is chosen.
+const SAMPLES_PER_CHOICE: usize = 30;
 
 /// One group's weights. They are relative to the cheapest derivations at the base prices, or they would overflow.
 #[derive(Default)]
@@ -153,7 +158,7 @@ impl<'a> Mixture<'a> {
         let mut memory = VecDeque::<(Vec<f64>, Vec<f64>, f64)>::new();
         let worst = |gradient: &[f64]| gradient.iter().fold(0f64, |worst, entry| worst.max(entry.abs()));
         for _ in 0..most_steps {
-            if worst(&gradient) < knob("TOL", 0.02) {
+            if worst(&gradient) < BALANCED {
                 break;
             }
             worker.spend(4 * MEMORY * gradient.len())?;
@@ -209,7 +214,7 @@ impl<'a> Mixture<'a> {
         worker: &Worker,
         mut each: impl FnMut(Vec<f64>) -> Result<()>,
     ) -> Result<()> {
-        let (halvings, steps) = ((hot / cold).log2().round().max(0.0) as i32, knob("STEPS", 150.0) as usize);
+        let (halvings, steps) = ((hot / cold).log2().round().max(0.0) as i32, MOST_STEPS);
         self.balance(cold * 2f64.powi(halvings), steps, worker)?;
         let mut trend = vec![];
         for _ in 0..halvings {
@@ -233,7 +238,7 @@ impl<'a> Mixture<'a> {
             (price - weights.cheapest) / self.temperature + total.ln()
         };
         let mut samples: Vec<_> = self
-            .samples(count * knob("BEST", 30.0) as usize, worker)?
+            .samples(count * SAMPLES_PER_CHOICE, worker)?
             .into_iter()
             .map(|p| (surprise(&p), p))
             .collect();
@@ -269,7 +274,11 @@ impl<'a> Mixture<'a> {
                 weights.gates[index] * weights.nodes[gate.left as usize] * weights.nodes[gate.right as usize]
             };
             let range = circuit.gate_range(node);
-            range.clone().find(|&index| (left -= weight(index), left < 0.0).1).unwrap_or(range.start)
+            let is_reached = |&index: &usize| {
+                left -= weight(index);
+                left < 0.0
+            };
+            range.clone().find(is_reached).unwrap_or(range.start)
         }))
     }
 

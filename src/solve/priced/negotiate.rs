@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::market::{Market, Pattern};
 use super::oracle::Oracle;
-use super::{NARROW, Worker, knob};
+use super::{NARROW, Worker};
 use crate::base::Result;
 
 /// The random part of an offer, as a share of the stiffness. It breaks ties.
@@ -100,15 +100,14 @@ impl<'a> Negotiation<'a> {
     fn respond(&mut self, row: usize, stiffness: f64, worker: &Worker) -> Result<()> {
         let (market, group, mut random) = (self.market, self.rows[row].0, worker.random());
         let old = self.assign(row, None);
-        let noise =
-            (knob("NOISE", NOISE) * stiffness).min(knob("NCAP", 0.3) * market.grain) * market.scale as f64;
+        let noise = (NOISE * stiffness).min(3.0 * NOISE * market.grain) * market.scale as f64;
         let offers = market.needs.iter().zip(&self.taken).zip(&self.prices).map(|((need, &taken), price)| {
             let offer = price + stiffness * (need.count as f64 - taken as f64 - 0.5);
             market.rounded(offer, need.under, need.over) + (noise * (random.f64() - 0.5)) as i64
         });
         self.oracle.set_prices(group, &offers.collect::<Vec<_>>());
         worker.spend(10 * market.needs.len() + 40 * market.length)?;
-        let quote = self.oracle.quote(group, old.as_ref(), knob("NW", NARROW as f64) as usize, worker)?;
+        let quote = self.oracle.quote(group, old.as_ref(), NARROW, worker)?;
         self.assign(row, quote.pattern);
         Ok(())
     }

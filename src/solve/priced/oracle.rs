@@ -141,9 +141,8 @@ impl<'a> Oracle<'a> {
 
     /// After a quote for a group without sums: a random word that costs at most `slack` more than the cheapest.
     pub fn sample(&self, group: usize, mut slack: i64, worker: &Worker) -> Arc<Pattern> {
-        let (circuit, mut gates) = (&*self.market.groups[group].circuit, vec![]);
-        let mut random = worker.random();
-        let (word, cost) = circuit.derive(|node| {
+        let (circuit, mut random) = (&*self.market.groups[group].circuit, worker.random());
+        self.market.derived(group, |node| {
             let (best, mut picked, mut seen) = (self.pricing.values[node as usize], (0, 0), 0);
             for (gate, value) in
                 self.pricing.gate_values(circuit, node).filter(|&(_, value)| value <= best + slack)
@@ -154,10 +153,8 @@ impl<'a> Oracle<'a> {
                 }
             }
             slack -= picked.1 - best;
-            gates.push(picked.0 as u32);
             picked.0
-        });
-        Arc::new(self.market.pattern(group, word, gates, cost))
+        })
     }
 
     /// What these prices prove.

@@ -1,6 +1,5 @@
-//! Raises the bound: first by prices, then by ruling out one target after another.
+//! Raises the bound: first by prices, then by ruling out one target after another on what pruning leaves.
 
-use std::cell::Cell;
 use std::sync::Arc;
 
 use super::market::{Market, Pattern};
@@ -8,215 +7,197 @@ use super::master::{Master, Relaxation};
 use super::oracle::Oracle;
 use super::scout::Scout;
 use super::tree::{Client, Ending, History, Tree};
-use super::{Advice, Context, Worker, knob, trace};
-use crate::base::Result;
+use super::{Context, Worker};
+use crate::base::{Error, Result};
 use crate::formula::Formula;
 use crate::solve::board::lock;
 use crate::solve::plain;
 
-/// The simplex keeps a dense inverse, which is too slow past this many constraints.
-pub(super) const LARGEST_MASTER: usize = 1500;
-
+/// The work that the first try at a target may take. A try that runs out is repeated with more.
+pub(super) const FIRST_EFFORT: u64 = 6_000_000_000;
 /// About how much of a worker's work one conflict of the SAT solver is worth.
-const WORK_PER_CONFLICT: u64 = 50_000;
+const WORK_PER_CONFLICT: u64 = 200_000;
+/// The most gates to prune, and the most over all rows to hand to a SAT solver.
+const MOST_TO_PRUNE: usize = 20_000_000;
+const MOST_FOR_SAT: usize = 4_000_000;
+/// Rounds of negotiation before a simplex, and without one, rounds in a row that may bring nothing.
+const SCOUTING_ROUNDS: usize = 10;
+/// The candidates that a proof tries out at each node.
+const PROBES: usize = 4;
 
-type ShareTime<'a> = &'a dyn Fn() -> Result<()>;
+pub(super) struct Prover<'a> {
+    pub context: &'a Context<'a>,
+    /// Lets an improver on the same thread catch up.
+    pub share_time: &'a dyn Fn() -> Result<()>,
+    pub worker: &'a Worker<'a>,
+}
 
-pub(super) fn prove(context: &Context, share_time: ShareTime, worker: &Worker) -> Result<()> {
-    let Context { market, board, .. } = *context;
-    let publish = |relaxation: &Relaxation, fractional| {
-        board.raise_bound(relaxation.bound);
-        *lock(&context.advice) =
-            Arc::new(Advice { prices: relaxation.prices[..market.needs.len()].to_vec(), fractional });
-        worker.guard.poll().and_then(|()| share_time())
-    };
-    let fits = market.needs.len() + market.groups.len() <= knob("LARGEST", LARGEST_MASTER as f64) as usize;
-    let mut scout = Scout::new(market, market.neutral_prices(), worker)?;
-    publish(&scout.best, vec![])?;
-    let steps = if fits {
-        market.needs.len()
-    } else {
-        knob("SSWEEPS", 4.0) as usize * market.rows().min(market.groups.len().max(100))
-    };
-    let mut misses = 0;
-    if !market.has_sums() {
-        scout.anneal(worker)?;
-        publish(&scout.best, vec![])?;
-    }
-    for _ in 0..if !market.has_sums() {
-        0
-    } else if fits {
-        knob("SEED", 10.0) as usize
-    } else {
-        usize::MAX
-    } {
-        misses = if scout.round(steps.max(1), worker)? { 0 } else { misses + 1 };
-        publish(&scout.best, vec![])?;
-        if misses == 10 {
-            break;
+/// The best prices, and the patterns that the relaxation uses.
+struct Root {
+    prices: Vec<f64>,
+    patterns: Vec<Arc<Pattern>>,
+}
+
+/// Why the prover ended without a proof.
+#[derive(PartialEq)]
+pub(super) enum Impasse {
+    /// The model is too large for its methods, but better solutions may still close the gap.
+    TooLarge,
+    /// Only a SAT solver could go on, and the row count must be fixed for that.
+    NeedsSat,
+}
+
+impl Prover<'_> {
+    pub fn prove(&self) -> Result<Impasse> {
+        let (Context { market, board, .. }, worker) = (self.context, self.worker);
+        let root = self.relax()?;
+        if market.size() > MOST_TO_PRUNE {
+            return Ok(Impasse::TooLarge);
         }
-    }
-    if !fits {
-        return Ok(());
-    }
-    let mut master = Master::new(market, scout.recent.into(), &scout.best.prices, worker)?;
-    let root =
-        master.solve(scout.best, || board.cutoff(), |best| publish(best, vec![]).map(|()| true), worker)?;
-    let fractional: Vec<_> = master.solution().map(|(pattern, amount)| (pattern.clone(), amount)).collect();
-    trace(format_args!("root {} value {} work {}M", root.estimate, master.value(), worker.work() >> 20));
-    publish(&root, fractional.clone())?;
-    for _ in 0..if market.has_sums() { knob("DIVES", 1.0) as usize } else { 0 } {
-        dive(context, &mut master, &root, share_time, worker)?;
-    }
-    if knob("NOTREE", 0.0) > 0.0 {
-        return Ok(());
-    }
-    if knob("ROOTONLY", 0.0) > 0.0 {
-        std::process::exit(0);
-    }
-
-    let mut history = History::default();
-    let (mut stride, mut effort, mut last_cost) = (0i64, knob("EFFORT", 6e9) as u64, 0);
-    loop {
-        let (bound, cutoff, start) = (board.bound(), board.cutoff(), worker.work());
-        let target = if cutoff - bound <= 2 * stride { cutoff } else { bound + stride };
-        let pruned = master.oracle.pruned(&root.prices, target, worker)?;
-        trace(format_args!("target {target}: {} gates", pruned.size()));
-        let ending = match pruned.is_void {
-            true => Ending::Complete,
-            false if context.model.is_exact() => {
-                let attempt = Attempt {
-                    context,
-                    market: &pruned,
-                    target,
-                    share_time,
-                    worker,
-                    until: Cell::new(start + effort),
-                };
-                history.keep_cells();
-                attempt.run(&root, &fractional, &mut history)?
+        let (mut oracle, mut history) = (Oracle::new(market), History::default());
+        let (mut stride, mut effort, mut last_cost, mut has_descended) = (0i64, FIRST_EFFORT, 0, false);
+        loop {
+            worker.guard.poll()?;
+            let (bound, cutoff, start) = (board.bound(), board.cutoff(), worker.work());
+            let target = if cutoff.saturating_sub(bound) <= 2 * stride { cutoff } else { bound + stride };
+            let pruned = oracle.pruned(&root.prices, target, worker)?;
+            let ending = match () {
+                () if pruned.is_void => Ending::Complete,
+                () if self.context.model.is_exact() && pruned.fits_simplex() => {
+                    history.keep_cells();
+                    Attempt { prover: self, target, until: start + effort }.run(
+                        &pruned,
+                        &root,
+                        &mut history,
+                    )?
+                }
+                () if market.head_count.is_some() => return Ok(Impasse::TooLarge),
+                () => Ending::Stuck,
+            };
+            match ending {
+                Ending::Complete => board.raise_bound(target.min(board.cutoff()) + 1),
+                Ending::Stuck if market.head_count.is_some() => return Ok(Impasse::NeedsSat),
+                Ending::Stuck => {
+                    // The targets may take long to reach a solution, so SAT also works down from above.
+                    if !std::mem::replace(&mut has_descended, true) && target < cutoff {
+                        self.try_sat(&oracle.pruned(&root.prices, cutoff, worker)?, cutoff, effort)?;
+                    }
+                    if !self.try_sat(&pruned, target, effort)? && self.context.model.is_exact() {
+                        return Ok(Impasse::TooLarge);
+                    }
+                }
+                Ending::Interrupted => {}
             }
-            false => Ending::Stuck,
-        };
-        match ending {
-            Ending::Complete => board.raise_bound(target.min(board.cutoff()) + 1),
-            Ending::Interrupted => effort = effort.saturating_mul(3).min(1 << 60),
-            Ending::Stuck if market.head_count.is_some() => return Ok(()),
-            Ending::Stuck => {
-                settle_by_sat(context, &pruned, target, effort, worker)?;
-                effort = effort.saturating_add(effort / 2).min(1 << 60);
-            }
-        }
-        worker.guard.poll()?;
-        if board.bound() > target {
-            // While each target costs little more than the last, take several at once.
             let cost = worker.work() - start;
-            stride = if cost < 2 * last_cost || cost < 1 << 24 { 2 * stride + 1 } else { stride };
-            last_cost = cost;
+            if board.bound() <= target {
+                (effort, has_descended) = (effort.saturating_mul(3).min(1 << 60), false);
+            } else if std::mem::replace(&mut last_cost, cost) > cost / 2 || cost < 1 << 24 {
+                // While each target costs little more than the last, take several at once.
+                stride = (2 * stride + 1).min(1 << 60);
+            }
         }
     }
-}
 
-/// Gives rows to the patterns that the relaxation uses most, one after another.
-fn dive(
-    context: &Context,
-    master: &mut Master,
-    root: &Relaxation,
-    share_time: ShareTime,
-    worker: &Worker,
-) -> Result<()> {
-    let (market, bookmark, mut random) = (master.market, master.bookmark(), worker.random());
-    let mut node = root.clone();
-    while node.bound <= context.board.cutoff() {
-        let used: Vec<_> = master.solution().map(|(pattern, amount)| (pattern.clone(), amount)).collect();
-        let whole: Vec<_> = used
-            .iter()
-            .flat_map(|(pattern, amount)| std::iter::repeat_n(pattern.clone(), (amount + 0.01) as usize))
-            .collect();
-        let likeliest = used
-            .iter()
-            .map(|(pattern, amount)| (pattern, amount * (1.0 + 0.3 * random.f64())))
-            .max_by(|a, b| a.1.total_cmp(&b.1));
-        let Some((likeliest, _)) = likeliest else { break };
-        let chosen = if whole.is_empty() { vec![likeliest.clone()] } else { whole };
-        chosen.into_iter().for_each(|pattern| master.fix(Some(pattern)));
-        node = master.solve(
-            Relaxation::unknown(node.prices),
-            || context.board.cutoff(),
-            |_| share_time().map(|()| true),
-            worker,
-        )?;
-        if knob("TRACE", 0.0) > 1.0 {
-            trace(format_args!("dive {} {}", master.fixed.len(), master.value()));
+    fn publish(&self, relaxation: &Relaxation) -> Result<bool> {
+        self.context.board.raise_bound(relaxation.bound);
+        *lock(&self.context.prices) = relaxation.prices[..self.context.market.needs.len()].to_vec();
+        self.worker.guard.poll()?;
+        (self.share_time)().map(|()| true)
+    }
+
+    /// Solves the linear relaxation, or comes as near as it can.
+    fn relax(&self) -> Result<Root> {
+        let (Context { market, board, .. }, worker) = (self.context, self.worker);
+        let mut scout = Scout::new(market, market.neutral_prices(), worker)?;
+        self.publish(&scout.best)?;
+        if market.has_sums() {
+            let steps = if market.fits_simplex() {
+                market.needs.len().max(1)
+            } else {
+                4 * market.groups.len().max(25)
+            };
+            let mut rounds_left = SCOUTING_ROUNDS;
+            while rounds_left > 0 {
+                let goes_on = scout.negotiate(steps, worker)? && !market.fits_simplex();
+                rounds_left = if goes_on { SCOUTING_ROUNDS } else { rounds_left - 1 };
+                self.publish(&scout.best)?;
+            }
+        } else {
+            scout.anneal(worker)?;
+            self.publish(&scout.best)?;
         }
+        if !market.fits_simplex() {
+            return Ok(Root { prices: scout.best.prices, patterns: vec![] });
+        }
+        let mut master = Master::new(market, scout.recent.into(), &scout.best.prices, worker)?;
+        let best = master.solve(scout.best, || board.cutoff(), |best| self.publish(best), worker)?;
+        self.publish(&best)?;
+        Ok(Root {
+            prices: best.prices,
+            patterns: master.solution().map(|(pattern, _)| pattern.clone()).collect(),
+        })
     }
-    trace(format_args!("dive ended {} {}", master.fixed.len(), master.value()));
-    if market.value(&master.fixed).is_some()
-        && (market.head_count.is_some() || master.fixed.len() == market.rows())
-    {
-        context.offer(market, &master.fixed, vec![], worker.guard)?;
-    }
-    (0..master.fixed.len()).for_each(|_| master.fix(None));
-    master.restore(&bookmark, worker)
-}
 
-/// Hands a pruned market to the SAT solver.
-pub(super) fn settle_by_sat(
-    context: &Context,
-    pruned: &Market,
-    target: i64,
-    effort: u64,
-    worker: &Worker,
-) -> Result<()> {
-    let mut formula =
-        Formula::encode(&pruned.to_problem(context.model), plain::encoding(context.board), worker.guard)?;
-    formula.offset += pruned.offset;
-    worker.spend(30 * formula.mark())?;
-    plain::descend(formula, target, Some(effort / WORK_PER_CONFLICT), context.board, worker.guard)?;
-    let gave_up = context.board.bound() <= target;
-    worker.spend(if gave_up { effort as usize } else { 0 })
+    /// Hands a pruned market to the SAT solver. Returns false if it is too large for that.
+    fn try_sat(&self, pruned: &Market, target: i64, effort: u64) -> Result<bool> {
+        let (Context { model, board, .. }, worker) = (self.context, self.worker);
+        let size: usize = pruned.groups.iter().map(|group| group.circuit.size() * group.rows.len()).sum();
+        // Where the rows leave constraints out, nothing but SAT can find a solution, whatever the size.
+        if size > MOST_FOR_SAT && model.is_exact() {
+            return Ok(false);
+        }
+        if pruned.is_void {
+            board.raise_bound(target + 1);
+            return Ok(true);
+        }
+        let mut formula =
+            match Formula::encode(&pruned.to_problem(model), plain::encoding(board), worker.guard) {
+                Err(Error::Limit { .. }) if model.is_exact() => return Ok(false),
+                formula => formula?,
+            };
+        formula.offset += pruned.offset;
+        worker.spend(30 * formula.mark())?;
+        plain::descend(formula, target, Some(effort / WORK_PER_CONFLICT), board, worker.guard)?;
+        worker.spend(if board.bound() <= target { effort as usize / 8 } else { 0 })?;
+        (self.share_time)().map(|()| true)
+    }
 }
 
 /// One search of a pruned market.
 struct Attempt<'a> {
-    context: &'a Context<'a>,
-    market: &'a Market,
+    prover: &'a Prover<'a>,
     target: i64,
-    share_time: ShareTime<'a>,
-    worker: &'a Worker<'a>,
-    until: Cell<u64>,
+    until: u64,
 }
 
 impl Attempt<'_> {
-    fn run(
-        &self,
-        root: &Relaxation,
-        fractional: &[(Arc<Pattern>, f64)],
-        history: &mut History,
-    ) -> Result<Ending> {
-        let (mut oracle, mut patterns) = (Oracle::new(self.market), vec![]);
-        for (pattern, _) in fractional {
-            patterns.extend(oracle.parse(pattern.group, &pattern.word, self.worker)?);
+    fn run(&self, market: &Market, root: &Root, history: &mut History) -> Result<Ending> {
+        let worker = self.prover.worker;
+        let (mut oracle, mut patterns) = (Oracle::new(market), vec![]);
+        for pattern in &root.patterns {
+            patterns.extend(oracle.parse(pattern.group, &pattern.word, worker)?);
         }
-        let prices = self.market.inherited(&root.prices);
-        let mut master = Master::new(self.market, patterns, &prices, self.worker)?;
-        let mut tree = Tree { master: &mut master, history, probes: knob("PROBES", 4.0) as usize };
-        tree.search(Relaxation::unknown(prices), self, self.worker)
+        let prices = market.inherited(&root.prices);
+        let mut master = Master::new(market, patterns, &prices, worker)?;
+        Tree { master: &mut master, history, probes: PROBES }.search(
+            Relaxation::unknown(prices),
+            self,
+            worker,
+        )
     }
 }
 
 impl Client for Attempt<'_> {
     fn cutoff(&self) -> i64 {
-        self.context.board.cutoff().min(self.target)
+        self.prover.context.board.cutoff().min(self.target)
     }
 
     fn accept(&self, market: &Market, patterns: &[Arc<Pattern>], _: i64) -> Result<()> {
-        self.context.offer(market, patterns, vec![], self.worker.guard)
+        self.prover.context.offer(market, patterns, self.prover.worker.guard)
     }
 
     fn proceed(&self) -> Result<bool> {
-        self.worker.guard.poll()?;
-        (self.share_time)()?;
-        Ok(self.worker.work() < self.until.get())
+        self.prover.worker.guard.poll()?;
+        (self.prover.share_time)().map(|()| self.prover.worker.work() < self.until)
     }
 }

@@ -194,7 +194,7 @@ impl<T> Simplex<T> {
         (leaving.place, leaving.weight) = (None, weight / (image[place] * image[place]));
         self.columns[entering].place = Some(place);
         self.basis[place] = entering;
-        super::trace_count();
+
         worker.spend((image.len() + 60) * image.len() / 5 + 16 * self.columns.len())
     }
 

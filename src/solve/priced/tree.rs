@@ -4,14 +4,16 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::Worker;
 use super::branch::{Candidate, Decision, Subject, candidates, whole_solution};
 use super::market::Pattern;
 use super::master::{Bookmark, Master, Relaxation};
-use super::{Worker, knob};
 use crate::base::Result;
 
 /// The prices of deeper decisions would no longer be sure to fit.
 const DEEPEST: usize = 4000;
+/// Until they are tried, counts of gates are expected to do less than counts of cells.
+const PRIOR_OF_GATES: f64 = 0.5;
 
 /// Where a tree gets its cutoff and leaves its solutions.
 pub(super) trait Client {
@@ -71,7 +73,7 @@ impl Tree<'_, '_> {
             if !client.proceed()? {
                 return Ok(Ending::Interrupted);
             }
-            super::NODES.fetch_add(1, std::sync::atomic::Ordering::Relaxed);
+
             let node = self.master.solve(known, || client.cutoff(), |_| client.proceed(), worker)?;
             if node.bound <= client.cutoff() && !client.proceed()? {
                 return Ok(Ending::Interrupted);
@@ -156,11 +158,9 @@ impl Tree<'_, '_> {
             .into_iter()
             .map(|candidate| {
                 let past = self.history.0.get(&candidate.subject).copied().unwrap_or_default();
-                let prior = if matches!(candidate.subject, Subject::Gates { .. }) {
-                    knob("GPRIOR", 0.5)
-                } else {
-                    1.0
-                } * usual;
+                let prior =
+                    if matches!(candidate.subject, Subject::Gates { .. }) { PRIOR_OF_GATES } else { 1.0 }
+                        * usual;
                 let gains = [0, 1]
                     .map(|side| distances(&candidate)[side] * (past[side].0 + prior) / (past[side].1 + 1.0));
                 (score(gains) * (1.0 + 0.3 * random.f64()), gains, candidate)

@@ -1,0 +1,82 @@
+//! Whatever the prices, no bound passes the optimum and pruning loses no solution within its target.
+
+use std::sync::Arc;
+
+use serde_json::json;
+
+use super::market::{Market, Pattern};
+use super::oracle::Oracle;
+use super::worker::Worker;
+use crate::base::{Guard, Result, Stop};
+use crate::check::Checker;
+use crate::lower::{Problem, RowModel};
+use crate::model::{Model, Word};
+
+const LENGTH: usize = 3;
+const ROWS: usize = 3;
+
+fn random_model(rng: &mut fastrand::Rng) -> Model {
+    let languages =
+        ["a* b[cost -2]? a*", "(a | b b[cost 1])*", "b* a+[len ..2] b*", ".*", "(a b?)* | b a[cost 3] ."];
+    let mut list = |low, high| (0..LENGTH).map(|_| rng.i64(low..high)).collect::<Vec<_>>();
+    let mut demand = json!({"demand": {"a": list(0, 3)}, "exact": true, "under": {"a": list(0, 6)}, "over": {"a": list(0, 3)}});
+    let costs =
+        [json!({"costs": {"a": list(-3, 4)}}), json!({"costs": {"b": list(-3, 4)}, "on": {"rows": [3]}})];
+    ["under", "over"].into_iter().filter(|_| rng.usize(..3) == 0).for_each(|key| demand[key] = json!({}));
+    let mut language =
+        |rows: &[usize]| json!({"regex": languages[rng.usize(..languages.len())], "on": {"rows": rows}});
+    let constraints = [language(&[1, 2]), language(&[3]), demand];
+    let instance = json!({"alphabet": ["a", "b"], "length": LENGTH, "rows": ROWS, "constraints": constraints, "minimize": costs});
+    crate::input::parse(instance.to_string().as_bytes(), "test.json", &Default::default()).unwrap()
+}
+
+fn solutions(model: &Model, guard: &Guard) -> Result<Vec<(Vec<Word>, i64)>> {
+    let (mut checker, mut found) = (Checker::new(model), vec![]);
+    for bits in 0..1usize << (ROWS * LENGTH) {
+        let rows: Vec<Word> =
+            (0..ROWS).map(|row| (0..LENGTH).map(|at| bits >> (row * LENGTH + at) & 1).collect()).collect();
+        found.extend(checker.check(&rows, guard)?.cost.map(|cost| (rows, cost)));
+    }
+    Ok(found)
+}
+
+fn value_in(market: &Market, rows: &[Word], worker: &Worker) -> Option<i64> {
+    let mut oracle = Oracle::new(market);
+    let places = market
+        .groups
+        .iter()
+        .enumerate()
+        .flat_map(|(index, group)| group.rows.iter().map(move |&row| (index, row)));
+    let patterns: Option<Vec<Arc<Pattern>>> =
+        places.map(|(group, row)| oracle.parse(group, &rows[row], worker).unwrap()).collect();
+    market.value(&patterns?).filter(|_| !market.is_void)
+}
+
+#[test]
+fn any_prices_are_safe() {
+    let mut pruned_away = 0;
+    for seed in 0..150 {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let model = random_model(&mut rng);
+        let property = |guard: &Guard| {
+            let (solutions, worker) = (solutions(&model, guard)?, &Worker::new(guard, seed));
+            let row_model = RowModel::new(&Problem::new(&model, ROWS, guard)?, guard)?.unwrap();
+            let market = Market::new(&row_model, None, guard)?.unwrap();
+            let Some(optimum) = solutions.iter().map(|(_, cost)| *cost).min() else { return Ok(()) };
+            for size in [0.5, 3.0, 3.0, 1e30] {
+                let prices: Vec<f64> = market.needs.iter().map(|_| size * (2.0 * rng.f64() - 0.7)).collect();
+                let (mut oracle, target) = (Oracle::new(&market), optimum + rng.i64(0..3));
+                assert!(oracle.judge(prices.clone(), worker)?.bound <= optimum, "seed {seed}");
+                let pruned = oracle.pruned(&prices, target, worker)?;
+                for (rows, cost) in &solutions {
+                    let value = value_in(&pruned, rows, worker);
+                    assert!(*cost > target || value == Some(*cost), "seed {seed}: {rows:?} was lost");
+                    pruned_away += usize::from(value.is_none());
+                }
+            }
+            Ok(())
+        };
+        Guard::run(&model.limits, &Stop::default(), property).unwrap();
+    }
+    assert!(pruned_away > 1000, "pruning removed only {pruned_away} solutions");
+}
