@@ -1,0 +1,98 @@
+"""What the scripts share: running gramsat, timing a command, and printing tables."""
+
+from __future__ import annotations
+
+import json
+import os
+import shutil
+import subprocess
+import tempfile
+import threading
+import time
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+ROOT = Path(__file__).resolve().parent.parent
+
+
+def gramsat() -> str:
+    """The program to run: $GRAMSAT, or this checkout's release build, or the one on the path."""
+    built = ROOT / "target" / "release" / "gramsat"
+    found = os.environ.get("GRAMSAT") or (str(built) if built.exists() else shutil.which("gramsat"))
+    if not found:
+        raise SystemExit("gramsat is not built; run `cargo build --release`, or set GRAMSAT")
+    return found
+
+
+@dataclass
+class Timed:
+    code: int
+    out: str
+    err: str
+    seconds: float
+    megabytes: float
+    timed_out: bool
+
+    def json(self) -> Any:
+        try:
+            return json.loads(self.out.strip().splitlines()[-1])
+        except (IndexError, ValueError):
+            raise RuntimeError(f"exit {self.code}: {self.err.strip()[-300:]}") from None
+
+
+def timed(command: Sequence[object], limit: float | None = None, stdin: str = "") -> Timed:
+    """Runs a command. Past `limit` seconds it is asked to end, and five seconds later it is killed."""
+    with (
+        tempfile.TemporaryFile("w+") as given,
+        tempfile.TemporaryFile("w+", errors="replace") as out,
+        tempfile.TemporaryFile("w+", errors="replace") as err,
+    ):
+        given.write(stdin)
+        given.seek(0)
+        start = time.perf_counter()
+        child = subprocess.Popen([str(word) for word in command], stdin=given, stdout=out, stderr=err)
+        alarms = [threading.Timer(limit, child.terminate), threading.Timer(limit + 5, child.kill)] if limit else []
+        for alarm in alarms:
+            alarm.start()
+        try:
+            _, status, usage = os.wait4(child.pid, 0)
+            child.returncode = os.waitstatus_to_exitcode(status)
+        finally:
+            child.kill()
+            for alarm in alarms:
+                alarm.cancel()
+        seconds = time.perf_counter() - start
+        out.seek(0)
+        err.seek(0)
+        return Timed(child.returncode, out.read(), err.read(), seconds, usage.ru_maxrss / 1024, seconds > (limit or seconds))
+
+
+def verify(instance: Sequence[object], result: dict[str, Any]) -> None:
+    """Fails unless `gramsat check` accepts the rows at the cost that the result gives."""
+    verdict = timed([gramsat(), "check", *instance, "-", "--json"], stdin=json.dumps(result)).json()
+    if not verdict["valid"] or verdict["objective"] != result["objective"]:
+        raise RuntimeError(f"the check failed: {json.dumps(verdict)[:300]}")
+
+
+def solve(instance: Sequence[object], seconds: float, *flags: object) -> tuple[dict[str, Any], Timed]:
+    """Solves an instance, given as a path and its flags, and checks the result."""
+    command = [gramsat(), "solve", *instance, "--json", "--quiet", "--no-explain", "--time-limit", seconds, *flags]
+    run = timed(command, 2 * seconds + 30)
+    result: dict[str, Any] = run.json()
+    if run.code not in (0, 3, 4):
+        raise RuntimeError(f"exit {run.code}: {run.err.strip()[-300:]}")
+    if run.code == 0:
+        verify(instance, result)
+    return result, run
+
+
+def row(cells: Iterable[object]) -> str:
+    """One line of a Markdown table."""
+    texts = ("-" if cell is None else f"{cell:.2f}" if isinstance(cell, float) else str(cell) for cell in cells)
+    return "| " + " | ".join(text.replace("|", "\\|") for text in texts) + " |"
+
+
+def heading(*columns: str) -> str:
+    return row(columns) + "\n" + row("---" for _ in columns)
