@@ -1,1 +1,130 @@
+//! Other solvers' answers, real and broken. scripts/test_solvers.py runs the solvers themselves.
 
+use serde_json::json;
+
+use crate::support::Desk;
+
+/// One cell of `a` or `b`, whose formula has just their variables and the true one.
+fn desk() -> Desk {
+    let desk = Desk::new();
+    desk.write(
+        "one.json",
+        json!({"alphabet": ["a", "b"], "length": 1, "minimize": [{"costs": {"a": -5, "b": -2}}]}).to_string(),
+    );
+    desk.sh(
+        "for format in cnf opb wcnf cnf.gz cnf.xz; do gramsat encode one.json -o one.$format || exit; done",
+    )
+    .exits(0);
+    desk
+}
+
+#[test]
+fn answers_as_solvers_print_them() {
+    let desk = desk();
+    for (format, answer, status, symbol, cost) in [
+        ("cnf", "c hello\ns SATISFIABLE\nv -1 2\nv 3 0\n", "feasible", "b", -2),
+        ("cnf.gz", "SAT\n1 -2 3 0\n", "feasible", "a", -5),
+        ("cnf.xz", "v 1 -2 3 0\r\ns SATISFIABLE\r\n", "feasible", "a", -5),
+        ("opb", "v -x1 x2 x3\no -2\nv x1 -x2\nv x3\no -5\ns OPTIMUM FOUND\n", "optimal", "a", -5),
+        ("wcnf", "o 3\no 0\ns OPTIMUM FOUND\nv 101\n", "optimal", "a", -5),
+        ("wcnf", "s SATISFIABLE\no 3\nv -1 2 3\n", "feasible", "b", -2),
+    ] {
+        let result = desk
+            .write("answer", answer)
+            .sh(&format!("gramsat decode one.{format} answer --json"))
+            .exits(0)
+            .json();
+        assert_eq!(
+            (&result["status"], &result["rows"], &result["objective"]),
+            (&json!(status), &json!([[symbol]]), &json!(cost)),
+            "{answer}"
+        );
+    }
+    desk.sh("echo 's UNSATISFIABLE' | gramsat decode one.cnf -").exits(3);
+    desk.sh("echo 's UNKNOWN' | gramsat decode one.cnf -").exits(4);
+    // Without the instance in its comments, the file's own offset gives the cost.
+    let stripped = "grep -v '^c instance' one.wcnf > bare.wcnf; printf 's OPTIMUM FOUND\\nv 101\\n' | gramsat decode bare.wcnf -";
+    desk.sh(stripped).exits(0).says("cost -5");
+}
+
+#[test]
+fn broken_answers_are_errors() {
+    let desk = desk();
+    for (format, answer, cause) in [
+        ("cnf", "s SATISFIABLE\nv -1 2 3\n", "cut short"),
+        ("cnf", "c starting\n", "cut short"),
+        ("cnf", "s SATISFIABLE\n", "no model"),
+        ("cnf", "s SATISFIABLE\nv 1 2 3 0\n", "does not satisfy"),
+        ("cnf", "s SATISFIABLE\nv 1 -1 3 0\n", "both true and false"),
+        ("cnf", "s SATISFIABLE\nv 1 -2 3 9 0\n", "only 3"),
+        ("cnf", "s UNSATISFIABLE\nv 1 -2 3 0\n", "both"),
+        ("opb", "s SATISFIABLE\nv -x1 x2 x3\nv x1\n", "cut short"),
+        ("wcnf", "s OPTIMUM FOUND\no 0\nv 011\n", "costs 3"),
+    ] {
+        desk.write("answer", answer).sh(&format!("gramsat decode one.{format} answer")).exits(1).says(cause);
+    }
+    desk.sh("head -n -1 one.cnf > short.cnf; echo 's UNSATISFIABLE' | gramsat decode short.cnf -")
+        .exits(1)
+        .says("promises");
+}
+
+#[test]
+fn a_failing_solver_is_never_taken_for_a_proof() {
+    let desk = desk();
+    for (script, cause) in [
+        ("kill -SEGV $$", "crashed"),
+        ("echo 's UNSATISFIABLE'; echo 'out of memory' >&2; exit 1", "out of memory"),
+        ("echo 's UNSATISFIABLE'; exit 10", "contradicts"),
+        ("echo 's UNKNOWN'", "timed out"),
+        ("exit 20", "no usable answer"),
+        ("echo 's SATISFIABLE'; echo 'v 1 2 3 0'; exit 10", "wrong model"),
+    ] {
+        let run = desk
+            .write("solver", script)
+            .sh("gramsat solve one.json --solver-cmd 'sh solver'")
+            .exits(1)
+            .says(cause);
+        assert!(!run.out.contains("infeasible"));
+    }
+    desk.sh("gramsat solve one.json --solver-cmd ./nothing").exits(1).says("did not start");
+    // A roster found before the failure is kept.
+    desk.write("solver", "[ -e asked ] && exit 3; touch asked; echo 's SATISFIABLE'; echo 'v -1 2 3 0'");
+    assert_eq!(
+        desk.sh("gramsat solve one.json --solver-cmd 'sh solver' --json").exits(1).json()["objective"],
+        -2
+    );
+}
+
+#[test]
+fn a_slow_solver_is_ended_and_its_files_removed() {
+    let desk = desk();
+    desk.write("solver", "sleep 600 & echo $! > child; wait");
+    desk.sh(
+        "mkdir scratch; TMPDIR=$PWD/scratch gramsat solve one.json --solver-cmd 'sh solver' --time-limit 1",
+    )
+    .exits(4);
+    assert_eq!(desk.sh("ls -A scratch").out, "");
+    desk.sh("for _ in $(seq 200); do case $(ps -o stat= -p $(cat child)) in '' | Z*) exit 0;; esac; sleep 0.05; done; exit 1").exits(0);
+}
+
+#[test]
+fn symbols_stay_inside_comments() {
+    let desk = Desk::new();
+    let odd = ["x\n1 0", "\"q\" \\", " *% "];
+    desk.write(
+        "odd.json",
+        json!({"alphabet": odd, "length": 1, "constraints": [{"domains": [[odd[0], odd[1]]]}]}).to_string(),
+    );
+    for format in ["dimacs", "opb", "wcnf", "lp", "asp"] {
+        assert!(
+            desk.sh(&format!("gramsat encode odd.json --format {format}"))
+                .exits(0)
+                .out
+                .lines()
+                .all(|line| !line.starts_with("1 0"))
+        );
+    }
+    let decoded = desk.sh("gramsat encode odd.json -o odd.cnf && printf 's SATISFIABLE\\nv 1 -2 3 0\\n' | gramsat decode odd.cnf - --json");
+    assert_eq!(decoded.exits(0).json()["rows"], json!([[odd[0]]]));
+    assert!(desk.read("odd.cnf").contains("c p show 1 2 0\n"));
+}

@@ -1,1 +1,71 @@
+//! What is too large is refused by name, within 4 GB.
 
+use serde_json::json;
+
+use crate::support::Desk;
+
+fn assert_over(desk: &Desk, command: &str, limit: &str) {
+    let run =
+        desk.sh(&format!("ulimit -v 4000000; gramsat {command}")).exits(1).says(&format!("{limit} limit"));
+    assert_eq!(run.out, "");
+}
+
+#[test]
+fn sizes() {
+    let desk = Desk::new();
+    desk.write("cubic.grammar", "S -> S S | a | b");
+    for command in ["solve", "encode", "count", "filter", "filter --parser earley"] {
+        assert_over(&desk, &format!("{command} cubic.grammar --length 100000"), "circuit");
+    }
+    assert_over(&desk, "solve cubic.grammar --length 1000000000000", "length");
+    assert_over(&desk, "solve cubic.grammar --length 3 --rows 1000000000000", "rows");
+    assert_over(&desk, "encode cubic.grammar --length 900000 --rows 90000", "circuit");
+    assert_over(&desk, "encode cubic.grammar --length 60 --rows 1000 --limit formula=1000000", "formula");
+    assert_over(desk.write("many.csv", "time,till\n9:00,1000000000\n"), "solve many.csv", "rows");
+}
+
+#[test]
+fn nesting_and_repetition() {
+    let (desk, deep) = (Desk::new(), 100_000);
+    for (grammar, limit) in [
+        (format!("S -> {}a{}", "(".repeat(deep), ")".repeat(deep)), "nesting"),
+        (format!("S -> a{}", "?".repeat(deep)), "nesting"),
+        ("S -> a{99999999999999999999999}".into(), "repetition"),
+        ("S -> a{9999}{9999}{9999}".into(), "states"),
+        ("S -> ε{9999}{9999}{9999} a".into(), "states"),
+    ] {
+        assert_over(desk.write("g.grammar", grammar), "solve g.grammar --length 4", limit);
+    }
+    assert_over(desk.write("deep.json", "{\"not\": ".repeat(deep)), "solve deep.json", "nesting");
+    desk.write("g.grammar", format!("S -> {}a{}", "(".repeat(900), ")+".repeat(900)));
+    assert_eq!(desk.sh("gramsat count g.grammar --length 2 --limit nesting=2000").exits(0).out, "1\n");
+}
+
+#[test]
+fn an_automaton_that_explodes() {
+    let desk = Desk::new();
+    let late = json!({"regex": "(a|b)* a (a|b){40} a (a|b)*"});
+    desk.write("not.json", json!({"length": 200, "constraints": [{"not": late}]}).to_string());
+    desk.write("plain.json", json!({"length": 200, "constraints": [late]}).to_string());
+    assert_over(&desk, "encode not.json", "states");
+    assert_over(&desk, "count plain.json --limit states=10000", "states");
+    desk.sh("gramsat solve plain.json").exits(0);
+}
+
+#[test]
+fn costs_cannot_overflow() {
+    let desk = Desk::new();
+    let costing = |cost: serde_json::Value| {
+        json!({"alphabet": ["a"], "length": 20_000, "minimize": [{"costs": {"a": cost}}]}).to_string()
+    };
+    assert_over(desk.write("i.json", costing(json!(i64::MAX))), "solve i.json", "cost");
+    assert_over(desk.write("i.json", costing(json!(1e30))), "solve i.json", "cost");
+    assert_over(desk.write("i.json", costing(json!(1_000_000_000_000i64))), "solve i.json", "cost");
+    let result = desk
+        .write("i.json", costing(json!(400_000_000_001i64)))
+        .sh("gramsat solve i.json --json")
+        .exits(0)
+        .json();
+    assert_eq!(result["objective"], 8_000_000_000_020_000i64);
+    desk.sh("gramsat encode i.json --format asp").exits(1).says("32 bits");
+}
