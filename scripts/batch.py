@@ -55,7 +55,9 @@ def solve_exported(task: Task) -> tuple[dict[str, Any], float]:
         encoded = timed([gramsat(), "encode", *task["instance"], *flags, "-o", formula])
         if encoded.code:
             raise RuntimeError(encoded.err.strip())
-        words = [word.replace("{}", str(formula)).replace("{out}", str(answer)) for word in shlex.split(configuration["run"])]
+        words = [
+            word.replace("{}", str(formula)).replace("{out}", str(answer)) for word in shlex.split(configuration["run"])
+        ]
         run = timed(words, task["seconds"])
         decoded = timed([gramsat(), "decode", formula, answer if answer.exists() else "-", "--json"], stdin=run.out)
     if decoded.code == 1 and run.timed_out:
@@ -67,7 +69,11 @@ def solve_exported(task: Task) -> tuple[dict[str, Any], float]:
 
 
 def perform(task: Task) -> dict[str, Any]:
-    record = {"key": task["key"], "instance": Path(task["instance"][0]).name, "configuration": task["configuration"]["name"]}
+    record = {
+        "key": task["key"],
+        "instance": Path(task["instance"][0]).name,
+        "configuration": task["configuration"]["name"],
+    }
     try:
         if "solve" in task["configuration"]:
             result, run = solve(task["instance"], task["seconds"], *task["configuration"]["solve"])
@@ -105,7 +111,17 @@ def save(args: argparse.Namespace, record: dict[str, Any]) -> None:
 def run_all(args: argparse.Namespace, tasks: list[Task]) -> None:
     worker = ["env", f"GRAMSAT={os.path.abspath(gramsat())}", sys.executable, str(Path(__file__).resolve()), "--worker"]
     machines = [word for login in args.ssh for word in ("--sshlogin", login)]
-    command = ["parallel", "--will-cite", "--jobs", str(args.jobs), "--workdir", os.getcwd(), *machines, shlex.join(worker), "{}"]
+    command = [
+        "parallel",
+        "--will-cite",
+        "--jobs",
+        str(args.jobs),
+        "--workdir",
+        os.getcwd(),
+        *machines,
+        shlex.join(worker),
+        "{}",
+    ]
     with tempfile.TemporaryFile("w+") as queue:
         queue.writelines(json.dumps(task) + "\n" for task in tasks)
         queue.seek(0)
@@ -134,7 +150,9 @@ def main() -> int:
     parser.add_argument("--rows", type=Path, help="lines of a file's name and its number of rows")
     parser.add_argument("--seconds", type=float, default=60.0, help="the time limit of each run")
     parser.add_argument("--jobs", type=int, default=1, help="runs at a time on each machine")
-    parser.add_argument("--ssh", action="append", default=[], metavar="LOGIN", help="a machine, as GNU parallel's --sshlogin")
+    parser.add_argument(
+        "--ssh", action="append", default=[], metavar="LOGIN", help="a machine, as GNU parallel's --sshlogin"
+    )
     parser.add_argument("--retry-failed", action="store_true")
     mode = parser.add_mutually_exclusive_group()
     mode.add_argument("--count", action="store_true", help="only print the number of runs")

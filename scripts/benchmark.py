@@ -43,7 +43,9 @@ def peer(args: argparse.Namespace, script: str, *words: object) -> dict[str, Any
 def paper(args: argparse.Namespace) -> None:
     """The papers' 17 instances, beside HiGHS on the flow model."""
     reference = args.data / "shoes.tsv"
-    optima = {line.split()[0]: line.split()[-1] for line in reference.read_text().splitlines()} if reference.exists() else {}
+    optima = (
+        {line.split()[0]: line.split()[-1] for line in reference.read_text().splitlines()} if reference.exists() else {}
+    )
     print(heading("instance", "employees", "slots", "status", "seconds", "HiGHS seconds"))
     ratios = []
     for name in chosen(args, list(PUBLISHED)):
@@ -62,13 +64,31 @@ def paper(args: argparse.Namespace) -> None:
 
 def published(args: argparse.Namespace) -> None:
     """The papers' shift table by their own method, plain SAT, with and without the GAC clauses."""
-    print(heading("instance", "published hours", *(f"{kind} {fact}" for kind in ("GAC", "no GAC") for fact in ("hours", "seconds", "proved"))))
+    print(
+        heading(
+            "instance",
+            "published hours",
+            *(f"{kind} {fact}" for kind in ("GAC", "no GAC") for fact in ("hours", "seconds", "proved")),
+        )
+    )
     for name in chosen(args, list(PUBLISHED)):
         employees, hours = PUBLISHED[name]
         cells: list[object] = [name, f"{hours:g}"]
         for flags in ([], ["--no-gac"]):
-            result, run = solve(shoe(args, name, employees), args.seconds, "--method=plain", "--threads=1", "--solver", args.solver, *flags)
-            cells += [result["objective"] and f"{result['objective'] / 4:g}", run.seconds, "yes" if result["status"] == "optimal" else "no"]
+            result, run = solve(
+                shoe(args, name, employees),
+                args.seconds,
+                "--method=plain",
+                "--threads=1",
+                "--solver",
+                args.solver,
+                *flags,
+            )
+            cells += [
+                result["objective"] and f"{result['objective'] / 4:g}",
+                run.seconds,
+                "yes" if result["status"] == "optimal" else "no",
+            ]
         print(row(cells), flush=True)
 
 
@@ -78,8 +98,23 @@ def fewest(instances: dict[str, list[object]], seconds: float) -> None:
     for name, instance in instances.items():
         result, run = solve(instance, seconds)
         results.append(result)
-        print(row([name, len(result["rows"]), result["rows_bound"], result["objective"], result["bound"], run.seconds, round(run.megabytes)]), flush=True)
-    gaps = [100 * (result["objective"] / result["bound"] - 1) for result in results if result["bound"] and result["rows"]]
+        print(
+            row(
+                [
+                    name,
+                    len(result["rows"]),
+                    result["rows_bound"],
+                    result["objective"],
+                    result["bound"],
+                    run.seconds,
+                    round(run.megabytes),
+                ]
+            ),
+            flush=True,
+        )
+    gaps = [
+        100 * (result["objective"] / result["bound"] - 1) for result in results if result["bound"] and result["rows"]
+    ]
     print(f"\nwith a roster and a bound: {len(gaps)} of {len(results)}; mean gap {statistics.fmean(gaps):.3f}%")
     print(f"head count proved: {sum(len(result['rows']) == result['rows_bound'] for result in results)}")
     print(f"fully proved: {sum(result['status'] == 'optimal' for result in results)}")
@@ -106,7 +141,11 @@ def nurses(args: argparse.Namespace) -> None:
     for number in chosen(args, ["1", "2", "3", "4", "7", "10", "13", "16", "20", "24"]):
         path, seconds = args.data / "nurses" / f"Instance{number}.txt", args.seconds * (10 if number == "24" else 1)
         result, run = solve([path], seconds)
-        if checker and result["rows"] and checker["penalty"](checker["read"](path), result["rows"]) != result["objective"]:
+        if (
+            checker
+            and result["rows"]
+            and checker["penalty"](checker["read"](path), result["rows"]) != result["objective"]
+        ):
             raise RuntimeError(f"{number}: the benchmark's own checker gives another cost")
         other = peer(args, "nurse.py", path, seconds) or {}
         ours = [result["objective"], result["bound"], result["status"], run.seconds, round(run.megabytes)]
@@ -137,13 +176,20 @@ def encoding(args: argparse.Namespace) -> None:
 
     picture = [[draw.random() < 0.5 for _ in range(50)] for _ in range(50)]
     lines = [("rows", picture), ("columns", [list(column) for column in zip(*picture, strict=True)])]
-    nonogram = [{"regex": clue(line), "on": {kind: [at + 1]}} for kind, all_lines in lines for at, line in enumerate(all_lines)]
+    nonogram = [
+        {"regex": clue(line), "on": {kind: [at + 1]}} for kind, all_lines in lines for at, line in enumerate(all_lines)
+    ]
     right_linear = [{"grammar": "S -> a S | b T | a\nT -> a S | c T | c"}]
     cases = {
         "shoe_10_1, 20 employees": shoe(args, "10_1", 20),
         "shoe_10_1, 200 employees": shoe(args, "10_1", 200),
         **{f"right-linear, length {n}": one(f"linear{n}", n, right_linear) for n in (100, 1000, 10000, 100000)},
-        **{f"`a* (b|c)* c (b|c){{{k}}} a*`, length 200": one(f"nfa{k}", 200, [{"regex": f"a* (b|c)* c (b|c){{{k}}} a*"}]) for k in (15, 30, 60)},
+        **{
+            f"`a* (b|c)* c (b|c){{{k}}} a*`, length 200": one(
+                f"nfa{k}", 200, [{"regex": f"a* (b|c)* c (b|c){{{k}}} a*"}]
+            )
+            for k in (15, 30, 60)
+        },
         "nonogram, 50 by 50": one("grid", 50, nonogram, 50, "ab"),
         "ten automata of 200 states, length 100": one("ten", 100, [automaton() for _ in range(10)]),
     }
@@ -155,7 +201,11 @@ def encoding(args: argparse.Namespace) -> None:
             raise RuntimeError(run.err)
         with formula.open() as text:
             sizes = next(line for line in text if line.startswith("p cnf")).split()[2:]
-        read = re.search(r"parsed \d+ clauses in ([\d.]+) seconds", timed(["cadical", "-c", "0", formula]).out) if index == 0 else None
+        read = (
+            re.search(r"parsed \d+ clauses in ([\d.]+) seconds", timed(["cadical", "-c", "0", formula]).out)
+            if index == 0
+            else None
+        )
         print(row([name, *sizes, run.seconds, round(run.megabytes), read and read[1]]), flush=True)
 
 

@@ -66,7 +66,9 @@ def timed(command: Sequence[object], limit: float | None = None, stdin: str = ""
         seconds = time.perf_counter() - start
         out.seek(0)
         err.seek(0)
-        return Timed(child.returncode, out.read(), err.read(), seconds, usage.ru_maxrss / 1024, seconds > (limit or seconds))
+        return Timed(
+            child.returncode, out.read(), err.read(), seconds, usage.ru_maxrss / 1024, seconds > (limit or seconds)
+        )
 
 
 def verify(instance: Sequence[object], result: dict[str, Any]) -> None:

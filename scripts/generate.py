@@ -25,7 +25,9 @@ def main() -> None:
     opens, closes = 8 + int(2 * draw()), 18 + int(3 * draw())
     names = ACTIVITIES[: args.activities]
     rushes = [[(11.5 + 2 * draw(), 0.3 + 0.5 * draw()), (16 + 2 * draw(), 0.2 + 0.6 * draw())] for _ in names]
-    print(f"Synthetic demand (scripts/generate.py --seed {args.seed} --activities {args.activities} --size {args.size:g})")
+    print(
+        f"Synthetic demand (scripts/generate.py --seed {args.seed} --activities {args.activities} --size {args.size:g})"
+    )
     print(",".join(["time", *names]))
     for hour in range(opens, closes):
         people = [round(args.size * customers(hour + 0.5, own) * (0.85 + 0.3 * draw())) for own in rushes]

@@ -20,7 +20,9 @@ def run(command: str, instance: dict[str, Any], *flags: object) -> Timed:
 
 
 def search(instance: dict[str, Any], seconds: float, *flags: str) -> Timed:
-    return run("solve", instance, "--method=plain", "--threads=1", "--quiet", "--no-explain", "--time-limit", seconds, *flags)
+    return run(
+        "solve", instance, "--method=plain", "--threads=1", "--quiet", "--no-explain", "--time-limit", seconds, *flags
+    )
 
 
 def milliseconds(runs: list[Timed]) -> int:
@@ -39,9 +41,13 @@ def automata(args: argparse.Namespace, draw: random.Random) -> None:
         instances = []
         for _ in range(args.samples):
             pairs = itertools.product(range(states), range(symbols))
-            moves = "".join(f"q{state} s{symbol} q{draw.randrange(states)}\n" for state, symbol in pairs if draw.random() < 0.7)
+            moves = "".join(
+                f"q{state} s{symbol} q{draw.randrange(states)}\n" for state, symbol in pairs if draw.random() < 0.7
+            )
             accepting = " ".join(f"q{state}" for state in draw.sample(range(states), states // 2))
-            instances.append({"length": length, "constraints": [{"automaton": f"start q0\naccept {accepting}\n{moves}"}]})
+            instances.append(
+                {"length": length, "constraints": [{"automaton": f"start q0\naccept {accepting}\n{moves}"}]}
+            )
         cells: list[object] = [length, symbols, states]
         for flags in ([], ["--no-gac"]):
             clauses = statistics.fmean(run("inspect", each, *flags).json()[-1]["clauses"] for each in instances)
@@ -69,7 +75,10 @@ def parsers(args: argparse.Namespace, draw: random.Random) -> None:
             word, places = expression(30), draw.sample(range(30), fixed)
             domains = [[symbol] if at in places else None for at, symbol in enumerate(word)]
             # A constraint of its own for each row, so that no row reuses another's circuit.
-            constraints += [{"domains": domains, "on": {"rows": [number]}}, {"grammar": grammar, "on": {"rows": [number]}}]
+            constraints += [
+                {"domains": domains, "on": {"rows": [number]}},
+                {"grammar": grammar, "on": {"rows": [number]}},
+            ]
         instance = {"alphabet": list("0123+-()"), "length": 30, "rows": rows, "constraints": constraints}
         runs = [run("filter", instance, "--parser", parser) for parser in ("cyk", "earley")]
         agree([each.json() for each in runs])
@@ -82,8 +91,14 @@ def colouring(args: argparse.Namespace, draw: random.Random) -> None:
     print(heading("colours", "vertices", "edges", "colourable", *(f"{name}, ms" for name in names)))
     for count, vertices, edges in ((3, 200, 460), (4, 90, 385), (5, 55, 355), (6, 42, 365)):
         colours = [f"c{number}" for number in range(count)]
-        moves = "".join(f"q{seen} c{rank} q{max(seen, rank + 1)}\n" for seen in range(count + 1) for rank in range(min(seen + 1, count)))
-        automaton = {"automaton": "start q0\naccept " + " ".join(f"q{seen}" for seen in range(count + 1)) + "\n" + moves}
+        moves = "".join(
+            f"q{seen} c{rank} q{max(seen, rank + 1)}\n"
+            for seen in range(count + 1)
+            for rank in range(min(seen + 1, count))
+        )
+        automaton = {
+            "automaton": "start q0\naccept " + " ".join(f"q{seen}" for seen in range(count + 1)) + "\n" + moves
+        }
         methods: list[tuple[list[Any], list[str]]] = [
             ([], []),
             ([{"precedence": list(pair)} for pair in itertools.pairwise(colours)], []),
@@ -96,7 +111,11 @@ def colouring(args: argparse.Namespace, draw: random.Random) -> None:
             graph = draw.sample(list(itertools.combinations(range(1, vertices + 1), 2)), edges)
             differ = [{"alldifferent": True, "on": {"cells": [[1, a], [1, b]]}} for a, b in graph]
             for own, (extra, flags) in zip(runs, methods, strict=True):
-                own.append(search({"alphabet": colours, "length": vertices, "constraints": differ + extra}, args.seconds, *flags))
+                own.append(
+                    search(
+                        {"alphabet": colours, "length": vertices, "constraints": differ + extra}, args.seconds, *flags
+                    )
+                )
             agree([own[-1].code for own in runs if own[-1].code != 4])
         colourable = f"{sum(each.code == 0 for each in runs[-1])} of {args.samples}"
         means = [(">" if any(each.code == 4 for each in own) else "") + str(milliseconds(own)) for own in runs]
