@@ -10,8 +10,7 @@ mod sequence;
 use std::fmt;
 
 use self::sequence::{Breach, Judge};
-use crate::base::hint;
-use crate::base::{Error, Guard, MAX_TOTAL, Result, Stop, plural};
+use crate::base::{Error, Guard, MAX_TOTAL, Result, Stop, hint, plural};
 use crate::model::{Constraint, Kind, Model, Need, Rows, Word};
 
 /// Whether some rows solve a model.

@@ -64,7 +64,8 @@ pub fn parse(contents: &[u8], name: impl AsRef<Path>, options: &ReadOptions) -> 
 /// Reads the rows of a solution, from JSON or from a roster in CSV.
 pub fn read_solution(model: &Model, path: impl AsRef<Path>) -> Result<Vec<Vec<String>>> {
     let path = path.as_ref();
-    solution::parse(model, &read_text(path)?).map_err(|error| error.in_file(path))
+    let is_named_json = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json"));
+    solution::parse(model, &read_text(path)?, is_named_json).map_err(|error| error.in_file(path))
 }
 
 fn parse_text(text: &str, path: &Path, options: &ReadOptions) -> Result<Model> {

@@ -152,7 +152,8 @@ impl Search<'_> {
     fn at_row_count(self, rows: usize, known: Known, guard: &Guard) -> Result<Known> {
         Board::run(self, Goal::Cost, known, guard, |board, guard| {
             if rows == 0 && self.model.rows_named() == 0 && board.try_offer(&[] as &[Word], guard)? {
-                return Ok(board.raise_bound(i64::MAX));
+                board.raise_bound(i64::MAX);
+                return Ok(());
             }
             let problem = Problem::new(self.model, rows, guard)?;
             let (least, most) = problem.cost_range();

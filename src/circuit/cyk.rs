@@ -78,20 +78,19 @@ impl Table<'_> {
     }
 
     fn list_entries(&mut self, guard: &Guard) -> Result<()> {
-        let (length, mut listed, mut tried) = (self.domains.len(), 0, 0);
+        let length = self.domains.len();
+        let (mut listed, mut splits) = (1, 0);
         self.entries[length].insert((0, 0), None);
         for len in (1..=length).rev() {
             let mut todo: Vec<Key> = self.entries[len].keys().copied().collect();
             while let Some((start, name)) = todo.pop() {
                 for production in &self.bnf.productions[name as usize] {
-                    let splits = self.splits(production, len);
-                    tried += splits.len();
                     guard.check(
                         Limit::Circuit,
-                        (tried / SPLITS_PER_GATE).max(2 * listed),
+                        (splits / SPLITS_PER_GATE).max(2 * listed),
                         "the CYK table",
                     )?;
-                    for split in splits {
+                    for split in self.splits(production, len) {
                         let parts = [
                             (production.left, start as usize, split),
                             (production.right, start as usize + split, len - split),
@@ -103,6 +102,9 @@ impl Table<'_> {
                             let (Item::Name(child), 1..) = (item, size) else { continue };
                             let key = (at as u32, child as u32);
                             if self.entries[size].insert(key, None).is_none() {
+                                // Charged when listed, not when tried, so that a hopeless table is refused at once.
+                                let productions = self.bnf.productions[child].iter();
+                                splits += productions.map(|p| self.splits(p, size).len()).sum::<usize>();
                                 listed += 1;
                                 todo.extend((size == len).then_some(key));
                             }

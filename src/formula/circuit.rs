@@ -6,8 +6,7 @@ use std::sync::Arc;
 
 use super::encoder::Encoder;
 use super::{Lit, StateVariable, StateVariables};
-use crate::base::Numbering;
-use crate::base::Result;
+use crate::base::{Numbering, Result};
 use crate::circuit::{Circuit, Domains, EMPTY, Gate, Node};
 
 /// A circuit's clauses for some domains, to be stamped on each sequence that has them.

@@ -2,9 +2,7 @@
 
 use super::grammar::{amount, quoted};
 use super::names::Vocabulary;
-use crate::base::Numbering;
-use crate::base::{Error, Limit, Limits, Result};
-use crate::base::{hint, nearest};
+use crate::base::{Error, Limit, Limits, Numbering, Result, hint, nearest};
 use crate::model::{Automaton, Transition};
 
 struct Field {

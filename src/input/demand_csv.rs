@@ -5,6 +5,13 @@ use super::shift::{DayDemand, SLOT_MINUTES, SLOTS};
 use super::table::{self, Row, Table};
 use crate::base::{Error, Result};
 
+const TOTALS: &[&str] = &["total", "totals", "sum"];
+const NOTES: &[&str] = &["note", "notes", "remark", "remarks", "comment", "comments"];
+
+fn is_one_of(cell: &str, words: &[&str]) -> bool {
+    words.contains(&cell.trim_end_matches(':').to_lowercase().as_str())
+}
+
 fn first_filled(row: &Row) -> usize {
     row.cells.iter().position(|cell| !cell.is_empty()).unwrap_or(0)
 }
@@ -37,13 +44,28 @@ pub(super) fn parse(text: &str, warnings: &mut Vec<String>) -> Result<DayDemand>
             "a header that names the activities must come first, such as `time,till`",
         )
     })?;
-    let columns = activity_columns(header, margin)?;
+    if rows[..first].iter().any(|row| row.line < header.line && row.cells.len() == header.cells.len()) {
+        warnings.push(format!(
+            "line {}: of several rows above the times, this is taken for the header",
+            header.line
+        ));
+    }
+    let body: Vec<&Row> = rows[first..].iter().filter(|row| row.cells != header.cells).collect();
+    let named = named_columns(header, margin)?;
+    let (asides, columns): (Vec<usize>, Vec<usize>) =
+        named.iter().partition(|&&column| is_aside(column, &named, header, &body, separator));
+    warnings.extend(
+        asides.iter().map(|&c| format!("line {}: the column `{}` is left out", header.line, header.cells[c])),
+    );
+    if columns.is_empty() {
+        return Err(Error::on_line(header.line, "no column is an activity"));
+    }
 
     let mut times: Vec<(usize, usize, Vec<u64>)> = vec![];
     for row in rows.iter().filter(|row| row.line > header.line && row.cells != header.cells) {
         let fail = |cause| Error::on_line(row.line, cause);
-        let cell = |column: usize| row.cells.get(column).map_or("", String::as_str);
-        if ["total", "totals", "sum"].contains(&cell(margin).trim_end_matches(':').to_lowercase().as_str()) {
+        let cell = |column: usize| row.cell(column);
+        if is_one_of(cell(margin), TOTALS) {
             warnings.push(format!("line {}: the row of totals is left out", row.line));
             continue;
         }
@@ -55,7 +77,7 @@ pub(super) fn parse(text: &str, warnings: &mut Vec<String>) -> Result<DayDemand>
             return Err(fail(format!("the time `{}` is already on line {line}", cell(margin))));
         }
         if let Some(stray) =
-            (0..row.cells.len()).find(|&c| c != margin && !cell(c).is_empty() && !columns.contains(&c))
+            (0..row.cells.len()).find(|&c| c != margin && !cell(c).is_empty() && !named.contains(&c))
         {
             let cause =
                 format!("column {} holds `{}`, but the header gives it no name", stray + 1, cell(stray));
@@ -86,7 +108,20 @@ pub(super) fn parse(text: &str, warnings: &mut Vec<String>) -> Result<DayDemand>
     Ok(DayDemand { activities: columns.iter().map(|&column| header.cells[column].clone()).collect(), needed })
 }
 
-fn activity_columns(header: &Row, margin: usize) -> Result<Vec<usize>> {
+/// Whether a column holds notes or totals. An activity may have any name, so the cells must bear it out.
+fn is_aside(column: usize, named: &[usize], header: &Row, body: &[&Row], separator: u8) -> bool {
+    let number = |row: &Row, column: usize| row.cell(column).replace(',', ".").parse().unwrap_or(0f64);
+    let is_total = |row: &&Row| {
+        let others: f64 =
+            named.iter().filter(|&&other| other != column).map(|&other| number(row, other)).sum();
+        (others - number(row, column)).abs() < 0.01
+    };
+    let name = &header.cells[column];
+    (is_one_of(name, NOTES) && body.iter().any(|row| people(row.cell(column), separator).is_err()))
+        || (is_one_of(name, TOTALS) && named.len() > 2 && body.iter().all(is_total))
+}
+
+fn named_columns(header: &Row, margin: usize) -> Result<Vec<usize>> {
     let columns: Vec<usize> =
         (margin + 1..header.cells.len()).filter(|&c| !header.cells[c].is_empty()).collect();
     let mut seen = rustc_hash::FxHashSet::default();

@@ -10,8 +10,7 @@ pub(super) use lexer::{quote, quoted};
 pub(super) use suffix::amount;
 
 use super::names::Vocabulary;
-use crate::base::Numbering;
-use crate::base::{Error, Limit, Limits, Result};
+use crate::base::{Error, Limit, Limits, Numbering, Result};
 use crate::model::{Expr, Grammar};
 
 struct RuleTokens<'a> {

@@ -11,8 +11,7 @@ use serde_json::Value;
 use super::clock::parse_time;
 use super::json::Node;
 use super::names::Vocabulary;
-use crate::base::Numbering;
-use crate::base::{Error, Limit, Limits, Result};
+use crate::base::{Error, Limit, Limits, Numbering, Result};
 use crate::model::{Clock, Kind, Model, Presentation, Rows};
 
 const KEYS: &[&str] = &[
@@ -50,7 +49,7 @@ pub(super) fn to_model(
     limits: &Limits,
 ) -> Result<Model> {
     let top = Node::root(&source);
-    if let Some(version) = top.get("version").filter(|version| version.value != 1) {
+    if let Some(version) = top.get("version").filter(|version| version.value.as_f64() != Some(1.0)) {
         return Err(version.expected("version 1, the only one that this release reads"));
     }
     top.allow(KEYS)?;

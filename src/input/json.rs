@@ -5,8 +5,7 @@ use std::fmt;
 use serde::de::{self, DeserializeSeed, MapAccess, SeqAccess, Visitor};
 use serde_json::{Map, Value};
 
-use crate::base::hint;
-use crate::base::{Error, Limit, Limits, MAX_TOTAL, Result};
+use crate::base::{Error, Limit, Limits, MAX_TOTAL, Result, hint};
 
 const TOO_DEEP: &str = "nested too deeply";
 

@@ -7,8 +7,7 @@ use serde_json::{Map, Value, json};
 
 use self::automata::Runs;
 use self::sections::Record;
-use crate::base::Numbering;
-use crate::base::{Limit, Limits, Result};
+use crate::base::{Limit, Limits, Numbering, Result};
 
 const OFF: &str = "off";
 const FIRST_SATURDAY: usize = 5;

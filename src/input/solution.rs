@@ -1,14 +1,15 @@
 //! Reads a solution: the JSON that `solve` prints, or a roster as CSV.
 
+use rustc_hash::FxHashMap;
+
 use super::clock::parse_time;
 use super::json::{self, Node};
 use super::table::{self, Row};
-use crate::base::hint;
-use crate::base::{Error, Result};
+use crate::base::{Error, Result, hint};
 use crate::model::Model;
 
-pub(super) fn parse(model: &Model, text: &str) -> Result<Vec<Vec<String>>> {
-    if !text.trim_start().starts_with(['{', '[']) {
+pub(super) fn parse(model: &Model, text: &str, is_named_json: bool) -> Result<Vec<Vec<String>>> {
+    if !is_named_json && !text.trim_start().starts_with(['{', '[']) {
         return parse_csv(model, text);
     }
     let document = json::parse(text, &model.limits)?;
@@ -40,22 +41,21 @@ fn parse_csv(model: &Model, text: &str) -> Result<Vec<Vec<String>>> {
         ))
     })?;
     let (header, body) = (&rows[first], &rows[first + 1..]);
-    let margin = header.cells.len() - model.length;
-    check_header(model, header, margin)?;
+    let (name_column, columns) = layout(model, header)?;
 
     let names = &model.presentation.row_names;
     let mut roster: Vec<(usize, Vec<String>)> = vec![];
     for (index, row) in body.iter().enumerate() {
         let fail = |cause| Error::on_line(row.line, cause);
-        if row.cells.len() != header.cells.len() {
-            let cells = row.cells.len().saturating_sub(margin);
+        if row.cells.len() > header.cells.len() {
+            let cells = row.cells.len() - (header.cells.len() - model.length);
             return Err(fail(format!(
                 "the row has {cells} cells, but the instance has length {}",
                 model.length
             )));
         }
         // A planner may have sorted the sheet, so named rows go by their names.
-        let name = &row.cells[margin - 1];
+        let name = row.cell(name_column);
         let place = match find(names, name) {
             _ if names.is_empty() => index,
             Some(place) if roster.iter().all(|(taken, _)| *taken != place) => place,
@@ -67,29 +67,49 @@ fn parse_csv(model: &Model, text: &str) -> Result<Vec<Vec<String>>> {
                 )));
             }
         };
-        let symbol = |(position, cell): (usize, &String)| match find(&model.alphabet, cell) {
+        let symbol = |(position, cell): (usize, &str)| match find(&model.alphabet, cell) {
             Some(symbol) => Ok(model.alphabet[symbol].clone()),
             None if cell.is_empty() => {
                 Err(fail(format!("{} is empty", model.presentation.position_title(position))))
             }
-            None => Ok(cell.clone()),
+            None => Ok(cell.to_owned()),
         };
-        roster.push((place, row.cells[margin..].iter().enumerate().map(symbol).collect::<Result<_>>()?));
+        roster.push((
+            place,
+            columns.iter().map(|&column| row.cell(column)).enumerate().map(symbol).collect::<Result<_>>()?,
+        ));
     }
     roster.sort();
     Ok(roster.into_iter().map(|(_, row)| row).collect())
 }
 
-/// The header must list the positions in order, or a moved column or a missing header would go unnoticed.
-fn check_header(model: &Model, header: &Row, margin: usize) -> Result<()> {
-    for (position, cell) in header.cells[margin..].iter().enumerate() {
-        let expected = model.presentation.position_name(position);
-        let is_same_time = parse_time(cell).is_ok_and(|minute| parse_time(&expected) == Ok(minute));
-        if *cell != expected && *cell != (position + 1).to_string() && !is_same_time {
-            let cause =
-                format!("the header has `{cell}` in column {}; expected {expected}", margin + position + 1);
-            return Err(Error::on_line(header.line, cause));
-        }
+/// The column of the names, and that of each position. A planner may have added columns, or moved some.
+fn layout(model: &Model, header: &Row) -> Result<(usize, Vec<usize>)> {
+    let key =
+        |title: &str| parse_time(title).map_or_else(|_| title.to_owned(), |minute| format!("{minute} min"));
+    // A time comes again on the next day, so each title has a stack of columns, with the leftmost on top.
+    let mut titled = FxHashMap::<String, Vec<usize>>::default();
+    for (column, title) in header.cells.iter().enumerate().rev() {
+        titled.entry(key(title)).or_default().push(column);
     }
-    Ok(())
+    let column_of = |position: usize| {
+        let expected = model.presentation.position_name(position);
+        let titles = [key(&expected), (position + 1).to_string()];
+        let column = titles.iter().find_map(|title| titled.get_mut(title)?.pop());
+        column.ok_or_else(|| Error::on_line(header.line, format!("the header has no column {expected}")))
+    };
+    let columns = (0..model.length).map(column_of).collect::<Result<Vec<_>>>()?;
+    let others: Vec<usize> = titled.into_values().flatten().collect();
+    if let Some(&twice) =
+        others.iter().filter(|&&other| columns.iter().any(|&c| header.cells[c] == header.cells[other])).min()
+    {
+        return Err(Error::on_line(
+            header.line,
+            format!("the header has {} once too often", header.cells[twice]),
+        ));
+    }
+    let distance = |&column: &usize| {
+        (!header.cells[column].eq_ignore_ascii_case("name"), column > columns[0], column.abs_diff(columns[0]))
+    };
+    Ok((others.into_iter().min_by_key(distance).unwrap_or(0), columns))
 }

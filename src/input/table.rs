@@ -8,6 +8,12 @@ pub(super) struct Row {
     pub cells: Vec<String>,
 }
 
+impl Row {
+    pub fn cell(&self, column: usize) -> &str {
+        self.cells.get(column).map_or("", String::as_str)
+    }
+}
+
 pub(super) struct Table {
     pub separator: u8,
     /// Without the empty ones.

@@ -65,11 +65,24 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<(&'static Encoding, usize)> {
         .map(|(encoding, _)| (encoding, 0))
 }
 
+/// Any bytes are valid Windows-1252, so those that are plainly something else must be told by their look.
 fn legacy(bytes: &[u8], error: std::str::Utf8Error) -> Result<String> {
-    let valid = &bytes[..error.valid_up_to()];
-    if !valid.is_ascii() {
-        let line = valid.iter().filter(|&&byte| byte == b'\n').count() + 1;
-        return Err(Error::on_line(line, "the file mixes UTF-8 with another encoding; save it as UTF-8"));
+    let fail = |at: usize, cause: &str| {
+        let line = bytes[..at].iter().filter(|&&byte| byte == b'\n').count() + 1;
+        Err(Error::on_line(line, format!("{cause}; save it as UTF-8")))
+    };
+    let is_other_script =
+        |run: &[u8]| run.iter().all(|&byte| byte > 0xa0) && run.iter().any(|&byte| byte != run[0]);
+    // One pair such as `É’` can be valid UTF-8 by chance. An accented letter, a symbol or a whole word is not.
+    let is_utf8 = |text: &str| {
+        text.contains(|c| matches!(c, '\u{a0}'..='\u{ff}' | '\u{2000}'..='\u{2bff}'))
+            || text.chars().filter(|c| !c.is_ascii()).count() > 1
+    };
+    if bytes.utf8_chunks().any(|chunk| is_utf8(chunk.valid())) {
+        return fail(error.valid_up_to(), "the file mixes UTF-8 with another encoding");
     }
-    Ok(WINDOWS_1252.decode_without_bom_handling(bytes).0.into_owned())
+    match bytes.windows(4).position(is_other_script) {
+        Some(at) => fail(at, "the file seems to be in a code page other than Windows-1252"),
+        None => Ok(WINDOWS_1252.decode_without_bom_handling(bytes).0.into_owned()),
+    }
 }

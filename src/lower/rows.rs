@@ -1,5 +1,6 @@
 //! A problem seen as rows that are tied only by demand, each with one circuit for its own rules.
 
+use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
@@ -143,10 +144,11 @@ impl Class {
         }
         let mut circuit = match base.map(|posting| (Arc::as_ptr(&posting.logic), &*posting.logic)) {
             Some((key, Logic::Circuit(whole))) => {
-                if !factored.contains_key(&key) {
-                    factored.insert(key, whole.factored(guard)?);
-                }
-                factored[&key].restricted(&domains, |_| true, guard)?
+                let shared = match factored.entry(key) {
+                    Entry::Occupied(known) => known.into_mut(),
+                    Entry::Vacant(new) => new.insert(whole.factored(guard)?),
+                };
+                shared.restricted(&domains, |_| true, guard)?
             }
             _ => Logic::All(vec![]).to_circuit(&domains, guard)?.factored(guard)?,
         };

@@ -3,6 +3,7 @@
 mod beam;
 mod branch;
 mod dive;
+mod handover;
 mod improver;
 mod inverse;
 mod market;
@@ -11,6 +12,7 @@ mod mixture;
 mod negotiate;
 mod oracle;
 mod part;
+mod pattern;
 mod prover;
 mod scout;
 mod simplex;
@@ -24,7 +26,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 
 use self::improver::Improver;
-use self::market::{Market, Pattern};
+use self::market::Market;
+use self::pattern::Pattern;
 use self::prover::{Impasse, Prover};
 use self::worker::Worker;
 use super::board::{Board, Goal, lock};
@@ -51,8 +54,10 @@ impl Context<'_> {
 
     /// Offers a solution of a market that has all the rows.
     fn offer(&self, market: &Market, patterns: &[Arc<Pattern>], guard: &Guard) -> Result<()> {
-        let mut rows = vec![];
-        market.place(patterns, &mut rows);
+        // Like rows go in the order of their words, which shows a day's shifts by their start.
+        let (mut patterns, mut rows) = (patterns.to_vec(), vec![]);
+        patterns.sort_by(|a, b| a.word.cmp(&b.word));
+        market.place(&patterns, &mut rows);
         if self.model.is_exact() {
             self.board.offer(&rows, guard)
         } else {

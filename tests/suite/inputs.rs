@@ -55,11 +55,31 @@ fn every_way_to_save_a_table_reads_the_same() {
         format!("sep=;\n{}", PLAIN.replace(',', ";").replace('.', ",")),
         format!("Week 12, north shop\n,,\n{PLAIN}Total,3.5,4\n"),
         "time, \"café\", till\n11:30 AM,\"1,5\",\n12:00 PM,2,1\n1:00 pm,,3".into(),
+        "time,café,Notes,till,Total\n11:30,1.5,delivery,0,1.5\n12:00,2,,1,3\n13:00,0,,3,3\n".into(),
         ",,café,till\n,11:30:00,1.5,0\n,13:00:00,0,3\n,12:00:00,2,1\n".into(),
     ];
     for variant in encodings.into_iter().chain(layouts.map(String::into_bytes)) {
         assert_eq!(demand(&variant), demand(PLAIN), "{}", String::from_utf8_lossy(&variant));
     }
+}
+
+#[test]
+fn other_encodings_are_not_taken_for_windows_1252() {
+    assert_refused(parse(b"time,a\n9:00,1\n\xea\xe0\xf1\xf1\xe0", "d.csv"), &["line 3", "code page"]);
+    assert_refused(parse(b"time,\xe9,caf\xc3\xa9\n9:00,1,1\n", "d.csv"), &["line 1", "mixes"]);
+    let western = demand(b"time,CAF\xc9\x92S,recep\xe7\xe3o\n9:00,1,2\n");
+    assert_eq!((&western["CAFÉ’S"][36], &western["recepção"][36]), (&json!(1), &json!(2)));
+}
+
+#[test]
+fn only_true_notes_and_totals_are_left_out() {
+    let table = demand("time,Notes,till,Total\n9:00,1,2,4\n");
+    assert_eq!(["Notes", "till", "Total"].map(|name| table[name][36].as_u64().unwrap()), [1, 2, 4]);
+    let warnings = |csv: &str| {
+        gramsat::parse(csv.as_bytes(), "d.csv", &Default::default()).unwrap().warnings().join("\n")
+    };
+    assert!(warnings("time,a,b,Sum\n9:00,1,2,3\n").contains("`Sum` is left out"));
+    assert!(warnings("time,till\nhh:mm,people\n9:00,1\n").contains("line 2: of several rows"));
 }
 
 #[test]

@@ -44,6 +44,16 @@ fn an_edited_spreadsheet_reads_back() {
         .sh("gramsat check instances/staff.json resaved.csv")
         .exits(0)
         .says("cost 495");
+    let rearranged =
+        roster.lines().map(|line| line.split(',').rev().collect::<Vec<_>>().join(",") + ",remark\n");
+    desk.write("resaved.csv", rearranged.collect::<String>())
+        .sh("gramsat check instances/staff.json resaved.csv")
+        .exits(0)
+        .says("cost 495");
+    desk.write("edited.csv", roster.replace("08:30", "08:00"))
+        .sh("gramsat check instances/staff.json edited.csv")
+        .exits(1)
+        .says("no column 08:30");
     desk.write("edited.csv", roster.replace("Student,off", "Student,counter"));
     desk.sh("gramsat check instances/staff.json edited.csv")
         .exits(3)

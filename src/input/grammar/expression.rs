@@ -2,9 +2,7 @@
 
 use super::lexer::{Kind, Token};
 use super::suffix;
-use crate::base::Numbering;
-use crate::base::hint;
-use crate::base::{Error, Limit, Limits, Result};
+use crate::base::{Error, Limit, Limits, Numbering, Result, hint};
 use crate::input::names::Vocabulary;
 use crate::model::Expr;
 

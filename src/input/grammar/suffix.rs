@@ -2,8 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use crate::base::hint;
-use crate::base::{Error, Limit, Limits, Result};
+use crate::base::{Error, Limit, Limits, Result, hint};
 use crate::input::names::Vocabulary;
 use crate::model::{Condition, Expr};
 

@@ -1,8 +1,7 @@
 //! Reads references to the matrix: scopes, and lists with an entry for each position.
 
 use super::Reader;
-use crate::base::hint;
-use crate::base::{Limit, Result, plural};
+use crate::base::{Limit, Result, hint, plural};
 use crate::input::json::Node;
 use crate::model::{Amount, Rows, Scope};
 

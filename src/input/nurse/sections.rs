@@ -1,8 +1,6 @@
 //! Splits a nurse rostering file into sections of comma-separated records.
 
-use crate::base::Numbering;
-use crate::base::hint;
-use crate::base::{Error, Result};
+use crate::base::{Error, Numbering, Result, hint};
 
 const SECTIONS: [&str; 7] =
     ["HORIZON", "SHIFTS", "STAFF", "DAYS_OFF", "SHIFT_ON_REQUESTS", "SHIFT_OFF_REQUESTS", "COVER"];

@@ -4,8 +4,9 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::market::{Market, Pattern};
+use super::market::Market;
 use super::master::{Master, WHOLE};
+use super::pattern::Pattern;
 use crate::circuit::Node;
 
 /// Something that each row does or does not do.

@@ -6,10 +6,11 @@ use std::cell::{Cell, RefCell};
 use std::sync::Arc;
 
 use super::Worker;
-use super::market::{Market, Pattern};
+use super::market::Market;
 use super::master::Master;
 use super::mixture::Mixture;
 use super::oracle::Oracle;
+use super::pattern::Pattern;
 use super::scout::Scout;
 use super::tree::{Client, Ending, History, Tree};
 use crate::base::Result;

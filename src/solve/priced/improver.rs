@@ -5,9 +5,10 @@
 use std::sync::Arc;
 
 use super::dive::Dive;
-use super::market::{Market, Pattern};
+use super::market::Market;
 use super::negotiate::{Manner, Negotiation};
 use super::oracle::Oracle;
+use super::pattern::Pattern;
 use super::{Context, Worker};
 use crate::base::Result;
 use crate::model::Word;

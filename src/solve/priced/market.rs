@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use crate::base::{Guard, Result};
 use crate::circuit::{Circuit, Domains};
-use crate::lower::{Class, Cover, Logic, Posting, Problem, RowModel};
-use crate::model::{Need, Sum, Word};
+use crate::lower::{Class, RowModel};
+use crate::model::{Need, Sum};
 
 /// Prices are whole multiples of one over this, or of a larger fraction where costs are huge.
 const FINEST_SCALE: i64 = 1 << 24;
@@ -48,17 +48,6 @@ pub(super) struct Market {
     pub has_costs: bool,
     /// Whether it is plain that there is no solution.
     pub is_void: bool,
-}
-
-/// One row's word, with a derivation of it.
-pub(super) struct Pattern {
-    pub group: usize,
-    pub word: Word,
-    /// Sorted. Empty in a group with sums.
-    pub gates: Vec<u32>,
-    pub cost: i64,
-    /// The needs that it counts toward. Sorted.
-    pub needs: Vec<u32>,
 }
 
 impl Group {
@@ -269,114 +258,5 @@ impl Market {
             }
         }
         Ok(self)
-    }
-
-    /// `own_cost` is that of the derivation's gates.
-    pub fn pattern(&self, group: usize, word: Word, mut gates: Vec<u32>, own_cost: i64) -> Pattern {
-        let Group { costs, links, .. } = &self.groups[group];
-        let (mut cost, mut needs, mut rest) = (own_cost, vec![], links.as_slice());
-        for slot in word.iter().enumerate().map(|(at, symbol)| at * self.symbols + symbol) {
-            cost += costs[slot];
-            rest = &rest[rest.iter().take_while(|link| (link.0 as usize) < slot).count()..];
-            needs.extend(rest.iter().take_while(|link| link.0 as usize == slot).map(|link| link.1));
-        }
-        gates.sort_unstable();
-        needs.sort_unstable();
-        Pattern {
-            group,
-            word,
-            gates,
-            cost: if self.has_costs { cost } else { self.head_count.is_some().into() },
-            needs,
-        }
-    }
-
-    /// The pattern of the derivation whose gates `pick` chooses.
-    pub fn derived(&self, group: usize, mut pick: impl FnMut(crate::circuit::Node) -> usize) -> Arc<Pattern> {
-        let mut gates = vec![];
-        let (word, cost) = self.groups[group].circuit.derive(|node| {
-            let gate = pick(node);
-            gates.push(gate as u32);
-            gate
-        });
-        Arc::new(self.pattern(group, word, gates, cost))
-    }
-
-    /// How many of the patterns count toward each need.
-    pub fn tally<'a>(&self, patterns: impl IntoIterator<Item = &'a Arc<Pattern>>) -> Vec<usize> {
-        let mut taken = vec![0; self.needs.len()];
-        patterns.into_iter().flat_map(|pattern| &pattern.needs).for_each(|&need| taken[need as usize] += 1);
-        taken
-    }
-
-    /// The offset and the penalties when so many rows count toward each need, or `None` if that is forbidden.
-    pub fn penalty(&self, taken: &[usize]) -> Option<i64> {
-        let penalties = self.needs.iter().zip(taken).map(|(need, &taken)| need.penalty(taken));
-        i64::try_from(penalties.sum::<Option<i128>>()?)
-            .ok()
-            .filter(|total| total.abs() < PRICE_ROOM)
-            .map(|total| total + self.offset)
-    }
-
-    /// The value of one pattern for each row, or `None` if they miss a hard need.
-    pub fn value(&self, patterns: &[Arc<Pattern>]) -> Option<i64> {
-        Some(self.penalty(&self.tally(patterns))? + patterns.iter().map(|pattern| pattern.cost).sum::<i64>())
-    }
-
-    /// Puts each pattern's word in a row of its group. When rows are counted, they are added at the end.
-    pub fn place(&self, patterns: &[Arc<Pattern>], roster: &mut Vec<Word>) {
-        let mut free: Vec<_> = self.groups.iter().map(|group| group.rows.iter()).collect();
-        for pattern in patterns {
-            let row = free[pattern.group]
-                .next()
-                .copied()
-                .filter(|_| self.head_count.is_none())
-                .unwrap_or(roster.len());
-            roster.resize(roster.len().max(row + 1), vec![]);
-            roster[row].clone_from(&pattern.word);
-        }
-    }
-
-    /// The same thing as a problem to encode, together with what `model` leaves out. Its objective lacks the offset.
-    pub fn to_problem(&self, model: &RowModel) -> Problem {
-        let (rows, length, symbols) = (self.rows(), self.length, self.symbols);
-        let mut problem = Problem {
-            rows,
-            length,
-            domains: Domains::filled(rows * length, symbols, true),
-            cell_costs: vec![0; rows * length * symbols],
-            postings: vec![],
-            covers: model.other_covers.clone(),
-        };
-        let mut cells_of_need = vec![vec![]; self.needs.len()];
-        for group in &self.groups {
-            let logics = [Logic::Circuit((*group.circuit).clone())]
-                .into_iter()
-                .chain(group.sums.iter().cloned().map(Logic::Sum));
-            let logics: Vec<Arc<Logic>> = logics.map(Arc::new).collect();
-            for &row in &group.rows {
-                let cells: Arc<[usize]> = problem.row_cells(row).into();
-                problem.domains.narrow(&cells, &group.domains);
-                problem.cell_costs[row * length * symbols..][..length * symbols]
-                    .copy_from_slice(&group.costs);
-                group.links.iter().for_each(|&(slot, need)| {
-                    cells_of_need[need as usize].push(cells[slot as usize / symbols])
-                });
-                let posting = |logic: &Arc<Logic>| Posting {
-                    constraint: 0,
-                    sequence: row,
-                    cells: cells.clone(),
-                    logic: logic.clone(),
-                };
-                problem.postings.extend(logics.iter().map(posting));
-            }
-        }
-        problem.postings.extend(model.other_postings.iter().cloned());
-        problem.covers.extend(self.needs.iter().zip(cells_of_need).map(|(&need, cells)| Cover {
-            constraint: 0,
-            cells: cells.into(),
-            need,
-        }));
-        problem
     }
 }

@@ -6,8 +6,9 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::branch::{Decision, Subject};
-use super::market::{Market, Pattern};
+use super::market::Market;
 use super::oracle::Oracle;
+use super::pattern::Pattern;
 use super::simplex::{IMPROVING, Owner, Simplex};
 use super::{NARROW, WIDE, Worker};
 use crate::base::Result;

@@ -7,8 +7,9 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use super::Worker;
-use super::market::{Market, Pattern};
+use super::market::Market;
 use super::oracle::Oracle;
+use super::pattern::Pattern;
 use crate::base::Result;
 use crate::circuit::{Circuit, DEAD, Node};
 

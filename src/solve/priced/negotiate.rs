@@ -5,8 +5,9 @@
 
 use std::sync::Arc;
 
-use super::market::{Market, Pattern};
+use super::market::Market;
 use super::oracle::Oracle;
+use super::pattern::Pattern;
 use super::{NARROW, Worker};
 use crate::base::Result;
 

@@ -7,7 +7,9 @@ use std::sync::Arc;
 
 use super::Worker;
 use super::beam::Beam;
-use super::market::{Market, PRICE_ROOM, Pattern};
+use super::market::{Market, PRICE_ROOM};
+use super::master::Relaxation;
+use super::pattern::Pattern;
 use crate::base::Result;
 use crate::circuit::{DEAD, NEVER, Pricing};
 use crate::model::Need;
@@ -158,7 +160,7 @@ impl<'a> Oracle<'a> {
     }
 
     /// What these prices prove.
-    pub fn judge(&mut self, mut prices: Vec<f64>, worker: &Worker) -> Result<super::master::Relaxation> {
+    pub fn judge(&mut self, mut prices: Vec<f64>, worker: &Worker) -> Result<Relaxation> {
         let market = self.market;
         let (rounded, mut cheapest) = (market.rounded_all(&prices), vec![]);
         for group in 0..market.groups.len() {
@@ -167,7 +169,7 @@ impl<'a> Oracle<'a> {
         }
         let (estimate, bound) = market.bound(market.worth(&rounded), &cheapest);
         market.normalise(&mut prices, &cheapest);
-        Ok(super::master::Relaxation { bound, estimate, prices })
+        Ok(Relaxation { bound, estimate, prices })
     }
 
     /// The pattern of a word, if the group's circuit has it. Sums are not checked.
@@ -217,15 +219,5 @@ impl<'a> Oracle<'a> {
             *over = over.filter(|cost| i128::from(cost * market.scale + price) <= gap);
         }
         market.simplified(&[], worker.guard)
-    }
-}
-
-impl Market {
-    /// The part of a pattern's cost that comes from its gates.
-    fn own_cost(&self, pattern: &Pattern) -> i64 {
-        let costs = &self.groups[pattern.group].costs;
-        let cells: i64 =
-            pattern.word.iter().enumerate().map(|(at, symbol)| costs[at * self.symbols + symbol]).sum();
-        if self.has_costs { pattern.cost - cells } else { 0 }
     }
 }

@@ -4,7 +4,8 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::Worker;
-use super::market::{Group, Market, Pattern};
+use super::market::{Group, Market};
+use super::pattern::Pattern;
 use crate::base::Result;
 
 impl Market {

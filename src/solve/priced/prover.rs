@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use super::market::{Market, Pattern};
+use super::market::Market;
 use super::master::{Master, Relaxation};
 use super::oracle::Oracle;
+use super::pattern::Pattern;
 use super::scout::Scout;
 use super::tree::{Client, Ending, History, Tree};
 use super::{Context, Worker};

@@ -6,11 +6,12 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use super::Worker;
-use super::market::{Market, Pattern};
+use super::market::Market;
 use super::master::Relaxation;
 use super::mixture::Mixture;
 use super::negotiate::{Manner, Negotiation};
 use super::oracle::Oracle;
+use super::pattern::Pattern;
 use crate::base::Result;
 
 /// The temperatures that a mixture cools between: in price units, and in grains.

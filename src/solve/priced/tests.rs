@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use serde_json::json;
 
-use super::market::{Market, Pattern};
+use super::market::Market;
 use super::oracle::Oracle;
+use super::pattern::Pattern;
 use super::worker::Worker;
 use crate::base::{Guard, Result, Stop};
 use crate::check::Checker;

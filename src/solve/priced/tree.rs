@@ -6,8 +6,9 @@ use rustc_hash::FxHashMap;
 
 use super::Worker;
 use super::branch::{Candidate, Decision, Subject, candidates, whole_solution};
-use super::market::Pattern;
+use super::market::Market;
 use super::master::{Bookmark, Master, Relaxation};
+use super::pattern::Pattern;
 use crate::base::Result;
 
 /// The prices of deeper decisions would no longer be sure to fit.
@@ -19,7 +20,7 @@ const PRIOR_OF_GATES: f64 = 0.5;
 pub(super) trait Client {
     /// The highest value that is still of use.
     fn cutoff(&self) -> i64;
-    fn accept(&self, market: &super::market::Market, patterns: &[Arc<Pattern>], value: i64) -> Result<()>;
+    fn accept(&self, market: &Market, patterns: &[Arc<Pattern>], value: i64) -> Result<()>;
     /// Called between steps. Returns whether to go on.
     fn proceed(&self) -> Result<bool>;
 }
