@@ -8,7 +8,7 @@ mod numbering;
 mod stop;
 
 pub use error::{Error, InputError, Result};
-pub(crate) use guard::{Guard, STACK_BYTES};
+pub(crate) use guard::Guard;
 pub(crate) use hint::{hint, nearest};
 pub(crate) use limits::MAX_TOTAL;
 pub use limits::{Limit, Limits};

@@ -162,7 +162,7 @@ impl Search<'_> {
                 || problem.postings.iter().any(|posting| problem.by_row(&posting.cells).len() > 1);
             if self.uses_prices()
                 && (!problem.covers.is_empty() || !is_coupled())
-                && let Some(row_model) = RowModel::new(&problem, guard)?
+                && let Some(row_model) = RowModel::new(&problem, self.options.threads, guard)?
                 && priced::search(&row_model, board, guard)?
             {
                 return Ok(());

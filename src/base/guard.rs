@@ -6,7 +6,7 @@ use std::fmt::Display;
 use super::{Error, Limit, Limits, Result, Stop};
 
 /// Several passes recurse once for each position. The memory is only reserved until it is used.
-pub(crate) const STACK_BYTES: usize = 256 << 20;
+const STACK_BYTES: usize = 256 << 20;
 const STACK_MARGIN: usize = 16 << 20;
 
 /// One thread's view of the limits and the stop.
@@ -25,7 +25,7 @@ fn stack_address() -> usize {
 
 impl Guard {
     /// For a thread that has just been given [`STACK_BYTES`] of stack.
-    pub fn on_this_thread(limits: &Limits, stop: &Stop) -> Self {
+    fn on_this_thread(limits: &Limits, stop: &Stop) -> Self {
         Guard { limits: limits.clone(), stop: stop.clone(), stack_base: stack_address(), ticks: Cell::new(0) }
     }
 
@@ -39,6 +39,34 @@ impl Guard {
             let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
             let handle = thread.spawn_scoped(scope, || work(&Guard::on_this_thread(limits, stop)))?;
             handle.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        })
+    }
+
+    /// Runs `work(index)` on so many threads. The first error stops the others.
+    pub fn in_parallel(
+        &self,
+        threads: usize,
+        work: impl Fn(usize, &Guard) -> Result<()> + Sync,
+    ) -> Result<()> {
+        let (limits, stop) = (&self.limits, &self.stop.child());
+        let run = |index, guard: &Guard| {
+            let _stop_on_panic = StopOnPanic(stop);
+            work(index, guard).inspect_err(|_| stop.request())
+        };
+        std::thread::scope(|scope| {
+            // Where the system has no room for another thread, the others carry on without it.
+            let spawn = |index| {
+                let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
+                thread.spawn_scoped(scope, move || run(index, &Guard::on_this_thread(limits, stop))).ok()
+            };
+            let helpers: Vec<_> = (1..threads).map_while(spawn).collect();
+            let own = run(0, &self.with_stop(stop.clone()));
+            let joined = helpers
+                .into_iter()
+                .map(|helper| helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+            joined.fold(own, |kept, other| {
+                if matches!(kept, Ok(()) | Err(Error::Stopped)) && other.is_err() { other } else { kept }
+            })
         })
     }
 
@@ -80,6 +108,16 @@ impl Guard {
             Ok(value) => Ok(Some(value)),
             Err(Error::Limit { .. }) => Ok(None),
             Err(error) => Err(error),
+        }
+    }
+}
+
+struct StopOnPanic<'a>(&'a Stop);
+
+impl Drop for StopOnPanic<'_> {
+    fn drop(&mut self) {
+        if std::thread::panicking() {
+            self.0.request();
         }
     }
 }

@@ -19,7 +19,7 @@ pub(super) fn shared_flows(problem: &Problem, guard: &Guard) -> Result<Option<Ro
             && model.classes.iter().all(|class| class.sums.is_empty())
             && model.ties.iter().all(|tie| tie.need.is_convex())
     };
-    Ok(RowModel::new(problem, guard)?.filter(fits))
+    Ok(RowModel::new(problem, 1, guard)?.filter(fits))
 }
 
 /// The name of the variable for a gate of the flow with this number.

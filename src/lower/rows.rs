@@ -1,7 +1,8 @@
 //! A problem seen as rows that are tied only by demand, each with one circuit for its own rules.
 
 use std::collections::hash_map::Entry;
-use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 
@@ -15,6 +16,8 @@ const ROW_SHARE: f64 = 0.2;
 const TOTAL_SHARE: f64 = 12.0;
 /// A sum goes into a row's circuit only while that stays this small. Beyond it, searching is faster.
 const SUM_BUDGET: usize = 60_000;
+/// With fewer classes than this to build, a further thread does not pay.
+const CLASSES_PER_THREAD: usize = 8;
 
 /// Interchangeable rows.
 #[derive(Clone)]
@@ -48,7 +51,7 @@ pub(crate) struct RowModel {
 
 impl RowModel {
     /// `None` where something that has a cost cannot be put in this form.
-    pub fn new(problem: &Problem, guard: &Guard) -> Result<Option<Self>> {
+    pub fn new(problem: &Problem, threads: usize, guard: &Guard) -> Result<Option<Self>> {
         let groups = problem.interchangeable_rows();
         let mut own = vec![vec![]; problem.rows];
         let mut model = RowModel {
@@ -67,9 +70,18 @@ impl RowModel {
         }
         let limit = guard.limits.get(crate::base::Limit::Circuit) as f64;
         let budget = (limit * ROW_SHARE).min(limit * TOTAL_SHARE / groups.len() as f64) as usize;
-        let mut factored = FxHashMap::default();
-        for rows in groups {
-            let (class, is_whole) = Class::new(problem, &own[rows[0]], rows, budget, &mut factored, guard)?;
+        let (next, built): (_, Vec<_>) =
+            (AtomicUsize::new(0), groups.iter().map(|_| OnceLock::new()).collect());
+        guard.in_parallel(threads.min(groups.len().div_ceil(CLASSES_PER_THREAD)), |_, guard| {
+            let mut factored = FxHashMap::default();
+            loop {
+                let index = next.fetch_add(1, Ordering::Relaxed);
+                let Some(rows) = groups.get(index) else { return Ok(()) };
+                let class = Class::new(problem, &own[rows[0]], rows.clone(), budget, &mut factored, guard)?;
+                built[index].get_or_init(|| class);
+            }
+        })?;
+        for (class, is_whole) in built.into_iter().filter_map(OnceLock::into_inner) {
             if !is_whole {
                 let postings = class.rows.iter().flat_map(|&row| &own[row]).copied();
                 if postings.clone().any(|posting| posting.logic.has_costs()) {

@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::{Progress, Search};
-use crate::base::{Error, Guard, Result, STACK_BYTES, Stop};
+use crate::base::{Error, Guard, Result, Stop};
 use crate::check::{Checker, Verdict};
 use crate::model::Word;
 
@@ -105,35 +105,6 @@ impl<'a> Board<'a> {
         Ok(known)
     }
 
-    /// Runs `work(index)` on so many threads. The first error stops the others.
-    pub fn in_parallel(
-        &self,
-        threads: usize,
-        guard: &Guard,
-        work: impl Fn(usize, &Guard) -> Result<()> + Sync,
-    ) -> Result<()> {
-        let (limits, stop) = (&guard.limits, &guard.stop.child());
-        let run = |index, guard: &Guard| {
-            let _stop_on_panic = StopOnPanic(stop);
-            work(index, guard).inspect_err(|_| stop.request())
-        };
-        std::thread::scope(|scope| {
-            // Where the system has no room for another thread, the others carry on without it.
-            let spawn = |index| {
-                let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
-                thread.spawn_scoped(scope, move || run(index, &Guard::on_this_thread(limits, stop))).ok()
-            };
-            let helpers: Vec<_> = (1..threads).map_while(spawn).collect();
-            let own = run(0, &guard.with_stop(stop.clone()));
-            let joined = helpers
-                .into_iter()
-                .map(|helper| helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
-            joined.fold(own, |kept, other| {
-                if matches!(kept, Ok(()) | Err(Error::Stopped)) && other.is_err() { other } else { kept }
-            })
-        })
-    }
-
     pub fn expect_range(&self, least: i64, most: i64) {
         *lock(&self.most) = most;
         self.raise_bound(least);
@@ -205,15 +176,5 @@ impl<'a> Board<'a> {
                 progress.rows_bound = known.finite_bound().map(|bound| bound as usize);
             }
         });
-    }
-}
-
-struct StopOnPanic<'a>(&'a Stop);
-
-impl Drop for StopOnPanic<'_> {
-    fn drop(&mut self) {
-        if std::thread::panicking() {
-            self.0.request();
-        }
     }
 }

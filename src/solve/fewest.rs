@@ -111,7 +111,7 @@ impl Search<'_> {
             format_args!("a demand for {lowest} rows"),
         )?;
         board.expect_range(0, highest as i64);
-        match RowModel::new(&Problem::new(model, 1, guard)?, guard)? {
+        match RowModel::new(&Problem::new(model, 1, guard)?, 1, guard)? {
             Some(row_model) if row_model.is_exact() && model.needs().next().is_some() => {
                 priced::search(&row_model, board, guard)
             }

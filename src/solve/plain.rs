@@ -24,7 +24,7 @@ pub(super) fn search(problem: &Problem, board: &Board, guard: &Guard) -> Result<
         && encoding.breaks_symmetry
         && !matches!(options.solver, Solver::Command(_))
         && problem.interchangeable_rows().len() < problem.rows;
-    board.in_parallel(1 + usize::from(has_second), guard, |index, guard| {
+    guard.in_parallel(1 + usize::from(has_second), |index, guard| {
         let formula = Formula::encode(
             problem,
             Encoding { breaks_symmetry: encoding.breaks_symmetry && index == 0, ..encoding },

@@ -23,7 +23,7 @@ mod worker;
 
 use std::cell::RefCell;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use self::improver::Improver;
 use self::market::Market;
@@ -45,11 +45,17 @@ struct Context<'a> {
     board: &'a Board<'a>,
     /// The best prices on the needs so far.
     prices: Mutex<Vec<f64>>,
+    /// Once the linear relaxation is solved: the patterns that it uses, and the work that it took.
+    relaxed: OnceLock<(Vec<Arc<Pattern>>, u64)>,
 }
 
 impl Context<'_> {
     fn prices(&self) -> Vec<f64> {
         lock(&self.prices).clone()
+    }
+
+    fn relaxed_patterns(&self) -> &[Arc<Pattern>] {
+        self.relaxed.get().map_or(&[], |(patterns, _)| patterns)
     }
 
     /// Offers a solution of a market that has all the rows.
@@ -74,9 +80,15 @@ pub(super) fn search(model: &RowModel, board: &Board, guard: &Guard) -> Result<b
         board.raise_bound(i64::MAX);
         return Ok(true);
     }
-    let context = Context { model, market: &market, board, prices: Mutex::new(market.neutral_prices()) };
+    let context = Context {
+        model,
+        market: &market,
+        board,
+        prices: Mutex::new(market.neutral_prices()),
+        relaxed: OnceLock::new(),
+    };
     let (options, needs_sat) = (board.search.options, AtomicBool::new(false));
-    let result = board.in_parallel(options.threads, guard, |index, guard| {
+    let result = guard.in_parallel(options.threads, |index, guard| {
         let seed = options.seed.wrapping_mul(0x9e37_79b9_7f4a_7c15).wrapping_add(2 * index as u64);
         let (worker, helper) = (Worker::new(guard, seed), Worker::new(guard, seed.wrapping_add(1)));
         let improver = RefCell::new(Improver::new(&context, &helper));

@@ -2,6 +2,8 @@
 //!
 //! While the market is large, the likeliest words of the mixture each get a row. Branch and price finishes it.
 
+mod rounding;
+
 use std::cell::{Cell, RefCell};
 use std::sync::Arc;
 
@@ -74,7 +76,8 @@ impl<'a> Dive<'a> {
     }
 
     /// The words, if they are a solution within the cutoff, and whether the search ended by itself.
-    pub fn run(mut self, mut market: Market) -> Result<(Option<Vec<Word>>, bool)> {
+    /// `relaxed` has the patterns of the market's linear relaxation, if that is solved.
+    pub fn run(mut self, mut market: Market, relaxed: &[Arc<Pattern>]) -> Result<(Option<Vec<Word>>, bool)> {
         let worker = self.worker;
         let temperature = COLD * market.grain * 2f64.powf(2.0 * worker.random().f64() - 1.0);
         let is_large = |market: &Market| {
@@ -108,6 +111,10 @@ impl<'a> Dive<'a> {
                 market.place(&chosen, self.words.get_mut());
                 (market, stage) = (rest, next);
             }
+        }
+        if market.has_sums() && market.fits_simplex() {
+            let Some(rest) = self.round(market, relaxed)? else { return Ok((None, true)) };
+            market = rest;
         }
         let is_complete = market.is_void || self.finish(&market)?;
         Ok((self.is_found.get().then(|| self.words.into_inner()), is_complete))

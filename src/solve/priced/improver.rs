@@ -31,6 +31,8 @@ const RATE: f64 = 0.2;
 const LEAST_SHARE: f64 = 0.5;
 /// A fresh dive seldom beats a polished roster, but it is what finds the optimum, so its work counts less.
 const DIVE_DISCOUNT: f64 = 0.4;
+/// With sums, a fresh dive costs about this many linear relaxations, so the other moves get as much work first.
+const ROUNDING_DELAY: u64 = 4;
 
 /// A way to look for a better roster.
 #[derive(Clone, Copy, PartialEq, Debug)]
@@ -81,8 +83,7 @@ impl<'a> Improver<'a> {
     pub fn new(context: &'a Context<'a>, worker: &'a Worker<'a>) -> Self {
         let share = (FIRST_PART / context.market.needs.len().max(1) as f64).min(0.5);
         let moves = [(Move::Negotiate, 10.0), (Move::Dive, 1.0), (Move::Rows, share), (Move::Window, share)];
-        let usable = moves.into_iter().filter(|(kind, _)| *kind != Move::Dive || !context.market.has_sums());
-        let records = usable.map(|(kind, size)| Record { kind, size, yield_rate: 0.0, debt: 0.0 }).collect();
+        let records = moves.map(|(kind, size)| Record { kind, size, yield_rate: 0.0, debt: 0.0 }).into();
         Improver {
             context,
             worker,
@@ -98,15 +99,24 @@ impl<'a> Improver<'a> {
 
     pub fn episode(&mut self) -> Result<()> {
         let markets = &*self.catch_up()?;
-        let candidates = 0..if self.roster.is_empty() { 1 } else { self.records.len() };
+        let is_due =
+            self.context.relaxed.get().is_some_and(|(_, work)| self.worker.work() > ROUNDING_DELAY * work);
+        let is_ready = |kind| kind != Move::Dive || !markets.hard.has_sums() || is_due;
+        let candidates = (0..if self.roster.is_empty() { 1 } else { self.records.len() })
+            .filter(|&index| is_ready(self.records[index].kind));
         let index =
             candidates.min_by(|&a, &b| self.records[a].debt.total_cmp(&self.records[b].debt)).unwrap_or(0);
+        // A move that has had to wait is owed nothing for that time.
+        let least_debt = self.records[index].debt;
+        self.records.iter_mut().for_each(|record| record.debt = record.debt.max(least_debt));
         let (start, before, Record { kind, size, .. }) =
             (self.worker.work(), self.value, self.records[index]);
         self.worker.spend(100_000)?;
         let growth = match kind {
             Move::Negotiate => self.negotiate(markets, size as usize).map(|()| 1.5)?,
-            Move::Dive => self.dive(markets, markets.soft.clone(), vec![]).map(|_| 1.0)?,
+            Move::Dive => self
+                .dive(markets, markets.soft.clone(), vec![], self.context.relaxed_patterns())
+                .map(|_| 1.0)?,
             Move::Rows | Move::Window => self.solve_part(markets, kind, size)?,
         };
         self.illegal_for = if markets.hard.value(&self.roster).is_some() { 0 } else { self.illegal_for + 1 };
@@ -246,8 +256,10 @@ impl<'a> Improver<'a> {
         markets: &Markets,
         part: Market,
         words: Vec<Word>,
+        seeds: &[Arc<Pattern>],
     ) -> Result<(Option<Vec<Word>>, bool)> {
-        let result = Dive::new(self.prices(), words, self.value.min(i64::MAX - 1), self.worker).run(part)?;
+        let result =
+            Dive::new(self.prices(), words, self.value.min(i64::MAX - 1), self.worker).run(part, seeds)?;
         result.0.iter().try_for_each(|words| self.consider(markets, words))?;
         Ok(result)
     }
@@ -271,7 +283,7 @@ impl<'a> Improver<'a> {
         };
         let mut words = vec![];
         soft.place(&[fixed, free].concat(), &mut words);
-        Ok(match self.dive(markets, part, words)? {
+        Ok(match self.dive(markets, part, words, &[])? {
             (Some(words), true) if free.iter().all(|pattern| words.contains(&pattern.word)) => 1.1,
             (Some(_), true) => 1.05,
             _ => 0.97,

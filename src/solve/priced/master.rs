@@ -27,7 +27,7 @@ const PIVOTS_PER_PROBE: usize = 30;
 /// Random words near the cheapest that are tried with it, over all groups.
 const EXTRA_PATTERNS: usize = 8;
 /// The simplex keeps a dense inverse, which is too slow past this many constraints.
-const MOST_CONSTRAINTS: usize = 1000;
+const MOST_CONSTRAINTS: usize = 2000;
 
 impl Market {
     pub fn fits_simplex(&self) -> bool {
@@ -82,6 +82,8 @@ pub(super) struct Master<'a> {
     pub oracle: Oracle<'a>,
     simplex: Simplex<Shared>,
     pub decisions: Vec<Decision>,
+    /// Whether to go on with a wide beam once a narrow one finds nothing. Only bounds need that.
+    pub is_thorough: bool,
     /// The cost that the simplex sees as 1.
     unit: f64,
     /// The duals are kept within `radius` of `centre`: beyond that, a slack is cheaper than it should be.
@@ -106,6 +108,7 @@ impl<'a> Master<'a> {
             oracle: Oracle::new(market),
             simplex: Simplex::new(),
             decisions: vec![],
+            is_thorough: true,
             unit,
             centre,
             radius,
@@ -279,7 +282,8 @@ impl<'a> Master<'a> {
                 worker,
             )?;
         }
-        let widths: &[usize] = if self.market.has_sums() { &[NARROW, WIDE] } else { &[NARROW] };
+        let widths: &[usize] =
+            if self.market.has_sums() && self.is_thorough { &[NARROW, WIDE] } else { &[NARROW] };
         let (mut stalled, mut lowest) = (0, f64::INFINITY);
         while stalled < 200 + self.simplex.targets.len() {
             let mut is_improved = !self.simplex.primal(self.most_pivots(), worker)?;

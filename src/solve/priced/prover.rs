@@ -33,12 +33,6 @@ pub(super) struct Prover<'a> {
     pub worker: &'a Worker<'a>,
 }
 
-/// The best prices, and the patterns that the relaxation uses.
-struct Root {
-    prices: Vec<f64>,
-    patterns: Vec<Arc<Pattern>>,
-}
-
 /// Why the prover ended without a proof.
 #[derive(PartialEq)]
 pub(super) enum Impasse {
@@ -51,7 +45,7 @@ pub(super) enum Impasse {
 impl Prover<'_> {
     pub fn prove(&self) -> Result<Impasse> {
         let (Context { market, board, .. }, worker) = (self.context, self.worker);
-        let root = self.relax()?;
+        let prices = self.relax()?;
         if market.size() > MOST_TO_PRUNE {
             return Ok(Impasse::TooLarge);
         }
@@ -61,14 +55,14 @@ impl Prover<'_> {
             worker.guard.poll()?;
             let (bound, cutoff, start) = (board.bound(), board.cutoff(), worker.work());
             let target = if cutoff.saturating_sub(bound) <= 2 * stride { cutoff } else { bound + stride };
-            let pruned = oracle.pruned(&root.prices, target, worker)?;
+            let pruned = oracle.pruned(&prices, target, worker)?;
             let ending = match () {
                 () if pruned.is_void => Ending::Complete,
                 () if self.context.model.is_exact() && pruned.fits_simplex() => {
                     history.keep_cells();
                     Attempt { prover: self, target, until: start + effort }.run(
                         &pruned,
-                        &root,
+                        &prices,
                         &mut history,
                     )?
                 }
@@ -81,7 +75,7 @@ impl Prover<'_> {
                 Ending::Stuck => {
                     // The targets may take long to reach a solution, so SAT also works down from above.
                     if !std::mem::replace(&mut has_descended, true) && target < cutoff {
-                        self.try_sat(&oracle.pruned(&root.prices, cutoff, worker)?, cutoff, effort)?;
+                        self.try_sat(&oracle.pruned(&prices, cutoff, worker)?, cutoff, effort)?;
                     }
                     if !self.try_sat(&pruned, target, effort)? && self.context.model.is_exact() {
                         return Ok(Impasse::TooLarge);
@@ -106,8 +100,8 @@ impl Prover<'_> {
         (self.share_time)().map(|()| true)
     }
 
-    /// Solves the linear relaxation, or comes as near as it can.
-    fn relax(&self) -> Result<Root> {
+    /// Solves the linear relaxation, or comes as near as it can. Returns the best prices.
+    fn relax(&self) -> Result<Vec<f64>> {
         let (Context { market, board, .. }, worker) = (self.context, self.worker);
         let mut scout = Scout::new(market, market.neutral_prices(), worker)?;
         self.publish(&scout.best)?;
@@ -128,15 +122,15 @@ impl Prover<'_> {
             self.publish(&scout.best)?;
         }
         if !market.fits_simplex() {
-            return Ok(Root { prices: scout.best.prices, patterns: vec![] });
+            return Ok(scout.best.prices);
         }
         let mut master = Master::new(market, scout.recent.into(), &scout.best.prices, worker)?;
         let best = master.solve(scout.best, || board.cutoff(), |best| self.publish(best), worker)?;
         self.publish(&best)?;
-        Ok(Root {
-            prices: best.prices,
-            patterns: master.solution().map(|(pattern, _)| pattern.clone()).collect(),
-        })
+        self.context
+            .relaxed
+            .get_or_init(|| (master.solution().map(|(pattern, _)| pattern.clone()).collect(), worker.work()));
+        Ok(best.prices)
     }
 
     /// Hands a pruned market to the SAT solver. Returns false if it is too large for that.
@@ -172,13 +166,13 @@ struct Attempt<'a> {
 }
 
 impl Attempt<'_> {
-    fn run(&self, market: &Market, root: &Root, history: &mut History) -> Result<Ending> {
+    fn run(&self, market: &Market, prices: &[f64], history: &mut History) -> Result<Ending> {
         let worker = self.prover.worker;
         let (mut oracle, mut patterns) = (Oracle::new(market), vec![]);
-        for pattern in &root.patterns {
+        for pattern in self.prover.context.relaxed_patterns() {
             patterns.extend(oracle.parse(pattern.group, &pattern.word, worker)?);
         }
-        let prices = market.inherited(&root.prices);
+        let prices = market.inherited(prices);
         let mut master = Master::new(market, patterns, &prices, worker)?;
         Tree { master: &mut master, history, probes: PROBES }.search(
             Relaxation::unknown(prices),

@@ -61,7 +61,7 @@ fn any_prices_are_safe() {
         let model = random_model(&mut rng);
         let property = |guard: &Guard| {
             let (solutions, worker) = (solutions(&model, guard)?, &Worker::new(guard, seed));
-            let row_model = RowModel::new(&Problem::new(&model, ROWS, guard)?, guard)?.unwrap();
+            let row_model = RowModel::new(&Problem::new(&model, ROWS, guard)?, 1, guard)?.unwrap();
             let market = Market::new(&row_model, None, guard)?.unwrap();
             let Some(optimum) = solutions.iter().map(|(_, cost)| *cost).min() else { return Ok(()) };
             for size in [0.5, 3.0, 3.0, 1e30] {
