@@ -37,7 +37,12 @@ def chosen(args: argparse.Namespace, names: list[str]) -> list[str]:
 
 def peer(args: argparse.Namespace, script: str, *words: object) -> dict[str, Any] | None:
     path = args.peers / script
-    return timed([sys.executable, path, *words]).json() if path.exists() and not args.alone else None
+    if args.alone or not path.exists():
+        return None
+    run = timed([sys.executable, path, *words])
+    if run.code:
+        print(f"{script} failed with exit {run.code}: {run.err.strip()[-200:]}", file=sys.stderr)
+    return None if run.code else run.json()
 
 
 def paper(args: argparse.Namespace) -> None:
