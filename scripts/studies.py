@@ -89,7 +89,7 @@ def colouring(args: argparse.Namespace, draw: random.Random) -> None:
     """Random graphs near the threshold of colourability, with each way to break the symmetry of colours."""
     names = ["none", "pairwise precedence", "automaton, GAC", "automaton, no GAC", "direct precedence"]
     print(heading("colours", "vertices", "edges", "colourable", *(f"{name}, ms" for name in names)))
-    for count, vertices, edges in ((3, 200, 460), (4, 90, 385), (5, 55, 355), (6, 42, 365)):
+    for count, vertices, edges in ((3, 200, 450), (4, 90, 368), (5, 60, 350), (6, 48, 350)):
         colours = [f"c{number}" for number in range(count)]
         moves = "".join(
             f"q{seen} c{rank} q{max(seen, rank + 1)}\n"

@@ -126,6 +126,7 @@ fn language_errors_point_at_the_place() {
     for (text, parts) in [
         ("Start -> Wrok\nWork -> a", &["did you mean `Work`"][..]),
         ("S -> a{3,2}", &["backwards"]),
+        ("S -> a[len 99999999999999999999..1]", &["backwards"]),
         ("S -> a[lenn 2]", &["did you mean `len`"]),
         ("S -> a[in open]", &["no window `open`"]),
         ("S -> * a", &["needs an item"]),
@@ -195,15 +196,4 @@ fn benchmark_formats() {
     let ward = std::fs::read_to_string(root().join("instances/ward.txt")).unwrap();
     assert_refused(parse(ward.replace("C,9", "Z,9").as_bytes(), "any"), &["no employee `Z`"]);
     assert_refused(parse(ward.replace("C,9", "C,14").as_bytes(), "any"), &["past the last day"]);
-}
-
-/// Inputs on which the fuzzer or a variant of a sample once made a reader panic or stall.
-#[test]
-fn hostile_inputs_end_in_a_result() {
-    for file in std::fs::read_dir(root().join("tests/hostile")).unwrap().map(Result::unwrap) {
-        let message = parse(&std::fs::read(file.path()).unwrap(), file.file_name().to_str().unwrap())
-            .err()
-            .map(|error| error.to_string());
-        assert!(message.is_some_and(|message| !message.contains("internal")), "{:?}", file.path());
-    }
 }

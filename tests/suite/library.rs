@@ -95,3 +95,20 @@ fn no_module_imports_against_the_flow() {
     }
     assert_eq!(imports("check"), BTreeSet::from(["base".into(), "model".into()]));
 }
+
+#[test]
+fn cadical_solves_or_names_its_feature() {
+    let model =
+        gramsat::read(crate::support::root().join("instances/staff.json"), &ReadOptions::default()).unwrap();
+    let mut options = SolveOptions::default();
+    (options.solver, options.method) = (gramsat::Solver::Cadical, gramsat::Method::Plain);
+    let result = gramsat::solve(&model, &options, |_| {});
+    if cfg!(feature = "cadical") {
+        assert_eq!(
+            result.map(|outcome| (outcome.status, outcome.objective)).unwrap(),
+            (Status::Optimal, Some(495))
+        );
+    } else {
+        assert!(result.unwrap_err().to_string().contains("--features cadical"));
+    }
+}
