@@ -50,7 +50,8 @@ pub(super) fn parse(text: &str, warnings: &mut Vec<String>) -> Result<DayDemand>
             header.line
         ));
     }
-    let body: Vec<&Row> = rows[first..].iter().filter(|row| row.cells != header.cells).collect();
+    let body: Vec<&Row> =
+        rows.iter().filter(|row| row.line > header.line && row.cells != header.cells).collect();
     let named = named_columns(header, margin)?;
     let (asides, columns): (Vec<usize>, Vec<usize>) =
         named.iter().partition(|&&column| is_aside(column, &named, header, &body, separator));
@@ -62,7 +63,7 @@ pub(super) fn parse(text: &str, warnings: &mut Vec<String>) -> Result<DayDemand>
     }
 
     let mut times: Vec<(usize, usize, Vec<u64>)> = vec![];
-    for row in rows.iter().filter(|row| row.line > header.line && row.cells != header.cells) {
+    for row in body {
         let fail = |cause| Error::on_line(row.line, cause);
         let cell = |column: usize| row.cell(column);
         if is_one_of(cell(margin), TOTALS) {
