@@ -66,6 +66,10 @@ impl Table<'_> {
             ..left.1.saturating_add(1).min((len + 1).saturating_sub(right.0))
     }
 
+    fn split_count(&self, name: usize, len: usize) -> usize {
+        self.bnf.productions[name].iter().map(|production| self.splits(production, len).len()).sum()
+    }
+
     fn might_derive(&self, item: Item, start: usize, len: usize) -> bool {
         match item {
             _ if len == 0 => self.shape.empty(item, start).is_some(),
@@ -79,7 +83,7 @@ impl Table<'_> {
 
     fn list_entries(&mut self, guard: &Guard) -> Result<()> {
         let length = self.domains.len();
-        let (mut listed, mut splits) = (1, 0);
+        let (mut listed, mut splits) = (1, self.split_count(0, length));
         self.entries[length].insert((0, 0), None);
         for len in (1..=length).rev() {
             let mut todo: Vec<Key> = self.entries[len].keys().copied().collect();
@@ -103,8 +107,7 @@ impl Table<'_> {
                             let key = (at as u32, child as u32);
                             if self.entries[size].insert(key, None).is_none() {
                                 // Charged when listed, not when tried, so that a hopeless table is refused at once.
-                                let productions = self.bnf.productions[child].iter();
-                                splits += productions.map(|p| self.splits(p, size).len()).sum::<usize>();
+                                splits += self.split_count(child, size);
                                 listed += 1;
                                 todo.extend((size == len).then_some(key));
                             }
