@@ -1,26 +1,22 @@
 //! Reads every input format into a model.
 
-mod automaton;
-mod builder;
+mod benchmark;
 mod clock;
-mod demand_csv;
-mod grammar;
 mod instance;
 mod json;
-mod names;
-mod nurse;
-mod shift;
-mod shoe;
-mod solution;
-mod table;
+mod language;
+mod sheet;
 mod text;
 
 use std::path::{Path, PathBuf};
 
-pub use builder::{Constraint, Instance};
+pub use instance::{Constraint, Instance};
 use serde_json::{Value, json};
 pub(crate) use text::read_text;
 
+use self::benchmark::{nurse, shoe};
+use self::language::{automaton, grammar};
+use self::sheet::{demand, roster, shift};
 use crate::base::{Error, Guard, Limits, Result, Stop};
 use crate::model::{Model, Rows};
 
@@ -65,7 +61,7 @@ pub fn parse(contents: &[u8], name: impl AsRef<Path>, options: &ReadOptions) -> 
 pub fn read_solution(model: &Model, path: impl AsRef<Path>) -> Result<Vec<Vec<String>>> {
     let path = path.as_ref();
     let is_named_json = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json"));
-    solution::parse(model, &read_text(path)?, is_named_json).map_err(|error| error.in_file(path))
+    roster::parse(model, &read_text(path)?, is_named_json).map_err(|error| error.in_file(path))
 }
 
 fn parse_text(text: &str, path: &Path, options: &ReadOptions) -> Result<Model> {
@@ -87,7 +83,7 @@ fn parse_text(text: &str, path: &Path, options: &ReadOptions) -> Result<Model> {
             )));
         }
         if let Some((rows, object)) = options.rows.zip(source.as_object_mut()) {
-            let rows = overridden(object.get("rows"), rows, &options.limits);
+            let rows = instance::overridden(object.get("rows"), rows, &options.limits);
             object.insert("rows".into(), rows);
         }
         let folder = path.parent().filter(|_| format == Format::Instance).unwrap_or(Path::new(""));
@@ -123,7 +119,7 @@ fn detect(text: &str, path: &Path) -> Result<Format> {
         _ if shoe::is_shoe(text) => Format::Shoe,
         _ if nurse::is_nurse(text) => Format::Nurse,
         _ if grammar::is_grammar(text) => Format::Grammar,
-        _ if demand_csv::is_demand(text) => Format::Csv,
+        _ if demand::is_demand(text) => Format::Csv,
         _ if automaton::is_automaton(text) => Format::Automaton,
         _ => {
             return Err(Error::input(
@@ -147,20 +143,8 @@ fn to_instance(
         Format::Instance => json::parse(text, &options.limits),
         Format::Grammar => language("grammar"),
         Format::Automaton => language("automaton"),
-        Format::Csv => shift::to_instance(&demand_csv::parse(text, warnings)?, options.grammar.as_deref()),
+        Format::Csv => shift::to_instance(&demand::parse(text, warnings)?, options.grammar.as_deref()),
         Format::Shoe => shift::to_instance(&shoe::parse(text)?, options.grammar.as_deref()),
         Format::Nurse => nurse::to_instance(text, &options.limits),
-    }
-}
-
-/// The new value of `rows`. Named rows keep their names, and further ones are numbered.
-fn overridden(old: Option<&Value>, rows: Rows, limits: &Limits) -> Value {
-    match (rows, old.and_then(Value::as_array)) {
-        (Rows::Min, _) => "min".into(),
-        (Rows::Fixed(count), Some(names)) if count as u64 <= limits.get(crate::base::Limit::Rows) => (0
-            ..count)
-            .map(|row| names.get(row).cloned().unwrap_or_else(|| format!("row {}", row + 1).into()))
-            .collect(),
-        (Rows::Fixed(count), _) => count.into(),
     }
 }

@@ -1,16 +1,18 @@
 //! Turns a JSON instance into a model. Every other format is first written as such an instance.
 
+mod builder;
 mod constraint;
 mod matrix;
 mod rule;
 
 use std::path::{Path, PathBuf};
 
+pub use builder::{Constraint, Instance};
 use serde_json::Value;
 
 use super::clock::parse_time;
 use super::json::Node;
-use super::names::Vocabulary;
+use super::language::names::Vocabulary;
 use crate::base::{Error, Limit, Limits, Numbering, Result};
 use crate::model::{Clock, Kind, Model, Presentation, Rows};
 
@@ -220,5 +222,16 @@ impl<'a> Reader<'a> {
         symbols.sort_unstable();
         symbols.dedup();
         Ok(symbols)
+    }
+}
+
+/// The new value of `rows`. Named rows keep their names, and further ones are numbered.
+pub(super) fn overridden(old: Option<&Value>, rows: Rows, limits: &Limits) -> Value {
+    match (rows, old.and_then(Value::as_array)) {
+        (Rows::Min, _) => "min".into(),
+        (Rows::Fixed(count), Some(names)) if count as u64 <= limits.get(Limit::Rows) => (0..count)
+            .map(|row| names.get(row).cloned().unwrap_or_else(|| format!("row {}", row + 1).into()))
+            .collect(),
+        (Rows::Fixed(count), _) => count.into(),
     }
 }

@@ -5,8 +5,9 @@ use super::matrix::Extent;
 use super::{Reader, optional_entries};
 use crate::base::{Limit, Limits, Result};
 use crate::input::json::Node;
-use crate::input::names::Vocabulary;
-use crate::input::{automaton, grammar, text};
+use crate::input::language::names::Vocabulary;
+use crate::input::language::{automaton, grammar};
+use crate::input::text;
 use crate::model::{Automaton, Distance, Rule, Soft, Stretch, Sum};
 
 impl Reader<'_> {

@@ -3,7 +3,7 @@
 use super::lexer::{Kind, Token};
 use super::suffix;
 use crate::base::{Error, Limit, Limits, Numbering, Result, hint};
-use crate::input::names::Vocabulary;
+use crate::input::language::names::Vocabulary;
 use crate::model::Expr;
 
 pub(super) struct Parser<'a> {

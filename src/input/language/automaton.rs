@@ -18,12 +18,12 @@ impl Field {
 }
 
 /// Whether the text has the look of an automaton.
-pub(super) fn is_automaton(text: &str) -> bool {
+pub(in crate::input) fn is_automaton(text: &str) -> bool {
     text.lines().any(|line| matches!(line.split_whitespace().next(), Some("start" | "accept")))
 }
 
 /// A ring has no use for `start` and `accept`, and may leave them out.
-pub(super) fn parse(
+pub(in crate::input) fn parse(
     text: &str,
     is_ring: bool,
     vocabulary: &mut Vocabulary,

@@ -2,13 +2,13 @@
 
 use rustc_hash::FxHashMap;
 
-use super::clock::parse_time;
-use super::json::{self, Node};
 use super::table::{self, Row};
 use crate::base::{Error, Result, hint};
+use crate::input::clock::parse_time;
+use crate::input::json::{self, Node};
 use crate::model::Model;
 
-pub(super) fn parse(model: &Model, text: &str, is_named_json: bool) -> Result<Vec<Vec<String>>> {
+pub(in crate::input) fn parse(model: &Model, text: &str, is_named_json: bool) -> Result<Vec<Vec<String>>> {
     if !is_named_json && !text.trim_start().starts_with(['{', '[']) {
         return parse_csv(model, text);
     }

@@ -1,9 +1,9 @@
 //! Reads a planner's spreadsheet of demand.
 
-use super::clock::parse_time;
 use super::shift::{DayDemand, SLOT_MINUTES, SLOTS};
 use super::table::{self, Row, Table};
 use crate::base::{Error, Result};
+use crate::input::clock::parse_time;
 
 const TOTALS: &[&str] = &["total", "totals", "sum"];
 const NOTES: &[&str] = &["note", "notes", "remark", "remarks", "comment", "comments"];
@@ -21,12 +21,12 @@ fn has_time(row: &Row) -> bool {
 }
 
 /// Whether the text has the look of a demand table.
-pub(super) fn is_demand(text: &str) -> bool {
+pub(in crate::input) fn is_demand(text: &str) -> bool {
     table::split(text, has_time)
         .is_ok_and(|table| table.rows.iter().any(|row| row.cells.len() > 1 && has_time(row)))
 }
 
-pub(super) fn parse(text: &str, warnings: &mut Vec<String>) -> Result<DayDemand> {
+pub(in crate::input) fn parse(text: &str, warnings: &mut Vec<String>) -> Result<DayDemand> {
     let Table { separator, rows } = table::split(text, has_time)?;
     // A row that begins with a digit and holds only numbers is data, even where its time is wrong.
     let is_data = |row: &Row| {

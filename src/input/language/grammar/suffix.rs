@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use crate::base::{Error, Limit, Limits, Result, hint};
-use crate::input::names::Vocabulary;
+use crate::input::language::names::Vocabulary;
 use crate::model::{Condition, Expr};
 
 const ANY: RangeInclusive<usize> = 0..=usize::MAX;

@@ -4,22 +4,22 @@ use std::path::Path;
 
 use serde_json::{Map, Value, json};
 
-use super::grammar::parse_grammar;
-use super::names::Vocabulary;
 use crate::base::{Error, Limits, Result};
+use crate::input::language::grammar::parse_grammar;
+use crate::input::language::names::Vocabulary;
 
-const BUILT_IN_RULES: &str = include_str!("../../grammars/shift.grammar");
-pub(super) const SLOT_MINUTES: usize = 15;
-pub(super) const SLOTS: usize = 24 * 60 / SLOT_MINUTES;
+const BUILT_IN_RULES: &str = include_str!("../../../grammars/shift.grammar");
+pub(in crate::input) const SLOT_MINUTES: usize = 15;
+pub(in crate::input) const SLOTS: usize = 24 * 60 / SLOT_MINUTES;
 
-pub(super) struct DayDemand {
+pub(in crate::input) struct DayDemand {
     pub activities: Vec<String>,
     /// By activity, then slot.
     pub needed: Vec<Vec<u64>>,
 }
 
 /// `rules` is a grammar file to use in place of the built-in one.
-pub(super) fn to_instance(demand: &DayDemand, rules: Option<&Path>) -> Result<Value> {
+pub(in crate::input) fn to_instance(demand: &DayDemand, rules: Option<&Path>) -> Result<Value> {
     let DayDemand { activities, needed } = demand;
     let length = needed.first().map_or(0, Vec::len);
     let busy: Vec<usize> = (1..=length).filter(|slot| needed.iter().any(|day| day[slot - 1] > 0)).collect();

@@ -17,8 +17,8 @@ pub struct Constraint(Value);
 impl Constraint {
     /// A constraint as it is written in an instance.
     pub fn from_json(text: &str) -> Result<Self> {
-        let value = super::json::parse(text, &Limits::default())?;
-        super::json::Node::root(&value).entries().map(drop)?;
+        let value = crate::input::json::parse(text, &Limits::default())?;
+        crate::input::json::Node::root(&value).entries().map(drop)?;
         Ok(Constraint(value))
     }
 
@@ -159,9 +159,7 @@ impl Instance {
     /// Checks everything, and gives the model.
     pub fn build(self) -> Result<Model> {
         let Instance { source, limits } = self;
-        Guard::run(&limits, &Stop::default(), |_| {
-            super::instance::to_model(source, Path::new(""), false, &limits)
-        })
+        Guard::run(&limits, &Stop::default(), |_| super::to_model(source, Path::new(""), false, &limits))
     }
 
     fn push(mut self, key: &str, value: Value) -> Self {

@@ -1,9 +1,9 @@
 //! Reads the shift-scheduling benchmark of Demassey, Pesant and Rousseau.
 
-use super::shift::DayDemand;
 use crate::base::{Error, Result};
+use crate::input::sheet::shift::DayDemand;
 
-pub(super) fn is_shoe(text: &str) -> bool {
+pub(in crate::input) fn is_shoe(text: &str) -> bool {
     text.lines().filter(|line| !line.trim().is_empty()).take(4).any(|line| line.trim() == "SHOE")
 }
 
@@ -55,7 +55,7 @@ impl<'a> Scanner<'a> {
 }
 
 /// The cost tables after the demand play no part in the problem, and are not read.
-pub(super) fn parse(text: &str) -> Result<DayDemand> {
+pub(in crate::input) fn parse(text: &str) -> Result<DayDemand> {
     let mut scanner = Scanner { text, start: 0, end: 0 };
     while !matches!(scanner.next(), "SHOE" | "") {}
     let (activities, slots) = (scanner.count_after("ACT")?, scanner.count_after("SHIFT")?);

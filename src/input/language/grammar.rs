@@ -6,8 +6,8 @@ mod suffix;
 
 use expression::Parser;
 use lexer::{Kind, Token};
-pub(super) use lexer::{quote, quoted};
-pub(super) use suffix::amount;
+pub(in crate::input) use lexer::{quote, quoted};
+pub(in crate::input) use suffix::amount;
 
 use super::names::Vocabulary;
 use crate::base::{Error, Limit, Limits, Numbering, Result};
@@ -20,13 +20,21 @@ struct RuleTokens<'a> {
     body: &'a [Token<'a>],
 }
 
-pub(super) fn parse_regex(text: &str, vocabulary: &mut Vocabulary, limits: &Limits) -> Result<Grammar> {
+pub(in crate::input) fn parse_regex(
+    text: &str,
+    vocabulary: &mut Vocabulary,
+    limits: &Limits,
+) -> Result<Grammar> {
     let mut parser =
         Parser { text, nonterminals: Numbering::default(), bindings: vec![], vocabulary, limits };
     Ok(Grammar { names: vec!["regex".into()], bodies: vec![parser.expression(&lexer::tokens(text)?)?] })
 }
 
-pub(super) fn parse_grammar(text: &str, vocabulary: &mut Vocabulary, limits: &Limits) -> Result<Grammar> {
+pub(in crate::input) fn parse_grammar(
+    text: &str,
+    vocabulary: &mut Vocabulary,
+    limits: &Limits,
+) -> Result<Grammar> {
     let tokens = lexer::tokens(text)?;
     let rules = split_rules(text, &tokens)?;
     let mut nonterminals = Numbering::default();
@@ -43,7 +51,7 @@ pub(super) fn parse_grammar(text: &str, vocabulary: &mut Vocabulary, limits: &Li
 }
 
 /// Whether the text has the look of a grammar.
-pub(super) fn is_grammar(text: &str) -> bool {
+pub(in crate::input) fn is_grammar(text: &str) -> bool {
     let code =
         text.lines().map(|line| line.split('#').next().unwrap_or("").trim()).find(|line| !line.is_empty());
     code.and_then(|line| lexer::tokens(line.split(['\'', '"']).next().unwrap_or("")).ok())

@@ -12,7 +12,7 @@ use crate::base::{Limit, Limits, Numbering, Result};
 const OFF: &str = "off";
 const FIRST_SATURDAY: usize = 5;
 
-pub(super) fn is_nurse(text: &str) -> bool {
+pub(in crate::input) fn is_nurse(text: &str) -> bool {
     text.lines().any(|line| line.trim_start().starts_with("SECTION_HORIZON"))
 }
 
@@ -23,7 +23,7 @@ struct Ward<'a> {
     limits: &'a Limits,
 }
 
-pub(super) fn to_instance(text: &str, limits: &Limits) -> Result<Value> {
+pub(in crate::input) fn to_instance(text: &str, limits: &Limits) -> Result<Value> {
     let [horizon, shifts, staff, days_off, wanted, unwanted, cover] = sections::split(text)?;
     let days = horizon[0].number(horizon[0].exactly::<1>()?[0])?;
     if days == 0 || horizon.len() > 1 {

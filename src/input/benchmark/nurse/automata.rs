@@ -1,7 +1,7 @@
 //! Writes a nurse's sequence rules as automata.
 
 use super::OFF;
-use crate::input::grammar::quote;
+use crate::input::language::grammar::quote;
 
 /// The limits on runs of working days and of days off.
 #[derive(Clone, Copy, PartialEq)]

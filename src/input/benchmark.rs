@@ -1,0 +1,4 @@
+//! The files of public benchmarks.
+
+pub(super) mod nurse;
+pub(super) mod shoe;

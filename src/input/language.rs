@@ -1,0 +1,5 @@
+//! Our own languages: grammars, regular expressions and automata.
+
+pub(super) mod automaton;
+pub(super) mod grammar;
+pub(super) mod names;
