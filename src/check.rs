@@ -2,6 +2,7 @@
 //! a fault in the circuits, the encoders or the solvers.
 
 mod distance;
+mod judgement;
 mod network;
 mod parse;
 mod scan;
@@ -9,7 +10,8 @@ mod sequence;
 
 use std::fmt;
 
-use self::sequence::{Breach, Judge};
+use self::judgement::Breach;
+use self::sequence::Judge;
 use crate::base::{Error, Guard, MAX_TOTAL, Result, Stop, hint, plural};
 use crate::model::{Constraint, Kind, Model, Need, Rows, Word};
 

@@ -2,6 +2,7 @@
 
 mod args;
 mod commands;
+mod input;
 mod output;
 mod progress;
 mod solve;
@@ -10,6 +11,7 @@ use std::io::{ErrorKind, Write};
 use std::process::ExitCode;
 
 use clap::Parser;
+use gramsat::Status;
 
 use self::args::{Cli, Command};
 
@@ -21,6 +23,16 @@ enum Exit {
     /// Proved infeasible, or the check failed.
     Refuted = 3,
     OutOfTime = 4,
+}
+
+impl From<Status> for Exit {
+    fn from(status: Status) -> Self {
+        match status {
+            Status::Optimal | Status::Feasible => Exit::Done,
+            Status::Infeasible => Exit::Refuted,
+            Status::Unknown => Exit::OutOfTime,
+        }
+    }
 }
 
 /// Flags that are each fine, but make no sense together.

@@ -4,8 +4,8 @@ use std::collections::VecDeque;
 
 use rustc_hash::FxHashMap;
 
+use super::judgement::{Breach, Judgement};
 use super::network::{Edge, Network, RETURN};
-use super::sequence::{Breach, Judgement};
 use crate::base::{Error, Guard, Limit, Result};
 use crate::model::{Condition, Distance};
 

@@ -4,21 +4,12 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::judgement::{Breach, Judgement};
 use super::network::{Network, RETURN};
 use super::parse::Run;
 use super::scan;
 use crate::base::{Guard, Result};
 use crate::model::{Distance, Rule, Soft};
-
-/// Why a sequence breaks a rule.
-pub(super) struct Breach {
-    /// The index in the sequence where that shows, if there is one.
-    pub at: Option<usize>,
-    pub cause: String,
-}
-
-/// What a sequence costs under a rule, or why it breaks it.
-pub(super) type Judgement = std::result::Result<i128, Breach>;
 
 pub(super) struct Judge<'a> {
     pub alphabet: &'a [String],

@@ -4,52 +4,19 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail};
 use clap::{CommandFactory, ValueEnum};
-use gramsat::{EncodeOptions, Error, Model, ReadOptions, Stop};
+use gramsat::{EncodeOptions, Stop};
 use serde_json::json;
 
 use super::args::{
     self, CheckArgs, Cli, ConvertArgs, CountArgs, DecodeArgs, EncodeArgs, EncodingArgs, FilterArgs,
-    InputArgs, InspectArgs,
+    InspectArgs,
 };
-use super::output::{self, Destination, print};
-use super::solve::exit_for;
-use super::{Exit, UsageError, say};
+use super::input::{about, load};
+use super::output::{self, Destination, plain_rows, plain_symbols, print};
+use super::{Exit, UsageError};
 
 /// More faults than this in one roster are counted, not listed.
 const MOST_VIOLATIONS: usize = 50;
-
-pub fn load(args: &InputArgs) -> Result<Model> {
-    let mut options = ReadOptions::default();
-    (options.length, options.rows, options.grammar) = (args.length, args.rows, args.grammar.clone());
-    options.limits = args.limits.limits()?;
-    let model = gramsat::read(&args.path, &options)?;
-    model.warnings().iter().for_each(|warning| say(format_args!("warning: {warning}")));
-    Ok(model)
-}
-
-/// Names the input in an error that is about it.
-pub fn about(args: &InputArgs) -> impl Fn(Error) -> anyhow::Error {
-    |error| match error {
-        Error::Limit { .. } | Error::Unsupported(_) => {
-            anyhow::Error::new(error).context(args.path.display().to_string())
-        }
-        _ => error.into(),
-    }
-}
-
-/// A symbol that would be misread among others is quoted.
-fn plain_symbols(symbols: &[String]) -> String {
-    let is_odd = |c: char| c.is_whitespace() || c.is_control();
-    symbols
-        .iter()
-        .map(|name| if name.contains(is_odd) { format!("{name:?}") } else { name.clone() })
-        .collect::<Vec<_>>()
-        .join(" ")
-}
-
-pub fn plain_rows(rows: &[Vec<String>]) -> String {
-    rows.iter().map(|row| plain_symbols(row)).collect::<Vec<_>>().join("\n")
-}
 
 fn encode_options(args: &EncodingArgs) -> EncodeOptions {
     let mut options = EncodeOptions::default();
@@ -93,7 +60,7 @@ pub fn decode(args: DecodeArgs) -> Result<Exit> {
             format!("{}{cost}\n{}\n", outcome.status, plain_rows(&outcome.rows))
         }
     })?;
-    Ok(exit_for(outcome.status))
+    Ok(outcome.status.into())
 }
 
 pub fn check(args: CheckArgs) -> Result<Exit> {

@@ -161,3 +161,17 @@ fn compressed(
     }
     Ok(())
 }
+
+/// A symbol that would be misread among others is quoted.
+pub fn plain_symbols(symbols: &[String]) -> String {
+    let is_odd = |c: char| c.is_whitespace() || c.is_control();
+    symbols
+        .iter()
+        .map(|name| if name.contains(is_odd) { format!("{name:?}") } else { name.clone() })
+        .collect::<Vec<_>>()
+        .join(" ")
+}
+
+pub fn plain_rows(rows: &[Vec<String>]) -> String {
+    rows.iter().map(|row| plain_symbols(row)).collect::<Vec<_>>().join("\n")
+}

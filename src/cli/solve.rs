@@ -8,20 +8,12 @@ use anyhow::{Result, anyhow, bail};
 use gramsat::{Method, Model, Outcome, SolveOptions, Solver, Status, Stop, View};
 
 use super::args::{self, SolveArgs};
-use super::commands::{about, load};
+use super::input::{about, load};
 use super::output::{self, Destination};
 use super::{Exit, UsageError, progress, say};
 
 /// How long to spend on making the cause of infeasibility smaller.
 const TIME_TO_EXPLAIN: Duration = Duration::from_secs(10);
-
-pub fn exit_for(status: Status) -> Exit {
-    match status {
-        Status::Optimal | Status::Feasible => Exit::Done,
-        Status::Infeasible => Exit::Refuted,
-        Status::Unknown => Exit::OutOfTime,
-    }
-}
 
 fn view_for(path: &Path, is_list: bool) -> Result<View> {
     let view = match output::format_extension(path).as_str() {
@@ -94,7 +86,7 @@ pub fn run(args: SolveArgs) -> Result<Exit> {
             .for_each(|line| say(format_args!("conflict: {line}")));
     }
     publish(&model, &outcome, &files, shown)?;
-    outcome.solver_failure.map_or(Ok(exit_for(outcome.status)), |failure| Err(anyhow!(failure)))
+    outcome.solver_failure.map_or(Ok(outcome.status.into()), |failure| Err(anyhow!(failure)))
 }
 
 /// The result reaches standard output even if a file fails, and the files even if nobody reads the output.
@@ -123,7 +115,7 @@ fn list(
                 (View::Json, _) => outcome.to_json(),
                 (_, rows) => {
                     let cost = outcome.objective.map(|cost| format!("   (cost {cost})")).unwrap_or_default();
-                    super::commands::plain_rows(rows) + &cost + if rows.len() > 1 { "\n" } else { "" }
+                    output::plain_rows(rows) + &cost + if rows.len() > 1 { "\n" } else { "" }
                 }
             };
             written = writeln!(out, "{text}");

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::circuit::Template;
+use super::template::Template;
 use super::{Ceiling, Formula, Lit, Size};
 use crate::base::{Guard, Result};
 use crate::circuit::Domains;
