@@ -6,6 +6,7 @@ mod hint;
 mod limits;
 mod numbering;
 mod stop;
+mod worker;
 
 pub use error::{Error, InputError, Result};
 pub(crate) use guard::Guard;
@@ -14,6 +15,7 @@ pub(crate) use limits::MAX_TOTAL;
 pub use limits::{Limit, Limits};
 pub(crate) use numbering::Numbering;
 pub use stop::Stop;
+pub(crate) use worker::Worker;
 
 /// "1 row", "2 rows".
 pub(crate) fn plural(count: usize, noun: &str) -> String {

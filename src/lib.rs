@@ -29,6 +29,8 @@
 // In the order that data flows. A module uses only those above it.
 mod base;
 
+mod lp;
+
 mod model;
 
 mod input;

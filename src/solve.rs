@@ -1,6 +1,6 @@
 //! Finds the best solution of a model, and proves it so.
 
-mod board;
+mod bounds;
 mod enumerate;
 mod explain;
 mod fewest;
@@ -11,7 +11,7 @@ mod sat;
 pub use enumerate::solve_all;
 pub use explain::explain;
 
-use self::board::{Board, Goal, Known, Reporter};
+use self::bounds::{Bounds, Goal, Known, Reporter};
 use crate::base::{Error, Guard, Result, Stop};
 use crate::lower::{Problem, RowModel};
 use crate::model::{Model, Outcome, Rows, Status, Word};
@@ -97,7 +97,7 @@ pub fn solve(model: &Model, options: &SolveOptions, report: impl FnMut(&Progress
     sat::check_available(&options.solver)?;
     Guard::run(&model.limits, &options.stop, |guard| {
         let report = std::sync::Mutex::new(report);
-        Search { model, options, reporter: &Reporter::new(&|progress| board::lock(&report)(progress)) }
+        Search { model, options, reporter: &Reporter::new(&|progress| bounds::lock(&report)(progress)) }
             .outcome(guard)
     })
 }
@@ -150,24 +150,24 @@ impl Search<'_> {
 
     /// Minimises the objective over solutions with this many rows, going on from what is known.
     fn at_row_count(self, rows: usize, known: Known, guard: &Guard) -> Result<Known> {
-        Board::run(self, Goal::Cost, known, guard, |board, guard| {
-            if rows == 0 && self.model.rows_named() == 0 && board.try_offer(&[] as &[Word], guard)? {
-                board.raise_bound(i64::MAX);
+        Bounds::run(self, Goal::Cost, known, guard, |bounds, guard| {
+            if rows == 0 && self.model.rows_named() == 0 && bounds.try_offer(&[] as &[Word], guard)? {
+                bounds.raise_bound(i64::MAX);
                 return Ok(());
             }
             let problem = Problem::new(self.model, rows, guard)?;
             let (least, most) = problem.cost_range();
-            board.expect_range(least as i64, most as i64);
+            bounds.expect_range(least as i64, most as i64);
             let is_coupled =
                 || problem.postings.iter().any(|posting| problem.by_row(&posting.cells).len() > 1);
             if self.uses_prices()
                 && (!problem.covers.is_empty() || !is_coupled())
                 && let Some(row_model) = RowModel::new(&problem, self.options.threads, guard)?
-                && priced::search(&row_model, board, guard)?
+                && priced::search(&row_model, bounds, guard)?
             {
                 return Ok(());
             }
-            plain::search(&problem, board, guard)
+            plain::search(&problem, bounds, guard)
         })
     }
 }

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::board::Reporter;
+use super::bounds::Reporter;
 use super::{Search, SolveOptions, Solver};
 use crate::analyse::propagate;
 use crate::base::{Error, Guard, Result, plural};

@@ -1,6 +1,6 @@
 //! `rows: "min"`: the fewest rows, and then the least cost with that many.
 
-use super::board::{Board, Goal, Incumbent, Known};
+use super::bounds::{Bounds, Goal, Incumbent, Known};
 use super::{Search, priced};
 use crate::base::{Guard, Result};
 use crate::lower::{Problem, RowModel};
@@ -59,13 +59,13 @@ impl Search<'_> {
         {
             let share = guard.stop.time_left().map(|left| guard.stop.after(left.mul_f64(SHARE_FOR_ROWS)));
             let mut is_priced = true;
-            count = Board::run(
+            count = Bounds::run(
                 self,
                 Goal::Rows,
                 count,
                 &guard.with_stop(share.unwrap_or(guard.stop.clone())),
-                |board, guard| {
-                    is_priced = self.price_row_count(board, guard)?;
+                |bounds, guard| {
+                    is_priced = self.price_row_count(bounds, guard)?;
                     Ok(())
                 },
             )?;
@@ -93,7 +93,7 @@ impl Search<'_> {
     }
 
     /// Returns false where prices do not apply, or can do no more.
-    fn price_row_count(self, board: &Board, guard: &Guard) -> Result<bool> {
+    fn price_row_count(self, bounds: &Bounds, guard: &Guard) -> Result<bool> {
         let model = self.model;
         let are_alike = model
             .constraints
@@ -104,16 +104,16 @@ impl Search<'_> {
         else {
             return Ok(false);
         };
-        let lowest = board.bound();
+        let lowest = bounds.bound();
         guard.limits.check(
             crate::base::Limit::Rows,
             lowest as usize,
             format_args!("a demand for {lowest} rows"),
         )?;
-        board.expect_range(0, highest as i64);
+        bounds.expect_range(0, highest as i64);
         match RowModel::new(&Problem::new(model, 1, guard)?, 1, guard)? {
             Some(row_model) if row_model.is_exact() && model.needs().next().is_some() => {
-                priced::search(&row_model, board, guard)
+                priced::search(&row_model, bounds, guard)
             }
             _ => Ok(false),
         }

@@ -1,7 +1,7 @@
 //! Minimising by SAT alone: find a solution, ask for a cheaper one, and stop when there is none.
 
 use super::Solver;
-use super::board::Board;
+use super::bounds::Bounds;
 use super::sat::{self, Answer};
 use crate::base::{Guard, Result};
 use crate::formula::{Ceiling, Encoding, Formula};
@@ -10,14 +10,14 @@ use crate::lower::Problem;
 /// Past this many literals, a second copy of the formula is not worth its memory.
 const SECOND_THREAD_UP_TO: usize = 20_000_000;
 
-pub(super) fn encoding(board: &Board) -> Encoding {
-    let options = board.search.options;
+pub(super) fn encoding(bounds: &Bounds) -> Encoding {
+    let options = bounds.search.options;
     Encoding { gac: options.gac, breaks_symmetry: options.break_symmetry, ..Encoding::default() }
 }
 
 /// A second thread searches without the order on rows, which hides solutions as well as it shortens proofs.
-pub(super) fn search(problem: &Problem, board: &Board, guard: &Guard) -> Result<()> {
-    let (options, encoding) = (board.search.options, encoding(board));
+pub(super) fn search(problem: &Problem, bounds: &Bounds, guard: &Guard) -> Result<()> {
+    let (options, encoding) = (bounds.search.options, encoding(bounds));
     let size: usize = problem.postings.iter().map(|posting| 12 * posting.logic.size()).sum();
     let has_second = options.threads > 1
         && size < SECOND_THREAD_UP_TO
@@ -30,7 +30,7 @@ pub(super) fn search(problem: &Problem, board: &Board, guard: &Guard) -> Result<
             Encoding { breaks_symmetry: encoding.breaks_symmetry && index == 0, ..encoding },
             guard,
         )?;
-        descend(formula, i64::MAX - 1, None, board, guard)
+        descend(formula, i64::MAX - 1, None, bounds, guard)
     })
 }
 
@@ -40,17 +40,17 @@ pub(super) fn descend(
     mut formula: Formula,
     highest: i64,
     conflicts: Option<u64>,
-    board: &Board,
+    bounds: &Bounds,
     guard: &Guard,
 ) -> Result<()> {
-    let mut solver = sat::new(&board.search.options.solver, conflicts, guard)?;
+    let mut solver = sat::new(&bounds.search.options.solver, conflicts, guard)?;
     let dearest = formula.offset + formula.objective.iter().map(|term| term.1).sum::<i64>();
-    board.raise_bound(formula.offset.min(highest + 1));
+    bounds.raise_bound(formula.offset.min(highest + 1));
     let mut ceiling = None::<(Ceiling, i64)>;
     loop {
         guard.poll()?;
-        let cutoff = board.cutoff().min(highest);
-        if cutoff < board.bound() {
+        let cutoff = bounds.cutoff().min(highest);
+        if cutoff < bounds.bound() {
             return Ok(());
         }
         if cutoff < dearest {
@@ -67,9 +67,9 @@ pub(super) fn descend(
         }
         match solver.solve(&formula, guard)? {
             Answer::Satisfiable(values) => {
-                board.offer(&formula.rows(&values, board.search.model.length), guard)?
+                bounds.offer(&formula.rows(&values, bounds.search.model.length), guard)?
             }
-            Answer::Unsatisfiable => board.raise_bound(cutoff + 1),
+            Answer::Unsatisfiable => bounds.raise_bound(cutoff + 1),
             Answer::GaveUp => return Ok(()),
         }
     }

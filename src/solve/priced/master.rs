@@ -1,43 +1,40 @@
-//! The linear relaxation, by column generation: a simplex over the patterns found so far, and the oracle for more.
+//! The linear relaxation, by column generation: a simplex over the columns found so far, and the pricer for more.
+
+mod decision;
+mod descent;
+mod first_order;
+mod smoothing;
+
+pub(super) use decision::{Decision, Subject};
+pub(super) use descent::{Descent, Manner};
+pub(super) use first_order::FirstOrder;
+pub(super) use smoothing::Smoothing;
 
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::branch::{Decision, Subject};
-use super::market::Market;
-use super::oracle::Oracle;
-use super::pattern::Pattern;
-use super::simplex::{IMPROVING, Owner, Simplex};
-use super::{NARROW, WIDE, Worker};
-use crate::base::Result;
+use super::decomposition::{Column, Decomposition};
+use super::pricing::{Pricer, Relaxation};
+use super::tuning::beam::{NARROW, WIDE};
+use super::tuning::master::{
+    CLOSE, EXTRA_PATTERNS, FIRST_BOX, MOST_CONSTRAINTS, NODE_BOX, PIVOTS_PER_PROBE, RESTING_BOX, WHOLE,
+    WIDEST_BOX,
+};
+use crate::base::{Result, Worker};
 use crate::circuit::Toll;
+use crate::lp::{IMPROVING, Owner, Simplex};
 
-/// A value this close to a whole number is taken for one.
-pub(super) const WHOLE: f64 = 1e-4;
-/// How far the duals may stray from good prices, in price units: at the root, at a node, between nodes, and at most.
-const FIRST_BOX: f64 = 0.1;
-const NODE_BOX: f64 = 0.3;
-const RESTING_BOX: f64 = 30.0;
-const WIDEST_BOX: f64 = 1e7;
-/// A gap between the value and the bound that is not worth closing.
-const CLOSE: f64 = 0.02;
-const PIVOTS_PER_PROBE: usize = 30;
-/// Random words near the cheapest that are tried with it, over all groups.
-const EXTRA_PATTERNS: usize = 8;
-/// The simplex keeps a dense inverse, which is too slow past this many constraints.
-const MOST_CONSTRAINTS: usize = 2000;
-
-impl Market {
+impl Decomposition {
     pub fn fits_simplex(&self) -> bool {
-        self.needs.len() + self.groups.len() <= MOST_CONSTRAINTS
+        self.needs.len() + self.blocks.len() <= MOST_CONSTRAINTS
     }
 }
 
-/// A pattern, compared by identity.
+/// A column, compared by identity.
 #[derive(Clone)]
-pub(super) struct Shared(pub Arc<Pattern>);
+pub(super) struct Shared(pub Arc<Column>);
 
 impl PartialEq for Shared {
     fn eq(&self, other: &Self) -> bool {
@@ -59,27 +56,10 @@ pub(super) struct Bookmark {
     basis: Vec<Owner<Shared>>,
 }
 
-/// What one round of column generation proved.
-#[derive(Clone)]
-pub(super) struct Relaxation {
-    /// No solution that obeys the decisions has a lower value. This is exact.
-    pub bound: i64,
-    /// The same before rounding up.
-    pub estimate: f64,
-    /// The prices that give it: for the needs, then the groups, then the decisions.
-    pub prices: Vec<f64>,
-}
-
-impl Relaxation {
-    pub fn unknown(prices: Vec<f64>) -> Self {
-        Relaxation { bound: i64::MIN, estimate: f64::NEG_INFINITY, prices }
-    }
-}
-
-/// Its constraints are the needs, then the groups' row counts, then the decisions.
+/// Its constraints are the needs, then the blocks' row counts, then the decisions.
 pub(super) struct Master<'a> {
-    pub market: &'a Market,
-    pub oracle: Oracle<'a>,
+    pub decomposition: &'a Decomposition,
+    pub pricer: Pricer<'a>,
     simplex: Simplex<Shared>,
     pub decisions: Vec<Decision>,
     /// Whether to go on with a wide beam once a narrow one finds nothing. Only bounds need that.
@@ -95,50 +75,50 @@ pub(super) struct Master<'a> {
 
 impl<'a> Master<'a> {
     pub fn new(
-        market: &'a Market,
-        patterns: Vec<Arc<Pattern>>,
+        decomposition: &'a Decomposition,
+        columns: Vec<Arc<Column>>,
         prices: &[f64],
         worker: &Worker,
     ) -> Result<Self> {
-        let unit = (market.unit / 100.0).max(1.0);
+        let unit = (decomposition.unit / 100.0).max(1.0);
         let (centre, radius) =
-            (prices[..market.needs.len()].iter().map(|price| price / unit).collect(), FIRST_BOX);
+            (prices[..decomposition.needs.len()].iter().map(|price| price / unit).collect(), FIRST_BOX);
         let mut master = Master {
-            market,
-            oracle: Oracle::new(market),
+            decomposition,
+            pricer: Pricer::new(decomposition),
             simplex: Simplex::new(),
             decisions: vec![],
             is_thorough: true,
             unit,
             centre,
             radius,
-            price_unit: market.price_unit() / unit,
+            price_unit: decomposition.price_unit() / unit,
         };
         for index in 0..master.fixed_constraints() {
             master.simplex.push_constraint(master.target(index) as f64, master.slack_costs(index), |_| false);
         }
         master.simplex.flip_negative_slacks(worker)?;
-        patterns.into_iter().for_each(|pattern| master.add(pattern));
+        columns.into_iter().for_each(|column| master.add(column));
         Ok(master)
     }
 
     fn fixed_constraints(&self) -> usize {
-        self.market.needs.len() + self.market.groups.len()
+        self.decomposition.needs.len() + self.decomposition.blocks.len()
     }
 
     fn target(&self, index: usize) -> usize {
-        match index.checked_sub(self.market.needs.len()) {
-            None => self.market.needs[index].count,
-            Some(group) if group < self.market.groups.len() => self.market.count(group),
+        match index.checked_sub(self.decomposition.needs.len()) {
+            None => self.decomposition.needs[index].count,
+            Some(block) if block < self.decomposition.blocks.len() => self.decomposition.count(block),
             Some(_) => self.decisions[index - self.fixed_constraints()].count,
         }
     }
 
     /// The costs of a shortfall and an excess in a constraint; `None` where it is forbidden.
     fn penalties(&self, index: usize) -> (Option<i64>, Option<i64>) {
-        match (self.market.needs.get(index), index.checked_sub(self.fixed_constraints())) {
+        match (self.decomposition.needs.get(index), index.checked_sub(self.fixed_constraints())) {
             (Some(need), _) => (need.under, need.over),
-            (_, None) => (self.market.head_count.map(|_| 0), None),
+            (_, None) => (self.decomposition.head_count.map(|_| 0), None),
             (_, Some(decision)) if self.decisions[decision].is_minimum => (None, Some(0)),
             _ => (Some(0), None),
         }
@@ -159,42 +139,48 @@ impl<'a> Master<'a> {
             Some(centre) => (centre.min(under).max(-over), self.radius * self.price_unit),
             None => (
                 0.0,
-                (self.radius * self.price_unit + self.market.unit / self.unit) * self.market.length as f64,
+                (self.radius * self.price_unit + self.decomposition.unit / self.unit)
+                    * self.decomposition.length as f64,
             ),
         };
         (under.min(centre + radius), over.min(radius - centre))
     }
 
-    fn constraints_of<'p>(&'p self, pattern: &'p Pattern) -> impl Iterator<Item = u32> + 'p {
+    fn constraints_of<'p>(&'p self, column: &'p Column) -> impl Iterator<Item = u32> + 'p {
         let decisions = self.decisions.iter().zip(self.fixed_constraints() as u32..);
         let decided = decisions
-            .filter(|(decision, _)| decision.subject.counts(self.market, pattern))
+            .filter(|(decision, _)| decision.subject.counts(self.decomposition, column))
             .map(|(_, index)| index);
-        pattern.needs.iter().copied().chain([(self.market.needs.len() + pattern.group) as u32]).chain(decided)
+        column
+            .needs
+            .iter()
+            .copied()
+            .chain([(self.decomposition.needs.len() + column.block) as u32])
+            .chain(decided)
     }
 
-    fn add(&mut self, pattern: Arc<Pattern>) {
-        let constraints: Vec<u32> = self.constraints_of(&pattern).collect();
-        let (cost, fixed) = (pattern.cost as f64 / self.unit, self.fixed_constraints() as u32);
-        self.simplex.push_column(Shared(pattern), cost, constraints.into_iter(), fixed);
+    fn add(&mut self, column: Arc<Column>) {
+        let constraints: Vec<u32> = self.constraints_of(&column).collect();
+        let (cost, fixed) = (column.cost as f64 / self.unit, self.fixed_constraints() as u32);
+        self.simplex.push_column(Shared(column), cost, constraints.into_iter(), fixed);
     }
 
-    fn add_if_improving(&mut self, pattern: Arc<Pattern>) -> bool {
-        let earned: f64 = self.constraints_of(&pattern).map(|index| self.simplex.duals[index as usize]).sum();
-        let is_improving = pattern.cost as f64 / self.unit - earned < -10.0 * IMPROVING;
-        is_improving.then(|| self.add(pattern)).is_some()
+    fn add_if_improving(&mut self, column: Arc<Column>) -> bool {
+        let earned: f64 = self.constraints_of(&column).map(|index| self.simplex.duals[index as usize]).sum();
+        let is_improving = column.cost as f64 / self.unit - earned < -10.0 * IMPROVING;
+        is_improving.then(|| self.add(column)).is_some()
     }
 
-    /// The value of the simplex's solution. It is no bound until no pattern improves it.
+    /// The value of the simplex's solution. It is no bound until no column improves it.
     pub fn value(&self) -> f64 {
-        self.market.offset as f64 + self.simplex.objective() * self.unit
+        self.decomposition.offset as f64 + self.simplex.objective() * self.unit
     }
 
-    /// The patterns in use, each with its amount.
-    pub fn solution(&self) -> impl Iterator<Item = (&Arc<Pattern>, f64)> + Clone {
-        self.simplex.basis.iter().zip(&self.simplex.values).filter_map(|(&column, &value)| {
-            match &self.simplex.columns[column].owner {
-                Owner::Caller(Shared(pattern)) if value > WHOLE / 10.0 => Some((pattern, value)),
+    /// The columns in use, each with its amount.
+    pub fn solution(&self) -> impl Iterator<Item = (&Arc<Column>, f64)> + Clone {
+        self.simplex.basis.iter().zip(&self.simplex.values).filter_map(|(&basic, &value)| {
+            match &self.simplex.columns[basic].owner {
+                Owner::Caller(Shared(column)) if value > WHOLE / 10.0 => Some((column, value)),
                 _ => None,
             }
         })
@@ -211,10 +197,10 @@ impl<'a> Master<'a> {
     }
 
     pub fn decide(&mut self, decision: Decision) {
-        let (market, index) = (self.market, self.simplex.targets.len());
+        let (decomposition, index) = (self.decomposition, self.simplex.targets.len());
         self.decisions.push(decision.clone());
-        self.simplex.push_constraint(decision.count as f64, self.slack_costs(index), |pattern| {
-            decision.subject.counts(market, &pattern.0)
+        self.simplex.push_constraint(decision.count as f64, self.slack_costs(index), |column| {
+            decision.subject.counts(decomposition, &column.0)
         });
     }
 
@@ -233,22 +219,26 @@ impl<'a> Master<'a> {
         let found: Vec<Option<usize>> =
             bookmark.basis.iter().map(|owner| present.get(owner).copied()).collect();
         let mut wanted = vec![];
-        for (owner, column) in bookmark.basis.iter().zip(found) {
-            if let (Owner::Caller(Shared(pattern)), None) = (owner, column) {
-                self.add(pattern.clone());
+        for (owner, index) in bookmark.basis.iter().zip(found) {
+            if let (Owner::Caller(Shared(column)), None) = (owner, index) {
+                self.add(column.clone());
             }
-            wanted.push(column.unwrap_or(self.simplex.columns.len() - 1));
+            wanted.push(index.unwrap_or(self.simplex.columns.len() - 1));
         }
         self.simplex.set_basis(&wanted, worker)?;
         self.simplex.refresh(worker)
     }
 
-    /// The value after a decision, as far as a few pivots over the known patterns tell.
+    /// The value after a decision, as far as a few pivots over the known columns tell.
     pub fn probe(&mut self, decision: Decision, enough: f64, worker: &Worker) -> Result<f64> {
         worker.spend(self.simplex.targets.len().pow(2) / 2 + 60 * self.simplex.columns.len())?;
         let before = self.simplex.clone();
         self.decide(decision);
-        self.simplex.dual(PIVOTS_PER_PROBE, (enough - self.market.offset as f64) / self.unit, worker)?;
+        self.simplex.dual(
+            PIVOTS_PER_PROBE,
+            (enough - self.decomposition.offset as f64) / self.unit,
+            worker,
+        )?;
         let value = self.value();
         self.decisions.pop();
         self.simplex = before;
@@ -259,7 +249,7 @@ impl<'a> Master<'a> {
         1000 + 50 * self.simplex.targets.len()
     }
 
-    /// Generates patterns until the relaxation is solved, or is proved to be above `cutoff`.
+    /// Generates columns until the relaxation is solved, or is proved to be above `cutoff`.
     ///
     /// `best` holds what is known already; its prices steady the search. `report` hears of each
     /// round, and says whether to go on.
@@ -283,13 +273,13 @@ impl<'a> Master<'a> {
             )?;
         }
         let widths: &[usize] =
-            if self.market.has_sums() && self.is_thorough { &[NARROW, WIDE] } else { &[NARROW] };
+            if self.decomposition.has_sums() && self.is_thorough { &[NARROW, WIDE] } else { &[NARROW] };
         let (mut stalled, mut lowest) = (0, f64::INFINITY);
         while stalled < 200 + self.simplex.targets.len() {
             let mut is_improved = !self.simplex.primal(self.most_pivots(), worker)?;
             let value = self.value();
             (stalled, lowest) = (if value < lowest - 1e-9 { 0 } else { stalled + 1 }, lowest.min(value));
-            // Near the end, more patterns only matter if they might lift the bound past the cutoff.
+            // Near the end, more columns only matter if they might lift the bound past the cutoff.
             let is_close = value - best.estimate < CLOSE * self.unit
                 && (value < cutoff() as f64 + 1e-3 || self.leans_on_box());
             for &width in widths.iter().filter(|_| !is_close) {
@@ -339,16 +329,16 @@ impl<'a> Master<'a> {
         }
     }
 
-    /// Prices every group at the duals. Returns whether a pattern was added.
+    /// Prices every block at the duals. Returns whether a column was added.
     fn generate(&mut self, best: &mut Relaxation, width: usize, worker: &Worker) -> Result<bool> {
-        let (market, fixed) = (self.market, self.fixed_constraints());
+        let (decomposition, fixed) = (self.decomposition, self.fixed_constraints());
         let mut prices: Vec<f64> = self.simplex.duals.iter().map(|dual| dual * self.unit).collect();
-        let mut of_needs = market.rounded_all(&prices);
-        let mut worth = market.worth(&of_needs);
+        let mut of_needs = decomposition.rounded_all(&prices);
+        let mut worth = decomposition.worth(&of_needs);
         let mut of_decisions = vec![];
         for (decision, index) in self.decisions.iter().zip(fixed..) {
             let (under, over) = self.penalties(index);
-            let price = market.rounded(prices[index], under, over);
+            let price = decomposition.rounded(prices[index], under, over);
             worth += i128::from(price) * decision.count as i128;
             match decision.subject {
                 Subject::Need(need) => of_needs[need] += price,
@@ -357,42 +347,42 @@ impl<'a> Master<'a> {
             }
         }
 
-        let mut in_use: Vec<Option<Arc<Pattern>>> = vec![None; market.groups.len()];
-        self.solution().for_each(|(pattern, _)| in_use[pattern.group] = Some(pattern.clone()));
+        let mut in_use: Vec<Option<Arc<Column>>> = vec![None; decomposition.blocks.len()];
+        self.solution().for_each(|(column, _)| in_use[column.block] = Some(column.clone()));
         let (mut cheapest, mut is_improved) = (vec![], false);
-        for (group, known) in in_use.iter().enumerate() {
-            self.oracle.set_prices(group, &of_needs);
-            let pricing = &mut self.oracle.pricing;
+        for (block, known) in in_use.iter().enumerate() {
+            self.pricer.set_prices(block, &of_needs);
+            let pricing = &mut self.pricer.pricing;
             for (subject, price) in &of_decisions {
                 match *subject {
-                    Subject::Cell { group: own, slot } if own == group => pricing.values[1 + slot] -= price,
-                    Subject::Gates { group: own, node, ref gates } if own == group => {
+                    Subject::Cell { block: own, slot } if own == block => pricing.values[1 + slot] -= price,
+                    Subject::Gates { block: own, node, ref gates } if own == block => {
                         pricing.tolls.push(Toll { node, gates: gates.clone(), amount: -price });
                     }
                     _ => {}
                 }
             }
             pricing.tolls.sort_by_key(|toll| toll.node);
-            let quote = self.oracle.quote(group, known.as_ref(), width, worker)?;
-            cheapest.push(quote.bound);
-            if !quote.pattern.is_some_and(|pattern| self.add_if_improving(pattern)) {
+            let cheapest_word = self.pricer.cheapest_word(block, known.as_ref(), width, worker)?;
+            cheapest.push(cheapest_word.bound);
+            if !cheapest_word.column.is_some_and(|column| self.add_if_improving(column)) {
                 continue;
             }
             is_improved = true;
-            if market.groups[group].sums.is_empty() {
+            if decomposition.blocks[block].sums.is_empty() {
                 let gain = -self.simplex.columns[self.simplex.columns.len() - 1].reduced
                     * self.unit
-                    * market.scale as f64;
-                for _ in 0..EXTRA_PATTERNS / market.groups.len() {
-                    worker.spend(40 * market.length)?;
-                    self.add_if_improving(self.oracle.sample(group, (gain / 2.0).min(1e15) as i64, worker));
+                    * decomposition.scale as f64;
+                for _ in 0..EXTRA_PATTERNS / decomposition.blocks.len() {
+                    worker.spend(40 * decomposition.length)?;
+                    self.add_if_improving(self.pricer.sample(block, (gain / 2.0).min(1e15) as i64, worker));
                 }
             }
         }
-        let (estimate, bound) = market.bound(worth, &cheapest);
+        let (estimate, bound) = decomposition.bound(worth, &cheapest);
         best.bound = best.bound.max(bound);
         if estimate > best.estimate {
-            market.normalise(&mut prices, &cheapest);
+            decomposition.normalise(&mut prices, &cheapest);
             (best.estimate, best.prices) = (estimate, prices);
         }
         Ok(is_improved)

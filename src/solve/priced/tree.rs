@@ -1,36 +1,34 @@
 //! Branch and price, depth first.
 
+mod branching;
+
+use self::branching::{Candidate, candidates, whole_solution};
+
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::Worker;
-use super::branch::{Candidate, Decision, Subject, candidates, whole_solution};
-use super::market::Market;
-use super::master::{Bookmark, Master, Relaxation};
-use super::pattern::Pattern;
-use crate::base::Result;
-
-/// The prices of deeper decisions would no longer be sure to fit.
-const DEEPEST: usize = 4000;
-/// Until they are tried, counts of gates are expected to do less than counts of cells.
-const PRIOR_OF_GATES: f64 = 0.5;
+use super::decomposition::{Column, Decomposition};
+use super::master::{Bookmark, Decision, Master, Subject};
+use super::pricing::Relaxation;
+use super::tuning::tree::{DEEPEST, PRIOR_OF_GATES};
+use crate::base::{Result, Worker};
 
 /// Where a tree gets its cutoff and leaves its solutions.
 pub(super) trait Client {
     /// The highest value that is still of use.
     fn cutoff(&self) -> i64;
-    fn accept(&self, market: &Market, patterns: &[Arc<Pattern>], value: i64) -> Result<()>;
+    fn accept(&self, decomposition: &Decomposition, columns: &[Arc<Column>], value: i64) -> Result<()>;
     /// Called between steps. Returns whether to go on.
     fn proceed(&self) -> Result<bool>;
 }
 
 /// How much branching on each subject has raised the relaxation, down and up: a total and a count.
 #[derive(Default)]
-pub(super) struct History(FxHashMap<Subject, [(f64, f64); 2]>);
+pub(super) struct Pseudocosts(FxHashMap<Subject, [(f64, f64); 2]>);
 
-impl History {
-    /// Forgets what is numbered differently in another pruning of the market.
+impl Pseudocosts {
+    /// Forgets what is numbered differently in another pruning of the decomposition.
     pub fn keep_cells(&mut self) {
         self.0.retain(|subject, _| matches!(subject, Subject::Cell { .. }));
     }
@@ -60,7 +58,7 @@ pub(super) enum Ending {
 
 pub(super) struct Tree<'a, 'm> {
     pub master: &'a mut Master<'m>,
-    pub history: &'a mut History,
+    pub pseudocosts: &'a mut Pseudocosts,
     /// How many candidates to try out at each node.
     pub probes: usize,
 }
@@ -82,18 +80,18 @@ impl Tree<'_, '_> {
             let value =
                 if node.bound > client.cutoff() { client.cutoff() as f64 + 1.0 } else { self.master.value() };
             if let (Some((before, distance)), Some(decision)) = (came_by, self.master.decisions.last()) {
-                self.history.record(&decision.subject, decision.is_minimum, (value - before) / distance);
+                self.pseudocosts.record(&decision.subject, decision.is_minimum, (value - before) / distance);
             }
             let mut next = None;
             if node.bound <= client.cutoff() {
-                worker.spend(self.master.solution().count() * self.master.market.length * 60)?;
+                worker.spend(self.master.solution().count() * self.master.decomposition.length * 60)?;
                 let found = candidates(self.master);
                 if found.is_empty() || self.master.decisions.len() == DEEPEST {
                     let whole = whole_solution(self.master).filter(|_| found.is_empty());
-                    if let Some((value, patterns)) =
-                        whole.and_then(|p| Some((self.master.market.value(&p)?, p)))
+                    if let Some((value, columns)) =
+                        whole.and_then(|p| Some((self.master.decomposition.value(&p)?, p)))
                     {
-                        client.accept(self.master.market, &patterns, value)?;
+                        client.accept(self.master.decomposition, &columns, value)?;
                     }
                     let closed = self.master.solve(node.clone(), || client.cutoff(), |_| Ok(true), worker)?;
                     if closed.bound <= client.cutoff() {
@@ -149,7 +147,7 @@ impl Tree<'_, '_> {
         let distances = |c: &Candidate| [c.amount.fract(), 1.0 - c.amount.fract()];
         let score = |gains: [f64; 2]| (gains[0].min(room) + 1e-3) * (gains[1].min(room) + 1e-3);
         let (total, count) = self
-            .history
+            .pseudocosts
             .0
             .values()
             .flatten()
@@ -158,7 +156,7 @@ impl Tree<'_, '_> {
         let mut ranked: Vec<_> = found
             .into_iter()
             .map(|candidate| {
-                let past = self.history.0.get(&candidate.subject).copied().unwrap_or_default();
+                let past = self.pseudocosts.0.get(&candidate.subject).copied().unwrap_or_default();
                 let prior =
                     if matches!(candidate.subject, Subject::Gates { .. }) { PRIOR_OF_GATES } else { 1.0 }
                         * usual;

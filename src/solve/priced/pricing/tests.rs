@@ -4,14 +4,12 @@ use std::sync::Arc;
 
 use serde_json::json;
 
-use super::market::Market;
-use super::oracle::Oracle;
-use super::pattern::Pattern;
-use super::worker::Worker;
-use crate::base::{Guard, Result, Stop};
+use super::Pricer;
+use crate::base::{Guard, Result, Stop, Worker};
 use crate::check::Checker;
 use crate::lower::{Problem, RowModel};
 use crate::model::{Model, Word};
+use crate::solve::priced::decomposition::{Column, Decomposition};
 
 const LENGTH: usize = 3;
 const ROWS: usize = 3;
@@ -41,16 +39,16 @@ fn solutions(model: &Model, guard: &Guard) -> Result<Vec<(Vec<Word>, i64)>> {
     Ok(found)
 }
 
-fn value_in(market: &Market, rows: &[Word], worker: &Worker) -> Option<i64> {
-    let mut oracle = Oracle::new(market);
-    let places = market
-        .groups
+fn value_in(decomposition: &Decomposition, rows: &[Word], worker: &Worker) -> Option<i64> {
+    let mut pricer = Pricer::new(decomposition);
+    let places = decomposition
+        .blocks
         .iter()
         .enumerate()
-        .flat_map(|(index, group)| group.rows.iter().map(move |&row| (index, row)));
-    let patterns: Option<Vec<Arc<Pattern>>> =
-        places.map(|(group, row)| oracle.parse(group, &rows[row], worker).unwrap()).collect();
-    market.value(&patterns?).filter(|_| !market.is_void)
+        .flat_map(|(index, block)| block.rows.iter().map(move |&row| (index, row)));
+    let columns: Option<Vec<Arc<Column>>> =
+        places.map(|(block, row)| pricer.parse(block, &rows[row], worker).unwrap()).collect();
+    decomposition.value(&columns?).filter(|_| !decomposition.is_infeasible)
 }
 
 #[test]
@@ -62,13 +60,14 @@ fn any_prices_are_safe() {
         let property = |guard: &Guard| {
             let (solutions, worker) = (solutions(&model, guard)?, &Worker::new(guard, seed));
             let row_model = RowModel::new(&Problem::new(&model, ROWS, guard)?, 1, guard)?.unwrap();
-            let market = Market::new(&row_model, None, guard)?.unwrap();
+            let decomposition = Decomposition::new(&row_model, None, guard)?.unwrap();
             let Some(optimum) = solutions.iter().map(|(_, cost)| *cost).min() else { return Ok(()) };
             for size in [0.5, 3.0, 3.0, 1e30] {
-                let prices: Vec<f64> = market.needs.iter().map(|_| size * (2.0 * rng.f64() - 0.7)).collect();
-                let (mut oracle, target) = (Oracle::new(&market), optimum + rng.i64(0..3));
-                assert!(oracle.judge(prices.clone(), worker)?.bound <= optimum, "seed {seed}");
-                let pruned = oracle.pruned(&prices, target, worker)?;
+                let prices: Vec<f64> =
+                    decomposition.needs.iter().map(|_| size * (2.0 * rng.f64() - 0.7)).collect();
+                let (mut pricer, target) = (Pricer::new(&decomposition), optimum + rng.i64(0..3));
+                assert!(pricer.judge(prices.clone(), worker)?.bound <= optimum, "seed {seed}");
+                let pruned = pricer.pruned(&prices, target, worker)?;
                 for (rows, cost) in &solutions {
                     let value = value_in(&pruned, rows, worker);
                     assert!(*cost > target || value == Some(*cost), "seed {seed}: {rows:?} was lost");

@@ -72,7 +72,7 @@ impl Known {
     }
 }
 
-pub(super) struct Board<'a> {
+pub(super) struct Bounds<'a> {
     pub search: Search<'a>,
     pub goal: Goal,
     known: Mutex<Known>,
@@ -82,21 +82,21 @@ pub(super) struct Board<'a> {
     done: Stop,
 }
 
-impl<'a> Board<'a> {
+impl<'a> Bounds<'a> {
     /// Runs `work` until it ends or is stopped, and returns what is known then. A proof stops it.
     pub fn run(
         search: Search<'a>,
         goal: Goal,
         known: Known,
         guard: &Guard,
-        work: impl FnOnce(&Board, &Guard) -> Result<()>,
+        work: impl FnOnce(&Bounds, &Guard) -> Result<()>,
     ) -> Result<Known> {
         let (checker, most) = (Mutex::new(Checker::new(search.model)), Mutex::new(i64::MAX - 1));
         let check = &|rows: &[Word], guard: &Guard| lock(&checker).check(rows, guard);
-        let board = Board { search, goal, known: Mutex::new(known), most, check, done: guard.stop.child() };
-        board.publish(&mut lock(&board.known));
-        let result = work(&board, &guard.with_stop(board.done.clone()));
-        let mut known = lock(&board.known).clone();
+        let bounds = Bounds { search, goal, known: Mutex::new(known), most, check, done: guard.stop.child() };
+        bounds.publish(&mut lock(&bounds.known));
+        let result = work(&bounds, &guard.with_stop(bounds.done.clone()));
+        let mut known = lock(&bounds.known).clone();
         match result {
             Ok(()) | Err(Error::Stopped) => {}
             Err(Error::Solver(failure)) => known.solver_failure = Some(failure),

@@ -5,17 +5,12 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Worker;
-use super::market::{Group, PRICE_ROOM};
-use crate::base::Result;
+use crate::base::{Result, Worker};
 use crate::circuit::{Circuit, DEAD, EMPTY, NEVER, Node, Pricing};
 use crate::lower::remaining_ranges;
 use crate::model::Word;
-
-/// Sweeps that move the multipliers before a search, once they have had a good start.
-const ROUNDS: usize = 3;
-/// See [`Beam::pressure`].
-const LEAST_PRESSURE: f64 = 0.05;
+use crate::solve::priced::decomposition::{Block, PRICE_ROOM};
+use crate::solve::priced::tuning::beam::{LEAST_PRESSURE, ROUNDS};
 
 /// One sum, with its range cut to what is possible.
 struct Budget {
@@ -24,7 +19,7 @@ struct Budget {
     /// By position.
     remaining: Vec<(i64, i64)>,
     /// The largest weight.
-    grain: f64,
+    granularity: f64,
     multiplier: i64,
 }
 
@@ -39,7 +34,7 @@ impl Budget {
     }
 }
 
-pub(super) struct Beam {
+pub(in crate::solve::priced) struct Beam {
     budgets: Vec<Budget>,
     /// By symbol, then sum.
     weights: Vec<i64>,
@@ -63,28 +58,28 @@ struct Label {
 }
 
 impl Beam {
-    pub fn new(group: &Group) -> Self {
-        let symbols = 0..group.circuit.symbols;
+    pub fn new(block: &Block) -> Self {
+        let symbols = 0..block.circuit.symbols;
         let budget = |sum| {
-            let remaining: Vec<_> = remaining_ranges(sum, &group.domains)
+            let remaining: Vec<_> = remaining_ranges(sum, &block.domains)
                 .into_iter()
                 .map(|(a, b)| (a as i64, b as i64))
                 .collect();
-            let grain =
+            let granularity =
                 symbols.clone().map(|symbol| sum.weight(symbol).abs()).max().unwrap_or(1).max(1) as f64;
             let (least, most) = remaining[0];
             Budget {
                 min: sum.min.clamp(least, most + 1),
                 max: sum.max.clamp(least - 1, most),
                 remaining,
-                grain,
+                granularity,
                 multiplier: 0,
             }
         };
         let weights =
-            symbols.clone().flat_map(|symbol| group.sums.iter().map(move |sum| sum.weight(symbol))).collect();
+            symbols.clone().flat_map(|symbol| block.sums.iter().map(move |sum| sum.weight(symbol))).collect();
         Beam {
-            budgets: group.sums.iter().map(budget).collect(),
+            budgets: block.sums.iter().map(budget).collect(),
             weights,
             pressure: LEAST_PRESSURE,
             is_warm: false,
@@ -98,14 +93,14 @@ impl Beam {
     /// Returns a bound on the price of every word, and the best word found if it beats `known`.
     pub fn search(
         &mut self,
-        group: &Group,
+        block: &Block,
         pricing: &mut Pricing,
         known: Option<(&[usize], i64)>,
         width: usize,
         worker: &Worker,
     ) -> Result<(i64, Option<Found>)> {
-        let circuit = &*group.circuit;
-        let (plain, scale) = (pricing.values[1..=group.costs.len()].to_vec(), pricing.scale);
+        let circuit = &*block.circuit;
+        let (plain, scale) = (pricing.values[1..=block.costs.len()].to_vec(), pricing.scale);
         let price_of = |word: &[usize], own_cost: i64| {
             word.iter().enumerate().fold(own_cost * scale, |sum, (at, symbol)| {
                 (sum + plain[at * circuit.symbols + symbol]).min(NEVER)
@@ -113,7 +108,7 @@ impl Beam {
         };
         let mut best = (known.map_or(NEVER, |(word, own_cost)| price_of(word, own_cost)), None);
         let usable =
-            plain.iter().zip(group.domains.flags()).filter(|&(&price, &allowed)| allowed && price < DEAD);
+            plain.iter().zip(block.domains.flags()).filter(|&(&price, &allowed)| allowed && price < DEAD);
         let (count, total) = usable
             .fold((1.0, 0.0), |(count, total), (&price, _)| (count + 1.0, total + (price as f64).abs()));
         let typical = (total / count).max(scale as f64 / 2.0).max(1024.0);
@@ -191,14 +186,15 @@ impl Beam {
     fn move_multipliers(&mut self, totals: &[i64], gap: f64) {
         let slope = |budget: &Budget, total: i64| {
             (if budget.multiplier == 0 { budget.excess(total) } else { total - budget.end() }) as f64
-                / budget.grain
+                / budget.granularity
         };
         let norm =
             self.budgets.iter().zip(totals).map(|(b, &total)| slope(b, total).powi(2)).sum::<f64>().max(1.0);
         let count = self.budgets.len();
         for (budget, &total) in self.budgets.iter_mut().zip(totals) {
-            let room = PRICE_ROOM as f64 / (2.0 * budget.grain * (count * budget.remaining.len()) as f64);
-            let moved = (budget.multiplier as f64 + gap * slope(budget, total) / norm / budget.grain)
+            let room =
+                PRICE_ROOM as f64 / (2.0 * budget.granularity * (count * budget.remaining.len()) as f64);
+            let moved = (budget.multiplier as f64 + gap * slope(budget, total) / norm / budget.granularity)
                 .clamp(-room, room) as i64;
             // Crossing zero changes which end it pushes against, so it stops there first.
             budget.multiplier = if moved.signum() * budget.multiplier.signum() < 0 { 0 } else { moved };
@@ -230,7 +226,7 @@ impl Frontier<'_> {
         for at in 0..length {
             let urgency = beam.pressure * self.typical * length as f64 / (length - at) as f64;
             let fines: Vec<f64> =
-                beam.budgets.iter().map(|b| b.multiplier.abs() as f64 + urgency / b.grain).collect();
+                beam.budgets.iter().map(|b| b.multiplier.abs() as f64 + urgency / b.granularity).collect();
             for (label, parent) in layers[at].iter().zip(0..) {
                 self.expand(Label { parent, ..*label }, EMPTY, best.0, &mut steps);
             }

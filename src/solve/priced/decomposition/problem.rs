@@ -1,12 +1,12 @@
-//! Turns a market back into a problem, for a SAT solver to finish.
+//! Turns a decomposition back into a problem, for a SAT solver to finish.
 
 use std::sync::Arc;
 
-use super::market::Market;
+use super::Decomposition;
 use crate::circuit::Domains;
 use crate::lower::{Cover, Logic, Posting, Problem, RowModel};
 
-impl Market {
+impl Decomposition {
     /// The same thing as a problem to encode, together with what `model` leaves out. Its objective lacks the offset.
     pub fn to_problem(&self, model: &RowModel) -> Problem {
         let (rows, length, symbols) = (self.rows(), self.length, self.symbols);
@@ -19,17 +19,17 @@ impl Market {
             covers: model.other_covers.clone(),
         };
         let mut cells_of_need = vec![vec![]; self.needs.len()];
-        for group in &self.groups {
-            let logics = [Logic::Circuit((*group.circuit).clone())]
+        for block in &self.blocks {
+            let logics = [Logic::Circuit((*block.circuit).clone())]
                 .into_iter()
-                .chain(group.sums.iter().cloned().map(Logic::Sum));
+                .chain(block.sums.iter().cloned().map(Logic::Sum));
             let logics: Vec<Arc<Logic>> = logics.map(Arc::new).collect();
-            for &row in &group.rows {
+            for &row in &block.rows {
                 let cells: Arc<[usize]> = problem.row_cells(row).into();
-                problem.domains.narrow(&cells, &group.domains);
+                problem.domains.narrow(&cells, &block.domains);
                 problem.cell_costs[row * length * symbols..][..length * symbols]
-                    .copy_from_slice(&group.costs);
-                group.links.iter().for_each(|&(slot, need)| {
+                    .copy_from_slice(&block.costs);
+                block.links.iter().for_each(|&(slot, need)| {
                     cells_of_need[need as usize].push(cells[slot as usize / symbols])
                 });
                 let posting = |logic: &Arc<Logic>| Posting {

@@ -2,10 +2,10 @@
 
 use std::cell::{Cell, RefCell};
 
-use crate::base::{Guard, Result};
+use super::{Guard, Result};
 
 /// Budgets are in work and never in time, so that a run with one thread repeats exactly.
-pub(super) struct Worker<'a> {
+pub(crate) struct Worker<'a> {
     pub guard: &'a Guard,
     random: RefCell<fastrand::Rng>,
     /// In units of about one gate of a sweep.

@@ -1,32 +1,31 @@
-//! A primal and dual simplex method for the master problem, to which columns and constraints come and go.
+//! A primal and dual simplex method, to which columns and constraints come and go.
 //!
 //! Every constraint is an equation with a slack on either side, each at its own cost, so there is always a
 //! solution. Nothing is proved from what this returns: it only suggests prices.
 
-use super::Worker;
 use super::inverse::Inverse;
-use crate::base::Result;
+use crate::base::{Result, Worker};
 
 const FEASIBLE: f64 = 1e-7;
-pub(super) const IMPROVING: f64 = 1e-6;
+pub(crate) const IMPROVING: f64 = 1e-6;
 const PIVOT: f64 = 1e-6;
 /// Values and reduced costs are nudged by about this much, since most vertices here are degenerate.
 const NUDGE: f64 = 2e-6;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) enum Owner<T> {
+pub(crate) enum Owner<T> {
     Shortfall(usize),
     Excess(usize),
     Caller(T),
 }
 
 #[derive(Clone)]
-pub(super) struct Column<T> {
+pub(crate) struct Column<T> {
     pub owner: Owner<T>,
     pub cost: f64,
     pub reduced: f64,
     sign: f64,
-    /// Ranges of constraints in which it has `sign`. Demand comes in runs, and prefix sums price a run at once.
+    /// Ranges of constraints in which it has `sign`. Prefix sums price a run at once.
     runs: Vec<(u32, u32)>,
     /// One more than the squared length of its image, for the primal's steepest edge.
     weight: f64,
@@ -50,7 +49,7 @@ fn prefix_sums(vector: &[f64]) -> Vec<f64> {
 }
 
 #[derive(Clone)]
-pub(super) struct Simplex<T> {
+pub(crate) struct Simplex<T> {
     pub columns: Vec<Column<T>>,
     pub targets: Vec<f64>,
     /// By place: the column, and its value.

@@ -1,32 +1,20 @@
-//! The relaxation, smoothed: each row is a mixture of all its words, and cheaper ones are exponentially likelier.
+//! The relaxation, smoothed: each row is a smoothing of all its words, and cheaper ones are exponentially likelier.
 //!
-//! One sum-product sweep gives what the mixture covers, so a quasi-Newton method can balance the prices. As the
+//! One sum-product sweep gives what the smoothing covers, so a quasi-Newton method can balance the prices. As the
 //! temperature falls they tend to the middle of the optimal ones, and samples are the words that the optimum uses.
 
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use super::Worker;
-use super::market::Market;
-use super::oracle::Oracle;
-use super::pattern::Pattern;
-use crate::base::Result;
+use crate::base::{Result, Worker};
 use crate::circuit::{Circuit, DEAD, Node};
+use crate::solve::priced::decomposition::{Column, Decomposition};
+use crate::solve::priced::pricing::Pricer;
+use crate::solve::priced::tuning::smoothing::{
+    BALANCED, LONGEST_DRIFT, LONGEST_STEP, MEMORY, MOST_STEPS, NEGLIGIBLE, SAMPLES_PER_CHOICE,
+};
 
-/// How many temperatures a price may move in one step, and from its base before the weights are made afresh.
-const LONGEST_STEP: f64 = 3.0;
-const LONGEST_DRIFT: f64 = 300.0;
-/// A share of a row so small that what lies below it is skipped.
-const NEGLIGIBLE: f64 = 1e-9;
-/// The steps that the quasi-Newton method remembers.
-const MEMORY: usize = 12;
-/// The prices are balanced when no need is off by more than this, or after so many steps.
-const BALANCED: f64 = 0.02;
-const MOST_STEPS: usize = 150;
-/// How many words are drawn for each that is chosen.
-const SAMPLES_PER_CHOICE: usize = 30;
-
-/// One group's weights. They are relative to the cheapest derivations at the base prices, or they would overflow.
+/// One block's weights. They are relative to the cheapest derivations at the base prices, or they would overflow.
 #[derive(Default)]
 struct Weights {
     gates: Vec<f64>,
@@ -35,11 +23,11 @@ struct Weights {
     cheapest: f64,
 }
 
-pub(super) struct Mixture<'a> {
-    market: &'a Market,
-    oracle: Oracle<'a>,
+pub(in crate::solve::priced) struct Smoothing<'a> {
+    decomposition: &'a Decomposition,
+    pricer: Pricer<'a>,
     pub prices: Vec<f64>,
-    /// The smoothed bound at the last balance: the mixture's cost, less the temperature times its entropy.
+    /// The smoothed bound at the last balance: the smoothing's cost, less the temperature times its entropy.
     pub energy: f64,
     temperature: f64,
     base: Vec<f64>,
@@ -64,35 +52,36 @@ fn tame_exp(x: f64) -> (f64, f64) {
     (at_knee * (1.0 + beyond + beyond * beyond / 2.0), at_knee * (1.0 + beyond))
 }
 
-impl<'a> Mixture<'a> {
-    /// No group may have sums.
-    pub fn new(market: &'a Market, prices: &[f64]) -> Self {
-        let demand: usize = market.needs.iter().map(|need| need.count).sum();
-        Mixture {
-            market,
-            oracle: Oracle::new(market),
-            prices: prices[..market.needs.len()].to_vec(),
+impl<'a> Smoothing<'a> {
+    /// No block may have sums.
+    pub fn new(decomposition: &'a Decomposition, prices: &[f64]) -> Self {
+        let demand: usize = decomposition.needs.iter().map(|need| need.count).sum();
+        Smoothing {
+            decomposition,
+            pricer: Pricer::new(decomposition),
+            prices: prices[..decomposition.needs.len()].to_vec(),
             energy: 0.0,
             temperature: 1.0,
             base: vec![],
-            weights: market.groups.iter().map(|_| Weights::default()).collect(),
+            weights: decomposition.blocks.iter().map(|_| Weights::default()).collect(),
             flows: vec![],
-            rows: (demand as f64 * market.price_unit()).max(1.0),
+            rows: (demand as f64 * decomposition.price_unit()).max(1.0),
         }
     }
 
     fn rebase(&mut self, prices: &[f64], worker: &Worker) -> Result<()> {
-        let scale = self.market.scale as f64;
-        let rounded: Vec<i64> = prices.iter().map(|&price| self.market.rounded(price, None, None)).collect();
+        let scale = self.decomposition.scale as f64;
+        let rounded: Vec<i64> =
+            prices.iter().map(|&price| self.decomposition.rounded(price, None, None)).collect();
         self.base = rounded.iter().map(|&price| price as f64 / scale).collect();
-        for (index, (group, weights)) in self.market.groups.iter().zip(&mut self.weights).enumerate() {
-            worker.spend(8 * group.circuit.size())?;
-            self.oracle.set_prices(index, &rounded);
-            let pricing = &mut self.oracle.pricing;
-            weights.cheapest = pricing.sweep(&group.circuit).min(DEAD) as f64 / scale;
+        for (index, (block, weights)) in self.decomposition.blocks.iter().zip(&mut self.weights).enumerate() {
+            worker.spend(8 * block.circuit.size())?;
+            self.pricer.set_prices(index, &rounded);
+            let pricing = &mut self.pricer.pricing;
+            weights.cheapest = pricing.sweep(&block.circuit).min(DEAD) as f64 / scale;
             weights.gates.clear();
-            for node in group.circuit.inner() {
-                weights.gates.extend(pricing.gate_values(&group.circuit, node).map(|(_, value)| {
+            for node in block.circuit.inner() {
+                weights.gates.extend(pricing.gate_values(&block.circuit, node).map(|(_, value)| {
                     let excess = (value - pricing.values[node as usize]) as f64 / scale / self.temperature;
                     if excess < LONGEST_DRIFT { (-excess).exp() } else { 0.0 }
                 }));
@@ -103,9 +92,9 @@ impl<'a> Mixture<'a> {
 
     /// The smoothed bound, negated, and its gradient: how far each need is overfilled.
     fn evaluate(&mut self, prices: &[f64], worker: &Worker) -> Result<(f64, Vec<f64>)> {
-        let (market, temperature) = (self.market, self.temperature);
-        let mut drifts = vec![0f64; market.length];
-        for ((need, price), base) in market.needs.iter().zip(prices).zip(&self.base) {
+        let (decomposition, temperature) = (self.decomposition, self.temperature);
+        let mut drifts = vec![0f64; decomposition.length];
+        for ((need, price), base) in decomposition.needs.iter().zip(prices).zip(&self.base) {
             drifts[need.position] = drifts[need.position].max((price - base).abs());
         }
         if self.base.is_empty() || drifts.iter().sum::<f64>() > LONGEST_DRIFT / 2.0 * temperature {
@@ -117,7 +106,7 @@ impl<'a> Mixture<'a> {
             .map(|(price, base)| ((price - base) / temperature).clamp(-50.0, 50.0).exp())
             .collect();
         let (mut value, mut gradient) = (0.0, Vec::with_capacity(prices.len()));
-        for (need, price) in market.needs.iter().zip(prices) {
+        for (need, price) in decomposition.needs.iter().zip(prices) {
             let slack = |cost: Option<i64>, sign: f64| {
                 cost.map_or((0.0, 0.0), |cost| tame_exp((sign * price - cost as f64) / temperature))
             };
@@ -125,26 +114,26 @@ impl<'a> Mixture<'a> {
             value += temperature * (under.0 + over.0) - price * need.count as f64;
             gradient.push(under.1 - over.1 - need.count as f64);
         }
-        for (group, weights) in market.groups.iter().zip(&mut self.weights) {
-            let (circuit, Some(root)) = (&*group.circuit, group.circuit.root) else { continue };
+        for (block, weights) in decomposition.blocks.iter().zip(&mut self.weights) {
+            let (circuit, Some(root)) = (&*block.circuit, block.circuit.root) else { continue };
             worker.spend(3 * circuit.size() + 4 * circuit.nodes())?;
             weights.nodes.clear();
             weights.nodes.resize(circuit.nodes(), 1.0);
-            group
+            block
                 .links
                 .iter()
                 .for_each(|&(slot, need)| weights.nodes[1 + slot as usize] *= factors[need as usize]);
             circuit.sum_up(&weights.gates, &mut weights.nodes);
             let earned = temperature * weights.nodes[root.node as usize].ln() - weights.cheapest;
             // With a count that grows with what a row earns, the optimum is that of the head count, scaled.
-            let count = if market.head_count.is_some() {
+            let count = if decomposition.head_count.is_some() {
                 self.rows * earned.max(0.0)
             } else {
-                group.rows.len() as f64
+                block.rows.len() as f64
             };
-            value += count * earned * if market.head_count.is_some() { 0.5 } else { 1.0 };
+            value += count * earned * if decomposition.head_count.is_some() { 0.5 } else { 1.0 };
             circuit.share_out(&weights.gates, &weights.nodes, NEGLIGIBLE, &mut self.flows);
-            group
+            block
                 .links
                 .iter()
                 .for_each(|&(slot, need)| gradient[need as usize] += count * self.flows[1 + slot as usize]);
@@ -203,7 +192,7 @@ impl<'a> Mixture<'a> {
         }
         // The weights must be those of the prices, and not of a step that was refused.
         self.evaluate(&self.prices.clone(), worker)
-            .map(|(value, _)| self.energy = self.market.offset as f64 - value)
+            .map(|(value, _)| self.energy = self.decomposition.offset as f64 - value)
     }
 
     /// Balances at temperatures that halve from about `hot` down to `cold`. After each but the first, `each` gets
@@ -228,13 +217,14 @@ impl<'a> Mixture<'a> {
         Ok(())
     }
 
-    /// Up to so many words that the mixture favours, with no group's rows and no need overdrawn by them.
-    pub fn likeliest(&self, count: usize, worker: &Worker) -> Result<(Vec<Arc<Pattern>>, f64)> {
-        let market = self.market;
-        let surprise = |pattern: &Pattern| {
-            let (weights, circuit) = (&self.weights[pattern.group], &market.groups[pattern.group].circuit);
-            let price = pattern.cost as f64
-                - pattern.needs.iter().map(|&need| self.prices[need as usize]).sum::<f64>();
+    /// Up to so many words that the smoothing favours, with no block's rows and no need overdrawn by them.
+    pub fn likeliest(&self, count: usize, worker: &Worker) -> Result<(Vec<Arc<Column>>, f64)> {
+        let decomposition = self.decomposition;
+        let surprise = |column: &Column| {
+            let (weights, circuit) =
+                (&self.weights[column.block], &decomposition.blocks[column.block].circuit);
+            let price =
+                column.cost as f64 - column.needs.iter().map(|&need| self.prices[need as usize]).sum::<f64>();
             let total = circuit.root.map_or(1.0, |root| weights.nodes[root.node as usize]);
             (price - weights.cheapest) / self.temperature + total.ln()
         };
@@ -245,30 +235,30 @@ impl<'a> Mixture<'a> {
             .collect();
         samples.sort_by(|a, b| a.0.total_cmp(&b.0));
         let (mut chosen, mut taken, mut rows) =
-            (vec![], vec![0; market.needs.len()], vec![0; market.groups.len()]);
+            (vec![], vec![0; decomposition.needs.len()], vec![0; decomposition.blocks.len()]);
         let mut rise = 0.0;
-        for (surprise, pattern) in samples {
+        for (surprise, column) in samples {
             // Words drawn together do not know of each other, so they may share only a need that has much room.
-            let fits = pattern
+            let fits = column
                 .needs
                 .iter()
-                .all(|&need| 4 * taken[need as usize] < market.needs[need as usize].count);
-            if chosen.len() < count && fits && rows[pattern.group] < market.count(pattern.group) {
-                pattern.needs.iter().for_each(|&need| taken[need as usize] += 1);
-                rows[pattern.group] += 1;
-                chosen.push(pattern);
+                .all(|&need| 4 * taken[need as usize] < decomposition.needs[need as usize].count);
+            if chosen.len() < count && fits && rows[column.block] < decomposition.count(column.block) {
+                column.needs.iter().for_each(|&need| taken[need as usize] += 1);
+                rows[column.block] += 1;
+                chosen.push(column);
                 rise += surprise * self.temperature;
             }
         }
         Ok((chosen, rise))
     }
 
-    /// A random word of the mixture, which must have been balanced. The group must have a word.
-    pub fn sample(&self, group: usize, worker: &Worker) -> Result<Arc<Pattern>> {
+    /// A random word of the smoothing, which must have been balanced. The block must have a word.
+    pub fn sample(&self, block: usize, worker: &Worker) -> Result<Arc<Column>> {
         let (circuit, weights, mut random): (&Circuit, _, _) =
-            (&self.market.groups[group].circuit, &self.weights[group], worker.random());
+            (&self.decomposition.blocks[block].circuit, &self.weights[block], worker.random());
         worker.spend(30 * circuit.length)?;
-        Ok(self.market.derived(group, |node: Node| {
+        Ok(self.decomposition.derived(block, |node: Node| {
             let mut left = random.f64() * weights.nodes[node as usize];
             let weight = |index: usize| {
                 let gate = circuit.gate(index);
@@ -283,13 +273,16 @@ impl<'a> Mixture<'a> {
         }))
     }
 
-    /// For each group with a word, its share of so many samples.
-    pub fn samples(&self, count: usize, worker: &Worker) -> Result<Vec<Arc<Pattern>>> {
-        let groups =
-            (0..self.market.groups.len()).filter(|&group| self.market.groups[group].circuit.root.is_some());
-        let each = |group| {
-            std::iter::repeat_n(group, (count * self.market.count(group)).div_ceil(self.market.rows().max(1)))
+    /// For each block with a word, its share of so many samples.
+    pub fn samples(&self, count: usize, worker: &Worker) -> Result<Vec<Arc<Column>>> {
+        let blocks = (0..self.decomposition.blocks.len())
+            .filter(|&block| self.decomposition.blocks[block].circuit.root.is_some());
+        let each = |block| {
+            std::iter::repeat_n(
+                block,
+                (count * self.decomposition.count(block)).div_ceil(self.decomposition.rows().max(1)),
+            )
         };
-        groups.flat_map(each).map(|group| self.sample(group, worker)).collect()
+        blocks.flat_map(each).map(|block| self.sample(block, worker)).collect()
     }
 }

@@ -1,0 +1,6 @@
+//! Linear programming.
+
+mod inverse;
+mod simplex;
+
+pub(crate) use simplex::{IMPROVING, Owner, Simplex};
