@@ -31,6 +31,11 @@ def test_instances(path):
         {"constraints": [{"among": {"max": 1}}]},
         {"constraints": [{"not": {"lex": "<"}}]},
         {"constraints": [{"regex": "a", "on": "row"}]},
+        {"constraints": [{"not": {"regex": "a", "every": {"length": 1}}}]},
+        {"constraints": [{"regex": "a", "every": {"step": 1}}]},
+        {"constraints": [{"balance": {"weights": {"a": 1}}, "weight": -1}]},
+        {"constraints": [{"not": {"beside": ["a"]}}]},
+        {"clock": {"date": "1 Feb 2027", "minutes": 60}},
         {"minimize": [{"costs": {"a": 0.5}}]},
     ],
 )

@@ -115,18 +115,24 @@ def random_instance(draw):
         {"lex": draw.choice(["<", "<="])},
         {"demand": {"a": numbers(0, 1)}},
         {"demand": {"b": numbers(0, 2)}, "under": {"b": draw.randint(0, 6)}, "over": {"b": draw.randint(-1, 3)}},
+        {"demand": {"letters": 1}, "max": {"letters": numbers(1, 2)}, "under": 4, "over": 1, "squared": True},
+        {"among": {"symbols": ["a"], "min": 1, "max": 1}, "under": 3, "over": draw.randint(-2, 2), "squared": True},
+        {"linear": {"weights": {"a": 70, "b": 9}, "max": 20}, "over": 1, "every": {"length": 2, "step": 1}},
+        {"balance": {"weights": {"a": 2, "b": 1}}, "max": 3, "weight": 2, "on": draw.choice(["rows", "columns"])},
+        {"beside": ["a"], "on": draw.choice(["rows", "columns"])},
     ]
     costs = [{"costs": {symbol: numbers(-4, 6) for symbol in SYMBOLS}}]
     return {
         "alphabet": SYMBOLS,
         "length": length,
         "rows": rows,
+        "sets": {"letters": ["a", "b"]},
         "constraints": draw.sample(choices, 3),
         "minimize": costs,
     }
 
 
-@pytest.mark.parametrize("seed", range(24 * int(os.environ.get("GRAMSAT_TEST_SCALE", "1"))))
+@pytest.mark.parametrize("seed", range(36 * int(os.environ.get("GRAMSAT_TEST_SCALE", "1"))))
 def test_random_models(seed, tmp_path):
     draw, instance = random.Random(seed), [tmp_path / "random.json"]
     instance[0].write_text(json.dumps(random_instance(draw)))

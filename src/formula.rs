@@ -7,6 +7,7 @@ mod cover;
 mod encoder;
 mod primitives;
 mod sink;
+mod sum;
 mod template;
 
 pub(crate) use ceiling::Ceiling;

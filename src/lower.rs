@@ -6,17 +6,18 @@ mod machines;
 mod rows;
 mod rule;
 mod symmetry;
+mod totals;
 
 use std::sync::Arc;
 
 pub(crate) use cover::Cover;
 pub(crate) use logic::Logic;
-pub(crate) use machines::remaining_ranges;
-pub(crate) use rows::{Class, RowModel};
+pub(crate) use rows::{Class, Need as SimpleNeed, RowModel};
+pub(crate) use totals::remaining_ranges;
 
 use crate::base::{Error, Guard, Limit, MAX_TOTAL, Result};
 use crate::circuit::Domains;
-use crate::model::{Constraint, Kind, Model, Rule};
+use crate::model::{Band, Constraint, Kind, Model, Need, Rule};
 
 #[derive(Clone)]
 pub(crate) struct Problem {
@@ -87,6 +88,13 @@ impl Problem {
             postings: vec![],
             covers: vec![],
         };
+        for place in model.constraints.iter().map(|c| &c.place).chain(model.costs.iter().map(|c| &c.place)) {
+            guard.check(
+                Limit::Circuit,
+                place.cells_in_windows(rows, length),
+                "the number of cells in all windows",
+            )?;
+        }
         let constraints = model.constraints.iter().enumerate();
         let others: Vec<_> = constraints.filter(|(_, constraint)| !problem.restrict(constraint)).collect();
         let mut size = 0;
@@ -96,7 +104,7 @@ impl Problem {
             guard.limits.check(Limit::Circuit, size, "the size of all circuits together")?;
         }
         for cost in &model.costs {
-            for sequence in cost.scope.sequences(rows, length) {
+            for sequence in cost.place.sequences(rows, length) {
                 for (position, cell) in sequence.into_iter().enumerate() {
                     let total = &mut problem.cell_costs[cell * symbols + cost.symbol];
                     *total = total.checked_add(cost.amount.at(position)).ok_or_else(too_costly)?;
@@ -123,6 +131,18 @@ impl Problem {
         })
     }
 
+    /// All that the problem forbids, each on cells that are all different. What only has a cost is left out.
+    pub fn requirements(&self) -> Vec<Posting> {
+        let mut hard_parts = rustc_hash::FxHashMap::default();
+        let hard_part = |posting: &Posting| {
+            let known = hard_parts.entry(Arc::as_ptr(&posting.logic));
+            let logic = known.or_insert_with(|| Logic::hard_part(&posting.logic)).clone()?;
+            Some(Posting { logic, ..posting.clone() })
+        };
+        let covers = self.covers.iter().filter_map(Cover::hard_part);
+        self.postings.iter().filter_map(hard_part).chain(covers).map(Posting::without_repeats).collect()
+    }
+
     /// Bounds on the objective of any solution, and on each of its partial sums.
     pub fn cost_range(&self) -> (i128, i128) {
         let around_zero =
@@ -131,14 +151,12 @@ impl Problem {
             .cell_costs
             .chunks(self.symbols())
             .map(|costs| around_zero(&mut costs.iter().map(|&c| c.into())));
-        let covers = self.covers.iter().map(|cover| {
-            around_zero(&mut [0, cover.cells.len()].into_iter().filter_map(|taken| cover.need.penalty(taken)))
-        });
+        let covers =
+            self.covers.iter().map(|cover| cover.need.band.cost_range((0, cover.cells.len() as i128)));
         let mut known = rustc_hash::FxHashMap::default();
-        let postings = self
-            .postings
-            .iter()
-            .map(|p| *known.entry(Arc::as_ptr(&p.logic)).or_insert_with(|| p.logic.cost_range()));
+        let postings = self.postings.iter().map(|p| {
+            *known.entry(Arc::as_ptr(&p.logic)).or_insert_with(|| p.logic.cost_range(p.cells.len()))
+        });
         cells.chain(covers).chain(postings).fold((0, 0), |sum, part| (sum.0 + part.0, sum.1 + part.1))
     }
 
@@ -149,13 +167,14 @@ impl Problem {
                 &|at, symbol| lists[at].as_ref().is_none_or(|list| list.contains(&symbol))
             }
             Kind::Each(Rule::Sum(sum))
-                if sum.min <= 0 && sum.max == 0 && sum.weights.iter().all(|&w| w >= 0) =>
+                if sum.band == Band::hard(sum.band.min.min(0), 0)
+                    && sum.weights.terms().all(|(_, w)| w > 0) =>
             {
-                &|_, symbol| sum.weight(symbol) == 0
+                &|_, symbol| sum.weights.of(symbol) == 0
             }
             _ => return false,
         };
-        for sequence in constraint.scope.sequences(self.rows, self.length) {
+        for sequence in constraint.place.sequences(self.rows, self.length) {
             for (at, cell) in sequence.into_iter().enumerate() {
                 (0..self.symbols())
                     .filter(|&s| !allows(at, s))
@@ -167,27 +186,38 @@ impl Problem {
 
     /// Returns the size of what it built.
     fn post(&mut self, index: usize, constraint: &Constraint, guard: &Guard) -> Result<usize> {
-        let mut sequences = constraint.scope.sequences(self.rows, self.length);
-        let logic = match &constraint.kind {
+        let families = constraint.place.families(self.rows, self.length);
+        let (logic, sequences): (_, Vec<Vec<usize>>) = match &constraint.kind {
             Kind::Demand(needs) => {
-                let mut columns = rustc_hash::FxHashMap::<usize, Arc<[usize]>>::default();
-                for &need in needs.iter().filter(|need| need.count > 0 || need.over != Some(0)) {
-                    let column = || sequences.iter().map(|sequence| sequence[need.position]).collect();
-                    let cells = columns.entry(need.position).or_insert_with(column).clone();
-                    self.covers.push(Cover { constraint: index, cells, need });
-                }
-                return Ok(sequences.iter().map(Vec::len).sum());
+                families.iter().for_each(|family| self.post_demand(index, needs, family));
+                return Ok(families.iter().flatten().map(Vec::len).sum());
             }
             Kind::Lex { strict } => {
-                sequences = sequences.windows(2).map(|pair| interleaved(&pair[0], &pair[1])).collect();
-                Logic::Lex { strict: *strict }
+                let pairs = families.iter().flat_map(|family| family.windows(2));
+                (Logic::Lex { strict: *strict }, pairs.map(|pair| interleaved(&pair[0], &pair[1])).collect())
+            }
+            Kind::Balance(balance) => {
+                let Some(width) = families.iter().flatten().map(Vec::len).find(|&width| width > 0) else {
+                    return Ok(0);
+                };
+                (
+                    Logic::Balance(balance.clone(), width),
+                    families.iter().map(|family| family.concat()).collect(),
+                )
+            }
+            Kind::Beside(symbols) => {
+                let places = |family: &'_ Vec<Vec<usize>>| -> Vec<_> {
+                    (0..family.first().map_or(0, Vec::len)).map(|at| across(family, at).collect()).collect()
+                };
+                (Logic::Beside(symbols.clone()), families.iter().flat_map(places).collect())
             }
             // One circuit serves all the sequences, so it is built for what any of them allows.
             Kind::Each(rule) => {
+                let sequences: Vec<Vec<usize>> = families.into_iter().flatten().collect();
                 let mut each = sequences.iter().map(|sequence| self.domains.select(sequence));
                 let Some(mut domains) = each.next() else { return Ok(0) };
                 each.for_each(|other| domains.widen(&other));
-                rule::lower(rule, &domains, guard)?
+                (rule::lower(rule, &domains, guard)?, sequences)
             }
         };
         let size = logic.size() + sequences.iter().map(Vec::len).sum::<usize>() / 8;
@@ -203,6 +233,21 @@ impl Problem {
         }
         Ok(size)
     }
+
+    fn post_demand(&mut self, constraint: usize, needs: &[Need], family: &[Vec<usize>]) {
+        let mut columns = rustc_hash::FxHashMap::<usize, Arc<[usize]>>::default();
+        let is_idle = |band: &Band| band.min == 0 && (band.over == Some(0) || band.max == i64::MAX);
+        for need in needs.iter().filter(|need| !is_idle(&need.band)) {
+            let cells =
+                columns.entry(need.position).or_insert_with(|| across(family, need.position).collect());
+            self.covers.push(Cover { constraint, cells: cells.clone(), need: need.clone() });
+        }
+    }
+}
+
+/// The cell that each sequence has at a position.
+fn across(family: &[Vec<usize>], position: usize) -> impl Iterator<Item = usize> {
+    family.iter().map(move |sequence| sequence[position])
 }
 
 fn too_costly() -> Error {

@@ -2,6 +2,7 @@
 //!
 //! Inside the crate, rows, positions and symbols count from 0, and a cell is `row * length + position`.
 
+mod band;
 mod language;
 mod presentation;
 mod rule;
@@ -9,11 +10,14 @@ mod scope;
 mod solution;
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
+pub(crate) use band::Band;
 pub(crate) use language::{Automaton, Condition, Expr, Grammar, Transition};
 pub(crate) use presentation::{Clock, Presentation};
-pub(crate) use rule::{Distance, Rule, Soft, Stretch, Sum};
+pub(crate) use rule::{Distance, Rule, Soft, Stretch, Sum, Weights};
 pub use scope::Scope;
+pub(crate) use scope::{Every, Place};
 pub use solution::{Outcome, Status};
 
 use crate::base::{Error, Limits, Result};
@@ -42,7 +46,7 @@ pub struct Model {
     pub(crate) presentation: Presentation,
     pub(crate) limits: Limits,
     /// The instance as JSON, with the files that it names written in.
-    pub(crate) source: std::sync::Arc<serde_json::Value>,
+    pub(crate) source: Arc<serde_json::Value>,
     pub(crate) files: Vec<PathBuf>,
     pub(crate) warnings: Vec<String>,
 }
@@ -51,7 +55,7 @@ pub struct Model {
 pub(crate) struct Constraint {
     /// How messages refer to it: the user's name, or its number and kind.
     pub title: String,
-    pub scope: Scope,
+    pub place: Place,
     pub kind: Kind,
 }
 
@@ -63,25 +67,61 @@ pub(crate) enum Kind {
         strict: bool,
     },
     Demand(Vec<Need>),
+    Balance(Balance),
+    /// Wherever the first sequence takes one of these symbols, another takes the same.
+    Beside(Vec<usize>),
 }
 
-/// How many sequences should take a symbol at a position.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// How many sequences should take a symbol, or one of a set, at a position.
+#[derive(Clone, Debug)]
 pub(crate) struct Need {
-    pub symbol: usize,
+    pub key: Arc<Key>,
     pub position: usize,
-    pub count: usize,
-    /// The cost of each one too few, or `None` where that is forbidden.
-    pub under: Option<i64>,
-    /// Likewise for each one too many.
-    pub over: Option<i64>,
+    pub band: Band,
+}
+
+/// What a demand counts: a symbol or a set, under the name that the user gave.
+#[derive(Debug)]
+pub(crate) struct Key {
+    pub name: String,
+    pub symbols: Vec<usize>,
+}
+
+/// A limit and a cost on the spread of the sequences' weighted counts: the largest less the smallest.
+#[derive(Clone, Debug)]
+pub(crate) struct Balance {
+    pub weights: Weights,
+    pub max: Option<i64>,
+    /// Never negative.
+    pub weight: i64,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Cost {
-    pub scope: Scope,
+    pub place: Place,
     pub symbol: usize,
     pub amount: Amount,
+}
+
+impl Kind {
+    /// Whether it gives the model an objective.
+    pub fn has_costs(&self) -> bool {
+        match self {
+            Kind::Each(rule) => rule.has_costs(),
+            Kind::Demand(needs) => {
+                needs.iter().any(|need| need.band.under.is_some() || need.band.has_costs())
+            }
+            Kind::Balance(balance) => balance.weight != 0,
+            Kind::Lex { .. } | Kind::Beside(_) => false,
+        }
+    }
+}
+
+impl Need {
+    /// The fewest sequences that must count.
+    pub fn required(&self) -> usize {
+        self.band.limits().0.max(0) as usize
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -152,7 +192,8 @@ impl Model {
 
     /// The fewest rows that hold every row which a scope names.
     pub(crate) fn rows_named(&self) -> usize {
-        let scopes = self.constraints.iter().map(|c| &c.scope).chain(self.costs.iter().map(|c| &c.scope));
+        let scopes =
+            self.constraints.iter().map(|c| &c.place.scope).chain(self.costs.iter().map(|c| &c.place.scope));
         scopes.map(Scope::last_row).max().unwrap_or(0)
     }
 

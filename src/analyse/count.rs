@@ -14,7 +14,7 @@ use rustc_hash::FxHashMap;
 
 use crate::base::{Error, Guard, Limit, Result, Stop};
 use crate::circuit::{Bnf, Circuit, Diagram, Diagrams, Domains};
-use crate::lower::{Cover, Logic, Posting, Problem};
+use crate::lower::{Logic, Posting, Problem};
 use crate::model::{Kind, Model, Rule};
 
 /// The number of solutions. Rows that trade places make another solution, and derivations do not.
@@ -67,15 +67,7 @@ fn product(factors: &[BigUint]) -> BigUint {
 
 /// The sets of cells that postings join, each with those postings.
 fn components(problem: &Problem) -> Vec<(Vec<usize>, Vec<Posting>)> {
-    let covers =
-        problem.covers.iter().filter(|cover| cover.need.range(cover.cells.len()) != (0, cover.cells.len()));
-    let postings: Vec<Posting> = problem
-        .postings
-        .iter()
-        .cloned()
-        .chain(covers.map(Cover::hard_part))
-        .map(Posting::without_repeats)
-        .collect();
+    let postings = problem.requirements();
     let mut joined = UnionFind::new(problem.domains.len());
     postings
         .iter()

@@ -7,8 +7,8 @@ use super::earley::Earley;
 use super::matching::all_different_supports;
 use crate::base::{Guard, Result, Stop};
 use crate::circuit::Domains;
-use crate::lower::{Cover, Logic, Problem, distinct, remaining_ranges};
-use crate::model::{Constraint, Kind, Model, Rule, Sum};
+use crate::lower::{Logic, Problem, distinct, remaining_ranges};
+use crate::model::{Balance, Band, Constraint, Kind, Model, Rule, Sum};
 
 /// The most states to spend on filtering exactly where that is hard in general.
 const EXACT_BUDGET: usize = 100_000;
@@ -50,7 +50,7 @@ fn fixpoint(model: &Model, rows: usize, parser: Parser, guard: &Guard) -> Result
     let is_for_earley = |constraint: &Constraint| {
         let has_repeats = || {
             constraint
-                .scope
+                .place
                 .sequences(rows, model.length)
                 .iter()
                 .any(|cells| distinct(cells).0.len() < cells.len())
@@ -58,15 +58,12 @@ fn fixpoint(model: &Model, rows: usize, parser: Parser, guard: &Guard) -> Result
         parser == Parser::Earley && matches!(constraint.kind, Kind::Each(Rule::Grammar(_))) && !has_repeats()
     };
     let problem = Problem::of_constraints(model, rows, |constraint| !is_for_earley(constraint), guard)?;
-    let postings = problem.postings.iter().cloned().chain(problem.covers.iter().map(Cover::hard_part));
-    let mut propagators: Vec<_> = postings
-        .map(|posting| posting.without_repeats())
-        .map(|p| (p.cells, Propagator::Logic(p.logic)))
-        .collect();
+    let mut propagators: Vec<_> =
+        problem.requirements().into_iter().map(|p| (p.cells, Propagator::Logic(p.logic))).collect();
     for constraint in model.constraints.iter().filter(|constraint| is_for_earley(constraint)) {
         let Kind::Each(Rule::Grammar(grammar)) = &constraint.kind else { continue };
         let earley = Arc::new(Earley::new(grammar, guard)?);
-        let sequences = constraint.scope.sequences(rows, model.length).into_iter();
+        let sequences = constraint.place.sequences(rows, model.length).into_iter();
         propagators.extend(sequences.map(|cells| (cells.into(), Propagator::Earley(earley.clone()))));
     }
 
@@ -100,9 +97,11 @@ fn supports(logic: &Logic, domains: &Domains, guard: &Guard) -> Result<Option<Do
     let exact = match logic {
         Logic::Circuit(circuit) => return Ok(circuit.supports(domains)),
         Logic::AllDifferent => return Ok(all_different_supports(domains)),
-        Logic::Precedence(_) | Logic::Lex { .. } => Some(logic.to_circuit(domains, guard)?),
+        Logic::Precedence(_) | Logic::Lex { .. } | Logic::Beside(_) => {
+            Some(logic.to_circuit(domains, guard)?)
+        }
         // Bounds alone are exact for a count.
-        Logic::Sum(sum) if sum.weights.iter().all(|weight| (0..=1).contains(weight)) => None,
+        Logic::Sum(sum) if sum.weights.is_count() => None,
         Logic::Sum(_) => guard.within(10 * EXACT_BUDGET, |guard| logic.to_circuit(domains, guard))?,
         _ => guard.within(EXACT_BUDGET, |guard| logic.language(domains, guard))?,
     };
@@ -112,6 +111,7 @@ fn supports(logic: &Logic, domains: &Domains, guard: &Guard) -> Result<Option<Do
     let (mut kept, everywhere) = (domains.clone(), (0..domains.len()).collect::<Vec<_>>());
     match logic {
         Logic::Sum(sum) => return Ok(within_bounds(sum, domains)),
+        Logic::Balance(balance, width) => return Ok(within_spread(balance, *width, domains)),
         Logic::All(parts) => {
             for part in parts {
                 let Some(own) = supports(part, &kept, guard)? else { return Ok(None) };
@@ -138,17 +138,36 @@ fn supports(logic: &Logic, domains: &Domains, guard: &Guard) -> Result<Option<Do
 }
 
 fn within_bounds(sum: &Sum, domains: &Domains) -> Option<Domains> {
-    let (ranges, mut kept) = (remaining_ranges(sum, domains), domains.clone());
-    let (min, max) = (i128::from(sum.min), i128::from(sum.max));
+    let (ranges, mut kept) = (remaining_ranges(&sum.weights, domains), domains.clone());
+    let (min, max) = (i128::from(sum.band.limits().0), i128::from(sum.band.limits().1));
     for at in 0..domains.len() {
         let others = (
             ranges[0].0 - (ranges[at].0 - ranges[at + 1].0),
             ranges[0].1 - (ranges[at].1 - ranges[at + 1].1),
         );
         for symbol in domains.of(at) {
-            let weight = i128::from(sum.weight(symbol));
+            let weight = i128::from(sum.weights.of(symbol));
             kept.set(at, symbol, others.0 + weight <= max && others.1 + weight >= min);
         }
     }
     (min <= max && ranges[0].0 <= max && ranges[0].1 >= min && !kept.is_wiped_out()).then_some(kept)
+}
+
+/// No total is further than `max` below the highest least total, or above the lowest most.
+fn within_spread(balance: &Balance, width: usize, domains: &Domains) -> Option<Domains> {
+    let (mut kept, cells) = (domains.clone(), (0..domains.len()).collect::<Vec<_>>());
+    let ranges = cells.chunks(width).map(|own| remaining_ranges(&balance.weights, &domains.select(own))[0]);
+    let (highest_least, lowest_most) =
+        ranges.fold((i128::MIN, i128::MAX), |(a, b), (least, most)| (a.max(least), b.min(most)));
+    let spread = balance.max.unwrap_or(i64::MAX);
+    let end =
+        |total: i128, shift: i64| (total + i128::from(shift)).clamp(i64::MIN.into(), i64::MAX.into()) as i64;
+    let sum = Sum {
+        weights: balance.weights.clone(),
+        band: Band::hard(end(highest_least, -spread), end(lowest_most, spread)),
+    };
+    for own in cells.chunks(width) {
+        kept.narrow(own, &within_bounds(&sum, &domains.select(own))?);
+    }
+    Some(kept)
 }

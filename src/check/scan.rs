@@ -1,5 +1,6 @@
 //! The named constraints, read from left to right with a small memory.
 
+use super::judgement::{Miss, charge};
 use crate::model::{Rule, Stretch};
 
 /// What must be remembered of the symbols so far.
@@ -32,7 +33,7 @@ pub(super) fn read(
             }
             memory[0] += 1;
         }
-        Rule::Sum(sum) => memory[0] += i128::from(sum.weight(symbol)),
+        Rule::Sum(sum) => memory[0] += i128::from(sum.weights.of(symbol)),
         Rule::Stretch(stretch) => match memory[..] {
             [last, run] if last == symbol as i128 => {
                 memory[1] = run + 1;
@@ -73,22 +74,20 @@ pub(super) fn read(
     }
 }
 
-/// Says why the sequence cannot end here, if it cannot.
-pub(super) fn end(rule: &Rule, memory: &Memory, alphabet: &[String]) -> Result<(), String> {
+/// What the sequence costs if it ends here, or why it cannot.
+pub(super) fn end(rule: &Rule, memory: &Memory, alphabet: &[String]) -> Result<i128, String> {
     match (rule, &memory[..]) {
         (Rule::Domains(domains), &[read]) if read != domains.len() as i128 => {
             Err("the sequence is too short".into())
         }
-        (Rule::Sum(sum), &[total]) if total < sum.min.into() => {
-            Err(format!("the total is {total}, under {}", sum.min))
-        }
-        (Rule::Sum(sum), &[total]) if total > sum.max.into() => {
-            Err(format!("the total is {total}, over {}", sum.max))
-        }
+        (Rule::Sum(sum), &[total]) => charge(&sum.band, total).map_err(|miss| match miss {
+            Miss::Under => format!("the total is {total}, under {}", sum.band.min),
+            Miss::Over => format!("the total is {total}, over {}", sum.band.max),
+        }),
         (Rule::Stretch(stretch), &[last, run]) if run < run_lengths(stretch, last as usize).0 => {
             Err(format!("a run of `{}` ends too soon, after {run}", alphabet[last as usize]))
         }
-        _ => Ok(()),
+        _ => Ok(0),
     }
 }
 

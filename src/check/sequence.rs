@@ -69,7 +69,7 @@ impl<'a> Judge<'a> {
                 .map_err(|cause| Breach { at: Some(at), cause })?;
         }
         let at = word.len().checked_sub(1).filter(|_| !matches!(rule, Rule::Sum(_)));
-        scan::end(rule, &memory, self.alphabet).map(|()| 0).map_err(|cause| Breach { at, cause })
+        scan::end(rule, &memory, self.alphabet).map_err(|cause| Breach { at, cause })
     }
 
     fn soft(&mut self, soft: &'a Soft, word: &[usize], guard: &Guard) -> Result<Judgement> {

@@ -19,6 +19,11 @@ pub(crate) trait Machine {
 
     fn accepts(&self, state: &Self::State) -> bool;
 
+    /// What it costs to end in an accepting state.
+    fn final_cost(&self, _state: &Self::State) -> i64 {
+        0
+    }
+
     /// The user's names for the states, and which one a state has.
     fn name<'a>(&'a self, _state: &Self::State) -> Option<(&'a [String], usize)> {
         None
@@ -59,8 +64,10 @@ impl Circuit {
             states = next;
         }
 
-        let mut after: Vec<_> =
-            states.iter().map(|state| machine.accepts(state).then_some(Term::EMPTY)).collect();
+        let mut after: Vec<_> = states
+            .iter()
+            .map(|state| machine.accepts(state).then(|| Term::EMPTY.plus(machine.final_cost(state))))
+            .collect();
         let mut choices = vec![];
         while let Some((labels, moves)) = layers.pop() {
             let mut here = vec![None; labels.len()];

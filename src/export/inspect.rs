@@ -41,7 +41,7 @@ pub fn inspect(model: &Model, options: &EncodeOptions) -> Result<Vec<ConstraintS
         let size = |(index, constraint): (usize, &crate::model::Constraint)| {
             let added = formula.sizes.get(index).copied().unwrap_or_default();
             let (name, sequences) =
-                (constraint.title.clone(), constraint.scope.sequences(rows, model.length).len());
+                (constraint.title.clone(), constraint.place.sequences(rows, model.length).len());
             ConstraintSize {
                 name,
                 sequences,

@@ -5,7 +5,7 @@ use rustsat::encodings::pb::{BoundUpper, BoundUpperIncremental, Encode, Generali
 use super::adder::Adder;
 use super::sink::{from_rustsat, not_encoded, to_rustsat};
 use super::{Formula, Lit};
-use crate::base::{Guard, Result};
+use crate::base::{Guard, Result, gcd};
 
 /// A totalizer propagates better, and is used up to about this many clauses, in all and for each term.
 const TOTALIZER_BUDGET: u64 = 3_000_000;
@@ -22,10 +22,6 @@ pub(crate) struct Ceiling {
     unit: i64,
     /// Literals that pass the highest bound by themselves.
     too_heavy: Vec<Lit>,
-}
-
-fn gcd(a: i64, b: i64) -> i64 {
-    if b == 0 { a } else { gcd(b, a % b) }
 }
 
 /// How many sums up to `max` the weights have at most, their total, and about how many clauses a totalizer takes.

@@ -12,19 +12,22 @@ use crate::lower::Cover;
 use crate::model::Need;
 
 impl Encoder<'_> {
-    pub(super) fn cover(&mut self, Cover { cells, need, .. }: &Cover) -> Result<()> {
-        let cells: Vec<usize> =
-            cells.iter().copied().filter(|&cell| self.domains.allows(cell, need.symbol)).collect();
-        let lits: Vec<Lit> = cells.iter().map(|&cell| self.formula.cell(cell, need.symbol)).collect();
-        let (min, max) = need.range(lits.len());
-        let Some(at_min) = need.penalty(min).filter(|_| min <= max) else {
+    pub(super) fn cover(&mut self, Cover { cells, need: Need { key, band, .. }, .. }: &Cover) -> Result<()> {
+        let can_count = |cell: &usize| key.symbols.iter().any(|&symbol| self.domains.allows(*cell, symbol));
+        let cells: Vec<usize> = cells.iter().copied().filter(can_count).collect();
+        let lits: Vec<Lit> =
+            cells.iter().map(|&cell| self.takes(cell, |symbol| key.symbols.contains(&symbol))).collect();
+        let (min, max) = band.allowed((0, lits.len() as i64));
+        if min > max {
             self.formula.add([]);
             return Ok(());
-        };
-        self.formula.offset += at_min as i64;
-        if need.count == 0 {
+        }
+        let (min, max) = (min as usize, max as usize);
+        let penalty = |count: usize| band.cost(count as i128).unwrap_or(0) as i64;
+        self.formula.offset += penalty(min);
+        if (band.min, band.max) == (0, 0) && !band.is_squared {
             for lit in lits {
-                match need.over {
+                match band.over {
                     Some(cost) => self.charge(lit, cost),
                     None => self.formula.add([-lit]),
                 }
@@ -32,15 +35,16 @@ impl Encoder<'_> {
             return Ok(());
         }
         // What the penalty changes by when the count rises to each number past the least.
-        let mut steps: Vec<(usize, i64)> = (min + 1..=max).map(|count| (count, step(need, count))).collect();
+        let mut steps: Vec<(usize, i64)> =
+            (min + 1..=max).map(|count| (count, penalty(count) - penalty(count - 1))).collect();
         if self.encoding.is_pseudo_boolean {
             self.linear_cover(&lits, (min, max), &steps);
             return Ok(());
         }
-        if self.encoding.has_objective {
+        if let (true, &[symbol]) = (self.encoding.has_objective, &key.symbols[..]) {
             // A cost that all the cells share is paid on the count. Its part up to the demand is then a constant,
             // which a solver would otherwise have to work out.
-            let shared = self.take_shared_cost(&cells, need.symbol);
+            let shared = self.take_shared_cost(&cells, symbol);
             self.formula.offset += shared * min as i64;
             steps.iter_mut().for_each(|step| step.1 += shared);
         }
@@ -114,8 +118,4 @@ impl Encoder<'_> {
         let reversed = terms.iter().map(|&(lit, weight)| (lit, -weight));
         self.formula.add_linear(reversed.chain([(previous, free)]), -(min as i64), truth);
     }
-}
-
-fn step(need: &Need, count: usize) -> i64 {
-    if count <= need.count { -need.under.unwrap_or(0) } else { need.over.unwrap_or(0) }
 }

@@ -175,6 +175,8 @@ impl Encoder<'_> {
                 self.logic(inner, &indices.iter().map(|&index| cells[index]).collect::<Vec<_>>(), guard)?;
             }
             Logic::Sum(sum) => self.sum(sum, cells, guard)?,
+            Logic::Balance(balance, width) => self.balance(balance, *width, cells, guard)?,
+            Logic::Beside(symbols) => self.beside(symbols, cells, guard),
             Logic::Precedence(order) => self.precedence(order, cells, guard),
             Logic::AllDifferent => self.all_different(cells, guard)?,
             Logic::Lex { strict } => self.lex(*strict, cells, guard)?,

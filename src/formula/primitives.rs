@@ -1,13 +1,11 @@
-//! Direct encodings: sums, `alldifferent`, `precedence` and `lex`.
+//! Direct encodings: `beside`, `alldifferent`, `precedence` and `lex`.
 
 use rustsat::encodings::am1::{Encode as _, Ladder};
-use rustsat::encodings::card::{BoundLower, BoundUpper, Totalizer};
 
+use super::Lit;
 use super::encoder::Encoder;
-use super::sink::{from_rustsat, not_encoded, to_rustsat};
-use super::{Ceiling, Lit};
-use crate::base::{Error, MAX_TOTAL, Result};
-use crate::lower::remaining_ranges;
+use super::sink::to_rustsat;
+use crate::base::Result;
 use crate::model::Sum;
 
 /// Up to this many literals, a clause for each pair is no worse than a ladder.
@@ -28,12 +26,8 @@ impl Encoder<'_> {
         Ok(())
     }
 
-    fn require(&mut self, lits: Vec<Lit>, guard: Lit) {
-        lits.into_iter().for_each(|lit| self.formula.add([-guard, lit]));
-    }
-
     /// A literal that is true just when the cell takes a symbol that passes the test.
-    fn takes(&mut self, cell: usize, test: impl Fn(usize) -> bool) -> Lit {
+    pub(super) fn takes(&mut self, cell: usize, test: impl Fn(usize) -> bool) -> Lit {
         let (inside, outside): (Vec<_>, Vec<_>) =
             self.formula.options(cell).partition(|&(symbol, _)| test(symbol));
         match (inside.as_slice(), outside.as_slice()) {
@@ -49,84 +43,13 @@ impl Encoder<'_> {
         own
     }
 
-    pub(super) fn sum(&mut self, sum: &Sum, cells: &[usize], guard: Lit) -> Result<()> {
-        let (least, most) = remaining_ranges(sum, &self.domains.select(cells))[0];
-        if least.abs().max(most.abs()) > MAX_TOTAL.into() {
-            return Err(Error::Unsupported("a weighted count could pass the cost limit of 2^53".into()));
+    /// If the first cell takes one of the symbols, another takes the same.
+    pub(super) fn beside(&mut self, symbols: &[usize], cells: &[usize], guard: Lit) {
+        for &symbol in symbols {
+            let company = cells[1..].iter().map(|&cell| self.formula.cell(cell, symbol));
+            let clause: Vec<Lit> = company.chain([-self.formula.cell(cells[0], symbol), -guard]).collect();
+            self.formula.add(clause);
         }
-        let (least, most) = (least as i64, most as i64);
-        let (min, max) = (sum.min.max(least), sum.max.min(most));
-        if min > max {
-            self.formula.add([-guard]);
-            return Ok(());
-        }
-        if self.encoding.is_pseudo_boolean {
-            let options = cells.iter().flat_map(|&cell| self.formula.options(cell));
-            let terms: Vec<_> = options.map(|(symbol, lit)| (lit, sum.weight(symbol))).collect();
-            for (sign, bound) in
-                [(1, min), (-1, max)].into_iter().filter(|&end| end != (1, least) && end != (-1, most))
-            {
-                self.formula.add_linear(
-                    terms.iter().map(|&(lit, weight)| (lit, sign * weight)),
-                    sign * bound,
-                    guard,
-                );
-            }
-            return Ok(());
-        }
-        if (min, max) == (least, most) {
-            return Ok(());
-        }
-        // In unary: a cell pays each step up from its lightest symbol to the one it takes.
-        let mut steps = vec![];
-        for &cell in cells {
-            let weights: std::collections::BTreeSet<i64> =
-                self.domains.of(cell).map(|symbol| sum.weight(symbol)).collect();
-            for (&lower, &higher) in weights.iter().zip(weights.iter().skip(1)) {
-                steps.push((self.takes(cell, |symbol| sum.weight(symbol) >= higher), higher - lower));
-            }
-        }
-        if steps.iter().all(|step| step.1 == steps[0].1) {
-            let (lits, unit) = (steps.iter().map(|step| step.0).collect::<Vec<_>>(), steps[0].1);
-            return self.cardinality(
-                &lits,
-                ((min - least + unit - 1) / unit) as usize,
-                ((max - least) / unit) as usize,
-                guard,
-            );
-        }
-        let missed: Vec<_> = steps.iter().map(|&(lit, weight)| (-lit, weight)).collect();
-        for (terms, room) in [(steps, max - least), (missed, most - min)] {
-            Ceiling::new(&terms, room, &mut self.formula, self.guard)?.at_most(
-                room,
-                guard,
-                &mut self.formula,
-                self.guard,
-            )?;
-        }
-        Ok(())
-    }
-
-    /// From `min` to `max` of the literals are true.
-    fn cardinality(&mut self, lits: &[Lit], min: usize, max: usize, guard: Lit) -> Result<()> {
-        let mut totalizer: Totalizer = lits.iter().map(|&lit| to_rustsat(lit)).collect();
-        if min == 1 {
-            self.formula.add(lits.iter().copied().chain([-guard]));
-        } else if min > 1 {
-            self.formula.with_rustsat(self.guard, |sink, variables| {
-                totalizer.encode_lb(min..=min, sink, variables)
-            })?;
-            self.require(from_rustsat(totalizer.enforce_lb(min).map_err(not_encoded)?), guard);
-        }
-        if max == 1 && guard == self.formula.truth {
-            self.at_most_one(lits)?;
-        } else if max < lits.len() {
-            self.formula.with_rustsat(self.guard, |sink, variables| {
-                totalizer.encode_ub(max..=max, sink, variables)
-            })?;
-            self.require(from_rustsat(totalizer.enforce_ub(max).map_err(not_encoded)?), guard);
-        }
-        Ok(())
     }
 
     /// Each symbol at most once. With as many cells as symbols to be had, each also at least once.

@@ -2,6 +2,7 @@
 
 mod builder;
 mod constraint;
+mod demand;
 mod matrix;
 mod rule;
 
@@ -14,7 +15,7 @@ use super::clock::parse_time;
 use super::json::Node;
 use super::language::names::Vocabulary;
 use crate::base::{Error, Limit, Limits, Numbering, Result};
-use crate::model::{Clock, Kind, Model, Presentation, Rows};
+use crate::model::{Clock, Model, Presentation, Rows, Weights};
 
 const KEYS: &[&str] = &[
     "version",
@@ -68,13 +69,7 @@ pub(super) fn to_model(
     let costs: Vec<_> =
         optional_list(top, "minimize", |node| reader.costs(node))?.into_iter().flatten().collect();
     let has_objective = top.get("minimize").is_some_and(|terms| terms.value != &Value::Array(vec![]))
-        || constraints.iter().any(|constraint| match &constraint.kind {
-            Kind::Each(rule) => rule.has_costs(),
-            Kind::Demand(needs) => {
-                needs.iter().any(|need| need.under.is_some() || need.over.unwrap_or(0) != 0)
-            }
-            Kind::Lex { .. } => false,
-        });
+        || constraints.iter().any(|constraint| constraint.kind.has_costs());
     let presentation = reader.presentation(top)?;
 
     let Reader { vocabulary, length, rows, included, .. } = reader;
@@ -98,7 +93,7 @@ pub(super) fn to_model(
         warnings: vocabulary.warnings,
     };
     if model.presentation.work.is_empty() {
-        let mut demanded: Vec<usize> = model.needs().map(|(_, need)| need.symbol).collect();
+        let mut demanded: Vec<usize> = model.needs().flat_map(|(_, need)| need.key.symbols.clone()).collect();
         demanded.sort_unstable();
         demanded.dedup();
         model.presentation.work = demanded;
@@ -138,6 +133,23 @@ fn distinct_names(list: Node) -> Result<Numbering> {
         name => Ok(names.add(name)),
     })?;
     Ok(names)
+}
+
+fn clock(node: Node) -> Result<Clock> {
+    let minutes = node.allow(&["date", "start", "minutes"])?.require("minutes")?;
+    let start = node.get("start").map(|start| parse_time(start.text()?).map_err(|cause| start.fail(cause)));
+    let date = node.get("date").map(|date| {
+        let parsed = chrono::NaiveDate::parse_from_str(date.text()?, "%Y-%m-%d").ok();
+        parsed
+            .filter(|_| date.text().is_ok_and(|text| text.len() == 10))
+            .ok_or_else(|| date.expected("a date, such as \"2027-02-01\""))
+    });
+    match minutes.natural()? {
+        minutes @ 1..=1440 => {
+            Ok(Clock { date: date.transpose()?, start: start.transpose()?.unwrap_or(0), minutes })
+        }
+        _ => Err(minutes.expected("a number from 1 to 1440")),
+    }
 }
 
 impl<'a> Reader<'a> {
@@ -189,15 +201,7 @@ impl<'a> Reader<'a> {
     }
 
     fn presentation(&mut self, top: Node) -> Result<Presentation> {
-        let clock = top.get("clock").map(|clock| {
-            let minutes = clock.allow(&["start", "minutes"])?.require("minutes")?;
-            let start =
-                clock.get("start").map(|node| parse_time(node.text()?).map_err(|cause| node.fail(cause)));
-            match minutes.natural()? {
-                minutes @ 1..=1440 => Ok(Clock { start: start.transpose()?.unwrap_or(0), minutes }),
-                _ => Err(minutes.expected("a number from 1 to 1440")),
-            }
-        });
+        let clock = top.get("clock").map(clock);
         let labels = optional_entries(top, "labels")?
             .map(|(name, label)| Ok((self.named_symbol(name, label)?, label.text()?.to_owned())));
         Ok(Presentation {
@@ -214,6 +218,20 @@ impl<'a> Reader<'a> {
 
     fn symbol(&mut self, node: Node) -> Result<usize> {
         self.named_symbol(node.text()?, node)
+    }
+
+    /// A table of symbols, each with its weight.
+    fn weights(&mut self, table: Node) -> Result<Weights> {
+        let term = |(name, weight): (&str, Node)| {
+            Ok((self.named_symbol(name, table)?, weight.limited(Limit::Cost, self.limits)?))
+        };
+        table.entries()?.map(term).collect::<Result<Vec<_>>>().map(Weights::new)
+    }
+
+    /// The `weight` beside a constraint, or 0.
+    fn weight(&self, node: Node) -> Result<i64> {
+        node.get("weight")
+            .map_or(Ok(0), |weight| weight.natural().and(weight.limited(Limit::Cost, self.limits)))
     }
 
     /// A list of symbols, as a set.

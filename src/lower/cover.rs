@@ -1,9 +1,12 @@
-//! One number of a demand: what it forbids, and what it charges.
+//! One number of a demand, and the arithmetic of bands.
 
 use std::sync::Arc;
 
 use super::{Logic, Posting};
-use crate::model::{Need, Sum};
+use crate::model::{Band, Need, Sum, Weights};
+
+/// A cost this large is past every limit. Larger ones are cut to it, so that they can be added up.
+const ASTRONOMICAL: i128 = 1 << 80;
 
 /// A need, with the cells that can meet it.
 #[derive(Clone)]
@@ -14,42 +17,59 @@ pub(crate) struct Cover {
 }
 
 impl Cover {
-    /// What it forbids, without what it charges.
-    pub fn hard_part(&self) -> Posting {
-        let (min, max) = self.need.range(self.cells.len());
-        let logic = Arc::new(Logic::Sum(Sum::count(self.need.symbol, min as i64, max as i64)));
-        Posting {
+    /// What it forbids, without what it charges. `None` if it forbids nothing.
+    pub fn hard_part(&self) -> Option<Posting> {
+        let Need { key, position, band } = &self.need;
+        let everything = (0, self.cells.len() as i64);
+        let sum = || Sum { weights: Weights::counting(&key.symbols), band: band.hard_part() };
+        (band.allowed(everything) != everything).then(|| Posting {
             constraint: self.constraint,
-            sequence: self.need.position,
+            sequence: *position,
             cells: self.cells.clone(),
-            logic,
+            logic: Arc::new(Logic::Sum(sum())),
+        })
+    }
+}
+
+impl Band {
+    /// What a miss of so many units costs, at `each` for one.
+    pub fn cost_of_miss(&self, miss: i128, each: i64) -> i128 {
+        let units = if self.is_squared { miss.saturating_mul(miss) } else { miss };
+        units.saturating_mul(each.into()).clamp(-ASTRONOMICAL, ASTRONOMICAL)
+    }
+
+    /// What a total costs, or `None` if it is forbidden.
+    pub fn cost(&self, total: i128) -> Option<i128> {
+        let side = |miss: i128, each: Option<i64>| {
+            if miss > 0 { Some(self.cost_of_miss(miss, each?)) } else { Some(0) }
+        };
+        Some(side(i128::from(self.min) - total, self.under)? + side(total - i128::from(self.max), self.over)?)
+    }
+
+    /// The part of a range of totals that is not forbidden. Its least may be above its most.
+    pub fn allowed(&self, (least, most): (i64, i64)) -> (i64, i64) {
+        let (min, max) = self.limits();
+        (least.max(min), most.min(max))
+    }
+
+    /// Bounds on what a total in this range costs. They include zero.
+    pub fn cost_range(&self, (least, most): (i128, i128)) -> (i128, i128) {
+        let worst = |miss: i128, each: Option<i64>| self.cost_of_miss(miss.max(0), each.unwrap_or(0));
+        let (under, over) =
+            (worst(i128::from(self.min) - least, self.under), worst(most - i128::from(self.max), self.over));
+        match (under.signum() * over.signum(), self.min <= self.max) {
+            // No total is on both sides at once.
+            (1, true) => (under.min(over).min(0), under.max(over).max(0)),
+            _ => (under.min(0) + over.min(0), under.max(0) + over.max(0)),
         }
     }
 }
 
-impl Need {
-    /// What it costs when so many cells take the symbol, or `None` if that is forbidden.
-    pub fn penalty(&self, taken: usize) -> Option<i128> {
-        let each = if taken < self.count {
-            self.under?
-        } else if taken > self.count {
-            self.over?
-        } else {
-            0
-        };
-        Some(i128::from(each) * taken.abs_diff(self.count) as i128)
-    }
-
-    /// Whether being both short and over at once could never pay.
-    pub fn is_convex(&self) -> bool {
-        self.under.zip(self.over).is_none_or(|(under, over)| under + over >= 0)
-    }
-
-    /// The least and the most that may take the symbol, of so many cells. The least may be the greater.
-    pub fn range(&self, cells: usize) -> (usize, usize) {
-        (
-            if self.under.is_some() { 0 } else { self.count },
-            if self.over.is_some() { cells } else { self.count.min(cells) },
-        )
+impl Weights {
+    /// Bounds on the total of so many cells.
+    pub fn range(&self, cells: usize) -> (i128, i128) {
+        let (least, most) =
+            self.terms().fold((0, 0), |(least, most), (_, weight)| (weight.min(least), weight.max(most)));
+        (i128::from(least) * cells as i128, i128::from(most) * cells as i128)
     }
 }

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use super::machines;
+use super::{machines, totals};
 use crate::base::{Guard, Limit, Result};
 use crate::circuit::{Circuit, Diagram, Diagrams, Domains};
-use crate::model::Sum;
+use crate::model::{Balance, Sum};
 
 /// A condition on a sequence. It is only meant to be right for sequences within the domains it was built for.
 #[derive(Clone, Debug)]
@@ -24,6 +24,10 @@ pub(crate) enum Logic {
     Lex {
         strict: bool,
     },
+    /// On sequences of this many cells each, one after another.
+    Balance(Balance, usize),
+    /// If the first cell takes one of these symbols, another takes the same.
+    Beside(Vec<usize>),
 }
 
 impl Logic {
@@ -47,15 +51,54 @@ impl Logic {
     }
 
     pub fn has_costs(&self) -> bool {
-        self.circuits().into_iter().any(Circuit::has_costs)
+        match self {
+            Logic::Circuit(circuit) => circuit.has_costs(),
+            Logic::All(parts) | Logic::Any(parts) => parts.iter().any(Logic::has_costs),
+            Logic::Through(_, inner) => inner.has_costs(),
+            Logic::Sum(sum) => sum.band.has_costs(),
+            Logic::Balance(balance, _) => balance.weight != 0,
+            _ => false,
+        }
     }
 
-    /// Bounds on what it adds to the objective.
-    pub fn cost_range(&self) -> (i128, i128) {
-        let ranges = self.circuits().into_iter().map(Circuit::cost_range);
-        ranges.fold((0, 0), |sum, (least, most)| {
-            (sum.0 + i128::from(least.min(0)), sum.1 + i128::from(most.max(0)))
-        })
+    /// Bounds on what it adds to the objective, on so many cells. They include zero.
+    pub fn cost_range(&self, cells: usize) -> (i128, i128) {
+        match self {
+            _ if !self.has_costs() => (0, 0),
+            Logic::Circuit(circuit) => {
+                let (least, most) = circuit.cost_range();
+                (least.min(0).into(), most.max(0).into())
+            }
+            Logic::All(parts) | Logic::Any(parts) => {
+                let ranges = parts.iter().map(|part| part.cost_range(cells));
+                ranges.fold((0, 0), |sum, part| (sum.0 + part.0, sum.1 + part.1))
+            }
+            Logic::Through(indices, inner) => inner.cost_range(indices.len()),
+            Logic::Sum(sum) => sum.band.cost_range(sum.weights.range(cells)),
+            Logic::Balance(balance, width) => {
+                let (least, most) = balance.weights.range(*width);
+                (
+                    0,
+                    (most - least).min(balance.max.map_or(i128::MAX, i128::from))
+                        * i128::from(balance.weight),
+                )
+            }
+            _ => (0, 0),
+        }
+    }
+
+    /// The same words, with the costs of a sum or a balance left out. `None` if that allows every word.
+    pub fn hard_part(logic: &Arc<Logic>) -> Option<Arc<Logic>> {
+        let hard = match &**logic {
+            Logic::Sum(sum) if sum.band.limits() == (i64::MIN, i64::MAX) => return None,
+            Logic::Sum(sum) => Logic::Sum(Sum { band: sum.band.hard_part(), ..sum.clone() }),
+            Logic::Balance(Balance { max: None, .. }, _) => return None,
+            Logic::Balance(balance, width) => {
+                Logic::Balance(Balance { weight: 0, ..balance.clone() }, *width)
+            }
+            _ => return Some(logic.clone()),
+        };
+        Some(Arc::new(hard))
     }
 
     /// One circuit with the same words and costs. It may well be past the limits.
@@ -63,7 +106,11 @@ impl Logic {
         let symbols = domains.symbols();
         match self {
             Logic::Circuit(circuit) => Ok(circuit.clone()),
-            Logic::Sum(sum) => Circuit::unroll(&machines::sum(sum, domains), domains, guard),
+            Logic::Sum(sum) => Circuit::unroll(&totals::Total::new(sum, domains), domains, guard),
+            Logic::Balance(balance, width) => {
+                Circuit::unroll(&totals::Spread { balance, width: *width, symbols }, domains, guard)
+            }
+            Logic::Beside(listed) => Circuit::unroll(&machines::beside(listed, symbols), domains, guard),
             Logic::Precedence(order) => {
                 Circuit::unroll(&machines::precedence(order, symbols), domains, guard)
             }

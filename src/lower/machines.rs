@@ -1,7 +1,7 @@
 //! Automata, and the named constraints as automata.
 
 use crate::circuit::{Domains, Machine};
-use crate::model::{Automaton, Stretch, Sum, Transition};
+use crate::model::{Automaton, Stretch, Transition};
 
 pub(super) struct Runs<'a> {
     automaton: &'a Automaton,
@@ -73,33 +73,6 @@ where
     }
 }
 
-/// For each position, and the end: the least and the most that the cells from there on add to the sum.
-pub(crate) fn remaining_ranges(sum: &Sum, domains: &Domains) -> Vec<(i128, i128)> {
-    let mut ranges = vec![(0, 0); domains.len() + 1];
-    for at in (0..domains.len()).rev() {
-        let weights = domains.of(at).map(|symbol| i128::from(sum.weight(symbol)));
-        ranges[at] = (
-            ranges[at + 1].0 + weights.clone().min().unwrap_or(0),
-            ranges[at + 1].1 + weights.max().unwrap_or(0),
-        );
-    }
-    ranges
-}
-
-/// The state is the total so far, or `None` once every way to go on is within the range.
-pub(super) fn sum(sum: &Sum, domains: &Domains) -> impl Machine {
-    let (remaining, min, max) = (remaining_ranges(sum, domains), i128::from(sum.min), i128::from(sum.max));
-    let next = move |at: usize, total: &Option<i128>, symbol| {
-        let Some(total) = total.map(|total| total + i128::from(sum.weight(symbol))) else {
-            return Some(None);
-        };
-        let (least, most) = (total + remaining[at + 1].0, total + remaining[at + 1].1);
-        (most >= min && least <= max).then_some((least < min || most > max).then_some(total))
-    };
-    let accepts = move |total: &Option<i128>| total.is_none_or(|total| (min..=max).contains(&total));
-    Steps { symbols: domains.symbols(), start: Some(0), next, accepts }
-}
-
 /// The state is the last symbol and its run, counted only as far as matters.
 pub(super) fn stretch(stretch: &Stretch, domains: &Domains) -> impl Machine {
     let mut limits = vec![(1, usize::MAX); domains.symbols()];
@@ -168,6 +141,18 @@ pub(super) fn lex(strict: bool, symbols: usize) -> impl Machine {
     };
     let accepts = move |state: &Comparison| !strict || *state == Comparison::Less;
     Steps { symbols, start: Comparison::Equal, next, accepts }
+}
+
+/// The state is the first cell's symbol, for as long as it waits for company.
+pub(super) fn beside(listed: &[usize], symbols: usize) -> impl Machine {
+    let next = |at, waiting: &Option<usize>, symbol| {
+        Some(if at == 0 {
+            Some(symbol).filter(|own| listed.contains(own))
+        } else {
+            waiting.filter(|&own| own != symbol)
+        })
+    };
+    Steps { symbols, start: None, next, accepts: Option::is_none }
 }
 
 /// The words within the domains that the lists allow.

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::{Logic, Posting, Problem, remaining_ranges};
 use crate::base::{Guard, Result};
 use crate::circuit::{Circuit, Domains};
-use crate::model::{Need, Sum};
+use crate::model::Sum;
 
 /// The most gates for the rules of one row, and for those of all rows, as multiples of the circuit limit.
 const ROW_SHARE: f64 = 0.2;
@@ -29,6 +29,32 @@ pub(crate) struct Class {
     pub domains: Domains,
     /// By position and symbol.
     pub cell_costs: Vec<i64>,
+}
+
+/// A demand for an exact count of one symbol, with linear costs for a miss.
+#[derive(Clone, Copy)]
+pub(crate) struct Need {
+    pub symbol: usize,
+    pub position: usize,
+    pub count: usize,
+    pub under: Option<i64>,
+    pub over: Option<i64>,
+}
+
+impl Need {
+    pub fn penalty(&self, taken: usize) -> Option<i128> {
+        self.band().cost(taken as i128)
+    }
+
+    pub fn band(&self) -> crate::model::Band {
+        let count = self.count as i64;
+        crate::model::Band { min: count, max: count, under: self.under, over: self.over, is_squared: false }
+    }
+
+    /// Whether being both short and over at once could never pay.
+    pub fn is_convex(&self) -> bool {
+        self.under.zip(self.over).is_none_or(|(under, over)| under + over >= 0)
+    }
 }
 
 /// A need, with the classes whose rows count toward it.
@@ -92,9 +118,8 @@ impl RowModel {
             model.classes.push(class);
         }
         model.tie(problem);
-        let is_free = |need: &Need| need.under.unwrap_or(0) == 0 && need.over.unwrap_or(0) == 0;
         let is_costless = model.other_postings.iter().all(|posting| !posting.logic.has_costs())
-            && model.other_covers.iter().all(|cover| is_free(&cover.need));
+            && model.other_covers.iter().all(|cover| !cover.need.band.has_costs());
         Ok(is_costless.then_some(model))
     }
 
@@ -116,11 +141,12 @@ impl RowModel {
                     .all(|at| *at == [position])
                     .then(|| (position, classes.collect::<Arc<[usize]>>()))
             });
-            match column.clone() {
-                Some((position, classes)) => {
-                    self.ties.push(Tie { need: Need { position, ..cover.need }, classes })
-                }
-                None => self.other_covers.push(cover.clone()),
+            let crate::model::Band { min, max, under, over, is_squared } = cover.need.band;
+            match (column.clone(), &cover.need.key.symbols[..]) {
+                (Some((position, classes)), &[symbol]) if min == max && !is_squared => self
+                    .ties
+                    .push(Tie { need: Need { symbol, position, count: min as usize, under, over }, classes }),
+                _ => self.other_covers.push(cover.clone()),
             }
         }
         self.ties.sort_by_key(|tie| (tie.classes.clone(), tie.need.symbol, tie.need.position));
@@ -145,7 +171,7 @@ impl Class {
                 (posting.logic.circuits().iter().any(|c| !c.is_linear()), posting.logic.size())
             };
             match &*posting.logic {
-                Logic::Sum(sum) if *posting.cells == cells => sums.push(sum.clone()),
+                Logic::Sum(sum) if *posting.cells == cells && !sum.band.has_costs() => sums.push(sum.clone()),
                 Logic::Circuit(_)
                     if *posting.cells == cells && base.is_none_or(|base| rank(posting) > rank(base)) =>
                 {
@@ -171,11 +197,11 @@ impl Class {
             is_whole &= fold_in(&mut circuit, &posting.logic, &positions, &domains, budget, guard)?;
         }
         sums.retain(|sum| {
-            let (least, most) = remaining_ranges(sum, &domains)[0];
-            least < sum.min.into() || most > sum.max.into()
+            let (least, most) = remaining_ranges(&sum.weights, &domains)[0];
+            least < sum.band.min.into() || most > sum.band.max.into()
         });
         // Sums with two ends first: prices steer a search least well toward those.
-        sums.sort_by_key(|sum| sum.min == i64::MIN || sum.max == i64::MAX);
+        sums.sort_by_key(|sum| sum.band.min == i64::MIN || sum.band.max == i64::MAX);
         let (everywhere, is_linear): (Vec<usize>, _) = ((0..problem.length).collect(), circuit.is_linear());
         let mut left_out = vec![];
         for sum in sums {
@@ -184,7 +210,7 @@ impl Class {
             if !(has_room
                 && fold_in(&mut circuit, &Logic::Sum(sum.clone()), &everywhere, &domains, budget, guard)?)
             {
-                let (least, most) = remaining_ranges(&sum, &domains)[0];
+                let (least, most) = remaining_ranges(&sum.weights, &domains)[0];
                 let is_searchable = is_linear && least.abs().max(most.abs()) < 1 << 31;
                 is_whole &= is_searchable;
                 left_out.extend(is_searchable.then_some(sum));

@@ -6,7 +6,7 @@ use super::logic::{Logic, intersection};
 use super::machines::{self, Runs};
 use crate::base::{Error, Guard, Result};
 use crate::circuit::{Bnf, Circuit, Domains};
-use crate::model::{Distance, Rule, Soft, Sum};
+use crate::model::{Band, Distance, Rule, Soft, Sum};
 
 /// The most gates to spend on making one circuit of several parts, which buys GAC.
 const MERGE_BUDGET: usize = 500_000;
@@ -55,8 +55,9 @@ fn signed(rule: &Rule, holds: bool, domains: &Domains, guard: &Guard) -> Result<
         }
         Rule::Sum(sum) if holds => return Ok(Logic::Sum(sum.clone())),
         Rule::Sum(sum) => {
-            let below = sum.min.checked_sub(1).map(|max| Sum { min: i64::MIN, max, ..sum.clone() });
-            let above = sum.max.checked_add(1).map(|min| Sum { min, max: i64::MAX, ..sum.clone() });
+            let within = |min, max| Sum { weights: sum.weights.clone(), band: Band::hard(min, max) };
+            let below = sum.band.min.checked_sub(1).map(|max| within(i64::MIN, max));
+            let above = sum.band.max.checked_add(1).map(|min| within(min, i64::MAX));
             return any([below, above].into_iter().flatten().map(Logic::Sum).collect(), domains, guard);
         }
         Rule::AllDifferent if holds => return Ok(Logic::AllDifferent),

@@ -32,7 +32,8 @@ impl Problem {
                     _ if is_own => {
                         Part::Own(*logics.entry(Arc::as_ptr(&posting.logic)).or_insert(number), positions)
                     }
-                    Logic::Sum(_) | Logic::AllDifferent => {
+                    Logic::Beside(_) if posting.cells[0] / self.length == row => Part::Unique(row),
+                    Logic::Sum(_) | Logic::AllDifferent | Logic::Balance(..) | Logic::Beside(_) => {
                         positions.sort_unstable();
                         Part::Shared(index, positions)
                     }

@@ -1,5 +1,7 @@
 //! What a model says about how to show it. None of this changes its solutions.
 
+use chrono::NaiveDate;
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Presentation {
     /// Empty where the rows are only numbered.
@@ -14,6 +16,8 @@ pub(crate) struct Presentation {
 /// Positions as times of day.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Clock {
+    /// The date of the first position.
+    pub date: Option<NaiveDate>,
     /// Minutes after midnight.
     pub start: usize,
     pub minutes: usize,
@@ -23,6 +27,15 @@ impl Clock {
     pub fn time(self, position: usize) -> String {
         let minute = (self.start + position * self.minutes) % (24 * 60);
         format!("{:02}:{:02}", minute / 60, minute % 60)
+    }
+
+    /// The time, after its date where that is known: "Mon 1 Feb 06:00".
+    pub fn moment(self, position: usize) -> String {
+        let days = chrono::Days::new(((self.start + position * self.minutes) / (24 * 60)) as u64);
+        match self.date.and_then(|first| first.checked_add_days(days)) {
+            Some(date) => format!("{} {}", date.format("%a %-d %b"), self.time(position)),
+            None => self.time(position),
+        }
     }
 
     pub fn hours(self, slots: usize) -> f64 {
@@ -52,7 +65,7 @@ impl Presentation {
     /// "position 50", or "position 50 (12:15)".
     pub fn position_title(&self, position: usize) -> String {
         match self.clock {
-            Some(clock) => format!("position {} ({})", position + 1, clock.time(position)),
+            Some(clock) => format!("position {} ({})", position + 1, clock.moment(position)),
             None => format!("position {}", position + 1),
         }
     }

@@ -2,7 +2,8 @@
 
 use std::ops::RangeInclusive;
 
-use super::{Automaton, Grammar};
+use super::{Automaton, Band, Grammar};
+use crate::base::gcd;
 
 #[derive(Clone, Debug)]
 pub(crate) enum Rule {
@@ -39,23 +40,55 @@ pub(crate) enum Distance {
     Edit,
 }
 
-/// A weighted count of symbols, and its range. Missing ends are the extremes of `i64`.
-#[derive(Clone, Debug)]
+/// What each symbol adds to a total, as far as the last one that adds anything.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Weights(Vec<i64>);
+
+impl Weights {
+    pub fn new(terms: impl IntoIterator<Item = (usize, i64)>) -> Self {
+        let mut weights = vec![];
+        for (symbol, weight) in terms.into_iter().filter(|&(_, weight)| weight != 0) {
+            weights.resize(weights.len().max(symbol + 1), 0);
+            weights[symbol] = weight;
+        }
+        Weights(weights)
+    }
+
+    /// 1 for each of these symbols.
+    pub fn counting(symbols: &[usize]) -> Self {
+        Weights::new(symbols.iter().map(|&symbol| (symbol, 1)))
+    }
+
+    pub fn of(&self, symbol: usize) -> i64 {
+        self.0.get(symbol).copied().unwrap_or(0)
+    }
+
+    /// The symbols whose weight is not zero, each with that weight.
+    pub fn terms(&self) -> impl Iterator<Item = (usize, i64)> + Clone + use<'_> {
+        self.0.iter().copied().enumerate().filter(|&(_, weight)| weight != 0)
+    }
+
+    pub fn is_count(&self) -> bool {
+        self.terms().all(|(_, weight)| weight == 1)
+    }
+
+    /// The greatest number that divides every total.
+    pub fn unit(&self) -> i64 {
+        self.0.iter().fold(0, |unit, &weight| gcd(unit, weight)).max(1)
+    }
+}
+
+/// A weighted count of symbols, and its range.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Sum {
-    /// By symbol, as far as the last one with a weight.
-    pub weights: Vec<i64>,
-    pub min: i64,
-    pub max: i64,
+    pub weights: Weights,
+    pub band: Band,
 }
 
 impl Sum {
     /// The number of cells that take one symbol.
     pub fn count(symbol: usize, min: i64, max: i64) -> Self {
-        Sum { weights: (0..=symbol).map(|other| i64::from(other == symbol)).collect(), min, max }
-    }
-
-    pub fn weight(&self, symbol: usize) -> i64 {
-        self.weights.get(symbol).copied().unwrap_or(0)
+        Sum { weights: Weights::counting(&[symbol]), band: Band::hard(min, max) }
     }
 }
 
@@ -73,6 +106,7 @@ impl Rule {
             Rule::Automaton(automaton) | Rule::Ring(automaton) => automaton.has_costs(),
             Rule::And(parts) | Rule::Or(parts) => parts.iter().any(Rule::has_costs),
             Rule::Soft(soft) => soft.weight != 0,
+            Rule::Sum(sum) => sum.band.has_costs(),
             Rule::Wrap(rule) => rule.has_costs(),
             _ => false,
         }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use crate::base::plural;
-use crate::model::{Clock, Model, Outcome, Scope, Status, Word};
+use crate::model::{Clock, Model, Outcome, Status, Word};
 
 pub(super) struct Roster<'a> {
     pub model: &'a Model,
@@ -125,9 +125,10 @@ impl<'a> Roster<'a> {
 
     pub fn coverage(&self) -> Vec<Coverage> {
         let mut needed = BTreeMap::<usize, Vec<usize>>::new();
-        for (_, need) in self.model.needs().filter(|(constraint, _)| constraint.scope == Scope::EachRow) {
-            let counts = needed.entry(need.symbol).or_insert_with(|| vec![0; self.model.length]);
-            counts[need.position] = counts[need.position].max(need.count);
+        for (_, need) in self.model.needs().filter(|(constraint, _)| constraint.place.is_each_row()) {
+            let &[symbol] = &need.key.symbols[..] else { continue };
+            let counts = needed.entry(symbol).or_insert_with(|| vec![0; self.model.length]);
+            counts[need.position] = counts[need.position].max(need.band.min as usize);
         }
         let present = |symbol| {
             (0..self.model.length)

@@ -6,7 +6,7 @@ use super::bounds::Reporter;
 use super::{Search, SolveOptions, Solver};
 use crate::analyse::propagate;
 use crate::base::{Error, Guard, Result, plural};
-use crate::model::{Constraint, Kind, Model, Need, Rows, Scope, Status};
+use crate::model::{Constraint, Kind, Model, Need, Place, Rows, Scope, Status};
 
 /// How long one subset may take. One that takes longer is assumed to have a solution, which only makes the
 /// conflict larger than it need be.
@@ -16,10 +16,10 @@ const MOST_LISTED: usize = 24;
 
 /// A constraint, one of its rows, or one number of its demand.
 #[derive(Clone, Copy)]
-enum Requirement {
+enum Requirement<'a> {
     Whole(usize),
     Row(usize, usize),
-    Need(usize, Need),
+    Need(usize, &'a Need),
 }
 
 /// For a model that has no solution: requirements that conflict, one to a line, in the model's own terms.
@@ -49,36 +49,39 @@ struct Explainer<'a> {
     guard: &'a Guard,
 }
 
-impl Explainer<'_> {
+impl<'a> Explainer<'a> {
     fn staff(&self, rows: usize) -> String {
         plural(rows, if self.model.presentation.clock.is_some() { "employee" } else { "row" })
     }
 
     fn need(&self, constraint: usize, need: &Need) -> String {
-        let (model, exactly) = (self.model, if need.over.is_none() { "exactly " } else { "" });
-        let at = match model.presentation.clock.filter(|_| model.constraints[constraint].scope.is_rows()) {
-            Some(clock) => clock.time(need.position),
-            None => format!("position {}", need.position + 1),
+        let model = self.model;
+        let at =
+            match model.presentation.clock.filter(|_| model.constraints[constraint].place.is_whole_rows()) {
+                Some(clock) => clock.moment(need.position),
+                None => format!("position {}", need.position + 1),
+            };
+        let wanted = match need.band.limits() {
+            (min, max) if min == max => format!("exactly {min}"),
+            (min, i64::MAX) => min.to_string(),
+            (..=0, max) => format!("at most {max}"),
+            (min, max) => format!("at least {min} and at most {max}"),
         };
-        let how = if need.under.is_some() { "at most " } else { exactly };
-        format!("{} needs {how}{} at {at}", model.alphabet[need.symbol], need.count)
+        format!("{} needs {wanted} at {at}", need.key.name)
     }
 
     /// The usual causes, which need no search.
     fn plain_cause(&self) -> Result<Option<String>> {
         let model = self.model;
         let mut hard = vec![];
-        for (index, constraint) in
-            model.constraints.iter().enumerate().filter(|(_, c)| c.scope == Scope::EachRow)
+        for (index, constraint) in model.constraints.iter().enumerate().filter(|(_, c)| c.place.is_each_row())
         {
             let Kind::Demand(needs) = &constraint.kind else { continue };
-            hard.extend(
-                needs.iter().filter(|need| need.under.is_none() && need.count > 0).map(|need| (index, need)),
-            );
+            hard.extend(needs.iter().filter(|need| need.required() > 0).map(|need| (index, need)));
         }
         let title = |index: usize| &model.constraints[index].title;
         if let Rows::Fixed(rows) = model.rows
-            && let Some(&(index, need)) = hard.iter().find(|(_, need)| need.count > rows)
+            && let Some(&(index, need)) = hard.iter().find(|(_, need)| need.required() > rows)
         {
             return Ok(Some(format!(
                 "{}, with {} ({})",
@@ -89,7 +92,7 @@ impl Explainer<'_> {
         }
         for rules in (0..model.constraints.len()).filter(|_| !hard.is_empty()) {
             let constraint = &model.constraints[rules];
-            if constraint.scope != Scope::EachRow || !matches!(constraint.kind, Kind::Each(_)) {
+            if constraint.place.scope != Scope::EachRow || !matches!(constraint.kind, Kind::Each(_)) {
                 continue;
             }
             let Some(domains) = propagate(&self.submodel(&[Requirement::Whole(rules)]), 1, self.guard)?
@@ -103,11 +106,11 @@ impl Explainer<'_> {
                     title(index)
                 )));
             };
-            if let Some(&(index, need)) =
-                hard.iter().find(|(_, need)| !domains.allows(need.position, need.symbol))
-            {
+            if let Some(&(index, need)) = hard.iter().find(|(_, need)| {
+                need.key.symbols.iter().all(|&symbol| !domains.allows(need.position, symbol))
+            }) {
                 let place = match model.presentation.clock {
-                    Some(clock) => format!("day covers {}", clock.time(need.position)),
+                    Some(clock) => format!("day covers {}", clock.moment(need.position)),
                     None => format!("row covers position {}", need.position + 1),
                 };
                 return Ok(Some(format!(
@@ -121,16 +124,14 @@ impl Explainer<'_> {
         Ok(None)
     }
 
-    fn parts(&self, requirement: Requirement) -> Vec<Requirement> {
+    fn parts(&self, requirement: Requirement<'a>) -> Vec<Requirement<'a>> {
         let Requirement::Whole(index) = requirement else { return vec![requirement] };
         match &self.model.constraints[index] {
             Constraint { kind: Kind::Demand(needs), .. } => {
-                let hard = needs
-                    .iter()
-                    .filter(|need| (need.under.is_none() && need.count > 0) || need.over.is_none());
-                hard.map(|&need| Requirement::Need(index, need)).collect()
+                let hard = needs.iter().filter(|need| need.required() > 0 || need.band.limits().1 < i64::MAX);
+                hard.map(|need| Requirement::Need(index, need)).collect()
             }
-            Constraint { kind: Kind::Each(_), scope: Scope::Rows(rows), .. } => {
+            Constraint { kind: Kind::Each(_), place: Place { scope: Scope::Rows(rows), .. }, .. } => {
                 rows.iter().map(|&row| Requirement::Row(index, row)).collect()
             }
             _ => vec![requirement],
@@ -145,16 +146,19 @@ impl Explainer<'_> {
             let own = &self.model.constraints[index];
             let constraint = constraints.entry(index).or_insert_with(|| match requirement {
                 Requirement::Whole(_) => own.clone(),
-                Requirement::Row(..) => Constraint { scope: Scope::Rows(vec![]), ..own.clone() },
+                Requirement::Row(..) => Constraint {
+                    place: Place { scope: Scope::Rows(vec![]), every: own.place.every },
+                    ..own.clone()
+                },
                 Requirement::Need(..) => Constraint {
                     title: own.title.clone(),
-                    scope: own.scope.clone(),
+                    place: own.place.clone(),
                     kind: Kind::Demand(vec![]),
                 },
             });
-            match (requirement, &mut constraint.scope, &mut constraint.kind) {
+            match (requirement, &mut constraint.place.scope, &mut constraint.kind) {
                 (Requirement::Row(_, row), Scope::Rows(rows), _) => rows.push(row),
-                (Requirement::Need(_, need), _, Kind::Demand(needs)) => needs.push(need),
+                (Requirement::Need(_, need), _, Kind::Demand(needs)) => needs.push(need.clone()),
                 _ => {}
             }
         }
@@ -179,10 +183,10 @@ impl Explainer<'_> {
     /// Junker's QuickXplain: those of `open` that conflict, given `kept`. Together they must have no solution.
     fn shrink(
         &self,
-        kept: &[Requirement],
-        open: &[Requirement],
+        kept: &[Requirement<'a>],
+        open: &[Requirement<'a>],
         has_grown: bool,
-    ) -> Result<Vec<Requirement>> {
+    ) -> Result<Vec<Requirement<'a>>> {
         if has_grown && self.is_refuted(kept)? {
             return Ok(vec![]);
         }
@@ -209,7 +213,7 @@ impl Explainer<'_> {
                     format!("much of {}", model.constraints[index].title)
                 }
                 Requirement::Need(index, need) => {
-                    format!("{} ({})", self.need(index, &need), model.constraints[index].title)
+                    format!("{} ({})", self.need(index, need), model.constraints[index].title)
                 }
             });
         }

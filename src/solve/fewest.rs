@@ -4,46 +4,56 @@ use super::bounds::{Bounds, Goal, Incumbent, Known};
 use super::{Search, priced};
 use crate::base::{Guard, Result};
 use crate::lower::{Problem, RowModel};
-use crate::model::{Kind, Model, Need, Scope};
+use crate::model::{Kind, Model, Need, Place, Scope};
 
 /// The part of the time left that the row count may take, so that the cost gets a turn too.
 const SHARE_FOR_ROWS: f64 = 0.5;
 
-fn hard_needs(model: &Model) -> impl Iterator<Item = (&Scope, &Need)> {
+/// The needs on rows that somebody must meet, each with its place.
+fn hard_needs(model: &Model) -> impl Iterator<Item = (&Place, &Need)> {
     model
         .needs()
-        .filter(|(c, need)| c.scope.is_rows() && need.under.is_none())
-        .map(|(c, need)| (&c.scope, need))
+        .filter(|(c, need)| c.place.scope.is_rows() && need.required() > 0)
+        .map(|(c, need)| (&c.place, need))
+}
+
+fn window_count(place: &Place, length: usize) -> usize {
+    place.every.map_or(1, |every| every.count(length))
 }
 
 /// A row takes one symbol at a time, so there are at least as many as are needed at the busiest position.
 fn lowest_count(model: &Model) -> usize {
-    let mut most = rustc_hash::FxHashMap::default();
-    for (_, need) in hard_needs(model).filter(|(scope, _)| **scope == Scope::EachRow) {
-        let known = most.entry((need.position, need.symbol)).or_insert(0);
-        *known = need.count.max(*known);
+    let (mut by_symbol, mut largest) = (rustc_hash::FxHashMap::default(), 0);
+    for (place, need) in hard_needs(model).filter(|(place, _)| place.scope == Scope::EachRow) {
+        largest = largest.max(need.required() * window_count(place, model.length).min(1));
+        if let (&[symbol], None) = (&need.key.symbols[..], place.every) {
+            let known = by_symbol.entry((need.position, symbol)).or_insert(0);
+            *known = need.required().max(*known);
+        }
     }
     let mut needed = vec![0usize; model.length];
-    most.into_iter()
+    by_symbol
+        .into_iter()
         .for_each(|((position, _), count)| needed[position] = needed[position].saturating_add(count));
     // Only demand can make do with nobody.
-    needed.into_iter().max().unwrap_or(0).max(model.rows_named()).max(usize::from(!has_optional_rows(model)))
+    let has_optional_rows = model.needs().next().is_some() && is_separable(model);
+    needed.into_iter().fold(largest, usize::max).max(model.rows_named()).max(usize::from(!has_optional_rows))
 }
 
-fn is_across_rows(scope: &Scope) -> bool {
-    matches!(scope, Scope::EachColumn | Scope::Columns(_) | Scope::All)
+/// Whether a row that no scope names, and that meets no need, can be left out of any solution.
+fn is_separable(model: &Model) -> bool {
+    model.constraints.iter().all(|constraint| match constraint.place.scope {
+        Scope::EachColumn | Scope::Columns(_) | Scope::All => false,
+        Scope::EachRow => !matches!(constraint.kind, Kind::Beside(_)),
+        _ => true,
+    })
 }
 
-fn has_optional_rows(model: &Model) -> bool {
-    model.needs().next().is_some()
-        && !model.constraints.iter().any(|constraint| is_across_rows(&constraint.scope))
-}
-
-/// If there is a solution, there is one with at most this many rows: a row that meets no need can go.
+/// If there is a solution, there is one with at most this many rows.
 fn highest_count(model: &Model) -> Option<usize> {
-    let needed = hard_needs(model).fold(model.rows_named(), |sum, (_, need)| sum.saturating_add(need.count));
-    let is_separable = !model.constraints.iter().any(|constraint| is_across_rows(&constraint.scope));
-    is_separable.then_some(needed.clamp(1, 1 << 60))
+    let each = hard_needs(model)
+        .map(|(place, need)| need.required().saturating_mul(window_count(place, model.length)));
+    is_separable(model).then(|| each.fold(model.rows_named(), usize::saturating_add).clamp(1, 1 << 60))
 }
 
 impl Search<'_> {
@@ -98,7 +108,7 @@ impl Search<'_> {
         let are_alike = model
             .constraints
             .iter()
-            .all(|c| c.scope == Scope::EachRow && !matches!(c.kind, Kind::Lex { .. }));
+            .all(|c| c.place.scope == Scope::EachRow && matches!(c.kind, Kind::Each(_) | Kind::Demand(_)));
         let Some(highest) =
             highest_count(model).filter(|_| self.uses_prices() && are_alike && model.rows_named() == 0)
         else {
@@ -144,12 +154,13 @@ impl Search<'_> {
             .model
             .constraints
             .iter()
-            .filter(|c| c.scope == Scope::EachRow && matches!(c.kind, Kind::Each(_)));
+            .filter(|c| c.place.scope == Scope::EachRow && matches!(c.kind, Kind::Each(_)));
         let one_row = Model { constraints: for_each_row.cloned().collect(), ..self.model.bare() };
         let supported = crate::analyse::propagate(&one_row, 1, guard)?;
         Ok(supported.is_none_or(|domains| {
-            hard_needs(self.model)
-                .any(|(_, need)| need.count > 0 && !domains.allows(need.position, need.symbol))
+            hard_needs(self.model).filter(|(place, _)| place.every.is_none()).any(|(_, need)| {
+                need.key.symbols.iter().all(|&symbol| !domains.allows(need.position, symbol))
+            })
         }))
     }
 }

@@ -18,7 +18,10 @@ fn random_matrix(rng: &mut Rng) -> Matrix {
     let mut matrix = Matrix::new(symbols, rows, length);
     for _ in 0..rng.usize(1..5) {
         let scope = matrix.random_scope(rng);
-        match rng.usize(..8) {
+        let scope = if rng.usize(..4) == 0 { scope.in_random_windows(rng) } else { scope };
+        match rng.usize(..10) {
+            8 => matrix.balance(rng, scope),
+            9 => matrix.beside(rng, scope),
             0 => matrix.lex(rng.bool(), scope),
             1 | 2 => matrix.demand(rng, scope),
             3 | 4 => matrix.costs(rng, scope),
@@ -30,7 +33,7 @@ fn random_matrix(rng: &mut Rng) -> Matrix {
 
 #[test]
 fn random_matrices() {
-    assert_mixed(400, random_matrix);
+    assert_mixed(700, random_matrix);
 }
 
 /// Ordering the rows may lose solutions, but only ones that are another's rows in a different order.

@@ -1,5 +1,6 @@
 //! What the tests share: a brute-force oracle, random instances, a small SAT solver, and the command line.
 
+pub mod band;
 pub mod cnf;
 pub mod grammar;
 pub mod matrix;

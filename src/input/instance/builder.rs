@@ -42,7 +42,24 @@ impl Constraint {
         Constraint(json!({"among": {"symbols": symbols, "min": range.start(), "max": range.end()}}))
     }
 
-    /// At each position, at least that many rows take `symbol`.
+    /// The weights of the cells' symbols add up to a value in `range`.
+    pub fn linear(weights: &[(&str, i64)], range: RangeInclusive<i64>) -> Self {
+        Constraint(json!({"linear": {"weights": table(weights), "min": range.start(), "max": range.end()}}))
+    }
+
+    /// The sequences' weighted counts differ by at most `max`, and `weight` times their spread is a cost.
+    pub fn balance(weights: &[(&str, i64)], max: Option<usize>, weight: i64) -> Self {
+        let mut balance = json!({"balance": {"weights": table(weights)}, "weight": weight});
+        max.into_iter().for_each(|max| balance["max"] = max.into());
+        Constraint(balance)
+    }
+
+    /// Wherever the first sequence takes one of `symbols`, one of the others takes the same.
+    pub fn beside(symbols: &[&str]) -> Self {
+        Constraint(json!({"beside": symbols}))
+    }
+
+    /// At each position, at least that many rows take `symbol`, which may also name a set.
     pub fn demand(symbol: &str, counts: &[usize]) -> Self {
         Constraint(json!({"demand": {symbol: counts}}))
     }
@@ -64,6 +81,44 @@ impl Constraint {
         self
     }
 
+    /// Applies the constraint to each window of `length` cells. Windows start `step` apart.
+    #[must_use]
+    pub fn every(mut self, length: usize, step: usize) -> Self {
+        self.0["every"] = json!({"length": length, "step": step});
+        self
+    }
+
+    /// For a demand: at each position, at most that many rows take `symbol`. `None` is no maximum.
+    #[must_use]
+    pub fn at_most(mut self, symbol: &str, counts: &[Option<usize>]) -> Self {
+        if !self.0["max"].is_object() {
+            self.0["max"] = json!({});
+        }
+        self.0["max"][symbol] = json!(counts);
+        self
+    }
+
+    /// For a demand, an `among` or a `linear`: allows a shortfall, at this cost for each unit.
+    #[must_use]
+    pub fn under(mut self, cost: i64) -> Self {
+        self.0["under"] = cost.into();
+        self
+    }
+
+    /// Like [`Constraint::under`], for an excess.
+    #[must_use]
+    pub fn over(mut self, cost: i64) -> Self {
+        self.0["over"] = cost.into();
+        self
+    }
+
+    /// Makes a shortfall or an excess of k cost k² times as much.
+    #[must_use]
+    pub fn squared(mut self) -> Self {
+        self.0["squared"] = true.into();
+        self
+    }
+
     /// Names the constraint in messages.
     #[must_use]
     pub fn named(mut self, name: &str) -> Self {
@@ -78,6 +133,10 @@ impl std::ops::Not for Constraint {
     fn not(self) -> Self {
         Constraint(json!({"not": self.0}))
     }
+}
+
+fn table(entries: &[(&str, i64)]) -> Map<String, Value> {
+    entries.iter().map(|&(symbol, number)| (symbol.to_owned(), number.into())).collect()
 }
 
 fn scope_json(scope: Scope) -> Value {
@@ -127,7 +186,7 @@ impl Instance {
         self
     }
 
-    /// Declares a set of symbols, for grammars to use.
+    /// Declares a set of symbols, for grammars and demand to use.
     pub fn set(mut self, name: &str, symbols: &[&str]) -> Self {
         self.source["sets"][name] = symbols.into();
         self
@@ -140,6 +199,13 @@ impl Instance {
         self
     }
 
+    /// Shows positions as times: `minutes` each, from `start` (`"06:00"`) on `date` (`"2027-02-01"`).
+    pub fn clock(mut self, date: Option<&str>, start: &str, minutes: usize) -> Self {
+        self.source["clock"] = json!({"start": start, "minutes": minutes});
+        date.into_iter().for_each(|date| self.source["clock"]["date"] = date.into());
+        self
+    }
+
     /// Adds a constraint.
     pub fn require(self, constraint: Constraint) -> Self {
         self.push("constraints", constraint.0)
@@ -147,8 +213,7 @@ impl Instance {
 
     /// Adds to the objective a cost for each cell of `scope` that takes one of these symbols.
     pub fn minimize(self, costs: &[(&str, i64)], scope: Scope) -> Self {
-        let costs: Map<_, _> = costs.iter().map(|&(symbol, cost)| (symbol.to_owned(), cost.into())).collect();
-        self.push("minimize", json!({"costs": costs, "on": scope_json(scope)}))
+        self.push("minimize", json!({"costs": table(costs), "on": scope_json(scope)}))
     }
 
     /// Replaces the default limits.

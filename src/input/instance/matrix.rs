@@ -3,7 +3,9 @@
 use super::Reader;
 use crate::base::{Limit, Result, hint, plural};
 use crate::input::json::Node;
-use crate::model::{Amount, Rows, Scope};
+use crate::model::{Amount, Every, Place, Rows, Scope};
+
+const NO_FIXED_LENGTH: &str = "with rows \"min\", a sequence across rows has no fixed length";
 
 /// The length of the sequences that a constraint is about.
 #[derive(Clone, Copy)]
@@ -24,8 +26,17 @@ impl Extent {
                 "the list has length {}, but the sequence has length {length}; give one entry for each position",
                 items.len()
             ))),
-            Extent::Open => Err(node.fail("with rows \"min\", a sequence across rows has no fixed length")),
+            Extent::Open => Err(node.fail(NO_FIXED_LENGTH)),
             _ => Ok(items),
+        }
+    }
+
+    /// Like [`Extent::list`], but one entry may stand for the same at every position.
+    pub fn list_or_one<T: Clone>(self, node: Node, item: impl Fn(Node) -> Result<T>) -> Result<Vec<T>> {
+        match self {
+            _ if node.value.is_array() => self.list(node, item),
+            Extent::Known(length) => Ok(vec![item(node)?; length]),
+            _ => Err(node.fail(NO_FIXED_LENGTH)),
         }
     }
 }
@@ -55,8 +66,34 @@ impl Reader<'_> {
         }
     }
 
-    /// The `on` of a constraint or a cost.
-    pub(super) fn scope(&self, owner: Node) -> Result<(Scope, Extent)> {
+    /// The `on` and the `every` of a constraint or a cost.
+    pub(super) fn place(&mut self, owner: Node) -> Result<(Place, Extent)> {
+        let (scope, whole) = self.scope(owner)?;
+        let every = owner.get("every").map(|node| self.every(node, whole)).transpose()?;
+        Ok((Place { scope, every }, every.map_or(whole, |every| Extent::Known(every.length))))
+    }
+
+    fn every(&mut self, node: Node, whole: Extent) -> Result<Every> {
+        let size = |node: Node| match node.limited(Limit::Length, self.limits)? {
+            ..=0 => Err(node.expected("a number from 1 up")),
+            size => Ok(size as usize),
+        };
+        let length = size(node.allow(&["length", "step"])?.require("length")?)?;
+        let every = Every { length, step: node.get("step").map_or(Ok(length), size)? };
+        if let Extent::Known(cells) = whole {
+            let what = format_args!("the number of cells in all windows");
+            let checked = self.limits.check(Limit::Circuit, every.count(cells).saturating_mul(length), what);
+            checked.map_err(|error| error.at_path(&node.path()))?;
+            if length > cells {
+                let cause =
+                    format!("no window of {length} fits in a sequence of {cells}, so this does nothing");
+                self.vocabulary.warnings.push(format!("{}: {cause}", node.path()));
+            }
+        }
+        Ok(every)
+    }
+
+    fn scope(&self, owner: Node) -> Result<(Scope, Extent)> {
         let scope = match owner.get("on") {
             None => Scope::EachRow,
             Some(on) if on.value.is_string() => on

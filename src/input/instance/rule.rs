@@ -1,6 +1,6 @@
 //! Reads constraints on one sequence.
 
-use super::constraint::kind_of;
+use super::constraint::{is_squared, kind_of};
 use super::matrix::Extent;
 use super::{Reader, optional_entries};
 use crate::base::{Limit, Limits, Result};
@@ -8,7 +8,7 @@ use crate::input::json::Node;
 use crate::input::language::names::Vocabulary;
 use crate::input::language::{automaton, grammar};
 use crate::input::text;
-use crate::model::{Automaton, Distance, Rule, Soft, Stretch, Sum};
+use crate::model::{Automaton, Band, Distance, Rule, Soft, Stretch, Sum, Weights};
 
 impl Reader<'_> {
     pub(super) fn rule(&mut self, node: Node, extent: Extent) -> Result<Rule> {
@@ -27,14 +27,11 @@ impl Reader<'_> {
             "cyclic" => self.cyclic(node, value, extent)?,
             "among" => {
                 let symbols = self.symbols(value.allow(&["symbols", "min", "max"])?.require("symbols")?)?;
-                sum(value, symbols.into_iter().map(|symbol| (symbol, 1)).collect())?
+                Rule::Sum(Sum { weights: Weights::counting(&symbols), band: self.band(node, value)? })
             }
             "linear" => {
-                let table = value.allow(&["weights", "min", "max"])?.require("weights")?;
-                let weights = table.entries()?.map(|(name, weight)| {
-                    Ok((self.named_symbol(name, table)?, weight.limited(Limit::Cost, self.limits)?))
-                });
-                sum(value, weights.collect::<Result<_>>()?)?
+                let weights = self.weights(value.allow(&["weights", "min", "max"])?.require("weights")?)?;
+                Rule::Sum(Sum { weights, band: self.band(node, value)? })
             }
             "stretch" => Rule::Stretch(self.stretch(value)?),
             "contiguity" => Rule::Contiguity(self.symbol(value)?),
@@ -54,12 +51,13 @@ impl Reader<'_> {
     }
 
     fn part(&mut self, node: Node, extent: Extent) -> Result<Rule> {
-        match node.get("on") {
-            Some(on) => {
-                Err(on.fail("a nested constraint is on the sequences of the outermost; put \"on\" there"))
+        for key in ["on", "every"] {
+            if let Some(place) = node.get(key) {
+                let cause = "a nested constraint is on the sequences of the outermost";
+                return Err(place.fail(format!("{cause}; put \"{key}\" there")));
             }
-            None => self.rule(node, extent),
         }
+        self.rule(node, extent)
     }
 
     fn costless_part(&mut self, node: Node, extent: Extent, under: &str) -> Result<Rule> {
@@ -112,13 +110,11 @@ impl Reader<'_> {
         let distances = [("hamming", Distance::Hamming), ("edit", Distance::Edit)];
         let distance = node.get("distance").map_or(Ok(Distance::Hamming), |name| name.choice(&distances))?;
         let extent = if distance == Distance::Edit { Extent::Any } else { extent };
-        let weight =
-            node.get("weight").map(|weight| weight.natural().and(weight.limited(Limit::Cost, self.limits)));
         Ok(Rule::Soft(Box::new(Soft {
             rule: self.costless_part(inner, extent, "\"soft\"")?,
             distance,
             max: node.get("max").map(Node::natural).transpose()?,
-            weight: weight.transpose()?.unwrap_or(0),
+            weight: self.weight(node)?,
         })))
     }
 
@@ -136,10 +132,24 @@ impl Reader<'_> {
                 Rule::Ring(self.automaton(inner, true)?)
             }
             _ => match kind_of(inner)? {
-                ("automaton", text) if inner.get("on").is_none() => Rule::Ring(self.automaton(text, true)?),
+                ("automaton", text) if inner.get("on").or(inner.get("every")).is_none() => {
+                    Rule::Ring(self.automaton(text, true)?)
+                }
                 _ => return Err(inner.fail("a \"ring\" is about states, so it needs a plain \"automaton\"")),
             },
         })
+    }
+
+    /// The range of an `among` or a `linear`, with the costs beside it.
+    fn band(&self, node: Node, range: Node) -> Result<Band> {
+        // A miss that is free is the same as no limit.
+        let side = |end: &str, cost: &str, open: i64| -> Result<(i64, Option<i64>)> {
+            let cost = node.get(cost).map(|cost| cost.limited(Limit::Cost, self.limits)).transpose()?;
+            let end = range.get(end).map_or(Ok(open), Node::integer)?;
+            Ok(if cost == Some(0) { (open, None) } else { (end, cost) })
+        };
+        let ((min, under), (max, over)) = (side("min", "under", i64::MIN)?, side("max", "over", i64::MAX)?);
+        Ok(Band { min, max, under, over, is_squared: is_squared(node)? })
     }
 
     fn stretch(&mut self, node: Node) -> Result<Stretch> {
@@ -160,12 +170,4 @@ impl Reader<'_> {
         });
         Ok(Stretch { lengths, changes: changes.transpose()? })
     }
-}
-
-fn sum(node: Node, terms: Vec<(usize, i64)>) -> Result<Rule> {
-    let mut weights = vec![0; terms.iter().map(|&(symbol, _)| symbol + 1).max().unwrap_or(0)];
-    terms.into_iter().for_each(|(symbol, weight)| weights[symbol] = weight);
-    let min = node.get("min").map_or(Ok(i64::MIN), Node::integer)?;
-    let max = node.get("max").map_or(Ok(i64::MAX), Node::integer)?;
-    Ok(Rule::Sum(Sum { weights, min, max }))
 }

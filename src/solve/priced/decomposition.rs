@@ -10,8 +10,9 @@ use std::sync::Arc;
 
 use crate::base::{Guard, Result};
 use crate::circuit::{Circuit, Domains};
+use crate::lower::SimpleNeed as Need;
 use crate::lower::{Class, RowModel};
-use crate::model::{Need, Sum};
+use crate::model::Sum;
 
 /// Prices are whole multiples of one over this, or of a larger fraction where costs are huge.
 const FINEST_SCALE: i64 = 1 << 24;

@@ -17,7 +17,7 @@ use super::decomposition::{Column, Decomposition};
 use super::tuning::beam::{NARROW, WIDE};
 use crate::base::{Result, Worker};
 use crate::circuit::{DEAD, NEVER, Pricing};
-use crate::model::Need;
+use crate::lower::SimpleNeed as Need;
 
 /// What a block answers to some prices.
 pub(super) struct Cheapest {

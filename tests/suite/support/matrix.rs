@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use fastrand::Rng;
 use serde_json::{Value, json};
 
+use super::band::Misses;
 use super::grammar::WINDOW;
 use super::rule::{Rule, Setting};
 use super::{NAMES, Word, words};
@@ -20,8 +21,32 @@ pub struct Matrix {
     parts: Vec<Part>,
 }
 
-/// An `on`, and the cells of its sequences.
-pub type Scope = (Value, Vec<Vec<usize>>);
+/// An `on` and an `every`, with the cells of the sequences in each window.
+pub struct Scope {
+    keys: Value,
+    families: Vec<Vec<Vec<usize>>>,
+}
+
+impl Scope {
+    fn new(on: Value, sequences: Vec<Vec<usize>>) -> Self {
+        Scope { keys: json!({"on": on}), families: vec![sequences] }
+    }
+
+    fn length(&self) -> usize {
+        self.families[0][0].len()
+    }
+
+    pub fn in_random_windows(mut self, rng: &mut Rng) -> Self {
+        let (length, step) = (rng.usize(1..=self.length()), rng.usize(1..3));
+        self.keys["every"] =
+            if step == length { json!({"length": length}) } else { json!({"length": length, "step": step}) };
+        let family = |start: usize| {
+            self.families[0].iter().map(|cells| cells[start..start + length].to_vec()).collect()
+        };
+        let families = (0..=self.length() - length).step_by(step).map(family).collect();
+        Scope { keys: self.keys, families }
+    }
+}
 
 fn read(cells: &[usize], sequences: &[Vec<usize>]) -> Vec<Word> {
     sequences.iter().map(|sequence| sequence.iter().map(|&cell| cells[cell]).collect()).collect()
@@ -39,7 +64,7 @@ impl Matrix {
     pub fn setting(&self, scope: &Scope, has_costs: bool) -> Setting {
         Setting {
             symbols: self.symbols,
-            length: scope.1[0].len(),
+            length: scope.length(),
             has_costs,
             has_window: self.length >= WINDOW[1],
         }
@@ -51,7 +76,10 @@ impl Matrix {
         } else {
             json!({"rows": rows.iter().map(|row| row + 1).collect::<Vec<_>>()})
         };
-        (on, rows.iter().map(|row| (row * self.length..(row + 1) * self.length).collect()).collect())
+        Scope::new(
+            on,
+            rows.iter().map(|row| (row * self.length..(row + 1) * self.length).collect()).collect(),
+        )
     }
 
     pub fn each_row(&self) -> Scope {
@@ -61,10 +89,10 @@ impl Matrix {
     pub fn random_scope(&self, rng: &mut Rng) -> Scope {
         let (rows, length) = (self.rows, self.length);
         let column = |at: usize| (0..rows).map(|row| row * length + at).collect();
-        match rng.usize(..8) {
+        let (on, sequences) = match rng.usize(..8) {
             0 => (json!("columns"), (0..length).map(column).collect()),
             1 if rows * length <= 4 => (json!("all"), vec![(0..rows * length).collect()]),
-            2 => self.on_rows(&[rng.usize(..rows)]),
+            2 => return self.on_rows(&[rng.usize(..rows)]),
             3 => (json!({"columns": [length]}), vec![column(length - 1)]),
             4 | 5 => {
                 let cells: Vec<usize> = (0..rng.usize(1..5)).map(|_| rng.usize(..rows * length)).collect();
@@ -73,20 +101,22 @@ impl Matrix {
                     vec![cells],
                 )
             }
-            _ => self.each_row(),
-        }
+            _ => return self.each_row(),
+        };
+        Scope::new(on, sequences)
     }
 
     fn push(
         &mut self,
         key: &str,
         mut json: Value,
-        (on, sequences): Scope,
+        Scope { keys, families }: Scope,
         cost: impl Fn(&[Word]) -> Option<i64> + 'static,
     ) {
-        json["on"] = on;
+        json.as_object_mut().unwrap().extend(keys.as_object().unwrap().clone());
         self.json[key].as_array_mut().unwrap().push(json);
-        self.parts.push(Box::new(move |cells| cost(&read(cells, &sequences))));
+        self.parts
+            .push(Box::new(move |cells| families.iter().map(|family| cost(&read(cells, family))).sum()));
     }
 
     pub fn require(&mut self, rule: Rule, scope: Scope) {
@@ -106,7 +136,7 @@ impl Matrix {
 
     pub fn costs(&mut self, rng: &mut Rng, scope: Scope) {
         let (symbol, size) = (rng.usize(..self.symbols), [1, 1, 1, 1000, 1_000_000_007][rng.usize(..5)]);
-        let costs: Vec<i64> = scope.1[0].iter().map(|_| rng.i64(-2 * size..5 * size)).collect();
+        let costs: Vec<i64> = (0..scope.length()).map(|_| rng.i64(-2 * size..5 * size)).collect();
         let costs = if rng.bool() { vec![costs[0]; costs.len()] } else { costs };
         self.push("minimize", json!({"costs": {NAMES[symbol]: costs}}), scope, move |words| {
             Some(
@@ -120,25 +150,65 @@ impl Matrix {
         });
     }
 
+    /// For one symbol or for a set, and perhaps with a maximum.
     pub fn demand(&mut self, rng: &mut Rng, scope: Scope) {
-        let (symbol, exact, most) =
-            (rng.usize(..self.symbols), rng.usize(..4) == 0, scope.1.len().div_ceil(2));
-        let needs: Vec<i64> = scope.1[0].iter().map(|_| rng.i64(0..=most as i64)).collect();
-        let (under, over) = (rng.bool().then(|| rng.i64(-1..9)), rng.bool().then(|| rng.i64(-1..4)));
-        let mut json = json!({"demand": {NAMES[symbol]: needs}, "exact": exact});
-        for (key, cost) in [("under", under), ("over", over)].into_iter().filter(|(_, cost)| cost.is_some()) {
-            json[key] = json!({NAMES[symbol]: cost});
+        let mut counted = vec![rng.usize(..self.symbols)];
+        let mut key = NAMES[counted[0]].to_owned();
+        if rng.usize(..3) == 0 {
+            (counted, key) = (self.random_subset(rng), format!("set{}", self.parts.len()));
+            self.json["sets"][&key] = counted.iter().map(|&symbol| NAMES[symbol]).collect();
+        }
+        let (exact, most, is_even) =
+            (rng.usize(..4) == 0, scope.families[0].len().div_ceil(2) as i64, rng.usize(..4) == 0);
+        let mut minima: Vec<i64> = (0..scope.length()).map(|_| rng.i64(0..=most)).collect();
+        let mut json = json!({"demand": {&key: minima}, "exact": exact});
+        if is_even {
+            minima = vec![minima[0]; minima.len()];
+            json["demand"][&key] = minima[0].into();
+        }
+        let mut misses = Misses::random(rng);
+        json = misses.beside(json);
+        let mut maxima: Vec<Option<i64>> = minima.iter().copied().map(Some).collect();
+        if rng.usize(..3) == 0 {
+            maxima.iter_mut().for_each(|max| *max = (rng.usize(..4) > 0).then(|| rng.i64(0..=most + 1)));
+            json["max"] = json!({&key: maxima});
+        } else if !exact {
+            misses.over = misses.over.or(Some(0));
         }
         self.push("constraints", json, scope, move |words| {
-            let each = needs.iter().enumerate().map(|(at, need)| {
-                match words.iter().filter(|word| word[at] == symbol).count() as i64 - need {
-                    0 => Some(0),
-                    extra @ 1.. => Some(extra * over.or((!exact).then_some(0))?),
-                    short => Some(-short * under?),
-                }
-            });
-            each.sum()
+            let count = |at: usize| words.iter().filter(|word| counted.contains(&word[at])).count() as i64;
+            (0..minima.len())
+                .map(|at| misses.cost(count(at), minima[at], maxima[at].unwrap_or(i64::MAX)))
+                .sum()
         });
+    }
+
+    pub fn balance(&mut self, rng: &mut Rng, scope: Scope) {
+        let size = [1, 1, 2, 41][rng.usize(..4)];
+        let weights: Vec<i64> = (0..self.symbols).map(|_| rng.i64(-size..=2 * size)).collect();
+        let (max, weight) = (rng.bool().then(|| rng.i64(0..=2 * size)), rng.i64(0..4));
+        let table: serde_json::Map<_, _> =
+            NAMES.iter().zip(&weights).map(|(name, w)| (name.to_string(), json!(w))).collect();
+        let mut json = json!({"balance": {"weights": table}, "weight": weight});
+        max.into_iter().for_each(|max| json["max"] = max.into());
+        self.push("constraints", json, scope, move |words| {
+            let totals = words.iter().map(|word| word.iter().map(|&symbol| weights[symbol]).sum::<i64>());
+            let spread = totals.clone().max()? - totals.min()?;
+            max.is_none_or(|max| spread <= max).then_some(weight * spread)
+        });
+    }
+
+    pub fn beside(&mut self, rng: &mut Rng, scope: Scope) {
+        let listed = self.random_subset(rng);
+        let json = json!({"beside": listed.iter().map(|&symbol| NAMES[symbol]).collect::<Vec<_>>()});
+        self.push("constraints", json, scope, move |words| {
+            let has_company = |at: usize| words[1..].iter().any(|other| other[at] == words[0][at]);
+            (0..words[0].len()).all(|at| !listed.contains(&words[0][at]) || has_company(at)).then_some(0)
+        });
+    }
+
+    fn random_subset(&self, rng: &mut Rng) -> Vec<usize> {
+        (0..self.symbols).filter(|_| rng.bool()).collect()
     }
 
     pub fn cost(&self, cells: &[usize]) -> Option<i64> {

@@ -7,6 +7,7 @@ use std::rc::Rc;
 use fastrand::Rng;
 use serde_json::{Value, json};
 
+use super::band::Misses;
 use super::grammar::{Flavour, Grammar};
 use super::{NAMES, Word, words};
 
@@ -91,6 +92,8 @@ impl Rule {
     ) -> Self {
         let (Setting { symbols, length, .. }, costless) = (setting, Setting { has_costs: false, ..setting });
         let subset = |rng: &mut Rng| (0..symbols).filter(|_| rng.usize(..3) > 0).collect::<Vec<_>>();
+        let is_soft = setting.has_costs && ["among", "linear"].contains(&kind) && rng.bool();
+        let misses = if is_soft { Misses::random(rng) } else { Misses::FORBIDDEN };
         match kind {
             "grammar" | "regex" => {
                 let names = if kind == "regex" { 0 } else { rng.usize(1..4) };
@@ -119,8 +122,12 @@ impl Rule {
                 let (counted, min) = (subset(rng), rng.usize(..=length / 2 + 1));
                 let max = min + rng.usize(..3);
                 let json = json!({"among": {"symbols": names(&counted), "min": min, "max": max}});
-                Rule::test(json, move |word| {
-                    (min..=max).contains(&word.iter().filter(|s| counted.contains(s)).count())
+                Rule::new(misses.beside(json), move |word| {
+                    misses.cost(
+                        word.iter().filter(|s| counted.contains(s)).count() as i64,
+                        min as i64,
+                        max as i64,
+                    )
                 })
             }
             "linear" => {
@@ -131,7 +138,9 @@ impl Rule {
                 let table: serde_json::Map<_, _> =
                     NAMES.iter().zip(&weights).map(|(name, w)| (name.to_string(), json!(w))).collect();
                 let json = json!({"linear": {"weights": table, "min": min, "max": max}});
-                Rule::test(json, move |word| (min..=max).contains(&word.iter().map(|&s| weights[s]).sum()))
+                Rule::new(misses.beside(json), move |word| {
+                    misses.cost(word.iter().map(|&s| weights[s]).sum(), min, max)
+                })
             }
             "stretch" => stretch(rng, symbols),
             "contiguity" => {

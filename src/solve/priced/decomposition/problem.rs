@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::Decomposition;
 use crate::circuit::Domains;
 use crate::lower::{Cover, Logic, Posting, Problem, RowModel};
+use crate::model::{Key, Need};
 
 impl Decomposition {
     /// The same thing as a problem to encode, together with what `model` leaves out. Its objective lacks the offset.
@@ -45,7 +46,11 @@ impl Decomposition {
         problem.covers.extend(self.needs.iter().zip(cells_of_need).map(|(&need, cells)| Cover {
             constraint: 0,
             cells: cells.into(),
-            need,
+            need: Need {
+                key: Arc::new(Key { name: String::new(), symbols: vec![need.symbol] }),
+                position: need.position,
+                band: need.band(),
+            },
         }));
         problem
     }

@@ -60,24 +60,26 @@ struct Label {
 impl Beam {
     pub fn new(block: &Block) -> Self {
         let symbols = 0..block.circuit.symbols;
-        let budget = |sum| {
-            let remaining: Vec<_> = remaining_ranges(sum, &block.domains)
+        let budget = |sum: &crate::model::Sum| {
+            let remaining: Vec<_> = remaining_ranges(&sum.weights, &block.domains)
                 .into_iter()
                 .map(|(a, b)| (a as i64, b as i64))
                 .collect();
             let granularity =
-                symbols.clone().map(|symbol| sum.weight(symbol).abs()).max().unwrap_or(1).max(1) as f64;
+                symbols.clone().map(|symbol| sum.weights.of(symbol).abs()).max().unwrap_or(1).max(1) as f64;
             let (least, most) = remaining[0];
             Budget {
-                min: sum.min.clamp(least, most + 1),
-                max: sum.max.clamp(least - 1, most),
+                min: sum.band.min.clamp(least, most + 1),
+                max: sum.band.max.clamp(least - 1, most),
                 remaining,
                 granularity,
                 multiplier: 0,
             }
         };
-        let weights =
-            symbols.clone().flat_map(|symbol| block.sums.iter().map(move |sum| sum.weight(symbol))).collect();
+        let weights = symbols
+            .clone()
+            .flat_map(|symbol| block.sums.iter().map(move |sum| sum.weights.of(symbol)))
+            .collect();
         Beam {
             budgets: block.sums.iter().map(budget).collect(),
             weights,

@@ -1,0 +1,69 @@
+//! Judges the constraints that relate several sequences.
+
+use super::judgement::{Breach, Miss, charge};
+use super::verdict::Report;
+use crate::model::{Balance, Constraint, Need, Word};
+
+/// Sequences of one length, with the words that they spell.
+#[derive(Clone, Copy)]
+pub(super) struct Family<'a> {
+    pub constraint: &'a Constraint,
+    pub sequences: &'a [Vec<usize>],
+    pub words: &'a [Word],
+    pub alphabet: &'a [String],
+}
+
+impl Family<'_> {
+    pub fn lex(self, strict: bool, report: &mut Report) {
+        for (pair, sequence) in self.words.windows(2).zip(self.sequences.iter().skip(1)) {
+            if pair[0] > pair[1] || (strict && pair[0] == pair[1]) {
+                let at = pair[0].iter().zip(&pair[1]).position(|(a, b)| a != b);
+                let cause = "the sequence does not come after the one before it".into();
+                report.breach(self.constraint, sequence, Breach { at, cause });
+            }
+        }
+    }
+
+    pub fn demand(self, Need { key, position, band }: &Need, report: &mut Report) {
+        let have = self.words.iter().filter(|word| key.symbols.contains(&word[*position])).count();
+        let wanted = match charge(band, have as i128) {
+            Ok(cost) => return report.cost += cost,
+            Err(Miss::Under) => band.min.to_string(),
+            Err(Miss::Over) if band.min == band.max => format!("exactly {}", band.max),
+            Err(Miss::Over) => format!("at most {}", band.max),
+        };
+        let what =
+            format!("{} is broken: {} needs {wanted}, and has {have}", self.constraint.title, key.name);
+        if self.constraint.place.scope.is_rows() {
+            let in_row = self.sequences.first().map(|cells| cells[*position] % report.model.length);
+            report.add(None, in_row.or(Some(*position)), what);
+        } else {
+            report.add(None, None, format!("{what} at place {} of its sequences", position + 1));
+        }
+    }
+
+    pub fn balance(self, balance: &Balance, report: &mut Report) {
+        let total =
+            |word: &Word| word.iter().map(|&symbol| i128::from(balance.weights.of(symbol))).sum::<i128>();
+        let totals = self.words.iter().map(total).zip(self.sequences);
+        let (Some((least, _)), Some((most, sequence))) = (totals.clone().min(), totals.max()) else { return };
+        match balance.max {
+            Some(max) if most - least > max.into() => {
+                let cause =
+                    format!("the total is {most} and another is {least}, but they may differ by {max}");
+                report.breach(self.constraint, sequence, Breach { at: None, cause });
+            }
+            _ => report.cost += (most - least) * i128::from(balance.weight),
+        }
+    }
+
+    pub fn beside(self, symbols: &[usize], report: &mut Report) {
+        let Some((first, others)) = self.words.split_first() else { return };
+        for (at, symbol) in first.iter().enumerate().filter(|(_, symbol)| symbols.contains(symbol)) {
+            if others.iter().all(|other| other[at] != *symbol) {
+                let cause = format!("none of the others takes `{}` here", self.alphabet[*symbol]);
+                report.breach(self.constraint, &self.sequences[0], Breach { at: Some(at), cause });
+            }
+        }
+    }
+}

@@ -1,0 +1,123 @@
+//! What the checker finds, and how it words it.
+
+use std::fmt;
+
+use super::judgement::Breach;
+use crate::base::{Error, MAX_TOTAL, Result, hint, plural};
+use crate::model::{Constraint, Model, Rows, Word};
+
+/// Whether some rows solve a model.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Verdict {
+    /// What the rows break. Empty for a solution.
+    pub violations: Vec<Violation>,
+    /// The objective, for a solution of a model that has one.
+    pub cost: Option<i64>,
+}
+
+/// One way in which rows break a model.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Violation {
+    /// The row, from 1, where one row is at fault.
+    pub row: Option<usize>,
+    /// The position, from 1, where one is at fault.
+    pub position: Option<usize>,
+    /// The place, the constraint and the cause, in words.
+    pub message: String,
+}
+
+impl fmt::Display for Violation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message)
+    }
+}
+
+/// A verdict in the making.
+pub(super) struct Report<'a> {
+    pub model: &'a Model,
+    pub violations: Vec<Violation>,
+    pub cost: i128,
+}
+
+impl Report<'_> {
+    pub fn verdict(self) -> Result<Verdict> {
+        if self.cost.abs() > MAX_TOTAL.into() {
+            return Err(Error::Unsupported("the total cost is over the cost limit of 2^53".into()));
+        }
+        let cost = (self.violations.is_empty() && self.model.has_objective).then_some(self.cost as i64);
+        Ok(Verdict { violations: self.violations, cost })
+    }
+
+    pub fn add(&mut self, row: Option<usize>, position: Option<usize>, what: String) {
+        let shown = &self.model.presentation;
+        let place = [row.map(|row| shown.row_title(row)), position.map(|at| shown.position_title(at))];
+        let place = place.into_iter().flatten().collect::<Vec<_>>().join(", ");
+        let message = if place.is_empty() { what } else { format!("{place}: {what}") };
+        self.violations.push(Violation {
+            row: row.map(|r| r + 1),
+            position: position.map(|p| p + 1),
+            message,
+        });
+    }
+
+    /// The rows as symbol numbers, with a violation for whatever does not fit the matrix.
+    pub fn words(&mut self, rows: &[Vec<String>]) -> Vec<Word> {
+        let model = self.model;
+        let found = plural(rows.len(), "row");
+        match model.rows {
+            Rows::Fixed(count) if count != rows.len() => {
+                self.add(None, None, format!("the solution has {found}, but the instance has {count}"));
+            }
+            Rows::Min if rows.len() < model.rows_named() => {
+                self.add(
+                    None,
+                    None,
+                    format!("the solution has {found}, but the instance names row {}", model.rows_named()),
+                );
+            }
+            _ => {}
+        }
+        let numbers: rustc_hash::FxHashMap<&String, usize> = model.alphabet.iter().zip(0..).collect();
+        let mut words = vec![];
+        for (index, row) in rows.iter().enumerate() {
+            if row.len() != model.length {
+                let cause =
+                    format!("the row has length {}, but the instance has length {}", row.len(), model.length);
+                self.add(Some(index), None, cause);
+            } else if let Some(at) = row.iter().position(|name| !numbers.contains_key(name)) {
+                let hint = hint(&row[at], model.alphabet.iter().map(String::as_str));
+                self.add(Some(index), Some(at), format!("`{}` is not in the alphabet{hint}", row[at]));
+            }
+            words.push(row.iter().filter_map(|name| numbers.get(name).copied()).collect());
+        }
+        words
+    }
+
+    pub fn breach(&mut self, constraint: &Constraint, sequence: &[usize], Breach { at, cause }: Breach) {
+        let length = self.model.length;
+        let cells = at.and_then(|at| sequence.get(at..=at)).unwrap_or(sequence);
+        let common = |part: &dyn Fn(usize) -> usize| {
+            cells
+                .first()
+                .map(|&cell| part(cell))
+                .filter(|&first| cells.iter().all(|&cell| part(cell) == first))
+        };
+        let what = format!("{} is broken{}: {cause}", constraint.title, self.window(constraint, sequence));
+        self.add(common(&|cell| cell / length), common(&|cell| cell % length), what);
+    }
+
+    /// Which window of a row a sequence is, where it is one.
+    fn window(&self, constraint: &Constraint, sequence: &[usize]) -> String {
+        let name = |cell: &usize| self.model.presentation.position_title(cell % self.model.length);
+        match (sequence.first(), sequence.last()) {
+            (Some(first), Some(last))
+                if constraint.place.every.is_some() && constraint.place.scope.is_rows() =>
+            {
+                format!(" from {} to {}", name(first), name(last))
+            }
+            _ => String::new(),
+        }
+    }
+}

@@ -1,0 +1,117 @@
+//! Weighted counts as automata: one total in its band, or the spread of several.
+
+use crate::circuit::{Domains, Machine};
+use crate::model::{Balance, Band, Sum, Weights};
+
+/// For each position, and the end: the least and the most that the cells from there on add to the total.
+pub(crate) fn remaining_ranges(weights: &Weights, domains: &Domains) -> Vec<(i128, i128)> {
+    let mut ranges = vec![(0, 0); domains.len() + 1];
+    for at in (0..domains.len()).rev() {
+        let each = domains.of(at).map(|symbol| i128::from(weights.of(symbol)));
+        ranges[at] =
+            (ranges[at + 1].0 + each.clone().min().unwrap_or(0), ranges[at + 1].1 + each.max().unwrap_or(0));
+    }
+    ranges
+}
+
+fn saturated(cost: i128) -> i64 {
+    cost.clamp(i64::MIN.into(), i64::MAX.into()) as i64
+}
+
+pub(super) struct Total<'a> {
+    sum: &'a Sum,
+    symbols: usize,
+    remaining: Vec<(i128, i128)>,
+}
+
+impl<'a> Total<'a> {
+    pub fn new(sum: &'a Sum, domains: &Domains) -> Self {
+        Total { sum, symbols: domains.symbols(), remaining: remaining_ranges(&sum.weights, domains) }
+    }
+
+    /// The state after a total so far, and what is paid on the way there. `None` if the band is out of reach.
+    fn settle(&self, total: i128, position: usize) -> Option<(Option<i128>, i64)> {
+        let band @ Band { min, max, .. } = self.sum.band;
+        let (least, most) = (total + self.remaining[position].0, total + self.remaining[position].1);
+        let (short, excess) = ((i128::from(min) - most).max(0), (least - i128::from(max)).max(0));
+        if (short > 0 && band.under.is_none()) || (excess > 0 && band.over.is_none()) {
+            return None;
+        }
+        Some(match () {
+            () if least >= min.into() && most <= max.into() => (None, 0),
+            () if band.is_squared || min > max => (Some(total), 0),
+            // A miss that is certain is paid at once, which makes one state of all the totals beyond the band.
+            () => {
+                let cost = band.cost_of_miss(short, band.under.unwrap_or(0))
+                    + band.cost_of_miss(excess, band.over.unwrap_or(0));
+                (Some(total + short - excess), saturated(cost))
+            }
+        })
+    }
+}
+
+impl Machine for Total<'_> {
+    /// The total so far, or `None` once every way to go on is within the band.
+    type State = Option<i128>;
+
+    fn starts(&self) -> Vec<Self::State> {
+        vec![Some(0)]
+    }
+
+    fn step(&self, position: usize, state: &Self::State, mut go: impl FnMut(usize, Self::State, i64)) {
+        for symbol in 0..self.symbols {
+            let settle = |total| self.settle(total + i128::from(self.sum.weights.of(symbol)), position + 1);
+            state.map_or(Some((None, 0)), settle).into_iter().for_each(|(next, cost)| go(symbol, next, cost));
+        }
+    }
+
+    fn accepts(&self, state: &Self::State) -> bool {
+        state.is_none_or(|total| self.sum.band.cost(total).is_some())
+    }
+
+    fn final_cost(&self, state: &Self::State) -> i64 {
+        state.and_then(|total| self.sum.band.cost(total)).map_or(0, saturated)
+    }
+}
+
+/// Reads sequences of `width` cells, one after another.
+pub(super) struct Spread<'a> {
+    pub balance: &'a Balance,
+    pub width: usize,
+    pub symbols: usize,
+}
+
+impl Machine for Spread<'_> {
+    /// The total of the sequence so far, and the least and the most of those before it.
+    type State = (i128, Option<(i128, i128)>);
+
+    fn starts(&self) -> Vec<Self::State> {
+        vec![(0, None)]
+    }
+
+    fn step(
+        &self,
+        position: usize,
+        &(so_far, before): &Self::State,
+        mut go: impl FnMut(usize, Self::State, i64),
+    ) {
+        for symbol in 0..self.symbols {
+            let total = so_far + i128::from(self.balance.weights.of(symbol));
+            let (least, most) =
+                before.map_or((total, total), |(least, most)| (least.min(total), most.max(total)));
+            if !(position + 1).is_multiple_of(self.width) {
+                go(symbol, (total, before), 0);
+            } else if self.balance.max.is_none_or(|max| most - least <= max.into()) {
+                go(symbol, (0, Some((least, most))), 0);
+            }
+        }
+    }
+
+    fn accepts(&self, _: &Self::State) -> bool {
+        true
+    }
+
+    fn final_cost(&self, (_, totals): &Self::State) -> i64 {
+        totals.map_or(0, |(least, most)| saturated((most - least) * i128::from(self.balance.weight)))
+    }
+}
