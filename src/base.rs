@@ -1,16 +1,20 @@
 //! What every stage needs: errors, limits and a way to be stopped.
 
+mod distinct;
 mod error;
 mod guard;
 mod hint;
+mod index;
 mod limits;
 mod numbering;
 mod stop;
 mod worker;
 
+pub(crate) use distinct::{Distinct, grouped};
 pub use error::{Error, InputError, Result};
 pub(crate) use guard::Guard;
 pub(crate) use hint::{hint, nearest};
+pub(crate) use index::index_type;
 pub(crate) use limits::MAX_TOTAL;
 pub use limits::{Limit, Limits};
 pub(crate) use numbering::Numbering;

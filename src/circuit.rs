@@ -13,6 +13,8 @@ mod passes;
 mod pricing;
 mod product;
 mod rewrite;
+mod segments;
+mod spine;
 mod unroll;
 
 use std::ops::Range;
@@ -23,6 +25,8 @@ pub(crate) use cyk::meets;
 pub(crate) use diagram::{Diagram, Diagrams};
 pub(crate) use domains::Domains;
 pub(crate) use pricing::{DEAD, NEVER, Pricing, Toll};
+pub(crate) use segments::SegmentId;
+pub(crate) use spine::{Edge, Spine, StateId, Tally};
 pub(crate) use unroll::Machine;
 
 /// [`EMPTY`], then the leaves, then the inner nodes with children before parents.

@@ -2,6 +2,8 @@
 
 use std::cell::Cell;
 use std::fmt::Display;
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::{Error, Limit, Limits, Result, Stop};
 
@@ -68,6 +70,26 @@ impl Guard {
                 if matches!(kept, Ok(()) | Err(Error::Stopped)) && other.is_err() { other } else { kept }
             })
         })
+    }
+
+    /// What `work` makes of each item, in their order, on up to so many threads.
+    pub fn map<I: Sync, T: Send + Sync>(
+        &self,
+        threads: usize,
+        items: &[I],
+        work: impl Fn(&I, &Guard) -> Result<T> + Sync,
+    ) -> Result<Vec<T>> {
+        let (next, results): (_, Vec<_>) =
+            (AtomicUsize::new(0), items.iter().map(|_| OnceLock::new()).collect());
+        self.in_parallel(threads.min(items.len()), |_, guard| {
+            loop {
+                let index = next.fetch_add(1, Ordering::Relaxed);
+                let Some(item) = items.get(index) else { return Ok(()) };
+                let result = work(item, guard)?;
+                results[index].get_or_init(|| result);
+            }
+        })?;
+        Ok(results.into_iter().filter_map(OnceLock::into_inner).collect())
     }
 
     pub fn with_stop(&self, stop: Stop) -> Self {

@@ -11,6 +11,13 @@ impl Domains {
         Domains { symbols, allowed: vec![allowed; cells * symbols] }
     }
 
+    pub fn of_test(cells: usize, symbols: usize, allows: impl Fn(usize, usize) -> bool) -> Self {
+        Domains {
+            symbols,
+            allowed: (0..cells * symbols).map(|slot| allows(slot / symbols, slot % symbols)).collect(),
+        }
+    }
+
     pub fn len(&self) -> usize {
         self.allowed.len() / self.symbols
     }

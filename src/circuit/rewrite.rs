@@ -53,6 +53,20 @@ impl Circuit {
         Ok(builder.finish(root))
     }
 
+    /// The same derivations over twice the alphabet: wherever a symbol may stand, so may its twin, which is
+    /// `symbols` further on, within the domains.
+    pub fn with_twins(&self, domains: &Domains, guard: &Guard) -> Result<Circuit> {
+        let mut builder = Builder::new(self.length, 2 * self.symbols, guard)?;
+        let leaf = |builder: &mut Builder, at, symbol| {
+            builder.any_of(
+                at,
+                [symbol, symbol + self.symbols].into_iter().filter(|&own| domains.allows(at, own)),
+            )
+        };
+        let root = builder.copy(self, leaf, |gate| Some(self.cost(gate)))?;
+        Ok(builder.finish(root))
+    }
+
     pub fn union(parts: &[Circuit], domains: &Domains, guard: &Guard) -> Result<Circuit> {
         let mut builder = Builder::new(domains.len(), domains.symbols(), guard)?;
         let roots = parts.iter().map(|part| builder.copy_whole(part)).collect::<Result<Vec<_>>>()?;

@@ -3,13 +3,13 @@
 use std::ops::RangeInclusive;
 
 /// The rules of each nonterminal. The first is the start.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Grammar {
     pub names: Vec<String>,
     pub bodies: Vec<Expr>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Expr {
     /// Any one of these symbols.
     Symbols(Vec<usize>),
@@ -28,7 +28,7 @@ pub(crate) enum Expr {
 }
 
 /// A restriction on the span of an item. Positions count from 1, and an empty span ends just before it starts.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Condition {
     pub len: RangeInclusive<usize>,
     pub start: RangeInclusive<usize>,
@@ -59,7 +59,7 @@ impl Grammar {
     }
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Automaton {
     pub states: Vec<String>,
     pub starts: Vec<usize>,
@@ -67,7 +67,7 @@ pub(crate) struct Automaton {
     pub transitions: Vec<Transition>,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Transition {
     pub from: usize,
     pub symbol: usize,

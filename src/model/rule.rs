@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use super::{Automaton, Band, Grammar};
 use crate::base::gcd;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Rule {
     Grammar(Grammar),
     Automaton(Automaton),
@@ -26,7 +26,7 @@ pub(crate) enum Rule {
     AllDifferent,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Soft {
     pub rule: Rule,
     pub distance: Distance,
@@ -34,7 +34,7 @@ pub(crate) struct Soft {
     pub weight: i64,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Distance {
     Hamming,
     Edit,
@@ -72,6 +72,16 @@ impl Weights {
         self.terms().all(|(_, weight)| weight == 1)
     }
 
+    pub fn heaviest(&self) -> i64 {
+        self.0.iter().map(|weight| weight.abs()).max().unwrap_or(0)
+    }
+
+    /// In multiples of [`Weights::unit`].
+    pub fn reduced(&self) -> Weights {
+        let unit = self.unit();
+        Weights(self.0.iter().map(|weight| weight / unit).collect())
+    }
+
     /// The greatest number that divides every total.
     pub fn unit(&self) -> i64 {
         self.0.iter().fold(0, |unit, &weight| gcd(unit, weight)).max(1)
@@ -92,7 +102,7 @@ impl Sum {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Stretch {
     pub lengths: Vec<(usize, RangeInclusive<usize>)>,
     pub changes: Option<Vec<(usize, usize)>>,
