@@ -1,18 +1,23 @@
 //! Lowers a model, for a given row count, to circuits and a few primitives over its cells.
 
+mod counter;
 mod cover;
+mod inline;
 mod logic;
 mod machines;
 mod rows;
 mod rule;
+mod shared;
 mod symmetry;
 mod totals;
 
 use std::sync::Arc;
 
+pub(crate) use counter::Counter;
 pub(crate) use cover::Cover;
 pub(crate) use logic::Logic;
-pub(crate) use rows::{Class, Need as SimpleNeed, RowModel};
+pub(crate) use machines::Steps;
+pub(crate) use rows::{first_factor, fold_in, row_budget};
 pub(crate) use totals::remaining_ranges;
 
 use crate::base::{Error, Guard, Limit, MAX_TOTAL, Result};
@@ -111,16 +116,25 @@ impl Problem {
                 }
             }
         }
-        let (least, most) = problem.cost_range();
+        problem.check_costs().map(|()| problem)
+    }
+
+    fn check_costs(&self) -> Result<()> {
+        let (least, most) = self.cost_range();
         if least.abs().max(most.abs()).max(most - least) > MAX_TOTAL.into() {
             Err(too_costly())
         } else {
-            Ok(problem)
+            Ok(())
         }
     }
 
     pub fn symbols(&self) -> usize {
         self.domains.symbols()
+    }
+
+    /// The gates of all circuits, counted for each sequence.
+    pub fn size(&self) -> usize {
+        self.postings.iter().map(|posting| posting.logic.size()).sum()
     }
 
     /// Each circuit once, with the constraint that it comes from.
@@ -162,18 +176,7 @@ impl Problem {
 
     /// Applies a constraint that only rules out symbols. Returns whether it was one.
     fn restrict(&mut self, constraint: &Constraint) -> bool {
-        let allows: &dyn Fn(usize, usize) -> bool = match &constraint.kind {
-            Kind::Each(Rule::Domains(lists)) => {
-                &|at, symbol| lists[at].as_ref().is_none_or(|list| list.contains(&symbol))
-            }
-            Kind::Each(Rule::Sum(sum))
-                if sum.band == Band::hard(sum.band.min.min(0), 0)
-                    && sum.weights.terms().all(|(_, w)| w > 0) =>
-            {
-                &|_, symbol| sum.weights.of(symbol) == 0
-            }
-            _ => return false,
-        };
+        let Some(allows) = restriction(constraint) else { return false };
         for sequence in constraint.place.sequences(self.rows, self.length) {
             for (at, cell) in sequence.into_iter().enumerate() {
                 (0..self.symbols())
@@ -214,24 +217,39 @@ impl Problem {
             // One circuit serves all the sequences, so it is built for what any of them allows.
             Kind::Each(rule) => {
                 let sequences: Vec<Vec<usize>> = families.into_iter().flatten().collect();
-                let mut each = sequences.iter().map(|sequence| self.domains.select(sequence));
-                let Some(mut domains) = each.next() else { return Ok(0) };
-                each.for_each(|other| domains.widen(&other));
+                let Some(domains) = self.union_of_domains(&sequences) else { return Ok(0) };
                 (rule::lower(rule, &domains, guard)?, sequences)
             }
         };
-        let size = logic.size() + sequences.iter().map(Vec::len).sum::<usize>() / 8;
+        Ok(self.post_on(
+            logic,
+            sequences.into_iter().enumerate().map(|(number, cells)| (index, number, cells)).collect(),
+        ))
+    }
+
+    /// What any of the sequences allows at each position.
+    fn union_of_domains<'s>(&self, sequences: impl IntoIterator<Item = &'s Vec<usize>>) -> Option<Domains> {
+        sequences.into_iter().map(|sequence| self.domains.select(sequence)).reduce(|mut all, own| {
+            all.widen(&own);
+            all
+        })
+    }
+
+    /// Each sequence comes with its constraint and its number there. Returns the size of what it posted.
+    fn post_on(&mut self, logic: Logic, sequences: Vec<(usize, usize, Vec<usize>)>) -> usize {
+        let size = logic.size() + sequences.iter().map(|sequence| sequence.2.len()).sum::<usize>() / 8;
         let parts: Vec<Arc<Logic>> = conjuncts(logic).into_iter().map(Arc::new).collect();
-        for (sequence, cells) in sequences.into_iter().map(Arc::<[usize]>::from).enumerate() {
+        for (constraint, sequence, cells) in sequences {
+            let cells = Arc::<[usize]>::from(cells);
             let posting = |logic: &Arc<Logic>| Posting {
-                constraint: index,
+                constraint,
                 sequence,
                 cells: cells.clone(),
                 logic: logic.clone(),
             };
             self.postings.extend(parts.iter().map(posting));
         }
-        Ok(size)
+        size
     }
 
     fn post_demand(&mut self, constraint: usize, needs: &[Need], family: &[Vec<usize>]) {
@@ -248,6 +266,24 @@ impl Problem {
 /// The cell that each sequence has at a position.
 fn across(family: &[Vec<usize>], position: usize) -> impl Iterator<Item = usize> {
     family.iter().map(move |sequence| sequence[position])
+}
+
+/// Whether a symbol may stand at a position.
+type Restriction<'a> = Box<dyn Fn(usize, usize) -> bool + 'a>;
+
+/// What a constraint allows, if all that it does is to rule out symbols.
+fn restriction(constraint: &Constraint) -> Option<Restriction<'_>> {
+    match &constraint.kind {
+        Kind::Each(Rule::Domains(lists)) => {
+            Some(Box::new(|at, symbol| lists[at].as_ref().is_none_or(|list| list.contains(&symbol))))
+        }
+        Kind::Each(Rule::Sum(sum))
+            if sum.band == Band::hard(sum.band.min.min(0), 0) && sum.weights.terms().all(|(_, w)| w > 0) =>
+        {
+            Some(Box::new(|_, symbol| sum.weights.of(symbol) == 0))
+        }
+        _ => None,
+    }
 }
 
 fn too_costly() -> Error {

@@ -6,15 +6,17 @@ mod explain;
 mod fewest;
 mod plain;
 mod priced;
+mod repair;
 mod sat;
+mod tightening;
 
 pub use enumerate::solve_all;
 pub use explain::explain;
 
 use self::bounds::{Bounds, Goal, Known, Reporter};
 use crate::base::{Error, Guard, Result, Stop};
-use crate::lower::{Problem, RowModel};
-use crate::model::{Model, Outcome, Rows, Status, Word};
+use crate::lower::Problem;
+use crate::model::{Constraint, Kind, Model, Outcome, Rows, Rule, Scope, Status, Word};
 
 /// The SAT solver to use.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -36,7 +38,7 @@ pub enum Method {
     /// [`Method::Priced`], except with a [`Solver::Command`].
     #[default]
     Auto,
-    /// Bounds, pruning and improvement from prices on demand, where the model allows. Otherwise plain.
+    /// Bounds, pruning and improvement from prices on what ties the rows, where the model allows. Otherwise plain.
     Priced,
     /// SAT search alone.
     Plain,
@@ -137,6 +139,7 @@ impl Search<'_> {
                 .map(|row| self.model.spell(row))
                 .collect(),
             solver_failure: known.solver_failure,
+            notes: known.notes,
             ..Outcome::empty(status)
         })
     }
@@ -155,19 +158,32 @@ impl Search<'_> {
                 bounds.raise_bound(i64::MAX);
                 return Ok(());
             }
-            let problem = Problem::new(self.model, rows, guard)?;
-            let (least, most) = problem.cost_range();
-            bounds.expect_range(least as i64, most as i64);
-            let is_coupled =
-                || problem.postings.iter().any(|posting| problem.by_row(&posting.cells).len() > 1);
-            if self.uses_prices()
-                && (!problem.covers.is_empty() || !is_coupled())
-                && let Some(row_model) = RowModel::new(&problem, self.options.threads, guard)?
-                && priced::search(&row_model, bounds, guard)?
-            {
-                return Ok(());
+            if self.uses_prices() && suits_prices(self.model) {
+                let problem = Problem::for_pricing(self.model, rows, guard)?;
+                bounds.expect_costs_of(&problem);
+                if priced::search(&problem, bounds, guard)? {
+                    return Ok(());
+                }
             }
+            let problem = Problem::new(self.model, rows, guard)?;
+            bounds.expect_costs_of(&problem);
             plain::search(&problem, bounds, guard)
         })
     }
+}
+
+/// With nothing to minimise, prices only help to meet a demand, and only while the languages run along the rows.
+/// Otherwise the model is a puzzle, and clause learning is the better at those.
+fn suits_prices(model: &Model) -> bool {
+    let is_across = |constraint: &&Constraint| match &constraint.place.scope {
+        Scope::Cells(cells) => cells.iter().any(|cell| cell.0 != cells[0].0),
+        scope => !scope.is_rows() && model.rows != Rows::Fixed(1),
+    };
+    let mut across = model.constraints.iter().filter(is_across);
+    let is_grid = |constraint: &Constraint| {
+        matches!(constraint.place.scope, Scope::All | Scope::EachColumn)
+            && !matches!(constraint.kind, Kind::Each(Rule::Sum(_)))
+    };
+    model.has_objective
+        || if model.needs().next().is_some() { !across.any(is_grid) } else { across.next().is_none() }
 }

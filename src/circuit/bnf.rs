@@ -33,6 +33,9 @@ pub(crate) struct Bnf<'a> {
     symbols: usize,
     /// Derivations that cost more may be left out.
     pub(super) ceiling: Option<i64>,
+    /// Whether to work out where each nonterminal can start. That saves time on long rows, but may number the
+    /// circuit's nodes differently, which the formulas that users have stored rely on.
+    pub bounds_starts: bool,
 }
 
 type Body = (Item, Item);

@@ -73,7 +73,9 @@ impl Table<'_> {
     fn might_derive(&self, item: Item, start: usize, len: usize) -> bool {
         match item {
             _ if len == 0 => self.shape.empty(item, start).is_some(),
-            Item::Name(name) => meets(self.bnf.conditions[name], start, len),
+            Item::Name(name) => {
+                self.shape.may_start(name, start) && meets(self.bnf.conditions[name], start, len)
+            }
             Item::Class(class) => {
                 self.bnf.classes[class].iter().any(|&symbol| self.domains.allows(start, symbol))
             }

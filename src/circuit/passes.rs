@@ -84,15 +84,9 @@ impl Circuit {
     }
 
     /// Follows the gates that `pick` chooses from the root down. Returns the word and the derivation's own cost.
-    pub fn derive(&self, pick: impl FnMut(Node) -> usize) -> (Word, i64) {
+    pub fn derive(&self, mut pick: impl FnMut(Node) -> usize) -> (Word, i64) {
         let root = self.root.unwrap_or(super::Term::EMPTY);
-        let (word, cost) = self.derive_from(root.node, pick);
-        (word, cost + root.cost)
-    }
-
-    /// Like [`Circuit::derive`], from any node. Only the node's span of the word is filled in.
-    pub fn derive_from(&self, top: Node, mut pick: impl FnMut(Node) -> usize) -> (Word, i64) {
-        let (mut word, mut cost, mut todo) = (vec![0; self.length], 0, vec![top]);
+        let (mut word, mut cost, mut todo) = (vec![0; self.length], root.cost, vec![root.node]);
         while let Some(node) = todo.pop() {
             if let Some((position, symbol)) = self.as_leaf(node) {
                 word[position] = symbol;

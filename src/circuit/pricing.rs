@@ -79,11 +79,6 @@ impl Pricing {
         })
     }
 
-    /// The first of a node's cheapest gates.
-    pub fn best_gate(&self, circuit: &Circuit, node: Node) -> usize {
-        self.gate_values(circuit, node).min_by_key(|&(_, value)| value).map_or(0, |(index, _)| index)
-    }
-
     /// For each gate, how much more than the cheapest derivation the cheapest one through it costs.
     pub fn detours(&self, circuit: &Circuit) -> Vec<i64> {
         let (mut of_node, mut of_gate) = (vec![NEVER; circuit.nodes()], vec![NEVER; circuit.size()]);

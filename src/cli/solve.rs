@@ -76,6 +76,7 @@ pub fn run(args: SolveArgs) -> Result<Exit> {
         gramsat::solve(&model, &options, move |progress| _ = sender.send(*progress))
     })
     .map_err(about(&args.input))?;
+    outcome.notes.iter().for_each(|note| say(format_args!("note: {note}")));
     if outcome.status == Status::Infeasible && !args.no_explain {
         options.stop = options.stop.after(TIME_TO_EXPLAIN);
         outcome.conflict = gramsat::explain(&model, &options)?;

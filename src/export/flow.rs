@@ -5,21 +5,95 @@
 
 use crate::base::{Guard, Result};
 use crate::circuit::{Circuit, EMPTY, Node};
-use crate::lower::{Problem, RowModel};
-use crate::model::Word;
+use crate::lower::{Cover, Logic, Posting, Problem, first_factor, fold_in, remaining_ranges, row_budget};
+use crate::model::{Band, Need, Sum, Word};
 
-/// The problem as one flow for each class of rows, where demand is all that ties them.
-pub(super) fn shared_flows(problem: &Problem, guard: &Guard) -> Result<Option<RowModel>> {
+/// A sum goes into an automaton's flow only while that stays this small.
+const SUM_BUDGET: usize = 60_000;
+
+/// Interchangeable rows, with one circuit for all their rules.
+pub(super) struct Class {
+    pub rows: Vec<usize>,
+    pub circuit: Circuit,
+}
+
+/// A problem as one flow for each class of rows. `decode` builds it again to read an answer, so it must not change
+/// for any problem that a release has written so.
+pub(super) struct SharedFlows {
+    pub classes: Vec<Class>,
+    /// Each need, with the classes that count toward it.
+    pub needs: Vec<(Vec<usize>, Need)>,
+}
+
+/// `None` unless some rows are interchangeable, and a linear demand by column is all that ties rows together.
+pub(super) fn shared_flows(problem: &Problem, guard: &Guard) -> Result<Option<SharedFlows>> {
     let groups = problem.interchangeable_rows();
-    if groups.len() == problem.rows {
+    if groups.len() == problem.rows
+        || problem.postings.iter().any(|posting| problem.only_row(&posting.cells).is_none())
+    {
         return Ok(None);
     }
-    let fits = |model: &RowModel| {
-        model.is_exact()
-            && model.classes.iter().all(|class| class.sums.is_empty())
-            && model.ties.iter().all(|tie| tie.need.is_convex())
+    let needs =
+        problem.covers.iter().map(|cover| by_class(problem, cover, &groups)).collect::<Option<Vec<_>>>();
+    let Some(mut needs) = needs else { return Ok(None) };
+    needs.sort_by_key(|(classes, need)| (classes.clone(), need.key.symbols.clone(), need.position));
+    let (budget, mut classes) = (row_budget(groups.len(), guard), vec![]);
+    for rows in groups {
+        let Some(circuit) = row_circuit(problem, rows[0], budget, guard)? else { return Ok(None) };
+        classes.push(Class { rows, circuit });
+    }
+    Ok(Some(SharedFlows { classes, needs }))
+}
+
+fn by_class(
+    problem: &Problem,
+    Cover { cells, need, .. }: &Cover,
+    groups: &[Vec<usize>],
+) -> Option<(Vec<usize>, Need)> {
+    let (by_row, position) = (problem.by_row(cells), cells.first().map_or(0, |cell| cell % problem.length));
+    let Band { min, max, under, over, is_squared } = need.band;
+    // Otherwise it could pay to be short and over at once.
+    let is_convex = if min == max {
+        under.zip(over).is_none_or(|(a, b)| a + b >= 0)
+    } else {
+        min < max && under.unwrap_or(0).min(over.unwrap_or(0)) >= 0
     };
-    Ok(RowModel::new(problem, 1, guard)?.filter(fits))
+    let classes = (0..groups.len()).filter(|&class| by_row.contains_key(&groups[class][0]));
+    (is_convex && !is_squared && by_row.values().all(|at| *at == [position]))
+        .then(|| (classes.collect(), Need { position, ..need.clone() }))
+}
+
+fn row_circuit(problem: &Problem, row: usize, budget: usize, guard: &Guard) -> Result<Option<Circuit>> {
+    let (length, domains) = (problem.length, problem.domains.select(&problem.row_cells(row)));
+    let (mut sums, mut others) = (Vec::<&Sum>::new(), Vec::<&Posting>::new());
+    for posting in problem.postings.iter().filter(|posting| posting.cells[0] / length == row) {
+        match &*posting.logic {
+            Logic::Sum(sum) if posting.reads_whole_row(length) => sums.push(sum),
+            _ => others.push(posting),
+        }
+    }
+    let (mut circuit, others) = first_factor(&others, &domains, guard)?;
+    for posting in others {
+        if !fold_in(&mut circuit, &posting.logic, &posting.positions(length), &domains, budget, guard)? {
+            return Ok(None);
+        }
+    }
+    sums.retain(|sum| {
+        let (least, most) = remaining_ranges(&sum.weights, &domains)[0];
+        least < sum.band.min.into() || most > sum.band.max.into()
+    });
+    sums.sort_by_key(|sum| sum.band.min == i64::MIN || sum.band.max == i64::MAX);
+    let (everywhere, is_linear): (Vec<usize>, _) = ((0..length).collect(), circuit.is_linear());
+    let budget = if is_linear { SUM_BUDGET.min(budget) } else { budget };
+    for sum in sums {
+        let has_room = !is_linear || 2 * circuit.size() < budget;
+        if !(has_room
+            && fold_in(&mut circuit, &Logic::Sum(sum.clone()), &everywhere, &domains, budget, guard)?)
+        {
+            return Ok(None);
+        }
+    }
+    Ok(Some(circuit))
 }
 
 /// The name of the variable for a gate of the flow with this number.
@@ -41,7 +115,7 @@ pub(super) fn inflows(circuit: &Circuit) -> Vec<Vec<usize>> {
 }
 
 /// Splits the flows into a word for each row. `None` if they do not split, or something is left over.
-pub(super) fn split(model: &RowModel, value: impl Fn(&str) -> i64) -> Option<Vec<Word>> {
+pub(super) fn split(model: &SharedFlows, value: impl Fn(&str) -> i64) -> Option<Vec<Word>> {
     let mut rows = vec![vec![]; model.classes.iter().map(|class| class.rows.len()).sum()];
     for (number, class) in model.classes.iter().enumerate() {
         let mut flows: Vec<i64> =

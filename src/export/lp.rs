@@ -2,12 +2,13 @@
 
 use std::io::Write;
 
-use super::flow::{gate_name, inflows, shared_flows};
+use super::flow::{SharedFlows, gate_name, inflows, shared_flows};
 use super::{Job, comments};
 use crate::base::{Guard, Limit, Result};
 use crate::circuit::{Circuit, Node};
 use crate::formula::{Encoding, Formula, Lit};
-use crate::lower::{Logic, RowModel};
+use crate::lower::{Logic, Problem};
+use crate::model::Need;
 
 /// Well under the 255 characters that the strictest readers allow in a line.
 const TERMS_PER_LINE: usize = 6;
@@ -78,7 +79,7 @@ impl Program<'_> {
         Ok(())
     }
 
-    fn shared(&mut self, model: &RowModel) -> Result<()> {
+    fn shared(&mut self, model: &SharedFlows, problem: &Problem) -> Result<()> {
         let count_name = |class: usize, position: usize, symbol: usize| {
             format!("n{}_{}_{}", class + 1, position + 1, symbol + 1)
         };
@@ -88,21 +89,24 @@ impl Program<'_> {
                 Some(program.variable(
                     count_name(number, position, symbol),
                     class.rows.len(),
-                    class.cell_costs[leaf as usize - 1],
+                    problem.row_costs(class.rows[0])[leaf as usize - 1],
                 ))
             })?;
         }
-        for (tie, number) in model.ties.iter().zip(1..) {
-            let (need, classes) =
-                (tie.need, tie.classes.iter().filter(|&&class| model.classes[class].circuit.root.is_some()));
+        for ((classes, Need { key, position, band }), number) in model.needs.iter().zip(1..) {
+            let classes = classes.iter().filter(|&&class| model.classes[class].circuit.root.is_some());
             let rows: usize = classes.clone().map(|&class| model.classes[class].rows.len()).sum();
-            let mut terms: Terms =
-                classes.map(|&class| (count_name(class, need.position, need.symbol), 1)).collect();
+            let counts = |&class: &usize| {
+                key.symbols.iter().map(move |&symbol| (count_name(class, *position, symbol), 1))
+            };
+            let mut terms: Terms = classes.flat_map(counts).collect();
             terms.extend(
-                need.under.map(|cost| (self.variable(format!("under{number}"), need.count, cost), 1)),
+                band.under.map(|cost| (self.variable(format!("under{number}"), band.min as usize, cost), 1)),
             );
-            terms.extend(need.over.map(|cost| (self.variable(format!("over{number}"), rows, cost), -1)));
-            self.require(&terms, "=", need.count as i64)?;
+            terms.extend(band.over.map(|cost| (self.variable(format!("over{number}"), rows, cost), -1)));
+            let room = ((band.max - band.min) as usize).min(rows);
+            terms.extend((room > 0).then(|| (self.variable(format!("spare{number}"), room, 0), -1)));
+            self.require(&terms, "=", band.min)?;
         }
         Ok(())
     }
@@ -138,7 +142,7 @@ pub(super) fn write(job: &Job, out: &mut impl Write) -> Result<()> {
     };
     let shared = if job.options.break_symmetry { shared_flows(job.problem, job.guard)? } else { None };
     if let Some(model) = shared {
-        program.shared(&model)?;
+        program.shared(&model, job.problem)?;
         comments::write_instance(job, "\\", out)?;
         writeln!(out, "\\ nC_P_S counts the rows of class C that take symbol number S at position P")?;
     } else {

@@ -44,7 +44,7 @@ impl Machine for Runs<'_> {
 }
 
 /// A deterministic machine, given as a function that returns the next state for a position, state and symbol.
-pub(super) struct Steps<S, F, A> {
+pub(crate) struct Steps<S, F, A> {
     pub symbols: usize,
     pub start: S,
     pub next: F,

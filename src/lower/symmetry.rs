@@ -6,6 +6,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::{Logic, Problem};
+use crate::base::grouped;
 
 /// A part that a row plays. Rows that play the same parts are interchangeable.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -52,19 +53,23 @@ impl Problem {
         }
 
         let width = self.length * self.symbols();
-        let (mut groups, mut numbers) = (Vec::<Vec<usize>>::new(), FxHashMap::default());
-        for (row, mut parts) in parts.into_iter().enumerate() {
+        grouped(parts.into_iter().enumerate().map(|(row, mut parts)| {
             parts.sort_unstable();
-            let key = (
-                parts,
-                &self.domains.flags()[row * width..][..width],
-                &self.cell_costs[row * width..][..width],
-            );
-            let number = *numbers.entry(key).or_insert(groups.len());
-            groups.resize(groups.len().max(number + 1), vec![]);
-            groups[number].push(row);
-        }
-        groups
+            let slots = row * width..(row + 1) * width;
+            ((parts, &self.domains.flags()[slots.clone()], &self.cell_costs[slots]), row)
+        }))
+    }
+
+    /// The row that has all these cells, if one does.
+    pub fn only_row(&self, cells: &[usize]) -> Option<usize> {
+        cells
+            .first()
+            .map(|cell| cell / self.length)
+            .filter(|&row| cells.iter().all(|cell| cell / self.length == row))
+    }
+
+    pub fn row_costs(&self, row: usize) -> &[i64] {
+        &self.cell_costs[row * self.length * self.symbols()..][..self.length * self.symbols()]
     }
 
     /// The positions of these cells in each row that has any, in the order given.

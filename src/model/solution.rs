@@ -44,6 +44,8 @@ pub struct Outcome {
     pub conflict: Vec<String>,
     /// How an external solver failed, if that ended the search after it had found `rows`.
     pub solver_failure: Option<String>,
+    /// What kept the model, or a part of it, off the priced search.
+    pub notes: Vec<String>,
 }
 
 impl Outcome {
@@ -56,6 +58,7 @@ impl Outcome {
             rows: vec![],
             conflict: vec![],
             solver_failure: None,
+            notes: vec![],
         }
     }
 

@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use super::{Progress, Search};
 use crate::base::{Error, Guard, Result, Stop};
 use crate::check::{Checker, Verdict};
+use crate::lower::Problem;
 use crate::model::Word;
 
 /// A panic is passed on when its thread is joined, so a poisoned lock need not raise another.
@@ -54,11 +55,12 @@ pub(super) struct Known {
     /// No solution has a lower value. `i64::MAX` when there is no solution at all.
     pub bound: i64,
     pub solver_failure: Option<String>,
+    pub notes: Vec<String>,
 }
 
 impl Default for Known {
     fn default() -> Self {
-        Known { best: None, bound: i64::MIN, solver_failure: None }
+        Known { best: None, bound: i64::MIN, solver_failure: None, notes: vec![] }
     }
 }
 
@@ -108,6 +110,17 @@ impl<'a> Bounds<'a> {
     pub fn expect_range(&self, least: i64, most: i64) {
         *lock(&self.most) = most;
         self.raise_bound(least);
+    }
+
+    pub fn expect_costs_of(&self, problem: &Problem) {
+        let (least, most) = problem.cost_range();
+        self.expect_range(least as i64, most as i64);
+    }
+
+    /// Keeps a remark for the user.
+    pub fn note(&self, note: String) {
+        let notes = &mut lock(&self.known).notes;
+        notes.extend(Some(note).filter(|note| !notes.contains(note)));
     }
 
     pub fn best(&self) -> Option<Incumbent> {

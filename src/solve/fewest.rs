@@ -3,7 +3,7 @@
 use super::bounds::{Bounds, Goal, Incumbent, Known};
 use super::{Search, priced};
 use crate::base::{Guard, Result};
-use crate::lower::{Problem, RowModel};
+use crate::lower::Problem;
 use crate::model::{Kind, Model, Need, Place, Scope};
 
 /// The part of the time left that the row count may take, so that the cost gets a turn too.
@@ -121,12 +121,8 @@ impl Search<'_> {
             format_args!("a demand for {lowest} rows"),
         )?;
         bounds.expect_range(0, highest as i64);
-        match RowModel::new(&Problem::new(model, 1, guard)?, 1, guard)? {
-            Some(row_model) if row_model.is_exact() && model.needs().next().is_some() => {
-                priced::search(&row_model, bounds, guard)
-            }
-            _ => Ok(false),
-        }
+        Ok(model.needs().next().is_some()
+            && priced::search(&Problem::for_pricing(model, 1, guard)?, bounds, guard)?)
     }
 
     /// Tries each row count in turn. `fallback` is a solution with more rows, if there is one.

@@ -1,64 +1,93 @@
-//! Bounds, pruning and improvement for rows that are tied by demand.
+//! Branch and price, with heuristics beside it. Each module uses only those listed before it.
+
+mod tuning;
+
+mod decomposition;
+
+mod pricing;
+
+mod master;
+
+mod tree;
 
 mod context;
-mod decomposition;
+
 mod heuristics;
-mod master;
-mod pricing;
+
 mod prover;
-mod tree;
-mod tuning;
 
 use std::cell::RefCell;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, OnceLock};
 
 use self::context::Context;
-use self::decomposition::Decomposition;
+use self::decomposition::{Build, Decomposition, Relaxed};
 use self::heuristics::Scheduler;
 use self::prover::{Impasse, Prover};
 use super::bounds::{Bounds, Goal};
 use crate::base::{Error, Guard, Result, Worker};
-use crate::lower::RowModel;
+use crate::lower::Problem;
 
-/// Searches until the bounds is proved or stopped. Returns false if prices cannot settle this model.
-pub(super) fn search(model: &RowModel, bounds: &Bounds, guard: &Guard) -> Result<bool> {
-    let head_count = (bounds.goal == Goal::Rows).then(|| bounds.cutoff().max(0) as usize);
-    let Some(decomposition) = Decomposition::new(model, head_count, guard)? else { return Ok(false) };
+/// Searches until the bounds meet or it is stopped. Returns false if prices cannot settle this problem.
+pub(super) fn search(problem: &Problem, bounds: &Bounds, guard: &Guard) -> Result<bool> {
+    let Some((decomposition, is_exact)) = decompose(problem, bounds, guard)? else { return Ok(false) };
     if decomposition.is_infeasible {
         bounds.raise_bound(i64::MAX);
         return Ok(true);
     }
+    let prices = Mutex::new(decomposition.neutral_prices());
     let context = Context {
-        model,
+        problem,
         decomposition: &decomposition,
+        is_exact,
         bounds,
-        prices: Mutex::new(decomposition.neutral_prices()),
+        prices,
         relaxed: OnceLock::new(),
     };
-    let (options, needs_sat) = (bounds.search.options, AtomicBool::new(false));
-    let result = guard.in_parallel(options.threads, |index, guard| {
-        let seed = options.seed.wrapping_mul(0x9e37_79b9_7f4a_7c15).wrapping_add(2 * index as u64);
-        let (worker, helper) = (Worker::new(guard, seed), Worker::new(guard, seed.wrapping_add(1)));
-        let scheduler = RefCell::new(Scheduler::new(&context, &helper));
-        // The first thread proves. Alone, or once a proof is slow to come, it gives half its time to improving.
-        let head_start = if options.threads > 1 { tuning::proof::FIRST_EFFORT } else { 0 };
-        let share_time = &|| {
-            while helper.work() + head_start < worker.work() {
-                scheduler.borrow_mut().episode()?;
-            }
-            Ok(())
-        };
-        if index == 0
-            && (Prover { context: &context, share_time, worker: &worker }).prove()? == Impasse::NeedsSat
-        {
-            needs_sat.store(true, Ordering::Relaxed);
-            return Err(Error::Stopped);
-        }
-        loop {
-            guard.poll()?;
-            scheduler.borrow_mut().episode()?;
-        }
+    let needs_sat = AtomicBool::new(false);
+    let result = guard.in_parallel(bounds.search.options.threads, |thread, guard| {
+        run_thread(&context, thread, guard)?;
+        needs_sat.store(true, Ordering::Relaxed);
+        Err(Error::Stopped)
     });
     if needs_sat.into_inner() { Ok(false) } else { result.map(|()| true) }
+}
+
+/// The presolved decomposition, and whether it leaves nothing out. What it does leave out is noted.
+fn decompose(problem: &Problem, bounds: &Bounds, guard: &Guard) -> Result<Option<(Decomposition, bool)>> {
+    let (model, threads) = (bounds.search.model, bounds.search.options.threads);
+    let head_count = (bounds.goal == Goal::Rows).then(|| bounds.cutoff().clamp(0, 1 << 32) as usize);
+    let Relaxed { decomposition, left_out } = Build { model, problem, head_count, threads }.run(guard)?;
+    let effect =
+        if decomposition.is_some() { "it plays no part in bounds" } else { "the search is by SAT alone" };
+    for &constraint in &left_out {
+        bounds.note(format!("{} is too large to price, so {effect}", model.constraints[constraint].title));
+    }
+    if decomposition.is_none() && left_out.is_empty() && head_count.is_none() {
+        bounds.note(format!("the costs are too large to price, so {effect}"));
+    }
+    decomposition.map(|whole| Ok((whole.presolved_root(guard)?, left_out.is_empty()))).transpose()
+}
+
+/// The first thread proves, and the others improve. Alone, or once a proof is slow to come, the first gives half its
+/// time to improving too. It returns only if the search should go on by SAT alone.
+fn run_thread(context: &Context, thread: usize, guard: &Guard) -> Result<()> {
+    let options = context.bounds.search.options;
+    let seed = options.seed.wrapping_mul(0x9e37_79b9_7f4a_7c15).wrapping_add(2 * thread as u64);
+    let (worker, helper) = (Worker::new(guard, seed), Worker::new(guard, seed.wrapping_add(1)));
+    let scheduler = RefCell::new(Scheduler::new(context, &helper));
+    let head_start = if options.threads > 1 { tuning::proof::FIRST_EFFORT } else { 0 };
+    let share_time = &|| {
+        while helper.work() + head_start < worker.work() {
+            scheduler.borrow_mut().episode()?;
+        }
+        Ok(())
+    };
+    if thread == 0 && (Prover { context, share_time, worker: &worker }).prove()? == Impasse::NeedsSat {
+        return Ok(());
+    }
+    loop {
+        guard.poll()?;
+        scheduler.borrow_mut().episode()?;
+    }
 }

@@ -12,6 +12,8 @@ use crate::model::Condition;
 pub(super) struct Shape {
     /// Bounds on the length of what each nonterminal derives.
     lengths: Vec<(usize, usize)>,
+    /// Bounds on where each nonterminal starts, if they were asked for.
+    starts: Vec<(i64, i64)>,
     /// Equal for nonterminals that can derive each other over one span. Otherwise the derived one's is lower.
     pub rank: Vec<u32>,
     /// By position, or one for all: the cost of each nonterminal's cheapest empty derivation.
@@ -126,7 +128,7 @@ impl Shape {
 
         let lengths =
             shortest.iter().map(|len| (len.map_or(usize::MAX, |len| len as usize), usize::MAX)).collect();
-        let mut shape = Shape { lengths, rank: vec![0; names], empties: vec![] };
+        let mut shape = Shape { lengths, starts: vec![], rank: vec![0; names], empties: vec![] };
         for (name, condition) in bnf.conditions.iter().enumerate() {
             shape.lengths[name].1 = condition.map_or(usize::MAX, |condition| *condition.len.end());
         }
@@ -138,6 +140,12 @@ impl Shape {
         }
         for (group, rank) in components(bnf, |sibling| shape.bounds(sibling).0 == 0).into_iter().zip(0..) {
             group.into_iter().for_each(|name| shape.rank[name] = rank);
+        }
+
+        if bnf.bounds_starts
+            && bnf.conditions.iter().flatten().any(|c| *c.start.start() > 1 || *c.start.end() < length)
+        {
+            shape.starts = shape.start_bounds(bnf, &users, length, guard)?;
         }
 
         let mut last_verdicts = None;
@@ -157,6 +165,43 @@ impl Shape {
             shape.empties.push(costs);
         }
         Ok(shape)
+    }
+
+    fn start_bounds(
+        &self,
+        bnf: &Bnf,
+        users: &[Vec<usize>],
+        length: usize,
+        guard: &Guard,
+    ) -> Result<Vec<(i64, i64)>> {
+        let shortest = |item| self.bounds(item).0.min(length + 1) as i64;
+        let allowed = |name: usize| {
+            let range = bnf.conditions[name].map_or(1..=usize::MAX, |condition| condition.start.clone());
+            (
+                range.start().saturating_sub(1).min(length + 1) as i64,
+                range.end().saturating_sub(1).min(length) as i64,
+            )
+        };
+        // A production starts where its left item does, which is a length before its right one.
+        let earliest = |name: usize, values: &[Option<i64>]| {
+            let of = |item| if let Item::Name(child) = item { values[child] } else { Some(0) };
+            let each = bnf.productions[name].iter().filter_map(|p| of(p.left));
+            each.min().map(|start| start.max(allowed(name).0))
+        };
+        let latest_negated = |name: usize, values: &[Option<i64>]| {
+            let of = |item| if let Item::Name(child) = item { values[child] } else { Some(-(length as i64)) };
+            let each = bnf.productions[name]
+                .iter()
+                .filter_map(|p| Some(of(p.left)?.max(of(p.right)? + shortest(p.left))));
+            each.min().map(|start| start.max(-allowed(name).1))
+        };
+        let bounds =
+            least(bnf, users, earliest, guard)?.into_iter().zip(least(bnf, users, latest_negated, guard)?);
+        Ok(bounds.map(|(first, last)| (first.unwrap_or(i64::MAX), -last.unwrap_or(1))).collect())
+    }
+
+    pub fn may_start(&self, name: usize, position: usize) -> bool {
+        self.starts.get(name).is_none_or(|&(first, last)| (first..=last).contains(&(position as i64)))
     }
 
     /// The least and the greatest length that an item might derive.

@@ -2,20 +2,21 @@
 
 use std::sync::{Arc, Mutex, OnceLock};
 
-use super::decomposition::{Column, Decomposition};
+use super::decomposition::{Column, Decomposition, Roster};
 use crate::base::{Guard, Result};
-use crate::lower::RowModel;
+use crate::lower::Problem;
 use crate::solve::bounds::{Bounds, lock};
 
-/// What the prover and the schedulers share.
 pub(super) struct Context<'a> {
-    pub model: &'a RowModel,
+    pub problem: &'a Problem,
     pub decomposition: &'a Decomposition,
+    /// Whether every solution of the decomposition is one of the problem.
+    pub is_exact: bool,
     pub bounds: &'a Bounds<'a>,
-    /// The best prices on the needs so far.
+    /// The best prices on the ties so far.
     pub prices: Mutex<Vec<f64>>,
     /// Once the linear relaxation is solved: the columns that it uses, and the work that it took.
-    pub relaxed: OnceLock<(Vec<Arc<Column>>, u64)>,
+    pub relaxed: OnceLock<(Roster, u64)>,
 }
 
 impl Context<'_> {
@@ -28,12 +29,17 @@ impl Context<'_> {
     }
 
     /// Offers a solution of a decomposition that has all the rows.
-    pub fn offer(&self, decomposition: &Decomposition, columns: &[Arc<Column>], guard: &Guard) -> Result<()> {
+    pub fn offer(&self, decomposition: &Decomposition, roster: &[Arc<Column>], guard: &Guard) -> Result<()> {
         // Like rows go in the order of their words, which shows a day's shifts by their start.
-        let (mut columns, mut rows) = (columns.to_vec(), vec![]);
-        columns.sort_by(|a, b| a.word.cmp(&b.word));
-        decomposition.place(&columns, &mut rows);
-        if self.model.is_exact() {
+        let mut of_rows: Roster = roster
+            .iter()
+            .filter(|column| !decomposition.blocks[column.block].is_auxiliary())
+            .cloned()
+            .collect();
+        of_rows.sort_by(|a, b| a.word.cmp(&b.word));
+        let mut rows = vec![];
+        decomposition.place(&of_rows, &mut rows);
+        if self.is_exact {
             self.bounds.offer(&rows, guard)
         } else {
             self.bounds.try_offer(&rows, guard).map(drop)

@@ -1,40 +1,42 @@
-//! The linear relaxation, by column generation: a simplex over the columns found so far, and the pricer for more.
+//! The restricted master: a simplex over the columns found so far, which asks the pricer for more (Gilmore and
+//! Gomory, 1961). Its duals stay in a box around the best prices (Marsten, Hogan and Blankenship, 1975).
+//!
+//! The modules below find those first prices without a simplex.
 
 mod decision;
 mod descent;
 mod first_order;
+mod lbfgs;
 mod smoothing;
+
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
 
 pub(super) use decision::{Decision, Subject};
 pub(super) use descent::{Descent, Manner};
 pub(super) use first_order::FirstOrder;
 pub(super) use smoothing::Smoothing;
 
-use std::hash::{Hash, Hasher};
-use std::sync::Arc;
-
-use rustc_hash::FxHashMap;
-
-use super::decomposition::{Column, Decomposition};
-use super::pricing::{Pricer, Relaxation};
+use super::decomposition::{BlockId, Column, Decomposition, Roster};
+use super::pricing::{DualBound, Pricer};
 use super::tuning::beam::{NARROW, WIDE};
 use super::tuning::master::{
-    CLOSE, EXTRA_PATTERNS, FIRST_BOX, MOST_CONSTRAINTS, NODE_BOX, PIVOTS_PER_PROBE, RESTING_BOX, WHOLE,
-    WIDEST_BOX,
+    CLOSE, EXTRA_COLUMNS, FIRST_BOX, MOST_ROWS, NODE_BOX, PIVOTS_PER_PROBE, RESTING_BOX, SPARE_COLUMNS,
+    WHOLE, WIDEST_BOX,
 };
 use crate::base::{Result, Worker};
 use crate::circuit::Toll;
-use crate::lp::{IMPROVING, Owner, Simplex};
+use crate::lp::{Basis, Curve, IMPROVING, Runs, Simplex};
 
 impl Decomposition {
     pub fn fits_simplex(&self) -> bool {
-        self.needs.len() + self.blocks.len() <= MOST_CONSTRAINTS
+        self.ties.len() + self.blocks.len() <= MOST_ROWS
     }
 }
 
 /// A column, compared by identity.
 #[derive(Clone)]
-pub(super) struct Shared(pub Arc<Column>);
+pub(super) struct Shared(Arc<Column>);
 
 impl PartialEq for Shared {
     fn eq(&self, other: &Self) -> bool {
@@ -53,235 +55,159 @@ impl Hash for Shared {
 /// A state of the master to come back to.
 pub(super) struct Bookmark {
     decisions: usize,
-    basis: Vec<Owner<Shared>>,
+    basis: Basis<Shared>,
 }
 
-/// Its constraints are the needs, then the blocks' row counts, then the decisions.
-pub(super) struct Master<'a> {
-    pub decomposition: &'a Decomposition,
-    pub pricer: Pricer<'a>,
-    simplex: Simplex<Shared>,
-    pub decisions: Vec<Decision>,
-    /// Whether to go on with a wide beam once a narrow one finds nothing. Only bounds need that.
-    pub is_thorough: bool,
-    /// The cost that the simplex sees as 1.
+/// How the master looks to the simplex. Its rows are the ties, then the blocks' row counts, then the decisions.
+struct Layout<'a> {
+    decomposition: &'a Decomposition,
+    decisions: Vec<Decision>,
+    /// The cost that the simplex sees as 1, and a price unit as it sees it.
     unit: f64,
-    /// The duals are kept within `radius` of `centre`: beyond that, a slack is cheaper than it should be.
+    price_unit: f64,
+    /// The ties' duals are kept within `radius` price units of `centre`.
     centre: Vec<f64>,
     radius: f64,
-    /// A price unit, as the simplex sees it.
-    price_unit: f64,
+}
+
+impl Layout<'_> {
+    fn first_decision(&self) -> usize {
+        self.decomposition.ties.len() + self.decomposition.blocks.len()
+    }
+
+    fn dual_box(&self, row: usize) -> (f64, f64) {
+        let (radius, decomposition) = (self.radius * self.price_unit, self.decomposition);
+        match decomposition.ties.get(row) {
+            Some(tie) => (self.centre[row], radius / tie.weight as f64),
+            None => (0.0, (radius + decomposition.units.largest / self.unit) * decomposition.length() as f64),
+        }
+    }
+
+    fn column(&self, column: &Column) -> (f64, Runs) {
+        let ties = column.entries.iter().map(|&(tie, entry)| (tie.index(), entry));
+        let own = (self.decomposition.ties.len() + column.block.index(), 1);
+        let decided = (self.first_decision()..)
+            .zip(self.decisions.iter().map(|decision| decision.subject.entry(self.decomposition, column)));
+        (
+            column.cost as f64 / self.unit,
+            ties.chain([own]).chain(decided).map(|(row, entry)| (row, entry as f64)).collect(),
+        )
+    }
+}
+
+pub(super) struct Master<'a> {
+    pub decomposition: &'a Decomposition,
+    pricer: Pricer<'a>,
+    simplex: Simplex<Shared>,
+    layout: Layout<'a>,
+    /// Whether to go on with a wide beam once a narrow one finds nothing. Only bounds need that.
+    pub is_thorough: bool,
 }
 
 impl<'a> Master<'a> {
     pub fn new(
         decomposition: &'a Decomposition,
-        columns: Vec<Arc<Column>>,
+        columns: Roster,
         prices: &[f64],
         worker: &Worker,
     ) -> Result<Self> {
-        let unit = (decomposition.unit / 100.0).max(1.0);
-        let (centre, radius) =
-            (prices[..decomposition.needs.len()].iter().map(|price| price / unit).collect(), FIRST_BOX);
-        let mut master = Master {
+        let unit = (decomposition.units.largest / 100.0).max(1.0);
+        let centre = prices[..decomposition.ties.len()].iter().map(|price| price / unit).collect();
+        let layout = Layout {
             decomposition,
-            pricer: Pricer::new(decomposition),
-            simplex: Simplex::new(),
             decisions: vec![],
-            is_thorough: true,
             unit,
-            centre,
-            radius,
             price_unit: decomposition.price_unit() / unit,
+            centre,
+            radius: FIRST_BOX,
         };
-        for index in 0..master.fixed_constraints() {
-            master.simplex.push_constraint(master.target(index) as f64, master.slack_costs(index), |_| false);
+        let row_count = if decomposition.head_count.is_some() { Curve::at_most } else { Curve::exactly };
+        let ties = decomposition.ties.iter().map(|tie| tie.penalty.curve(tie.fixed, unit));
+        let curves =
+            ties.chain(decomposition.block_ids().map(|block| row_count(decomposition.count(block) as f64)));
+        let mut simplex =
+            Simplex::new(curves.enumerate().map(|(row, curve)| (curve, layout.dual_box(row))), worker)?;
+        for column in columns {
+            let (cost, runs) = layout.column(&column);
+            simplex.push_column(Shared(column), cost, runs);
         }
-        master.simplex.flip_negative_slacks(worker)?;
-        columns.into_iter().for_each(|column| master.add(column));
-        Ok(master)
+        Ok(Master { decomposition, pricer: Pricer::new(decomposition), simplex, layout, is_thorough: true })
     }
 
-    fn fixed_constraints(&self) -> usize {
-        self.decomposition.needs.len() + self.decomposition.blocks.len()
-    }
-
-    fn target(&self, index: usize) -> usize {
-        match index.checked_sub(self.decomposition.needs.len()) {
-            None => self.decomposition.needs[index].count,
-            Some(block) if block < self.decomposition.blocks.len() => self.decomposition.count(block),
-            Some(_) => self.decisions[index - self.fixed_constraints()].count,
-        }
-    }
-
-    /// The costs of a shortfall and an excess in a constraint; `None` where it is forbidden.
-    fn penalties(&self, index: usize) -> (Option<i64>, Option<i64>) {
-        match (self.decomposition.needs.get(index), index.checked_sub(self.fixed_constraints())) {
-            (Some(need), _) => (need.under, need.over),
-            (_, None) => (self.decomposition.head_count.map(|_| 0), None),
-            (_, Some(decision)) if self.decisions[decision].is_minimum => (None, Some(0)),
-            _ => (Some(0), None),
-        }
-    }
-
-    /// The true costs of a constraint's slacks, as the simplex sees them.
-    fn true_costs(&self, index: usize) -> (f64, f64) {
-        let (under, over) = self.penalties(index);
-        (
-            under.map_or(f64::INFINITY, |cost| cost as f64 / self.unit),
-            over.map_or(f64::INFINITY, |cost| cost as f64 / self.unit),
-        )
-    }
-
-    fn slack_costs(&self, index: usize) -> (f64, f64) {
-        let (under, over) = self.true_costs(index);
-        let (centre, radius) = match self.centre.get(index) {
-            Some(centre) => (centre.min(under).max(-over), self.radius * self.price_unit),
-            None => (
-                0.0,
-                (self.radius * self.price_unit + self.decomposition.unit / self.unit)
-                    * self.decomposition.length as f64,
-            ),
-        };
-        (under.min(centre + radius), over.min(radius - centre))
-    }
-
-    fn constraints_of<'p>(&'p self, column: &'p Column) -> impl Iterator<Item = u32> + 'p {
-        let decisions = self.decisions.iter().zip(self.fixed_constraints() as u32..);
-        let decided = decisions
-            .filter(|(decision, _)| decision.subject.counts(self.decomposition, column))
-            .map(|(_, index)| index);
-        column
-            .needs
-            .iter()
-            .copied()
-            .chain([(self.decomposition.needs.len() + column.block) as u32])
-            .chain(decided)
-    }
-
-    fn add(&mut self, column: Arc<Column>) {
-        let constraints: Vec<u32> = self.constraints_of(&column).collect();
-        let (cost, fixed) = (column.cost as f64 / self.unit, self.fixed_constraints() as u32);
-        self.simplex.push_column(Shared(column), cost, constraints.into_iter(), fixed);
-    }
-
-    fn add_if_improving(&mut self, column: Arc<Column>) -> bool {
-        let earned: f64 = self.constraints_of(&column).map(|index| self.simplex.duals[index as usize]).sum();
-        let is_improving = column.cost as f64 / self.unit - earned < -10.0 * IMPROVING;
-        is_improving.then(|| self.add(column)).is_some()
+    pub fn decisions(&self) -> &[Decision] {
+        &self.layout.decisions
     }
 
     /// The value of the simplex's solution. It is no bound until no column improves it.
     pub fn value(&self) -> f64 {
-        self.decomposition.offset as f64 + self.simplex.objective() * self.unit
+        self.decomposition.offset as f64 + self.simplex.objective() * self.layout.unit
     }
 
     /// The columns in use, each with its amount.
     pub fn solution(&self) -> impl Iterator<Item = (&Arc<Column>, f64)> + Clone {
-        self.simplex.basis.iter().zip(&self.simplex.values).filter_map(|(&basic, &value)| {
-            match &self.simplex.columns[basic].owner {
-                Owner::Caller(Shared(column)) if value > WHOLE / 10.0 => Some((column, value)),
-                _ => None,
-            }
-        })
+        self.simplex
+            .solution()
+            .filter(|&(_, amount)| amount > WHOLE / 10.0)
+            .map(|(column, amount)| (&column.0, amount))
     }
 
-    /// Whether the solution uses a slack that the box has made too cheap.
-    fn leans_on_box(&self) -> bool {
-        let basics = self.simplex.basis.iter().zip(&self.simplex.values).filter(|(_, value)| **value > WHOLE);
-        basics.into_iter().any(|(&column, _)| match self.simplex.columns[column].owner {
-            Owner::Shortfall(index) => self.simplex.columns[column].cost < self.true_costs(index).0,
-            Owner::Excess(index) => self.simplex.columns[column].cost < self.true_costs(index).1,
-            Owner::Caller(_) => false,
-        })
+    fn push_decision(simplex: &mut Simplex<Shared>, layout: &Layout, decision: &Decision) {
+        let curve = if decision.is_minimum { Curve::at_least } else { Curve::at_most }(decision.count as f64);
+        let entry = |column: &Shared| decision.subject.entry(layout.decomposition, &column.0) as f64;
+        simplex.push_row(curve, layout.dual_box(simplex.row_count()), entry);
     }
 
     pub fn decide(&mut self, decision: Decision) {
-        let (decomposition, index) = (self.decomposition, self.simplex.targets.len());
-        self.decisions.push(decision.clone());
-        self.simplex.push_constraint(decision.count as f64, self.slack_costs(index), |column| {
-            decision.subject.counts(decomposition, &column.0)
-        });
+        Master::push_decision(&mut self.simplex, &self.layout, &decision);
+        self.layout.decisions.push(decision);
     }
 
     pub fn bookmark(&self) -> Bookmark {
-        let basis = self.simplex.basis.iter().map(|&column| self.simplex.columns[column].owner.clone());
-        Bookmark { decisions: self.decisions.len(), basis: basis.collect() }
+        Bookmark { decisions: self.layout.decisions.len(), basis: self.simplex.basis() }
     }
 
     pub fn restore(&mut self, bookmark: &Bookmark, worker: &Worker) -> Result<()> {
-        while self.decisions.len() > bookmark.decisions {
-            self.decisions.pop();
-            self.simplex.pop_constraint(worker)?;
-        }
-        let present: FxHashMap<_, _> =
-            self.simplex.columns.iter().map(|column| &column.owner).zip(0usize..).collect();
-        let found: Vec<Option<usize>> =
-            bookmark.basis.iter().map(|owner| present.get(owner).copied()).collect();
-        let mut wanted = vec![];
-        for (owner, index) in bookmark.basis.iter().zip(found) {
-            if let (Owner::Caller(Shared(column)), None) = (owner, index) {
-                self.add(column.clone());
-            }
-            wanted.push(index.unwrap_or(self.simplex.columns.len() - 1));
-        }
-        self.simplex.set_basis(&wanted, worker)?;
-        self.simplex.refresh(worker)
+        self.layout.decisions.truncate(bookmark.decisions);
+        self.simplex.restore(&bookmark.basis, |column| self.layout.column(&column.0), worker)
     }
 
     /// The value after a decision, as far as a few pivots over the known columns tell.
-    pub fn probe(&mut self, decision: Decision, enough: f64, worker: &Worker) -> Result<f64> {
-        worker.spend(self.simplex.targets.len().pow(2) / 2 + 60 * self.simplex.columns.len())?;
-        let before = self.simplex.clone();
-        self.decide(decision);
-        self.simplex.dual(
-            PIVOTS_PER_PROBE,
-            (enough - self.decomposition.offset as f64) / self.unit,
-            worker,
-        )?;
-        let value = self.value();
-        self.decisions.pop();
-        self.simplex = before;
-        Ok(value.min(enough))
+    pub fn probe(&mut self, decision: &Decision, enough: f64, worker: &Worker) -> Result<f64> {
+        let (offset, unit) = (self.decomposition.offset as f64, self.layout.unit);
+        worker.spend(150 * self.simplex.row_count())?;
+        self.simplex.try_out(|simplex| {
+            Master::push_decision(simplex, &self.layout, decision);
+            simplex.dual(PIVOTS_PER_PROBE, (enough - offset) / unit, worker)?;
+            Ok(enough.min(offset + simplex.objective() * unit))
+        })
     }
 
     fn most_pivots(&self) -> usize {
-        1000 + 50 * self.simplex.targets.len()
+        1000 + 50 * self.simplex.row_count()
     }
 
     /// Generates columns until the relaxation is solved, or is proved to be above `cutoff`.
     ///
-    /// `best` holds what is known already; its prices steady the search. `report` hears of each
-    /// round, and says whether to go on.
+    /// `best` holds what is known already; its prices steady the search. `report` hears of each round, and says
+    /// whether to go on.
     pub fn solve(
         &mut self,
-        mut best: Relaxation,
+        mut best: DualBound,
         cutoff: impl Fn() -> i64,
-        mut report: impl FnMut(&Relaxation) -> Result<bool>,
+        mut report: impl FnMut(&DualBound) -> Result<bool>,
         worker: &Worker,
-    ) -> Result<Relaxation> {
-        best.prices.resize(self.simplex.targets.len(), 0.0);
-
-        self.simplex.dual(self.most_pivots(), f64::INFINITY, worker)?;
-        if self.decisions.is_empty() {
-            self.simplex.refresh(worker)?;
-        } else {
-            self.set_box(
-                &best.prices.iter().map(|price| price / self.unit).collect::<Vec<_>>(),
-                NODE_BOX,
-                worker,
-            )?;
-        }
+    ) -> Result<DualBound> {
+        self.resume(&best, worker)?;
         let widths: &[usize] =
             if self.decomposition.has_sums() && self.is_thorough { &[NARROW, WIDE] } else { &[NARROW] };
         let (mut stalled, mut lowest) = (0, f64::INFINITY);
-        while stalled < 200 + self.simplex.targets.len() {
-            let mut is_improved = !self.simplex.primal(self.most_pivots(), worker)?;
+        while stalled < 200 + self.simplex.row_count() {
+            let mut is_improved = !self.simplex.primal(self.simplex.row_count() + 1000, worker)?;
             let value = self.value();
             (stalled, lowest) = (if value < lowest - 1e-9 { 0 } else { stalled + 1 }, lowest.min(value));
             // Near the end, more columns only matter if they might lift the bound past the cutoff.
-            let is_close = value - best.estimate < CLOSE * self.unit
-                && (value < cutoff() as f64 + 1e-3 || self.leans_on_box());
+            let is_close = value - best.estimate < CLOSE * self.layout.unit
+                && (value < cutoff() as f64 + 1e-3 || self.simplex.leans_on_box(WHOLE));
             for &width in widths.iter().filter(|_| !is_close) {
                 is_improved |= self.generate(&mut best, width, worker)?;
                 if !report(&best)? || best.bound > cutoff() {
@@ -291,100 +217,105 @@ impl<'a> Master<'a> {
                     break;
                 }
             }
-            if !is_improved {
-                if !self.leans_on_box() || self.radius > WIDEST_BOX {
-                    break;
-                }
-                self.set_box(&self.simplex.duals.clone(), 2.0 * self.radius, worker)?;
+            if !is_improved && !self.widen_box(worker)? {
+                break;
             }
-            self.forget_columns();
+            self.simplex.forget_columns(self.simplex.row_count() + SPARE_COLUMNS);
         }
         // With a wide box, a decision shows its true effect on the value.
-        self.set_box(&self.simplex.duals.clone(), self.radius.max(RESTING_BOX), worker)?;
+        self.set_box(self.simplex.duals().to_vec(), self.layout.radius.max(RESTING_BOX), worker)?;
+        self.simplex.dual(self.most_pivots(), f64::INFINITY, worker).map(|_| best)
+    }
+
+    /// Makes the basis feasible after a decision, and puts the box around the parent's prices.
+    fn resume(&mut self, known: &DualBound, worker: &Worker) -> Result<()> {
+        if self.layout.decisions.is_empty() {
+            return self.simplex.refresh(worker);
+        }
         self.simplex.dual(self.most_pivots(), f64::INFINITY, worker)?;
-        Ok(best)
+        self.set_box(known.prices.iter().map(|price| price / self.layout.unit).collect(), NODE_BOX, worker)
     }
 
-    fn set_box(&mut self, centre: &[f64], radius: f64, worker: &Worker) -> Result<()> {
-        (self.centre, self.radius) = (centre[..self.centre.len()].to_vec(), radius);
-        for column in 0..self.simplex.columns.len() {
-            self.simplex.columns[column].cost = match self.simplex.columns[column].owner {
-                Owner::Shortfall(index) => self.slack_costs(index).0,
-                Owner::Excess(index) => self.slack_costs(index).1,
-                Owner::Caller(_) => continue,
-            };
+    /// Returns false if the box is not in the way, or can grow no more.
+    fn widen_box(&mut self, worker: &Worker) -> Result<bool> {
+        if !self.simplex.leans_on_box(WHOLE) || self.layout.radius > WIDEST_BOX {
+            return Ok(false);
         }
-        self.simplex.refresh(worker)
+        self.set_box(self.simplex.duals().to_vec(), 2.0 * self.layout.radius, worker).map(|()| true)
     }
 
-    /// Every pivot visits every column, so the dearest go when there are many.
-    fn forget_columns(&mut self) {
-        let kept = self.simplex.targets.len() + 100;
-        let idle =
-            self.simplex.columns.iter().filter(|c| c.place.is_none() && matches!(c.owner, Owner::Caller(_)));
-        let mut reduced: Vec<f64> = idle.map(|column| column.reduced).collect();
-        if reduced.len() > 2 * kept {
-            let limit = reduced.select_nth_unstable_by(kept, f64::total_cmp).1.max(0.0);
-            self.simplex.retain(|column| column.reduced < limit || !matches!(column.owner, Owner::Caller(_)));
-        }
+    fn set_box(&mut self, centre: Vec<f64>, radius: f64, worker: &Worker) -> Result<()> {
+        (self.layout.centre, self.layout.radius) = (centre, radius);
+        self.simplex.set_boxes(|row| self.layout.dual_box(row), worker)
     }
 
-    /// Prices every block at the duals. Returns whether a column was added.
-    fn generate(&mut self, best: &mut Relaxation, width: usize, worker: &Worker) -> Result<bool> {
-        let (decomposition, fixed) = (self.decomposition, self.fixed_constraints());
-        let mut prices: Vec<f64> = self.simplex.duals.iter().map(|dual| dual * self.unit).collect();
-        let mut of_needs = decomposition.rounded_all(&prices);
-        let mut worth = decomposition.worth(&of_needs);
-        let mut of_decisions = vec![];
-        for (decision, index) in self.decisions.iter().zip(fixed..) {
-            let (under, over) = self.penalties(index);
-            let price = decomposition.rounded(prices[index], under, over);
-            worth += i128::from(price) * decision.count as i128;
-            match decision.subject {
-                Subject::Need(need) => of_needs[need] += price,
-                _ if price == 0 => {}
-                _ => of_decisions.push((decision.subject.clone(), price)),
+    /// Prices every block at the duals, and raises `best` if they prove more. Returns whether a column was added.
+    fn generate(&mut self, best: &mut DualBound, width: usize, worker: &Worker) -> Result<bool> {
+        let decomposition = self.decomposition;
+        let duals: Vec<f64> = self.simplex.duals().iter().map(|dual| dual * self.layout.unit).collect();
+        let mut of_ties = decomposition.scaled_prices(&duals);
+        let mut worth = decomposition.worth(&of_ties);
+        // A decision is one more tie, with no penalty on its open side.
+        let decisions = self.layout.decisions.iter().zip(&duals[self.layout.first_decision()..]);
+        let of_decisions: Vec<i64> = decisions
+            .map(|(decision, &dual)| decision.clamp_price(decomposition.units.scaled(dual)))
+            .collect();
+        for (decision, &price) in self.layout.decisions.iter().zip(&of_decisions) {
+            worth += i128::from(price) * i128::from(decision.count);
+            if let Subject::Tie(tie) = decision.subject {
+                of_ties[tie] += price;
             }
         }
 
         let mut in_use: Vec<Option<Arc<Column>>> = vec![None; decomposition.blocks.len()];
         self.solution().for_each(|(column, _)| in_use[column.block] = Some(column.clone()));
-        let (mut cheapest, mut is_improved) = (vec![], false);
-        for (block, known) in in_use.iter().enumerate() {
-            self.pricer.set_prices(block, &of_needs);
-            let pricing = &mut self.pricer.pricing;
-            for (subject, price) in &of_decisions {
-                match *subject {
-                    Subject::Cell { block: own, slot } if own == block => pricing.values[1 + slot] -= price,
-                    Subject::Gates { block: own, node, ref gates } if own == block => {
-                        pricing.tolls.push(Toll { node, gates: gates.clone(), amount: -price });
-                    }
-                    _ => {}
-                }
-            }
-            pricing.tolls.sort_by_key(|toll| toll.node);
-            let cheapest_word = self.pricer.cheapest_word(block, known.as_ref(), width, worker)?;
-            cheapest.push(cheapest_word.bound);
-            if !cheapest_word.column.is_some_and(|column| self.add_if_improving(column)) {
-                continue;
-            }
-            is_improved = true;
-            if decomposition.blocks[block].sums.is_empty() {
-                let gain = -self.simplex.columns[self.simplex.columns.len() - 1].reduced
-                    * self.unit
-                    * decomposition.scale as f64;
-                for _ in 0..EXTRA_PATTERNS / decomposition.blocks.len() {
-                    worker.spend(40 * decomposition.length)?;
-                    self.add_if_improving(self.pricer.sample(block, (gain / 2.0).min(1e15) as i64, worker));
-                }
+        let (mut bounds, mut is_improved) = (vec![], false);
+        for block in decomposition.block_ids() {
+            self.set_prices(block, &of_ties, &of_decisions);
+            let cheapest = self.pricer.cheapest(block, in_use[block].as_ref(), width, worker)?;
+            bounds.push(cheapest.bound);
+            if let Some(gain) = cheapest.column.and_then(|column| self.add_if_improving(column)) {
+                is_improved = true;
+                self.add_near_columns(block, gain, worker)?;
             }
         }
-        let (estimate, bound) = decomposition.bound(worth, &cheapest);
-        best.bound = best.bound.max(bound);
-        if estimate > best.estimate {
-            decomposition.normalise(&mut prices, &cheapest);
-            (best.estimate, best.prices) = (estimate, prices);
-        }
+        best.raise(decomposition.dual_bound(worth, &bounds, duals));
         Ok(is_improved)
+    }
+
+    fn set_prices(&mut self, block: BlockId, of_ties: &[i64], of_decisions: &[i64]) {
+        self.pricer.set_prices(block, of_ties);
+        for (decision, &price) in
+            self.layout.decisions.iter().zip(of_decisions).filter(|(_, price)| **price != 0)
+        {
+            match decision.subject {
+                Subject::Cell { block: own, slot } if own == block => self.pricer.add_price(slot, -price),
+                Subject::Gates { block: own, node, ref gates } if own == block => {
+                    self.pricer.add_toll(Toll { node, gates: gates.clone(), amount: -price });
+                }
+                _ => {}
+            }
+        }
+    }
+
+    /// Returns how much each unit of the column gains, if it was added.
+    fn add_if_improving(&mut self, column: Arc<Column>) -> Option<f64> {
+        let (cost, runs) = self.layout.column(&column);
+        let gain = Some(-self.simplex.reduced_cost(cost, &runs)).filter(|&gain| gain > 10.0 * IMPROVING)?;
+        self.simplex.push_column(Shared(column), cost, runs);
+        Some(gain * self.layout.unit)
+    }
+
+    /// Tries random words that gain at least half as much as the cheapest. Each saves a round or so.
+    fn add_near_columns(&mut self, block: BlockId, gain: f64, worker: &Worker) -> Result<()> {
+        let decomposition = self.decomposition;
+        let slack = (gain * decomposition.units.scale as f64 / 2.0).min(1e15) as i64;
+        for _ in (0..EXTRA_COLUMNS / decomposition.blocks.len())
+            .filter(|_| decomposition.blocks[block].sums.is_none())
+        {
+            worker.spend(40 * decomposition.blocks[block].length())?;
+            self.add_if_improving(self.pricer.sample(block, slack, worker));
+        }
+        Ok(())
     }
 }

@@ -1,25 +1,33 @@
-//! The cheapest word of each block under prices, and the exact bounds that follow.
+//! The cheapest word of each block under prices, and all that follows exactly from that.
 //!
-//! Prices are found in floating point, but rounded before they come here. Any prices within the penalties
+//! Prices are found in floating point, but rounded before they come here. Any prices within the penalties' slopes
 //! give a valid bound, so nothing that is proved depends on how they were found.
 
 mod beam;
 mod bound;
+mod fixing;
+mod multipliers;
+mod request;
+mod sums;
+mod table;
 #[cfg(test)]
 mod tests;
 
-pub(super) use bound::Relaxation;
-
+use std::ops::Range;
 use std::sync::Arc;
 
-use self::beam::Beam;
-use super::decomposition::{Column, Decomposition};
-use super::tuning::beam::{NARROW, WIDE};
+pub(super) use bound::DualBound;
+
+use self::request::Request;
+use self::sums::SumPricer;
+use super::decomposition::{BlockId, Column, Decomposition, Link, Roster, Slot};
+use super::tuning::beam::NARROW;
 use crate::base::{Result, Worker};
-use crate::circuit::{DEAD, NEVER, Pricing};
-use crate::lower::SimpleNeed as Need;
+use crate::circuit::{DEAD, NEVER, Pricing, Toll};
+use crate::model::Word;
 
 /// What a block answers to some prices.
+#[derive(Clone)]
 pub(super) struct Cheapest {
     /// No word of the block is cheaper. [`NEVER`] if it has none.
     pub bound: i64,
@@ -29,78 +37,117 @@ pub(super) struct Cheapest {
 
 pub(super) struct Pricer<'a> {
     pub decomposition: &'a Decomposition,
-    pub pricing: Pricing,
-    /// By block, for those with sums.
-    beams: Vec<Option<Beam>>,
+    /// The prices on the leaves of one block's circuit, and what a sweep makes of them.
+    pub sweep: Pricing,
+    sums: SumPricer,
 }
 
 impl<'a> Pricer<'a> {
     pub fn new(decomposition: &'a Decomposition) -> Self {
-        let scale = if decomposition.has_costs { decomposition.scale } else { 0 };
-        let beams = decomposition
-            .blocks
-            .iter()
-            .map(|block| (!block.sums.is_empty()).then(|| Beam::new(block)))
-            .collect();
-        Pricer { decomposition, pricing: Pricing { scale, ..Pricing::default() }, beams }
+        let scale = if decomposition.has_costs { decomposition.units.scale } else { 0 };
+        Pricer {
+            decomposition,
+            sweep: Pricing { scale, ..Pricing::default() },
+            sums: SumPricer::new(decomposition),
+        }
     }
 
-    /// Gives each of the block's leaves its cost less the prices of its needs, and clears the tolls.
-    pub fn set_prices(&mut self, block: usize, prices: &[i64]) {
-        let (block, values) = (&self.decomposition.blocks[block], &mut self.pricing.values);
-        values.resize(values.len().max(block.circuit.nodes()), 0);
-        values[1..]
-            .iter_mut()
-            .zip(&block.costs)
-            .for_each(|(value, cost)| *value = cost * self.decomposition.scale);
-        block.links.iter().for_each(|&(slot, need)| values[1 + slot as usize] -= prices[need as usize]);
-        self.pricing.tolls.clear();
+    /// Gives each slot of the block its cost, less what it earns from the ties at these scaled prices.
+    pub fn set_prices(&mut self, block: BlockId, prices: &[i64]) {
+        let whole = 0..self.decomposition.blocks[block].length();
+        self.set_costs(block, whole.clone());
+        for Link { slot, tie, coefficient } in self.decomposition.blocks[block].links_in(whole) {
+            self.add_price(*slot, -prices[*tie] * i64::from(*coefficient));
+        }
+    }
+
+    /// Gives each slot within the window its cost alone, and clears the tolls.
+    pub fn set_costs(&mut self, block: BlockId, window: Range<usize>) {
+        let (block, scale) = (&self.decomposition.blocks[block], self.sweep.scale);
+        let slots = window.start * block.symbols()..window.end * block.symbols();
+        self.sweep.values.resize(self.sweep.values.len().max(1 + block.costs.len()), 0);
+        let own = block.costs[slots.clone()].iter().zip(&block.domains.flags()[slots.clone()]);
+        for (value, (cost, &is_allowed)) in self.sweep.values[1..][slots].iter_mut().zip(own) {
+            *value = if is_allowed { cost * scale } else { NEVER };
+        }
+        self.sweep.tolls.clear();
+        self.sums.forget_prices();
+    }
+
+    #[inline]
+    pub fn add_price(&mut self, slot: Slot, amount: i64) {
+        self.sweep.values[1 + slot.index()] += amount;
+    }
+
+    pub fn add_toll(&mut self, toll: Toll) {
+        self.sweep.tolls.insert(self.sweep.tolls.partition_point(|other| other.node < toll.node), toll);
     }
 
     /// The scaled cost of using a row at all.
     fn row_price(&self) -> i64 {
-        if self.decomposition.head_count.is_some() { self.decomposition.scale } else { 0 }
+        if self.decomposition.head_count.is_some() { self.decomposition.units.scale } else { 0 }
     }
 
-    fn sweep(&mut self, block: usize, worker: &Worker) -> Result<i64> {
+    /// The price of the cheapest word of the block's circuit, whatever its sums.
+    fn sweep(&mut self, block: BlockId, worker: &Worker) -> Result<i64> {
         let circuit = &self.decomposition.blocks[block].circuit;
         worker.spend(circuit.size() + 2 * circuit.nodes())?;
-        let price = self.pricing.sweep(circuit);
+        let price = self.sweep.sweep(circuit);
         Ok(if price >= DEAD { NEVER } else { price + self.row_price() })
     }
 
-    /// The cheapest word under the prices that were last set. `known` is a word to beat, and `width` says
-    /// how hard to search in a block with sums.
-    pub fn cheapest_word(
+    /// The cheapest word under the prices that were last set. `known` is a word to beat, and `width` says how
+    /// hard to search in a block with sums.
+    pub fn cheapest(
         &mut self,
-        block: usize,
+        block: BlockId,
         known: Option<&Arc<Column>>,
         width: usize,
         worker: &Worker,
     ) -> Result<Cheapest> {
-        let (decomposition, row_price) = (self.decomposition, self.row_price());
-        if let Some(beam) = &mut self.beams[block] {
-            let own_cost = |column: &Column| decomposition.own_cost(column);
-            let to_beat = known.map(|column| (column.word.as_slice(), own_cost(column)));
-            let (bound, found) =
-                beam.search(&decomposition.blocks[block], &mut self.pricing, to_beat, width, worker)?;
-            let column = found.map(|(word, cost)| Arc::new(decomposition.column(block, word, vec![], cost)));
-            return Ok(Cheapest {
-                bound: if bound >= DEAD { NEVER } else { bound + row_price },
-                column: column.or(known.cloned()),
-            });
+        if self.decomposition.blocks[block].sums.is_none() {
+            let bound = self.sweep(block, worker)?;
+            return Ok(Cheapest { bound, column: (bound < DEAD).then(|| self.sample(block, 0, worker)) });
         }
-        let bound = self.sweep(block, worker)?;
-        Ok(Cheapest { bound, column: (bound < DEAD).then(|| self.sample(block, 0, worker)) })
+        let request = Request::whole(self.decomposition, block, &self.sweep, known);
+        let Cheapest { bound, column } = self.sums.cheapest(&request, width, worker)?;
+        Ok(Cheapest { bound: if bound >= DEAD { NEVER } else { bound + self.row_price() }, column })
     }
 
-    /// After a cheapest_word for a block without sums: a random word that costs at most `slack` more than the cheapest.
-    pub fn sample(&self, block: usize, mut slack: i64, worker: &Worker) -> Arc<Column> {
+    /// The positions that [`Pricer::cheapest_within`] may change, if it is asked for this window.
+    pub fn window_of(&self, current: &Column, window: Range<usize>) -> Range<usize> {
+        let block = &self.decomposition.blocks[current.block];
+        block
+            .sums
+            .as_ref()
+            .map_or(0..block.length(), |sums| request::stretch(&sums.spine, current, window).positions)
+    }
+
+    /// A word that is at least as cheap as the current one, and in a block with sums differs only about the window.
+    pub fn cheapest_within(
+        &mut self,
+        current: &Arc<Column>,
+        window: Range<usize>,
+        worker: &Worker,
+    ) -> Result<Arc<Column>> {
+        let found = match self.decomposition.blocks[current.block].sums {
+            Some(_) => self.sums.cheapest(
+                &Request::within(self.decomposition, &self.sweep, current, window),
+                NARROW,
+                worker,
+            )?,
+            None => self.cheapest(current.block, None, NARROW, worker)?,
+        };
+        Ok(found.column.unwrap_or_else(|| current.clone()))
+    }
+
+    /// After a sweep of a block without sums: a random word that costs at most `slack` more than the cheapest.
+    pub fn sample(&self, block: BlockId, mut slack: i64, worker: &Worker) -> Arc<Column> {
         let (circuit, mut random) = (&*self.decomposition.blocks[block].circuit, worker.random());
         self.decomposition.derived(block, |node| {
-            let (best, mut picked, mut seen) = (self.pricing.values[node as usize], (0, 0), 0);
+            let (best, mut picked, mut seen) = (self.sweep.values[node as usize], (0, 0), 0);
             for (gate, value) in
-                self.pricing.gate_values(circuit, node).filter(|&(_, value)| value <= best + slack)
+                self.sweep.gate_values(circuit, node).filter(|&(_, value)| value <= best + slack)
             {
                 seen += 1;
                 if seen == 1 || random.u32(..seen) == 0 {
@@ -112,66 +159,46 @@ impl<'a> Pricer<'a> {
         })
     }
 
-    /// What these prices prove.
-    pub fn judge(&mut self, mut prices: Vec<f64>, worker: &Worker) -> Result<Relaxation> {
-        let decomposition = self.decomposition;
-        let (rounded, mut cheapest) = (decomposition.rounded_all(&prices), vec![]);
-        for block in 0..decomposition.blocks.len() {
-            self.set_prices(block, &rounded);
-            cheapest.push(self.cheapest_word(block, None, NARROW, worker)?.bound);
-        }
-        let (estimate, bound) = decomposition.bound(decomposition.worth(&rounded), &cheapest);
-        decomposition.normalise(&mut prices, &cheapest);
-        Ok(Relaxation { bound, estimate, prices })
-    }
-
-    /// The column of a word, if the block's circuit has it. Sums are not checked.
-    pub fn parse(&mut self, block: usize, word: &[usize], worker: &Worker) -> Result<Option<Arc<Column>>> {
-        let (decomposition, own) = (self.decomposition, &self.decomposition.blocks[block]);
-        if word.len() != decomposition.length
-            || !word.iter().enumerate().all(|(at, &symbol)| own.domains.allows(at, symbol))
-        {
-            return Ok(None);
-        }
-        self.set_prices(block, &vec![0; decomposition.needs.len()]);
-        self.pricing.values[1..=own.costs.len()].fill(NEVER);
-        word.iter()
-            .enumerate()
-            .for_each(|(at, &symbol)| self.pricing.values[own.circuit.leaf(at, symbol) as usize] = 0);
-        Ok((self.sweep(block, worker)? < DEAD).then(|| self.sample(block, 0, worker)))
-    }
-
-    /// The decomposition without the derivations, the shortfalls and the excesses that no solution of at most
-    /// `target` can have, given what the prices prove.
-    pub fn pruned(&mut self, prices: &[f64], target: i64, worker: &Worker) -> Result<Decomposition> {
-        let mut decomposition = self.decomposition.clone();
-        if let Some(most) = &mut decomposition.head_count {
-            *most = (*most).min(usize::try_from(target - decomposition.offset).unwrap_or(0));
-        }
-        let (prices, mut cheapest) = (decomposition.rounded_all(prices), vec![]);
-        for block in 0..decomposition.blocks.len() {
-            self.set_prices(block, &prices);
-            cheapest.push(self.cheapest_word(block, None, WIDE, worker)?.bound);
-        }
-        let gap = (i128::from(target) * i128::from(decomposition.scale))
-            .saturating_sub(decomposition.lagrangian(decomposition.worth(&prices), &cheapest));
-        decomposition.is_infeasible |= gap < 0;
-        for (index, block) in decomposition.blocks.iter_mut().enumerate() {
-            self.set_prices(index, &prices);
-            let counted =
-                if decomposition.head_count.is_some() { cheapest[index].min(0) } else { cheapest[index] };
-            let room = gap + i128::from(counted) - i128::from(self.sweep(index, worker)?);
-            let detours = self.pricing.detours(&block.circuit);
-            let keeps = |gate: usize| i128::from(detours[gate]) <= room;
-            if !(0..detours.len()).all(keeps) {
-                worker.spend(20 * detours.len())?;
-                *block = block.restricted(&block.domains, keeps, worker.guard)?;
+    /// The columns of these words, each of which comes with a row. Those that no block has are left out.
+    pub fn parse_rows<'w>(
+        &mut self,
+        words: impl Iterator<Item = (usize, &'w Word)>,
+        worker: &Worker,
+    ) -> Result<Roster> {
+        let (decomposition, mut columns) = (self.decomposition, vec![]);
+        for (row, word) in words {
+            if let Some(block) =
+                decomposition.block_ids().find(|&block| decomposition.blocks[block].rows.contains(&row))
+            {
+                columns.extend(self.parse(block, word, worker)?);
             }
         }
-        for (Need { under, over, .. }, &price) in decomposition.needs.iter_mut().zip(&prices) {
-            *under = under.filter(|cost| i128::from(cost * decomposition.scale - price) <= gap);
-            *over = over.filter(|cost| i128::from(cost * decomposition.scale + price) <= gap);
+        Ok(columns)
+    }
+
+    /// The column of a word in the model's symbols, if the block has it.
+    pub fn parse(&mut self, id: BlockId, word: &[usize], worker: &Worker) -> Result<Option<Arc<Column>>> {
+        let block = &self.decomposition.blocks[id];
+        let twins = |symbol: usize| (symbol..block.symbols()).step_by(block.plain_symbols);
+        let is_allowed =
+            |(at, &symbol): (usize, &usize)| twins(symbol).any(|own| block.domains.allows(at, own));
+        if word.len() != block.length() || !word.iter().enumerate().all(is_allowed) {
+            return Ok(None);
         }
-        decomposition.simplified(&[], worker.guard)
+        self.set_costs(id, 0..block.length());
+        for (prices, &taken) in self.sweep.values[1..]
+            .chunks_mut(block.plain_symbols)
+            .zip(word.iter().flat_map(|symbol| twins(*symbol).map(move |_| symbol)))
+        {
+            let own = prices[taken];
+            prices.fill(NEVER);
+            prices[taken] = own;
+        }
+        match block.sums {
+            Some(_) => {
+                self.sums.only_word(&Request::whole(self.decomposition, id, &self.sweep, None), worker)
+            }
+            None => Ok(self.cheapest(id, None, NARROW, worker)?.column),
+        }
     }
 }

@@ -3,21 +3,23 @@
 use std::sync::Arc;
 
 use super::context::Context;
-use super::decomposition::{Column, Decomposition};
+use super::decomposition::{Column, Decomposition, Role};
 use super::master::{FirstOrder, Master};
-use super::pricing::{Pricer, Relaxation};
+use super::pricing::{DualBound, Pricer};
 use super::tree::{Client, Ending, Pseudocosts, Tree};
 use super::tuning::proof::{
-    DESCENT_ROUNDS, FIRST_EFFORT, MOST_FOR_SAT, MOST_TO_PRUNE, PROBES, WORK_PER_CONFLICT,
+    CHEAP_TARGET, DESCENT_ROUNDS, FIRST_EFFORT, MOST_FOR_SAT, MOST_TO_PRUNE, PROBES, WORK_PER_CONFLICT,
 };
 use crate::base::{Error, Result, Worker};
+use crate::circuit::Domains;
 use crate::formula::Formula;
+use crate::lower::Problem;
 use crate::solve::bounds::lock;
-use crate::solve::plain;
+use crate::solve::tightening::{self, Tightening};
 
 pub(super) struct Prover<'a> {
     pub context: &'a Context<'a>,
-    /// Lets an scheduler on the same thread catch up.
+    /// Lets the heuristics on the same thread catch up.
     pub share_time: &'a dyn Fn() -> Result<()>,
     pub worker: &'a Worker<'a>,
 }
@@ -31,150 +33,196 @@ pub(super) enum Impasse {
     NeedsSat,
 }
 
+/// How far above the bound the next target lies, and how much work it may take.
+struct Pace {
+    stride: i64,
+    effort: u64,
+    last_work: u64,
+}
+
+impl Pace {
+    fn target(&self, bound: i64, cutoff: i64) -> i64 {
+        if cutoff.saturating_sub(bound) <= 2 * self.stride { cutoff } else { bound + self.stride }
+    }
+
+    fn adapt(&mut self, was_settled: bool, work: u64) {
+        if !was_settled {
+            self.effort = self.effort.saturating_mul(3).min(1 << 60);
+        } else if std::mem::replace(&mut self.last_work, work) > work / 2 || work < CHEAP_TARGET {
+            // While each target costs little more than the last, take several at once.
+            self.stride = (2 * self.stride + 1).min(1 << 60);
+        }
+    }
+}
+
 impl Prover<'_> {
     pub fn prove(&self) -> Result<Impasse> {
-        let (Context { decomposition, bounds, .. }, worker) = (self.context, self.worker);
+        let (Context { decomposition, bounds, is_exact, .. }, worker) = (self.context, self.worker);
         let prices = self.relax()?;
-        if decomposition.size() > MOST_TO_PRUNE {
+        if decomposition.size() > MOST_TO_PRUNE && *is_exact {
             return Ok(Impasse::TooLarge);
         }
         let (mut pricer, mut pseudocosts) = (Pricer::new(decomposition), Pseudocosts::default());
-        let (mut stride, mut effort, mut last_cost, mut has_descended) = (0i64, FIRST_EFFORT, 0, false);
+        let mut pace = Pace { stride: 0, effort: FIRST_EFFORT, last_work: 0 };
         loop {
             worker.guard.poll()?;
-            let (bound, cutoff, start) = (bounds.bound(), bounds.cutoff(), worker.work());
-            let target = if cutoff.saturating_sub(bound) <= 2 * stride { cutoff } else { bound + stride };
+            let (target, start) = (pace.target(bounds.bound(), bounds.cutoff()), worker.work());
             let pruned = pricer.pruned(&prices, target, worker)?;
-            let ending = match () {
-                () if pruned.is_infeasible => Ending::Complete,
-                () if self.context.model.is_exact() && pruned.fits_simplex() => {
-                    pseudocosts.keep_cells();
-                    Attempt { prover: self, target, until: start + effort }.run(
-                        &pruned,
-                        &prices,
-                        &mut pseudocosts,
-                    )?
-                }
-                () if decomposition.head_count.is_some() => return Ok(Impasse::TooLarge),
-                () => Ending::Stuck,
-            };
-            match ending {
-                Ending::Complete => bounds.raise_bound(target.min(bounds.cutoff()) + 1),
-                Ending::Stuck if decomposition.head_count.is_some() => return Ok(Impasse::NeedsSat),
-                Ending::Stuck => {
-                    // The targets may take long to reach a solution, so SAT also works down from above.
-                    if !std::mem::replace(&mut has_descended, true) && target < cutoff {
-                        self.try_sat(&pricer.pruned(&prices, cutoff, worker)?, cutoff, effort)?;
-                    }
-                    if !self.try_sat(&pruned, target, effort)? && self.context.model.is_exact() {
-                        return Ok(Impasse::TooLarge);
-                    }
-                }
-                Ending::Interrupted => {}
+            let attempt = Attempt { prover: self, target, until: start + pace.effort };
+            if let Some(impasse) = attempt.rule_out(&pruned, &prices, &mut pseudocosts)? {
+                return Ok(impasse);
             }
-            let cost = worker.work() - start;
-            if bounds.bound() <= target {
-                (effort, has_descended) = (effort.saturating_mul(3).min(1 << 60), false);
-            } else if std::mem::replace(&mut last_cost, cost) > cost / 2 || cost < 1 << 24 {
-                // While each target costs little more than the last, take several at once.
-                stride = (2 * stride + 1).min(1 << 60);
-            }
+            pace.adapt(bounds.bound() > target, worker.work() - start);
         }
     }
 
-    fn publish(&self, relaxation: &Relaxation) -> Result<bool> {
-        self.context.bounds.raise_bound(relaxation.bound);
-        *lock(&self.context.prices) = relaxation.prices[..self.context.decomposition.needs.len()].to_vec();
+    fn publish(&self, best: &DualBound) -> Result<()> {
+        self.context.bounds.raise_bound(best.bound);
+        *lock(&self.context.prices) = best.prices[..self.context.decomposition.ties.len()].to_vec();
         self.worker.guard.poll()?;
-        (self.share_time)().map(|()| true)
+        (self.share_time)()
     }
 
     /// Solves the linear relaxation, or comes as near as it can. Returns the best prices.
     fn relax(&self) -> Result<Vec<f64>> {
-        let (Context { decomposition, bounds, .. }, worker) = (self.context, self.worker);
-        let mut first_order = FirstOrder::new(decomposition, decomposition.neutral_prices(), worker)?;
-        self.publish(&first_order.best)?;
-        if decomposition.has_sums() {
-            let steps = if decomposition.fits_simplex() {
-                decomposition.needs.len().max(1)
-            } else {
-                4 * decomposition.blocks.len().max(25)
-            };
-            let mut rounds_left = DESCENT_ROUNDS;
-            while rounds_left > 0 {
-                let goes_on = first_order.descend(steps, worker)? && !decomposition.fits_simplex();
-                rounds_left = if goes_on { DESCENT_ROUNDS } else { rounds_left - 1 };
-                self.publish(&first_order.best)?;
-            }
-        } else {
-            first_order.anneal(worker)?;
-            self.publish(&first_order.best)?;
-        }
+        let (Context { decomposition, bounds, relaxed, .. }, worker) = (self.context, self.worker);
+        let FirstOrder { best, recent, .. } = self.first_prices()?;
         if !decomposition.fits_simplex() {
-            return Ok(first_order.best.prices);
+            return Ok(best.prices);
         }
-        let mut master =
-            Master::new(decomposition, first_order.recent.into(), &first_order.best.prices, worker)?;
-        let best = master.solve(first_order.best, || bounds.cutoff(), |best| self.publish(best), worker)?;
+        let mut master = Master::new(decomposition, recent.into(), &best.prices, worker)?;
+        let best =
+            master.solve(best, || bounds.cutoff(), |best| self.publish(best).map(|()| true), worker)?;
         self.publish(&best)?;
-        self.context
-            .relaxed
+        relaxed
             .get_or_init(|| (master.solution().map(|(column, _)| column.clone()).collect(), worker.work()));
         Ok(best.prices)
     }
 
-    /// Hands a pruned decomposition to the SAT solver. Returns false if it is too large for that.
-    fn try_sat(&self, pruned: &Decomposition, target: i64, effort: u64) -> Result<bool> {
-        let (Context { model, bounds, .. }, worker) = (self.context, self.worker);
-        let size: usize = pruned.blocks.iter().map(|block| block.circuit.size() * block.rows.len()).sum();
-        // Where the rows leave constraints out, nothing but SAT can find a solution, whatever the size.
-        if size > MOST_FOR_SAT && model.is_exact() {
-            return Ok(false);
+    fn first_prices(&self) -> Result<FirstOrder<'_>> {
+        let (decomposition, worker) = (self.context.decomposition, self.worker);
+        let mut first_order = FirstOrder::new(decomposition, self.context.prices(), worker)?;
+        self.publish(&first_order.best)?;
+        if decomposition.has_sums() {
+            first_order.count_hours(worker)?;
+            self.publish(&first_order.best)?;
         }
-        if pruned.is_infeasible {
-            bounds.raise_bound(target + 1);
-            return Ok(true);
+        first_order.smooth(|best| self.publish(best), worker)?;
+        // Before a simplex, the descent's job is to find columns. Without one it goes on while it finds prices.
+        let steps = if decomposition.fits_simplex() {
+            decomposition.ties.len().max(1)
+        } else {
+            4 * decomposition.blocks.len().max(25)
+        };
+        let mut rounds_left = if decomposition.has_sums() { DESCENT_ROUNDS } else { 0 };
+        while rounds_left > 0 {
+            let goes_on = first_order.descend(steps, worker)? && !decomposition.fits_simplex();
+            rounds_left = if goes_on { DESCENT_ROUNDS } else { rounds_left - 1 };
+            self.publish(&first_order.best)?;
         }
-        let mut formula =
-            match Formula::encode(&pruned.to_problem(model), plain::encoding(bounds), worker.guard) {
-                Err(Error::Limit { .. }) if model.is_exact() => return Ok(false),
-                formula => formula?,
-            };
-        formula.offset += pruned.offset;
-        worker.spend(30 * formula.mark())?;
-        plain::descend(formula, target, Some(effort / WORK_PER_CONFLICT), bounds, worker.guard)?;
-        worker.spend(if bounds.bound() <= target { effort as usize / 8 } else { 0 })?;
-        (self.share_time)().map(|()| true)
+        Ok(first_order)
     }
 }
 
-/// One search of a pruned decomposition.
+/// One try at a target.
 struct Attempt<'a> {
     prover: &'a Prover<'a>,
     target: i64,
+    /// The work at which it gives up.
     until: u64,
 }
 
 impl Attempt<'_> {
-    fn run(
+    /// Searches what pruning has left, by the tree where that can, and otherwise by SAT.
+    fn rule_out(
         &self,
-        decomposition: &Decomposition,
+        pruned: &Decomposition,
+        prices: &[f64],
+        pseudocosts: &mut Pseudocosts,
+    ) -> Result<Option<Impasse>> {
+        let Context { decomposition, bounds, is_exact, .. } = self.prover.context;
+        let (effort, is_counting) =
+            (self.until.saturating_sub(self.prover.worker.work()), decomposition.head_count.is_some());
+        let ending = match () {
+            () if pruned.is_infeasible => Ending::Complete,
+            () if *is_exact && pruned.fits_simplex() => self.branch(pruned, prices, pseudocosts)?,
+            () if is_counting => return Ok(Some(Impasse::TooLarge)),
+            () => Ending::Stuck,
+        };
+        match ending {
+            Ending::Complete => bounds.raise_bound(self.cutoff() + 1),
+            Ending::Stuck if is_counting => return Ok(Some(Impasse::NeedsSat)),
+            Ending::Stuck if !self.try_sat(pruned, effort)? => return Ok(Some(Impasse::TooLarge)),
+            // Languages across rows can make a puzzle, which clause learning is the better at.
+            Ending::Interrupted
+                if decomposition.blocks.iter().any(|block| matches!(block.role, Role::Copy(_))) =>
+            {
+                _ = self.try_sat(pruned, effort)?
+            }
+            Ending::Stuck | Ending::Interrupted => {}
+        }
+        Ok(None)
+    }
+
+    fn branch(
+        &self,
+        pruned: &Decomposition,
         prices: &[f64],
         pseudocosts: &mut Pseudocosts,
     ) -> Result<Ending> {
-        let worker = self.prover.worker;
-        let (mut pricer, mut columns) = (Pricer::new(decomposition), vec![]);
-        for column in self.prover.context.relaxed_columns() {
-            columns.extend(pricer.parse(column.block, &column.word, worker)?);
-        }
-        let prices = decomposition.projected_prices(prices);
-        let mut master = Master::new(decomposition, columns, &prices, worker)?;
+        let (context, worker) = (self.prover.context, self.prover.worker);
+        let relaxed = context.decomposition.by_row(context.relaxed_columns().iter());
+        let columns =
+            Pricer::new(pruned).parse_rows(relaxed.iter().map(|(row, word)| (*row, word)), worker)?;
+        let prices = pruned.projected_prices(prices);
+        let mut master = Master::new(pruned, columns, &prices, worker)?;
+        pseudocosts.keep_cells();
         Tree { master: &mut master, pseudocosts, probes: PROBES }.search(
-            Relaxation::unknown(prices),
+            DualBound::unknown(prices),
             self,
             worker,
         )
     }
+
+    /// Hands the problem to the SAT solver, within the pruned domains. Returns false if it is too large for that.
+    fn try_sat(&self, pruned: &Decomposition, effort: u64) -> Result<bool> {
+        let (Context { problem, bounds, is_exact, .. }, worker) = (self.prover.context, self.prover.worker);
+        // Where the decomposition leaves constraints out, nothing but SAT can find a solution, whatever the size.
+        if problem.size() > MOST_FOR_SAT && *is_exact {
+            return Ok(false);
+        }
+        // The targets may take long to reach a solution, so with none yet the search starts from above.
+        let from_above = bounds.best().is_none().then(|| ((*problem).clone(), i64::MAX - 1));
+        for (problem, highest) in
+            from_above.into_iter().chain([(within_domains(problem, pruned), self.target)])
+        {
+            let formula = match Formula::encode(&problem, tightening::encoding(bounds), worker.guard) {
+                Err(Error::Limit { .. }) if *is_exact => return Ok(false),
+                formula => formula?,
+            };
+            worker.spend(30 * formula.mark())?;
+            Tightening { highest, conflicts: Some(effort / WORK_PER_CONFLICT), is_whole: true }.run(
+                formula,
+                bounds,
+                worker.guard,
+            )?;
+        }
+        worker.spend(if bounds.bound() <= self.target { effort as usize / 8 } else { 0 })?;
+        (self.prover.share_time)().map(|()| true)
+    }
+}
+
+/// The problem with only the symbols that the blocks have left.
+fn within_domains(problem: &Problem, decomposition: &Decomposition) -> Problem {
+    let mut narrowed = problem.clone();
+    for block in decomposition.blocks.iter().filter(|block| !block.is_auxiliary()) {
+        let allows = |at, symbol| {
+            (symbol..block.symbols()).step_by(block.plain_symbols).any(|own| block.domains.allows(at, own))
+        };
+        let kept = Domains::of_test(block.length(), block.plain_symbols, allows);
+        block.rows.iter().for_each(|&row| _ = narrowed.domains.narrow(&problem.row_cells(row), &kept));
+    }
+    narrowed
 }
 
 impl Client for Attempt<'_> {
@@ -182,8 +230,8 @@ impl Client for Attempt<'_> {
         self.prover.context.bounds.cutoff().min(self.target)
     }
 
-    fn accept(&self, decomposition: &Decomposition, columns: &[Arc<Column>], _: i64) -> Result<()> {
-        self.prover.context.offer(decomposition, columns, self.prover.worker.guard)
+    fn accept(&self, decomposition: &Decomposition, roster: &[Arc<Column>], _: i64) -> Result<()> {
+        self.prover.context.offer(decomposition, roster, self.prover.worker.guard)
     }
 
     fn proceed(&self) -> Result<bool> {

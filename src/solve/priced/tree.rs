@@ -1,50 +1,30 @@
-//! Branch and price, depth first.
+//! Branch and price, depth first (Barnhart and others, 1998).
+//!
+//! A node is closed only by an exact bound above the cutoff, never by the simplex's own value.
 
 mod branching;
-
-use self::branching::{Candidate, candidates, whole_solution};
+mod pseudocosts;
+mod rounding;
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+pub(super) use pseudocosts::Pseudocosts;
 
+use self::branching::{Candidate, candidates};
+use self::rounding::whole_solution;
 use super::decomposition::{Column, Decomposition};
-use super::master::{Bookmark, Decision, Master, Subject};
-use super::pricing::Relaxation;
-use super::tuning::tree::{DEEPEST, PRIOR_OF_GATES};
+use super::master::{Bookmark, Decision, Master};
+use super::pricing::DualBound;
+use super::tuning::tree::DEEPEST;
 use crate::base::{Result, Worker};
 
 /// Where a tree gets its cutoff and leaves its solutions.
 pub(super) trait Client {
     /// The highest value that is still of use.
     fn cutoff(&self) -> i64;
-    fn accept(&self, decomposition: &Decomposition, columns: &[Arc<Column>], value: i64) -> Result<()>;
+    fn accept(&self, decomposition: &Decomposition, roster: &[Arc<Column>], value: i64) -> Result<()>;
     /// Called between steps. Returns whether to go on.
     fn proceed(&self) -> Result<bool>;
-}
-
-/// How much branching on each subject has raised the relaxation, down and up: a total and a count.
-#[derive(Default)]
-pub(super) struct Pseudocosts(FxHashMap<Subject, [(f64, f64); 2]>);
-
-impl Pseudocosts {
-    /// Forgets what is numbered differently in another pruning of the decomposition.
-    pub fn keep_cells(&mut self) {
-        self.0.retain(|subject, _| matches!(subject, Subject::Cell { .. }));
-    }
-    fn record(&mut self, subject: &Subject, is_minimum: bool, gain: f64) {
-        let tally = &mut self.0.entry(subject.clone()).or_default()[usize::from(is_minimum)];
-        *tally = (tally.0 + gain.max(0.0), tally.1 + 1.0);
-    }
-}
-
-/// The other side of a branch, yet to be searched.
-struct Pending {
-    bookmark: Bookmark,
-    decision: Decision,
-    parent: Relaxation,
-    value: f64,
-    distance: f64,
 }
 
 pub(super) enum Ending {
@@ -56,6 +36,24 @@ pub(super) enum Ending {
     Stuck,
 }
 
+/// One side of a branch.
+struct Child {
+    decision: Decision,
+    parent: DualBound,
+    /// The parent's value, and how far the decision moves its subject.
+    value: f64,
+    distance: f64,
+}
+
+/// What became of a node.
+enum Verdict {
+    Closed,
+    Stuck,
+    Interrupted,
+    /// The side to take first, and the other.
+    Split(Box<[Child; 2]>),
+}
+
 pub(super) struct Tree<'a, 'm> {
     pub master: &'a mut Master<'m>,
     pub pseudocosts: &'a mut Pseudocosts,
@@ -64,77 +62,101 @@ pub(super) struct Tree<'a, 'm> {
 }
 
 impl Tree<'_, '_> {
-    pub fn search(&mut self, root: Relaxation, client: &impl Client, worker: &Worker) -> Result<Ending> {
-        let (mut stack, mut ending) = (Vec::<Pending>::new(), Ending::Complete);
-        let (mut known, mut came_by) = (root, None::<(f64, f64)>);
-
+    pub fn search(&mut self, root: DualBound, client: &impl Client, worker: &Worker) -> Result<Ending> {
+        let (mut open, mut ending) = (Vec::<(Bookmark, Child)>::new(), Ending::Complete);
+        let mut verdict = self.visit(root, None, client, worker)?;
         loop {
-            if !client.proceed()? {
-                return Ok(Ending::Interrupted);
-            }
-
-            let node = self.master.solve(known, || client.cutoff(), |_| client.proceed(), worker)?;
-            if node.bound <= client.cutoff() && !client.proceed()? {
-                return Ok(Ending::Interrupted);
-            }
-            let value =
-                if node.bound > client.cutoff() { client.cutoff() as f64 + 1.0 } else { self.master.value() };
-            if let (Some((before, distance)), Some(decision)) = (came_by, self.master.decisions.last()) {
-                self.pseudocosts.record(&decision.subject, decision.is_minimum, (value - before) / distance);
-            }
-            let mut next = None;
-            if node.bound <= client.cutoff() {
-                worker.spend(self.master.solution().count() * self.master.decomposition.length * 60)?;
-                let found = candidates(self.master);
-                if found.is_empty() || self.master.decisions.len() == DEEPEST {
-                    let whole = whole_solution(self.master).filter(|_| found.is_empty());
-                    if let Some((value, columns)) =
-                        whole.and_then(|p| Some((self.master.decomposition.value(&p)?, p)))
-                    {
-                        client.accept(self.master.decomposition, &columns, value)?;
-                    }
-                    let closed = self.master.solve(node.clone(), || client.cutoff(), |_| Ok(true), worker)?;
-                    if closed.bound <= client.cutoff() {
-                        if self.master.value() < value - 0.01 {
-                            (known, came_by) = (closed, None);
-                            continue;
-                        }
-                        ending = Ending::Stuck;
-                    }
-                } else {
-                    let (candidate, is_minimum) = self.choose(found, value, client.cutoff(), worker)?;
-                    let side = |is_minimum: bool| {
-                        let decision = candidate.decision(is_minimum);
-                        let distance = (decision.count as f64 - candidate.amount).abs();
-                        Pending {
-                            bookmark: self.master.bookmark(),
-                            decision,
-                            parent: node.clone(),
-                            value,
-                            distance,
-                        }
-                    };
-                    stack.push(side(!is_minimum));
-                    next = Some(side(is_minimum));
+            let child = match verdict {
+                Verdict::Interrupted => return Ok(Ending::Interrupted),
+                Verdict::Split(sides) => {
+                    let [first, second] = *sides;
+                    open.push((self.master.bookmark(), second));
+                    first
                 }
-            }
-            let step = match next {
-                Some(step) => step,
-                None => {
-                    let mut open = std::iter::from_fn(|| stack.pop());
-                    let Some(step) = open.find(|step| step.parent.bound <= client.cutoff()) else {
+                Verdict::Closed | Verdict::Stuck => {
+                    ending = if matches!(verdict, Verdict::Stuck) { Ending::Stuck } else { ending };
+                    let mut latest = std::iter::from_fn(|| open.pop());
+                    let Some((bookmark, child)) =
+                        latest.find(|(_, child)| child.parent.bound <= client.cutoff())
+                    else {
                         return Ok(ending);
                     };
-                    self.master.restore(&step.bookmark, worker)?;
-                    step
+                    self.master.restore(&bookmark, worker)?;
+                    child
                 }
             };
-            self.master.decide(step.decision);
-            (known, came_by) = (step.parent, Some((step.value, step.distance)));
+            self.master.decide(child.decision);
+            verdict = self.visit(child.parent, Some((child.value, child.distance)), client, worker)?;
         }
     }
 
-    /// The candidate that raises both sides most, and the side to take first.
+    /// Solves the node that the master is at. `came_by` has its parent's value and its decision's distance.
+    fn visit(
+        &mut self,
+        mut known: DualBound,
+        mut came_by: Option<(f64, f64)>,
+        client: &impl Client,
+        worker: &Worker,
+    ) -> Result<Verdict> {
+        while client.proceed()? {
+            let node = self.master.solve(known, || client.cutoff(), |_| client.proceed(), worker)?;
+            let is_closed = node.bound > client.cutoff();
+            if !is_closed && !client.proceed()? {
+                break;
+            }
+            let value = if is_closed { client.cutoff() as f64 + 1.0 } else { self.master.value() };
+            if let Some(((before, distance), decision)) = came_by.take().zip(self.master.decisions().last()) {
+                self.pseudocosts.record(decision, (value - before) / distance);
+            }
+            if is_closed {
+                return Ok(Verdict::Closed);
+            }
+            let found = candidates(self.master, worker)?;
+            if !found.is_empty() {
+                return self.split(found, node, (value, client.cutoff()), worker);
+            }
+            self.offer_whole(client)?;
+            known = self.master.solve(node, || client.cutoff(), |_| Ok(true), worker)?;
+            if known.bound > client.cutoff() {
+                return Ok(Verdict::Closed);
+            }
+            if self.master.value() >= value - 0.01 {
+                return Ok(Verdict::Stuck);
+            }
+        }
+        Ok(Verdict::Interrupted)
+    }
+
+    fn offer_whole(&self, client: &impl Client) -> Result<()> {
+        let decomposition = self.master.decomposition;
+        match whole_solution(self.master).and_then(|roster| Some((decomposition.value(&roster)?, roster))) {
+            Some((value, roster)) => client.accept(decomposition, &roster, value),
+            None => Ok(()),
+        }
+    }
+
+    fn split(
+        &mut self,
+        found: Vec<Candidate>,
+        node: DualBound,
+        (value, cutoff): (f64, i64),
+        worker: &Worker,
+    ) -> Result<Verdict> {
+        if self.master.decisions().len() == DEEPEST {
+            return Ok(Verdict::Stuck);
+        }
+        let (candidate, is_minimum) = self.choose(found, value, cutoff, worker)?;
+        let child = |is_minimum: bool| Child {
+            decision: candidate.decision(is_minimum),
+            parent: node.clone(),
+            value,
+            distance: candidate.distances()[usize::from(is_minimum)],
+        };
+        Ok(Verdict::Split(Box::new([is_minimum, !is_minimum].map(child))))
+    }
+
+    /// The candidate that raises both sides most, and the side to take first. The pseudocosts pick a few, and
+    /// strong branching picks among those (Achterberg, Koch and Martin, 2005).
     fn choose(
         &mut self,
         found: Vec<Candidate>,
@@ -142,41 +164,24 @@ impl Tree<'_, '_> {
         cutoff: i64,
         worker: &Worker,
     ) -> Result<(Candidate, bool)> {
-        let mut random = worker.random();
-        let room = cutoff as f64 + 1.0 - value;
-        let distances = |c: &Candidate| [c.amount.fract(), 1.0 - c.amount.fract()];
+        let (mut random, room, usual) =
+            (worker.random(), cutoff as f64 + 1.0 - value, self.pseudocosts.usual());
         let score = |gains: [f64; 2]| (gains[0].min(room) + 1e-3) * (gains[1].min(room) + 1e-3);
-        let (total, count) = self
-            .pseudocosts
-            .0
-            .values()
-            .flatten()
-            .fold((1e-3, 1.0), |sum, tally| (sum.0 + tally.0, sum.1 + tally.1));
-        let usual = total / count;
-        let mut ranked: Vec<_> = found
-            .into_iter()
-            .map(|candidate| {
-                let past = self.pseudocosts.0.get(&candidate.subject).copied().unwrap_or_default();
-                let prior =
-                    if matches!(candidate.subject, Subject::Gates { .. }) { PRIOR_OF_GATES } else { 1.0 }
-                        * usual;
-                let gains = [0, 1]
-                    .map(|side| distances(&candidate)[side] * (past[side].0 + prior) / (past[side].1 + 1.0));
-                (score(gains) * (1.0 + 0.3 * random.f64()), gains, candidate)
-            })
-            .collect();
+        let rank = |candidate: Candidate| {
+            let gains = self.pseudocosts.gains(&candidate, usual);
+            (score(gains) * (1.0 + 0.3 * random.f64()), gains, candidate)
+        };
+        let mut ranked: Vec<_> = found.into_iter().map(rank).collect();
         ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
         ranked.truncate(self.probes.max(1));
-        if self.probes > 0 {
-            for (rank, gains, candidate) in &mut ranked {
-                for (side, gain) in gains.iter_mut().enumerate() {
-                    *gain = (self.master.probe(candidate.decision(side == 1), value + room, worker)? - value)
-                        .max(0.0);
-                }
-                *rank = score(*gains);
+        for (rank, gains, candidate) in ranked.iter_mut().take(self.probes) {
+            for (side, gain) in gains.iter_mut().enumerate() {
+                *gain = (self.master.probe(&candidate.decision(side == 1), value + room, worker)? - value)
+                    .max(0.0);
             }
-            ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
+            *rank = score(*gains);
         }
+        ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
         let (_, gains, candidate) = ranked.swap_remove(0);
         Ok((candidate, gains[1] <= gains[0]))
     }

@@ -1,110 +1,169 @@
-//! Every threshold of the priced search. None can change a result, only the time to it.
+//! Every threshold of the priced search, with its reason. None can make a result wrong, only slow.
+//!
+//! Work is counted in units of about one gate of a sweep, which is about a nanosecond.
+
+pub(super) mod build {
+    /// A sum over most of a row goes into its circuit while that stays this small. Beyond it, the table is faster.
+    pub const FOLD_BUDGET: usize = 60_000;
+    /// The table cannot keep windows that overlap, so those may take more room in the circuit.
+    pub const WINDOW_BUDGET: usize = 150_000;
+    /// A larger grammar is not even tried, and all its rows share one spine.
+    pub const FOLD_UP_TO: usize = 100_000;
+    /// A counter that would make a circuit this large becomes a sum. Smaller, the exact product proves sooner.
+    pub const COUNTER_FROM: usize = 300_000;
+    /// The most gates for a language across rows. Each round of pricing sweeps them all.
+    pub const COPY_BUDGET: usize = 1_000_000;
+    /// The most values for a number in unary, and the most breaks in a squared penalty.
+    pub const MOST_STEPS: usize = 5000;
+    /// A larger coefficient leaves too few digits for its price.
+    pub const HEAVIEST: i64 = 1 << 20;
+    /// Prices are multiples of one over this at best, which puts rounding far below one unit of cost.
+    pub const FINEST_SCALE: i64 = 1 << 24;
+    /// Heuristics ignore costs this many times smaller than the largest, or they would cool for too long.
+    pub const WIDEST_COST_RATIO: f64 = 128.0;
+}
+
+pub(super) mod table {
+    /// The most totals of one sum. Each state has a value for each.
+    pub const WIDEST: i64 = 8192;
+    /// The most work for one fill with totals. On an automaton, multipliers and the beam then do as well for less.
+    pub const LINEAR_BUDGET: usize = 1_500_000;
+    /// On a grammar the beam is weak, so the limit is memory.
+    pub const GRAMMAR_BUDGET: usize = 60_000_000;
+}
 
 pub(super) mod beam {
-    /// Beam widths: for a good word quickly, and for a proof that there is no better one.
+    /// Widths: for a good word quickly, and for a proof that there is no better one.
     pub const NARROW: usize = 16;
     pub const WIDE: usize = 400;
-    /// Sweeps that move the multipliers before a search, once they have had a good start.
+    /// Sweeps that move a block's multipliers before a search: from nothing, and from where the last search left them.
+    pub const FIRST_ROUNDS: usize = 20;
     pub const ROUNDS: usize = 3;
-    /// See [`Beam::pressure`].
+    /// The range of the fine on a sum that is about to go wrong, in typical prices. It is low while words are found.
     pub const LEAST_PRESSURE: f64 = 0.05;
+    pub const MOST_PRESSURE: f64 = 1e4;
 }
 
 pub(super) mod master {
-    /// A value this close to a whole number is taken for one.
+    /// A value this close to a whole number is taken for one. The simplex's nudges are well below it.
     pub const WHOLE: f64 = 1e-4;
-    /// How far the duals may stray from good prices, in price units: at the root, at a node, between nodes, and at most.
+    /// How far the duals may stray from good prices, in price units. A narrow box saves most of the rounds.
     pub const FIRST_BOX: f64 = 0.1;
     pub const NODE_BOX: f64 = 0.3;
+    /// Between nodes the box is wide, so that a probe shows a decision's true effect.
     pub const RESTING_BOX: f64 = 30.0;
+    /// A master that still leans on a box this wide has prices that no longer fit in fixed point.
     pub const WIDEST_BOX: f64 = 1e7;
-    /// A gap between the value and the bound that is not worth closing.
+    /// A gap between the value and the bound that is not worth its rounds.
     pub const CLOSE: f64 = 0.02;
+    /// Most of a decision's effect shows in its first pivots.
     pub const PIVOTS_PER_PROBE: usize = 30;
-    /// Random words near the cheapest that are tried with it, over all blocks.
-    pub const EXTRA_PATTERNS: usize = 8;
-    /// The simplex keeps a dense inverse, which is too slow past this many constraints.
-    pub const MOST_CONSTRAINTS: usize = 2000;
+    /// Random words near the cheapest that are tried with it, over all blocks. With many blocks a round has enough.
+    pub const EXTRA_COLUMNS: usize = 8;
+    /// Columns kept out of the basis, beyond one for each row. Every pivot visits them all.
+    pub const SPARE_COLUMNS: usize = 100;
+    /// With more rows, column generation takes longer than anyone waits, and first-order prices are as good.
+    pub const MOST_ROWS: usize = 6000;
 }
 
 pub(super) mod smoothing {
-    /// How many temperatures a price may move in one step, and from its base before the weights are made afresh.
+    /// How many temperatures a price may move in one step, since the weights change by e for each.
     pub const LONGEST_STEP: f64 = 3.0;
+    /// How many a word's price may move from its base before the weights, which would overflow, are made afresh.
     pub const LONGEST_DRIFT: f64 = 300.0;
     /// A share of a row so small that what lies below it is skipped.
     pub const NEGLIGIBLE: f64 = 1e-9;
-    /// The steps that the quasi-Newton method remembers.
+    /// The steps that L-BFGS remembers. More cost time and save no steps.
     pub const MEMORY: usize = 12;
-    /// The prices are balanced when no need is off by more than this, or after so many steps.
+    /// The prices are balanced when no tie is off by more than this share of a row, or after so many steps.
     pub const BALANCED: f64 = 0.02;
     pub const MOST_STEPS: usize = 150;
-    /// How many words are drawn for each that is chosen.
+    /// How many words are drawn for each that is chosen, to find a likely one.
     pub const SAMPLES_PER_CHOICE: usize = 30;
 }
 
 pub(super) mod descent {
-    /// The random part of an offer, as a share of the stiffness. It breaks ties.
+    /// The random part of a price, as a share of the stiffness. It breaks ties.
     pub const NOISE: f64 = 0.1;
+    /// How often a row that overshoots may try again with more inertia. Each try costs a sweep.
+    pub const RETRIES: usize = 2;
 }
 
 pub(super) mod first_order {
-    /// The temperatures that a smoothing cools between: in price units, and in granularitys.
+    /// The smoothed dual cools from about a price to well below the smallest cost: in price units, and in granularities.
     pub const HOT: f64 = 0.3;
     pub const COLD: f64 = 0.02;
-    /// A loose descent with fast prices, which is the better at finding prices.
+    /// The most gates to smooth where rows have sums. Each takes 8 bytes, and some hundred sweeps.
+    pub const MOST_TO_SMOOTH: usize = 60_000_000;
+    /// A loose descent with fast prices is the better at finding prices.
     pub const FIRST_STIFFNESS: f64 = 0.03;
     pub const RATE: f64 = 1.0;
 }
 
 pub(super) mod tree {
-    /// The prices of deeper decisions would no longer be sure to fit.
+    /// The prices of deeper decisions would no longer be sure to fit in fixed point.
     pub const DEEPEST: usize = 4000;
     /// Until they are tried, counts of gates are expected to do less than counts of cells.
     pub const PRIOR_OF_GATES: f64 = 0.5;
+    /// A number bears on many rows at once, so it is expected to do far more.
+    pub const PRIOR_OF_NUMBERS: f64 = 100.0;
 }
 
 pub(super) mod scheduler {
-    /// The first fine as a multiple of the highest price, and the highest fine in the decomposition's units.
-    pub const FIRST_FINE: f64 = 3.0;
-    pub const MOST_FINE: f64 = 100.0;
-    /// After so many episodes with no legal roster, the fine doubles or the row count is eased.
+    /// The first cost of a violation as a multiple of the highest price, and the highest in multiples of the largest
+    /// cost. Lower, breaking a tie pays; higher, the moves cannot pass through illegal rosters.
+    pub const FIRST_VIOLATION_COST: f64 = 3.0;
+    pub const MOST_VIOLATION_COST: f64 = 100.0;
+    /// After so many episodes with no legal roster, that cost doubles or the row count is eased.
     pub const PATIENCE: usize = 12;
-    /// The most sweeps in a descent, and the sweeps at its end that may go on making the roster legal.
+    /// Annealing starts short, for a first roster soon, and grows to where the other moves would wait too long.
+    pub const FIRST_SWEEPS: f64 = 10.0;
     pub const MOST_SWEEPS: f64 = 300.0;
-    pub const REPAIR_SWEEPS: usize = 30;
-    /// About how many needs the first parts have.
+    /// About how many ties the first parts have. Branch and price solves those at once.
     pub const FIRST_PART: f64 = 60.0;
-    /// About the stiffness at which a descent begins and ends, and the rate of its prices.
-    pub const LOOSE: f64 = 0.1;
-    pub const STIFF: f64 = 2.0;
-    pub const RATE: f64 = 0.2;
     /// The share of the work that a move gets without any yield, beside 1 more for the best yield.
     pub const LEAST_SHARE: f64 = 0.5;
     /// A fresh dive seldom beats a polished roster, but it is what finds the optimum, so its work counts less.
     pub const DIVE_DISCOUNT: f64 = 0.4;
     /// With sums, a fresh dive costs about this many linear relaxations, so the other moves get as much work first.
     pub const ROUNDING_DELAY: u64 = 4;
+    /// What an episode costs beside its move, so that even an empty one uses up its turn.
+    pub const EPISODE_OVERHEAD: usize = 100_000;
+}
+
+pub(super) mod anneal {
+    /// About the stiffness at which it begins, where rows move freely, and ends, where no price outweighs a cost.
+    pub const LOOSE: f64 = 0.1;
+    pub const STIFF: f64 = 2.0;
+    /// Slow prices let the rows settle. Fast ones push an illegal roster out of its rut.
+    pub const RATE: f64 = 0.2;
+    pub const REPAIR_RATE: f64 = 0.6;
+    /// The sweeps at its end that may go on making the roster legal.
+    pub const REPAIR_SWEEPS: usize = 30;
+    pub const WINDOW_WORK: f64 = 300.0;
 }
 
 pub(super) mod dive {
-    /// The temperature at the start, in price units, and about that of each step, in granularitys.
+    /// The temperature at the start, in price units, and about that of each step, in granularities. It stays warm
+    /// enough for many words to be likely.
     pub const HOT: f64 = 0.1;
     pub const COLD: f64 = 0.04;
-    /// Steps of the quasi-Newton method after each choice.
+    /// Steps of L-BFGS after each choice, which moves the prices only a little.
     pub const STEPS_PER_STAGE: usize = 60;
-    /// With this few needs left, branch and price takes over, for this much work.
+    /// With this few ties left, branch and price is the faster, and takes over for this much work.
     pub const SMALL: usize = 70;
     pub const EFFORT: u64 = 30_000_000;
-    /// Each stage fixes one row in this many.
+    /// Each stage fixes one row in this many, so a dive has about as many stages at any size.
     pub const STAGES: usize = 20;
-    /// A choice that loses more than this many granularitys for each row makes the dive try another, up to so many.
-    pub const OPTIONS: usize = 3;
+    /// A choice that loses more than this many granularities for each row makes the dive try another, up to so many.
     pub const TOLERATED_LOSS: f64 = 0.2;
+    pub const OPTIONS: usize = 3;
 }
 
 pub(super) mod rounding {
-    /// So many rows are left to branch and price.
+    /// So many rows are left to branch and price, since the last ones decide whether all fits.
     pub const FEW: usize = 4;
+    /// Rounds of descent that give a cold master its first columns.
     pub const DESCENT_ROUNDS: usize = 3;
     /// A word with this share of a row is always fixed. The noise makes each dive another.
     pub const NEARLY_WHOLE: f64 = 0.95;
@@ -114,15 +173,19 @@ pub(super) mod rounding {
 }
 
 pub(super) mod proof {
-    /// The work that the first try at a target may take. A try that runs out is repeated with more.
+    /// The work that the first try at a target may take: a few seconds. A try that runs out is repeated with more.
     pub const FIRST_EFFORT: u64 = 6_000_000_000;
-    /// About how much of a worker's work one conflict of the SAT solver is worth.
+    /// A target that takes less work than this was mostly overhead, so the next one is further off.
+    pub const CHEAP_TARGET: u64 = 1 << 24;
+    /// About how much work one conflict of the SAT solver takes.
     pub const WORK_PER_CONFLICT: u64 = 200_000;
-    /// The most gates to prune, and the most over all rows to hand to a SAT solver.
+    /// The most gates to prune, and the most over all rows to hand to a SAT solver. Larger proofs do not end.
     pub const MOST_TO_PRUNE: usize = 20_000_000;
     pub const MOST_FOR_SAT: usize = 4_000_000;
     /// Rounds of descent before a simplex, and without one, rounds in a row that may bring nothing.
     pub const DESCENT_ROUNDS: usize = 10;
-    /// The candidates that a proof tries out at each node.
+    /// The candidates that a proof tries out at each node. More cost as much as the nodes that they save.
     pub const PROBES: usize = 4;
+    /// A limit on a tie further than this from its cheapest activity would never be met, and only adds a break.
+    pub const TRIMMING_REACH: i64 = 2;
 }

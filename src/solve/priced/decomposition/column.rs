@@ -1,94 +1,120 @@
-//! The words that a decomposition's rows can take, and what a roster of them is worth.
+//! The words that blocks can take, and what a roster of them is worth.
 
 use std::sync::Arc;
 
-use super::{Block, Decomposition, PRICE_ROOM};
+use super::Decomposition;
+use super::block::BlockId;
+use super::tie::TieId;
 use crate::circuit::Node;
 use crate::model::Word;
 
 /// One row's word, with a derivation of it.
 pub(in crate::solve::priced) struct Column {
-    pub block: usize,
+    pub block: BlockId,
+    /// In the block's own symbols.
     pub word: Word,
-    /// Sorted. Empty in a block with sums.
-    pub gates: Vec<u32>,
+    /// The gates of the circuit, or in a block with sums the edges of the spine. They ascend.
+    pub derivation: Vec<u32>,
     pub cost: i64,
-    /// The needs that it counts toward. Sorted.
-    pub needs: Vec<u32>,
+    /// The part of the cost that the derivation has by itself.
+    pub derivation_cost: i64,
+    /// What it adds to each tie, by ascending tie.
+    pub entries: Vec<(TieId, i64)>,
+    /// The total of each of the block's sums.
+    pub totals: Vec<i64>,
+}
+
+/// A column for each row, in any order.
+pub(in crate::solve::priced) type Roster = Vec<Arc<Column>>;
+
+impl Column {
+    pub fn entry(&self, tie: TieId) -> i64 {
+        self.entries.binary_search_by_key(&tie, |entry| entry.0).map_or(0, |at| self.entries[at].1)
+    }
 }
 
 impl Decomposition {
-    /// `own_cost` is that of the derivation's gates.
-    pub fn column(&self, block: usize, word: Word, mut gates: Vec<u32>, own_cost: i64) -> Column {
-        let Block { costs, links, .. } = &self.blocks[block];
-        let (mut cost, mut needs, mut rest) = (own_cost, vec![], links.as_slice());
-        for slot in word.iter().enumerate().map(|(at, symbol)| at * self.symbols + symbol) {
-            cost += costs[slot];
-            rest = &rest[rest.iter().take_while(|link| (link.0 as usize) < slot).count()..];
-            needs.extend(rest.iter().take_while(|link| link.0 as usize == slot).map(|link| link.1));
+    /// The word must keep the block's sums.
+    pub fn column(
+        &self,
+        id: BlockId,
+        word: Word,
+        mut derivation: Vec<u32>,
+        derivation_cost: i64,
+    ) -> Arc<Column> {
+        let block = &self.blocks[id];
+        let (mut cost, mut entries) = (derivation_cost, vec![]);
+        for slot in word.iter().enumerate().map(|(at, &symbol)| block.slot(at, symbol)) {
+            cost += block.costs[slot];
+            entries.extend(block.links.of(slot).iter().map(|link| (link.tie, i64::from(link.coefficient))));
         }
-        gates.sort_unstable();
-        needs.sort_unstable();
-        Column {
-            block,
-            word,
-            gates,
-            cost: if self.has_costs { cost } else { self.head_count.is_some().into() },
-            needs,
-        }
+        let totals: Vec<i64> =
+            block.row_sums().iter().map(|sum| sum.total(&word, &(0..word.len()))).collect();
+        cost += block
+            .row_sums()
+            .iter()
+            .zip(&totals)
+            .map(|(sum, &total)| sum.penalty.nearest(total).0 as i64)
+            .sum::<i64>();
+        derivation.sort_unstable();
+        entries.sort_unstable_by_key(|entry| entry.0);
+        entries.dedup_by(|next, kept| {
+            kept.1 += if next.0 == kept.0 { next.1 } else { 0 };
+            next.0 == kept.0
+        });
+        let cost = if self.has_costs { cost } else { self.head_count.is_some().into() };
+        Arc::new(Column { block: id, word, derivation, cost, derivation_cost, entries, totals })
     }
 
-    /// The column of the derivation whose gates `pick` chooses.
-    pub fn derived(&self, block: usize, mut pick: impl FnMut(Node) -> usize) -> Arc<Column> {
+    /// The column of the derivation whose gates `pick` chooses, in a block without sums.
+    pub fn derived(&self, block: BlockId, mut pick: impl FnMut(Node) -> usize) -> Arc<Column> {
         let mut gates = vec![];
         let (word, cost) = self.blocks[block].circuit.derive(|node| {
             let gate = pick(node);
             gates.push(gate as u32);
             gate
         });
-        Arc::new(self.column(block, word, gates, cost))
+        self.column(block, word, gates, cost)
     }
 
-    /// How many of the columns count toward each need.
-    pub fn tally<'a>(&self, columns: impl IntoIterator<Item = &'a Arc<Column>>) -> Vec<usize> {
-        let mut taken = vec![0; self.needs.len()];
-        columns.into_iter().flat_map(|column| &column.needs).for_each(|&need| taken[need as usize] += 1);
-        taken
+    /// What the columns add to each tie.
+    pub fn activities(&self, columns: &[Arc<Column>]) -> Vec<i64> {
+        let mut activities = vec![0; self.ties.len()];
+        columns.iter().flat_map(|column| &column.entries).for_each(|&(tie, entry)| activities[tie] += entry);
+        activities
     }
 
-    /// The offset and the penalties when so many rows count toward each need, or `None` if that is forbidden.
-    pub fn penalty(&self, taken: &[usize]) -> Option<i64> {
-        let penalties = self.needs.iter().zip(taken).map(|(need, &taken)| need.penalty(taken));
-        i64::try_from(penalties.sum::<Option<i128>>()?)
-            .ok()
-            .filter(|total| total.abs() < PRICE_ROOM)
-            .map(|total| total + self.offset)
+    /// The value of a roster, or `None` if it breaks a tie.
+    pub fn value(&self, roster: &[Arc<Column>]) -> Option<i64> {
+        let penalties =
+            self.ties.iter().zip(self.activities(roster)).map(|(tie, activity)| tie.cost(activity));
+        let costs = roster.iter().map(|column| i128::from(column.cost)).sum::<i128>();
+        let value = i64::try_from(penalties.sum::<Option<i128>>()? + costs + i128::from(self.offset)).ok()?;
+        (value.abs() < 1 << 60).then_some(value)
     }
 
-    /// The value of one column for each row, or `None` if they miss a hard need.
-    pub fn value(&self, columns: &[Arc<Column>]) -> Option<i64> {
-        Some(self.penalty(&self.tally(columns))? + columns.iter().map(|column| column.cost).sum::<i64>())
-    }
-
-    /// Puts each column's word in a row of its block. When rows are counted, they are added at the end.
-    pub fn place(&self, columns: &[Arc<Column>], roster: &mut Vec<Word>) {
+    /// Puts each column's word, in the model's symbols, in a row of its block. Rows that are being counted go last.
+    pub fn place(&self, columns: &[Arc<Column>], words: &mut Vec<Word>) {
         let mut free: Vec<_> = self.blocks.iter().map(|block| block.rows.iter()).collect();
         for column in columns {
             let row = free[column.block]
                 .next()
                 .copied()
                 .filter(|_| self.head_count.is_none())
-                .unwrap_or(roster.len());
-            roster.resize(roster.len().max(row + 1), vec![]);
-            roster[row].clone_from(&column.word);
+                .unwrap_or(words.len());
+            words.resize(words.len().max(row + 1), vec![]);
+            words[row] = self.plain_word(column);
         }
     }
 
-    /// The part of a column's cost that comes from its gates.
-    pub fn own_cost(&self, column: &Column) -> i64 {
-        let costs = &self.blocks[column.block].costs;
-        let cells: i64 =
-            column.word.iter().enumerate().map(|(at, symbol)| costs[at * self.symbols + symbol]).sum();
-        if self.has_costs { column.cost - cells } else { 0 }
+    /// Each column's word, with a row that stays in its block for as long as the block is left.
+    pub fn by_row<'c>(&self, columns: impl Iterator<Item = &'c Arc<Column>>) -> Vec<(usize, Word)> {
+        columns
+            .filter_map(|column| Some((*self.blocks[column.block].rows.last()?, self.plain_word(column))))
+            .collect()
+    }
+
+    pub fn plain_word(&self, column: &Column) -> Word {
+        column.word.iter().map(|symbol| symbol % self.blocks[column.block].plain_symbols).collect()
     }
 }

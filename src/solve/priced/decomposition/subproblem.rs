@@ -1,26 +1,30 @@
-//! Decompositions derived from another: parts of it, and versions in which every roster has a value.
+//! Decompositions derived from another: parts of it, and relaxations.
 
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Block, Column, Decomposition};
+use rustc_hash::FxHashMap;
+
+use super::Decomposition;
+use super::block::{Block, Link, Links};
+use super::column::Column;
+use super::tie::{Tie, TieId};
 use crate::base::{Result, Worker};
+use crate::circuit::Domains;
 
 impl Decomposition {
     /// What is left to decide once these columns each have a row. Those rows are the first of their blocks,
     /// as [`Decomposition::place`] has it.
     pub fn without(&self, fixed: &[Arc<Column>], worker: &Worker) -> Result<Decomposition> {
-        let mut blocks: Vec<(&Block, usize)> = self.blocks.iter().map(|block| (block, 0)).collect();
-        fixed.iter().for_each(|column| blocks[column.block].1 += 1);
         let left = |(block, gone): (&Block, usize)| match self.head_count {
             Some(_) => Some(block.clone()),
             None => (gone < block.rows.len())
                 .then(|| Block { rows: block.rows[gone..].to_vec(), ..block.clone() }),
         };
-        self.with_blocks(blocks.into_iter().filter_map(left).collect(), fixed, worker)
+        self.part(self.blocks.iter().zip(self.rows_taken(fixed)).filter_map(left).collect(), fixed, worker)
     }
 
-    /// Like [`Decomposition::without`], but each free row may only change within the window.
+    /// Like [`Decomposition::without`], but each free row of the matrix may only change within the window.
     pub fn within(
         &self,
         fixed: &[Arc<Column>],
@@ -28,51 +32,99 @@ impl Decomposition {
         window: Range<usize>,
         worker: &Worker,
     ) -> Result<Decomposition> {
-        let mut next_row = vec![0; self.blocks.len()];
-        fixed.iter().for_each(|column| next_row[column.block] += 1);
-        let mut blocks = vec![];
+        let (mut next_row, mut blocks) = (self.rows_taken(fixed), vec![]);
         for column in free {
             let block = &self.blocks[column.block];
-            let mut domains = block.domains.clone();
-            for at in (0..self.length).filter(|at| !window.contains(at)) {
-                (0..self.symbols).for_each(|symbol| domains.set(at, symbol, symbol == column.word[at]));
-            }
+            let is_same = |at: usize, symbol: usize| {
+                symbol % block.plain_symbols == column.word[at] % block.plain_symbols
+            };
+            let allows = |at, symbol| {
+                block.domains.allows(at, symbol)
+                    && (window.contains(&at) || block.is_auxiliary() || is_same(at, symbol))
+            };
             worker.spend(4 * block.circuit.size() + 10 * block.circuit.nodes())?;
-            let rows = vec![block.rows[next_row[column.block]]];
-            blocks.push(Block { rows, ..block.restricted(&domains, |_| true, worker.guard)? });
+            let narrowed = block.restricted(
+                Domains::of_test(block.length(), block.symbols(), allows),
+                |_| true,
+                worker.guard,
+            )?;
+            blocks.push(Block { rows: vec![block.rows[next_row[column.block]]], ..narrowed });
             next_row[column.block] += 1;
         }
-        self.with_blocks(blocks, fixed, worker)
+        self.part(blocks, fixed, worker)
     }
 
-    fn with_blocks(
-        &self,
-        blocks: Vec<Block>,
-        fixed: &[Arc<Column>],
-        worker: &Worker,
-    ) -> Result<Decomposition> {
-        let mut part = self.with_other_blocks(blocks);
+    fn rows_taken(&self, columns: &[Arc<Column>]) -> Vec<usize> {
+        let mut taken = vec![0; self.blocks.len()];
+        columns.iter().for_each(|column| taken[column.block] += 1);
+        taken
+    }
+
+    fn part(&self, blocks: Vec<Block>, fixed: &[Arc<Column>], worker: &Worker) -> Result<Decomposition> {
+        let mut part = self.with_blocks(blocks);
         part.offset += fixed.iter().map(|column| column.cost).sum::<i64>();
         part.head_count = self.head_count.map(|most| most.saturating_sub(fixed.len()));
-        worker.spend(4 * part.size() + 20 * part.blocks.len() * self.length * self.symbols)?;
-        part.simplified(&self.tally(fixed), worker.guard)
+        part.ties.iter_mut().zip(self.activities(fixed)).for_each(|(tie, activity)| tie.fixed += activity);
+        worker
+            .spend(4 * part.size() + 30 * part.blocks.iter().map(|block| block.costs.len()).sum::<usize>())?;
+        part.presolved(worker.guard)
     }
 
-    /// The same decomposition with a fine in place of each prohibition.
-    pub fn softened(&self, fine: i64) -> Decomposition {
-        let mut soft = self.clone();
-        for need in &mut soft.needs {
-            let gain = need.under.into_iter().chain(need.over).map(|cost| -cost).fold(0, i64::max);
-            (need.under, need.over) = (need.under.or(Some(fine + gain)), need.over.or(Some(fine + gain)));
+    /// The same blocks, with a cost for each unit by which a tie is broken. Every roster then has a value.
+    pub fn softened(&self, violation_cost: i64) -> Decomposition {
+        let (mut soft, mut known) = (self.clone(), FxHashMap::default());
+        for (tie, hard) in soft.ties.iter_mut().zip(&self.ties) {
+            let softened =
+                || Arc::new(hard.penalty.softened((violation_cost + hard.weight - 1) / hard.weight));
+            tie.penalty =
+                known.entry((Arc::as_ptr(&hard.penalty), hard.weight)).or_insert_with(softened).clone();
         }
         soft
     }
 
     /// For a decomposition whose rows are being counted: just so many rows, which cost nothing.
     pub fn with_rows(&self, rows: usize) -> Decomposition {
-        let block = Block { rows: (0..rows).collect(), ..self.blocks[0].clone() };
-        let mut fixed = self.with_other_blocks(vec![block]);
-        fixed.head_count = None;
+        let block = |rows: Range<usize>| Block { rows: rows.collect(), ..self.blocks[0].clone() };
+        let blocks = if self.has_sums() {
+            (0..rows).map(|row| block(row..row + 1)).collect()
+        } else {
+            vec![block(0..rows)]
+        };
+        let mut fixed = Decomposition { head_count: None, ..self.with_blocks(blocks) };
+        fixed.ties.iter_mut().for_each(|tie| tie.rows *= rows);
         fixed
+    }
+
+    /// The same solutions, with each row's sums as further ties. Its linear relaxation is a little weaker.
+    pub fn with_sums_as_ties(&self) -> Decomposition {
+        let mut relaxed = self.clone();
+        for block in &mut relaxed.blocks {
+            let Some(sums) = block.sums.take() else { continue };
+            let mut links = block.links.all().to_vec();
+            for sum in &sums.all {
+                let tie = TieId::new(relaxed.ties.len());
+                for (&at, (symbol, weight)) in
+                    sum.positions.iter().flat_map(|at| sum.weights.terms().map(move |term| (at, term)))
+                {
+                    links.extend(block.domains.allows(at, symbol).then(|| Link {
+                        slot: block.slot(at, symbol),
+                        tie,
+                        coefficient: weight as i32,
+                    }));
+                }
+                let (weight, width) = (sum.weights.heaviest(), sum.positions.len());
+                relaxed.ties.push(Tie {
+                    penalty: sum.penalty.clone(),
+                    fixed: 0,
+                    position: sum.positions[0],
+                    symbol: 0,
+                    rows: 1,
+                    weight,
+                    width,
+                });
+            }
+            block.links = Arc::new(Links::new(links, block.costs.len()));
+        }
+        relaxed
     }
 }

@@ -1,84 +1,87 @@
-//! The dive for blocks with sums, which have no smoothing: the words that the linear relaxation uses most get a row.
+//! The dive for blocks with sums: the words that the linear relaxation uses most each get a row.
 
 use std::sync::Arc;
 
-use super::Dive;
-use crate::base::Result;
+use crate::base::{Result, Worker};
 use crate::model::Word;
-use crate::solve::priced::decomposition::{Column, Decomposition};
+use crate::solve::priced::decomposition::{Column, Decomposition, Roster};
 use crate::solve::priced::master::{FirstOrder, Master};
-use crate::solve::priced::pricing::{Pricer, Relaxation};
-use crate::solve::priced::tree::Client;
+use crate::solve::priced::pricing::{DualBound, Pricer};
 use crate::solve::priced::tuning::dive::{SMALL, STAGES};
 use crate::solve::priced::tuning::rounding::{DESCENT_ROUNDS, FEW, LARGEST_SHARE, NEARLY_WHOLE, NOISE};
 
-/// The words, each with a row that stays in its block for as long as the block is left.
-fn by_row<'p>(
-    decomposition: &Decomposition,
-    columns: impl Iterator<Item = &'p Arc<Column>>,
-) -> Vec<(usize, Word)> {
-    columns.filter_map(|p| Some((*decomposition.blocks[p.block].rows.last()?, p.word.clone()))).collect()
+pub(super) struct Rounding<'a> {
+    /// For the first decomposition's ties.
+    pub prices: &'a mut [f64],
+    /// By row. It fills in those that it fixes.
+    pub words: &'a mut Vec<Word>,
+    pub cutoff: i64,
+    pub worker: &'a Worker<'a>,
 }
 
-impl Dive<'_> {
-    /// Returns what is left once the decomposition is small, or `None` once its relaxation is above the cutoff.
-    pub(in crate::solve::priced) fn round(
-        &mut self,
-        mut decomposition: Decomposition,
-        relaxed: &[Arc<Column>],
-    ) -> Result<Option<Decomposition>> {
-        let worker = self.worker;
-        let mut seeds: Vec<(usize, Word)> = self.words.get_mut().iter().cloned().enumerate().collect();
-        seeds.extend(by_row(&decomposition, relaxed.iter()));
+impl Rounding<'_> {
+    /// Returns what is left once it is small, or `None` once its relaxation is above the cutoff.
+    pub fn run(self, mut left: Decomposition, relaxed: &[Arc<Column>]) -> Result<Option<Decomposition>> {
+        let mut seeds: Vec<(usize, Word)> =
+            self.words.iter().cloned().enumerate().chain(left.by_row(relaxed.iter())).collect();
         let (mut last_value, mut share) = (None::<f64>, 0.0);
-        while decomposition.needs.len() > SMALL && decomposition.rows() > FEW && !decomposition.is_infeasible
-        {
-            let (mut pricer, mut columns) = (Pricer::new(&decomposition), vec![]);
-            for (row, word) in &seeds {
-                if let Some(block) = decomposition.blocks.iter().position(|block| block.rows.contains(row)) {
-                    columns.extend(pricer.parse(block, word, worker)?);
-                }
+        while left.ties.len() > SMALL && left.rows() > FEW && !left.is_infeasible {
+            let (mut master, known) = self.master(&left, &seeds, last_value, relaxed.is_empty())?;
+            let solved = master.solve(known, || self.cutoff, |_| Ok(true), self.worker)?;
+            let value = master.value();
+            let was_free =
+                last_value.replace(value).is_some_and(|last| value < last + 0.1 * left.units.granularity);
+            share = if was_free { LARGEST_SHARE.min(1.5 * share) } else { 1.0 / STAGES as f64 };
+            let chosen = self.most_used(&master, (left.rows() as f64 * share).ceil() as usize);
+            if solved.bound > self.cutoff || value > self.cutoff as f64 + 0.5 || chosen.is_empty() {
+                return Ok(None);
             }
-            let mut known = Relaxation::unknown(decomposition.projected_prices(&self.prices));
-            if let Some(value) = last_value {
-                // Fixing rows cannot lower the value, so there is no use in looking below it.
-                known.estimate = value;
-            } else if relaxed.is_empty() {
-                let mut first_order = FirstOrder::new(&decomposition, known.prices, worker)?;
+            seeds = left.by_row(master.solution().map(|(column, _)| column));
+            left.lift_prices(&solved.prices, self.prices);
+            left.place(&chosen, self.words);
+            left = left.without(&chosen, self.worker)?;
+        }
+        Ok(Some(left))
+    }
+
+    /// A master with the seeds in it, and what is known of its value.
+    fn master<'d>(
+        &self,
+        left: &'d Decomposition,
+        seeds: &[(usize, Word)],
+        last_value: Option<f64>,
+        is_cold: bool,
+    ) -> Result<(Master<'d>, DualBound)> {
+        let mut columns =
+            Pricer::new(left).parse_rows(seeds.iter().map(|(row, word)| (*row, word)), self.worker)?;
+        let mut known = DualBound::unknown(left.projected_prices(self.prices));
+        match last_value {
+            // Fixing rows cannot lower the value, so there is no use in looking below it.
+            Some(value) => known.estimate = value,
+            None if is_cold => {
+                let mut first_order = FirstOrder::new(left, known.prices, self.worker)?;
                 (0..DESCENT_ROUNDS)
-                    .try_for_each(|_| first_order.descend(decomposition.needs.len(), worker).map(drop))?;
+                    .try_for_each(|_| first_order.descend(left.ties.len(), self.worker).map(drop))?;
                 columns.extend(first_order.recent);
                 known = first_order.best;
             }
-            let mut master = Master::new(&decomposition, columns, &known.prices, worker)?;
-            master.is_thorough = false;
-            let solved = master.solve(known, || self.cutoff(), |_| Ok(true), worker)?;
-            let value = master.value();
-            let was_free =
-                last_value.replace(value).is_some_and(|last| value < last + 0.1 * decomposition.granularity);
-            share = if was_free { LARGEST_SHARE.min(1.5 * share) } else { 1.0 / STAGES as f64 };
-            let chosen = self.most_used(&master, (decomposition.rows() as f64 * share).ceil() as usize);
-            if solved.bound > self.cutoff() || value > self.cutoff() as f64 + 0.5 || chosen.is_empty() {
-                return Ok(None);
-            }
-            seeds = by_row(&decomposition, master.solution().map(|(column, _)| column));
-            decomposition.lift_prices(&solved.prices, &mut self.prices);
-            decomposition.place(&chosen, self.words.get_mut());
-            decomposition = decomposition.without(&chosen, worker)?;
+            None => {}
         }
-        Ok(Some(decomposition))
+        let mut master = Master::new(left, columns, &known.prices, self.worker)?;
+        master.is_thorough = false;
+        Ok((master, known))
     }
 
     /// The nearly whole words, and then others up to `count`. At least two rows stay free.
-    fn most_used(&self, master: &Master, count: usize) -> Vec<Arc<Column>> {
-        let (decomposition, mut random) = (master.decomposition, self.worker.random());
+    fn most_used(&self, master: &Master, count: usize) -> Roster {
+        let (left, mut random) = (master.decomposition, self.worker.random());
+        let of_rows = master.solution().filter(|(column, _)| !left.blocks[column.block].is_auxiliary());
         let mut used: Vec<_> =
-            master.solution().map(|(column, amount)| (amount + NOISE * random.f64(), column)).collect();
+            of_rows.map(|(column, amount)| (amount + NOISE * random.f64(), column)).collect();
         used.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let (mut chosen, mut rows) = (vec![], vec![0; decomposition.blocks.len()]);
+        let (mut chosen, mut rows) = (vec![], vec![0; left.blocks.len()]);
         for (amount, column) in used {
-            let has_room = rows[column.block] < decomposition.count(column.block)
-                && chosen.len() + 2 < decomposition.rows();
+            let has_room = rows[column.block] < left.count(column.block) && chosen.len() + 2 < left.rows();
             if has_room && (amount > NEARLY_WHOLE || chosen.len() < count) {
                 rows[column.block] += 1;
                 chosen.push(column.clone());

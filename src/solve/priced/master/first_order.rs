@@ -1,116 +1,166 @@
-//! Good prices without a simplex, and the words that go with them.
+//! Good prices without a simplex, and the columns that go with them.
 //!
-//! A simplex that starts from those words needs a small part of the pivots.
+//! A simplex that starts from those needs a small part of the pivots. Past its reach, they give the bound.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
 use std::sync::Arc;
 
-use super::{Descent, Manner, Smoothing};
+use super::descent::{Descent, Manner};
+use super::lbfgs::add;
+use super::smoothing::Smoothing;
 use crate::base::{Result, Worker};
-use crate::solve::priced::decomposition::{Column, Decomposition};
-use crate::solve::priced::pricing::{Pricer, Relaxation};
-use crate::solve::priced::tuning::first_order::{COLD, FIRST_STIFFNESS, HOT, RATE};
+use crate::solve::priced::decomposition::{Column, Decomposition, Tie};
+use crate::solve::priced::pricing::{DualBound, Pricer};
+use crate::solve::priced::tuning::first_order::{COLD, FIRST_STIFFNESS, HOT, MOST_TO_SMOOTH, RATE};
 
 pub(in crate::solve::priced) struct FirstOrder<'a> {
+    decomposition: &'a Decomposition,
     pricer: Pricer<'a>,
-    descent: Descent<'a>,
-    manner: Manner,
-    pub best: Relaxation,
+    descent: Option<Descent<'a>>,
+    stiffness: f64,
+    pub best: DualBound,
     /// The latest columns.
     pub recent: VecDeque<Arc<Column>>,
 }
 
 impl<'a> FirstOrder<'a> {
     pub fn new(decomposition: &'a Decomposition, prices: Vec<f64>, worker: &Worker) -> Result<Self> {
-        let stiffness = FIRST_STIFFNESS * decomposition.price_unit();
-        let mut first_order = FirstOrder {
-            pricer: Pricer::new(decomposition),
-            descent: Descent::new(decomposition, prices.clone()),
-            manner: Manner { stiffness, rate: RATE },
-            best: Relaxation::unknown(prices.clone()),
-            recent: VecDeque::new(),
-        };
-        first_order.judge(prices, worker).map(|_| first_order)
+        let mut pricer = Pricer::new(decomposition);
+        let (best, stiffness) = (pricer.judge(prices, worker)?, FIRST_STIFFNESS * decomposition.price_unit());
+        Ok(FirstOrder { decomposition, pricer, descent: None, stiffness, best, recent: VecDeque::new() })
+    }
+
+    /// Returns the estimate that these prices give.
+    fn judge(&mut self, prices: Vec<f64>, worker: &Worker) -> Result<f64> {
+        let judged = self.pricer.judge(prices, worker)?;
+        let estimate = judged.estimate;
+        self.best.raise(judged);
+        Ok(estimate)
     }
 
     /// How many columns a simplex should start from.
     fn wanted(&self) -> usize {
-        let decomposition = self.pricer.decomposition;
-        if decomposition.fits_simplex() {
-            3 * decomposition.needs.len() + 2 * decomposition.blocks.len()
-        } else {
-            0
-        }
+        let Decomposition { ties, blocks, .. } = self.decomposition;
+        if self.decomposition.fits_simplex() { 3 * ties.len() + 2 * blocks.len() } else { 0 }
     }
 
-    /// Cools a smoothing. No block may have sums.
-    pub fn anneal(&mut self, worker: &Worker) -> Result<()> {
-        let decomposition = self.pricer.decomposition;
-        let mut smoothing = Smoothing::new(decomposition, &self.best.prices);
-        smoothing.cool_to(
+    /// Tries one price for all demand, which is to count the hours that are needed against those that the rows have.
+    /// That bound bends only where the price equals a cost.
+    pub fn count_hours(&mut self, worker: &Worker) -> Result<()> {
+        let Decomposition { ties, blocks, .. } = self.decomposition;
+        let penalties = ties.iter().flat_map(|tie| tie.penalty.finite_slopes().take(4).map(|slope| -slope));
+        let cells =
+            blocks.iter().flat_map(|block| block.links.all().iter().map(|link| block.costs[link.slot]));
+        let costs: Vec<i64> = penalties.chain(cells).collect::<BTreeSet<_>>().into_iter().collect();
+        let is_first = self.decomposition.first_on_their_slots();
+        let mut estimate = |price: i64| {
+            let each = ties
+                .iter()
+                .zip(&is_first)
+                .map(|(tie, &is_first)| if is_first { within_range(tie, price as f64) } else { 0.0 });
+            self.judge(each.collect(), worker)
+        };
+        let (mut low, mut high) = (0, costs.len().saturating_sub(1));
+        while low < high {
+            let middle = (low + high) / 2;
+            (low, high) = if estimate(costs[middle])? < estimate(costs[middle + 1])? {
+                (middle + 1, high)
+            } else {
+                (low, middle)
+            };
+        }
+        costs.get(low).map_or(Ok(()), |&price| estimate(price).map(drop))
+    }
+
+    /// Cools the smoothed dual, if the circuits are small enough. `report` hears of each temperature.
+    pub fn smooth(
+        &mut self,
+        mut report: impl FnMut(&DualBound) -> Result<()>,
+        worker: &Worker,
+    ) -> Result<()> {
+        let decomposition = self.decomposition;
+        if decomposition.has_sums()
+            && (decomposition.size() > MOST_TO_SMOOTH || decomposition.head_count.is_some())
+        {
+            return Ok(());
+        }
+        let relaxed = decomposition.with_sums_as_ties();
+        let mut smoothing = Smoothing::new(&relaxed, &self.best.prices);
+        let temperatures = (
             HOT * decomposition.price_unit(),
-            COLD * decomposition.granularity.min(decomposition.price_unit()),
-            worker,
-            |prices| self.judge(prices, worker).map(drop),
-        )?;
-        self.recent.extend(smoothing.samples(self.wanted(), worker)?);
+            COLD * decomposition.units.granularity.min(decomposition.price_unit()),
+        );
+        smoothing.cool_to(temperatures, worker, |prices| {
+            self.judge(prices[..decomposition.ties.len()].to_vec(), worker)?;
+            report(&self.best)
+        })?;
+        if !decomposition.has_sums() {
+            self.recent.extend(smoothing.samples(self.wanted(), worker)?);
+        }
         Ok(())
     }
 
     /// Lets the rows choose so many times in all, and judges the average prices. Returns whether they are the best.
     pub fn descend(&mut self, steps: usize, worker: &Worker) -> Result<bool> {
-        let decomposition = self.pricer.decomposition;
+        let (decomposition, wanted, before) = (self.decomposition, self.wanted(), self.best.estimate);
+        let descent =
+            self.descent.get_or_insert_with(|| Descent::new(decomposition, self.best.prices.clone()));
         if let Some(most) = decomposition.head_count {
-            self.descent.resize(
-                ((self.best.estimate - decomposition.offset as f64).ceil() as usize).clamp(1, most.max(1)),
-            );
+            descent.resize(((before - decomposition.offset as f64).ceil() as usize).clamp(1, most.max(1)));
         }
-        let wanted = self.wanted();
         let (sweeps, mut average) =
-            (steps.div_ceil(self.descent.rows()), vec![0.0; decomposition.needs.len()]);
+            (steps.div_ceil(descent.rows().max(1)), vec![0.0; decomposition.ties.len()]);
         for _ in 0..sweeps {
-            self.descent.sweep(self.manner, worker, |descent, row| {
-                self.recent.extend(descent.column(row).cloned());
-                Ok(())
-            })?;
+            descent.sweep(
+                Manner { stiffness: self.stiffness, rate: RATE, window: usize::MAX },
+                worker,
+                |descent, row| {
+                    self.recent.extend(descent.column(row).cloned());
+                    Ok(())
+                },
+            )?;
             self.recent.drain(..self.recent.len().saturating_sub(wanted));
-            average
-                .iter_mut()
-                .zip(&self.descent.prices)
-                .for_each(|(sum, price)| *sum += price / sweeps as f64);
+            add(&mut average, 1.0 / sweeps as f64, &descent.prices);
         }
-        let is_best = self.judge(average, worker)?;
-        self.manner.stiffness *= if is_best { 0.9 } else { 0.8 };
-        Ok(is_best)
-    }
-
-    fn judge(&mut self, prices: Vec<f64>, worker: &Worker) -> Result<bool> {
-        let relaxation = self.pricer.judge(prices, worker)?;
-        let is_best = relaxation.estimate > self.best.estimate;
-        if is_best {
-            self.best = relaxation;
-        }
+        let is_best = self.judge(average, worker)? > before;
+        self.stiffness *= if is_best { 0.9 } else { 0.8 };
         Ok(is_best)
     }
 }
 
+fn within_range(tie: &Tie, price: f64) -> f64 {
+    let (lowest, highest) = tie.penalty.price_range();
+    price.clamp(lowest, highest)
+}
+
 impl Decomposition {
-    /// Prices at which meeting a need just pays for the cell.
-    pub fn neutral_prices(&self) -> Vec<f64> {
-        let mut prices = vec![None::<i64>; self.needs.len()];
-        for block in &self.blocks {
-            for &(slot, need) in &block.links {
-                let (price, cost) = (&mut prices[need as usize], block.costs[slot as usize]);
-                *price = Some(price.map_or(cost, |known| known.min(cost)));
-            }
+    /// By tie: whether it is a demand whose cells no earlier one has. One price on each cell is then enough.
+    fn first_on_their_slots(&self) -> Vec<bool> {
+        let is_demand = |tie: &Tie| tie.is_simple() && tie.wanted() > 0;
+        let mut is_first: Vec<bool> = self.ties.iter().map(is_demand).collect();
+        for links in self.blocks.iter().flat_map(|block| block.links.all().chunk_by(|a, b| a.slot == b.slot))
+        {
+            let first = links.iter().position(|link| is_first[link.tie]).unwrap_or(links.len());
+            links.iter().skip(first + 1).for_each(|link| is_first[link.tie] = false);
         }
-        let for_the_row = if self.head_count.is_some() { self.price_unit() } else { 0.0 };
-        prices.into_iter().map(|price| price.unwrap_or(0) as f64 + for_the_row).collect()
+        is_first
     }
 
-    /// About the size of a price. When rows are counted, the prices along one row add up to 1.
-    pub fn price_unit(&self) -> f64 {
-        let busy = || self.needs.iter().map(|need| need.position).collect::<rustc_hash::FxHashSet<_>>().len();
-        if self.head_count.is_some() { 1.0 / busy().max(1) as f64 } else { self.unit }
+    /// Prices at which meeting a demand just pays for the cheapest cell that can.
+    pub fn neutral_prices(&self) -> Vec<f64> {
+        let mut cheapest = vec![i64::MAX; self.ties.len()];
+        for block in &self.blocks {
+            block
+                .links
+                .all()
+                .iter()
+                .for_each(|link| cheapest[link.tie] = cheapest[link.tie].min(block.costs[link.slot]));
+        }
+        let for_the_row = if self.head_count.is_some() { self.price_unit() } else { 0.0 };
+        let each = self.ties.iter().zip(cheapest).zip(self.first_on_their_slots());
+        each.map(|((tie, cost), is_first)| {
+            within_range(tie, if is_first && cost < i64::MAX { cost as f64 + for_the_row } else { 0.0 })
+        })
+        .collect()
     }
 }

@@ -1,349 +1,349 @@
-//! The cheapest word of a linear circuit that also keeps some sums in range.
+//! A beam search for a cheap word that keeps the sums which the table does not.
 //!
-//! Multipliers on the sums give a bound, and steer a beam search. Each partial word is judged together
-//! with its cheapest completion, so the search knows early which way a sum is about to go wrong.
+//! Each partial word is judged together with its cheapest completion in the table, so the search knows early which
+//! way a sum is about to go wrong. No word that it drops is cheaper than that completion, which gives a bound.
 
-use rustc_hash::FxHashMap;
+use std::hash::BuildHasher;
 
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::multipliers::Multipliers;
+use super::request::{Path, Request};
+use super::table::{Goal, Table};
 use crate::base::{Result, Worker};
-use crate::circuit::{Circuit, DEAD, EMPTY, NEVER, Node, Pricing};
-use crate::lower::remaining_ranges;
-use crate::model::Word;
-use crate::solve::priced::decomposition::{Block, PRICE_ROOM};
-use crate::solve::priced::tuning::beam::{LEAST_PRESSURE, ROUNDS};
+use crate::circuit::{Spine, StateId};
+use crate::solve::priced::decomposition::RowSum;
 
-/// One sum, with its range cut to what is possible.
-struct Budget {
+/// One of the sums that the beam follows.
+struct Resource<'a> {
+    sum: &'a RowSum,
+    index: usize,
+    multiplier: f64,
+    /// What the stretch may add.
     min: i64,
     max: i64,
-    /// By position.
-    remaining: Vec<(i64, i64)>,
-    /// The largest weight.
-    granularity: f64,
-    multiplier: i64,
+    /// The least and the most that one position adds.
+    step: (i64, i64),
 }
 
-impl Budget {
-    /// The end of the range that the multiplier pushes against.
-    fn end(&self) -> i64 {
-        if self.multiplier > 0 { self.max } else { self.min }
-    }
-
-    fn excess(&self, total: i64) -> i64 {
-        total - total.clamp(self.min, self.max.max(self.min))
-    }
-}
-
-pub(in crate::solve::priced) struct Beam {
-    budgets: Vec<Budget>,
-    /// By symbol, then sum.
-    weights: Vec<i64>,
-    /// How heavily a sum that is about to go wrong counts. It rises while searches find no word.
-    pressure: f64,
-    is_warm: bool,
-}
-
-/// A word, and the cost of its gates.
-type Found = (Word, i64);
-
+/// A partial word.
 #[derive(Clone, Copy)]
 struct Label {
-    node: Node,
-    /// The price so far, with the multipliers.
-    price: i64,
-    own_cost: i64,
-    /// An index into the layer before.
+    state: StateId,
+    /// What it has added to the table's period.
+    so_far: i32,
+    /// With the multipliers and their allowance.
+    price: f64,
+    /// An index into [`Beam::kept`], the edge from there, and for an edge of one position its symbol and that one's cost.
     parent: u32,
-    symbol: u32,
+    edge: u32,
+    letter: Option<(u32, i64)>,
 }
 
-impl Beam {
-    pub fn new(block: &Block) -> Self {
-        let symbols = 0..block.circuit.symbols;
-        let budget = |sum: &crate::model::Sum| {
-            let remaining: Vec<_> = remaining_ranges(&sum.weights, &block.domains)
-                .into_iter()
-                .map(|(a, b)| (a as i64, b as i64))
-                .collect();
-            let granularity =
-                symbols.clone().map(|symbol| sum.weights.of(symbol).abs()).max().unwrap_or(1).max(1) as f64;
-            let (least, most) = remaining[0];
-            Budget {
-                min: sum.band.min.clamp(least, most + 1),
-                max: sum.band.max.clamp(least - 1, most),
-                remaining,
-                granularity,
-                multiplier: 0,
+struct Candidate {
+    label: Label,
+    /// No word that begins so is cheaper.
+    floor: f64,
+    /// The price of its cheapest completion, with a fine for each sum that this breaks.
+    rank: f64,
+}
+
+pub(super) struct Found {
+    pub bound: f64,
+    /// A word that keeps the sums that were followed, if one beats the price given.
+    pub path: Option<Path>,
+}
+
+pub(super) struct Beam<'a> {
+    request: &'a Request<'a>,
+    spine: &'a Spine,
+    table: &'a Table,
+    resources: Vec<Resource<'a>>,
+    /// By symbol, then resource.
+    weights: Vec<i64>,
+    allowance: f64,
+    urgency: f64,
+    kept: Vec<Label>,
+    /// Lists with an entry for each resource: by kept label, by edge, and by goal. The maps say where each begins.
+    totals: Vec<i64>,
+    amounts: Vec<i64>,
+    of_segment: FxHashMap<u32, usize>,
+    of_goal: FxHashMap<Goal, usize>,
+    scratch_word: Vec<usize>,
+    /// By position in the stretch.
+    waiting: Vec<Vec<Candidate>>,
+    best: (f64, Option<(Label, Goal)>),
+}
+
+impl<'a> Beam<'a> {
+    pub fn new(
+        request: &'a Request<'a>,
+        table: &'a Table,
+        multipliers: &Multipliers,
+        loose: &[usize],
+    ) -> Self {
+        let resource = |&index: &usize| {
+            let (sum, outside) = (&request.sums.all[index], request.outside[index]);
+            let ((min, max), step) = (sum.penalty.limits(), sum.weights.range(1));
+            let (min, max) = (min.max(sum.range.0) - outside, max.min(sum.range.1) - outside);
+            Resource {
+                sum,
+                index,
+                multiplier: multipliers.values[index] as f64,
+                min,
+                max,
+                step: (step.0 as i64, step.1 as i64),
             }
         };
-        let weights = symbols
-            .clone()
-            .flat_map(|symbol| block.sums.iter().map(move |sum| sum.weights.of(symbol)))
-            .collect();
+        let resources: Vec<Resource> = loose.iter().map(resource).collect();
+        let of_symbol = |symbol| resources.iter().map(move |resource| resource.sum.weights.of(symbol));
         Beam {
-            budgets: block.sums.iter().map(budget).collect(),
-            weights,
-            pressure: LEAST_PRESSURE,
-            is_warm: false,
+            weights: (0..request.block.symbols()).flat_map(of_symbol).collect(),
+            allowance: multipliers.allowance(request, loose),
+            urgency: multipliers.pressure * request.typical_price(),
+            kept: vec![],
+            totals: vec![],
+            amounts: vec![0; loose.len()],
+            of_segment: FxHashMap::default(),
+            of_goal: FxHashMap::from_iter([((request.stretch.sink, 0), 0)]),
+            scratch_word: request.blank_word(),
+            waiting: (0..=request.stretch.positions.len()).map(|_| vec![]).collect(),
+            best: (f64::INFINITY, None),
+            spine: request.spine,
+            request,
+            table,
+            resources,
         }
     }
 
-    fn weights(&self, symbol: usize) -> &[i64] {
-        &self.weights[symbol * self.budgets.len()..][..self.budgets.len()]
+    pub fn run(mut self, to_beat: f64, width: usize, worker: &Worker) -> Result<Found> {
+        let (stretch, mut dropped) = (&self.request.stretch, f64::INFINITY);
+        self.best.0 = to_beat;
+        self.kept.push(Label {
+            state: stretch.source,
+            so_far: 0,
+            price: self.allowance,
+            parent: 0,
+            edge: 0,
+            letter: None,
+        });
+        self.totals.resize(self.resources.len(), 0);
+        let mut next = 0;
+        for position in stretch.positions.clone() {
+            dropped = dropped.min(self.select(position, width));
+            let (outlook, mut steps) = (self.outlook(position), 0);
+            while next < self.kept.len() {
+                steps += self.expand(next, &outlook);
+                next += 1;
+            }
+            worker.spend(100 + steps * (20 + 4 * self.resources.len()))?;
+        }
+        let unfinished =
+            self.waiting.iter().flatten().map(|candidate| candidate.floor).fold(dropped, f64::min);
+        // Of a longer segment only the cheapest word is followed, and a dearer one might suit the sums better.
+        let bound = if self.spine.is_linear { unfinished.min(self.best.0) } else { f64::NEG_INFINITY };
+        Ok(Found { bound, path: self.best.1.map(|(label, goal)| self.path(label, goal)) })
     }
 
-    /// Returns a bound on the price of every word, and the best word found if it beats `known`.
-    pub fn search(
-        &mut self,
-        block: &Block,
-        pricing: &mut Pricing,
-        known: Option<(&[usize], i64)>,
-        width: usize,
-        worker: &Worker,
-    ) -> Result<(i64, Option<Found>)> {
-        let circuit = &*block.circuit;
-        let (plain, scale) = (pricing.values[1..=block.costs.len()].to_vec(), pricing.scale);
-        let price_of = |word: &[usize], own_cost: i64| {
-            word.iter().enumerate().fold(own_cost * scale, |sum, (at, symbol)| {
-                (sum + plain[at * circuit.symbols + symbol]).min(NEVER)
-            })
-        };
-        let mut best = (known.map_or(NEVER, |(word, own_cost)| price_of(word, own_cost)), None);
-        let usable =
-            plain.iter().zip(block.domains.flags()).filter(|&(&price, &allowed)| allowed && price < DEAD);
-        let (count, total) = usable
-            .fold((1.0, 0.0), |(count, total), (&price, _)| (count + 1.0, total + (price as f64).abs()));
-        let typical = (total / count).max(scale as f64 / 2.0).max(1024.0);
-
-        let (mut bound, mut stride) = (i64::MIN, 0.5);
-        let rounds = if std::mem::replace(&mut self.is_warm, true) { ROUNDS } else { 20 };
-        for round in 1..=rounds {
-            worker.spend(circuit.size() + 2 * circuit.nodes())?;
-            let value = self.sweep(circuit, pricing, &plain);
-            if value >= DEAD {
-                return Ok((NEVER, None));
+    /// Keeps the best of the labels that wait at a position. Returns the lowest floor of the others.
+    fn select(&mut self, position: usize, width: usize) -> f64 {
+        let mut candidates =
+            std::mem::take(&mut self.waiting[position - self.request.stretch.positions.start]);
+        candidates.retain(|candidate| candidate.floor < self.best.0);
+        candidates.sort_unstable_by(|a, b| a.rank.total_cmp(&b.rank).then(a.floor.total_cmp(&b.floor)));
+        let (count, full, mut dropped) = (self.resources.len(), self.kept.len() + width, f64::INFINITY);
+        let (mut seen, mut own) = (FxHashMap::<u64, usize>::default(), vec![0; count]);
+        for Candidate { label, floor, .. } in candidates {
+            if self.kept.len() == full {
+                dropped = dropped.min(floor);
+                continue;
             }
-            stride *= if value > bound { 1.0 } else { 0.7 };
-            bound = bound.max(value);
-            let (word, own_cost) = circuit.derive(|node| pricing.best_gate(circuit, node));
-            let totals: Vec<i64> =
-                (0..self.budgets.len()).map(|sum| word.iter().map(|&s| self.weights(s)[sum]).sum()).collect();
-            if self.budgets.iter().zip(&totals).all(|(budget, &total)| budget.excess(total) == 0)
-                && price_of(&word, own_cost) < best.0
-            {
-                best = (price_of(&word, own_cost), Some((word, own_cost)));
-            }
-            if best.0 <= bound {
-                return Ok((bound, best.1));
-            }
-            if round < rounds {
-                let gap = if best.0 < DEAD {
-                    (best.0 - value) as f64
-                } else {
-                    typical * (circuit.length as f64).sqrt()
-                };
-                self.move_multipliers(&totals, stride * gap);
-            }
-        }
-
-        let mut frontier = Frontier {
-            beam: self,
-            circuit,
-            pricing,
-            completions: FxHashMap::default(),
-            completion_totals: vec![],
-            typical,
-        };
-        let dropped = frontier.run(&mut best, width, worker)?;
-        self.pressure = if best.0 < DEAD {
-            (self.pressure * 0.9).max(LEAST_PRESSURE)
-        } else {
-            (self.pressure * 4.0).min(1e4)
-        };
-        Ok((bound.max(dropped.min(best.0)), best.1))
-    }
-
-    /// The part of every word's price that the multipliers add, when each sum is at its end.
-    fn allowance(&self) -> i64 {
-        self.budgets.iter().map(|budget| budget.multiplier * budget.end()).sum()
-    }
-
-    fn sweep(&self, circuit: &Circuit, pricing: &mut Pricing, plain: &[i64]) -> i64 {
-        let extra = |symbol| {
-            self.budgets
-                .iter()
-                .zip(self.weights(symbol))
-                .map(|(b, w)| b.multiplier.saturating_mul(*w))
-                .fold(0, i64::saturating_add)
-                .clamp(-PRICE_ROOM, PRICE_ROOM)
-        };
-        let extras: Vec<i64> = (0..circuit.symbols).map(extra).collect();
-        for ((value, plain), extra) in pricing.values[1..].iter_mut().zip(plain).zip(extras.iter().cycle()) {
-            *value = plain + extra;
-        }
-        pricing.sweep(circuit) - self.allowance()
-    }
-
-    /// A subgradient step of Polyak's length.
-    fn move_multipliers(&mut self, totals: &[i64], gap: f64) {
-        let slope = |budget: &Budget, total: i64| {
-            (if budget.multiplier == 0 { budget.excess(total) } else { total - budget.end() }) as f64
-                / budget.granularity
-        };
-        let norm =
-            self.budgets.iter().zip(totals).map(|(b, &total)| slope(b, total).powi(2)).sum::<f64>().max(1.0);
-        let count = self.budgets.len();
-        for (budget, &total) in self.budgets.iter_mut().zip(totals) {
-            let room =
-                PRICE_ROOM as f64 / (2.0 * budget.granularity * (count * budget.remaining.len()) as f64);
-            let moved = (budget.multiplier as f64 + gap * slope(budget, total) / norm / budget.granularity)
-                .clamp(-room, room) as i64;
-            // Crossing zero changes which end it pushes against, so it stops there first.
-            budget.multiplier = if moved.signum() * budget.multiplier.signum() < 0 { 0 } else { moved };
-        }
-    }
-}
-
-struct Frontier<'a> {
-    beam: &'a Beam,
-    circuit: &'a Circuit,
-    pricing: &'a Pricing,
-    /// For a node: where in `completion_totals` the sums of its cheapest derivation are.
-    completions: FxHashMap<Node, usize>,
-    completion_totals: Vec<i64>,
-    /// The usual size of a leaf's price.
-    typical: f64,
-}
-
-impl Frontier<'_> {
-    /// Improves `best` if it can. Returns a bound on the words that it dropped.
-    fn run(&mut self, best: &mut (i64, Option<Found>), width: usize, worker: &Worker) -> Result<i64> {
-        let (beam, sums, length) = (self.beam, self.beam.budgets.len(), self.circuit.length);
-        let Some(root) = self.circuit.root else { return Ok(NEVER) };
-        let price = root.cost * self.pricing.scale - beam.allowance();
-        let mut layers =
-            vec![vec![Label { node: root.node, price, own_cost: root.cost, parent: 0, symbol: 0 }]];
-        let (mut totals, mut dropped, mut winner) = (vec![0i64; sums], NEVER, None);
-        let (mut steps, mut ranked) = (vec![], vec![]);
-        for at in 0..length {
-            let urgency = beam.pressure * self.typical * length as f64 / (length - at) as f64;
-            let fines: Vec<f64> =
-                beam.budgets.iter().map(|b| b.multiplier.abs() as f64 + urgency / b.granularity).collect();
-            for (label, parent) in layers[at].iter().zip(0..) {
-                self.expand(Label { parent, ..*label }, EMPTY, best.0, &mut steps);
-            }
-            worker.spend(steps.len() * (30 + 4 * sums) + 100)?;
-            'steps: for step in steps.drain(..) {
-                let (ahead, floor) =
-                    (self.completion(step.node), step.price + self.pricing.values[step.node as usize]);
-                let (before, added) =
-                    (&totals[step.parent as usize * sums..][..sums], beam.weights(step.symbol as usize));
-                let (mut price, mut fine) = (floor, 0.0);
-                for (sum, budget) in beam.budgets.iter().enumerate() {
-                    let (so_far, (least, most)) = (before[sum] + added[sum], budget.remaining[at + 1]);
-                    if so_far + least > budget.max || so_far + most < budget.min {
-                        continue 'steps;
-                    }
-                    let expected = so_far + self.completion_totals[ahead + sum];
-                    price -= budget.multiplier * (expected - budget.end());
-                    fine += fines[sum] * budget.excess(expected).abs() as f64;
-                }
-                if fine == 0.0 && price < best.0 {
-                    (best.0, winner) = (price, Some((at, step)));
-                }
-                ranked.push((price as f64 + fine, floor, step));
-            }
-            ranked.retain(|&(_, floor, _)| floor < best.0);
-            ranked.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
-
-            let (mut layer, mut next_totals, mut seen) = (vec![], vec![], FxHashMap::<u64, usize>::default());
-            for (_, floor, step) in ranked.drain(..) {
-                if layer.len() == width {
-                    dropped = dropped.min(floor);
-                    continue;
-                }
-                let before = totals[step.parent as usize * sums..][..sums].iter();
-                next_totals.extend(
-                    before.zip(beam.weights(step.symbol as usize)).map(|(total, weight)| total + weight),
-                );
-                let (others, own) = next_totals.split_at(layer.len() * sums);
-                let hash = std::hash::BuildHasher::hash_one(&rustc_hash::FxBuildHasher, (step.node, own));
-                let twin = *seen.entry(hash).or_insert(layer.len());
-                let dominates = |kept: &Label| {
-                    kept.node == step.node
-                        && kept.price <= step.price
-                        && others[twin * sums..][..sums] == *own
-                };
-                if layer.get(twin).is_some_and(dominates) {
-                    next_totals.truncate(layer.len() * sums);
-                } else {
-                    layer.push(step);
-                }
-            }
-            totals = next_totals;
-            layers.push(layer);
-        }
-        if let Some((at, last)) = winner {
-            best.1 = Some(self.spell(&layers[..=at], last));
-        }
-        Ok(dropped)
-    }
-
-    /// Lists the ways to read one symbol from `from.node`, before `next`, that might cost less than `to_beat`.
-    fn expand(&self, from: Label, next: Node, to_beat: i64, steps: &mut Vec<Label>) {
-        let values = &self.pricing.values;
-        if from.price + values[from.node as usize] + values[next as usize] >= to_beat.min(DEAD) {
-            return;
-        }
-        if let Some((_, symbol)) = self.circuit.as_leaf(from.node) {
-            return steps.push(Label {
-                node: next,
-                price: from.price + values[from.node as usize],
-                symbol: symbol as u32,
-                ..from
-            });
-        }
-        for (gate, cost) in self.circuit.gates(from.node) {
-            let inner = Label {
-                node: gate.left,
-                price: from.price + cost * self.pricing.scale,
-                own_cost: from.own_cost + cost,
-                ..from
+            self.totals_after(&label, &mut own);
+            let twin = *seen
+                .entry(FxBuildHasher.hash_one((label.state, label.so_far, &own)))
+                .or_insert(self.kept.len());
+            let dominates = |kept: &Label| {
+                (kept.state, kept.so_far) == (label.state, label.so_far)
+                    && kept.price <= label.price
+                    && self.totals[twin * count..][..count] == own
             };
-            self.expand(inner, gate.right.max(next), to_beat, steps);
+            if !self.kept.get(twin).is_some_and(dominates) {
+                self.keep(label, &own);
+            }
+        }
+        dropped
+    }
+
+    fn keep(&mut self, label: Label, totals: &[i64]) {
+        self.kept.push(label);
+        self.totals.extend(totals);
+    }
+
+    /// For each resource at a position: whether it counts there, how many later positions do, and the fine for
+    /// each unit by which a completion breaks it.
+    fn outlook(&self, position: usize) -> Vec<(bool, i64, f64)> {
+        let positions = &self.request.stretch.positions;
+        let urgency = self.urgency * positions.len() as f64 / (positions.end - position) as f64;
+        let each = self.resources.iter().map(|own| {
+            let later = own.sum.positions_in(&(position + 1..positions.end)).len() as i64;
+            (
+                own.sum.counts(position),
+                later,
+                own.multiplier.abs() + urgency / own.step.1.max(-own.step.0) as f64,
+            )
+        });
+        each.collect()
+    }
+
+    /// Follows every edge from a kept label. Returns how many steps that took.
+    fn expand(&mut self, parent: usize, outlook: &[(bool, i64, f64)]) -> usize {
+        let (from, spine, table, count) = (self.kept[parent], self.spine, self.table, self.resources.len());
+        let (position, mut totals, mut steps) = (spine.position(from.state), vec![0; count], 0);
+        for index in
+            spine.edge_range(from.state).filter(|&index| spine.edges[index].to <= self.request.stretch.sink)
+        {
+            let edge = &spine.edges[index];
+            let (closed, so_far) = table.advance(spine, from.state, edge, from.so_far);
+            let (rest, goal) = table.best_goal(spine, edge.to, so_far);
+            let mut label = Label {
+                state: edge.to,
+                so_far,
+                price: from.price + closed + table.price(edge),
+                parent: parent as u32,
+                edge: index as u32,
+                letter: None,
+            };
+            if label.price + rest >= self.best.0 {
+                continue;
+            }
+            match spine.segments.len(edge.segment) {
+                0 => {
+                    totals.copy_from_slice(&self.totals[parent * count..][..count]);
+                    self.keep(label, &totals);
+                }
+                1 => {
+                    for &(symbol, cost) in spine.segments.letters(edge.segment) {
+                        label.price = from.price
+                            + closed
+                            + table.price_of_letter(spine, position, symbol, edge.cost + cost);
+                        label.letter = Some((symbol as u32, cost));
+                        if label.price + rest < self.best.0 {
+                            let added = self.weights[symbol * count..]
+                                .iter()
+                                .zip(outlook)
+                                .map(|(&weight, own)| if own.0 { weight } else { 0 });
+                            totals
+                                .iter_mut()
+                                .zip(&self.totals[parent * count..])
+                                .zip(added)
+                                .for_each(|((total, before), added)| *total = before + added);
+                            self.propose(label, &totals, (rest, goal), outlook);
+                            steps += 1;
+                        }
+                    }
+                }
+                _ => {
+                    self.totals_after(&label, &mut totals);
+                    self.propose(label, &totals, (rest, goal), outlook);
+                }
+            }
+            steps += 1;
+        }
+        steps
+    }
+
+    /// Judges a label with its cheapest completion, and puts it in line.
+    fn propose(
+        &mut self,
+        label: Label,
+        totals: &[i64],
+        (rest, goal): (f64, Goal),
+        outlook: &[(bool, i64, f64)],
+    ) {
+        let (ahead, floor) = (self.completion(goal), label.price + rest);
+        let (mut price, mut fine) = (floor - self.allowance, 0.0);
+        for (((own, &so_far), ahead), &(_, later, each)) in
+            self.resources.iter().zip(totals).zip(&self.amounts[ahead..]).zip(outlook)
+        {
+            if so_far + later * own.step.0 > own.max || so_far + later * own.step.1 < own.min {
+                return;
+            }
+            let expected = so_far + ahead;
+            let allowed = expected.max(own.min).min(own.max);
+            price += self.request.penalty(own.index, allowed + self.request.outside[own.index])
+                - own.multiplier * expected as f64;
+            fine += each * (expected - allowed).abs() as f64;
+        }
+        if fine == 0.0 && price < self.best.0 {
+            self.best = (price, Some((label, goal)));
+        }
+        let place = self.spine.position(label.state) - self.request.stretch.positions.start;
+        // A whole word has nothing left to try.
+        if label.state != self.request.stretch.sink {
+            self.waiting[place].push(Candidate { label, floor, rank: price + fine });
         }
     }
 
-    fn completion(&mut self, node: Node) -> usize {
-        if let Some(&known) = self.completions.get(&node) {
+    fn totals_after(&mut self, label: &Label, totals: &mut [i64]) {
+        let (count, from) = (totals.len(), self.kept[label.parent as usize].state);
+        totals.copy_from_slice(&self.totals[label.parent as usize * count..][..count]);
+        match label.letter {
+            Some((symbol, _)) => {
+                let counted = self
+                    .resources
+                    .iter()
+                    .zip(totals)
+                    .filter(|(own, _)| own.sum.counts(self.spine.position(from)));
+                counted.for_each(|(own, total)| *total += own.sum.weights.of(symbol as usize));
+            }
+            None => {
+                let added = self.segment(from, label.edge as usize);
+                totals.iter_mut().zip(&self.amounts[added..]).for_each(|(total, added)| *total += added);
+            }
+        }
+    }
+
+    /// Where `amounts` has what the cheapest word of an edge adds.
+    fn segment(&mut self, from: StateId, edge: usize) -> usize {
+        let edge = &self.spine.edges[edge];
+        *self.of_segment.entry(edge.place).or_insert_with(|| {
+            self.table.spell(self.spine, from, edge, &mut self.scratch_word);
+            let span = self.spine.position(from)..self.spine.position(edge.to);
+            self.amounts.extend(self.resources.iter().map(|own| own.sum.total(&self.scratch_word, &span)));
+            self.amounts.len() - self.resources.len()
+        })
+    }
+
+    /// Where `amounts` has what the cheapest way from a goal adds.
+    fn completion(&mut self, goal: Goal) -> usize {
+        if let Some(&known) = self.of_goal.get(&goal) {
             return known;
         }
-        let sums = self.beam.budgets.len();
-        match self.circuit.as_leaf(node) {
-            Some((_, symbol)) => self.completion_totals.extend(self.beam.weights(symbol)),
-            None if node == EMPTY => self.completion_totals.extend(std::iter::repeat_n(0, sums)),
-            None => {
-                let gate = self.circuit.gate(self.pricing.best_gate(self.circuit, node));
-                let (left, right) = (self.completion(gate.left), self.completion(gate.right));
-                (0..sums).for_each(|sum| {
-                    self.completion_totals
-                        .push(self.completion_totals[left + sum] + self.completion_totals[right + sum])
-                });
-            }
-        }
-        self.completions.insert(node, self.completion_totals.len() - sums);
-        self.completion_totals.len() - sums
+        let Some((edge, next)) = self.table.best_edge(self.spine, goal) else { return 0 };
+        let (own, rest) = (self.segment(goal.0, edge), self.completion(next));
+        let start = self.amounts.len();
+        (0..self.resources.len())
+            .for_each(|index| self.amounts.push(self.amounts[own + index] + self.amounts[rest + index]));
+        self.of_goal.insert(goal, start);
+        start
     }
 
     /// The word that leads to a label, with its cheapest completion.
-    fn spell(&self, layers: &[Vec<Label>], last: Label) -> Found {
-        let (mut word, cost) =
-            self.circuit.derive_from(last.node, |node| self.pricing.best_gate(self.circuit, node));
-        let mut label = last;
-        for (at, layer) in layers.iter().enumerate().rev() {
-            word[at] = label.symbol as usize;
-            label = layer[label.parent as usize];
+    fn path(&self, mut label: Label, goal: Goal) -> Path {
+        let mut path = Path { edges: vec![], word: self.request.blank_word(), derivation_cost: 0 };
+        self.table.complete(self.spine, goal, &mut path);
+        while label.state != self.request.stretch.source {
+            let (parent, edge) = (self.kept[label.parent as usize], &self.spine.edges[label.edge as usize]);
+            path.edges.push(label.edge);
+            path.derivation_cost += match label.letter {
+                Some((symbol, cost)) => {
+                    path.word[self.spine.position(parent.state)] = symbol as usize;
+                    edge.cost + cost
+                }
+                None => self.table.spell(self.spine, parent.state, edge, &mut path.word),
+            };
+            label = parent;
         }
-        (word, last.own_cost + cost)
+        path
     }
 }

@@ -1,79 +1,118 @@
 //! The Lagrangian bound (Geoffrion, 1974), in exact arithmetic.
+//!
+//! A solution's cost is its words' costs plus the ties' penalties. Take a price times each tie's activity from
+//! the first and add it to the second: the sum is unchanged. No word is cheaper than its block's cheapest, and no
+//! tie's part is below its worth, so those together bound every solution, whatever the prices.
 
+use super::{Cheapest, Pricer};
+use crate::base::{Result, Worker};
 use crate::circuit::DEAD;
-use crate::solve::priced::decomposition::{Decomposition, PRICE_ROOM};
+use crate::solve::priced::decomposition::Decomposition;
+use crate::solve::priced::tuning::beam::NARROW;
 
-/// What one round of column generation proved.
+/// Larger than every scaled value, and small enough to be added up.
+const UNBOUNDED: i128 = 1 << 110;
+
+/// What some prices prove.
 #[derive(Clone)]
-pub(in crate::solve::priced) struct Relaxation {
+pub(in crate::solve::priced) struct DualBound {
     /// No solution that obeys the decisions has a lower value. This is exact.
     pub bound: i64,
     /// The same before rounding up.
     pub estimate: f64,
-    /// The prices that give it: for the needs, then the blocks, then the decisions.
+    /// For the ties, and in the master then for the blocks and the decisions.
     pub prices: Vec<f64>,
 }
 
-impl Relaxation {
+impl DualBound {
     pub fn unknown(prices: Vec<f64>) -> Self {
-        Relaxation { bound: i64::MIN, estimate: f64::NEG_INFINITY, prices }
+        DualBound { bound: i64::MIN, estimate: f64::NEG_INFINITY, prices }
+    }
+
+    /// Keeps the stronger of the two. Returns whether that is the other.
+    pub fn raise(&mut self, other: DualBound) -> bool {
+        let (bound, is_better) = (self.bound.max(other.bound), other.estimate > self.estimate);
+        if is_better {
+            *self = other;
+        }
+        self.bound = bound;
+        is_better
     }
 }
 
 impl Decomposition {
-    /// Rounds the price of a need, or of a branching decision, to one that gives a valid bound.
-    pub fn rounded(&self, price: f64, under: Option<i64>, over: Option<i64>) -> i64 {
-        let room = PRICE_ROOM >> (1 + (self.needs.len() + 4096).ilog2());
-        let price = ((price * self.scale as f64 + 0.5f64.copysign(price)) as i64).clamp(-room, room);
-        price
-            .min(under.map_or(i64::MAX, |cost| cost * self.scale))
-            .max(over.map_or(i64::MIN, |cost| -cost * self.scale))
-    }
-
-    pub fn rounded_all(&self, prices: &[f64]) -> Vec<i64> {
-        self.needs
-            .iter()
-            .zip(prices)
-            .map(|(need, &price)| self.rounded(price, need.under, need.over))
+    /// The ties' prices in fixed point, and within their penalties' slopes.
+    pub fn scaled_prices(&self, prices: &[f64]) -> Vec<i64> {
+        let each = self.ties.iter().zip(prices);
+        each.map(|(tie, &price)| tie.penalty.clamp_price(self.units.scaled(price), self.units.scale))
             .collect()
     }
 
-    /// What the needs are worth at these prices, with the offset.
+    /// What the ties are worth at these scaled prices, with the offset.
     pub fn worth(&self, prices: &[i64]) -> i128 {
-        let each = self.needs.iter().zip(prices).map(|(need, &price)| i128::from(price) * need.count as i128);
-        each.sum::<i128>() + i128::from(self.offset) * i128::from(self.scale)
+        let each = self.ties.iter().zip(prices).map(|(tie, &price)| tie.worth(price, self.units.scale));
+        each.sum::<i128>() + i128::from(self.offset) * i128::from(self.units.scale)
     }
 
-    /// The scaled Lagrangian bound, from the worth of what is needed and each block's cheapest word.
+    /// The scaled Lagrangian bound, from the ties' worth and each block's cheapest word.
     pub fn lagrangian(&self, worth: i128, cheapest: &[i64]) -> i128 {
-        let each = cheapest.iter().enumerate().map(|(block, &price)| match self.head_count {
-            Some(most) => i128::from(price.min(0)) * most as i128,
-            None if price >= DEAD => 1 << 110,
-            None => i128::from(price) * self.count(block) as i128,
+        let each = self.block_ids().map(|block| match self.head_count {
+            Some(most) => i128::from(cheapest[block].min(0)) * most as i128,
+            None if cheapest[block] >= DEAD => UNBOUNDED,
+            None => i128::from(cheapest[block]) * self.count(block) as i128,
         });
         each.fold(worth, i128::saturating_add)
     }
 
-    /// Where rows are counted, scales prices so that the best word just pays for its row.
-    pub fn normalise(&self, prices: &mut [f64], cheapest: &[i64]) {
-        if self.head_count.is_some() && cheapest[0] < self.scale {
-            prices
-                .iter_mut()
-                .for_each(|price| *price *= self.scale as f64 / (self.scale - cheapest[0]) as f64);
-        }
-    }
-
-    /// A bound on the value of a solution, unscaled but not yet rounded up, and the same rounded up exactly.
-    pub fn bound(&self, worth: i128, cheapest: &[i64]) -> (f64, i64) {
-        let scale = i128::from(self.scale);
+    /// The same as a bound on the value, for the `prices` that gave it.
+    pub fn dual_bound(&self, worth: i128, cheapest: &[i64], mut prices: Vec<f64>) -> DualBound {
+        let scale = i128::from(self.units.scale);
         let (mut above, mut below) = (self.lagrangian(worth, cheapest), scale);
         if self.head_count.is_some() {
-            // Farley's bound: the rows must earn the worth of the needs, and none earns more than the best word.
+            // Farley (1990): the rows must earn the worth of the ties, and none earns more than the best word.
             let offset = i128::from(self.offset);
             below = (scale - i128::from(cheapest[0])).max(1);
             above = (worth - offset * scale).max(0) + offset * below;
+            // The prices that are kept are those at which that word just pays for its row.
+            prices
+                .iter_mut()
+                .filter(|_| cheapest[0] < self.units.scale)
+                .for_each(|price| *price *= scale as f64 / below as f64);
         }
-        let rounded_up = -(-above).div_euclid(below);
-        (above as f64 / below as f64, rounded_up.clamp(i64::MIN.into(), i64::MAX.into()) as i64)
+        let rounded_up = (-(-above).div_euclid(below)).clamp(i64::MIN.into(), i64::MAX.into());
+        DualBound { bound: rounded_up as i64, estimate: above as f64 / below as f64, prices }
+    }
+}
+
+impl Pricer<'_> {
+    /// What these prices prove.
+    pub fn judge(&mut self, prices: Vec<f64>, worker: &Worker) -> Result<DualBound> {
+        let scaled = self.decomposition.scaled_prices(&prices);
+        let cheapest = self.bounds_of_blocks(&scaled, NARROW, worker)?;
+        Ok(self.decomposition.dual_bound(self.decomposition.worth(&scaled), &cheapest, prices))
+    }
+
+    /// A bound on the price of each block's words. Like blocks share all the work that they can.
+    pub(super) fn bounds_of_blocks(
+        &mut self,
+        prices: &[i64],
+        width: usize,
+        worker: &Worker,
+    ) -> Result<Vec<i64>> {
+        let (blocks, mut bounds) = (&self.decomposition.blocks, Vec::<i64>::new());
+        let mut first_alike = 0;
+        for (id, block) in self.decomposition.block_ids().zip(blocks) {
+            if id.index() == 0 || !block.is_priced_like(&blocks[first_alike]) {
+                first_alike = id.index();
+                self.set_prices(id, prices);
+            }
+            match (first_alike..id.index()).find(|&other| blocks[other].row_sums() == block.row_sums()) {
+                Some(twin) => bounds.push(bounds[twin]),
+                None => {
+                    bounds.push(self.cheapest(id, None, width, worker).map(|Cheapest { bound, .. }| bound)?)
+                }
+            }
+        }
+        Ok(bounds)
     }
 }

@@ -1,15 +1,13 @@
 //! Whatever the prices, no bound passes the optimum and pruning loses no solution within its target.
 
-use std::sync::Arc;
-
 use serde_json::json;
 
 use super::Pricer;
 use crate::base::{Guard, Result, Stop, Worker};
 use crate::check::Checker;
-use crate::lower::{Problem, RowModel};
+use crate::lower::Problem;
 use crate::model::{Model, Word};
-use crate::solve::priced::decomposition::{Column, Decomposition};
+use crate::solve::priced::decomposition::{Build, Decomposition};
 
 const LENGTH: usize = 3;
 const ROWS: usize = 3;
@@ -24,7 +22,15 @@ fn random_model(rng: &mut fastrand::Rng) -> Model {
     ["under", "over"].into_iter().filter(|_| rng.usize(..3) == 0).for_each(|key| demand[key] = json!({}));
     let mut language =
         |rows: &[usize]| json!({"regex": languages[rng.usize(..languages.len())], "on": {"rows": rows}});
-    let constraints = [language(&[1, 2]), language(&[3]), demand];
+    let mut constraints = vec![language(&[1, 2]), language(&[3]), demand];
+    let across = [
+        json!({"balance": {"weights": {"a": 1}}, "weight": 2}),
+        json!({"beside": ["b"], "on": {"rows": [3, 1]}}),
+        json!({"regex": "(a a | . b[cost 1])*", "on": {"cells": [[1, 1], [3, 1], [1, 2], [3, 3]]}}),
+        json!({"linear": {"weights": {"a": 2, "b": -1}, "max": 3}, "over": 1, "squared": true, "on": "all"}),
+        json!({"among": {"symbols": ["b"], "min": 1, "max": 1}, "under": -2, "over": 1, "on": "columns"}),
+    ];
+    constraints.extend(across.into_iter().filter(|_| rng.usize(..4) == 0));
     let instance = json!({"alphabet": ["a", "b"], "length": LENGTH, "rows": ROWS, "constraints": constraints, "minimize": costs});
     crate::input::parse(instance.to_string().as_bytes(), "test.json", &Default::default()).unwrap()
 }
@@ -40,15 +46,12 @@ fn solutions(model: &Model, guard: &Guard) -> Result<Vec<(Vec<Word>, i64)>> {
 }
 
 fn value_in(decomposition: &Decomposition, rows: &[Word], worker: &Worker) -> Option<i64> {
-    let mut pricer = Pricer::new(decomposition);
-    let places = decomposition
-        .blocks
-        .iter()
-        .enumerate()
-        .flat_map(|(index, block)| block.rows.iter().map(move |&row| (index, row)));
-    let columns: Option<Vec<Arc<Column>>> =
-        places.map(|(block, row)| pricer.parse(block, &rows[row], worker).unwrap()).collect();
-    decomposition.value(&columns?).filter(|_| !decomposition.is_infeasible)
+    let roster = Pricer::new(decomposition)
+        .parse_rows(decomposition.completed(rows).iter().enumerate(), worker)
+        .unwrap();
+    decomposition
+        .value(&roster)
+        .filter(|_| !decomposition.is_infeasible && roster.len() == decomposition.roster_size())
 }
 
 #[test]
@@ -59,12 +62,13 @@ fn any_prices_are_safe() {
         let model = random_model(&mut rng);
         let property = |guard: &Guard| {
             let (solutions, worker) = (solutions(&model, guard)?, &Worker::new(guard, seed));
-            let row_model = RowModel::new(&Problem::new(&model, ROWS, guard)?, 1, guard)?.unwrap();
-            let decomposition = Decomposition::new(&row_model, None, guard)?.unwrap();
+            let problem = &Problem::for_pricing(&model, ROWS, guard)?;
+            let relaxed = Build { model: &model, problem, head_count: None, threads: 1 }.run(guard)?;
+            let decomposition = relaxed.decomposition.unwrap().presolved_root(guard)?;
             let Some(optimum) = solutions.iter().map(|(_, cost)| *cost).min() else { return Ok(()) };
             for size in [0.5, 3.0, 3.0, 1e30] {
                 let prices: Vec<f64> =
-                    decomposition.needs.iter().map(|_| size * (2.0 * rng.f64() - 0.7)).collect();
+                    decomposition.ties.iter().map(|_| size * (2.0 * rng.f64() - 0.7)).collect();
                 let (mut pricer, target) = (Pricer::new(&decomposition), optimum + rng.i64(0..3));
                 assert!(pricer.judge(prices.clone(), worker)?.bound <= optimum, "seed {seed}");
                 let pruned = pricer.pruned(&prices, target, worker)?;

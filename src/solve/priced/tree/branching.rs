@@ -1,139 +1,136 @@
-//! What the tree can branch on: any count of rows that the relaxation leaves fractional.
+//! What the tree can branch on: any count over the rows that the relaxation leaves fractional.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
 
-use crate::solve::priced::decomposition::Column;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::base::{Result, Worker};
+use crate::solve::priced::decomposition::{BlockId, Column, Decomposition, Role};
 use crate::solve::priced::master::{Decision, Master, Subject};
 use crate::solve::priced::tuning::master::WHOLE;
+use crate::solve::priced::tuning::tree::{PRIOR_OF_GATES, PRIOR_OF_NUMBERS};
 
-/// A subject, and how many rows do it in the relaxation.
-#[derive(Clone)]
-pub(in crate::solve::priced) struct Candidate {
+/// A subject, and its amount in the relaxation.
+pub(super) struct Candidate {
     pub subject: Subject,
-    pub amount: f64,
+    amount: f64,
+    /// What it is expected to gain before it has been tried, as a multiple of the usual.
+    pub prior: f64,
 }
 
 impl Candidate {
+    /// `None` if the amount is whole.
+    fn new(subject: Subject, amount: f64, decomposition: &Decomposition) -> Option<Self> {
+        let prior = match subject {
+            Subject::Cell { block, .. } if matches!(decomposition.blocks[block].role, Role::Number(_)) => {
+                PRIOR_OF_NUMBERS
+            }
+            Subject::Gates { .. } => PRIOR_OF_GATES,
+            _ => 1.0,
+        };
+        ((amount - amount.round()).abs() > 10.0 * WHOLE).then_some(Candidate { subject, amount, prior })
+    }
+
     pub fn decision(&self, is_minimum: bool) -> Decision {
         Decision {
             subject: self.subject.clone(),
-            count: self.amount as usize + usize::from(is_minimum),
+            count: self.amount.floor() as i64 + i64::from(is_minimum),
             is_minimum,
         }
     }
 
-    /// How far it is from the nearest whole number.
-    pub fn fraction(&self) -> f64 {
-        (self.amount - self.amount.round()).abs()
+    /// To the whole number below, and to the one above.
+    pub fn distances(&self) -> [f64; 2] {
+        [self.amount - self.amount.floor(), self.amount.floor() + 1.0 - self.amount]
     }
 }
 
-/// By block and gate: how many rows use it.
-fn gate_flows(master: &Master) -> BTreeMap<(usize, usize), f64> {
+/// By block and gate: how many rows use it. Only blocks that have several rows and no sums are listed.
+pub(super) fn gate_flows(master: &Master) -> BTreeMap<(BlockId, usize), f64> {
     let mut flows = BTreeMap::new();
-    for (column, amount) in master.solution() {
+    for (column, amount) in
+        master.solution().filter(|(column, _)| shares_gates(master.decomposition, column.block))
+    {
         column
-            .gates
+            .derivation
             .iter()
             .for_each(|&gate| *flows.entry((column.block, gate as usize)).or_insert(0.0) += amount);
     }
     flows
 }
 
-/// The fractional counts. Of several that the same columns make up, only the first is listed.
-pub(in crate::solve::priced) fn candidates(master: &Master) -> Vec<Candidate> {
-    let decomposition = master.decomposition;
-    let mut tallies = rustc_hash::FxHashMap::<Subject, (f64, u64)>::default();
-    let mut random = fastrand::Rng::with_seed(0);
-    let mut order = vec![];
-    for (column, amount) in master.solution() {
-        let (block, circuit, mark) =
-            (column.block, &decomposition.blocks[column.block].circuit, random.u64(..));
-        let needs = column
-            .needs
-            .iter()
-            .filter(|_| decomposition.blocks.len() > 1)
-            .map(|&need| Subject::Need(need as usize));
-        let cells = column
-            .word
-            .iter()
-            .enumerate()
-            .map(|(at, symbol)| Subject::Cell { block, slot: at * decomposition.symbols + symbol });
-        let nodes = column.gates.iter().filter(|_| decomposition.count(block) > 1).map(|&gate| {
-            let node = circuit.owner(gate as usize);
-            Subject::Gates { block, node, gates: circuit.gate_range(node) }
-        });
-        for subject in needs.chain(cells).chain(nodes) {
-            let tally = tallies.entry(subject).or_insert_with_key(|subject| {
-                order.push(subject.clone());
-                (0.0, 0)
-            });
-            *tally = (tally.0 + amount, tally.1 ^ mark);
-        }
-    }
-    order.sort_by_key(|subject| matches!(subject, Subject::Gates { .. }));
-    let mut seen = rustc_hash::FxHashSet::default();
-    let distinct = order.into_iter().filter(|subject| seen.insert(tallies[subject].1));
-    let is_fractional = |candidate: &Candidate| candidate.fraction() > 10.0 * WHOLE;
-    let found: Vec<_> = distinct
-        .map(|subject| Candidate { amount: tallies[&subject].0, subject })
-        .filter(is_fractional)
-        .collect();
-    if !found.is_empty() {
-        return found;
-    }
-    let single_gates = gate_flows(master)
-        .into_iter()
-        .filter(|&((block, _), _)| decomposition.count(block) > 1)
-        .map(|((block, gate), amount)| Candidate {
-            subject: Subject::Gates {
-                block,
-                node: decomposition.blocks[block].circuit.owner(gate),
-                gates: gate..gate + 1,
-            },
-            amount,
-        });
-    single_gates.filter(is_fractional).collect()
+fn shares_gates(decomposition: &Decomposition, block: BlockId) -> bool {
+    decomposition.count(block) > 1 && decomposition.blocks[block].sums.is_none()
 }
 
-/// One column for each row, where no count is fractional. Whole flows through the gates split into derivations.
-pub(in crate::solve::priced) fn whole_solution(master: &Master) -> Option<Vec<Arc<Column>>> {
-    let (decomposition, mut columns) = (master.decomposition, vec![]);
-    let mut flows = gate_flows(master);
-    for (index, block) in decomposition.blocks.iter().enumerate() {
-        let own = master.solution().filter(|(column, _)| column.block == index);
-        let rows = own.clone().map(|(_, amount)| amount).sum::<f64>().round() as usize;
-        if rows > decomposition.count(index)
-            || (rows < decomposition.count(index) && decomposition.head_count.is_none())
-        {
-            return None;
-        }
-        if decomposition.count(index) == 1 {
-            columns.extend(
-                own.filter(|(_, amount)| rows == 1 && *amount > 20.0 * WHOLE)
-                    .map(|(column, _)| column.clone())
-                    .min_by_key(|column| column.cost),
-            );
-        } else if own.clone().all(|(_, amount)| (amount - amount.round()).abs() < 0.01) {
-            columns.extend(
-                own.flat_map(|(column, amount)| std::iter::repeat_n(column.clone(), amount.round() as usize)),
-            );
-        } else if !block.sums.is_empty() {
-            return None;
-        } else {
-            for _ in 0..rows {
-                columns.push(decomposition.derived(index, |node| {
-                    let range = block.circuit.gate_range(node);
-                    let used = flows
-                        .range_mut((index, range.start)..(index, range.end))
-                        .find(|(_, flow)| **flow > 0.5);
-                    let Some((&(_, gate), flow)) = used else { return range.start };
-                    *flow -= 1.0;
-                    gate
-                }));
-            }
+/// The subjects that a column adds to, each with its entry.
+fn subjects<'a>(
+    decomposition: &'a Decomposition,
+    column: &'a Column,
+) -> impl Iterator<Item = (Subject, i64)> {
+    let (id, block) = (column.block, &decomposition.blocks[column.block]);
+    // With one block, a tie is a cell over again.
+    let ties = column
+        .entries
+        .iter()
+        .filter(|(tie, _)| decomposition.blocks.len() > 1 && decomposition.ties[*tie].is_simple());
+    let cells = column
+        .word
+        .iter()
+        .enumerate()
+        .map(move |(at, &symbol)| Subject::Cell { block: id, slot: block.slot(at, symbol) });
+    let nodes = column.derivation.iter().filter(move |_| shares_gates(decomposition, id)).map(move |&gate| {
+        let node = block.circuit.owner(gate as usize);
+        Subject::Gates { block: id, node, gates: block.circuit.gate_range(node) }
+    });
+    ties.map(|&(tie, entry)| (Subject::Tie(tie), entry)).chain(cells.chain(nodes).map(|subject| (subject, 1)))
+}
+
+/// The fractional counts. Of several that the same columns make up, only the first is listed.
+pub(super) fn candidates(master: &Master, worker: &Worker) -> Result<Vec<Candidate>> {
+    let decomposition = master.decomposition;
+    worker.spend(master.solution().count() * decomposition.length() * 60)?;
+    let (mut numbers, mut tallies) = (FxHashMap::default(), Vec::<(Subject, f64, u64)>::new());
+    let mut random = fastrand::Rng::with_seed(0);
+    // A row that has one word can make nothing fractional by itself, but it counts toward ties.
+    for (column, amount) in master.solution() {
+        let (mark, is_settled) =
+            (random.u64(..), decomposition.count(column.block) == 1 && amount > 1.0 - WHOLE);
+        for (subject, entry) in subjects(decomposition, column).take_while(|_| !is_settled) {
+            let number = *numbers.entry(subject.clone()).or_insert(tallies.len());
+            tallies.extend((number == tallies.len()).then_some((subject, 0.0, 0)));
+            tallies[number].1 += amount * entry as f64;
+            tallies[number].2 ^= mark;
         }
     }
-    (decomposition.head_count.is_some() || columns.len() == decomposition.rows()).then_some(columns)
+    tallies.sort_by_key(|(subject, ..)| matches!(subject, Subject::Gates { .. }));
+    let mut seen = FxHashSet::default();
+    let fractional = tallies.into_iter().filter_map(|(subject, amount, marks)| {
+        Candidate::new(subject, amount, decomposition).filter(|_| seen.insert(marks))
+    });
+    let mut found: Vec<_> = fractional.collect();
+    add_settled_rows(master, &mut found);
+    Ok(if found.is_empty() { single_gates(master) } else { found })
+}
+
+/// Completes the amounts of ties with the rows that have one word.
+fn add_settled_rows(master: &Master, found: &mut [Candidate]) {
+    let is_settled = |&(column, amount): &(&std::sync::Arc<Column>, f64)| {
+        master.decomposition.count(column.block) == 1 && amount > 1.0 - WHOLE
+    };
+    let settled: Vec<_> = master.solution().filter(is_settled).map(|(column, _)| column.clone()).collect();
+    let activities = master.decomposition.activities(&settled);
+    for candidate in found {
+        if let Subject::Tie(tie) = candidate.subject {
+            candidate.amount += activities[tie] as f64;
+        }
+    }
+}
+
+fn single_gates(master: &Master) -> Vec<Candidate> {
+    let candidate = |((block, gate), amount): ((BlockId, usize), f64)| {
+        let node = master.decomposition.blocks[block].circuit.owner(gate);
+        Candidate::new(Subject::Gates { block, node, gates: gate..gate + 1 }, amount, master.decomposition)
+    };
+    gate_flows(master).into_iter().filter_map(candidate).collect()
 }

@@ -1,0 +1,212 @@
+//! Finds the blocks and the ties of a problem.
+
+use std::sync::Arc;
+
+use super::Decomposition;
+use super::block::{Block, Link, Links};
+use super::row_blocks::{Class, RowBlocks};
+use super::tie::{Tie, TieId};
+use super::tie_list::{Draft, Term, TieList};
+use super::units::Units;
+use crate::base::{Distinct, Guard, Result};
+use crate::lower::{Logic, Posting, Problem};
+use crate::model::Model;
+
+pub(in crate::solve::priced) struct Build<'a> {
+    pub model: &'a Model,
+    pub problem: &'a Problem,
+    /// To count rows, of which the problem then has one: the most that may be used.
+    pub head_count: Option<usize>,
+    pub threads: usize,
+}
+
+/// A problem as far as it decomposes.
+pub(in crate::solve::priced) struct Relaxed {
+    /// `None` if the costs cannot be priced.
+    pub decomposition: Option<Decomposition>,
+    /// The constraints that it leaves out. With none, it has just the problem's solutions.
+    pub left_out: Vec<usize>,
+}
+
+impl Build<'_> {
+    pub fn run(&self, guard: &Guard) -> Result<Relaxed> {
+        let (own, mut across) = self.postings_by_row();
+        let classes: Vec<Class> = self
+            .problem
+            .interchangeable_rows()
+            .into_iter()
+            .map(|rows| Class { own: own[rows[0]].clone(), rows })
+            .collect();
+        let is_balanced = self.balanced_rows(&across);
+        let mut blocks = vec![];
+        for (block, left_over) in
+            (RowBlocks { model: self.model, problem: self.problem, threads: self.threads })
+                .build(&classes, guard)?
+        {
+            let is_apart = block.sums.is_some() || !left_over.is_empty() || is_balanced[block.rows[0]];
+            let left_over: Vec<&Posting> =
+                left_over.into_iter().map(|place| own[block.rows[0]][place]).collect();
+            across.extend(
+                block
+                    .rows
+                    .iter()
+                    .flat_map(|&row| left_over.iter().map(move |posting| self.moved(posting, row))),
+            );
+            let size = if is_apart { 1 } else { block.rows.len() };
+            blocks.extend(block.rows.chunks(size).map(|rows| Block { rows: rows.to_vec(), ..block.clone() }));
+        }
+        if self.head_count.is_some() && !across.is_empty() {
+            return Ok(Relaxed { decomposition: None, left_out: vec![] });
+        }
+        let list = TieList::new(self.problem, &across.iter().collect::<Vec<_>>(), self.head_count, guard)?;
+        let mut left_out: Vec<usize> = list.left_out.iter().map(|&(constraint, _)| constraint).collect();
+        left_out.sort_unstable();
+        left_out.dedup();
+        let is_priceable = list.left_out.iter().all(|&(_, has_costs)| !has_costs);
+        Ok(Relaxed { decomposition: is_priceable.then(|| self.assemble(blocks, list)).flatten(), left_out })
+    }
+
+    /// The postings within each row, and the others.
+    fn postings_by_row(&self) -> (Vec<Vec<&Posting>>, Vec<Posting>) {
+        let (mut own, mut across) = (vec![vec![]; self.problem.rows], vec![]);
+        for posting in &self.problem.postings {
+            match self.problem.only_row(&posting.cells) {
+                Some(row) if !matches!(*posting.logic, Logic::Balance(..)) || self.problem.rows == 1 => {
+                    own[row].push(posting)
+                }
+                _ => across.push(posting.clone()),
+            }
+        }
+        (own, across)
+    }
+
+    /// A balance has ties for each sequence by itself, so its rows cannot share a block.
+    fn balanced_rows(&self, across: &[Posting]) -> Vec<bool> {
+        let mut is_balanced = vec![false; self.problem.rows];
+        let balances = across.iter().filter(|posting| matches!(*posting.logic, Logic::Balance(..)));
+        balances
+            .flat_map(|posting| posting.cells.iter())
+            .for_each(|cell| is_balanced[cell / self.problem.length] = true);
+        is_balanced
+    }
+
+    /// The same posting on another row.
+    fn moved(&self, posting: &Posting, row: usize) -> Posting {
+        let length = self.problem.length;
+        Posting {
+            cells: posting.cells.iter().map(|cell| row * length + cell % length).collect(),
+            ..posting.clone()
+        }
+    }
+
+    fn assemble(&self, mut blocks: Vec<Block>, mut list: TieList) -> Option<Decomposition> {
+        let first_auxiliary = blocks.len();
+        blocks.extend(
+            list.auxiliary
+                .into_iter()
+                .zip(self.problem.rows..)
+                .map(|(block, row)| Block { rows: vec![row], ..block }),
+        );
+        if self.head_count.is_some() {
+            blocks[0].costs = vec![0; blocks[0].costs.len()].into();
+        }
+        // A shift then meets a run of neighbouring ties, which the simplex handles at once.
+        let mut row_sets = Distinct::default();
+        list.drafts.sort_by_cached_key(|draft| self.order(draft, &mut row_sets));
+        let ties = self.link(&list.drafts, &mut blocks, first_auxiliary);
+        let has_costs = self.head_count.is_none();
+        Some(Decomposition {
+            units: Units::of(&blocks, &ties, has_costs)?,
+            origins: (0..ties.len()).map(TieId::new).collect(),
+            offset: list.offset,
+            head_count: self.head_count,
+            has_costs,
+            is_infeasible: list.is_infeasible,
+            blocks,
+            ties,
+        })
+    }
+
+    fn order(&self, draft: &Draft, row_sets: &mut Distinct<Vec<usize>>) -> (usize, Vec<(usize, i64)>, usize) {
+        let Some(Term::Cells(cells, weights)) = draft.terms.first() else { return (usize::MAX, vec![], 0) };
+        let rows = row_sets.number(cells.iter().map(|cell| cell / self.problem.length).collect());
+        (rows, weights.terms().collect(), cells.first().map_or(0, |cell| cell % self.problem.length))
+    }
+
+    /// Gives the blocks their links, and returns the ties.
+    fn link(&self, drafts: &[Draft], blocks: &mut [Block], first_auxiliary: usize) -> Vec<Tie> {
+        // Rows that share a block count alike, so its first stands for all.
+        let mut block_of_row = vec![None; self.problem.rows];
+        blocks[..first_auxiliary]
+            .iter()
+            .enumerate()
+            .for_each(|(index, block)| block_of_row[block.rows[0]] = Some(index));
+        let mut links = vec![vec![]; blocks.len()];
+        let tie = |(index, draft): (usize, &Draft)| {
+            let mut add = |block: usize, at, symbol, coefficient| {
+                for own in (symbol..blocks[block].symbols()).step_by(blocks[block].plain_symbols) {
+                    links[block].push(Link {
+                        slot: blocks[block].slot(at, own),
+                        tie: TieId::new(index),
+                        coefficient,
+                    });
+                }
+            };
+            for term in &draft.terms {
+                match term {
+                    Term::Cells(cells, weights) => {
+                        let (length, terms) = (self.problem.length, weights.terms().collect::<Vec<_>>());
+                        for (block, cell) in
+                            cells.iter().filter_map(|&cell| Some((block_of_row[cell / length]?, cell)))
+                        {
+                            terms.iter().for_each(|&(symbol, weight)| {
+                                add(block, cell % length, symbol, weight as i32)
+                            });
+                        }
+                    }
+                    Term::Auxiliary(number, positions, symbol, coefficient) => {
+                        positions
+                            .clone()
+                            .for_each(|at| add(first_auxiliary + number, at, *symbol, *coefficient));
+                    }
+                }
+            }
+            self.tie(draft)
+        };
+        let ties = drafts.iter().enumerate().map(tie).collect();
+        let mut distinct = Distinct::default();
+        for (block, links) in blocks.iter_mut().zip(links) {
+            block.links = distinct.shared(Arc::new(Links::new(links, block.costs.len())));
+        }
+        ties
+    }
+
+    fn tie(&self, draft: &Draft) -> Tie {
+        let length = self.problem.length;
+        let mut tie = Tie {
+            penalty: draft.penalty.clone(),
+            fixed: 0,
+            position: 0,
+            symbol: 0,
+            rows: 0,
+            weight: 1,
+            width: 1,
+        };
+        for term in draft.terms.iter().rev() {
+            match term {
+                Term::Cells(cells, weights) => {
+                    for of_row in cells.chunk_by(|a, b| a / length == b / length) {
+                        (tie.rows, tie.width) = (tie.rows + 1, tie.width.max(of_row.len()));
+                    }
+                    tie.position = cells.first().map_or(0, |cell| cell % length);
+                    tie.symbol = weights.terms().next().map_or(0, |(symbol, _)| symbol);
+                    tie.weight = tie.weight.max(weights.heaviest());
+                }
+                Term::Auxiliary(_, positions, ..) => {
+                    (tie.rows, tie.width) = (tie.rows + 1, tie.width.max(positions.len()))
+                }
+            }
+        }
+        tie
+    }
+}

@@ -1,0 +1,51 @@
+//! The method of multipliers as a local search: from loose, where rows follow the prices, to stiff, where they
+//! fit in with each other.
+
+use super::working::Working;
+use crate::base::Result;
+use crate::solve::priced::decomposition::Roster;
+use crate::solve::priced::master::{Descent, Manner};
+use crate::solve::priced::tuning::anneal::{LOOSE, RATE, REPAIR_RATE, REPAIR_SWEEPS, STIFF, WINDOW_WORK};
+
+/// The best roster that has gone by, by some measure.
+struct Kept {
+    value: f64,
+    roster: Option<Roster>,
+}
+
+impl Kept {
+    const NOTHING: Kept = Kept { value: f64::INFINITY, roster: None };
+
+    fn see(&mut self, value: f64, descent: &Descent) {
+        if value < self.value {
+            *self = Kept { value, roster: descent.roster() };
+        }
+    }
+}
+
+/// While the roster is illegal after its sweeps, it goes on stiffly with fast prices.
+pub(super) fn run(working: &mut Working, sweeps: usize) -> Result<()> {
+    let (views, worker) = (working.views(), working.worker);
+    let (units, mut descent) = (views.hard.units, Descent::new(&views.hard, working.prices()));
+    descent.start_from(&working.roster);
+    let first =
+        LOOSE * (units.largest * units.granularity).sqrt() * 3f64.powf(2.0 * worker.random().f64() - 1.0);
+    let (last, window) = (STIFF * units.largest, WINDOW_WORK as usize);
+    let (mut best, mut best_legal) = (Kept::NOTHING, Kept::NOTHING);
+    for sweep in 0..sweeps + REPAIR_SWEEPS {
+        let stiffness = first * (last / first).powf((sweep as f64 / (sweeps - 1) as f64).min(1.0));
+        let rate = if sweep < sweeps { RATE } else { REPAIR_RATE };
+        descent.sweep(Manner { stiffness, rate, window }, worker, |descent, _| {
+            if let Some((cost, violation)) = descent.standing() {
+                best.see(cost as f64 + views.violation_cost * violation as f64, descent);
+                best_legal.see(if violation == 0 { cost as f64 } else { f64::INFINITY }, descent);
+            }
+            Ok(())
+        })?;
+        best_legal.roster.take().map_or(Ok(()), |roster| working.adopt(roster))?;
+        if best_legal.value.is_finite() && (sweep + 1 >= sweeps || !views.hard.has_costs) {
+            break;
+        }
+    }
+    best.roster.map_or(Ok(()), |roster| working.adopt(roster))
+}

@@ -1,0 +1,95 @@
+//! Lagrange multipliers on the sums of one block that its table does not keep.
+//!
+//! A multiplier is paid for each unit of a total, and the allowance gives back the most that this can exceed the
+//! total's penalty by. So no word's price rises, and the cheapest is a bound.
+
+use super::request::Request;
+use crate::solve::priced::tuning::beam::LEAST_PRESSURE;
+
+#[derive(Clone)]
+pub(super) struct Multipliers {
+    /// By sum, in fixed point.
+    pub values: Vec<i64>,
+    /// By sum: whether some cheapest word has broken it, or paid for it. The others are not looked at.
+    is_watched: Vec<bool>,
+    /// How heavily the beam counts a sum that is about to go wrong. It rises while searches find no word.
+    pub pressure: f64,
+    /// Whether they have had a good start.
+    pub is_warm: bool,
+}
+
+impl Multipliers {
+    pub fn new(request: &Request) -> Self {
+        let sums = &request.sums.all;
+        Multipliers {
+            values: sums
+                .iter()
+                .map(|sum| sum.penalty.clamp_price(0, request.scale))
+                .map(|price| -price)
+                .collect(),
+            is_watched: sums.iter().map(|sum| sum.penalty.has_costs()).collect(),
+            pressure: LEAST_PRESSURE,
+            is_warm: false,
+        }
+    }
+
+    /// The watched sums that can change, and that the table does not keep.
+    pub fn loose(&self, request: &Request, has_totals: bool) -> Vec<usize> {
+        let is_kept = |sum: usize| has_totals && request.sums.of_period.contains(&Some(sum));
+        (0..self.values.len())
+            .filter(|&sum| self.is_watched[sum] && !is_kept(sum) && request.can_change(sum))
+            .collect()
+    }
+
+    /// Watches the sums that these totals break. Returns whether any is new.
+    pub fn watch(&mut self, request: &Request, totals: &[i64]) -> bool {
+        let is_new = |sum: &usize| {
+            !self.is_watched[*sum] && request.sums.all[*sum].penalty.cost(totals[*sum]).is_none()
+        };
+        let new: Vec<usize> = (0..totals.len()).filter(is_new).collect();
+        new.iter().for_each(|&sum| self.is_watched[sum] = true);
+        !new.is_empty()
+    }
+
+    /// What to add to the price of a stretch with the multipliers on it.
+    pub fn allowance(&self, request: &Request, loose: &[usize]) -> f64 {
+        let each = loose.iter().map(|&sum| {
+            let least = request.sums.all[sum].penalty.least_with(-self.values[sum], request.scale).1;
+            least + i128::from(self.values[sum]) * i128::from(request.outside[sum])
+        });
+        each.sum::<i128>() as f64
+    }
+
+    /// Calls `add(symbol, positions, amount)` for all that the multipliers add to the prices of slots.
+    pub fn spread(&self, request: &Request, loose: &[usize], mut add: impl FnMut(usize, &[usize], i64)) {
+        for &index in loose.iter().filter(|&&sum| self.values[sum] != 0) {
+            let sum = &request.sums.all[index];
+            let positions = sum.positions_in(&request.stretch.positions);
+            sum.weights
+                .terms()
+                .for_each(|(symbol, weight)| add(symbol, positions, weight * self.values[index]));
+        }
+    }
+
+    /// A subgradient step of Polyak's length, toward a bound that is `gap` higher.
+    pub fn step(&mut self, request: &Request, loose: &[usize], totals: &[i64], gap: f64) {
+        let (sums, scale) = (&request.sums.all, request.scale);
+        let slope = |sum: usize| {
+            let [low, high] =
+                [1, -1].map(|nudge| sums[sum].penalty.cheapest_total(-self.values[sum] + nudge, scale));
+            (totals[sum] - totals[sum].clamp(low, high)) as f64 / sums[sum].weights.heaviest() as f64
+        };
+        let slopes: Vec<f64> = loose.iter().map(|&sum| slope(sum)).collect();
+        let norm = slopes.iter().map(|slope| slope * slope).sum::<f64>().max(1.0);
+        for (&index, slope) in loose.iter().zip(slopes) {
+            let (sum, old) = (&sums[index], self.values[index]);
+            let heaviest = sum.weights.heaviest() as f64;
+            let room = request.decomposition.units.room as f64
+                / (2.0 * heaviest * (sums.len() * sum.positions.len()) as f64);
+            let moved = (old as f64 + gap * slope / norm / heaviest).clamp(-room, room) as i64;
+            // Crossing zero changes which end it pushes against, so it stops there first.
+            self.values[index] =
+                -sum.penalty.clamp_price(if moved.signum() * old.signum() < 0 { 0 } else { -moved }, scale);
+        }
+    }
+}

@@ -1,0 +1,41 @@
+//! The roster in a relaxation that leaves no count fractional.
+
+use super::branching::gate_flows;
+use crate::solve::priced::decomposition::Roster;
+use crate::solve::priced::master::Master;
+use crate::solve::priced::tuning::master::WHOLE;
+
+/// Whole flows through the gates split into derivations (Côté, Gendron and Rousseau, 2011).
+pub(super) fn whole_solution(master: &Master) -> Option<Roster> {
+    let (decomposition, mut roster, mut flows) = (master.decomposition, vec![], gate_flows(master));
+    for block in decomposition.block_ids() {
+        let own = master.solution().filter(|(column, _)| column.block == block);
+        let (rows, most) =
+            (own.clone().map(|(_, amount)| amount).sum::<f64>().round() as usize, decomposition.count(block));
+        if rows > most || (rows < most && decomposition.head_count.is_none()) {
+            return None;
+        }
+        if most == 1 {
+            // These columns all have one word, and differ at most in its derivation.
+            let used = own.filter(|(_, amount)| rows == 1 && *amount > 20.0 * WHOLE);
+            roster.extend(used.map(|(column, _)| column.clone()).min_by_key(|column| column.cost));
+        } else if own.clone().all(|(_, amount)| (amount - amount.round()).abs() < 0.01) {
+            roster.extend(
+                own.flat_map(|(column, amount)| std::iter::repeat_n(column.clone(), amount.round() as usize)),
+            );
+        } else if decomposition.blocks[block].sums.is_some() {
+            return None;
+        } else {
+            let mut take = |node| {
+                let range = decomposition.blocks[block].circuit.gate_range(node);
+                let used =
+                    flows.range_mut((block, range.start)..(block, range.end)).find(|(_, flow)| **flow > 0.5);
+                let Some((&(_, gate), flow)) = used else { return range.start };
+                *flow -= 1.0;
+                gate
+            };
+            roster.extend((0..rows).map(|_| decomposition.derived(block, &mut take)));
+        }
+    }
+    (decomposition.head_count.is_some() || roster.len() == decomposition.roster_size()).then_some(roster)
+}
