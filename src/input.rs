@@ -14,7 +14,7 @@ pub use instance::{Constraint, Instance};
 use serde_json::{Value, json};
 pub(crate) use text::read_text;
 
-use self::benchmark::{nurse, shoe};
+use self::benchmark::{nurse, retail, shoe};
 use self::language::{automaton, grammar};
 use self::sheet::{demand, roster, shift};
 use crate::base::{Error, Guard, Limits, Result, Stop};
@@ -42,6 +42,7 @@ enum Format {
     Csv,
     Shoe,
     Nurse,
+    Retail,
 }
 
 /// Reads an instance, a grammar, an automaton, a demand table or a benchmark file. `-` is standard input.
@@ -117,13 +118,14 @@ fn detect(text: &str, path: &Path) -> Result<Format> {
         Some("csv" | "tsv") => Format::Csv,
         _ if text.trim_start().starts_with('{') => Format::Instance,
         _ if shoe::is_shoe(text) => Format::Shoe,
+        _ if retail::is_retail(text) => Format::Retail,
         _ if nurse::is_nurse(text) => Format::Nurse,
         _ if grammar::is_grammar(text) => Format::Grammar,
         _ if demand::is_demand(text) => Format::Csv,
         _ if automaton::is_automaton(text) => Format::Automaton,
         _ => {
             return Err(Error::input(
-                "this is no JSON instance, grammar, automaton, demand table, or shoe or nurse benchmark file",
+                "this is no JSON instance, grammar, automaton, demand table, or shoe, nurse or retail benchmark file",
             ));
         }
     })
@@ -145,6 +147,7 @@ fn to_instance(
         Format::Automaton => language("automaton"),
         Format::Csv => shift::to_instance(&demand::parse(text, warnings)?, options.grammar.as_deref()),
         Format::Shoe => shift::to_instance(&shoe::parse(text)?, options.grammar.as_deref()),
+        Format::Retail => retail::to_instance(text, &options.limits),
         Format::Nurse => nurse::to_instance(text, &options.limits),
     }
 }

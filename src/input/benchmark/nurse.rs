@@ -1,19 +1,20 @@
 //! Writes a file of Curtois and Qu's nurse rostering benchmark as an instance.
 
 mod automata;
-mod sections;
 
 use serde_json::{Map, Value, json};
 
 use self::automata::Runs;
-use self::sections::Record;
+use super::sections::{self, Record};
 use crate::base::{Limit, Limits, Numbering, Result};
 
+const SECTIONS: [&str; 7] =
+    ["HORIZON", "SHIFTS", "STAFF", "DAYS_OFF", "SHIFT_ON_REQUESTS", "SHIFT_OFF_REQUESTS", "COVER"];
 const OFF: &str = "off";
 const FIRST_SATURDAY: usize = 5;
 
 pub(in crate::input) fn is_nurse(text: &str) -> bool {
-    text.lines().any(|line| line.trim_start().starts_with("SECTION_HORIZON"))
+    sections::has(text, "HORIZON")
 }
 
 struct Ward<'a> {
@@ -24,7 +25,8 @@ struct Ward<'a> {
 }
 
 pub(in crate::input) fn to_instance(text: &str, limits: &Limits) -> Result<Value> {
-    let [horizon, shifts, staff, days_off, wanted, unwanted, cover] = sections::split(text)?;
+    let [horizon, shifts, staff, days_off, wanted, unwanted, cover] =
+        sections::split(text, SECTIONS, &SECTIONS[3..6])?;
     let days = horizon[0].number(horizon[0].exactly::<1>()?[0])?;
     if days == 0 || horizon.len() > 1 {
         return Err(horizon[0].fail("the horizon is one number of days, from 1 up"));

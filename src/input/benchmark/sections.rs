@@ -1,18 +1,24 @@
-//! Splits a nurse rostering file into sections of comma-separated records.
+//! Splits one of Curtois and Qu's files into sections of comma-separated records.
 
 use crate::base::{Error, Numbering, Result, hint};
-
-const SECTIONS: [&str; 7] =
-    ["HORIZON", "SHIFTS", "STAFF", "DAYS_OFF", "SHIFT_ON_REQUESTS", "SHIFT_OFF_REQUESTS", "COVER"];
 
 pub(super) struct Record<'a> {
     line: usize,
     pub fields: Vec<&'a str>,
 }
 
-/// The records of each section, in the order of [`SECTIONS`].
-pub(super) fn split(text: &str) -> Result<[Vec<Record<'_>>; 7]> {
-    let (mut sections, mut current) = (<[Option<Vec<Record>>; 7]>::default(), None);
+pub(super) fn has(text: &str, section: &str) -> bool {
+    text.lines()
+        .any(|line| line.trim_start().strip_prefix("SECTION_").is_some_and(|name| name.starts_with(section)))
+}
+
+/// The records of each of these sections. All but the `optional` ones must have some.
+pub(super) fn split<'a, const N: usize>(
+    text: &'a str,
+    names: [&str; N],
+    optional: &[&str],
+) -> Result<[Vec<Record<'a>>; N]> {
+    let (mut sections, mut current) = ([const { None::<Vec<Record>> }; N], None);
     for (content, line) in text.lines().map(str::trim).zip(1..) {
         let mut fields: Vec<&str> = content.split(',').map(str::trim).collect();
         while fields.pop_if(|field| field.is_empty()).is_some() {}
@@ -20,9 +26,8 @@ pub(super) fn split(text: &str) -> Result<[Vec<Record<'_>>; 7]> {
             continue;
         }
         if let Some(name) = fields[0].strip_prefix("SECTION_") {
-            let unknown =
-                || Error::on_line(line, format!("there is no section {name}{}", hint(name, SECTIONS)));
-            let index = SECTIONS.iter().position(|known| *known == name).ok_or_else(unknown)?;
+            let unknown = || Error::on_line(line, format!("there is no section {name}{}", hint(name, names)));
+            let index = names.iter().position(|known| *known == name).ok_or_else(unknown)?;
             if sections[index].replace(vec![]).is_some() {
                 return Err(Error::on_line(line, format!("SECTION_{name} is given twice")));
             }
@@ -32,8 +37,11 @@ pub(super) fn split(text: &str) -> Result<[Vec<Record<'_>>; 7]> {
             sections[index].get_or_insert_default().push(Record { line, fields });
         }
     }
-    match [0, 1, 2, 6].into_iter().find(|&index| sections[index].as_ref().is_none_or(Vec::is_empty)) {
-        Some(index) => Err(Error::input(format!("SECTION_{} is missing or empty", SECTIONS[index]))),
+    match (0..N)
+        .filter(|&index| !optional.contains(&names[index]))
+        .find(|&index| sections[index].as_ref().is_none_or(Vec::is_empty))
+    {
+        Some(index) => Err(Error::input(format!("SECTION_{} is missing or empty", names[index]))),
         None => Ok(sections.map(Option::unwrap_or_default)),
     }
 }
@@ -49,7 +57,9 @@ impl<'a> Record<'a> {
     }
 
     pub fn number(&self, field: &str) -> Result<usize> {
-        let number = field.trim().parse::<u32>().map(|number| number as usize);
+        // One of the published files writes zero with a sign.
+        let digits = if field.trim() == "-0" { "0" } else { field.trim() };
+        let number = digits.parse::<u32>().map(|number| number as usize);
         number.map_err(|_| self.fail(format!("`{field}` is not a whole number from 0 to {}", u32::MAX)))
     }
 
