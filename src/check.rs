@@ -12,6 +12,8 @@ mod verdict;
 
 pub use verdict::{Verdict, Violation};
 
+use rustc_hash::FxHashMap;
+
 use self::family::Family;
 use self::sequence::Judge;
 use self::verdict::Report;
@@ -31,18 +33,22 @@ pub fn check(model: &Model, rows: &[Vec<String>]) -> Result<Verdict> {
 pub(crate) struct Checker<'a> {
     model: &'a Model,
     judge: Judge<'a>,
+    /// The costs of the last check's words, by the address of the rule. Most rows do not change between checks.
+    known: Costs,
 }
+
+type Costs = FxHashMap<(usize, Word), i128>;
 
 impl<'a> Checker<'a> {
     pub fn new(model: &'a Model) -> Self {
-        Checker { model, judge: Judge::new(&model.alphabet) }
+        Checker { model, judge: Judge::new(&model.alphabet), known: Costs::default() }
     }
 
     /// The rows must have the model's shape.
     pub fn check(&mut self, rows: &[Word], guard: &Guard) -> Result<Verdict> {
         let model = self.model;
         let mut report = Report { model, violations: vec![], cost: 0 };
-        let cells = rows.concat();
+        let (cells, last) = (rows.concat(), std::mem::take(&mut self.known));
         for constraint in &model.constraints {
             for sequences in constraint.place.families(rows.len(), model.length) {
                 let read = |sequence: &Vec<usize>| sequence.iter().map(|&cell| cells[cell]).collect();
@@ -50,7 +56,7 @@ impl<'a> Checker<'a> {
                 let family =
                     Family { constraint, sequences: &sequences, words: &words, alphabet: &model.alphabet };
                 match &constraint.kind {
-                    Kind::Each(rule) => self.each(rule, family, &mut report, guard)?,
+                    Kind::Each(rule) => self.each(rule, family, &last, &mut report, guard)?,
                     Kind::Lex { strict } => family.lex(*strict, &mut report),
                     Kind::Demand(needs) => needs.iter().for_each(|need| family.demand(need, &mut report)),
                     Kind::Balance(balance) => family.balance(balance, &mut report),
@@ -67,14 +73,25 @@ impl<'a> Checker<'a> {
         report.verdict()
     }
 
-    fn each(&mut self, rule: &'a Rule, family: Family, report: &mut Report, guard: &Guard) -> Result<()> {
+    fn each(
+        &mut self,
+        rule: &'a Rule,
+        family: Family,
+        last: &Costs,
+        report: &mut Report,
+        guard: &Guard,
+    ) -> Result<()> {
         for (sequence, word) in family.sequences.iter().zip(family.words) {
-            match self
-                .judge
-                .cost(rule, word, guard)
-                .map_err(|error| error.at_path(&family.constraint.title))?
-            {
-                Ok(cost) => report.cost += cost,
+            let key = (std::ptr::from_ref(rule).addr(), word.clone());
+            let judgement = match last.get(&key) {
+                Some(&cost) => Ok(cost),
+                None => self
+                    .judge
+                    .cost(rule, word, guard)
+                    .map_err(|error| error.at_path(&family.constraint.title))?,
+            };
+            match judgement {
+                Ok(cost) => report.cost += *self.known.entry(key).or_insert(cost),
                 Err(breach) => report.breach(family.constraint, sequence, breach),
             }
         }

@@ -32,6 +32,18 @@ pub(super) struct Network<'a> {
     pub owners: Vec<&'a str>,
     pub noun: &'static str,
     pub start: usize,
+    /// By state: a bit for each symbol that could be read next, by [`bit`], and [`MAY_RETURN`].
+    pub ahead: Vec<u64>,
+}
+
+/// In [`Network::ahead`]: the state may return without reading.
+pub(super) const MAY_RETURN: u64 = 1 << 63;
+/// A network that takes more passes than this over its states gets no look-ahead.
+const MOST_PASSES: usize = 64;
+
+/// Symbols may share a bit, which only makes the look-ahead let more through.
+pub(super) fn bit(symbol: usize) -> u64 {
+    1 << (symbol % 63)
 }
 
 impl<'a> Network<'a> {
@@ -49,17 +61,45 @@ impl<'a> Network<'a> {
         edges[start].extend(automaton.starts.iter().map(|state| Edge::Jump { to: state + 1, cost: 0 }));
         let owners =
             [""].into_iter().chain(automaton.states.iter().map(String::as_str)).chain([""]).collect();
-        Network { edges, owners, noun: "state", start }
+        Network { edges, owners, noun: "state", start, ahead: vec![] }
     }
 
     /// Nonterminal `n` is entered at state `n + 1`.
     pub fn of_grammar(grammar: &'a Grammar, guard: &Guard) -> Result<Self> {
         let owners: Vec<&str> = [""].into_iter().chain(grammar.names.iter().map(String::as_str)).collect();
-        let mut network = Network { edges: vec![vec![]; owners.len()], owners, noun: "rule", start: 1 };
+        let mut network =
+            Network { edges: vec![vec![]; owners.len()], owners, noun: "rule", start: 1, ahead: vec![] };
         for (body, entry) in grammar.bodies.iter().zip(1..) {
             network.connect(entry, body, RETURN, guard)?;
         }
+        network.ahead = network.look_ahead().unwrap_or_default();
         Ok(network)
+    }
+
+    fn look_ahead(&self) -> Option<Vec<u64>> {
+        let mut ahead = vec![0; self.edges.len()];
+        ahead[RETURN] = MAY_RETURN;
+        for _ in 0..MOST_PASSES {
+            let before = ahead.clone();
+            for (state, edges) in self.edges.iter().enumerate().rev() {
+                ahead[state] |= edges.iter().fold(0, |all, edge| {
+                    all | match *edge {
+                        Edge::Read { symbols, .. } => symbols.map_or(!MAY_RETURN, |own| {
+                            own.iter().fold(0, |bits, &symbol| bits | bit(symbol))
+                        }),
+                        Edge::Jump { to, .. } => ahead[to],
+                        Edge::Call { entry, to, .. } if ahead[entry] & MAY_RETURN != 0 => {
+                            ahead[entry] & !MAY_RETURN | ahead[to]
+                        }
+                        Edge::Call { entry, .. } => ahead[entry],
+                    }
+                });
+            }
+            if ahead == before {
+                return Some(ahead);
+            }
+        }
+        None
     }
 
     fn state_beside(&mut self, state: usize) -> usize {

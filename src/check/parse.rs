@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashMap;
 
 use super::judgement::{Breach, Judgement};
-use super::network::{Edge, Network, RETURN};
+use super::network::{Edge, MAY_RETURN, Network, RETURN, bit};
 use crate::base::{Error, Guard, Limit, Result};
 use crate::model::{Condition, Distance};
 
@@ -100,6 +100,14 @@ impl<'a> Chart<'a> {
 
 impl<'a> Run<'a, '_> {
     pub fn cost(&self, word: &[usize], guard: &Guard) -> Result<Judgement> {
+        // Looking ahead is much faster, but loses what a message needs.
+        match self.edits.is_none().then(|| self.parse(word, true, guard)).transpose()? {
+            Some(Ok(cost)) => Ok(Ok(cost)),
+            _ => self.parse(word, false, guard),
+        }
+    }
+
+    fn parse(&self, word: &[usize], looks_ahead: bool, guard: &Guard) -> Result<Judgement> {
         let mut chart = Chart {
             now: Layer::default(),
             next: Layer::default(),
@@ -116,7 +124,10 @@ impl<'a> Run<'a, '_> {
                         "a cycle of rules that reads nothing has a negative cost".into(),
                     ));
                 }
-                if reached.cost == cost {
+                let wanted = word.get(position).map_or(0, |&symbol| bit(symbol)) | MAY_RETURN;
+                let is_hopeless =
+                    looks_ahead && self.network.ahead.get(state).is_some_and(|ahead| ahead & wanted == 0);
+                if reached.cost == cost && !is_hopeless {
                     work += 1 + chart.callers.get(&frame).filter(|_| state == RETURN).map_or(0, Vec::len);
                     guard.check(Limit::Circuit, work / 8, "parsing the sequence")?;
                     self.follow(&mut chart, (state, frame), reached, position, word.get(position));
