@@ -2,7 +2,7 @@
 
 use std::cell::{Cell, RefCell};
 
-use super::{Guard, Result};
+use super::{Error, Guard, Result};
 
 /// Budgets are in work and never in time, so that a run with one thread repeats exactly.
 pub(crate) struct Worker<'a> {
@@ -10,16 +10,38 @@ pub(crate) struct Worker<'a> {
     random: RefCell<fastrand::Rng>,
     /// In units of about one gate of a sweep.
     work: Cell<u64>,
+    /// The work at which the current task is called off.
+    until: Cell<u64>,
 }
 
 impl<'a> Worker<'a> {
     pub fn new(guard: &'a Guard, seed: u64) -> Self {
-        Worker { guard, random: RefCell::new(fastrand::Rng::with_seed(seed)), work: Cell::new(0) }
+        Worker {
+            guard,
+            random: RefCell::new(fastrand::Rng::with_seed(seed)),
+            work: Cell::new(0),
+            until: Cell::new(u64::MAX),
+        }
     }
 
     pub fn spend(&self, work: usize) -> Result<()> {
         let before = self.work.replace(self.work.get().saturating_add(work as u64));
-        if before >> 18 == self.work.get() >> 18 { Ok(()) } else { self.guard.poll() }
+        match () {
+            () if before >> 18 == self.work.get() >> 18 => Ok(()),
+            () if self.work.get() > self.until.get() => Err(Error::Stopped),
+            () => self.guard.poll(),
+        }
+    }
+
+    /// What a task gives, or `None` if it takes more than this much work.
+    pub fn within<T>(&self, budget: u64, task: impl FnOnce() -> Result<T>) -> Result<Option<T>> {
+        let outer = self.until.replace(self.until.get().min(self.work().saturating_add(budget)));
+        let result = task();
+        let is_spent = self.work() > self.until.replace(outer);
+        match result {
+            Err(Error::Stopped) if is_spent && self.work() <= outer => self.guard.poll().map(|()| None),
+            result => result.map(Some),
+        }
     }
 
     pub fn work(&self) -> u64 {

@@ -8,6 +8,8 @@ use super::runs::Runs;
 
 /// Rounding errors grow with each update, so the basis is factored afresh after this many at the latest.
 const MOST_UPDATES: usize = 150;
+/// Or once the updates have cost so many times the work of new factors.
+const MOST_WASTE: f64 = 2.0;
 /// A pivot takes about this many solves.
 const SOLVES_PER_UPDATE: usize = 3;
 
@@ -77,7 +79,7 @@ impl Inverse {
 
     /// Whether the updates have by now cost as much as new factors would.
     pub fn is_stale(&self) -> bool {
-        self.updates.len() >= MOST_UPDATES || self.wasted > 2 * self.lu.work
+        self.updates.len() >= MOST_UPDATES || self.wasted as f64 > MOST_WASTE * self.lu.work as f64
     }
 
     pub fn replace(&mut self, place: usize, image: Vec<f64>) {
