@@ -16,6 +16,9 @@ mod heuristics;
 
 mod prover;
 
+#[cfg(test)]
+mod tests;
+
 use std::cell::RefCell;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, OnceLock};
@@ -31,6 +34,16 @@ use crate::lower::Problem;
 /// Searches until the bounds meet or it is stopped. Returns false if prices cannot settle this problem.
 pub(super) fn search(problem: &Problem, bounds: &Bounds, guard: &Guard) -> Result<bool> {
     let Some((decomposition, is_exact)) = decompose(problem, bounds, guard)? else { return Ok(false) };
+    search_decomposition(problem, &decomposition, is_exact, bounds, guard)
+}
+
+fn search_decomposition(
+    problem: &Problem,
+    decomposition: &Decomposition,
+    is_exact: bool,
+    bounds: &Bounds,
+    guard: &Guard,
+) -> Result<bool> {
     if decomposition.is_infeasible {
         bounds.raise_bound(i64::MAX);
         return Ok(true);
@@ -38,10 +51,11 @@ pub(super) fn search(problem: &Problem, bounds: &Bounds, guard: &Guard) -> Resul
     let prices = Mutex::new(decomposition.neutral_prices());
     let context = Context {
         problem,
-        decomposition: &decomposition,
+        decomposition,
         is_exact,
         bounds,
         prices,
+        sum_prices: Mutex::default(),
         relaxed: OnceLock::new(),
     };
     let needs_sat = AtomicBool::new(false);
@@ -57,7 +71,8 @@ pub(super) fn search(problem: &Problem, bounds: &Bounds, guard: &Guard) -> Resul
 fn decompose(problem: &Problem, bounds: &Bounds, guard: &Guard) -> Result<Option<(Decomposition, bool)>> {
     let (model, threads) = (bounds.search.model, bounds.search.options.threads);
     let head_count = (bounds.goal == Goal::Rows).then(|| bounds.cutoff().clamp(0, 1 << 32) as usize);
-    let Relaxed { decomposition, left_out } = Build { model, problem, head_count, threads }.run(guard)?;
+    let Relaxed { decomposition, left_out } =
+        Build { model, problem, head_count, folding: tuning::build::FOLDING, threads }.run(guard)?;
     let effect =
         if decomposition.is_some() { "it plays no part in bounds" } else { "the search is by SAT alone" };
     for &constraint in &left_out {
@@ -83,7 +98,7 @@ fn run_thread(context: &Context, thread: usize, guard: &Guard) -> Result<()> {
         }
         Ok(())
     };
-    if thread == 0 && (Prover { context, share_time, worker: &worker }).prove()? == Impasse::NeedsSat {
+    if thread == 0 && Prover::new(context, share_time, &worker).prove()? == Impasse::NeedsSat {
         return Ok(());
     }
     loop {

@@ -15,6 +15,8 @@ pub(super) struct Context<'a> {
     pub bounds: &'a Bounds<'a>,
     /// The best prices on the ties so far.
     pub prices: Mutex<Vec<f64>>,
+    /// Those that go with them for the blocks' sums, if any.
+    pub sum_prices: Mutex<Vec<f64>>,
     /// Once the linear relaxation is solved: the columns that it uses, and the work that it took.
     pub relaxed: OnceLock<(Roster, u64)>,
 }

@@ -11,7 +11,8 @@ mod working;
 use self::working::Working;
 use super::context::Context;
 use super::tuning::scheduler::{
-    DIVE_DISCOUNT, EPISODE_OVERHEAD, FIRST_PART, FIRST_SWEEPS, LEAST_SHARE, MOST_SWEEPS, ROUNDING_DELAY,
+    DIVE_DISCOUNT, EPISODE_OVERHEAD, FIRST_PART, FIRST_SWEEPS, LEAST_SHARE, MOST_FOR_A_PART, MOST_SWEEPS,
+    OVERRUN, ROUNDING_DELAY,
 };
 use crate::base::{Result, Worker};
 
@@ -40,6 +41,8 @@ struct Record {
     yield_rate: f64,
     /// The work that it has had, discounted by its yield. The move with the least goes next.
     debt: f64,
+    /// How many times its work counts. It doubles each time in a row that the move overruns.
+    surcharge: f64,
 }
 
 pub(super) struct Scheduler<'a> {
@@ -53,8 +56,10 @@ impl<'a> Scheduler<'a> {
         let mut moves =
             vec![(Move::Anneal, FIRST_SWEEPS), (Move::Dive, 1.0), (Move::Rows, share), (Move::Window, share)];
         moves.extend(sat::is_of_use(context).then_some((Move::Sat, share)));
-        let records =
-            moves.into_iter().map(|(kind, size)| Record { kind, size, yield_rate: 0.0, debt: 0.0 }).collect();
+        let records = moves
+            .into_iter()
+            .map(|(kind, size)| Record { kind, size, yield_rate: 0.0, debt: 0.0, surcharge: 1.0 })
+            .collect();
         Scheduler { working: Working::new(context, worker), records }
     }
 
@@ -68,8 +73,12 @@ impl<'a> Scheduler<'a> {
         let growth = match kind {
             Move::Anneal => anneal::run(working, size as usize).map(|()| 1.5)?,
             Move::Dive => neighbourhood::everything(working).map(|()| 1.0)?,
-            Move::Rows => neighbourhood::rows(working, size)?,
-            Move::Window => neighbourhood::window(working, size)?,
+            Move::Rows => {
+                worker.within(MOST_FOR_A_PART, || neighbourhood::rows(working, size))?.unwrap_or(OVERRUN)
+            }
+            Move::Window => {
+                worker.within(MOST_FOR_A_PART, || neighbourhood::window(working, size))?.unwrap_or(OVERRUN)
+            }
             Move::Sat => sat::run(working, size)?,
         };
         working.end_episode();
@@ -107,7 +116,8 @@ impl<'a> Scheduler<'a> {
         let best_rate = self.records.iter().map(|record| record.yield_rate).fold(f64::MIN_POSITIVE, f64::max);
         let record = &mut self.records[index];
         let discount = if record.kind == Move::Dive { DIVE_DISCOUNT } else { 1.0 };
-        record.debt += discount * work / (LEAST_SHARE + record.yield_rate / best_rate);
+        record.surcharge = if growth == OVERRUN { 2.0 * record.surcharge } else { 1.0 };
+        record.debt += discount * record.surcharge * work / (LEAST_SHARE + record.yield_rate / best_rate);
         // While a row count is met at once, the next one is the harder task, and not a larger part.
         if self.working.context.decomposition.head_count.is_none() || !self.working.is_legal() {
             record.size = (record.size * growth)

@@ -21,8 +21,8 @@ use super::decomposition::{BlockId, Column, Decomposition, Roster};
 use super::pricing::{DualBound, Pricer};
 use super::tuning::beam::{NARROW, WIDE};
 use super::tuning::master::{
-    CLOSE, EXTRA_COLUMNS, FIRST_BOX, MOST_ROWS, NODE_BOX, PIVOTS_PER_PROBE, RESTING_BOX, SPARE_COLUMNS,
-    WHOLE, WIDEST_BOX,
+    CLOSE, EXTRA_COLUMNS, FIRST_BOX, MOST_ROWS, NODE_BOX, PATIENCE, PIVOTS_PER_PROBE, SMOOTHING,
+    SPARE_COLUMNS, WHOLE, WIDEST_BOX,
 };
 use crate::base::{Result, Worker};
 use crate::circuit::Toll;
@@ -102,6 +102,8 @@ pub(super) struct Master<'a> {
     layout: Layout<'a>,
     /// Whether to go on with a wide beam once a narrow one finds nothing. Only bounds need that.
     pub is_thorough: bool,
+    /// How many rounds may leave the value as it is, while that is within the cutoff, before it counts as solved.
+    pub patience: usize,
 }
 
 impl<'a> Master<'a> {
@@ -131,7 +133,14 @@ impl<'a> Master<'a> {
             let (cost, runs) = layout.column(&column);
             simplex.push_column(Shared(column), cost, runs);
         }
-        Ok(Master { decomposition, pricer: Pricer::new(decomposition), simplex, layout, is_thorough: true })
+        Ok(Master {
+            decomposition,
+            pricer: Pricer::new(decomposition),
+            simplex,
+            layout,
+            is_thorough: true,
+            patience: PATIENCE,
+        })
     }
 
     pub fn decisions(&self) -> &[Decision] {
@@ -198,50 +207,40 @@ impl<'a> Master<'a> {
         worker: &Worker,
     ) -> Result<DualBound> {
         self.resume(&best, worker)?;
-        let widths: &[usize] =
-            if self.decomposition.has_sums() && self.is_thorough { &[NARROW, WIDE] } else { &[NARROW] };
         let (mut stalled, mut lowest) = (0, f64::INFINITY);
         while stalled < 200 + self.simplex.row_count() {
-            let mut is_improved = !self.simplex.primal(self.simplex.row_count() + 1000, worker)?;
-            let value = self.value();
-            (stalled, lowest) = (if value < lowest - 1e-9 { 0 } else { stalled + 1 }, lowest.min(value));
+            let is_solved = self.simplex.primal(self.simplex.row_count() + 1000, worker)?;
+            let (value, leans) = (self.value(), self.simplex.leans_on_box(WHOLE));
+            (stalled, lowest) =
+                (if value < lowest - 1e-3 * self.layout.unit { 0 } else { stalled + 1 }, lowest.min(value));
             // Near the end, more columns only matter if they might lift the bound past the cutoff.
-            let is_close = value - best.estimate < CLOSE * self.layout.unit
-                && (value < cutoff() as f64 + 1e-3 || self.simplex.leans_on_box(WHOLE));
-            for &width in widths.iter().filter(|_| !is_close) {
-                is_improved |= self.generate(&mut best, width, worker)?;
-                if !report(&best)? || best.bound > cutoff() {
-                    return Ok(best);
-                }
-                if is_improved {
+            let (is_close, is_open) =
+                (value - best.estimate < CLOSE * self.layout.unit, value < cutoff() as f64 + 1e-3);
+            let is_enough = (is_close && (is_open || leans)) || (is_open && stalled >= self.patience);
+            let is_improved = !is_enough && self.generate(&mut best, cutoff(), worker)?;
+            if !report(&best)? || best.bound > cutoff() {
+                return Ok(best);
+            }
+            if is_solved && !is_improved {
+                if !leans || self.layout.radius > WIDEST_BOX {
                     break;
                 }
-            }
-            if !is_improved && !self.widen_box(worker)? {
-                break;
+                self.set_box(self.simplex.duals().to_vec(), 2.0 * self.layout.radius, worker)?;
+                (stalled, lowest) = (0, f64::INFINITY);
             }
             self.simplex.forget_columns(self.simplex.row_count() + SPARE_COLUMNS);
         }
-        // With a wide box, a decision shows its true effect on the value.
-        self.set_box(self.simplex.duals().to_vec(), self.layout.radius.max(RESTING_BOX), worker)?;
+        // With the box around the duals, a probe shows a decision's effect on either side.
+        self.set_box(self.simplex.duals().to_vec(), self.layout.radius.max(NODE_BOX), worker)?;
         self.simplex.dual(self.most_pivots(), f64::INFINITY, worker).map(|_| best)
     }
 
-    /// Makes the basis feasible after a decision, and puts the box around the parent's prices.
+    /// Puts the box around the parent's prices. A new decision is then just a dear row, which the primal mends.
     fn resume(&mut self, known: &DualBound, worker: &Worker) -> Result<()> {
         if self.layout.decisions.is_empty() {
             return self.simplex.refresh(worker);
         }
-        self.simplex.dual(self.most_pivots(), f64::INFINITY, worker)?;
         self.set_box(known.prices.iter().map(|price| price / self.layout.unit).collect(), NODE_BOX, worker)
-    }
-
-    /// Returns false if the box is not in the way, or can grow no more.
-    fn widen_box(&mut self, worker: &Worker) -> Result<bool> {
-        if !self.simplex.leans_on_box(WHOLE) || self.layout.radius > WIDEST_BOX {
-            return Ok(false);
-        }
-        self.set_box(self.simplex.duals().to_vec(), 2.0 * self.layout.radius, worker).map(|()| true)
     }
 
     fn set_box(&mut self, centre: Vec<f64>, radius: f64, worker: &Worker) -> Result<()> {
@@ -249,10 +248,35 @@ impl<'a> Master<'a> {
         self.simplex.set_boxes(|row| self.layout.dual_box(row), worker)
     }
 
-    /// Prices every block at the duals, and raises `best` if they prove more. Returns whether a column was added.
-    fn generate(&mut self, best: &mut DualBound, width: usize, worker: &Worker) -> Result<bool> {
-        let decomposition = self.decomposition;
+    /// Looks for columns that improve, with growing care. Returns whether it added one.
+    ///
+    /// It first prices between the duals and the best prices, where the bound is likelier to rise (Wentges, 1997).
+    fn generate(&mut self, best: &mut DualBound, cutoff: i64, worker: &Worker) -> Result<bool> {
         let duals: Vec<f64> = self.simplex.duals().iter().map(|dual| dual * self.layout.unit).collect();
+        let known = best.prices.iter().chain(std::iter::repeat(&0.0));
+        let between =
+            duals.iter().zip(known).map(|(dual, known)| dual + SMOOTHING * (known - dual)).collect();
+        let mut tries = vec![(between, NARROW), (duals.clone(), NARROW)];
+        tries.drain(..usize::from(self.decomposition.head_count.is_some()));
+        tries.extend((self.decomposition.has_sums() && self.is_thorough).then_some((duals, WIDE)));
+        for (prices, width) in tries {
+            let is_improved = self.price_blocks(prices, best, width, worker)?;
+            if is_improved || best.bound > cutoff {
+                return Ok(is_improved);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Prices every block, and raises `best` if the prices prove more. Returns whether a column was added.
+    fn price_blocks(
+        &mut self,
+        duals: Vec<f64>,
+        best: &mut DualBound,
+        width: usize,
+        worker: &Worker,
+    ) -> Result<bool> {
+        let decomposition = self.decomposition;
         let mut of_ties = decomposition.scaled_prices(&duals);
         let mut worth = decomposition.worth(&of_ties);
         // A decision is one more tie, with no penalty on its open side.

@@ -18,6 +18,7 @@ use std::sync::Arc;
 
 pub(super) use bound::DualBound;
 
+use self::multipliers::Multipliers;
 use self::request::Request;
 use self::sums::SumPricer;
 use super::decomposition::{BlockId, Column, Decomposition, Link, Roster, Slot};
@@ -49,6 +50,18 @@ impl<'a> Pricer<'a> {
             decomposition,
             sweep: Pricing { scale, ..Pricing::default() },
             sums: SumPricer::new(decomposition),
+        }
+    }
+
+    /// Starts the multipliers of the blocks' sums from the prices that those have as ties, if there are any.
+    pub fn set_sum_prices(&mut self, mut prices: &[f64]) {
+        for block in
+            self.decomposition.block_ids().filter(|&block| self.decomposition.blocks[block].sums.is_some())
+        {
+            let Some(own) = prices.split_off(..self.decomposition.blocks[block].row_sums().len()) else {
+                return;
+            };
+            self.sums.set_multipliers(block, Multipliers::from_prices(self.decomposition, block, own));
         }
     }
 

@@ -1,5 +1,6 @@
 //! Raises the bound: first by prices, then by ruling out one target after another on what pruning leaves.
 
+use std::cell::Cell;
 use std::sync::Arc;
 
 use super::context::Context;
@@ -8,7 +9,8 @@ use super::master::{FirstOrder, Master};
 use super::pricing::{DualBound, Pricer};
 use super::tree::{Client, Ending, Pseudocosts, Tree};
 use super::tuning::proof::{
-    CHEAP_TARGET, DESCENT_ROUNDS, FIRST_EFFORT, MOST_FOR_SAT, MOST_TO_PRUNE, PROBES, WORK_PER_CONFLICT,
+    CHEAP_TARGET, DESCENT_ROUNDS, FIRST_EFFORT, IDLE_SURCHARGE, MOST_FOR_SAT, MOST_TO_PRUNE, PROBES,
+    WORK_PER_CONFLICT,
 };
 use crate::base::{Error, Result, Worker};
 use crate::circuit::Domains;
@@ -18,10 +20,12 @@ use crate::solve::bounds::lock;
 use crate::solve::tightening::{self, Tightening};
 
 pub(super) struct Prover<'a> {
-    pub context: &'a Context<'a>,
+    context: &'a Context<'a>,
     /// Lets the heuristics on the same thread catch up.
-    pub share_time: &'a dyn Fn() -> Result<()>,
-    pub worker: &'a Worker<'a>,
+    share_time: &'a dyn Fn() -> Result<()>,
+    worker: &'a Worker<'a>,
+    /// The estimate and the work at the last report on the relaxation.
+    last_report: Cell<(f64, u64)>,
 }
 
 /// Why the prover ended without a proof.
@@ -55,7 +59,15 @@ impl Pace {
     }
 }
 
-impl Prover<'_> {
+impl<'a> Prover<'a> {
+    pub fn new(
+        context: &'a Context<'a>,
+        share_time: &'a dyn Fn() -> Result<()>,
+        worker: &'a Worker<'a>,
+    ) -> Self {
+        Prover { context, share_time, worker, last_report: Cell::new((f64::NEG_INFINITY, 0)) }
+    }
+
     pub fn prove(&self) -> Result<Impasse> {
         let (Context { decomposition, bounds, is_exact, .. }, worker) = (self.context, self.worker);
         let prices = self.relax()?;
@@ -77,6 +89,11 @@ impl Prover<'_> {
     }
 
     fn publish(&self, best: &DualBound) -> Result<()> {
+        let (before, since) = self.last_report.replace((best.estimate, self.worker.work()));
+        if best.estimate <= before && self.worker.work() > FIRST_EFFORT {
+            self.worker.spend((IDLE_SURCHARGE * (self.worker.work() - since)) as usize)?;
+            self.last_report.set((before, self.worker.work()));
+        }
         self.context.bounds.raise_bound(best.bound);
         *lock(&self.context.prices) = best.prices[..self.context.decomposition.ties.len()].to_vec();
         self.worker.guard.poll()?;
@@ -91,6 +108,8 @@ impl Prover<'_> {
             return Ok(best.prices);
         }
         let mut master = Master::new(decomposition, recent.into(), &best.prices, worker)?;
+        // These prices prune every target, so they are worth finding exactly.
+        master.patience = usize::MAX;
         let best =
             master.solve(best, || bounds.cutoff(), |best| self.publish(best).map(|()| true), worker)?;
         self.publish(&best)?;
@@ -107,7 +126,13 @@ impl Prover<'_> {
             first_order.count_hours(worker)?;
             self.publish(&first_order.best)?;
         }
-        first_order.smooth(|best| self.publish(best), worker)?;
+        if first_order.can_smooth() {
+            let report = |smoothed: &FirstOrder| {
+                lock(&self.context.sum_prices).clone_from(&smoothed.sum_prices);
+                self.publish(&smoothed.best)
+            };
+            first_order.smooth(report, self.share_time, worker)?;
+        }
         // Before a simplex, the descent's job is to find columns. Without one it goes on while it finds prices.
         let steps = if decomposition.fits_simplex() {
             decomposition.ties.len().max(1)

@@ -116,7 +116,9 @@ impl Tree<'_, '_> {
                 return self.split(found, node, (value, client.cutoff()), worker);
             }
             self.offer_whole(client)?;
+            let patience = std::mem::replace(&mut self.master.patience, usize::MAX);
             known = self.master.solve(node, || client.cutoff(), |_| Ok(true), worker)?;
+            self.master.patience = patience;
             if known.bound > client.cutoff() {
                 return Ok(Verdict::Closed);
             }

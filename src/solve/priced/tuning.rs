@@ -3,14 +3,21 @@
 //! Work is counted in units of about one gate of a sweep, which is about a nanosecond.
 
 pub(super) mod build {
-    /// A sum over most of a row goes into its circuit while that stays this small. Beyond it, the table is faster.
-    pub const FOLD_BUDGET: usize = 60_000;
-    /// The table cannot keep windows that overlap, so those may take more room in the circuit.
-    pub const WINDOW_BUDGET: usize = 150_000;
-    /// A larger grammar is not even tried, and all its rows share one spine.
-    pub const FOLD_UP_TO: usize = 100_000;
-    /// A counter that would make a circuit this large becomes a sum. Smaller, the exact product proves sooner.
-    pub const COUNTER_FROM: usize = 300_000;
+    /// How many gates a row's circuit may have with a sum multiplied in. Smaller, the exact product proves sooner.
+    #[derive(Clone, Copy)]
+    pub struct Folding {
+        /// For a sum over most of a row. Beyond this, the table is faster.
+        pub sums: usize,
+        /// The table cannot keep windows that overlap, so those may take more room.
+        pub windows: usize,
+        /// For a counter within an automaton. Beyond this, it becomes a sum.
+        pub counters: usize,
+        /// A larger grammar is not even tried, and all its rows share one spine.
+        pub grammars: usize,
+    }
+
+    pub const FOLDING: Folding =
+        Folding { sums: 60_000, windows: 150_000, counters: 300_000, grammars: 100_000 };
     /// The most gates for a language across rows. Each round of pricing sweeps them all.
     pub const COPY_BUDGET: usize = 1_000_000;
     /// The most values for a number in unary, and the most breaks in a squared penalty.
@@ -39,6 +46,8 @@ pub(super) mod beam {
     /// Sweeps that move a block's multipliers before a search: from nothing, and from where the last search left them.
     pub const FIRST_ROUNDS: usize = 20;
     pub const ROUNDS: usize = 3;
+    /// Smoothing gives every sum some price. Below this many granularities, it is taken for none.
+    pub const FREE: f64 = 0.02;
     /// The range of the fine on a sum that is about to go wrong, in typical prices. It is low while words are found.
     pub const LEAST_PRESSURE: f64 = 0.05;
     pub const MOST_PRESSURE: f64 = 1e4;
@@ -50,14 +59,16 @@ pub(super) mod master {
     /// How far the duals may stray from good prices, in price units. A narrow box saves most of the rounds.
     pub const FIRST_BOX: f64 = 0.1;
     pub const NODE_BOX: f64 = 0.3;
-    /// Between nodes the box is wide, so that a probe shows a decision's true effect.
-    pub const RESTING_BOX: f64 = 30.0;
     /// A master that still leans on a box this wide has prices that no longer fit in fixed point.
     pub const WIDEST_BOX: f64 = 1e7;
     /// A gap between the value and the bound that is not worth its rounds.
     pub const CLOSE: f64 = 0.02;
+    /// The weight of the best prices beside the duals, in those that are priced first.
+    pub const SMOOTHING: f64 = 0.5;
+    /// A node that cannot be closed is split once so many rounds have not lowered its value. They would only mend duals.
+    pub const PATIENCE: usize = 2;
     /// Most of a decision's effect shows in its first pivots.
-    pub const PIVOTS_PER_PROBE: usize = 30;
+    pub const PIVOTS_PER_PROBE: usize = 12;
     /// Random words near the cheapest that are tried with it, over all blocks. With many blocks a round has enough.
     pub const EXTRA_COLUMNS: usize = 8;
     /// Columns kept out of the basis, beyond one for each row. Every pivot visits them all.
@@ -69,8 +80,10 @@ pub(super) mod master {
 pub(super) mod smoothing {
     /// How many temperatures a price may move in one step, since the weights change by e for each.
     pub const LONGEST_STEP: f64 = 3.0;
-    /// How many a word's price may move from its base before the weights, which would overflow, are made afresh.
-    pub const LONGEST_DRIFT: f64 = 300.0;
+    /// The weights are made afresh once one price is this many temperatures from its base, or a block's weight has
+    /// a logarithm this large. Floats overflow at 709.
+    pub const LONGEST_DRIFT: f64 = 30.0;
+    pub const LARGEST_LOG: f64 = 500.0;
     /// A share of a row so small that what lies below it is skipped.
     pub const NEGLIGIBLE: f64 = 1e-9;
     /// The steps that L-BFGS remembers. More cost time and save no steps.
@@ -78,6 +91,11 @@ pub(super) mod smoothing {
     /// The prices are balanced when no tie is off by more than this share of a row, or after so many steps.
     pub const BALANCED: f64 = 0.02;
     pub const MOST_STEPS: usize = 150;
+    /// Or when so many steps gain less than this many temperatures for each tie. A long tail changes no price much.
+    pub const PATIENCE: usize = 8;
+    pub const LEAST_GAIN: f64 = 1e-4;
+    /// A tie's lever grows with this power of the cells that a row has in it. They seldom all change together.
+    pub const LEVER_POWER: f64 = 0.25;
     /// How many words are drawn for each that is chosen, to find a likely one.
     pub const SAMPLES_PER_CHOICE: usize = 30;
 }
@@ -85,6 +103,8 @@ pub(super) mod smoothing {
 pub(super) mod descent {
     /// The random part of a price, as a share of the stiffness. It breaks ties.
     pub const NOISE: f64 = 0.1;
+    /// How often a row with no word yet may search again. Each failure makes the beam more careful.
+    pub const FIRST_WORD_TRIES: usize = 12;
     /// How often a row that overshoots may try again with more inertia. Each try costs a sweep.
     pub const RETRIES: usize = 2;
 }
@@ -118,7 +138,7 @@ pub(super) mod scheduler {
     pub const PATIENCE: usize = 12;
     /// Annealing starts short, for a first roster soon, and grows to where the other moves would wait too long.
     pub const FIRST_SWEEPS: f64 = 10.0;
-    pub const MOST_SWEEPS: f64 = 300.0;
+    pub const MOST_SWEEPS: f64 = 3000.0;
     /// About how many ties the first parts have. Branch and price solves those at once.
     pub const FIRST_PART: f64 = 60.0;
     /// The share of the work that a move gets without any yield, beside 1 more for the best yield.
@@ -127,6 +147,9 @@ pub(super) mod scheduler {
     pub const DIVE_DISCOUNT: f64 = 0.4;
     /// With sums, a fresh dive costs about this many linear relaxations, so the other moves get as much work first.
     pub const ROUNDING_DELAY: u64 = 4;
+    /// The most work for one part. One that takes longer is called off, and the next is smaller by this factor.
+    pub const MOST_FOR_A_PART: u64 = 200_000_000;
+    pub const OVERRUN: f64 = 0.7;
     /// What an episode costs beside its move, so that even an empty one uses up its turn.
     pub const EPISODE_OVERHEAD: usize = 100_000;
 }
@@ -140,7 +163,9 @@ pub(super) mod anneal {
     pub const REPAIR_RATE: f64 = 0.6;
     /// The sweeps at its end that may go on making the roster legal.
     pub const REPAIR_SWEEPS: usize = 30;
-    pub const WINDOW_WORK: f64 = 300.0;
+    /// A longer row with sums changes a part at a time. Whole rows find better rosters, but their table grows with
+    /// the square of the length.
+    pub const LONGEST_WINDOW: usize = 3000;
 }
 
 pub(super) mod dive {
@@ -184,8 +209,10 @@ pub(super) mod proof {
     pub const MOST_FOR_SAT: usize = 4_000_000;
     /// Rounds of descent before a simplex, and without one, rounds in a row that may bring nothing.
     pub const DESCENT_ROUNDS: usize = 10;
+    /// Work on the relaxation of long rows that raises no bound counts this many times more, so the heuristics get it.
+    pub const IDLE_SURCHARGE: u64 = 3;
     /// The candidates that a proof tries out at each node. More cost as much as the nodes that they save.
-    pub const PROBES: usize = 4;
+    pub const PROBES: usize = 10;
     /// A limit on a tie further than this from its cheapest activity would never be met, and only adds a break.
     pub const TRIMMING_REACH: i64 = 2;
 }

@@ -11,12 +11,14 @@ use super::units::Units;
 use crate::base::{Distinct, Guard, Result};
 use crate::lower::{Logic, Posting, Problem};
 use crate::model::Model;
+use crate::solve::priced::tuning::build::Folding;
 
 pub(in crate::solve::priced) struct Build<'a> {
     pub model: &'a Model,
     pub problem: &'a Problem,
     /// To count rows, of which the problem then has one: the most that may be used.
     pub head_count: Option<usize>,
+    pub folding: Folding,
     pub threads: usize,
 }
 
@@ -39,9 +41,13 @@ impl Build<'_> {
             .collect();
         let is_balanced = self.balanced_rows(&across);
         let mut blocks = vec![];
-        for (block, left_over) in
-            (RowBlocks { model: self.model, problem: self.problem, threads: self.threads })
-                .build(&classes, guard)?
+        for (block, left_over) in (RowBlocks {
+            model: self.model,
+            problem: self.problem,
+            folding: self.folding,
+            threads: self.threads,
+        })
+        .build(&classes, guard)?
         {
             let is_apart = block.sums.is_some() || !left_over.is_empty() || is_balanced[block.rows[0]];
             let left_over: Vec<&Posting> =

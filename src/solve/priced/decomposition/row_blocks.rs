@@ -9,7 +9,7 @@ use crate::base::{Distinct, Guard, Result, grouped};
 use crate::circuit::{Circuit, Domains};
 use crate::lower::{Counter, Logic, Posting, Problem, first_factor, fold_in, remaining_ranges, row_budget};
 use crate::model::{Kind, Model, Rule, Sum, Weights};
-use crate::solve::priced::tuning::build::{COUNTER_FROM, FOLD_BUDGET, FOLD_UP_TO, HEAVIEST, WINDOW_BUDGET};
+use crate::solve::priced::tuning::build::{Folding, HEAVIEST};
 
 /// Interchangeable rows, with the postings on the first of them alone.
 pub(super) struct Class<'a> {
@@ -28,6 +28,7 @@ struct Product {
 pub(super) struct RowBlocks<'a> {
     pub model: &'a Model,
     pub problem: &'a Problem,
+    pub folding: Folding,
     pub threads: usize,
 }
 
@@ -178,7 +179,7 @@ impl RowBlocks<'_> {
         let Kind::Each(Rule::Automaton(automaton)) = &self.model.constraints[posting.constraint].kind else {
             return None;
         };
-        let is_large = |copies: usize| circuit.size() * copies > COUNTER_FROM;
+        let is_large = |copies: usize| circuit.size() * copies > self.folding.counters;
         let is_worth_a_look =
             circuit.is_linear() && positions.is_sorted_by(|a, b| a < b) && is_large(automaton.states.len());
         is_worth_a_look
@@ -218,14 +219,16 @@ impl RowBlocks<'_> {
         });
 
         let is_linear = languages.circuit.is_linear();
-        let is_shared = !is_linear && !sums.is_empty() && languages.circuit.size() > FOLD_UP_TO;
+        let is_shared = !is_linear && !sums.is_empty() && languages.circuit.size() > self.folding.grammars;
         let mut circuit =
             (!is_shared).then(|| languages.circuit.restricted(domains, |_| true, guard)).transpose()?;
         let (mut has_folded, least_budget) =
             (false, if is_linear { 0 } else { 2 * languages.circuit.size() });
         for (place, sum, positions) in sums {
             let is_window = 2 * positions.len() <= self.problem.length;
-            let budget = if is_window { WINDOW_BUDGET } else { FOLD_BUDGET }.max(least_budget).min(budget);
+            let budget = if is_window { self.folding.windows } else { self.folding.sums }
+                .max(least_budget)
+                .min(budget);
             let has_room = |circuit: &&mut Circuit| {
                 product.sums.is_empty() && (is_window || 2 * circuit.size() <= budget)
             };

@@ -3,9 +3,10 @@
 
 use super::working::Working;
 use crate::base::Result;
+use crate::solve::bounds::lock;
 use crate::solve::priced::decomposition::Roster;
 use crate::solve::priced::master::{Descent, Manner};
-use crate::solve::priced::tuning::anneal::{LOOSE, RATE, REPAIR_RATE, REPAIR_SWEEPS, STIFF, WINDOW_WORK};
+use crate::solve::priced::tuning::anneal::{LONGEST_WINDOW, LOOSE, RATE, REPAIR_RATE, REPAIR_SWEEPS, STIFF};
 
 /// The best roster that has gone by, by some measure.
 struct Kept {
@@ -26,11 +27,14 @@ impl Kept {
 /// While the roster is illegal after its sweeps, it goes on stiffly with fast prices.
 pub(super) fn run(working: &mut Working, sweeps: usize) -> Result<()> {
     let (views, worker) = (working.views(), working.worker);
-    let (units, mut descent) = (views.hard.units, Descent::new(&views.hard, working.prices()));
+    let (units, mut descent) = (
+        views.hard.units,
+        Descent::new(&views.hard, working.prices(), &lock(&working.context.sum_prices).clone()),
+    );
     descent.start_from(&working.roster);
     let first =
         LOOSE * (units.largest * units.granularity).sqrt() * 3f64.powf(2.0 * worker.random().f64() - 1.0);
-    let (last, window) = (STIFF * units.largest, WINDOW_WORK as usize);
+    let (last, window) = (STIFF * units.largest, LONGEST_WINDOW);
     let (mut best, mut best_legal) = (Kept::NOTHING, Kept::NOTHING);
     for sweep in 0..sweeps + REPAIR_SWEEPS {
         let stiffness = first * (last / first).powf((sweep as f64 / (sweeps - 1) as f64).min(1.0));

@@ -145,7 +145,7 @@ impl<'a> Dive<'a> {
         self.until = worker.work() + EFFORT;
         let mut first_order = FirstOrder::new(left, left.projected_prices(&self.prices), worker)?;
         if !left.has_sums() {
-            first_order.smooth(|_| Ok(()), worker)?;
+            first_order.smooth(|_| Ok(()), &|| Ok(()), worker)?;
         }
         if first_order.best.bound > self.cutoff() {
             return Ok(true);

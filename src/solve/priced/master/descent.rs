@@ -7,10 +7,11 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use crate::base::{Result, Worker};
+use crate::circuit::DEAD;
 use crate::solve::priced::decomposition::{Block, BlockId, Column, Decomposition, Role, Roster, TieId};
 use crate::solve::priced::pricing::Pricer;
 use crate::solve::priced::tuning::beam::NARROW;
-use crate::solve::priced::tuning::descent::{NOISE, RETRIES};
+use crate::solve::priced::tuning::descent::{FIRST_WORD_TRIES, NOISE, RETRIES};
 
 #[derive(Clone, Copy)]
 pub(in crate::solve::priced) struct Manner {
@@ -44,7 +45,9 @@ pub(in crate::solve::priced) struct Descent<'a> {
 
 impl<'a> Descent<'a> {
     /// Where rows are being counted it has none, until it is resized.
-    pub fn new(decomposition: &'a Decomposition, prices: Vec<f64>) -> Self {
+    pub fn new(decomposition: &'a Decomposition, prices: Vec<f64>, sum_prices: &[f64]) -> Self {
+        let mut pricer = Pricer::new(decomposition);
+        pricer.set_sum_prices(sum_prices);
         let blocks = decomposition.block_ids().filter(|_| decomposition.head_count.is_none());
         let rows: Vec<_> =
             blocks.flat_map(|block| std::iter::repeat_n((block, None), decomposition.count(block))).collect();
@@ -53,7 +56,7 @@ impl<'a> Descent<'a> {
             ties.iter().map(|tie| tie.penalty.nearest(tie.fixed)).unzip();
         Descent {
             decomposition,
-            pricer: Pricer::new(decomposition),
+            pricer,
             unplaced: rows.len(),
             rows,
             activities: vec![0; ties.len()],
@@ -165,7 +168,7 @@ impl<'a> Descent<'a> {
         }
         let Some(current) = current else {
             self.set_prices(id, None, window.clone(), stiffness, worker)?;
-            let column = self.pricer.cheapest(id, None, NARROW, worker)?.column;
+            let column = self.first_word(id, worker)?;
             self.assign(row, column);
             return Ok(window);
         };
@@ -186,6 +189,16 @@ impl<'a> Descent<'a> {
                 .for_each(|at| self.pricer.add_price(block.slot(at, current.word[at]), -inertia));
         }
         Ok(positions)
+    }
+
+    fn first_word(&mut self, block: BlockId, worker: &Worker) -> Result<Option<Arc<Column>>> {
+        for tries in 1..=FIRST_WORD_TRIES {
+            let cheapest = self.pricer.cheapest(block, None, tries * NARROW, worker)?;
+            if cheapest.column.is_some() || cheapest.bound >= DEAD {
+                return Ok(cheapest.column);
+            }
+        }
+        Ok(None)
     }
 
     /// Moves a number by single steps, for as long as that pays.

@@ -19,6 +19,8 @@ pub(in crate::solve::priced) struct FirstOrder<'a> {
     descent: Option<Descent<'a>>,
     stiffness: f64,
     pub best: DualBound,
+    /// For the blocks' sums, where smoothing has found some.
+    pub sum_prices: Vec<f64>,
     /// The latest columns.
     pub recent: VecDeque<Arc<Column>>,
 }
@@ -27,7 +29,15 @@ impl<'a> FirstOrder<'a> {
     pub fn new(decomposition: &'a Decomposition, prices: Vec<f64>, worker: &Worker) -> Result<Self> {
         let mut pricer = Pricer::new(decomposition);
         let (best, stiffness) = (pricer.judge(prices, worker)?, FIRST_STIFFNESS * decomposition.price_unit());
-        Ok(FirstOrder { decomposition, pricer, descent: None, stiffness, best, recent: VecDeque::new() })
+        Ok(FirstOrder {
+            decomposition,
+            pricer,
+            descent: None,
+            stiffness,
+            best,
+            sum_prices: vec![],
+            recent: VecDeque::new(),
+        })
     }
 
     /// Returns the estimate that these prices give.
@@ -72,27 +82,34 @@ impl<'a> FirstOrder<'a> {
         costs.get(low).map_or(Ok(()), |&price| estimate(price).map(drop))
     }
 
-    /// Cools the smoothed dual, if the circuits are small enough. `report` hears of each temperature.
+    /// Whether the circuits are small enough for [`FirstOrder::smooth`].
+    pub fn can_smooth(&self) -> bool {
+        let decomposition = self.decomposition;
+        !decomposition.has_sums()
+            || (decomposition.size() <= MOST_TO_SMOOTH && decomposition.head_count.is_none())
+    }
+
+    /// Cools the smoothed dual. `report` hears of each temperature, and `pause` of each step.
     pub fn smooth(
         &mut self,
-        mut report: impl FnMut(&DualBound) -> Result<()>,
+        mut report: impl FnMut(&Self) -> Result<()>,
+        pause: &dyn Fn() -> Result<()>,
         worker: &Worker,
     ) -> Result<()> {
-        let decomposition = self.decomposition;
-        if decomposition.has_sums()
-            && (decomposition.size() > MOST_TO_SMOOTH || decomposition.head_count.is_some())
-        {
-            return Ok(());
-        }
-        let relaxed = decomposition.with_sums_as_ties();
-        let mut smoothing = Smoothing::new(&relaxed, &self.best.prices);
+        let (decomposition, relaxed) = (self.decomposition, &self.decomposition.with_sums_as_ties());
+        let mut smoothing = Smoothing::new(relaxed, &self.best.prices);
+        smoothing.pause = pause;
         let temperatures = (
             HOT * decomposition.price_unit(),
             COLD * decomposition.units.granularity.min(decomposition.price_unit()),
         );
-        smoothing.cool_to(temperatures, worker, |prices| {
-            self.judge(prices[..decomposition.ties.len()].to_vec(), worker)?;
-            report(&self.best)
+        smoothing.cool_to(temperatures, worker, |mut prices| {
+            let of_sums = prices.split_off(decomposition.ties.len());
+            self.pricer.set_sum_prices(&of_sums);
+            if self.judge(prices, worker)? >= self.best.estimate {
+                self.sum_prices = of_sums;
+            }
+            report(self)
         })?;
         if !decomposition.has_sums() {
             self.recent.extend(smoothing.samples(self.wanted(), worker)?);
@@ -103,8 +120,9 @@ impl<'a> FirstOrder<'a> {
     /// Lets the rows choose so many times in all, and judges the average prices. Returns whether they are the best.
     pub fn descend(&mut self, steps: usize, worker: &Worker) -> Result<bool> {
         let (decomposition, wanted, before) = (self.decomposition, self.wanted(), self.best.estimate);
-        let descent =
-            self.descent.get_or_insert_with(|| Descent::new(decomposition, self.best.prices.clone()));
+        let descent = self
+            .descent
+            .get_or_insert_with(|| Descent::new(decomposition, self.best.prices.clone(), &self.sum_prices));
         if let Some(most) = decomposition.head_count {
             descent.resize(((before - decomposition.offset as f64).ceil() as usize).clamp(1, most.max(1)));
         }

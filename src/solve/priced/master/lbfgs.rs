@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use crate::base::{Result, Worker};
-use crate::solve::priced::tuning::smoothing::MEMORY;
+use crate::solve::priced::tuning::smoothing::{MEMORY, PATIENCE};
 
 pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
@@ -35,8 +35,9 @@ pub(super) struct Lbfgs {
     /// The step for a gradient of 1, until there is a better guess, and the longest step in any coordinate.
     pub first_stride: f64,
     pub longest_step: f64,
-    /// It stops when no part of the gradient is larger than this, or after so many steps.
+    /// It stops when no part of the gradient is larger than this, when a few steps gain less, or after so many.
     pub tolerance: f64,
+    pub least_gain: f64,
     pub most_steps: usize,
 }
 
@@ -48,10 +49,16 @@ impl Lbfgs {
         worker: &Worker,
     ) -> Result<Point> {
         let (mut point, mut memory) = (evaluate(start)?, VecDeque::new());
-        for _ in 0..self.most_steps {
-            if largest(&point.gradient) < self.tolerance {
+        let mut values = vec![];
+        while values.len() < self.most_steps && largest(&point.gradient) >= self.tolerance {
+            if values
+                .len()
+                .checked_sub(PATIENCE)
+                .is_some_and(|then| values[then] - point.value < self.least_gain)
+            {
                 break;
             }
+            values.push(point.value);
             worker.spend(4 * MEMORY * point.at.len())?;
             let direction = self.direction(&point.gradient, &memory);
             let Some(next) = self.line_search(&point, &direction, &mut evaluate)? else { break };

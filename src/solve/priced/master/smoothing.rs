@@ -12,7 +12,8 @@ use crate::circuit::{DEAD, Node};
 use crate::solve::priced::decomposition::{Block, BlockId, Column, Decomposition, Roster, Tie};
 use crate::solve::priced::pricing::Pricer;
 use crate::solve::priced::tuning::smoothing::{
-    BALANCED, LONGEST_DRIFT, LONGEST_STEP, MOST_STEPS, NEGLIGIBLE, SAMPLES_PER_CHOICE,
+    BALANCED, LARGEST_LOG, LEAST_GAIN, LEVER_POWER, LONGEST_DRIFT, LONGEST_STEP, MOST_STEPS, NEGLIGIBLE,
+    SAMPLES_PER_CHOICE,
 };
 
 /// One block's weights. They are relative to the cheapest derivations at the base prices, or they would overflow.
@@ -38,6 +39,8 @@ pub(in crate::solve::priced) struct Smoothing<'a> {
     shares: Vec<f64>,
     /// Where rows are counted: about how many it takes.
     rows: f64,
+    /// Called before each evaluation, to let other work have a turn.
+    pub pause: &'a dyn Fn() -> Result<()>,
 }
 
 /// The exponential up to a point, and its tangent parabola beyond: the value and the slope.
@@ -91,11 +94,12 @@ impl<'a> Smoothing<'a> {
             levers: decomposition
                 .ties
                 .iter()
-                .map(|tie| tie.weight as f64 * (tie.width as f64).powf(0.25))
+                .map(|tie| tie.weight as f64 * (tie.width as f64).powf(LEVER_POWER))
                 .collect(),
             weights: decomposition.blocks.iter().map(|_| Weights::default()).collect(),
             shares: vec![],
             rows: (demand as f64 * decomposition.price_unit()).max(1.0),
+            pause: &|| Ok(()),
         }
     }
 
@@ -113,31 +117,50 @@ impl<'a> Smoothing<'a> {
             for node in circuit.inner() {
                 weights.gates.extend(sweep.gate_values(circuit, node).map(|(_, value)| {
                     let excess = (value - sweep.values[node as usize]) as f64 / scale / self.temperature;
-                    if excess < LONGEST_DRIFT && value < DEAD { (-excess).exp() } else { 0.0 }
+                    match excess {
+                        _ if value >= DEAD || excess > LARGEST_LOG / 2.0 => 0.0,
+                        0.0 => 1.0,
+                        _ => (-excess).exp(),
+                    }
                 }));
             }
         }
         Ok(())
     }
 
-    /// Whether the prices are so far from the base that some word's weight could overflow.
-    fn has_drifted(&self, prices: &[f64]) -> bool {
-        let (mut by_position, mut widest) = (vec![0f64; self.decomposition.length()], 0f64);
-        for ((tie, price), base) in self.decomposition.ties.iter().zip(prices).zip(&self.base) {
-            let drift = (price - base).abs() * (tie.weight as f64) * tie.width as f64;
-            let largest = by_position.get_mut(tie.position).filter(|_| tie.width == 1).unwrap_or(&mut widest);
-            *largest = largest.max(drift);
-        }
-        self.base.is_empty()
-            || by_position.iter().sum::<f64>() + widest > LONGEST_DRIFT / 2.0 * self.temperature
-    }
-
     /// The smoothed bound, negated, and its gradient: how far each tie is overfilled.
     fn evaluate(&mut self, prices: &[f64], worker: &Worker) -> Result<(f64, Vec<f64>)> {
-        let (decomposition, temperature) = (self.decomposition, self.temperature);
-        if self.has_drifted(prices) {
-            self.rebase(prices, worker)?;
+        (self.pause)()?;
+        let drift = |((tie, price), base): ((&Tie, &f64), &f64)| {
+            (price - base).abs() * tie.weight as f64 / self.temperature
+        };
+        let is_near = !self.base.is_empty()
+            && self
+                .decomposition
+                .ties
+                .iter()
+                .zip(prices)
+                .zip(&self.base)
+                .all(|own| drift(own) < LONGEST_DRIFT);
+        if let Some(evaluated) =
+            is_near.then(|| self.evaluate_near(prices, LARGEST_LOG, worker)).transpose()?.flatten()
+        {
+            return Ok(evaluated);
         }
+        self.rebase(prices, worker)?;
+        Ok(self
+            .evaluate_near(prices, f64::INFINITY, worker)?
+            .unwrap_or_else(|| (f64::INFINITY, vec![0.0; prices.len()])))
+    }
+
+    /// The same with the weights of the base prices. `None` if the logarithm of some block's weight passes a limit.
+    fn evaluate_near(
+        &mut self,
+        prices: &[f64],
+        largest_log: f64,
+        worker: &Worker,
+    ) -> Result<Option<(f64, Vec<f64>)>> {
+        let (decomposition, temperature) = (self.decomposition, self.temperature);
         let factor = |(price, base): (&f64, &f64)| ((price - base) / temperature).clamp(-50.0, 50.0).exp();
         let factors: Vec<f64> = prices.iter().zip(&self.base).map(factor).collect();
         let worths = decomposition
@@ -151,6 +174,9 @@ impl<'a> Smoothing<'a> {
             worker
                 .spend(3 * block.circuit.size() + 4 * block.circuit.nodes() + 2 * block.links.all().len())?;
             let Some(total) = weights.sum_up(block, &factors) else { continue };
+            if !(-largest_log..=largest_log).contains(&total.ln()) {
+                return Ok(None);
+            }
             let earned = temperature * total.ln() - weights.cheapest;
             // With a count that grows with what a row earns, the optimum is that of the head count, scaled.
             let (count, share) = match decomposition.head_count {
@@ -164,7 +190,7 @@ impl<'a> Smoothing<'a> {
                     count * f64::from(link.coefficient) * self.shares[1 + link.slot.index()];
             }
         }
-        Ok((value, gradient))
+        Ok(Some((value, gradient)))
     }
 
     /// Balances the prices at a temperature.
@@ -179,6 +205,7 @@ impl<'a> Smoothing<'a> {
             first_stride: 0.05 * temperature,
             longest_step: LONGEST_STEP * temperature,
             tolerance: BALANCED,
+            least_gain: LEAST_GAIN * temperature * levers.len() as f64,
             most_steps,
         };
         let evaluate = |at: Vec<f64>| {

@@ -24,6 +24,7 @@ struct Resource<'a> {
     max: i64,
     /// The least and the most that one position adds.
     step: (i64, i64),
+    has_costs: bool,
 }
 
 /// A partial word.
@@ -91,6 +92,7 @@ impl<'a> Beam<'a> {
                 index,
                 multiplier: multipliers.values[index] as f64,
                 min,
+                has_costs: sum.penalty.has_costs(),
                 max,
                 step: (step.0 as i64, step.1 as i64),
             }
@@ -270,8 +272,10 @@ impl<'a> Beam<'a> {
             }
             let expected = so_far + ahead;
             let allowed = expected.max(own.min).min(own.max);
-            price += self.request.penalty(own.index, allowed + self.request.outside[own.index])
-                - own.multiplier * expected as f64;
+            price -= own.multiplier * expected as f64;
+            if own.has_costs {
+                price += self.request.penalty(own.index, allowed + self.request.outside[own.index]);
+            }
             fine += each * (expected - allowed).abs() as f64;
         }
         if fine == 0.0 && price < self.best.0 {

@@ -4,7 +4,8 @@
 //! total's penalty by. So no word's price rises, and the cheapest is a bound.
 
 use super::request::Request;
-use crate::solve::priced::tuning::beam::LEAST_PRESSURE;
+use crate::solve::priced::decomposition::{BlockId, Decomposition, RowSum, Units};
+use crate::solve::priced::tuning::beam::{FREE, LEAST_PRESSURE};
 
 #[derive(Clone)]
 pub(super) struct Multipliers {
@@ -31,6 +32,26 @@ impl Multipliers {
             pressure: LEAST_PRESSURE,
             is_warm: false,
         }
+    }
+
+    /// From the prices that the block's sums have as ties. One that is all but free is left unwatched.
+    pub fn from_prices(decomposition: &Decomposition, block: BlockId, prices: &[f64]) -> Self {
+        let (units, sums) = (decomposition.units, decomposition.blocks[block].row_sums());
+        let value = |(sum, &price): (&RowSum, &f64)| {
+            let is_free = price.abs() * (sum.weights.heaviest() as f64) < FREE * units.granularity;
+            -sum.penalty.clamp_price(
+                if is_free {
+                    0
+                } else {
+                    units.scaled(price).clamp(-room(sum, sums, units), room(sum, sums, units))
+                },
+                units.scale,
+            )
+        };
+        let values: Vec<i64> = sums.iter().zip(prices).map(value).collect();
+        let is_watched =
+            sums.iter().zip(&values).map(|(sum, &value)| value != 0 || sum.penalty.has_costs()).collect();
+        Multipliers { values, is_watched, pressure: LEAST_PRESSURE, is_warm: true }
     }
 
     /// The watched sums that can change, and that the table does not keep.
@@ -84,12 +105,16 @@ impl Multipliers {
         for (&index, slope) in loose.iter().zip(slopes) {
             let (sum, old) = (&sums[index], self.values[index]);
             let heaviest = sum.weights.heaviest() as f64;
-            let room = request.decomposition.units.room as f64
-                / (2.0 * heaviest * (sums.len() * sum.positions.len()) as f64);
+            let room = room(sum, sums, request.decomposition.units) as f64;
             let moved = (old as f64 + gap * slope / norm / heaviest).clamp(-room, room) as i64;
             // Crossing zero changes which end it pushes against, so it stops there first.
             self.values[index] =
                 -sum.penalty.clamp_price(if moved.signum() * old.signum() < 0 { 0 } else { -moved }, scale);
         }
     }
+}
+
+/// The largest multiplier with which a word's price still fits in the room of the units.
+fn room(sum: &RowSum, all: &[RowSum], units: Units) -> i64 {
+    units.room / (2 * sum.weights.heaviest() * (all.len() * sum.positions.len()) as i64)
 }

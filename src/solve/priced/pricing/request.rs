@@ -141,10 +141,7 @@ impl<'a> Request<'a> {
     }
 
     pub fn penalty(&self, sum: usize, total: i64) -> f64 {
-        self.sums.all[sum]
-            .penalty
-            .cost(total)
-            .map_or(f64::INFINITY, |cost| (cost * i128::from(self.scale)) as f64)
+        self.sums.all[sum].penalty.cost(total).map_or(f64::INFINITY, |cost| (cost as i64 * self.scale) as f64)
     }
 
     /// The cost of the current column's derivation within the stretch.

@@ -12,7 +12,7 @@ use super::request::{Path, Request};
 use super::table::Table;
 use crate::base::{Result, Worker};
 use crate::circuit::NEVER;
-use crate::solve::priced::decomposition::{Column, Decomposition};
+use crate::solve::priced::decomposition::{BlockId, Column, Decomposition};
 use crate::solve::priced::tuning::beam::{FIRST_ROUNDS, LEAST_PRESSURE, MOST_PRESSURE, ROUNDS};
 use crate::solve::priced::tuning::table::{GRAMMAR_BUDGET, LINEAR_BUDGET};
 
@@ -47,6 +47,10 @@ impl SumPricer {
 
     pub fn forget_prices(&mut self) {
         self.priced_spine = None;
+    }
+
+    pub fn set_multipliers(&mut self, block: BlockId, multipliers: Multipliers) {
+        self.multipliers[block] = Some(multipliers);
     }
 
     fn take_multipliers(&mut self, request: &Request) -> Multipliers {

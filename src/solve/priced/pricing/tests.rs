@@ -8,6 +8,8 @@ use crate::check::Checker;
 use crate::lower::Problem;
 use crate::model::{Model, Word};
 use crate::solve::priced::decomposition::{Build, Decomposition};
+use crate::solve::priced::tests::NO_FOLDING;
+use crate::solve::priced::tuning::build::FOLDING;
 
 const LENGTH: usize = 3;
 const ROWS: usize = 3;
@@ -25,6 +27,8 @@ fn random_model(rng: &mut fastrand::Rng) -> Model {
     let mut constraints = vec![language(&[1, 2]), language(&[3]), demand];
     let across = [
         json!({"balance": {"weights": {"a": 1}}, "weight": 2}),
+        json!({"among": {"symbols": ["a"], "min": 1, "max": 2}}),
+        json!({"linear": {"weights": {"a": 3, "b": 1}, "max": 4}, "over": 1, "every": {"length": 2, "step": 1}}),
         json!({"beside": ["b"], "on": {"rows": [3, 1]}}),
         json!({"regex": "(a a | . b[cost 1])*", "on": {"cells": [[1, 1], [3, 1], [1, 2], [3, 3]]}}),
         json!({"linear": {"weights": {"a": 2, "b": -1}, "max": 3}, "over": 1, "squared": true, "on": "all"}),
@@ -63,7 +67,9 @@ fn any_prices_are_safe() {
         let property = |guard: &Guard| {
             let (solutions, worker) = (solutions(&model, guard)?, &Worker::new(guard, seed));
             let problem = &Problem::for_pricing(&model, ROWS, guard)?;
-            let relaxed = Build { model: &model, problem, head_count: None, threads: 1 }.run(guard)?;
+            let folding = if seed % 2 == 0 { FOLDING } else { NO_FOLDING };
+            let relaxed =
+                Build { model: &model, problem, head_count: None, folding, threads: 1 }.run(guard)?;
             let decomposition = relaxed.decomposition.unwrap().presolved_root(guard)?;
             let Some(optimum) = solutions.iter().map(|(_, cost)| *cost).min() else { return Ok(()) };
             for size in [0.5, 3.0, 3.0, 1e30] {

@@ -20,15 +20,9 @@ pub(super) struct Candidate {
 
 impl Candidate {
     /// `None` if the amount is whole.
-    fn new(subject: Subject, amount: f64, decomposition: &Decomposition) -> Option<Self> {
-        let prior = match subject {
-            Subject::Cell { block, .. } if matches!(decomposition.blocks[block].role, Role::Number(_)) => {
-                PRIOR_OF_NUMBERS
-            }
-            Subject::Gates { .. } => PRIOR_OF_GATES,
-            _ => 1.0,
-        };
-        ((amount - amount.round()).abs() > 10.0 * WHOLE).then_some(Candidate { subject, amount, prior })
+    fn new(subject: Subject, amount: f64) -> Option<Self> {
+        let prior = if matches!(subject, Subject::Gates { .. }) { PRIOR_OF_GATES } else { 1.0 };
+        is_fractional(amount).then_some(Candidate { subject, amount, prior })
     }
 
     pub fn decision(&self, is_minimum: bool) -> Decision {
@@ -106,11 +100,33 @@ pub(super) fn candidates(master: &Master, worker: &Worker) -> Result<Vec<Candida
     tallies.sort_by_key(|(subject, ..)| matches!(subject, Subject::Gates { .. }));
     let mut seen = FxHashSet::default();
     let fractional = tallies.into_iter().filter_map(|(subject, amount, marks)| {
-        Candidate::new(subject, amount, decomposition).filter(|_| seen.insert(marks))
+        Candidate::new(subject, amount).filter(|_| seen.insert(marks))
     });
     let mut found: Vec<_> = fractional.collect();
     add_settled_rows(master, &mut found);
+    found.extend(master.decomposition.block_ids().filter_map(|block| at_mean(master, block)));
     Ok(if found.is_empty() { single_gates(master) } else { found })
+}
+
+/// For a number: the cell that splits its range at its mean. The others leave both sides the same mean.
+fn at_mean(master: &Master, id: BlockId) -> Option<Candidate> {
+    let block =
+        Some(&master.decomposition.blocks[id]).filter(|block| matches!(block.role, Role::Number(_)))?;
+    let own = master
+        .solution()
+        .filter(|(column, _)| column.block == id)
+        .map(|(column, amount)| (column.word.iter().sum::<usize>(), amount));
+    let mean: f64 = own.clone().map(|(value, amount)| value as f64 * amount).sum();
+    let cell = Some(mean as usize).filter(|_| is_fractional(mean))?;
+    let amount = own.filter(|&(value, _)| value > cell).map(|(_, amount)| amount).sum();
+    Some(Candidate {
+        prior: PRIOR_OF_NUMBERS,
+        ..Candidate::new(Subject::Cell { block: id, slot: block.slot(cell, 1) }, amount)?
+    })
+}
+
+fn is_fractional(amount: f64) -> bool {
+    (amount - amount.round()).abs() > 10.0 * WHOLE
 }
 
 /// Completes the amounts of ties with the rows that have one word.
@@ -130,7 +146,7 @@ fn add_settled_rows(master: &Master, found: &mut [Candidate]) {
 fn single_gates(master: &Master) -> Vec<Candidate> {
     let candidate = |((block, gate), amount): ((BlockId, usize), f64)| {
         let node = master.decomposition.blocks[block].circuit.owner(gate);
-        Candidate::new(Subject::Gates { block, node, gates: gate..gate + 1 }, amount, master.decomposition)
+        Candidate::new(Subject::Gates { block, node, gates: gate..gate + 1 }, amount)
     };
     gate_flows(master).into_iter().filter_map(candidate).collect()
 }
