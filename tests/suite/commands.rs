@@ -164,3 +164,26 @@ fn what_was_built_can_be_seen() {
     desk.sh("gramsat completions bash").exits(0).says("--time-limit");
     desk.sh("mkdir man && gramsat man man && cat man/gramsat-solve.1").exits(0).says("time\\-limit");
 }
+
+#[test]
+fn conflicts_name_rules_across_rows() {
+    let constraints = json!([
+        {"name": "mentor", "beside": ["on"], "on": {"rows": [2, 1]}},
+        {"name": "fair", "balance": {"weights": {"on": 1}}, "max": 1},
+        {"name": "one till", "demand": {"on": 1}, "max": {"on": 1}},
+    ]);
+    let clock = json!({"date": "2027-02-01", "start": "00:00", "minutes": 1440});
+    let instance = json!({"alphabet": ["on", "off"], "length": 2, "rows": 2, "clock": clock, "constraints": constraints});
+    let desk = Desk::new();
+    let run = desk.write("i.json", instance.to_string()).sh("gramsat solve i.json").exits(3);
+    run.says("\"mentor\"").says("\"fair\"").says("on needs exactly 1 at Tue 2 Feb");
+}
+
+#[test]
+fn a_constraint_that_prices_leave_out_is_named() {
+    let heavy = json!({"name": "odd weights", "linear": {"weights": {"a": 99_999_971, "b": 7}, "max": 200_000_000}, "on": "all"});
+    let instance = json!({"alphabet": ["a", "b"], "length": 3, "rows": 2, "constraints": [heavy], "minimize": [{"costs": {"b": 1}}]});
+    let run = Desk::new().write("i.json", instance.to_string()).sh("gramsat solve i.json --json").exits(0);
+    assert_eq!(run.json()["objective"], 4);
+    assert!(run.err.contains("note: \"odd weights\" is too large to price"), "{}", run.err);
+}

@@ -197,3 +197,45 @@ fn benchmark_formats() {
     assert_refused(parse(ward.replace("C,9", "Z,9").as_bytes(), "any"), &["no employee `Z`"]);
     assert_refused(parse(ward.replace("C,9", "C,14").as_bytes(), "any"), &["past the last day"]);
 }
+
+/// One day of Qu and Curtois's retail format, in which two people are needed from 09:00 to 15:00.
+fn retail_day() -> String {
+    let clock = |slot: usize| format!("{:02}:{:02}", slot / 4 % 24, slot % 4 * 15);
+    let cover = (24..120).map(|slot| {
+        let (least, most) = if (36..60).contains(&slot) { (2, 2) } else { (0, 0) };
+        format!("{},{}-{},1,{least},{most}\n", 1 + slot / 96, clock(slot), clock(slot + 1))
+    });
+    let head = "SECTION_HORIZON\n1\n\nSECTION_TASKS\n1\n\nSECTION_STAFF\n1,360,600\n2,420,600\n3,405,600\n\nSECTION_COVER\n";
+    cover.fold(head.into(), |text, line| text + &line)
+}
+
+#[test]
+fn retail_files() {
+    let day = retail_day();
+    let result = Desk::new().write("day", &day).sh("gramsat solve day --json").exits(0).json();
+    // They work 79 quarter-hours for 48 needed, and the other 31 need not overlap.
+    assert_eq!((&result["objective"], &result["rows"][0].as_array().unwrap().len()), (&json!(31), &96));
+    assert_refused(
+        parse(day.replace("09:00-09:15,1", "09:00-09:15,2").as_bytes(), "any"),
+        &["line 25", "task"],
+    );
+    assert_refused(parse(day.replace("2,420,600", "2,420").as_bytes(), "any"), &["line 9"]);
+}
+
+#[test]
+fn errors_in_rules_across_rows() {
+    let with = |constraint: Value| {
+        try_model(&json!({"alphabet": ["till", "rest"], "length": 3, "rows": 2, "constraints": [constraint]}))
+    };
+    assert_refused(with(json!({"demand": {"till": 1}, "max": {"till": [1, 2]}})), &["max.till", "length 2"]);
+    assert_refused(
+        with(json!({"among": {"symbols": ["till"], "max": 1}, "squared": true})),
+        &["squared", "no cost to square"],
+    );
+    assert_refused(with(json!({"regex": ".*", "under": 1})), &["under"]);
+    assert_refused(with(json!({"regex": ".*", "every": {"length": 2, "step": 0}})), &["every.step"]);
+    assert_refused(with(json!({"balance": {"weights": {"til": 1}}, "max": 1})), &["did you mean `till`"]);
+    assert_refused(with(json!({"not": {"beside": ["till"]}})), &["cannot stand inside"]);
+    let clock = json!({"date": "2027-02-30", "start": "06:00", "minutes": 15});
+    assert_refused(try_model(&json!({"alphabet": ["a"], "length": 1, "clock": clock})), &["clock.date"]);
+}

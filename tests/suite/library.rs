@@ -112,3 +112,18 @@ fn cadical_solves_or_names_its_feature() {
         assert!(result.unwrap_err().to_string().contains("--features cadical"));
     }
 }
+
+#[test]
+fn rules_across_rows_in_code() {
+    let model = Instance::new(&["on", "off"], 4)
+        .rows(Rows::Fixed(3))
+        .clock(Some("2027-02-01"), "00:00", 1440)
+        .require(Constraint::demand("on", &[2, 2, 2, 2]).at_most("on", &[Some(2); 4]))
+        .require(Constraint::among(&["on"], 0..=0).over(1).squared().every(2, 2))
+        .require(Constraint::beside(&["on"]).on(Scope::Rows(vec![3, 1])))
+        .require(Constraint::balance(&[("on", 1)], Some(3), 10))
+        .build()
+        .unwrap();
+    // Row 1 works every day, beside each of the others in turn: squares of 4 + 4 + 4 × 1, and a spread of 2.
+    assert_eq!(gramsat::solve(&model, &SolveOptions::default(), |_| {}).unwrap().objective, Some(12 + 20));
+}

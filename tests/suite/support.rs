@@ -55,10 +55,9 @@ pub fn root() -> &'static Path {
 
 /// A file of the public benchmarks, or `None` with a notice if they are not there.
 pub fn benchmark(name: &str) -> Option<String> {
-    let path = std::env::var_os("GRAMSAT_DATA")
-        .map_or_else(|| root().join("../shared/data"), PathBuf::from)
-        .join(name);
-    if !path.exists() {
+    let path =
+        std::env::var_os("GRAMSAT_DATA").map(|data| Path::new(&data).join(name)).filter(|path| path.exists());
+    if path.is_none() {
         // Written directly, since the test harness hides what a passing test prints.
         std::io::Write::write_all(
             &mut std::io::stderr(),
@@ -66,7 +65,7 @@ pub fn benchmark(name: &str) -> Option<String> {
         )
         .unwrap();
     }
-    path.exists().then(|| path.to_str().unwrap().to_owned())
+    path.map(|path| path.to_str().unwrap().to_owned())
 }
 
 pub struct Run {
