@@ -78,9 +78,21 @@ def verify(instance: Sequence[object], result: dict[str, Any]) -> None:
         raise RuntimeError(f"the check failed: {json.dumps(verdict)[:300]}")
 
 
-def solve(instance: Sequence[object], seconds: float, *flags: object) -> tuple[dict[str, Any], Timed]:
+def solve(
+    instance: Sequence[object], seconds: float, *flags: object, program: object = None
+) -> tuple[dict[str, Any], Timed]:
     """Solves an instance, given as a path and its flags, and checks the result."""
-    command = [gramsat(), "solve", *instance, "--json", "--quiet", "--no-explain", "--time-limit", seconds, *flags]
+    command = [
+        program or gramsat(),
+        "solve",
+        *instance,
+        "--json",
+        "--quiet",
+        "--no-explain",
+        "--time-limit",
+        seconds,
+        *flags,
+    ]
     run = timed(command, 2 * seconds + 30)
     result: dict[str, Any] = run.json()
     if run.code not in (0, 3, 4):

@@ -13,7 +13,6 @@ import highspy
 import pytest
 from common import ROOT, gramsat, timed, verify
 
-DATA = Path(os.environ.get("GRAMSAT_DATA", ROOT.parent / "shared" / "data"))
 SECONDS = 120
 SYMBOLS = ["a", "b", 'say "c"']
 
@@ -63,8 +62,8 @@ def assert_cnf_is_tight(instance, optimum, solver, folder, *flags):
 
 
 def shoe(name, employees):
-    path = DATA / "shoes" / f"shoe_{name}"
-    if not path.exists():
+    path = Path(os.environ.get("GRAMSAT_DATA", ""), "shoes", f"shoe_{name}")
+    if "GRAMSAT_DATA" not in os.environ or not path.exists():
         pytest.skip(f"shoe_{name} is absent; set GRAMSAT_DATA")
     return [path, "--employees", employees]
 

@@ -1,0 +1,91 @@
+"""The benchmarks of formulas and of plain SAT search."""
+
+from __future__ import annotations
+
+import random
+import re
+from typing import Any
+
+from bench import PUBLISHED, Bench
+from common import gramsat, heading, row, solve, timed
+
+
+def published(bench: Bench) -> None:
+    """The papers' shift table by their own method, plain SAT, with and without the GAC clauses."""
+    print(
+        heading(
+            "instance",
+            "published hours",
+            *(f"{kind} {fact}" for kind in ("GAC", "no GAC") for fact in ("hours", "seconds", "proved")),
+        )
+    )
+    for name in bench.chosen(list(PUBLISHED)):
+        employees, hours = PUBLISHED[name]
+        cells: list[object] = [name, f"{hours:g}"]
+        for flags in ([], ["--no-gac"]):
+            result, run = solve(
+                bench.shoe(name, employees),
+                bench.seconds,
+                "--method=plain",
+                "--threads=1",
+                "--solver",
+                bench.solver,
+                *flags,
+            )
+            cells += [
+                result["objective"] and f"{result['objective'] / 4:g}",
+                run.seconds,
+                "yes" if result["status"] == "optimal" else "no",
+            ]
+        print(row(cells), flush=True)
+
+
+def encoding(bench: Bench) -> None:
+    """The time, memory and size of formulas, and the time that cadical takes to read the first."""
+    draw = random.Random(1)
+
+    def one(name: str, length: int, constraints: list[Any], rows: int = 1, alphabet: str = "abc") -> list[object]:
+        instance = {"alphabet": list(alphabet), "length": length, "rows": rows, "constraints": constraints}
+        return [bench.write(name + ".json", instance)]
+
+    def automaton() -> dict[str, str]:
+        moves = "".join(f"q{state} {symbol} q{draw.randrange(200)}\n" for state in range(200) for symbol in "abc")
+        return {"automaton": "start q0\naccept " + " ".join(f"q{state}" for state in range(0, 200, 2)) + "\n" + moves}
+
+    def clue(cells: list[bool]) -> str:
+        runs = re.findall("b+", "".join("ab"[cell] for cell in cells))
+        return "a* " + " a+ ".join(f"b{{{len(run)}}}" for run in runs) + " a*"
+
+    picture = [[draw.random() < 0.5 for _ in range(50)] for _ in range(50)]
+    lines = [("rows", picture), ("columns", [list(column) for column in zip(*picture, strict=True)])]
+    nonogram = [
+        {"regex": clue(line), "on": {kind: [at + 1]}} for kind, all_lines in lines for at, line in enumerate(all_lines)
+    ]
+    right_linear = [{"grammar": "S -> a S | b T | a\nT -> a S | c T | c"}]
+    cases = {
+        "shoe_10_1, 20 employees": bench.shoe("10_1", 20),
+        "shoe_10_1, 200 employees": bench.shoe("10_1", 200),
+        **{f"right-linear, length {n}": one(f"linear{n}", n, right_linear) for n in (100, 1000, 10000, 100000)},
+        **{
+            f"`a* (b|c)* c (b|c){{{k}}} a*`, length 200": one(
+                f"nfa{k}", 200, [{"regex": f"a* (b|c)* c (b|c){{{k}}} a*"}]
+            )
+            for k in (15, 30, 60)
+        },
+        "nonogram, 50 by 50": one("grid", 50, nonogram, 50, "ab"),
+        "ten automata of 200 states, length 100": one("ten", 100, [automaton() for _ in range(10)]),
+    }
+    print(heading("model", "variables", "clauses", "seconds", "MB", "cadical reads it in"))
+    for index, (name, instance) in enumerate(cases.items()):
+        formula = bench.scratch / "formula.cnf"
+        run = timed([gramsat(), "encode", *instance, "-o", formula])
+        if run.code:
+            raise RuntimeError(run.err)
+        with formula.open() as text:
+            sizes = next(line for line in text if line.startswith("p cnf")).split()[2:]
+        read = (
+            re.search(r"parsed \d+ clauses in ([\d.]+) seconds", timed(["cadical", "-c", "0", formula]).out)
+            if index == 0
+            else None
+        )
+        print(row([name, *sizes, run.seconds, round(run.megabytes), read and read[1]]), flush=True)
