@@ -102,10 +102,12 @@ impl Circuit {
             for group in gates.chunk_by(|(a, _), (b, _)| a.right == b.right && may_join(*a)) {
                 firsts.extend(group.iter().map(|(gate, cost)| only(copies[gate.left as usize].plus(*cost))));
                 choices.extend(
-                    builder.any(&mut firsts)?.map(|first| both(first, copies[group[0].0.right as usize])),
+                    builder
+                        .any_above_least(&mut firsts)?
+                        .map(|first| both(first, copies[group[0].0.right as usize])),
                 );
             }
-            copies.extend(builder.any(&mut choices)?);
+            copies.extend(builder.any_above_least(&mut choices)?);
         }
         Ok(builder.finish(self.root.map(|root| copies[root.node as usize].plus(root.cost))))
     }

@@ -246,6 +246,9 @@ impl RowBlocks<'_> {
         // Rows that share a grammar's circuit share its spine too, and only mask their own domains.
         let is_own = is_linear || has_folded || product.sums.is_empty();
         product.circuit = circuit.filter(|_| is_own).map_or(product.circuit, Arc::new);
+        if is_linear && !product.sums.is_empty() {
+            product.circuit = Arc::new(product.circuit.factored(guard)?);
+        }
         Ok(product)
     }
 }
