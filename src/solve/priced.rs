@@ -19,14 +19,14 @@ mod prover;
 #[cfg(test)]
 mod tests;
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, OnceLock};
 
 use self::context::Context;
 use self::decomposition::{Build, Decomposition, Relaxed};
 use self::heuristics::Scheduler;
-use self::prover::{Impasse, Prover};
+use self::prover::{Impasse, Prover, Turn};
 use super::bounds::{Bounds, Goal};
 use crate::base::{Error, Guard, Result, Worker};
 use crate::lower::Problem;
@@ -91,9 +91,12 @@ fn run_thread(context: &Context, thread: usize, guard: &Guard) -> Result<()> {
     let seed = options.seed.wrapping_mul(0x9e37_79b9_7f4a_7c15).wrapping_add(2 * thread as u64);
     let (worker, helper) = (Worker::new(guard, seed), Worker::new(guard, seed.wrapping_add(1)));
     let scheduler = RefCell::new(Scheduler::new(context, &helper));
-    let head_start = if options.threads > 1 { tuning::proof::FIRST_EFFORT } else { 0 };
-    let share_time = &|| {
-        while helper.work() + head_start < worker.work() {
+    let head_start = Cell::new(if options.threads > 1 { tuning::proof::FIRST_EFFORT } else { 0 });
+    let share_time = &|turn| {
+        if turn == Turn::Urgent && options.threads > 1 {
+            head_start.set(head_start.get().max(worker.work().saturating_sub(helper.work())));
+        }
+        while helper.work() + head_start.get() < worker.work() {
             scheduler.borrow_mut().episode()?;
         }
         Ok(())

@@ -2,9 +2,10 @@
 
 use std::sync::{Arc, Mutex, OnceLock};
 
-use super::decomposition::{Column, Decomposition, Roster};
+use super::decomposition::{Column, Decomposition, Role, Roster};
 use crate::base::{Guard, Result};
 use crate::lower::Problem;
+use crate::model::Word;
 use crate::solve::bounds::{Bounds, lock};
 
 pub(super) struct Context<'a> {
@@ -30,6 +31,19 @@ impl Context<'_> {
         self.relaxed.get().map_or(&[], |(columns, _)| columns)
     }
 
+    /// Writes the copies' words into their cells, since a row that was merged into one has no column of its own.
+    fn add_merged_rows(&self, decomposition: &Decomposition, roster: &[Arc<Column>], rows: &mut Vec<Word>) {
+        let length = self.problem.length;
+        for column in roster {
+            let Role::Copy(cells) = &decomposition.blocks[column.block].role else { continue };
+            for (&cell, &symbol) in cells.iter().zip(&column.word) {
+                rows.resize(rows.len().max(cell / length + 1), vec![]);
+                rows[cell / length].resize(length, 0);
+                rows[cell / length][cell % length] = symbol;
+            }
+        }
+    }
+
     /// Offers a solution of a decomposition that has all the rows.
     pub fn offer(&self, decomposition: &Decomposition, roster: &[Arc<Column>], guard: &Guard) -> Result<()> {
         // Like rows go in the order of their words, which shows a day's shifts by their start.
@@ -41,6 +55,7 @@ impl Context<'_> {
         of_rows.sort_by(|a, b| a.word.cmp(&b.word));
         let mut rows = vec![];
         decomposition.place(&of_rows, &mut rows);
+        self.add_merged_rows(decomposition, roster, &mut rows);
         if self.is_exact {
             self.bounds.offer(&rows, guard)
         } else {

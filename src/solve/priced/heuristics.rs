@@ -11,8 +11,8 @@ mod working;
 use self::working::Working;
 use super::context::Context;
 use super::tuning::scheduler::{
-    DIVE_DISCOUNT, EPISODE_OVERHEAD, FIRST_PART, FIRST_SWEEPS, LEAST_SHARE, MOST_FOR_A_PART, MOST_SWEEPS,
-    OVERRUN, ROUNDING_DELAY,
+    DIVE_DISCOUNT, EPISODE_OVERHEAD, FEWEST_SWEEPS, FIRST_PART, FIRST_SWEEPS, LEAST_SHARE, MOST_FOR_A_PART,
+    MOST_SWEEPS, OVERRUN, ROUNDING_DELAY, SLOW_SWEEP,
 };
 use crate::base::{Result, Worker};
 
@@ -53,8 +53,9 @@ pub(super) struct Scheduler<'a> {
 impl<'a> Scheduler<'a> {
     pub fn new(context: &'a Context<'a>, worker: &'a Worker<'a>) -> Self {
         let share = (FIRST_PART / context.decomposition.ties.len().max(1) as f64).min(0.5);
+        let sweeps = if context.decomposition.size() > SLOW_SWEEP { FEWEST_SWEEPS } else { FIRST_SWEEPS };
         let mut moves =
-            vec![(Move::Anneal, FIRST_SWEEPS), (Move::Dive, 1.0), (Move::Rows, share), (Move::Window, share)];
+            vec![(Move::Anneal, sweeps), (Move::Dive, 1.0), (Move::Rows, share), (Move::Window, share)];
         moves.extend(sat::is_of_use(context).then_some((Move::Sat, share)));
         let records = moves
             .into_iter()

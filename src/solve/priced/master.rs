@@ -17,7 +17,7 @@ pub(super) use descent::{Descent, Manner};
 pub(super) use first_order::FirstOrder;
 pub(super) use smoothing::Smoothing;
 
-use super::decomposition::{BlockId, Column, Decomposition, Roster};
+use super::decomposition::{Block, BlockId, Column, Decomposition, Roster};
 use super::pricing::{DualBound, Pricer};
 use super::tuning::beam::{NARROW, WIDE};
 use super::tuning::master::{
@@ -68,6 +68,9 @@ struct Layout<'a> {
     /// The ties' duals are kept within `radius` price units of `centre`.
     centre: Vec<f64>,
     radius: f64,
+    /// By block: about the largest price of a word, either way. The box on its row count must hold that, or the
+    /// program would be unbounded.
+    dearest: Vec<f64>,
 }
 
 impl Layout<'_> {
@@ -77,9 +80,10 @@ impl Layout<'_> {
 
     fn dual_box(&self, row: usize) -> (f64, f64) {
         let (radius, decomposition) = (self.radius * self.price_unit, self.decomposition);
+        let for_a_row = (radius + decomposition.units.largest / self.unit) * decomposition.length() as f64;
         match decomposition.ties.get(row) {
             Some(tie) => (self.centre[row], radius / tie.weight as f64),
-            None => (0.0, (radius + decomposition.units.largest / self.unit) * decomposition.length() as f64),
+            None => (0.0, for_a_row + self.dearest.get(row - decomposition.ties.len()).unwrap_or(&0.0)),
         }
     }
 
@@ -93,6 +97,17 @@ impl Layout<'_> {
             ties.chain([own]).chain(decided).map(|(row, entry)| (row, entry as f64)).collect(),
         )
     }
+}
+
+fn largest_price(block: &Block, prices: &[f64]) -> f64 {
+    let of_slot = |slot| {
+        let earned = block.links.of(slot).iter().map(|link| prices[link.tie] * f64::from(link.coefficient));
+        (block.costs[slot] as f64 - earned.sum::<f64>()).abs()
+    };
+    let at = |position| {
+        block.domains.of(position).map(|symbol| of_slot(block.slot(position, symbol))).fold(0.0, f64::max)
+    };
+    (0..block.length()).map(at).sum()
 }
 
 pub(super) struct Master<'a> {
@@ -122,6 +137,7 @@ impl<'a> Master<'a> {
             price_unit: decomposition.price_unit() / unit,
             centre,
             radius: FIRST_BOX,
+            dearest: decomposition.blocks.iter().map(|block| largest_price(block, prices) / unit).collect(),
         };
         let row_count = if decomposition.head_count.is_some() { Curve::at_most } else { Curve::exactly };
         let ties = decomposition.ties.iter().map(|tie| tie.penalty.curve(tie.fixed, unit));
@@ -334,9 +350,8 @@ impl<'a> Master<'a> {
     fn add_near_columns(&mut self, block: BlockId, gain: f64, worker: &Worker) -> Result<()> {
         let decomposition = self.decomposition;
         let slack = (gain * decomposition.units.scale as f64 / 2.0).min(1e15) as i64;
-        for _ in (0..EXTRA_COLUMNS / decomposition.blocks.len())
-            .filter(|_| decomposition.blocks[block].sums.is_none())
-        {
+        let count = EXTRA_COLUMNS / decomposition.blocks.len();
+        for _ in (0..count).filter(|_| decomposition.blocks[block].sums.is_none()) {
             worker.spend(40 * decomposition.blocks[block].length())?;
             self.add_if_improving(self.pricer.sample(block, slack, worker));
         }

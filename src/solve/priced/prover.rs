@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::sync::Arc;
 
 use super::context::Context;
-use super::decomposition::{Column, Decomposition, Role};
+use super::decomposition::{Column, Decomposition};
 use super::master::{FirstOrder, Master};
 use super::pricing::{DualBound, Pricer};
 use super::tree::{Client, Ending, Pseudocosts, Tree};
@@ -22,10 +22,19 @@ use crate::solve::tightening::{self, Tightening};
 pub(super) struct Prover<'a> {
     context: &'a Context<'a>,
     /// Lets the heuristics on the same thread catch up.
-    share_time: &'a dyn Fn() -> Result<()>,
+    share_time: &'a dyn Fn(Turn) -> Result<()>,
     worker: &'a Worker<'a>,
     /// The estimate and the work at the last report on the relaxation.
     last_report: Cell<(f64, u64)>,
+}
+
+/// How the prover's last work counts, where its thread also runs heuristics.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Turn {
+    /// They get as much.
+    Shared,
+    /// It brought better prices, which they need too. They get nothing for it if they have another thread.
+    Urgent,
 }
 
 /// Why the prover ended without a proof.
@@ -62,7 +71,7 @@ impl Pace {
 impl<'a> Prover<'a> {
     pub fn new(
         context: &'a Context<'a>,
-        share_time: &'a dyn Fn() -> Result<()>,
+        share_time: &'a dyn Fn(Turn) -> Result<()>,
         worker: &'a Worker<'a>,
     ) -> Self {
         Prover { context, share_time, worker, last_report: Cell::new((f64::NEG_INFINITY, 0)) }
@@ -88,16 +97,22 @@ impl<'a> Prover<'a> {
         }
     }
 
+    /// Reports a step of the relaxation. Work that raised no bound is charged extra.
     fn publish(&self, best: &DualBound) -> Result<()> {
-        let (before, since) = self.last_report.replace((best.estimate, self.worker.work()));
-        if best.estimate <= before && self.worker.work() > FIRST_EFFORT {
+        let (before, since) = self.last_report.get();
+        let is_idle = best.estimate <= before;
+        if is_idle && self.worker.work() > FIRST_EFFORT {
             self.worker.spend((IDLE_SURCHARGE * (self.worker.work() - since)) as usize)?;
-            self.last_report.set((before, self.worker.work()));
         }
+        self.announce(best, if is_idle { Turn::Shared } else { Turn::Urgent })
+    }
+
+    fn announce(&self, best: &DualBound, turn: Turn) -> Result<()> {
+        self.last_report.set((best.estimate, self.worker.work()));
         self.context.bounds.raise_bound(best.bound);
         *lock(&self.context.prices) = best.prices[..self.context.decomposition.ties.len()].to_vec();
         self.worker.guard.poll()?;
-        (self.share_time)()
+        (self.share_time)(turn)
     }
 
     /// Solves the linear relaxation, or comes as near as it can. Returns the best prices.
@@ -107,14 +122,16 @@ impl<'a> Prover<'a> {
         if !decomposition.fits_simplex() {
             return Ok(best.prices);
         }
+        let start = worker.work();
         let mut master = Master::new(decomposition, recent.into(), &best.prices, worker)?;
         // These prices prune every target, so they are worth finding exactly.
         master.patience = usize::MAX;
         let best =
             master.solve(best, || bounds.cutoff(), |best| self.publish(best).map(|()| true), worker)?;
         self.publish(&best)?;
-        relaxed
-            .get_or_init(|| (master.solution().map(|(column, _)| column.clone()).collect(), worker.work()));
+        relaxed.get_or_init(|| {
+            (master.solution().map(|(column, _)| column.clone()).collect(), worker.work() - start)
+        });
         Ok(best.prices)
     }
 
@@ -129,9 +146,9 @@ impl<'a> Prover<'a> {
         if first_order.can_smooth() {
             let report = |smoothed: &FirstOrder| {
                 lock(&self.context.sum_prices).clone_from(&smoothed.sum_prices);
-                self.publish(&smoothed.best)
+                self.announce(&smoothed.best, Turn::Urgent)
             };
-            first_order.smooth(report, self.share_time, worker)?;
+            first_order.smooth(report, &|| (self.share_time)(Turn::Urgent), worker)?;
         }
         // Before a simplex, the descent's job is to find columns. Without one it goes on while it finds prices.
         let steps = if decomposition.fits_simplex() {
@@ -170,7 +187,9 @@ impl Attempt<'_> {
             (self.until.saturating_sub(self.prover.worker.work()), decomposition.head_count.is_some());
         let ending = match () {
             () if pruned.is_infeasible => Ending::Complete,
-            () if *is_exact && pruned.fits_simplex() => self.branch(pruned, prices, pseudocosts)?,
+            () if *is_exact && pruned.fits_simplex() => {
+                self.branch(&pruned.clone().with_rows_merged(self.prover.worker)?, prices, pseudocosts)?
+            }
             () if is_counting => return Ok(Some(Impasse::TooLarge)),
             () => Ending::Stuck,
         };
@@ -179,9 +198,7 @@ impl Attempt<'_> {
             Ending::Stuck if is_counting => return Ok(Some(Impasse::NeedsSat)),
             Ending::Stuck if !self.try_sat(pruned, effort)? => return Ok(Some(Impasse::TooLarge)),
             // Languages across rows can make a puzzle, which clause learning is the better at.
-            Ending::Interrupted
-                if decomposition.blocks.iter().any(|block| matches!(block.role, Role::Copy(_))) =>
-            {
+            Ending::Interrupted if decomposition.has_copies() && bounds.best().is_none() => {
                 _ = self.try_sat(pruned, effort)?
             }
             Ending::Stuck | Ending::Interrupted => {}
@@ -196,17 +213,21 @@ impl Attempt<'_> {
         pseudocosts: &mut Pseudocosts,
     ) -> Result<Ending> {
         let (context, worker) = (self.prover.context, self.prover.worker);
+        if pruned.is_infeasible {
+            return Ok(Ending::Complete);
+        }
         let relaxed = context.decomposition.by_row(context.relaxed_columns().iter());
-        let columns =
+        let mut columns =
             Pricer::new(pruned).parse_rows(relaxed.iter().map(|(row, word)| (*row, word)), worker)?;
-        let prices = pruned.projected_prices(prices);
-        let mut master = Master::new(pruned, columns, &prices, worker)?;
+        let mut first_order = FirstOrder::new(pruned, pruned.projected_prices(prices), worker)?;
+        // Merged with their rows, copies no longer have the relaxation that was solved.
+        if pruned.has_copies() && !pruned.has_sums() {
+            first_order.smooth(|_| Ok(()), &|| Ok(()), worker)?;
+            columns.extend(first_order.recent);
+        }
+        let mut master = Master::new(pruned, columns, &first_order.best.prices, worker)?;
         pseudocosts.keep_cells();
-        Tree { master: &mut master, pseudocosts, probes: PROBES }.search(
-            DualBound::unknown(prices),
-            self,
-            worker,
-        )
+        Tree { master: &mut master, pseudocosts, probes: PROBES }.search(first_order.best, self, worker)
     }
 
     /// Hands the problem to the SAT solver, within the pruned domains. Returns false if it is too large for that.
@@ -233,7 +254,7 @@ impl Attempt<'_> {
             )?;
         }
         worker.spend(if bounds.bound() <= self.target { effort as usize / 8 } else { 0 })?;
-        (self.prover.share_time)().map(|()| true)
+        (self.prover.share_time)(Turn::Shared).map(|()| true)
     }
 }
 
@@ -261,6 +282,6 @@ impl Client for Attempt<'_> {
 
     fn proceed(&self) -> Result<bool> {
         self.prover.worker.guard.poll()?;
-        (self.prover.share_time)().map(|()| self.prover.worker.work() < self.until)
+        (self.prover.share_time)(Turn::Shared).map(|()| self.prover.worker.work() < self.until)
     }
 }

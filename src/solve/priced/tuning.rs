@@ -20,6 +20,8 @@ pub(super) mod build {
         Folding { sums: 60_000, windows: 150_000, counters: 300_000, grammars: 100_000 };
     /// The most gates for a language across rows. Each round of pricing sweeps them all.
     pub const COPY_BUDGET: usize = 1_000_000;
+    /// And for one that is merged with its rows. The tree sweeps those some dozen times at each node.
+    pub const MERGE_BUDGET: usize = 100_000;
     /// The most values for a number in unary, and the most breaks in a squared penalty.
     pub const MOST_STEPS: usize = 5000;
     /// A larger coefficient leaves too few digits for its price.
@@ -107,6 +109,9 @@ pub(super) mod descent {
     pub const FIRST_WORD_TRIES: usize = 12;
     /// How often a row that overshoots may try again with more inertia. Each try costs a sweep.
     pub const RETRIES: usize = 2;
+    /// How much stiffer a tie gets for each sweep of repair that leaves it broken, and in all.
+    pub const STIFFENING: f64 = 3.0;
+    pub const MOST_STIFFENING: f64 = 1000.0;
 }
 
 pub(super) mod first_order {
@@ -115,6 +120,8 @@ pub(super) mod first_order {
     pub const COLD: f64 = 0.02;
     /// The most gates to smooth where rows have sums. Each takes 8 bytes, and some hundred sweeps.
     pub const MOST_TO_SMOOTH: usize = 60_000_000;
+    /// And the fewest ties. With fewer, column generation is done before smoothing would be.
+    pub const FEWEST_TO_SMOOTH: usize = 300;
     /// A loose descent with fast prices is the better at finding prices.
     pub const FIRST_STIFFNESS: f64 = 0.03;
     pub const RATE: f64 = 1.0;
@@ -139,6 +146,9 @@ pub(super) mod scheduler {
     /// Annealing starts short, for a first roster soon, and grows to where the other moves would wait too long.
     pub const FIRST_SWEEPS: f64 = 10.0;
     pub const MOST_SWEEPS: f64 = 3000.0;
+    /// With so many gates a sweep takes a good part of a second, and the first annealing is shorter still.
+    pub const SLOW_SWEEP: usize = 20_000_000;
+    pub const FEWEST_SWEEPS: f64 = 3.0;
     /// About how many ties the first parts have. Branch and price solves those at once.
     pub const FIRST_PART: f64 = 60.0;
     /// The share of the work that a move gets without any yield, beside 1 more for the best yield.
@@ -146,7 +156,7 @@ pub(super) mod scheduler {
     /// A fresh dive seldom beats a polished roster, but it is what finds the optimum, so its work counts less.
     pub const DIVE_DISCOUNT: f64 = 0.4;
     /// With sums, a fresh dive costs about this many linear relaxations, so the other moves get as much work first.
-    pub const ROUNDING_DELAY: u64 = 4;
+    pub const ROUNDING_DELAY: u64 = 1;
     /// The most work for one part. One that takes longer is called off, and the next is smaller by this factor.
     pub const MOST_FOR_A_PART: u64 = 200_000_000;
     pub const OVERRUN: f64 = 0.7;
@@ -163,6 +173,9 @@ pub(super) mod anneal {
     pub const REPAIR_RATE: f64 = 0.6;
     /// The sweeps at its end that may go on making the roster legal.
     pub const REPAIR_SWEEPS: usize = 30;
+    /// How much stiffer each of those is while there is no solution at all, and all of them together.
+    pub const HASTE: f64 = 4.0;
+    pub const MOST_HASTE: f64 = 64.0;
     /// A longer row with sums changes a part at a time. Whole rows find better rosters, but their table grows with
     /// the square of the length.
     pub const LONGEST_WINDOW: usize = 3000;

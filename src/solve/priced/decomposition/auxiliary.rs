@@ -85,6 +85,10 @@ impl Block {
 }
 
 impl Decomposition {
+    pub fn has_copies(&self) -> bool {
+        self.blocks.iter().any(|block| matches!(block.role, Role::Copy(_)))
+    }
+
     /// The rows of the matrix, and after them the words of the auxiliary blocks.
     pub fn completed(&self, rows: &[Word]) -> Vec<Word> {
         let length = self.length();

@@ -6,7 +6,9 @@ use crate::base::Result;
 use crate::solve::bounds::lock;
 use crate::solve::priced::decomposition::Roster;
 use crate::solve::priced::master::{Descent, Manner};
-use crate::solve::priced::tuning::anneal::{LONGEST_WINDOW, LOOSE, RATE, REPAIR_RATE, REPAIR_SWEEPS, STIFF};
+use crate::solve::priced::tuning::anneal::{
+    HASTE, LONGEST_WINDOW, LOOSE, MOST_HASTE, RATE, REPAIR_RATE, REPAIR_SWEEPS, STIFF,
+};
 
 /// The best roster that has gone by, by some measure.
 struct Kept {
@@ -38,6 +40,13 @@ pub(super) fn run(working: &mut Working, sweeps: usize) -> Result<()> {
     let (mut best, mut best_legal) = (Kept::NOTHING, Kept::NOTHING);
     for sweep in 0..sweeps + REPAIR_SWEEPS {
         let stiffness = first * (last / first).powf((sweep as f64 / (sweeps - 1) as f64).min(1.0));
+        // With no solution yet, any will do, whatever it costs.
+        let haste =
+            if working.context.bounds.best().is_none() { (sweep + 1).saturating_sub(sweeps) } else { 0 };
+        let stiffness = stiffness * HASTE.powi(haste as i32).min(MOST_HASTE);
+        if sweep >= sweeps {
+            descent.stiffen_broken();
+        }
         let rate = if sweep < sweeps { RATE } else { REPAIR_RATE };
         descent.sweep(Manner { stiffness, rate, window }, worker, |descent, _| {
             if let Some((cost, violation)) = descent.standing() {

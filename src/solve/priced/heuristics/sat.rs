@@ -4,14 +4,12 @@
 use super::working::Working;
 use crate::base::Result;
 use crate::solve::priced::context::Context;
-use crate::solve::priced::decomposition::Role;
 use crate::solve::priced::tuning::proof::{MOST_FOR_SAT, WORK_PER_CONFLICT};
 use crate::solve::repair;
 
 pub(super) fn is_of_use(context: &Context) -> bool {
-    let has_copies = context.decomposition.blocks.iter().any(|block| matches!(block.role, Role::Copy(_)));
     context.decomposition.has_costs
-        && (has_copies || !context.is_exact)
+        && (context.decomposition.has_copies() || !context.is_exact)
         && context.problem.size() <= MOST_FOR_SAT
 }
 

@@ -11,7 +11,7 @@ use crate::circuit::DEAD;
 use crate::solve::priced::decomposition::{Block, BlockId, Column, Decomposition, Role, Roster, TieId};
 use crate::solve::priced::pricing::Pricer;
 use crate::solve::priced::tuning::beam::NARROW;
-use crate::solve::priced::tuning::descent::{FIRST_WORD_TRIES, NOISE, RETRIES};
+use crate::solve::priced::tuning::descent::{FIRST_WORD_TRIES, MOST_STIFFENING, NOISE, RETRIES, STIFFENING};
 
 #[derive(Clone, Copy)]
 pub(in crate::solve::priced) struct Manner {
@@ -100,6 +100,17 @@ impl<'a> Descent<'a> {
     /// Once every row has a word: the cost, and how far the ties are broken.
     pub fn standing(&self) -> Option<(i128, i64)> {
         (self.unplaced == 0).then_some((self.cost, self.violation))
+    }
+
+    /// Makes each broken tie stiffer, so that a few stubborn ones outweigh all that stands in their way.
+    pub fn stiffen_broken(&mut self) {
+        for ((tie, activity), give) in
+            self.decomposition.ties.iter().zip(&self.activities).zip(&mut self.give)
+        {
+            if tie.penalty.nearest(tie.fixed + activity).1 > 0 {
+                *give = (*give * STIFFENING).min(MOST_STIFFENING);
+            }
+        }
     }
 
     fn assign(&mut self, row: usize, new: Option<Arc<Column>>) {

@@ -11,7 +11,9 @@ use super::smoothing::Smoothing;
 use crate::base::{Result, Worker};
 use crate::solve::priced::decomposition::{Column, Decomposition, Tie};
 use crate::solve::priced::pricing::{DualBound, Pricer};
-use crate::solve::priced::tuning::first_order::{COLD, FIRST_STIFFNESS, HOT, MOST_TO_SMOOTH, RATE};
+use crate::solve::priced::tuning::first_order::{
+    COLD, FEWEST_TO_SMOOTH, FIRST_STIFFNESS, HOT, MOST_TO_SMOOTH, RATE,
+};
 
 pub(in crate::solve::priced) struct FirstOrder<'a> {
     decomposition: &'a Decomposition,
@@ -82,11 +84,12 @@ impl<'a> FirstOrder<'a> {
         costs.get(low).map_or(Ok(()), |&price| estimate(price).map(drop))
     }
 
-    /// Whether the circuits are small enough for [`FirstOrder::smooth`].
+    /// Whether [`FirstOrder::smooth`] is worth its sweeps.
     pub fn can_smooth(&self) -> bool {
         let decomposition = self.decomposition;
-        !decomposition.has_sums()
-            || (decomposition.size() <= MOST_TO_SMOOTH && decomposition.head_count.is_none())
+        let is_of_a_size =
+            decomposition.ties.len() >= FEWEST_TO_SMOOTH && decomposition.size() <= MOST_TO_SMOOTH;
+        !decomposition.has_sums() || (is_of_a_size && decomposition.head_count.is_none())
     }
 
     /// Cools the smoothed dual. `report` hears of each temperature, and `pause` of each step.

@@ -117,7 +117,10 @@ fn at_mean(master: &Master, id: BlockId) -> Option<Candidate> {
         .filter(|(column, _)| column.block == id)
         .map(|(column, amount)| (column.word.iter().sum::<usize>(), amount));
     let mean: f64 = own.clone().map(|(value, amount)| value as f64 * amount).sum();
-    let cell = Some(mean as usize).filter(|_| is_fractional(mean))?;
+    // With convex costs, a mixture whose mean is whole is no cheaper than that number itself.
+    let is_convex = (0..block.length()).map(|at| block.costs[block.slot(at, 1)]).is_sorted();
+    let cell = Some((mean + WHOLE) as usize)
+        .filter(|&cell| cell < block.length() && (is_fractional(mean) || !is_convex))?;
     let amount = own.filter(|&(value, _)| value > cell).map(|(_, amount)| amount).sum();
     Some(Candidate {
         prior: PRIOR_OF_NUMBERS,
