@@ -33,14 +33,15 @@ pub(super) fn write_cnf(job: &Job, out: &mut impl Write) -> Result<()> {
     let formula = job.formula(job.encoding())?;
     writeln!(out, "c t pmc")?;
     comments::write_variables(job, &formula, "c", out)?;
-    writeln!(out, "p cnf {} {}", formula.variables, formula.clause_count)?;
-    // Model counters project on the cells, since a word may have many derivations.
+    // Model counters project on the cells, since a word may have many derivations. Sat4j takes no comment
+    // after the header.
     write_clauses(
         out,
         "c p show ",
         [(1..formula.truth).collect::<Vec<_>>().as_slice()].into_iter(),
         job.guard,
     )?;
+    writeln!(out, "p cnf {} {}", formula.variables, formula.clause_count)?;
     write_clauses(out, "", formula.clauses(), job.guard)
 }
 

@@ -90,7 +90,8 @@ impl Sat for Command {
         let read = |name| {
             std::fs::read(folder.path().join(name)).map(|bytes| String::from_utf8_lossy(&bytes).into_owned())
         };
-        if !matches!(status.code(), Some(0 | 10 | 20)) {
+        // clasp adds 20 to 10 when its search for more models is over.
+        if !matches!(status.code(), Some(0 | 10 | 20 | 30)) {
             let last_words =
                 read("stderr")?.lines().rfind(|line| !line.trim().is_empty()).map(|line| format!(": {line}"));
             let how = if status.code() == Some(124) { "timed out" } else { "crashed" };
@@ -101,7 +102,7 @@ impl Sat for Command {
         let reply = reply.map_err(|error| self.failure(format_args!("gave no usable answer: {error}")))?;
         match (reply.claim, reply.values, status.code()) {
             (Claim::Unsatisfiable, _, Some(0 | 20)) => Ok(Answer::Unsatisfiable),
-            (Claim::Satisfiable | Claim::Optimum, Some(values), Some(0 | 10)) => {
+            (Claim::Satisfiable | Claim::Optimum, Some(values), Some(0 | 10 | 30)) => {
                 let holds = |lit: &Lit| values[lit.unsigned_abs() as usize] == (*lit > 0);
                 match formula.clauses().position(|clause| !clause.iter().any(holds)) {
                     Some(index) => {
