@@ -86,6 +86,15 @@ impl Default for EncodeOptions {
 /// # Ok::<(), gramsat::Error>(())
 /// ```
 pub fn encode(model: &Model, options: &EncodeOptions, out: impl Write + Send) -> Result<()> {
+    encode_with_warnings(model, options, out).map(drop)
+}
+
+/// Like [`encode`]. It also returns what may keep a solver from reading the formula.
+pub fn encode_with_warnings(
+    model: &Model,
+    options: &EncodeOptions,
+    out: impl Write + Send,
+) -> Result<Vec<String>> {
     let rows = model.fixed_rows("a formula")?;
     if options.bound.is_some() && !model.has_objective {
         return Err(Error::Unsupported("--bound limits the objective, and this instance has none".into()));
@@ -93,14 +102,16 @@ pub fn encode(model: &Model, options: &EncodeOptions, out: impl Write + Send) ->
     Guard::run(&model.limits, &options.stop, |guard| {
         let job = Job { model, options, problem: &Problem::new(model, rows, guard)?, guard };
         let mut out = BufWriter::with_capacity(1 << 16, out);
+        let mut warnings = vec![];
         match options.format {
             Format::Dimacs => dimacs::write_cnf(&job, &mut out)?,
             Format::Wcnf => dimacs::write_wcnf(&job, &mut out)?,
-            Format::Opb => opb::write(&job, &mut out)?,
+            Format::Opb => warnings.extend(opb::write(&job, &mut out)?),
             Format::Lp => lp::write(&job, &mut out)?,
             Format::Asp => asp::write(&job, &mut out)?,
         }
-        Ok(out.flush()?)
+        out.flush()?;
+        Ok(warnings)
     })
 }
 

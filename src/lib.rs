@@ -55,8 +55,8 @@ pub use analyse::{CellDomains, Parser, count, filter};
 pub use base::{Error, InputError, Limit, Limits, Result, Stop};
 pub use check::{Verdict, Violation, check};
 pub use export::{
-    ConstraintSize, Decoded, EncodeOptions, Format, Graph, Objective, add_clauses, decode, encode, inspect,
-    write_dot,
+    ConstraintSize, Decoded, EncodeOptions, Format, Graph, Objective, add_clauses, decode, encode,
+    encode_with_warnings, inspect, write_dot,
 };
 pub use input::{Constraint, Instance, ReadOptions, parse, read, read_solution};
 pub use model::{Model, Outcome, Rows, Scope, Status};

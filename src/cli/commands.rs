@@ -13,7 +13,7 @@ use super::args::{
 };
 use super::input::{about, load};
 use super::output::{self, Destination, plain_rows, plain_symbols, print};
-use super::{Exit, UsageError};
+use super::{Exit, UsageError, say};
 
 /// More faults than this in one roster are counted, not listed.
 const MOST_VIOLATIONS: usize = 50;
@@ -42,8 +42,11 @@ pub fn encode(args: EncodeArgs) -> Result<Exit> {
     };
     output::handle_interrupts(None);
     let model = load(&args.input)?;
-    let written =
-        Destination::new(args.output.as_deref(), &model)?.write(|out| gramsat::encode(&model, &options, out));
+    let written = Destination::new(args.output.as_deref(), &model)?.write(|out| {
+        let warnings = gramsat::encode_with_warnings(&model, &options, out)?;
+        warnings.iter().for_each(|warning| say(format_args!("warning: {warning}")));
+        Ok(())
+    });
     written
         .map(|()| Exit::Done)
         .map_err(|error| error.downcast().map_or_else(|other| other, about(&args.input)))

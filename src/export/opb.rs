@@ -50,7 +50,8 @@ fn write_terms(terms: &[(Lit, i64)], out: &mut impl Write) -> std::io::Result<()
     })
 }
 
-pub(super) fn write(job: &Job, out: &mut impl Write) -> Result<()> {
+/// Returns a warning if some number is too large for solvers that count in 32 bits.
+pub(super) fn write(job: &Job, out: &mut impl Write) -> Result<Option<String>> {
     let formula = job.formula(job.encoding())?;
     let objective = job.model.has_objective.then(|| formula.objective_terms());
     write!(
@@ -73,14 +74,18 @@ pub(super) fn write(job: &Job, out: &mut impl Write) -> Result<()> {
     }
     writeln!(out)?;
     comments::write_variables(job, &formula, "*", out)?;
-    if let Some(terms) = objective {
+    if let Some(terms) = &objective {
         write!(out, "min: ")?;
-        write_terms(&terms, out)?;
+        write_terms(terms, out)?;
         writeln!(out, ";")?;
     }
     formula.for_each_inequality(|terms, min| {
         job.guard.tick()?;
         write_terms(terms, out)?;
         Ok(writeln!(out, ">= {min} ;")?)
-    })
+    })?;
+    let terms = objective.iter().chain(formula.linear.iter().map(|linear| &linear.terms)).flatten();
+    let mut numbers = terms.map(|term| term.1).chain(formula.linear.iter().map(|linear| linear.min));
+    let wide = numbers.find(|&number| i32::try_from(number).is_err());
+    Ok(wide.map(|number| format!("{number} is past 32 bits, so clasp and some other solvers will reject the formula; scale the costs down")))
 }
