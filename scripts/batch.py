@@ -45,13 +45,19 @@ def plan(args: argparse.Namespace) -> list[Task]:
     return tasks
 
 
+def extension(flags: list[str]) -> str:
+    words = [part for flag in flags for part in flag.split("=", 1)]
+    name = words[words.index("--format") + 1] if "--format" in words[:-1] else "dimacs"
+    return "cnf" if name == "dimacs" else name
+
+
 def solve_exported(task: Task) -> tuple[dict[str, Any], float]:
     """Encodes, runs another solver on the file, and decodes what it prints or writes to {out}."""
     configuration = task["configuration"]
     with tempfile.TemporaryDirectory() as scratch:
         flags = configuration["encode"]
-        suffix = flags[flags.index("--format") + 1] if "--format" in flags else "cnf"
-        formula, answer = Path(scratch, f"formula.{suffix}"), Path(scratch, "answer")
+        # Some solvers tell a file's format by its extension, and Gurobi that of its result too.
+        formula, answer = Path(scratch, f"formula.{extension(flags)}"), Path(scratch, "answer.sol")
         encoded = timed([gramsat(), "encode", *task["instance"], *flags, "-o", formula])
         if encoded.code:
             raise RuntimeError(encoded.err.strip())
@@ -62,6 +68,9 @@ def solve_exported(task: Task) -> tuple[dict[str, Any], float]:
         decoded = timed([gramsat(), "decode", formula, answer if answer.exists() else "-", "--json"], stdin=run.out)
     if decoded.code == 1 and run.timed_out:
         return {"status": "unknown"}, run.seconds
+    # Solvers also give their verdict as an exit code, so one is only a failure where there is no verdict.
+    if decoded.code in (1, 4) and run.code and not run.timed_out:
+        raise RuntimeError(f"{words[0]} exited with {run.code}: {(run.err.strip() or run.out.strip())[-300:]}")
     result: dict[str, Any] = decoded.json()
     if decoded.code == 0:
         verify(task["instance"], result)

@@ -2,11 +2,13 @@
 
 import csv
 import json
+import shlex
 import subprocess
 import sys
 import time
 from xml.etree import ElementTree
 
+from batch import perform
 from common import ROOT
 
 
@@ -51,3 +53,20 @@ def test_a_stopped_batch_repeats_no_finished_run(tmp_path):
     ]
     assert "| proved | 3 | 0 | 3 |" in (tmp_path / "results" / "results.md").read_text()
     assert len(ElementTree.parse(tmp_path / "results" / "cactus.svg").findall("{*}circle")) == 6
+
+
+def performed(flags, script, folder):
+    (folder / "i.json").write_text(json.dumps({"length": 1, "constraints": [{"regex": "a"}]}))
+    configuration = {"name": "other", "encode": flags, "run": shlex.join(["sh", "-c", script, "{}", "{out}"])}
+    return perform({"key": "", "instance": [str(folder / "i.json")], "configuration": configuration, "seconds": 60})
+
+
+def test_a_solver_that_fails_leaves_its_message(tmp_path):
+    record = performed([], "echo 's UNKNOWN'; echo 'no licence' >&2; exit 65", tmp_path)
+    assert record["status"] == "failed" and "65: no licence" in record["error"]
+    assert performed([], "echo 's UNKNOWN'", tmp_path)["status"] == "unknown"
+
+
+def test_files_have_the_extensions_that_solvers_look_for(tmp_path):
+    for flags, expected in ((["--format=lp"], "lp"), (["--format", "dimacs"], "cnf"), (["--format", "opb"], "opb")):
+        assert performed(flags, "echo ${0##*.} ${1##*.}; exit 1", tmp_path)["error"].endswith(f"{expected} sol")
