@@ -21,13 +21,25 @@ def printed(*command):
     return lambda formula: timed([*command, formula], SECONDS).out
 
 
-def highs(formula):
-    solver = highspy.Highs()
-    solver.setOptionValue("output_flag", False)
-    assert solver.readModel(str(formula)) == highspy.HighsStatus.kOk
-    solver.run()
-    solver.writeSolution(str(formula.with_suffix(".sol")), 0)
-    return formula.with_suffix(".sol").read_text()
+def highs(style):
+    def solve(formula):
+        solver = highspy.Highs()
+        solver.setOptionValue("output_flag", False)
+        assert solver.readModel(str(formula)) == highspy.HighsStatus.kOk
+        solver.run()
+        solver.writeSolution(str(formula.with_suffix(".sol")), style)
+        return formula.with_suffix(".sol").read_text()
+
+    return solve
+
+
+def written(command):
+    def solve(formula):
+        result = formula.with_suffix(".sol")
+        timed([word.format(formula, out=result) for word in command.split()], SECONDS)
+        return result.read_text()
+
+    return solve
 
 
 def minisat(formula):
@@ -41,7 +53,7 @@ OPTIMISERS = {
     "minisat+": ("opb", printed("minisat+")),
     "RC2": ("wcnf", printed(*RC2)),
     "RC2, bit string": ("wcnf", printed(*RC2, "--vnew")),
-    "HiGHS": ("lp", highs),
+    "HiGHS": ("lp", highs(0)),
     "clingo": ("asp", printed(sys.executable, "-m", "clingo")),
 }
 
@@ -151,3 +163,45 @@ def test_random_models(seed, tmp_path):
             assert round_trip(instance, "cnf", solver, tmp_path, *flags) == ("infeasible", None)
         else:
             assert_cnf_is_tight(instance, optimum, solver, tmp_path, *flags)
+
+
+LAYOUTS = {
+    **{f"HiGHS, style {style}": ("lp", highs(style)) for style in (1, 2, 3, 4)},
+    "CBC": ("lp", written("cbc {} solve solu {out}")),
+    "GLPK -o": ("lp", written("glpsol --lp {} -o {out}")),
+    "GLPK -w": ("lp", written("glpsol --lp {} -w {out}")),
+    **{f"clingo, {flag}": ("asp", printed(sys.executable, "-m", "clingo", flag)) for flag in ("--outf=1", "--outf=2")},
+}
+ONE_CHEAPEST = {"length": 3, "constraints": [{"regex": "a+ b+"}], "minimize": [{"costs": {"a": -2, "b": -5}}]}
+# Half of each symbol in each cell would do, so only branching shows that nothing does.
+ODD_CYCLE = {
+    "alphabet": ["a", "b"],
+    "length": 3,
+    "constraints": [{"alldifferent": True, "on": {"cells": [[1, at + 1], [1, (at + 1) % 3 + 1]]}} for at in range(3)],
+}
+
+
+def saved(instance, folder):
+    (folder / "instance.json").write_text(json.dumps(instance))
+    return [folder / "instance.json"]
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_layouts_of_answers(layout, tmp_path):
+    for flags in ([], ["--no-symmetry"]):
+        assert round_trip(saved(ONE_CHEAPEST, tmp_path), *LAYOUTS[layout], tmp_path, *flags) == ("optimal", -12)
+    assert round_trip(saved(ODD_CYCLE, tmp_path), *LAYOUTS[layout], tmp_path) == ("infeasible", None)
+
+
+def test_the_oldest_style_of_highs_has_no_status(tmp_path):
+    assert round_trip(saved(ONE_CHEAPEST, tmp_path), "lp", highs(-1), tmp_path) == ("feasible", -12)
+
+
+def test_sat4j_reads_dimacs(tmp_path):
+    sat4j = printed("java", "-jar", "/usr/share/java/org.ow2.sat4j.core.jar")
+    assert_cnf_is_tight(saved(ONE_CHEAPEST, tmp_path), -12, sat4j, tmp_path)
+
+
+def test_clasp_as_the_solver_of_a_formula_with_one_model(tmp_path):
+    instance = saved({"length": 2, "constraints": [{"regex": "a b"}]}, tmp_path)
+    assert timed([gramsat(), "solve", *instance, "--solver-cmd", "clasp", "--json"]).json()["rows"] == [["a", "b"]]

@@ -1,11 +1,12 @@
 //! Turns another solver's answer into rows.
 
-mod foreign;
+mod answer_set;
+mod layouts;
+mod program;
 mod written;
 
 use std::path::Path;
 
-use self::foreign::Found;
 use self::written::Written;
 use super::{Claim, Format, Reply};
 use crate::base::{Error, Limits, Result};
@@ -38,17 +39,38 @@ pub fn decode(formula: impl AsRef<Path>, answer: impl AsRef<Path>, limits: &Limi
     Ok(Decoded { outcome, model })
 }
 
+/// What an answer says.
+struct Found {
+    claim: Claim,
+    rows: Option<Vec<Vec<String>>>,
+    /// The solver's own bound on the cost.
+    bound: Option<i64>,
+    /// The share of the cost by which its optimum may be off.
+    gap: f64,
+}
+
+impl Found {
+    fn new(claim: Claim, rows: Option<Vec<Vec<String>>>) -> Self {
+        Found { claim, rows, bound: None, gap: 0.0 }
+    }
+
+    /// Whether it leaves no room for a solution that costs less than this.
+    fn proves(&self, cost: i64) -> bool {
+        (self.claim == Claim::Optimum && self.gap * (cost.abs() as f64) < 1.0) || self.bound == Some(cost)
+    }
+}
+
 fn interpret(written: &Written, model: Option<&Model>, answer: &str) -> Result<Outcome> {
-    let ((claim, rows), counted) = match (written.format, model) {
-        (Format::Lp, Some(model)) => (foreign::linear_program(written, model, answer)?, None),
-        (Format::Asp, Some(model)) => (foreign::answer_set(model, answer)?, None),
+    let (mut found, counted) = match (written.format, model) {
+        (Format::Lp, Some(model)) => (program::read(written, model, answer)?, None),
+        (Format::Asp, Some(model)) => (answer_set::read(model, answer)?, None),
         (Format::Lp | Format::Asp, None) => {
             return Err(Error::input("the formula has lost its `instance` comments"));
         }
         _ => assignment(written, answer)?,
     };
-    let Some(rows) = rows else {
-        let is_refuted = claim == Claim::Unsatisfiable;
+    let Some(rows) = found.rows.take() else {
+        let is_refuted = found.claim == Claim::Unsatisfiable;
         let bound = written.bound.filter(|_| is_refuted).map(|bound| bound.saturating_add(1));
         return Ok(Outcome {
             bound,
@@ -67,19 +89,23 @@ fn interpret(written: &Written, model: Option<&Model>, answer: &str) -> Result<O
         return Err(Error::input(format!("the answer costs {cost}, but the formula's bound is {bound}")));
     }
     // A formula may charge rows more than they cost, but not at its optimum. DIMACS has no optimum.
-    let is_optimal = objective.is_none()
-        || (claim == Claim::Optimum
+    let is_proved = |cost| {
+        found.proves(cost)
             && written.format != Format::Dimacs
-            && counted.is_none_or(|counted| Some(counted) == objective));
-    let status = if is_optimal { Status::Optimal } else { Status::Feasible };
-    Ok(Outcome { objective, bound: objective.filter(|_| is_optimal), rows, ..Outcome::empty(status) })
+            && counted.is_none_or(|counted| counted == cost)
+    };
+    let (status, bound) = match objective {
+        Some(cost) if !is_proved(cost) => (Status::Feasible, found.bound.filter(|&bound| bound < cost)),
+        _ => (Status::Optimal, objective),
+    };
+    Ok(Outcome { objective, bound, rows, ..Outcome::empty(status) })
 }
 
 /// For DIMACS, WCNF and OPB. Also returns what the formula charges for the answer.
 fn assignment(written: &Written, answer: &str) -> Result<(Found, Option<i64>)> {
     let used = (written.format != Format::Dimacs).then_some(written.used.as_slice());
     let reply = Reply::parse(answer, written.used.len() - 1, used)?;
-    let Some(values) = reply.values else { return Ok(((reply.claim, None), None)) };
+    let Some(values) = reply.values else { return Ok((Found::new(reply.claim, None), None)) };
     let cost = written.evaluate(&values)?;
     if let Some(claimed) = reply.cost.filter(|&claimed| written.has_objective && i128::from(claimed) < cost) {
         return Err(Error::input(format!(
@@ -89,5 +115,5 @@ fn assignment(written: &Written, answer: &str) -> Result<(Found, Option<i64>)> {
     let total =
         i64::try_from(cost + i128::from(written.offset)).map_err(|_| Error::input("the cost overflows"))?;
     let rows = written.rows(|lit| values[lit.unsigned_abs() as usize] == (lit > 0))?;
-    Ok(((reply.claim, Some(rows)), written.has_objective.then_some(total)))
+    Ok((Found::new(reply.claim, Some(rows)), written.has_objective.then_some(total)))
 }

@@ -128,3 +128,74 @@ fn symbols_stay_inside_comments() {
     assert_eq!(decoded.exits(0).json()["rows"], json!([[odd[0]]]));
     assert!(desk.read("odd.cnf").contains("c p show 1 2 0\n"));
 }
+
+/// The status, the cost and the bound that `decode` gives for a cell in which `b` costs 1 more than `a`.
+fn decoded_program(cheapest: i64, answer: &str) -> String {
+    let costs = json!([{"costs": {"a": cheapest, "b": cheapest + 1}}]);
+    let desk = Desk::new();
+    desk.write("i.json", json!({"alphabet": ["a", "b"], "length": 1, "minimize": costs}).to_string())
+        .write("answer", answer);
+    let run = desk.sh("gramsat encode i.json --no-symmetry -o i.lp && gramsat decode i.lp answer --json");
+    if run.code == 1 {
+        return run.err;
+    }
+    let result = run.json();
+    format!("{} {} {}", result["status"].as_str().unwrap(), result["objective"], result["bound"])
+}
+
+#[test]
+fn a_gap_is_never_taken_for_a_proof() {
+    let highs = |more: &str| {
+        format!(
+            "Model status\nOptimal\n\n# Primal solution values\nFeasible\n{more}# Columns 2\nx1 0\nx2 1\n"
+        )
+    };
+    let cplex = |status: u32| {
+        format!(
+            r#"<CPLEXSolution><header solutionStatusValue="{status}"/><variables><variable name="x1" value="1"/></variables></CPLEXSolution>"#
+        )
+    };
+    for (cheapest, answer, expected) in [
+        (20_000, highs(""), "feasible 20001 null"),
+        (20_000, highs("Objective_bound 19999.2\n"), "feasible 20001 20000"),
+        (
+            20_000,
+            highs("Objective_bound 20000.0000001\n").replace("x1 0\nx2 1", "x1 1"),
+            "optimal 20000 20000",
+        ),
+        (2, highs("").replace("x1 0\nx2 1", "x1 1"), "optimal 2 2"),
+        (
+            2,
+            highs("").replace("Optimal", "Time limit reached").replace("Feasible", "Infeasible"),
+            "unknown null null",
+        ),
+        (2, "Optimal (within gap tolerance) - objective value 3\n 0 x2 1 3\n".into(), "feasible 3 null"),
+        (
+            2,
+            "Stopped on time (no integer solution - continuous used) - objective value 2\n 0 x2 0.5 3\n"
+                .into(),
+            "unknown null null",
+        ),
+        (
+            2,
+            "solution status: gap limit reached\nobjective value: 3\nx2 1 (obj:3)\n".into(),
+            "feasible 3 null",
+        ),
+        (2, "# Objective value = 3\nx1 0\nx2 1\n".into(), "feasible 3 null"),
+        (2, cplex(101), "optimal 2 2"),
+        (2, cplex(102), "feasible 2 null"),
+        (2, "The answer: one, two\n".into(), "a layout that gramsat does not know"),
+        (2, cplex(101)[..70].into(), "cut short"),
+    ] {
+        let found = decoded_program(cheapest, &answer);
+        assert!(found.contains(expected), "{answer}: {found}");
+    }
+}
+
+#[test]
+fn wide_numbers_in_opb_draw_a_warning() {
+    let desk = desk();
+    assert_eq!(desk.sh("gramsat encode one.json --format opb").exits(0).err, "");
+    desk.write("wide.json", desk.read("one.json").replace("-5", "-5000000000"));
+    desk.sh("gramsat encode wide.json -o wide.opb").exits(0).says("past 32 bits");
+}

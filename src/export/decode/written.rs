@@ -1,6 +1,6 @@
 //! Reads a formula back: its comments, and for DIMACS, WCNF and OPB its constraints.
 
-use crate::base::{Error, Limit, Limits, Result};
+use crate::base::{Error, Limit, Limits, Numbering, Result};
 use crate::export::Format;
 use crate::export::comments::from_printable;
 
@@ -198,6 +198,16 @@ impl<'a> Written<'a> {
             Ok(())
         })?;
         Ok(cost)
+    }
+
+    /// A linear program's variables, in the order in which a solver meets and numbers them.
+    pub fn columns(&self) -> Vec<String> {
+        let words = self.text.lines().filter(|line| line.starts_with(' ')).flat_map(str::split_whitespace);
+        let mut names = Numbering::default();
+        words
+            .filter(|word| word.starts_with(char::is_alphabetic) && !word.ends_with(':'))
+            .for_each(|name| _ = names.add(name));
+        names.names
     }
 
     /// The rows that the true literals spell.

@@ -1,0 +1,52 @@
+//! Turns an integer programming solver's solution into rows.
+
+use rustc_hash::FxHashMap;
+
+use super::Found;
+use super::layouts::{self, Ending};
+use super::written::Written;
+use crate::base::{Error, Guard, Result, Stop};
+use crate::export::{Claim, flow};
+use crate::lower::Problem;
+use crate::model::Model;
+
+/// HiGHS calls a solution optimal when none is cheaper by this share, unless it is told otherwise.
+const USUAL_GAP: f64 = 1e-4;
+
+pub(super) fn read(written: &Written, model: &Model, answer: &str) -> Result<Found> {
+    let solution = layouts::read(answer, || written.columns())?;
+    let (claim, gap) = match solution.ending {
+        Ending::Infeasible => return Ok(Found::new(Claim::Unsatisfiable, None)),
+        Ending::Nothing => return Ok(Found::new(Claim::Unknown, None)),
+        Ending::Feasible => (Claim::Satisfiable, 0.0),
+        Ending::Optimal => (Claim::Optimum, 0.0),
+        Ending::WithinUsualGap => (Claim::Optimum, USUAL_GAP),
+    };
+    let mut values = FxHashMap::default();
+    for (name, value) in solution.values.into_iter().filter(|(name, _)| layouts::is_cell_or_flow(name)) {
+        if (value - value.round()).abs() > 1e-3 {
+            return Err(Error::input(format!("{name} is {value}, which is not a whole number")));
+        }
+        values.insert(name, value.round() as i64);
+    }
+    let rows = rows(written, model, |name| values.get(name).copied().unwrap_or(0).clamp(-1, 1 << 40))?;
+    // Costs are whole, so a bound rounds up, once the solver's own rounding errors are taken off.
+    let bound = solution
+        .bound
+        .filter(|bound| bound.is_finite())
+        .map(|bound| (bound - 1e-3 - 1e-12 * bound.abs()).ceil() as i64);
+    Ok(Found { claim, rows: Some(rows), bound, gap })
+}
+
+fn rows(written: &Written, model: &Model, value: impl Fn(&str) -> i64) -> Result<Vec<Vec<String>>> {
+    if !written.cells.is_empty() {
+        return written.rows(|lit| value(&format!("x{lit}")) == 1);
+    }
+    let shared = Guard::run(&model.limits, &Stop::default(), |guard| {
+        flow::shared_flows(&Problem::new(model, model.fixed_rows("a formula")?, guard)?, guard)
+    })?;
+    let words = shared.and_then(|shared| flow::split(&shared, value));
+    let words = words
+        .ok_or_else(|| Error::input("the answer is cut short or wrong: its flows do not split into rows"))?;
+    Ok(words.iter().map(|word| model.spell(word)).collect())
+}
