@@ -48,6 +48,8 @@ struct Record {
 pub(super) struct Scheduler<'a> {
     working: Working<'a>,
     records: Vec<Record>,
+    /// The row count of the last episode.
+    rows: usize,
 }
 
 impl<'a> Scheduler<'a> {
@@ -61,7 +63,7 @@ impl<'a> Scheduler<'a> {
             .into_iter()
             .map(|(kind, size)| Record { kind, size, yield_rate: 0.0, debt: 0.0, surcharge: 1.0 })
             .collect();
-        Scheduler { working: Working::new(context, worker), records }
+        Scheduler { working: Working::new(context, worker), records, rows: 0 }
     }
 
     pub fn episode(&mut self) -> Result<()> {
@@ -101,7 +103,11 @@ impl<'a> Scheduler<'a> {
     }
 
     fn next_move(&mut self) -> usize {
-        if self.working.roster.is_empty() && !self.working.is_starved() {
+        // A new row count starts afresh, with annealing, which meets an easy one at once.
+        let rows = self.working.views().hard.rows();
+        if std::mem::replace(&mut self.rows, rows) != rows
+            || (self.working.roster.is_empty() && !self.working.is_starved())
+        {
             self.records.iter_mut().for_each(|record| record.debt = 0.0);
         }
         let ready = (0..self.records.len()).filter(|&index| self.is_ready(self.records[index].kind));
