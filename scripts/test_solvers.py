@@ -147,7 +147,7 @@ def random_instance(draw):
 def test_random_models(seed, tmp_path):
     draw, instance = random.Random(seed), [tmp_path / "random.json"]
     instance[0].write_text(json.dumps(random_instance(draw)))
-    flags = [flag for flag in ("--no-gac", "--no-symmetry") if draw.random() < 0.3]
+    flags = [flag for flag in ("--no-gac", "--no-symmetry", "--compact") if draw.random() < 0.3]
     listed = timed([gramsat(), "solve", *instance, "--all", "--json"])
     assert listed.code in (0, 3), listed.err
     optimum = min((json.loads(line)["objective"] for line in listed.out.splitlines()), default=None)

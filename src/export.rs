@@ -22,7 +22,7 @@ pub use inspect::{ConstraintSize, inspect};
 pub(crate) use reply::{Claim, Reply};
 
 use crate::base::{Error, Guard, Result, Stop};
-use crate::formula::{Encoding, Formula};
+use crate::formula::{Compaction, Encoding, Formula};
 use crate::lower::Problem;
 use crate::model::Model;
 
@@ -53,6 +53,8 @@ pub struct EncodeOptions {
     pub gac: bool,
     /// Whether to put interchangeable rows in order.
     pub break_symmetry: bool,
+    /// Whether to write the smallest formula that propagates as well, in place of the papers' own clauses.
+    pub compact: bool,
     /// Requires the objective to be at most this.
     pub bound: Option<i64>,
     /// Whether an OPB header has the fields `#equal=` and `intsize=`, which older solvers reject.
@@ -67,10 +69,17 @@ impl Default for EncodeOptions {
             format: Format::Dimacs,
             gac: true,
             break_symmetry: true,
+            compact: false,
             bound: None,
             opb_2024: false,
             stop: Stop::default(),
         }
+    }
+}
+
+impl EncodeOptions {
+    fn compaction(&self) -> Compaction {
+        if self.compact { Compaction::All } else { Compaction::None }
     }
 }
 
@@ -127,6 +136,7 @@ impl Job<'_> {
     fn encoding(&self) -> Encoding {
         let EncodeOptions { format, gac, break_symmetry, bound, .. } = *self.options;
         Encoding {
+            compaction: self.options.compaction(),
             gac,
             breaks_symmetry: break_symmetry,
             is_pseudo_boolean: !matches!(format, Format::Dimacs | Format::Wcnf),

@@ -11,7 +11,7 @@ mod sum;
 mod template;
 
 pub(crate) use ceiling::Ceiling;
-pub(crate) use encoder::Encoding;
+pub(crate) use encoder::{Compaction, Encoding};
 
 use crate::base::{Guard, Limit, Result};
 use crate::lower::Posting;

@@ -112,6 +112,12 @@ impl Circuit {
         Ok(builder.finish(self.root.map(|root| copies[root.node as usize].plus(root.cost))))
     }
 
+    /// The same derivations within the domains, in fewer nodes: states with the same future are one, and so are
+    /// the arcs between two states.
+    pub fn compacted(&self, domains: &Domains, guard: &Guard) -> Result<Circuit> {
+        self.restricted(domains, |_| true, guard)?.factored(guard)
+    }
+
     /// Calls `go(symbol, next, cost)` for each way to read one symbol from a node of a linear circuit.
     pub fn steps(&self, node: Node, go: &mut impl FnMut(usize, Node, i64)) {
         if let Some((_, symbol)) = self.as_leaf(node) {

@@ -177,6 +177,9 @@ pub struct EncodeArgs {
     /// Add the fields #equal= and intsize= to an OPB header
     #[arg(long)]
     pub opb_2024: bool,
+    /// Write the smallest formula that propagates as well, in place of the papers' own clauses
+    #[arg(long)]
+    pub compact: bool,
     #[command(flatten)]
     pub encoding: EncodingArgs,
     #[command(flatten)]

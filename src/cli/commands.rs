@@ -27,7 +27,7 @@ fn encode_options(args: &EncodingArgs) -> EncodeOptions {
 pub fn encode(args: EncodeArgs) -> Result<Exit> {
     let extension = args.output.as_deref().map(output::format_extension).unwrap_or_default();
     let mut options = encode_options(&args.encoding);
-    (options.bound, options.opb_2024) = (args.bound, args.opb_2024);
+    (options.bound, options.opb_2024, options.compact) = (args.bound, args.opb_2024, args.compact);
     options.format = match args.format.or_else(|| args::Format::from_str(&extension, true).ok()) {
         None if !extension.is_empty() => {
             bail!(UsageError(format!(

@@ -31,6 +31,7 @@ pub fn inspect(model: &Model, options: &EncodeOptions) -> Result<Vec<ConstraintS
         let problem = Problem::new(model, rows, guard)?;
         let EncodeOptions { gac, break_symmetry, bound, .. } = *options;
         let encoding = Encoding {
+            compaction: options.compaction(),
             gac,
             breaks_symmetry: break_symmetry,
             has_objective: bound.is_some(),

@@ -12,7 +12,7 @@ impl Encoder<'_> {
         let known = self.templates.iter().position(|template| std::ptr::eq(template.circuit, circuit));
         let template = match known.map(|index| self.templates.swap_remove(index)) {
             Some(template) if template.domains == domains => template,
-            _ => Template::new(circuit, domains, self.encoding.gac),
+            _ => Template::new(circuit, domains, self.encoding, self.guard)?,
         };
         self.formula.check_room(template.literals.len(), self.guard)?;
 

@@ -5,11 +5,26 @@ use std::sync::Arc;
 use super::template::Template;
 use super::{Ceiling, Formula, Lit, Size};
 use crate::base::{Guard, Result};
-use crate::circuit::Domains;
+use crate::circuit::{Circuit, Domains};
 use crate::lower::{Logic, Posting, Problem, interleaved};
+
+/// Which circuits are compacted before they are encoded. The others get the papers' own clauses.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Compaction {
+    None,
+    Automata,
+    All,
+}
+
+impl Compaction {
+    pub(super) fn applies_to(self, circuit: &Circuit) -> bool {
+        self == Compaction::All || (self == Compaction::Automata && circuit.is_linear())
+    }
+}
 
 #[derive(Clone, Copy)]
 pub(crate) struct Encoding {
+    pub compaction: Compaction,
     /// With the clauses that let unit propagation reach generalised arc consistency.
     pub gac: bool,
     pub breaks_symmetry: bool,
@@ -26,6 +41,7 @@ pub(crate) struct Encoding {
 impl Default for Encoding {
     fn default() -> Self {
         Encoding {
+            compaction: Compaction::None,
             gac: true,
             breaks_symmetry: true,
             is_pseudo_boolean: false,
@@ -142,7 +158,13 @@ impl Encoder<'_> {
 
     fn posting(&mut self, posting: &Posting) -> Result<()> {
         if (self.encoding.defers)(&posting.logic) {
-            self.formula.deferred.push(posting.clone());
+            let logic = match &*posting.logic {
+                Logic::Circuit(circuit) if self.encoding.compaction.applies_to(circuit) => Arc::new(
+                    Logic::Circuit(circuit.compacted(&self.domains.select(&posting.cells), self.guard)?),
+                ),
+                _ => posting.logic.clone(),
+            };
+            self.formula.deferred.push(Posting { logic, ..posting.clone() });
             return Ok(());
         }
         if self.origin.0 != posting.constraint {

@@ -4,8 +4,8 @@
 
 use std::sync::Arc;
 
-use super::{Lit, StateVariable};
-use crate::base::Numbering;
+use super::{Encoding, Lit, StateVariable};
+use crate::base::{Guard, Numbering, Result};
 use crate::circuit::{Circuit, Domains, EMPTY, Gate, Node};
 
 /// A circuit's clauses for some domains, to be stamped on each sequence that has them.
@@ -24,7 +24,18 @@ pub(super) struct Template {
 }
 
 impl Template {
-    pub fn new(circuit: &Circuit, domains: Domains, gac: bool) -> Self {
+    pub fn new(circuit: &Circuit, domains: Domains, encoding: Encoding, guard: &Guard) -> Result<Self> {
+        if !encoding.compaction.applies_to(circuit) {
+            return Ok(Template::of(circuit, domains, encoding.gac, false));
+        }
+        Ok(Template {
+            circuit,
+            ..Template::of(&circuit.compacted(&domains, guard)?, domains, encoding.gac, true)
+        })
+    }
+
+    /// With `drops_renames`, a node that only one gate has as a child takes that gate's variable.
+    fn of(circuit: &Circuit, domains: Domains, gac: bool, drops_renames: bool) -> Self {
         let live = circuit.live(&domains);
         let root = circuit.leaves().end as Lit;
         let mut template = Template {
@@ -46,7 +57,10 @@ impl Template {
 
         let mut lits: Vec<Lit> = (0..circuit.nodes() as Lit).collect();
         let nodes = || circuit.inner().rev().filter(|&node| live[node as usize]);
-        nodes().for_each(|node| lits[node as usize] = if node == top.node { root } else { template.fresh() });
+        let is_rename = if drops_renames { renames(circuit, &costs) } else { vec![false; circuit.nodes()] };
+        nodes()
+            .filter(|&node| !is_rename[node as usize])
+            .for_each(|node| lits[node as usize] = if node == top.node { root } else { template.fresh() });
         let mut parents: Vec<(Node, Lit)> = vec![];
         if circuit.as_leaf(top.node).is_some() {
             template.add(&[-root, top.node as Lit]);
@@ -68,6 +82,10 @@ impl Template {
                 }
                 let gate = if is_alone { own } else { template.fresh() };
                 for child in [left, right].into_iter().filter(|&child| child != EMPTY) {
+                    if is_rename[child as usize] {
+                        lits[child as usize] = gate;
+                        continue;
+                    }
                     template.add(&[-gate, lits[child as usize]]);
                     parents.push((child, gate));
                 }
@@ -84,7 +102,9 @@ impl Template {
             options.clear();
         }
         if gac {
-            template.require_parents(circuit, &lits, &live, &parents);
+            let has_own_variable: Vec<bool> =
+                live.iter().zip(is_rename).map(|(&live, is_rename)| live && !is_rename).collect();
+            template.require_parents(circuit, &lits, &has_own_variable, &parents);
         }
         template.name_states(circuit, nodes().map(|node| (node, lits[node as usize])));
         template
@@ -134,4 +154,20 @@ impl Template {
         self.states = named.collect();
         self.state_names = names.names.into();
     }
+}
+
+/// By node: whether it is an inner one with a single parent, which is a gate that has a variable. In a derivation
+/// the two are true together. Every gate of the circuit must be live.
+fn renames(circuit: &Circuit, costs: &[i64]) -> Vec<bool> {
+    let mut uses = vec![0u32; circuit.nodes()];
+    for gates in circuit.inner().map(|node| circuit.gate_range(node)) {
+        for index in gates.clone() {
+            let Gate { left, right } = circuit.gate(index);
+            let has_variable = gates.len() == 1 || right != EMPTY || costs[index] != 0;
+            [left, right]
+                .into_iter()
+                .for_each(|child| uses[child as usize] += if has_variable { 1 } else { 2 });
+        }
+    }
+    uses.into_iter().zip(0..).map(|(uses, node)| uses == 1 && circuit.inner().contains(&node)).collect()
 }

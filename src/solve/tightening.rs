@@ -3,11 +3,16 @@
 use super::bounds::Bounds;
 use super::sat::{self, Answer};
 use crate::base::{Guard, Result};
-use crate::formula::{Ceiling, Encoding, Formula};
+use crate::formula::{Ceiling, Compaction, Encoding, Formula};
 
 pub(super) fn encoding(bounds: &Bounds) -> Encoding {
     let options = bounds.search.options;
-    Encoding { gac: options.gac, breaks_symmetry: options.break_symmetry, ..Encoding::default() }
+    Encoding {
+        compaction: Compaction::Automata,
+        gac: options.gac,
+        breaks_symmetry: options.break_symmetry,
+        ..Encoding::default()
+    }
 }
 
 /// One search for ever cheaper solutions of a formula.

@@ -49,9 +49,12 @@ fn bounds_and_row_order_keep_every_cost() {
             .map_or(0, |cost| cost - rng.i64(0..2));
         let wanted: BTreeSet<_> =
             solutions.into_iter().filter(|(_, cost)| *cost <= bound).map(|(cells, _)| cells).collect();
+        let compact = rng.bool();
         let found = |ordered| {
-            Cnf::new(&model, |options| (options.bound, options.break_symmetry) = (Some(bound), ordered))
-                .models()
+            Cnf::new(&model, |options| {
+                (options.bound, options.break_symmetry, options.compact) = (Some(bound), ordered, compact)
+            })
+            .models()
         };
         assert_eq!(found(false), wanted, "bound {bound}: {}", matrix.json);
 

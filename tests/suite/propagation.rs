@@ -8,8 +8,10 @@ use crate::support::rule::{Rule, Setting};
 use crate::support::{for_seeds, model};
 
 /// Whether propagation leaves just the supported symbols, under random restrictions of the domains.
-fn is_gac(matrix: &Matrix, gac: bool, rng: &mut Rng) -> bool {
-    let cnf = Cnf::new(&model(&matrix.json), |options| (options.gac, options.break_symmetry) = (gac, false));
+fn is_gac(matrix: &Matrix, gac: bool, compact: bool, rng: &mut Rng) -> bool {
+    let cnf = Cnf::new(&model(&matrix.json), |options| {
+        (options.gac, options.compact, options.break_symmetry) = (gac, compact, false)
+    });
     let solutions = matrix.solutions();
     (0..12).all(|_| {
         let odds = rng.usize(2..7);
@@ -44,7 +46,9 @@ fn single(kind: &str, parts: &[&str], rng: &mut Rng) -> Matrix {
 fn assert_gac(cases: u64, matrix: impl Fn(&mut Rng) -> Matrix) {
     for_seeds(cases, |rng| {
         let matrix = matrix(rng);
-        assert!(is_gac(&matrix, true, rng), "{}", matrix.json);
+        for compact in [false, true] {
+            assert!(is_gac(&matrix, true, compact, rng), "compact: {compact}, {}", matrix.json);
+        }
     });
 }
 
@@ -90,5 +94,5 @@ fn demand_for_one_symbol() {
 #[test]
 fn the_smaller_encoding_propagates_less() {
     let mut rng = Rng::with_seed(1);
-    assert!((0..200).any(|_| !is_gac(&single("automaton", &[], &mut rng), false, &mut rng)));
+    assert!((0..200).any(|_| !is_gac(&single("automaton", &[], &mut rng), false, false, &mut rng)));
 }
