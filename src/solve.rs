@@ -4,6 +4,7 @@ mod bounds;
 mod enumerate;
 mod explain;
 mod fewest;
+mod folded;
 mod plain;
 mod priced;
 mod repair;
@@ -156,6 +157,9 @@ impl Search<'_> {
         Bounds::run(self, Goal::Cost, known, guard, |bounds, guard| {
             if rows == 0 && self.model.rows_named() == 0 && bounds.try_offer(&[] as &[Word], guard)? {
                 bounds.raise_bound(i64::MAX);
+                return Ok(());
+            }
+            if self.uses_prices() && folded::search(rows, bounds, guard)? {
                 return Ok(());
             }
             if self.uses_prices() && suits_prices(self.model) {

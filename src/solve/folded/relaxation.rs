@@ -1,0 +1,193 @@
+//! The folded flow as a model. Each row runs the automaton by itself, between two further cells that name its first
+//! and its last state, and as many rows start in each state as end in it.
+
+use crate::model::{
+    Amount, Automaton, Band, Constraint, Cost, Kind, Model, Need, Place, Rule, Scope, Sum, Transition,
+    Weights,
+};
+
+/// A model that folds.
+pub(super) struct Fold<'a> {
+    pub model: &'a Model,
+    pub automaton: &'a Automaton,
+    /// For a path: where it begins.
+    pub start: Option<usize>,
+    /// All but the automaton, on rows that have the two further cells.
+    by_column: Model,
+}
+
+/// By state: whether a row may start in it, and whether one may end in it.
+#[derive(Clone)]
+pub(super) struct Ends {
+    pub starts: Vec<bool>,
+    pub ends: Vec<bool>,
+}
+
+impl Ends {
+    pub fn and(&self, other: &Ends) -> Ends {
+        let both =
+            |own: &[bool], other: &[bool]| own.iter().zip(other).map(|(own, other)| own & other).collect();
+        Ends { starts: both(&self.starts, &other.starts), ends: both(&self.ends, &other.ends) }
+    }
+}
+
+#[derive(Clone)]
+pub(super) struct Restriction {
+    pub each_row: Ends,
+    pub first_rows: Vec<Ends>,
+}
+
+impl Restriction {
+    pub fn none(states: usize) -> Self {
+        Restriction {
+            each_row: Ends { starts: vec![true; states], ends: vec![true; states] },
+            first_rows: vec![],
+        }
+    }
+}
+
+impl<'a> Fold<'a> {
+    /// `None` unless rows can trade their tails without changing anything but the automaton's run.
+    pub fn of(model: &'a Model, rows: usize) -> Option<Self> {
+        let runs_through = |constraint: &&Constraint| {
+            constraint.place == Place { scope: Scope::All, every: None }
+                && matches!(constraint.kind, Kind::Each(Rule::Ring(_) | Rule::Automaton(_)))
+        };
+        let (through, others): (Vec<_>, Vec<_>) = model.constraints.iter().partition(runs_through);
+        let (automaton, start) = match through.iter().map(|constraint| &constraint.kind).collect::<Vec<_>>()[..]
+        {
+            _ if rows < 2 || model.length == 0 => return None,
+            [Kind::Each(Rule::Ring(ring))] => (ring, None),
+            [Kind::Each(Rule::Automaton(path))] if path.starts.len() == 1 => (path, Some(path.starts[0])),
+            _ => return None,
+        };
+        let marks = ["from", "to"]
+            .into_iter()
+            .flat_map(|end| automaton.states.iter().map(move |state| format!("{end} {state}")));
+        let by_column = Model {
+            alphabet: model.alphabet.iter().cloned().chain(marks).collect(),
+            length: model.length + 2,
+            constraints: others
+                .into_iter()
+                .map(|constraint| shifted_constraint(constraint, model.length))
+                .collect::<Option<_>>()?,
+            costs: model.costs.iter().map(shifted_cost).collect::<Option<_>>()?,
+            ..model.bare()
+        };
+        // Each state has a symbol in every cell, and a tie over all of them.
+        let size = (rows * by_column.length).saturating_mul(by_column.alphabet.len());
+        (size <= MOST_SLOTS).then_some(Fold { model, automaton, start, by_column })
+    }
+
+    /// The symbols that say that a row starts, and that it ends, in a state.
+    pub fn marks(&self, state: usize) -> (usize, usize) {
+        let first = self.model.alphabet.len() + state;
+        (first, first + self.automaton.states.len())
+    }
+
+    pub fn relaxation(&self, restriction: &Restriction) -> Model {
+        let each_row = [Rule::Automaton(self.row_automaton()), self.domains(&restriction.each_row)];
+        let first_rows = restriction
+            .first_rows
+            .iter()
+            .zip(1..)
+            .map(|(ends, row)| (Scope::Rows(vec![row]), self.domains(ends)));
+        let sums =
+            (0..self.automaton.states.len()).map(|state| self.conservation(state)).chain(self.departure());
+        let rules = each_row
+            .map(|rule| (Scope::EachRow, rule))
+            .into_iter()
+            .chain(first_rows)
+            .chain(sums.map(|sum| (Scope::All, Rule::Sum(sum))));
+        let mut model = self.by_column.clone();
+        model.constraints.extend(rules.map(|(scope, rule)| Constraint {
+            title: "the automaton over all cells".into(),
+            place: Place { scope, every: None },
+            kind: Kind::Each(rule),
+        }));
+        model
+    }
+
+    fn row_automaton(&self) -> Automaton {
+        let count = self.automaton.states.len();
+        let (before, after) = (count, count + 1);
+        let marked = (0..count).flat_map(|state| {
+            let (first, last) = self.marks(state);
+            [(before, first, state), (state, last, after)].map(|(from, symbol, to)| Transition {
+                from,
+                symbol,
+                to,
+                cost: 0,
+            })
+        });
+        Automaton {
+            states: self.automaton.states.iter().cloned().chain(["before".into(), "after".into()]).collect(),
+            starts: vec![before],
+            accepting: (0..count + 2).map(|state| state == after).collect(),
+            transitions: self.automaton.transitions.iter().copied().chain(marked).collect(),
+        }
+    }
+
+    fn domains(&self, Ends { starts, ends }: &Ends) -> Rule {
+        let marks = |allowed: &[bool]| {
+            (0..allowed.len())
+                .filter(|&state| allowed[state])
+                .map(|state| self.marks(state))
+                .collect::<Vec<_>>()
+        };
+        let mut lists = vec![None; self.by_column.length];
+        lists[0] = Some(marks(starts).into_iter().map(|(first, _)| first).collect());
+        lists[self.model.length + 1] = Some(marks(ends).into_iter().map(|(_, last)| last).collect());
+        Rule::Domains(lists)
+    }
+
+    /// The rows that start in a state, less those that end in it. A path adds one at its start, and takes one where it ends.
+    fn conservation(&self, state: usize) -> Sum {
+        let (first, last) = self.marks(state);
+        let supply = i64::from(self.start == Some(state));
+        let may_end = self.start.is_some() && self.automaton.accepting[state];
+        Sum {
+            weights: Weights::new([(first, 1), (last, -1)]),
+            band: Band::hard(supply - i64::from(may_end), supply),
+        }
+    }
+
+    /// A path that ends where it began must still pass through there.
+    fn departure(&self) -> Option<Sum> {
+        self.start.map(|start| Sum::count(self.marks(start).0, 1, i64::MAX))
+    }
+}
+
+/// With more pairs of a cell and a symbol, the folded model would take longer to build than the other to solve.
+const MOST_SLOTS: usize = 20_000_000;
+
+fn shifted_constraint(constraint: &Constraint, length: usize) -> Option<Constraint> {
+    let (scope, kind) = match (&constraint.place.scope, &constraint.kind) {
+        _ if constraint.place.every.is_some() => return None,
+        (Scope::EachRow, Kind::Demand(needs)) => {
+            let shifted = needs.iter().map(|need| Need { position: need.position + 1, ..need.clone() });
+            (Scope::EachRow, Kind::Demand(shifted.collect()))
+        }
+        (Scope::Columns(columns), kind @ Kind::Each(Rule::Sum(_))) => {
+            (Scope::Columns(columns.iter().map(|column| column + 1).collect()), kind.clone())
+        }
+        (Scope::EachColumn, kind @ Kind::Each(Rule::Sum(_))) => {
+            (Scope::Columns((2..=length + 1).collect()), kind.clone())
+        }
+        (Scope::All, kind @ Kind::Each(Rule::Sum(_))) => (Scope::All, kind.clone()),
+        _ => return None,
+    };
+    Some(Constraint { title: constraint.title.clone(), place: Place { scope, every: None }, kind })
+}
+
+fn shifted_cost(cost: &Cost) -> Option<Cost> {
+    let amount = match (&cost.place.scope, &cost.amount) {
+        _ if cost.place.every.is_some() => return None,
+        (Scope::EachRow | Scope::EachColumn | Scope::All, Amount::Everywhere(_)) => cost.amount.clone(),
+        (Scope::EachRow, Amount::ByPosition(amounts)) => {
+            Amount::ByPosition([&[0], &amounts[..], &[0]].concat())
+        }
+        _ => return None,
+    };
+    Some(Cost { amount, ..cost.clone() })
+}
