@@ -3,3 +3,5 @@
 pub(super) mod automaton;
 pub(super) mod grammar;
 pub(super) mod names;
+pub(super) mod positions;
+pub(super) mod ring;

@@ -14,3 +14,4 @@ mod manual;
 mod matrices;
 mod propagation;
 mod reports;
+mod rings;

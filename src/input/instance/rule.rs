@@ -6,6 +6,8 @@ use super::{Reader, optional_entries};
 use crate::base::{Limit, Limits, Result};
 use crate::input::json::Node;
 use crate::input::language::names::Vocabulary;
+use crate::input::language::positions::Positions;
+use crate::input::language::ring::Rings;
 use crate::input::language::{automaton, grammar};
 use crate::input::text;
 use crate::model::{Automaton, Band, Distance, Rule, Soft, Stretch, Sum, Weights};
@@ -51,12 +53,7 @@ impl Reader<'_> {
     }
 
     fn part(&mut self, node: Node, extent: Extent) -> Result<Rule> {
-        for key in ["on", "every"] {
-            if let Some(place) = node.get(key) {
-                let cause = "a nested constraint is on the sequences of the outermost";
-                return Err(place.fail(format!("{cause}; put \"{key}\" there")));
-            }
-        }
+        refuse_place(node)?;
         self.rule(node, extent)
     }
 
@@ -131,13 +128,38 @@ impl Reader<'_> {
             _ if inner.value.is_string() || inner.get("file").is_some() => {
                 Rule::Ring(self.automaton(inner, true)?)
             }
-            _ => match kind_of(inner)? {
-                ("automaton", text) if inner.get("on").or(inner.get("every")).is_none() => {
-                    Rule::Ring(self.automaton(text, true)?)
-                }
-                _ => return Err(inner.fail("a \"ring\" is about states, so it needs a plain \"automaton\"")),
-            },
+            _ => Rule::Ring(self.ring(inner)?),
         })
+    }
+
+    fn ring(&mut self, node: Node) -> Result<Automaton> {
+        refuse_place(node)?;
+        let (key, value) = kind_of(node)?;
+        if key == "automaton" {
+            return self.automaton(value, true);
+        }
+        if self.vocabulary.is_open {
+            return Err(node.fail(format!(
+                "in a ring, \"{key}\" needs the instance's \"alphabet\"; an \"automaton\" does not"
+            )));
+        }
+        let rings = Rings { symbols: self.vocabulary.symbols.names.len(), limits: self.limits };
+        match key {
+            "stretch" => rings.stretch(&self.stretch(value)?),
+            "regex" => rings.words(&self.positions(value)?),
+            "not" if kind_of(value)?.0 == "regex" => {
+                refuse_place(value)?;
+                rings.avoiding(&self.positions(kind_of(value)?.1)?)
+            }
+            "and" => value.list(|part| self.ring(part))?.iter().try_fold(rings.anything()?, |all, part| rings.both(&all, part)),
+            _ => Err(node.fail("a ring takes an \"automaton\", a \"stretch\", a \"regex\", \"not\" of a \"regex\", or an \"and\" of those")),
+        }
+    }
+
+    fn positions(&mut self, regex: Node) -> Result<Positions> {
+        let grammar = self.language(regex, grammar::parse_regex)?;
+        Positions::of(&grammar.bodies[0], self.vocabulary.symbols.names.len())
+            .map_err(|cause| regex.fail(cause))
     }
 
     /// The range of an `among` or a `linear`, with the costs beside it.
@@ -170,4 +192,14 @@ impl Reader<'_> {
         });
         Ok(Stretch { lengths, changes: changes.transpose()? })
     }
+}
+
+fn refuse_place(part: Node) -> Result<()> {
+    for key in ["on", "every"] {
+        if let Some(place) = part.get(key) {
+            let cause = "a nested constraint is on the sequences of the outermost";
+            return Err(place.fail(format!("{cause}; put \"{key}\" there")));
+        }
+    }
+    Ok(())
 }

@@ -1,0 +1,137 @@
+//! Rules taken round a ring, as automata that accept when a run ends in the state where it began.
+//!
+//! A ring reads as its cells repeated for ever.
+
+use std::collections::BTreeSet;
+use std::hash::Hash;
+
+use rustc_hash::FxHashMap;
+
+use super::positions::Positions;
+use crate::base::{Limit, Limits, Result};
+use crate::model::{Automaton, Stretch, Transition};
+
+pub(in crate::input) struct Rings<'a> {
+    pub symbols: usize,
+    pub limits: &'a Limits,
+}
+
+impl Rings<'_> {
+    /// All that can be reached from the seeds. `step` gives a state's moves, each with a symbol and a cost.
+    fn explore<S: Clone + Eq + Hash>(
+        &self,
+        mut states: Vec<S>,
+        step: impl Fn(&S) -> Vec<(usize, S, i64)>,
+    ) -> Result<Automaton> {
+        let mut numbers: FxHashMap<S, usize> = states.iter().cloned().zip(0..).collect();
+        let (mut transitions, mut from) = (vec![], 0);
+        while from < states.len() {
+            for (symbol, target, cost) in step(&states[from]) {
+                let to = *numbers.entry(target).or_insert_with_key(|target| {
+                    states.push(target.clone());
+                    states.len() - 1
+                });
+                transitions.push(Transition { from, symbol, to, cost });
+            }
+            self.limits.check(Limit::States, states.len().max(transitions.len()), "the ring's automaton")?;
+            from += 1;
+        }
+        Ok(on_cycles(transitions))
+    }
+
+    /// The state is a symbol and its run, counted only as far as matters.
+    pub fn stretch(&self, stretch: &Stretch) -> Result<Automaton> {
+        self.explore((0..self.symbols).map(|symbol| (symbol, 1)).collect(), |&(last, run)| {
+            let limits = |symbol| {
+                let own = stretch.lengths.iter().find(|(own, _)| *own == symbol);
+                own.map_or((1, usize::MAX), |(_, range)| ((*range.start()).max(1), *range.end()))
+            };
+            let (shortest, longest) = limits(last);
+            let may_change =
+                |next| stretch.changes.as_ref().is_none_or(|changes| changes.contains(&(last, next)));
+            let after = |symbol| match symbol == last {
+                true if longest == usize::MAX => Some(shortest.min(run + 1)),
+                true => (run < longest).then_some(run + 1),
+                false => (run >= shortest && may_change(symbol) && limits(symbol).1 > 0).then_some(1),
+            };
+            (0..self.symbols).filter_map(|symbol| Some((symbol, (symbol, after(symbol)?), 0))).collect()
+        })
+    }
+
+    /// The ring is words of the expression, one after another. The state is the position last read.
+    pub fn words(&self, expression: &Positions) -> Result<Automaton> {
+        self.explore((0..expression.len()).collect(), |&last| {
+            let again = expression.first.iter().filter(|_| expression.last.contains(&last));
+            let next: BTreeSet<usize> = expression.follow[last].iter().chain(again).copied().collect();
+            next.into_iter()
+                .flat_map(|to| expression.symbols[to].iter().map(move |&symbol| (symbol, to, 0)))
+                .collect()
+        })
+    }
+
+    /// No neighbouring cells spell a word of the expression. The state is the positions that matches have reached.
+    ///
+    /// Those only grow from one turn to the next, so they come to a set that a turn leaves as it is.
+    pub fn avoiding(&self, expression: &Positions) -> Result<Automaton> {
+        self.explore(vec![BTreeSet::<usize>::new()], |reached| {
+            let next = || {
+                reached
+                    .iter()
+                    .flat_map(|&position| &expression.follow[position])
+                    .chain(&expression.first)
+                    .copied()
+            };
+            let after = |symbol| {
+                next().filter(|&to| expression.symbols[to].contains(&symbol)).collect::<BTreeSet<_>>()
+            };
+            let moves = (0..self.symbols).map(|symbol| (symbol, after(symbol), 0));
+            moves.filter(|(_, reached, _)| reached.is_disjoint(&expression.last)).collect()
+        })
+    }
+
+    pub fn anything(&self) -> Result<Automaton> {
+        self.explore(vec![()], |()| (0..self.symbols).map(|symbol| (symbol, (), 0)).collect())
+    }
+
+    pub fn both(&self, first: &Automaton, second: &Automaton) -> Result<Automaton> {
+        let counts = [first, second].map(|automaton| automaton.states.len());
+        self.limits.check(Limit::States, counts[0].saturating_mul(counts[1]), "the ring's automaton")?;
+        let [first, second] = [first, second].map(|automaton| {
+            let mut outgoing = vec![vec![]; automaton.states.len()];
+            automaton.transitions.iter().for_each(|arc| outgoing[arc.from].push(*arc));
+            outgoing
+        });
+        let pairs = (0..counts[0]).flat_map(|own| (0..counts[1]).map(move |other| (own, other)));
+        self.explore(pairs.collect(), |&(own, other)| {
+            let pairs = first[own].iter().flat_map(|a| second[other].iter().map(move |b| (a, b)));
+            pairs
+                .filter(|(a, b)| a.symbol == b.symbol)
+                .map(|(a, b)| (a.symbol, (a.to, b.to), a.cost + b.cost))
+                .collect()
+        })
+    }
+}
+
+/// The automaton of the transitions that lie on a cycle. No others can be part of a ring.
+fn on_cycles(mut transitions: Vec<Transition>) -> Automaton {
+    let graph = petgraph::graph::DiGraph::<(), ()>::from_edges(
+        transitions.iter().map(|arc| (arc.from as u32, arc.to as u32)),
+    );
+    let components = petgraph::algo::kosaraju_scc(&graph).into_iter().enumerate();
+    let component: FxHashMap<usize, usize> = components
+        .flat_map(|(number, states)| states.into_iter().map(move |state| (state.index(), number)))
+        .collect();
+    transitions.retain(|arc| component[&arc.from] == component[&arc.to]);
+    let kept: Vec<usize> =
+        transitions.iter().map(|arc| arc.from).collect::<BTreeSet<_>>().into_iter().collect();
+    let number = |state| kept.partition_point(|&other| other < state);
+    Automaton {
+        states: (1..=kept.len()).map(|state| format!("q{state}")).collect(),
+        starts: vec![],
+        accepting: vec![false; kept.len()],
+        transitions: transitions
+            .into_iter()
+            .map(|arc| Transition { from: number(arc.from), to: number(arc.to), ..arc })
+            .collect(),
+    }
+}
