@@ -12,11 +12,12 @@ import tempfile
 from pathlib import Path
 
 from bench import Bench
-from benchmark_encoding import encoding, published
+from benchmark_encoding import compact, encoding, published
 from benchmark_search import crowd, files, inrc2, large, nurses, paper, random, retail
 
 SUITES = {
-    suite.__name__: suite for suite in (paper, large, crowd, nurses, inrc2, retail, random, files, published, encoding)
+    suite.__name__: suite
+    for suite in (paper, large, crowd, nurses, inrc2, retail, random, files, published, encoding, compact)
 }
 
 

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import random
 import re
+from pathlib import Path
 from typing import Any
 
 from bench import PUBLISHED, Bench
-from common import gramsat, heading, row, solve, timed
+from common import Timed, gramsat, heading, row, solve, timed
 
 
 def published(bench: Bench) -> None:
@@ -38,6 +39,15 @@ def published(bench: Bench) -> None:
                 "yes" if result["status"] == "optimal" else "no",
             ]
         print(row(cells), flush=True)
+
+
+def encoded(instance: list[object], formula: Path) -> tuple[list[str], Timed]:
+    """Writes DIMACS, and returns its counts of variables and clauses."""
+    run = timed([gramsat(), "encode", *instance, "-o", formula])
+    if run.code:
+        raise RuntimeError(run.err)
+    with formula.open() as text:
+        return next(line for line in text if line.startswith("p cnf")).split()[2:], run
 
 
 def encoding(bench: Bench) -> None:
@@ -78,14 +88,26 @@ def encoding(bench: Bench) -> None:
     print(heading("model", "variables", "clauses", "seconds", "MB", "cadical reads it in"))
     for index, (name, instance) in enumerate(cases.items()):
         formula = bench.scratch / "formula.cnf"
-        run = timed([gramsat(), "encode", *instance, "-o", formula])
-        if run.code:
-            raise RuntimeError(run.err)
-        with formula.open() as text:
-            sizes = next(line for line in text if line.startswith("p cnf")).split()[2:]
+        sizes, run = encoded(instance, formula)
         read = (
             re.search(r"parsed \d+ clauses in ([\d.]+) seconds", timed(["cadical", "-c", "0", formula]).out)
             if index == 0
             else None
         )
         print(row([name, *sizes, run.seconds, round(run.megabytes), read and read[1]]), flush=True)
+
+
+def compact(bench: Bench) -> None:
+    """The instances that --only names, in the papers' clauses and compacted, under varisat and CaDiCaL."""
+    if not bench.only:
+        raise SystemExit("name the files with --only")
+    print(heading("instance", "encoding", "variables", "clauses", "varisat, s", "CaDiCaL, s"))
+    formula = bench.scratch / "formula.cnf"
+    for path in bench.only:
+        for name, encoding_flags, solving_flags in (("papers'", [], ["--no-compact"]), ("compact", ["--compact"], [])):
+            sizes = encoded([path, *encoding_flags], formula)[0]
+            result, ours = solve([path], bench.seconds, "--method=plain", "--threads=1", *solving_flags)
+            theirs = timed(["cadical", "-q", "-n", formula], bench.seconds)
+            is_decided = result["status"] in ("optimal", "infeasible"), theirs.code in (10, 20)
+            times = [run.seconds if is_done else None for run, is_done in zip((ours, theirs), is_decided, strict=True)]
+            print(row([Path(path).stem, name, *sizes, *times]), flush=True)

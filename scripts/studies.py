@@ -21,7 +21,16 @@ def run(command: str, instance: dict[str, Any], *flags: object) -> Timed:
 
 def search(instance: dict[str, Any], seconds: float, *flags: str) -> Timed:
     return run(
-        "solve", instance, "--method=plain", "--threads=1", "--quiet", "--no-explain", "--time-limit", seconds, *flags
+        "solve",
+        instance,
+        "--method=plain",
+        "--no-compact",
+        "--threads=1",
+        "--quiet",
+        "--no-explain",
+        "--time-limit",
+        seconds,
+        *flags,
     )
 
 

@@ -63,6 +63,8 @@ pub struct SolveOptions {
     pub gac: bool,
     /// Whether formulas put interchangeable rows in order.
     pub break_symmetry: bool,
+    /// Whether SAT search compacts automata. If not, they get the papers' own clauses.
+    pub compact: bool,
 }
 
 impl Default for SolveOptions {
@@ -75,6 +77,7 @@ impl Default for SolveOptions {
             solver: Solver::Varisat,
             gac: true,
             break_symmetry: true,
+            compact: true,
         }
     }
 }

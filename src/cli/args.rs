@@ -109,6 +109,9 @@ pub struct SolveArgs {
     /// Print one JSON object
     #[arg(long)]
     pub json: bool,
+    /// In SAT search, give automata the papers' own clauses, and not the compact ones
+    #[arg(long)]
+    pub no_compact: bool,
     /// Also write the solution as .json, .csv, .svg, .html or .txt; may be given more than once
     #[arg(short, long, value_name = "FILE")]
     pub output: Vec<PathBuf>,

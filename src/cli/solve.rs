@@ -46,6 +46,7 @@ fn options(args: &SolveArgs, stop: Stop) -> SolveOptions {
         (_, args::Solver::Cadical) => Solver::Cadical,
     };
     (options.gac, options.break_symmetry) = (!args.encoding.no_gac, !args.encoding.no_symmetry);
+    options.compact = !args.no_compact;
     options
 }
 

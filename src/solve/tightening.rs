@@ -8,7 +8,7 @@ use crate::formula::{Ceiling, Compaction, Encoding, Formula};
 pub(super) fn encoding(bounds: &Bounds) -> Encoding {
     let options = bounds.search.options;
     Encoding {
-        compaction: Compaction::Automata,
+        compaction: if options.compact { Compaction::Automata } else { Compaction::None },
         gac: options.gac,
         breaks_symmetry: options.break_symmetry,
         ..Encoding::default()
