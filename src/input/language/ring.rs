@@ -8,7 +8,7 @@ use std::hash::Hash;
 use rustc_hash::FxHashMap;
 
 use super::positions::Positions;
-use crate::base::{Limit, Limits, Result};
+use crate::base::{Distinct, Limit, Limits, Result};
 use crate::model::{Automaton, Stretch, Transition};
 
 pub(in crate::input) struct Rings<'a> {
@@ -20,20 +20,21 @@ impl Rings<'_> {
     /// All that can be reached from the seeds. `step` gives a state's moves, each with a symbol and a cost.
     fn explore<S: Clone + Eq + Hash>(
         &self,
-        mut states: Vec<S>,
+        seeds: Vec<S>,
         step: impl Fn(&S) -> Vec<(usize, S, i64)>,
     ) -> Result<Automaton> {
-        let mut numbers: FxHashMap<S, usize> = states.iter().cloned().zip(0..).collect();
+        let mut states = Distinct::default();
+        seeds.into_iter().for_each(|seed| _ = states.number(seed));
         let (mut transitions, mut from) = (vec![], 0);
-        while from < states.len() {
-            for (symbol, target, cost) in step(&states[from]) {
-                let to = *numbers.entry(target).or_insert_with_key(|target| {
-                    states.push(target.clone());
-                    states.len() - 1
-                });
-                transitions.push(Transition { from, symbol, to, cost });
+        while from < states.values.len() {
+            for (symbol, target, cost) in step(&states.values[from]) {
+                transitions.push(Transition { from, symbol, to: states.number(target), cost });
             }
-            self.limits.check(Limit::States, states.len().max(transitions.len()), "the ring's automaton")?;
+            self.limits.check(
+                Limit::States,
+                states.values.len().max(transitions.len()),
+                "the ring's automaton",
+            )?;
             from += 1;
         }
         Ok(on_cycles(transitions))
