@@ -60,7 +60,7 @@ impl<'a> Checker<'a> {
                     Kind::Lex { strict } => family.lex(*strict, &mut report),
                     Kind::Demand(needs) => needs.iter().for_each(|need| family.demand(need, &mut report)),
                     Kind::Balance(balance) => family.balance(balance, &mut report),
-                    Kind::Beside(symbols) => family.beside(symbols, &mut report),
+                    Kind::Beside(beside) => family.beside(beside, &mut report),
                 }
             }
         }

@@ -208,11 +208,11 @@ impl Problem {
                     families.iter().map(|family| family.concat()).collect(),
                 )
             }
-            Kind::Beside(symbols) => {
+            Kind::Beside(beside) => {
                 let places = |family: &'_ Vec<Vec<usize>>| -> Vec<_> {
                     (0..family.first().map_or(0, Vec::len)).map(|at| across(family, at).collect()).collect()
                 };
-                (Logic::Beside(symbols.clone()), families.iter().flat_map(places).collect())
+                (Logic::Beside(beside.clone()), families.iter().flat_map(places).collect())
             }
             // One circuit serves all the sequences, so it is built for what any of them allows.
             Kind::Each(rule) => {

@@ -68,8 +68,7 @@ pub(crate) enum Kind {
     },
     Demand(Vec<Need>),
     Balance(Balance),
-    /// Wherever the first sequence takes one of these symbols, another takes the same.
-    Beside(Vec<usize>),
+    Beside(Beside),
 }
 
 /// How many sequences should take a symbol, or one of a set, at a position.
@@ -94,6 +93,16 @@ pub(crate) struct Balance {
     pub max: Option<i64>,
     /// Never negative.
     pub weight: i64,
+    /// The cost of each unit of spread above `max`, or `None` where that is forbidden. Never negative.
+    pub over: Option<i64>,
+}
+
+/// Wherever the first sequence takes a symbol of a group, another takes one of that group.
+#[derive(Clone, Debug)]
+pub(crate) struct Beside {
+    pub groups: Vec<Vec<usize>>,
+    /// The cost of each position and group without company, or `None` where that is forbidden. Never negative.
+    pub under: Option<i64>,
 }
 
 #[derive(Clone, Debug)]
@@ -111,9 +120,32 @@ impl Kind {
             Kind::Demand(needs) => {
                 needs.iter().any(|need| need.band.under.is_some() || need.band.has_costs())
             }
-            Kind::Balance(balance) => balance.weight != 0,
-            Kind::Lex { .. } | Kind::Beside(_) => false,
+            Kind::Balance(balance) => balance.has_costs(),
+            Kind::Beside(beside) => beside.has_costs(),
+            Kind::Lex { .. } => false,
         }
+    }
+}
+
+impl Balance {
+    pub fn has_costs(&self) -> bool {
+        self.weight != 0 || self.band().has_costs()
+    }
+
+    /// The limit on the spread, without `weight`.
+    pub fn band(&self) -> Band {
+        Band { over: self.over, ..Band::hard(i64::MIN, self.max.unwrap_or(i64::MAX)) }
+    }
+
+    /// The widest spread that is allowed at all.
+    pub fn widest(&self) -> i64 {
+        self.band().limits().1
+    }
+}
+
+impl Beside {
+    pub fn has_costs(&self) -> bool {
+        self.under.unwrap_or(0) != 0
     }
 }
 

@@ -159,7 +159,7 @@ fn within_spread(balance: &Balance, width: usize, domains: &Domains) -> Option<D
     let ranges = cells.chunks(width).map(|own| remaining_ranges(&balance.weights, &domains.select(own))[0]);
     let (highest_least, lowest_most) =
         ranges.fold((i128::MIN, i128::MAX), |(a, b), (least, most)| (a.max(least), b.min(most)));
-    let spread = balance.max.unwrap_or(i64::MAX);
+    let spread = balance.widest();
     let end =
         |total: i128, shift: i64| (total + i128::from(shift)).clamp(i64::MIN.into(), i64::MAX.into()) as i64;
     let sum = Sum {

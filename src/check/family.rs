@@ -2,7 +2,7 @@
 
 use super::judgement::{Breach, Miss, charge};
 use super::verdict::Report;
-use crate::model::{Balance, Constraint, Need, Word};
+use crate::model::{Balance, Beside, Constraint, Need, Word};
 
 /// Sequences of one length, with the words that they spell.
 #[derive(Clone, Copy)]
@@ -47,21 +47,30 @@ impl Family<'_> {
             |word: &Word| word.iter().map(|&symbol| i128::from(balance.weights.of(symbol))).sum::<i128>();
         let totals = self.words.iter().map(total).zip(self.sequences);
         let (Some((least, _)), Some((most, sequence))) = (totals.clone().min(), totals.max()) else { return };
-        match balance.max {
-            Some(max) if most - least > max.into() => {
+        match charge(&balance.band(), most - least) {
+            Ok(cost) => report.cost += cost + (most - least) * i128::from(balance.weight),
+            Err(_) => {
+                let max = balance.widest();
                 let cause =
                     format!("the total is {most} and another is {least}, but they may differ by {max}");
                 report.breach(self.constraint, sequence, Breach { at: None, cause });
             }
-            _ => report.cost += (most - least) * i128::from(balance.weight),
         }
     }
 
-    pub fn beside(self, symbols: &[usize], report: &mut Report) {
+    pub fn beside(self, Beside { groups, under }: &Beside, report: &mut Report) {
         let Some((first, others)) = self.words.split_first() else { return };
-        for (at, symbol) in first.iter().enumerate().filter(|(_, symbol)| symbols.contains(symbol)) {
-            if others.iter().all(|other| other[at] != *symbol) {
-                let cause = format!("none of the others takes `{}` here", self.alphabet[*symbol]);
+        for (at, symbol) in first.iter().enumerate() {
+            let is_alone = |group: &&Vec<usize>| {
+                group.contains(symbol) && others.iter().all(|other| !group.contains(&other[at]))
+            };
+            for group in groups.iter().filter(is_alone) {
+                if let Some(cost) = under {
+                    report.cost += i128::from(*cost);
+                    continue;
+                }
+                let names: Vec<&str> = group.iter().map(|&symbol| self.alphabet[symbol].as_str()).collect();
+                let cause = format!("none of the others takes `{}` here", names.join("` or `"));
                 report.breach(self.constraint, &self.sequences[0], Breach { at: Some(at), cause });
             }
         }

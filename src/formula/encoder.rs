@@ -198,7 +198,7 @@ impl Encoder<'_> {
             }
             Logic::Sum(sum) => self.sum(sum, cells, guard)?,
             Logic::Balance(balance, width) => self.balance(balance, *width, cells, guard)?,
-            Logic::Beside(symbols) => self.beside(symbols, cells, guard),
+            Logic::Beside(beside) => self.beside(beside, cells, guard),
             Logic::Precedence(order) => self.precedence(order, cells, guard),
             Logic::AllDifferent => self.all_different(cells, guard)?,
             Logic::Lex { strict } => self.lex(*strict, cells, guard)?,

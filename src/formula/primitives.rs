@@ -6,7 +6,7 @@ use super::Lit;
 use super::encoder::Encoder;
 use super::sink::to_rustsat;
 use crate::base::Result;
-use crate::model::Sum;
+use crate::model::{Beside, Sum};
 
 /// Up to this many literals, a clause for each pair is no worse than a ladder.
 const PAIRWISE_UP_TO: usize = 14;
@@ -43,12 +43,21 @@ impl Encoder<'_> {
         own
     }
 
-    /// If the first cell takes one of the symbols, another takes the same.
-    pub(super) fn beside(&mut self, symbols: &[usize], cells: &[usize], guard: Lit) {
-        for &symbol in symbols {
-            let company = cells[1..].iter().map(|&cell| self.formula.cell(cell, symbol));
-            let clause: Vec<Lit> = company.chain([-self.formula.cell(cells[0], symbol), -guard]).collect();
-            self.formula.add(clause);
+    /// If the first cell takes a symbol of a group, so does another, or the cost is paid.
+    pub(super) fn beside(&mut self, Beside { groups, under }: &Beside, cells: &[usize], guard: Lit) {
+        for group in groups {
+            let is_alone = under.map(|cost| {
+                let lit = self.formula.fresh();
+                self.charge(lit, cost);
+                lit
+            });
+            let formula = &mut self.formula;
+            let slots = cells[1..].iter().flat_map(|&cell| group.iter().map(move |&symbol| (cell, symbol)));
+            let company: Vec<Lit> = slots.map(|(cell, symbol)| formula.cell(cell, symbol)).collect();
+            for &symbol in group {
+                let first = formula.cell(cells[0], symbol);
+                formula.add(company.iter().copied().chain([-first, -guard]).chain(is_alone));
+            }
         }
     }
 

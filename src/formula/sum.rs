@@ -76,7 +76,7 @@ impl Encoder<'_> {
             .collect::<Result<Vec<_>>>()?;
         let lowest = totals.iter().map(|total| total.least).min().unwrap_or(0);
         let highest = totals.iter().map(|total| total.most).max().unwrap_or(0);
-        let (unit, widest) = (balance.weights.unit(), balance.max.unwrap_or(i64::MAX).min(highest - lowest));
+        let (unit, widest) = (balance.weights.unit(), balance.widest().min(highest - lowest));
         let floor = self.number(unit, unit, highest - lowest, guard);
         let spread = self.number(unit, unit, widest, guard);
         self.at_most(spread.clone(), widest, guard)?;
@@ -85,8 +85,9 @@ impl Encoder<'_> {
             self.at_most(negated(&above_floor), base - lowest, guard)?;
             self.at_most([above_floor, negated(&spread)].concat(), lowest - base, guard)?;
         }
-        spread.into_iter().for_each(|(lit, step)| self.charge(lit, step * balance.weight));
-        Ok(())
+        spread.iter().for_each(|&(lit, step)| self.charge(lit, step * balance.weight));
+        let (spread, band) = (Total { base: 0, terms: spread, least: 0, most: widest }, balance.band());
+        band.over.map_or(Ok(()), |each| self.charge_excess(&spread, band.max, unit, (&band, each), guard))
     }
 
     fn range_of(&self, weights: &Weights, cells: &[usize]) -> Result<(i64, i64)> {

@@ -230,8 +230,12 @@ impl<'a> Reader<'a> {
 
     /// The `weight` beside a constraint, or 0.
     fn weight(&self, node: Node) -> Result<i64> {
-        node.get("weight")
-            .map_or(Ok(0), |weight| weight.natural().and(weight.limited(Limit::Cost, self.limits)))
+        Ok(self.price(node, "weight")?.unwrap_or(0))
+    }
+
+    /// A cost beside a constraint that cannot be negative.
+    fn price(&self, node: Node, key: &str) -> Result<Option<i64>> {
+        node.get(key).map(|cost| cost.natural().and(cost.limited(Limit::Cost, self.limits))).transpose()
     }
 
     /// A list of symbols, as a set.

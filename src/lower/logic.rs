@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{machines, totals};
 use crate::base::{Guard, Limit, Result};
 use crate::circuit::{Circuit, Diagram, Diagrams, Domains};
-use crate::model::{Balance, Sum};
+use crate::model::{Balance, Beside, Sum};
 
 /// A condition on a sequence. It is only meant to be right for sequences within the domains it was built for.
 #[derive(Clone, Debug)]
@@ -26,8 +26,8 @@ pub(crate) enum Logic {
     },
     /// On sequences of this many cells each, one after another.
     Balance(Balance, usize),
-    /// If the first cell takes one of these symbols, another takes the same.
-    Beside(Vec<usize>),
+    /// On one cell of each sequence.
+    Beside(Beside),
 }
 
 impl Logic {
@@ -56,7 +56,8 @@ impl Logic {
             Logic::All(parts) | Logic::Any(parts) => parts.iter().any(Logic::has_costs),
             Logic::Through(_, inner) => inner.has_costs(),
             Logic::Sum(sum) => sum.band.has_costs(),
-            Logic::Balance(balance, _) => balance.weight != 0,
+            Logic::Balance(balance, _) => balance.has_costs(),
+            Logic::Beside(beside) => beside.has_costs(),
             _ => false,
         }
     }
@@ -77,22 +78,23 @@ impl Logic {
             Logic::Sum(sum) => sum.band.cost_range(sum.weights.range(cells)),
             Logic::Balance(balance, width) => {
                 let (least, most) = balance.weights.range(*width);
-                (
-                    0,
-                    (most - least).min(balance.max.map_or(i128::MAX, i128::from))
-                        * i128::from(balance.weight),
-                )
+                let widest = (most - least).min(balance.widest().into());
+                (0, widest * i128::from(balance.weight) + balance.band().cost(widest).unwrap_or(0))
+            }
+            Logic::Beside(Beside { groups, under }) => {
+                (0, groups.len() as i128 * i128::from(under.unwrap_or(0)))
             }
             _ => (0, 0),
         }
     }
 
-    /// The same words, with the costs of a sum or a balance left out. `None` if that allows every word.
+    /// The same words, with the costs of a primitive left out. `None` if that allows every word.
     pub fn hard_part(logic: &Arc<Logic>) -> Option<Arc<Logic>> {
         let hard = match &**logic {
             Logic::Sum(sum) if sum.band.limits() == (i64::MIN, i64::MAX) => return None,
             Logic::Sum(sum) => Logic::Sum(Sum { band: sum.band.hard_part(), ..sum.clone() }),
-            Logic::Balance(Balance { max: None, .. }, _) => return None,
+            Logic::Balance(balance, _) if balance.widest() == i64::MAX => return None,
+            Logic::Beside(Beside { under: Some(_), .. }) => return None,
             Logic::Balance(balance, width) => {
                 Logic::Balance(Balance { weight: 0, ..balance.clone() }, *width)
             }
@@ -110,7 +112,7 @@ impl Logic {
             Logic::Balance(balance, width) => {
                 Circuit::unroll(&totals::Spread { balance, width: *width, symbols }, domains, guard)
             }
-            Logic::Beside(listed) => Circuit::unroll(&machines::beside(listed, symbols), domains, guard),
+            Logic::Beside(beside) => Circuit::unroll(&machines::Company { beside, symbols }, domains, guard),
             Logic::Precedence(order) => {
                 Circuit::unroll(&machines::precedence(order, symbols), domains, guard)
             }

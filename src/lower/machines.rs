@@ -1,7 +1,7 @@
 //! Automata, and the named constraints as automata.
 
 use crate::circuit::{Domains, Machine};
-use crate::model::{Automaton, Stretch, Transition};
+use crate::model::{Automaton, Beside, Stretch, Transition};
 
 pub(super) struct Runs<'a> {
     automaton: &'a Automaton,
@@ -144,15 +144,33 @@ pub(super) fn lex(strict: bool, symbols: usize) -> impl Machine {
 }
 
 /// The state is the first cell's symbol, for as long as it waits for company.
-pub(super) fn beside(listed: &[usize], symbols: usize) -> impl Machine {
-    let next = |at, waiting: &Option<usize>, symbol| {
-        Some(if at == 0 {
-            Some(symbol).filter(|own| listed.contains(own))
-        } else {
-            waiting.filter(|&own| own != symbol)
-        })
-    };
-    Steps { symbols, start: None, next, accepts: Option::is_none }
+pub(super) struct Company<'a> {
+    pub beside: &'a Beside,
+    pub symbols: usize,
+}
+
+impl Machine for Company<'_> {
+    /// The groups of the first cell's symbol that no other cell has joined yet.
+    type State = Vec<usize>;
+
+    fn starts(&self) -> Vec<Self::State> {
+        vec![(0..self.beside.groups.len()).collect()]
+    }
+
+    fn step(&self, position: usize, waiting: &Self::State, mut go: impl FnMut(usize, Self::State, i64)) {
+        for symbol in 0..self.symbols {
+            let still_waits = |&group: &usize| self.beside.groups[group].contains(&symbol) == (position == 0);
+            go(symbol, waiting.iter().copied().filter(still_waits).collect(), 0);
+        }
+    }
+
+    fn accepts(&self, waiting: &Self::State) -> bool {
+        waiting.is_empty() || self.beside.under.is_some()
+    }
+
+    fn final_cost(&self, waiting: &Self::State) -> i64 {
+        self.beside.under.unwrap_or(0).saturating_mul(waiting.len() as i64)
+    }
 }
 
 /// The words within the domains that the lists allow.

@@ -101,7 +101,7 @@ impl Machine for Spread<'_> {
                 before.map_or((total, total), |(least, most)| (least.min(total), most.max(total)));
             if !(position + 1).is_multiple_of(self.width) {
                 go(symbol, (total, before), 0);
-            } else if self.balance.max.is_none_or(|max| most - least <= max.into()) {
+            } else if most - least <= self.balance.widest().into() {
                 go(symbol, (0, Some((least, most))), 0);
             }
         }
@@ -112,6 +112,7 @@ impl Machine for Spread<'_> {
     }
 
     fn final_cost(&self, (_, totals): &Self::State) -> i64 {
-        totals.map_or(0, |(least, most)| saturated((most - least) * i128::from(self.balance.weight)))
+        let spread = totals.map_or(0, |(least, most)| most - least);
+        saturated(spread * i128::from(self.balance.weight) + self.balance.band().cost(spread).unwrap_or(0))
     }
 }

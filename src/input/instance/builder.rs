@@ -54,7 +54,8 @@ impl Constraint {
         Constraint(balance)
     }
 
-    /// Wherever the first sequence takes one of `symbols`, one of the others takes the same.
+    /// Wherever the first sequence takes one of `symbols`, one of the others takes the same. For a set's name, any
+    /// symbol of the set is company for any other.
     pub fn beside(symbols: &[&str]) -> Self {
         Constraint(json!({"beside": symbols}))
     }
@@ -98,14 +99,14 @@ impl Constraint {
         self
     }
 
-    /// For a demand, an `among` or a `linear`: allows a shortfall, at this cost for each unit.
+    /// For a demand, an `among`, a `linear` or a `beside`: allows a shortfall, at this cost for each unit.
     #[must_use]
     pub fn under(mut self, cost: i64) -> Self {
         self.0["under"] = cost.into();
         self
     }
 
-    /// Like [`Constraint::under`], for an excess.
+    /// Like [`Constraint::under`], for an excess, or for the spread of a `balance` above its maximum.
     #[must_use]
     pub fn over(mut self, cost: i64) -> Self {
         self.0["over"] = cost.into();

@@ -3,7 +3,7 @@
 use super::Reader;
 use crate::base::Result;
 use crate::input::json::Node;
-use crate::model::{Balance, Constraint, Cost, Kind};
+use crate::model::{Balance, Beside, Constraint, Cost, Kind};
 
 /// Each kind of constraint, with the keys that may stand beside it.
 const KINDS: &[(&str, &[&str])] = &[
@@ -24,8 +24,8 @@ const KINDS: &[(&str, &[&str])] = &[
     ("alldifferent", &[]),
     ("lex", &[]),
     ("demand", &["exact", "max", "under", "over", "squared"]),
-    ("balance", &["max", "weight"]),
-    ("beside", &[]),
+    ("balance", &["max", "weight", "over"]),
+    ("beside", &["under"]),
 ];
 
 /// The key that says what a constraint is, and its value.
@@ -65,7 +65,7 @@ impl Reader<'_> {
             "lex" => Kind::Lex { strict: value.choice(&[("<=", false), ("<", true)])? },
             "demand" => Kind::Demand(self.demand(node, extent)?),
             "balance" => Kind::Balance(self.balance(node, value)?),
-            "beside" => Kind::Beside(self.symbols(value)?),
+            "beside" => Kind::Beside(self.beside(node, value)?),
             _ => Kind::Each(self.rule(node, extent)?),
         };
         let title = match node.get("name") {
@@ -76,11 +76,22 @@ impl Reader<'_> {
     }
 
     fn balance(&mut self, node: Node, counted: Node) -> Result<Balance> {
+        if let (Some(over), None) = (node.get("over"), node.get("max")) {
+            return Err(over.fail("this is the cost of a spread above \"max\"; give \"max\" beside it"));
+        }
         Ok(Balance {
             weights: self.weights(counted.allow(&["weights"])?.require("weights")?)?,
             max: node.get("max").map(Node::natural).transpose()?.map(|max| max as i64),
             weight: self.weight(node)?,
+            over: self.price(node, "over")?,
         })
+    }
+
+    fn beside(&mut self, node: Node, names: Node) -> Result<Beside> {
+        let mut groups = names.list(|name| Ok(self.key(name.text()?, name)?.symbols))?;
+        groups.sort_unstable();
+        groups.dedup();
+        Ok(Beside { groups, under: self.price(node, "under")? })
     }
 
     pub(super) fn costs(&mut self, node: Node) -> Result<Vec<Cost>> {

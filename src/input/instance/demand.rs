@@ -35,7 +35,7 @@ impl Reader<'_> {
     }
 
     /// A name that is both a symbol's and a set's means the symbol.
-    fn key(&mut self, name: &str, place: Node) -> Result<Key> {
+    pub(super) fn key(&mut self, name: &str, place: Node) -> Result<Key> {
         let symbols = match self.vocabulary.set(name) {
             Ok(members) if self.vocabulary.symbols.get(name).is_none() => members.to_vec(),
             _ => vec![self.named_symbol(name, place)?],

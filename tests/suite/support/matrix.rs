@@ -191,19 +191,30 @@ impl Matrix {
             NAMES.iter().zip(&weights).map(|(name, w)| (name.to_string(), json!(w))).collect();
         let mut json = json!({"balance": {"weights": table}, "weight": weight});
         max.into_iter().for_each(|max| json["max"] = max.into());
-        self.push("constraints", json, scope, move |words| {
+        let misses = Misses { over: max.and(rng.bool().then(|| rng.i64(0..4))), ..Misses::FORBIDDEN };
+        self.push("constraints", misses.beside(json), scope, move |words| {
             let totals = words.iter().map(|word| word.iter().map(|&symbol| weights[symbol]).sum::<i64>());
             let spread = totals.clone().max()? - totals.min()?;
-            max.is_none_or(|max| spread <= max).then_some(weight * spread)
+            Some(weight * spread + misses.cost(spread, 0, max.unwrap_or(i64::MAX))?)
         });
     }
 
     pub fn beside(&mut self, rng: &mut Rng, scope: Scope) {
-        let listed = self.random_subset(rng);
-        let json = json!({"beside": listed.iter().map(|&symbol| NAMES[symbol]).collect::<Vec<_>>()});
-        self.push("constraints", json, scope, move |words| {
-            let has_company = |at: usize| words[1..].iter().any(|other| other[at] == words[0][at]);
-            (0..words[0].len()).all(|at| !listed.contains(&words[0][at]) || has_company(at)).then_some(0)
+        let mut groups: Vec<_> = self.random_subset(rng).into_iter().map(|symbol| vec![symbol]).collect();
+        let mut names: Vec<String> = groups.iter().map(|group| NAMES[group[0]].into()).collect();
+        let set = self.random_subset(rng);
+        if set.len() > 1 && rng.bool() {
+            names.push(format!("set{}", self.parts.len()));
+            self.json["sets"][&names[groups.len()]] = set.iter().map(|&symbol| NAMES[symbol]).collect();
+            groups.push(set);
+        }
+        let misses = Misses { under: rng.bool().then(|| rng.i64(0..4)), ..Misses::FORBIDDEN };
+        self.push("constraints", misses.beside(json!({"beside": names})), scope, move |words| {
+            let cost = |group: &Vec<usize>, at: usize| {
+                let count = |words: &[Word]| words.iter().filter(|word| group.contains(&word[at])).count();
+                misses.cost(count(&words[1..]) as i64, count(&words[..1]) as i64, i64::MAX)
+            };
+            groups.iter().flat_map(|group| (0..words[0].len()).map(move |at| cost(group, at))).sum()
         });
     }
 

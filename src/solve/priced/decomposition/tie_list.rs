@@ -9,7 +9,7 @@ use super::block::Block;
 use super::penalty::{Penalty, Shape};
 use crate::base::{Distinct, Guard, Result};
 use crate::lower::{Logic, Posting, Problem, remaining_ranges};
-use crate::model::{Balance, Band, Weights};
+use crate::model::{Balance, Band, Beside, Weights};
 use crate::solve::priced::tuning::build::{COPY_BUDGET, HEAVIEST, MOST_STEPS};
 
 /// Cells of the matrix or of an auxiliary block, and what each symbol adds in them.
@@ -108,6 +108,14 @@ impl<'a> TieList<'a> {
         self.drafts.push(Draft { terms, penalty: Arc::new(Penalty::between(min, max)) });
     }
 
+    /// For a band with one end, at a cost that is not negative, on `unit` times a total in `range`.
+    fn charge(&mut self, terms: Vec<Term>, band: Band, unit: i64, range: (i64, i64)) {
+        let Shape::Convex(penalty) = Shape::of(&[band], unit, range) else {
+            unreachable!("such a band is convex, and allows every total")
+        };
+        self.drafts.push(Draft { terms, penalty: Arc::new(penalty) });
+    }
+
     /// Returns whether ties can express the posting.
     fn post(&mut self, posting: &Posting, guard: &Guard) -> Result<bool> {
         match &*posting.logic {
@@ -121,11 +129,18 @@ impl<'a> TieList<'a> {
                     self.count(cells, Weights::counting(&[symbol]), Band::hard(0, 1), posting.constraint);
                 }
             }
-            Logic::Beside(symbols) => {
-                for &symbol in symbols {
-                    let first = self.term(&posting.cells[..1], Weights::new([(symbol, -1)]));
-                    let others = self.term(&posting.cells[1..], Weights::counting(&[symbol]));
-                    self.require(vec![first, others], Some(0), None);
+            Logic::Beside(Beside { groups, under }) => {
+                for group in groups {
+                    let negated = Weights::new(group.iter().map(|&symbol| (symbol, -1)));
+                    let first = self.term(&posting.cells[..1], negated);
+                    let others = self.term(&posting.cells[1..], Weights::counting(group));
+                    match under {
+                        None => self.require(vec![first, others], Some(0), None),
+                        Some(_) => {
+                            let band = Band { under: *under, ..Band::hard(0, i64::MAX) };
+                            self.charge(vec![first, others], band, 1, (-1, posting.cells.len() as i64));
+                        }
+                    }
                 }
             }
             Logic::Balance(balance, width) => {
@@ -185,12 +200,14 @@ impl<'a> TieList<'a> {
             self.require(vec![above, floor(-1)], Some(lowest_floor), None);
             self.require(vec![below, ceiling(-1)], None, Some(lowest_ceiling));
         }
-        if let Some(max) = balance.max {
-            self.require(
-                vec![ceiling(1), floor(-1)],
-                None,
-                Some(max / unit - (lowest_ceiling - lowest_floor)),
-            );
+        let (spread, least_spread) = (vec![ceiling(1), floor(-1)], lowest_ceiling - lowest_floor);
+        match (balance.max, balance.over) {
+            (None, _) => {}
+            (Some(max), None) => self.require(spread, None, Some(max / unit - least_spread)),
+            (Some(max), Some(_)) => {
+                let band = Band { max: max - unit * least_spread, ..balance.band() };
+                self.charge(spread, band, unit, (-(steps[0] as i64), steps[1] as i64));
+            }
         }
         Ok(true)
     }
