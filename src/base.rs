@@ -13,7 +13,7 @@ mod worker;
 pub(crate) use distinct::{Distinct, grouped};
 pub use error::{Error, InputError, Result};
 pub(crate) use guard::Guard;
-pub(crate) use hint::{hint, nearest};
+pub(crate) use hint::{hint, nearest, scaling_hint};
 pub(crate) use index::index_type;
 pub(crate) use limits::MAX_TOTAL;
 pub use limits::{Limit, Limits};

@@ -41,7 +41,7 @@ type Costs = FxHashMap<(usize, Word), i128>;
 
 impl<'a> Checker<'a> {
     pub fn new(model: &'a Model) -> Self {
-        Checker { model, judge: Judge::new(&model.alphabet), known: Costs::default() }
+        Checker { model, judge: Judge::new(&model.presentation.labels), known: Costs::default() }
     }
 
     /// The rows must have the model's shape.
@@ -53,8 +53,12 @@ impl<'a> Checker<'a> {
             for sequences in constraint.place.families(rows.len(), model.length) {
                 let read = |sequence: &Vec<usize>| sequence.iter().map(|&cell| cells[cell]).collect();
                 let words: Vec<Word> = sequences.iter().map(read).collect();
-                let family =
-                    Family { constraint, sequences: &sequences, words: &words, alphabet: &model.alphabet };
+                let family = Family {
+                    constraint,
+                    sequences: &sequences,
+                    words: &words,
+                    alphabet: &model.presentation.labels,
+                };
                 match &constraint.kind {
                     Kind::Each(rule) => self.each(rule, family, &last, &mut report, guard)?,
                     Kind::Lex { strict } => family.lex(*strict, &mut report),
@@ -81,6 +85,10 @@ impl<'a> Checker<'a> {
         report: &mut Report,
         guard: &Guard,
     ) -> Result<()> {
+        // Only in a whole row, read from its start, is a place in the word a time.
+        let is_in_time =
+            family.constraint.place.is_whole_rows() && matches!(rule, Rule::Grammar(_) | Rule::And(_));
+        self.judge.clock = self.model.presentation.clock.filter(|_| is_in_time);
         for (sequence, word) in family.sequences.iter().zip(family.words) {
             let key = (std::ptr::from_ref(rule).addr(), word.clone());
             let judgement = match last.get(&key) {
@@ -92,7 +100,9 @@ impl<'a> Checker<'a> {
             };
             match judgement {
                 Ok(cost) => report.cost += *self.known.entry(key).or_insert(cost),
-                Err(breach) => report.breach(family.constraint, sequence, breach),
+                Err(breach) => {
+                    report.breach(family.constraint, sequence, report.in_hours(rule, word, breach))
+                }
             }
         }
         Ok(())

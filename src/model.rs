@@ -3,6 +3,7 @@
 //! Inside the crate, rows, positions and symbols count from 0, and a cell is `row * length + position`.
 
 mod band;
+pub(crate) mod clock;
 mod language;
 mod presentation;
 mod rule;
@@ -14,7 +15,7 @@ use std::sync::Arc;
 
 pub(crate) use band::Band;
 pub(crate) use language::{Automaton, Condition, Expr, Grammar, Transition};
-pub(crate) use presentation::{Clock, Presentation};
+pub(crate) use presentation::{Presentation, REST_NAMES, ShiftTime};
 pub(crate) use rule::{Distance, Rule, Soft, Stretch, Sum, Weights};
 pub use scope::Scope;
 pub(crate) use scope::{Every, Place};
@@ -49,6 +50,7 @@ pub struct Model {
     pub(crate) source: Arc<serde_json::Value>,
     pub(crate) files: Vec<PathBuf>,
     pub(crate) warnings: Vec<String>,
+    pub(crate) summary: Vec<String>,
 }
 
 #[derive(Clone, Debug)]
@@ -107,6 +109,8 @@ pub(crate) struct Beside {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Cost {
+    /// The name that the user gave it.
+    pub name: Option<Arc<str>>,
     pub place: Place,
     pub symbol: usize,
     pub amount: Amount,
@@ -192,6 +196,11 @@ impl Model {
         &self.warnings
     }
 
+    /// For a plan or a demand sheet: what was read, in a few lines. Otherwise empty.
+    pub fn summary(&self) -> &[String] {
+        &self.summary
+    }
+
     /// The files that the model was read from.
     pub fn files(&self) -> &[PathBuf] {
         &self.files
@@ -208,6 +217,7 @@ impl Model {
             source: self.source.clone(),
             files: vec![],
             warnings: vec![],
+            summary: vec![],
             ..*self
         }
     }

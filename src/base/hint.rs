@@ -21,3 +21,10 @@ pub(crate) fn nearest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) 
         .min_by_key(|&(distance, _)| distance)
         .map(|(_, other)| other)
 }
+
+/// What to do about a cost that is not whole.
+pub(crate) fn scaling_hint(cost: f64) -> String {
+    let is_enough = |factor: &f64| (cost * factor - (cost * factor).round()).abs() < 1e-6;
+    let factor = [10.0, 100.0, 1000.0].into_iter().find(is_enough).unwrap_or(10_000.0);
+    format!("scale all costs by the same factor: times {factor}, this one is {}", (cost * factor).round())
+}

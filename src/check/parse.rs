@@ -1,12 +1,14 @@
 //! Finds the cheapest way through a network that spells a word, or that spells it but for some edits.
 
 use std::collections::VecDeque;
+use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
 use super::judgement::{Breach, Judgement};
 use super::network::{Edge, MAY_RETURN, Network, RETURN, bit};
 use crate::base::{Error, Guard, Limit, Result};
+use crate::model::clock::Clock;
 use crate::model::{Condition, Distance};
 
 /// A call: the state where it entered, and the position.
@@ -53,6 +55,7 @@ impl Layer {
 pub(super) struct Run<'a, 'n> {
     pub network: &'n Network<'a>,
     pub alphabet: &'n [String],
+    pub clock: Option<Clock>,
     pub from: usize,
     pub to: usize,
     /// With a distance, each edit costs 1.
@@ -210,13 +213,37 @@ impl<'a> Run<'a, '_> {
             Some(&symbol) => format!("`{}` cannot come here", self.alphabet[symbol]),
             None => "the sequence cannot end here".to_owned(),
         };
+        if let Some((clock, run)) = self.clock.zip(word[..position].chunk_by(|a, b| a == b).next_back()) {
+            cause += &format!(", after {} of `{}`", clock.duration(run.len()), self.alphabet[run[0]]);
+        }
         if !expected.is_empty() {
             cause += &format!("; {noun} {} expects {}", listed(rules), listed(expected));
         }
         if let Some((start, state, condition)) = chart.refused {
             let (rule, text) = (owners[state], &condition.text);
-            cause += &format!("; in rule {rule}, the span {}..{position} does not meet [{text}]", start + 1);
+            cause += &match self.clock {
+                Some(clock) => format!("; in rule {rule}, {}", unmet(condition, start..position, clock)),
+                None => {
+                    format!("; in rule {rule}, the span {}..{position} does not meet [{text}]", start + 1)
+                }
+            };
         }
         Breach { at: Some(position.min(word.len().saturating_sub(1))), cause }
     }
+}
+
+/// Why a span does not meet a condition, in hours and times.
+fn unmet(condition: &Condition, span: Range<usize>, clock: Clock) -> String {
+    let (shortest, longest) = (*condition.len.start(), *condition.len.end());
+    let lasts = format!("lasts {}", clock.duration(span.len()));
+    let fault = match span.len() {
+        len if len < shortest => {
+            format!("{lasts}, and must last at least {}", clock.duration(shortest.min(1 << 32)))
+        }
+        len if len > longest => format!("{lasts}, and may last at most {}", clock.duration(longest)),
+        _ if !condition.start.contains(&(span.start + 1)) => "may not start then".into(),
+        _ if !condition.end.contains(&span.end) => "may not end then".into(),
+        _ => "is outside the times allowed".into(),
+    };
+    format!("{} {fault} [{}]", clock.period(&span), condition.text)
 }

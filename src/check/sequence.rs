@@ -9,10 +9,13 @@ use super::network::{Network, RETURN};
 use super::parse::Run;
 use super::scan;
 use crate::base::{Guard, Result};
+use crate::model::clock::Clock;
 use crate::model::{Distance, Rule, Soft};
 
 pub(super) struct Judge<'a> {
     pub alphabet: &'a [String],
+    /// Lets messages speak of times.
+    pub clock: Option<Clock>,
     /// By the address of the rule.
     networks: FxHashMap<usize, Arc<Network<'a>>>,
 }
@@ -23,7 +26,7 @@ fn broken(cause: impl Into<String>) -> Judgement {
 
 impl<'a> Judge<'a> {
     pub fn new(alphabet: &'a [String]) -> Self {
-        Judge { alphabet, networks: FxHashMap::default() }
+        Judge { alphabet, clock: None, networks: FxHashMap::default() }
     }
 
     pub fn cost(&mut self, rule: &'a Rule, word: &[usize], guard: &Guard) -> Result<Judgement> {
@@ -105,8 +108,10 @@ impl<'a> Judge<'a> {
         guard: &Guard,
     ) -> Result<Judgement> {
         let network = self.network(rule, guard)?;
-        let run =
-            |from, to| Run { network: &network, alphabet: self.alphabet, from, to, edits }.cost(word, guard);
+        let run = |from, to| {
+            Run { network: &network, alphabet: self.alphabet, clock: self.clock, from, to, edits }
+                .cost(word, guard)
+        };
         let Rule::Ring(automaton) = rule else { return run(network.start, RETURN) };
         let rings =
             (1..=automaton.states.len()).map(|state| run(state, state)).collect::<Result<Vec<_>>>()?;

@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::judgement::Breach;
 use crate::base::{Error, MAX_TOTAL, Result, hint, plural};
-use crate::model::{Constraint, Model, Rows, Word};
+use crate::model::{Constraint, Model, Rows, Rule, Word};
 
 /// Whether some rows solve a model.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -106,6 +106,18 @@ impl Report<'_> {
         };
         let what = format!("{} is broken{}: {cause}", constraint.title, self.window(constraint, sequence));
         self.add(common(&|cell| cell / length), common(&|cell| cell % length), what);
+    }
+
+    /// Words the breach of a sum that measures work as hours or shifts.
+    pub fn in_hours(&self, rule: &Rule, word: &[usize], breach: Breach) -> Breach {
+        let shown = &self.model.presentation;
+        let (Rule::Sum(sum), Some(_)) = (rule, shown.clock) else { return breach };
+        let Some(work) = shown.as_workload(&sum.weights) else { return breach };
+        let total = word.iter().fold(0i64, |total, &symbol| total.saturating_add(sum.weights.of(symbol)));
+        let (least, most) = sum.band.limits();
+        let (side, end) = if total < least { ("least", least) } else { ("most", most) };
+        let [total, end] = [total, end].map(|amount| shown.amount(work(amount)));
+        Breach { cause: format!("that comes to {total}, and the {side} is {end}"), ..breach }
     }
 
     /// Which window of a row a sequence is, where it is one.

@@ -1,7 +1,9 @@
 //! Reads times of day as people and spreadsheets write them.
 
+use crate::model::clock::Minute;
+
 /// Minutes after midnight, from `8:00`, `08:00:00`, `8.30`, `8h30`, `8:00 AM` or `8 pm`.
-pub(super) fn parse_time(text: &str) -> Result<usize, String> {
+pub(super) fn parse_time(text: &str) -> Result<Minute, String> {
     let not_a_time = || format!("`{text}` is not a clock time, such as 8:00, 08:00:00 or 8:00 AM");
     let plain: String =
         text.to_lowercase().replace("a.m.", "am").replace("p.m.", "pm").split_whitespace().collect();

@@ -4,6 +4,7 @@ mod builder;
 mod constraint;
 mod demand;
 mod matrix;
+mod presentation;
 mod rule;
 
 use std::path::{Path, PathBuf};
@@ -11,11 +12,10 @@ use std::path::{Path, PathBuf};
 pub use builder::{Constraint, Instance};
 use serde_json::Value;
 
-use super::clock::parse_time;
 use super::json::Node;
 use super::language::names::Vocabulary;
 use crate::base::{Error, Limit, Limits, Numbering, Result};
-use crate::model::{Clock, Model, Presentation, Rows, Weights};
+use crate::model::{Model, Rows, Weights};
 
 const KEYS: &[&str] = &[
     "version",
@@ -29,6 +29,7 @@ const KEYS: &[&str] = &[
     "description",
     "clock",
     "labels",
+    "shifts",
     "$schema",
 ];
 
@@ -70,7 +71,7 @@ pub(super) fn to_model(
         optional_list(top, "minimize", |node| reader.costs(node))?.into_iter().flatten().collect();
     let has_objective = top.get("minimize").is_some_and(|terms| terms.value != &Value::Array(vec![]))
         || constraints.iter().any(|constraint| constraint.kind.has_costs());
-    let presentation = reader.presentation(top)?;
+    let presentation = reader.presentation(top, &constraints)?;
 
     let Reader { vocabulary, length, rows, included, .. } = reader;
     let alphabet = vocabulary.symbols.names;
@@ -79,7 +80,7 @@ pub(super) fn to_model(
     }
     write_in(&mut source, &included);
     source["alphabet"] = alphabet.clone().into();
-    let mut model = Model {
+    Ok(Model {
         alphabet,
         length,
         rows,
@@ -91,14 +92,8 @@ pub(super) fn to_model(
         source: source.into(),
         files: included.into_iter().map(|(_, path, _)| path).collect(),
         warnings: vocabulary.warnings,
-    };
-    if model.presentation.work.is_empty() {
-        let mut demanded: Vec<usize> = model.needs().flat_map(|(_, need)| need.key.symbols.clone()).collect();
-        demanded.sort_unstable();
-        demanded.dedup();
-        model.presentation.work = demanded;
-    }
-    Ok(model)
+        summary: vec![],
+    })
 }
 
 fn optional_list<'a, T>(top: Node<'a>, key: &str, item: impl FnMut(Node<'a>) -> Result<T>) -> Result<Vec<T>> {
@@ -133,23 +128,6 @@ fn distinct_names(list: Node) -> Result<Numbering> {
         name => Ok(names.add(name)),
     })?;
     Ok(names)
-}
-
-fn clock(node: Node) -> Result<Clock> {
-    let minutes = node.allow(&["date", "start", "minutes"])?.require("minutes")?;
-    let start = node.get("start").map(|start| parse_time(start.text()?).map_err(|cause| start.fail(cause)));
-    let date = node.get("date").map(|date| {
-        let parsed = chrono::NaiveDate::parse_from_str(date.text()?, "%Y-%m-%d").ok();
-        parsed
-            .filter(|_| date.text().is_ok_and(|text| text.len() == 10))
-            .ok_or_else(|| date.expected("a date, such as \"2027-02-01\""))
-    });
-    match minutes.natural()? {
-        minutes @ 1..=1440 => {
-            Ok(Clock { date: date.transpose()?, start: start.transpose()?.unwrap_or(0), minutes })
-        }
-        _ => Err(minutes.expected("a number from 1 to 1440")),
-    }
 }
 
 impl<'a> Reader<'a> {
@@ -200,18 +178,6 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    fn presentation(&mut self, top: Node) -> Result<Presentation> {
-        let clock = top.get("clock").map(clock);
-        let labels = optional_entries(top, "labels")?
-            .map(|(name, label)| Ok((self.named_symbol(name, label)?, label.text()?.to_owned())));
-        Ok(Presentation {
-            labels: labels.collect::<Result<_>>()?,
-            row_names: self.row_names.names.clone(),
-            clock: clock.transpose()?,
-            work: self.vocabulary.set("activities").map(<[usize]>::to_vec).unwrap_or_default(),
-        })
-    }
-
     fn named_symbol(&mut self, name: &str, place: Node) -> Result<usize> {
         self.vocabulary.symbol(name).map_err(|cause| place.fail(cause))
     }
@@ -222,9 +188,8 @@ impl<'a> Reader<'a> {
 
     /// A table of symbols, each with its weight.
     fn weights(&mut self, table: Node) -> Result<Weights> {
-        let term = |(name, weight): (&str, Node)| {
-            Ok((self.named_symbol(name, table)?, weight.limited(Limit::Cost, self.limits)?))
-        };
+        let term =
+            |(name, weight): (&str, Node)| Ok((self.named_symbol(name, table)?, weight.cost(self.limits)?));
         table.entries()?.map(term).collect::<Result<Vec<_>>>().map(Weights::new)
     }
 
@@ -235,7 +200,9 @@ impl<'a> Reader<'a> {
 
     /// A cost beside a constraint that cannot be negative.
     fn price(&self, node: Node, key: &str) -> Result<Option<i64>> {
-        node.get(key).map(|cost| cost.natural().and(cost.limited(Limit::Cost, self.limits))).transpose()
+        node.get(key)
+            .map(|cost| cost.cost(self.limits).and_then(|price| cost.natural().map(|_| price)))
+            .transpose()
     }
 
     /// A list of symbols, as a set.

@@ -5,7 +5,7 @@ use std::fmt;
 use serde::de::{self, DeserializeSeed, MapAccess, SeqAccess, Visitor};
 use serde_json::{Map, Value};
 
-use crate::base::{Error, Limit, Limits, MAX_TOTAL, Result, hint};
+use crate::base::{Error, Limit, Limits, MAX_TOTAL, Result, hint, scaling_hint};
 
 const TOO_DEEP: &str = "nested too deeply";
 
@@ -192,6 +192,16 @@ impl<'a> Node<'a> {
 
     pub fn natural(self) -> Result<usize> {
         usize::try_from(self.integer()?).map_err(|_| self.expected("a number that is not negative"))
+    }
+
+    /// A whole number within the cost limit.
+    pub fn cost(self, limits: &Limits) -> Result<i64> {
+        if let Some(number) = self.value.as_f64().filter(|number| number.fract() != 0.0) {
+            return Err(
+                self.fail(format!("expected a whole number, found {number}; {}", scaling_hint(number)))
+            );
+        }
+        self.limited(Limit::Cost, limits)
     }
 
     /// A whole number whose magnitude is within a limit.

@@ -1,72 +1,111 @@
 //! What a model says about how to show it. None of this changes its solutions.
 
-use chrono::NaiveDate;
+use super::Weights;
+use super::clock::{Calendar, Clock, Minute, duration};
+use crate::base::plural;
+
+/// The names by which people call the symbol for not being at work, and those for a pause within a shift.
+pub(crate) const REST_NAMES: &[&str] =
+    &["off", "rest", "r", "o", "free", "idle", "leave", "-", "–", "—", "."];
+const PAUSE_NAMES: &[&str] = &["break", "lunch", "pause", "meal", "b", "l"];
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Presentation {
     /// Empty where the rows are only numbered.
     pub row_names: Vec<String>,
     pub clock: Option<Clock>,
-    /// Longer names for some symbols.
-    pub labels: Vec<(usize, String)>,
+    /// By symbol: its label, or else its name.
+    pub labels: Vec<String>,
     /// The symbols that count as work.
     pub work: Vec<usize>,
+    /// By symbol, where a position is a day.
+    pub shifts: Vec<Option<ShiftTime>>,
 }
 
-/// Positions as times of day.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Clock {
-    /// The date of the first position.
-    pub date: Option<NaiveDate>,
-    /// Minutes after midnight.
-    pub start: usize,
-    pub minutes: usize,
-}
-
-impl Clock {
-    pub fn time(self, position: usize) -> String {
-        let minute = (self.start + position * self.minutes) % (24 * 60);
-        format!("{:02}:{:02}", minute / 60, minute % 60)
-    }
-
-    /// The time, after its date where that is known: "Mon 1 Feb 06:00".
-    pub fn moment(self, position: usize) -> String {
-        let days = chrono::Days::new(((self.start + position * self.minutes) / (24 * 60)) as u64);
-        match self.date.and_then(|first| first.checked_add_days(days)) {
-            Some(date) => format!("{} {}", date.format("%a %-d %b"), self.time(position)),
-            None => self.time(position),
-        }
-    }
-
-    pub fn hours(self, slots: usize) -> f64 {
-        (slots as f64 * self.minutes as f64 / 0.6).round() / 100.0
-    }
+pub(crate) struct ShiftTime {
+    /// After the midnight that begins its day.
+    pub start: Option<Minute>,
+    pub minutes: Minute,
 }
 
 impl Presentation {
+    /// Where the model has days.
+    pub fn calendar(&self) -> Option<Calendar> {
+        self.clock?.calendar
+    }
+
     /// The row's name, or its number.
     pub fn row_name(&self, row: usize) -> String {
         self.row_names.get(row).cloned().unwrap_or_else(|| (row + 1).to_string())
     }
 
-    /// "row 2", or "row 2 (night cover)".
+    /// "row 2" or "row 2 (night cover)". Where there are days, rows are people and go by their names.
     pub fn row_title(&self, row: usize) -> String {
-        match self.row_names.get(row) {
-            Some(name) => format!("row {} ({name})", row + 1),
-            None => format!("row {}", row + 1),
+        match (self.row_names.get(row), self.calendar()) {
+            (Some(name), Some(_)) => name.clone(),
+            (None, Some(_)) => format!("employee {}", row + 1),
+            (Some(name), None) => format!("row {} ({name})", row + 1),
+            (None, None) => format!("row {}", row + 1),
         }
     }
 
-    /// The position's time of day, or its number.
+    /// The position's day and time, or its number.
     pub fn position_name(&self, position: usize) -> String {
-        self.clock.map_or_else(|| (position + 1).to_string(), |clock| clock.time(position))
+        self.clock.map_or_else(|| (position + 1).to_string(), |clock| clock.moment(position))
     }
 
-    /// "position 50", or "position 50 (12:15)".
+    /// "position 50", "position 50 (12:15)" or "Mon 1 Feb 12:15".
     pub fn position_title(&self, position: usize) -> String {
         match self.clock {
+            Some(clock) if clock.calendar.is_some() => clock.moment(position),
             Some(clock) => format!("position {} ({})", position + 1, clock.moment(position)),
             None => format!("position {}", position + 1),
         }
+    }
+
+    /// The symbol for not being at work, which a rota leaves blank.
+    pub fn rest(&self) -> Option<usize> {
+        let others = || (0..self.labels.len()).filter(|symbol| !self.work.contains(symbol));
+        let is_called = |symbol: usize, name: &str| self.labels[symbol].eq_ignore_ascii_case(name);
+        let named = REST_NAMES.iter().find_map(|name| others().find(|&symbol| is_called(symbol, name)));
+        let is_pause = |symbol: usize| PAUSE_NAMES.iter().any(|name| is_called(symbol, name));
+        named.or_else(|| others().rfind(|&symbol| !is_pause(symbol) && !self.work.is_empty()))
+    }
+
+    /// Whether work is measured in minutes. If not, it is counted in cells.
+    pub fn is_timed(&self) -> bool {
+        let has_length = |&symbol: &usize| self.shifts[symbol].is_some();
+        self.clock.is_some_and(|clock| !clock.is_daily() || self.work.iter().all(has_length))
+    }
+
+    /// The work that one cell of a symbol stands for.
+    pub fn workload(&self, symbol: usize) -> i64 {
+        match self.clock.filter(|_| self.is_timed()) {
+            _ if !self.work.contains(&symbol) => 0,
+            Some(clock) if clock.is_daily() => self.shifts[symbol].map_or(0, |shift| shift.minutes),
+            Some(clock) => clock.minutes,
+            None => 1,
+        }
+    }
+
+    /// An amount of work, in words.
+    pub fn amount(&self, work: i64) -> String {
+        match self.clock {
+            _ if self.is_timed() => duration(work),
+            Some(_) => plural(work as usize, "shift"),
+            None => plural(work as usize, "cell"),
+        }
+    }
+
+    /// If a weighted count just measures the work on the symbols that it counts: what a total stands for.
+    pub fn as_workload(&self, weights: &Weights) -> Option<impl Fn(i64) -> i64 + use<>> {
+        let (first, weight) = weights.terms().next().filter(|term| term.1 > 0)?;
+        let (work, weight) = (i128::from(self.workload(first)), i128::from(weight));
+        let is_in_step = |(symbol, own): (usize, i64)| {
+            i128::from(own) * work == i128::from(self.workload(symbol)) * weight
+        };
+        let scaled = move |total: i64| (i128::from(total) * work / weight).clamp(0, i64::MAX.into()) as i64;
+        (work > 0 && weights.terms().all(is_in_step)).then_some(scaled)
     }
 }

@@ -32,8 +32,11 @@ pub(super) fn render(roster: &Roster) -> String {
             roster.workload(row)
         )
     };
-    let amount =
-        |slots: usize| roster.clock().map_or(slots.to_string(), |clock| format!("{} h", clock.hours(slots)));
+    let amount = |slots: usize| {
+        roster.clock().map_or(slots.to_string(), |clock| {
+            format!("{} h", crate::model::clock::decimal_hours(clock.minutes * slots as i64))
+        })
+    };
     let activity = |Coverage { symbol, needed, present }: Coverage| {
         let total = |part: fn(usize, usize) -> usize| {
             amount(needed.iter().zip(&present).map(|(&n, &p)| part(n, p)).sum())

@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use crate::base::plural;
-use crate::model::{Clock, Model, Outcome, Status, Word};
+use crate::model::clock::{Clock, decimal_hours};
+use crate::model::{Model, Outcome, Status, Word};
 
 pub(super) struct Roster<'a> {
     pub model: &'a Model,
@@ -59,7 +60,7 @@ impl<'a> Roster<'a> {
                 roster.rows.iter().any(|row| Some(row[at]) != idle)
                     || coverage.iter().any(|c| c.needed[at] > 0)
             };
-            let hour = (60 / clock.minutes).max(1);
+            let hour = (60 / clock.minutes).max(1) as usize;
             if let Some((first, last)) = (0..model.length).find(is_busy).zip((0..model.length).rfind(is_busy))
             {
                 roster.shown = first / hour * hour..(last + 1).next_multiple_of(hour).min(model.length);
@@ -77,8 +78,7 @@ impl<'a> Roster<'a> {
     }
 
     pub fn label(&self, symbol: usize) -> String {
-        let label = self.model.presentation.labels.iter().find(|(own, _)| *own == symbol);
-        on_one_line(label.map_or(&self.model.alphabet[symbol], |(_, label)| label))
+        on_one_line(&self.model.presentation.labels[symbol])
     }
 
     pub fn is_work(&self, symbol: usize) -> bool {
@@ -118,7 +118,7 @@ impl<'a> Roster<'a> {
     pub fn workload(&self, row: usize) -> String {
         match self.clock() {
             _ if self.model.presentation.work.is_empty() => String::new(),
-            Some(clock) => format!("{} h", clock.hours(self.worked(row))),
+            Some(clock) => format!("{} h", decimal_hours(clock.minutes * self.worked(row) as i64)),
             None => self.worked(row).to_string(),
         }
     }
@@ -153,7 +153,7 @@ impl<'a> Roster<'a> {
                 facts.extend([
                     plural(self.rows.len(), "employee"),
                     plural(slots, "slot"),
-                    format!("{} hours", clock.hours(slots)),
+                    format!("{} hours", decimal_hours(clock.minutes * slots as i64)),
                 ]);
                 facts.extend(
                     objective.filter(|&cost| cost != slots as i64).map(|cost| format!("cost {cost}")),

@@ -142,9 +142,9 @@ impl Canvas<'_> {
         self.y += 32.0;
         for at in roster.shown.start..=roster.shown.end {
             let (x, label) = (self.x(at), roster.model.presentation.position_name(at));
-            let is_mark = roster.clock().map_or(at < roster.shown.end, |clock| {
-                clock.minutes > 60 || (clock.start + at * clock.minutes).is_multiple_of(60)
-            });
+            let is_mark = roster
+                .clock()
+                .map_or(at < roster.shown.end, |clock| clock.minutes > 60 || (clock.minute(at) % 60 == 0));
             if is_mark && x >= free_from {
                 let size = LETTER * label.len() as f64;
                 self.text(

@@ -64,7 +64,7 @@ pub(super) fn render(roster: &Roster, width: usize, color: bool) -> String {
     match (roster.rows.is_empty(), roster.clock()) {
         (true, _) => {}
         (_, Some(clock)) => {
-            page.timeline(|at| (clock.start + at * clock.minutes).is_multiple_of(60).then(|| clock.time(at)));
+            page.timeline(|at| (clock.minute(at) % 60 == 0).then(|| clock.time(at)));
             page.itineraries();
         }
         (_, None) => page.grid(),

@@ -239,3 +239,10 @@ fn errors_in_rules_across_rows() {
     let clock = json!({"date": "2027-02-30", "start": "06:00", "minutes": 15});
     assert_refused(try_model(&json!({"alphabet": ["a"], "length": 1, "clock": clock})), &["clock.date"]);
 }
+
+#[test]
+fn a_decimal_cost_gets_a_factor_to_scale_by() {
+    let wages = json!({"alphabet": ["a"], "length": 1, "minimize": [{"costs": {"a": 15.25}}]});
+    assert_refused(try_model(&wages), &["costs.a", "times 100, this one is 1525"]);
+    assert_refused(parse(b"S -> a[cost 0.5]", "g.grammar"), &["times 10, this one is 5"]);
+}

@@ -89,3 +89,19 @@ fn text_fits_the_window() {
             && text(80, true).contains('\x1b')
     );
 }
+
+#[test]
+fn breaches_name_the_day_and_count_in_hours() {
+    let week = crate::support::model(&json!({
+        "alphabet": ["till", "off"], "length": 6, "rows": ["Ann"], "sets": {"activities": ["till"]},
+        "clock": {"date": "2027-02-01", "start": "22:00", "minutes": 90},
+        "constraints": [{"grammar": "Plan -> off* till+[len 3..] off*"}, {"among": {"symbols": ["till"], "max": 1}}],
+    }));
+    let row = ["off", "till", "till", "off", "off", "off"].map(String::from).to_vec();
+    let found = gramsat::check(&week, &[row]).unwrap().violations;
+    assert!(found[0].message.starts_with("Ann, Tue 2 Feb 02:30: "), "{}", found[0]);
+    assert!(
+        found[0].message.contains("Mon 1 Feb 23:30-02:30 lasts 3 hours, and must last at least 4½ hours")
+    );
+    assert!(found[1].message.ends_with("that comes to 3 hours, and the most is 1½ hours"), "{}", found[1]);
+}

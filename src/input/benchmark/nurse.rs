@@ -11,6 +11,7 @@ use crate::base::{Limit, Limits, Numbering, Result};
 const SECTIONS: [&str; 7] =
     ["HORIZON", "SHIFTS", "STAFF", "DAYS_OFF", "SHIFT_ON_REQUESTS", "SHIFT_OFF_REQUESTS", "COVER"];
 const OFF: &str = "off";
+const DAY: usize = 24 * 60;
 const FIRST_SATURDAY: usize = 5;
 
 pub(in crate::input) fn is_nurse(text: &str) -> bool {
@@ -45,11 +46,15 @@ pub(in crate::input) fn to_instance(text: &str, limits: &Limits) -> Result<Value
         constraints.extend(ward.days_off(record)?);
     }
     constraints.push(ward.cover(&cover)?);
+    let lengths =
+        ward.shift_types(&shifts)?.0.into_iter().map(|minutes| json!({"minutes": minutes.min(DAY)}));
     Ok(json!({
         "version": 1,
         "alphabet": ward.symbols().collect::<Vec<_>>(),
         "length": days,
         "rows": ward.staff.names,
+        "clock": {"weekday": "Mon", "minutes": DAY},
+        "shifts": ward.by_shift(lengths.collect()),
         "constraints": constraints,
         "minimize": ward.requests(&wanted, &unwanted)?,
     }))

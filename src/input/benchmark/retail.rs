@@ -94,8 +94,8 @@ fn cover_tables(records: &[Record], days: usize, tasks: &[String]) -> Result<[Ma
     let mut cover = vec![vec![None; days * DAY]; tasks.len()];
     for record in records {
         let [day, period, task, least, most] = record.exactly()?;
-        let start =
-            parse_time(period.split('-').next().unwrap_or(period)).map_err(|cause| record.fail(cause))?;
+        let start = parse_time(period.split('-').next().unwrap_or(period))
+            .map_err(|cause| record.fail(cause))? as usize;
         let slot = (record.number(day)? * DAY + start / MINUTES)
             .checked_sub(DAY + DAWN)
             .filter(|_| start % MINUTES == 0);

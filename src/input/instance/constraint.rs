@@ -1,5 +1,7 @@
 //! Reads the entries of `constraints` and `minimize`.
 
+use std::sync::Arc;
+
 use super::Reader;
 use crate::base::Result;
 use crate::input::json::Node;
@@ -96,11 +98,16 @@ impl Reader<'_> {
 
     pub(super) fn costs(&mut self, node: Node) -> Result<Vec<Cost>> {
         let table = node.allow(&["costs", "on", "every", "name"])?.require("costs")?;
-        node.get("name").map(Node::text).transpose()?;
+        let title = node.get("name").map(Node::text).transpose()?.map(Arc::from);
         let (place, extent) = self.place(node)?;
         let cost = |(name, amount)| {
             let symbol = self.named_symbol(name, table)?;
-            Ok(Cost { place: place.clone(), symbol, amount: self.amount(amount, extent)? })
+            Ok(Cost {
+                name: title.clone(),
+                place: place.clone(),
+                symbol,
+                amount: self.amount(amount, extent)?,
+            })
         };
         table.entries()?.map(cost).collect()
     }

@@ -120,7 +120,7 @@ impl Reader<'_> {
     }
 
     pub(super) fn amount(&self, node: Node, extent: Extent) -> Result<Amount> {
-        let cost = |node: Node| node.limited(Limit::Cost, self.limits);
+        let cost = |node: Node| node.cost(self.limits);
         if node.value.is_array() {
             extent.list(node, cost).map(Amount::ByPosition)
         } else {

@@ -3,7 +3,7 @@
 use super::constraint::{is_squared, kind_of};
 use super::matrix::Extent;
 use super::{Reader, optional_entries};
-use crate::base::{Limit, Limits, Result};
+use crate::base::{Limits, Result};
 use crate::input::json::Node;
 use crate::input::language::names::Vocabulary;
 use crate::input::language::positions::Positions;
@@ -166,7 +166,7 @@ impl Reader<'_> {
     fn band(&self, node: Node, range: Node) -> Result<Band> {
         // A miss that is free is the same as no limit.
         let side = |end: &str, cost: &str, open: i64| -> Result<(i64, Option<i64>)> {
-            let cost = node.get(cost).map(|cost| cost.limited(Limit::Cost, self.limits)).transpose()?;
+            let cost = node.get(cost).map(|cost| cost.cost(self.limits)).transpose()?;
             let end = range.get(end).map_or(Ok(open), Node::integer)?;
             Ok(if cost == Some(0) { (open, None) } else { (end, cost) })
         };

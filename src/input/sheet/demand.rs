@@ -70,7 +70,7 @@ pub(in crate::input) fn parse(text: &str, warnings: &mut Vec<String>) -> Result<
             warnings.push(format!("line {}: the row of totals is left out", row.line));
             continue;
         }
-        let minute = parse_time(cell(margin)).map_err(fail)?;
+        let minute = parse_time(cell(margin)).map_err(fail)? as usize;
         if minute % SLOT_MINUTES != 0 {
             return Err(fail(format!("`{}` is not on a quarter of an hour", cell(margin))));
         }

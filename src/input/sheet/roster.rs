@@ -94,7 +94,9 @@ fn layout(model: &Model, header: &Row) -> Result<(usize, Vec<usize>)> {
     }
     let column_of = |position: usize| {
         let expected = model.presentation.position_name(position);
-        let titles = [key(&expected), (position + 1).to_string()];
+        let time = model.presentation.clock.map(|clock| key(&clock.time(position)));
+        let titles: Vec<_> =
+            [key(&expected)].into_iter().chain(time).chain([(position + 1).to_string()]).collect();
         let column = titles.iter().find_map(|title| titled.get_mut(title)?.pop());
         column.ok_or_else(|| Error::on_line(header.line, format!("the header has no column {expected}")))
     };

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use crate::base::{Error, Limit, Limits, Result, hint};
+use crate::base::{Error, Limit, Limits, Result, hint, scaling_hint};
 use crate::input::language::names::Vocabulary;
 use crate::model::{Condition, Expr};
 
@@ -68,7 +68,11 @@ pub(super) fn conditions(
 
 /// The number after the word `cost`.
 pub(in crate::input) fn amount(text: &str, limits: &Limits, fail: impl Fn(String) -> Error) -> Result<i64> {
-    let cost: i128 = text.parse().map_err(|_| fail(format!("a cost is a whole number, not `{text}`")))?;
+    let cost: i128 = text.parse().map_err(|_| {
+        let decimal = text.parse::<f64>().ok().filter(|cost| cost.is_finite() && cost.fract() != 0.0);
+        let hint = decimal.map(|cost| format!("; {}", scaling_hint(cost))).unwrap_or_default();
+        fail(format!("a cost is a whole number, not `{text}`{hint}"))
+    })?;
     if cost.unsigned_abs() > u128::from(limits.get(Limit::Cost)) {
         return Err(limits.exceeded(Limit::Cost, format_args!("the cost {text}")));
     }
