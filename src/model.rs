@@ -222,6 +222,16 @@ impl Model {
         }
     }
 
+    /// With more symbols after its own.
+    pub(crate) fn with_symbols(mut self, names: impl IntoIterator<Item = String>) -> Model {
+        for name in names {
+            self.alphabet.push(name.clone());
+            self.presentation.labels.push(name);
+            self.presentation.shifts.push(None);
+        }
+        self
+    }
+
     /// The row count, for a job that cannot choose it.
     pub(crate) fn fixed_rows(&self, job: &str) -> Result<usize> {
         match self.rows {

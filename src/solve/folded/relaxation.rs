@@ -65,14 +65,13 @@ impl<'a> Fold<'a> {
             .into_iter()
             .flat_map(|end| automaton.states.iter().map(move |state| format!("{end} {state}")));
         let by_column = Model {
-            alphabet: model.alphabet.iter().cloned().chain(marks).collect(),
             length: model.length + 2,
             constraints: others
                 .into_iter()
                 .map(|constraint| shifted_constraint(constraint, model.length))
                 .collect::<Option<_>>()?,
             costs: model.costs.iter().map(shifted_cost).collect::<Option<_>>()?,
-            ..model.bare()
+            ..model.bare().with_symbols(marks)
         };
         // Each state has a symbol in every cell, and a tie over all of them.
         let size = (rows * by_column.length).saturating_mul(by_column.alphabet.len());
