@@ -96,6 +96,11 @@ impl Guard {
         Guard { stop, ..self.clone() }
     }
 
+    /// For the little work that a result is still worth once time is up.
+    pub fn unhurried(&self) -> Self {
+        self.with_stop(Stop::default())
+    }
+
     pub fn with_limit(&self, limit: Limit, at_most: usize) -> Self {
         Guard { limits: self.limits.clone().lowered(limit, at_most), ..self.clone() }
     }

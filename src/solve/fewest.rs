@@ -67,13 +67,12 @@ impl Search<'_> {
             && count.solver_failure.is_none()
             && cost.solver_failure.is_none()
         {
-            let share = guard.stop.time_left().map(|left| guard.stop.after(left.mul_f64(SHARE_FOR_ROWS)));
             let mut is_priced = true;
             count = Bounds::run(
                 self,
                 Goal::Rows,
                 count,
-                &guard.with_stop(share.unwrap_or(guard.stop.clone())),
+                &guard.with_stop(guard.stop.share(SHARE_FOR_ROWS)),
                 |bounds, guard| {
                     is_priced = self.price_row_count(bounds, guard)?;
                     Ok(())

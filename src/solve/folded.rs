@@ -11,7 +11,7 @@ use self::relaxation::{Ends, Fold, Restriction};
 use self::tour::Tour;
 use super::Search;
 use super::bounds::{Bounds, Known, Reporter};
-use crate::base::{Error, Guard, Result, Stop};
+use crate::base::{Error, Guard, Result};
 
 /// Searches until the bounds meet or it is stopped. Returns false if the model does not fold.
 pub(super) fn search(rows: usize, bounds: &Bounds, guard: &Guard) -> Result<bool> {
@@ -21,10 +21,8 @@ pub(super) fn search(rows: usize, bounds: &Bounds, guard: &Guard) -> Result<bool
         let model = &fold.relaxation(&restriction);
         let search = Search { model, options: bounds.search.options, reporter: &Reporter::new(&|_| {}) };
         let known = search.at_row_count(rows, Known::default(), guard)?;
-        // A roster that was found in time is still worth its check.
-        let unhurried = &guard.with_stop(Stop::default());
         match known.best.as_ref().map(|best| tour::through(&fold, &best.rows)) {
-            Some(Tour::Whole(rows)) => bounds.offer(&rows, unhurried)?,
+            Some(Tour::Whole(rows)) => bounds.offer(&rows, &guard.unhurried())?,
             Some(Tour::Part(states)) if known.is_proved() => {
                 open.extend(
                     branches(&restriction, &states, rows).into_iter().map(|branch| (branch, known.bound)),
