@@ -21,7 +21,7 @@ use std::ops::Range;
 
 pub(crate) use bnf::{Bnf, Item};
 use builder::Builder;
-pub(crate) use cyk::meets;
+pub(crate) use cyk::{CYK_TABLE, meets};
 pub(crate) use diagram::{Diagram, Diagrams};
 pub(crate) use domains::Domains;
 pub(crate) use pricing::{DEAD, NEVER, Pricing, Toll};

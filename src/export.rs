@@ -21,10 +21,14 @@ pub use embed::{Objective, add_clauses};
 pub use inspect::{ConstraintSize, inspect};
 pub(crate) use reply::{Claim, Reply};
 
-use crate::base::{Error, Guard, Result, Stop};
+use crate::base::{Error, Guard, Limit, Result, Stop};
+use crate::circuit::CYK_TABLE;
 use crate::formula::{Compaction, Encoding, Formula};
 use crate::lower::Problem;
 use crate::model::Model;
+
+/// Fewer gates are soon built, and some constructions choose their form by a limit below this.
+const LARGE_CIRCUIT: u64 = 5_000_000;
 
 /// A file format for other solvers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -109,7 +113,7 @@ pub fn encode_with_warnings(
         return Err(Error::Unsupported("--bound limits the objective, and this instance has none".into()));
     }
     Guard::run(&model.limits, &options.stop, |guard| {
-        let job = Job { model, options, problem: &Problem::new(model, rows, guard)?, guard };
+        let job = Job { model, options, problem: &lowered(model, rows, options, guard)?, guard };
         let mut out = BufWriter::with_capacity(1 << 16, out);
         let mut warnings = vec![];
         match options.format {
@@ -122,6 +126,24 @@ pub fn encode_with_warnings(
         out.flush()?;
         Ok(warnings)
     })
+}
+
+/// A circuit that could never be written as clauses is refused before it is built.
+fn lowered(model: &Model, rows: usize, options: &EncodeOptions, guard: &Guard) -> Result<Problem> {
+    // Two clauses of two and their ends, a place in its node's clause, and with GAC one in each child's.
+    let literals_per_gate = if options.gac { 9 } else { 7 };
+    let room = guard.limits.get(Limit::Formula) / literals_per_gate;
+    let is_plain = matches!(options.format, Format::Dimacs | Format::Wcnf | Format::Opb) && !options.compact;
+    if !is_plain || !(LARGE_CIRCUIT..guard.limits.get(Limit::Circuit)).contains(&room) {
+        return Problem::new(model, rows, guard);
+    }
+    match Problem::new(model, rows, &guard.with_limit(Limit::Circuit, room as usize)) {
+        Err(Error::Limit { limit: Limit::Circuit, what, .. }) if what.ends_with(CYK_TABLE) => {
+            Err(guard.limits.exceeded(Limit::Formula, format_args!("{what}, as clauses,")))
+        }
+        Err(Error::Limit { limit: Limit::Circuit, .. }) => Problem::new(model, rows, guard),
+        built => built,
+    }
 }
 
 /// What every writer works from.

@@ -101,7 +101,9 @@ impl Error {
     pub(crate) fn in_file(mut self, file: &Path) -> Self {
         match &mut self {
             Error::Input(error) if error.file.is_none() => error.file = Some(file.to_owned()),
-            Error::Limit { what, .. } => *what = format!("{}: {what}", file.display()),
+            Error::Limit { what, .. } if !what.starts_with(&*file.to_string_lossy()) => {
+                *what = format!("{}: {what}", file.display());
+            }
             _ => {}
         }
         self

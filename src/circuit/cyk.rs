@@ -20,6 +20,12 @@ use crate::base::{Guard, Limit, Result};
 /// Most splits of a span come to nothing, so more of them may be tried than there may be gates.
 const SPLITS_PER_GATE: usize = 4;
 
+/// From so many gates on, a table in which nearly every split has made one is taken to go on that way.
+const GATES_TO_PREDICT_FROM: usize = 1_000_000;
+
+/// What a refusal names.
+pub(crate) const CYK_TABLE: &str = "the CYK table";
+
 /// A start and a nonterminal.
 type Key = (u32, u32);
 
@@ -32,6 +38,25 @@ struct Table<'a> {
     entries: Vec<FxHashMap<Key, Option<Term>>>,
     /// By position and class.
     class_terms: FxHashMap<Key, Option<Term>>,
+    progress: Progress,
+}
+
+/// How far the filling has come.
+#[derive(Default)]
+struct Progress {
+    /// Of all the entries that are listed.
+    splits: usize,
+    tried: usize,
+    gates: usize,
+    has_empty_entry: bool,
+}
+
+impl Progress {
+    /// The gates of the whole table, where that is plain to see.
+    fn predicted_gates(&self) -> Option<usize> {
+        let is_dense = !self.has_empty_entry && self.gates >= GATES_TO_PREDICT_FROM.max(self.tried / 10 * 9);
+        is_dense.then(|| self.splits / 10 * 9)
+    }
 }
 
 impl Circuit {
@@ -44,6 +69,7 @@ impl Circuit {
             builder: Builder::new(length, domains.symbols(), guard)?,
             entries: vec![FxHashMap::default(); length + 1],
             class_terms: FxHashMap::default(),
+            progress: Progress::default(),
         };
         table.list_entries(guard)?;
         for len in 1..=length {
@@ -52,6 +78,7 @@ impl Circuit {
             keys.sort_unstable_by_key(|key| (place(key), key.1));
             let groups: Vec<&[Key]> = keys.chunk_by(|a, b| place(a) == place(b)).collect();
             groups.into_iter().try_for_each(|group| table.fill(group, len))?;
+            guard.check(Limit::Circuit, table.progress.predicted_gates().unwrap_or(0), CYK_TABLE)?;
         }
         let root = table.term(Item::Name(0), 0, length)?;
         Ok(table.builder.finish(root))
@@ -91,11 +118,7 @@ impl Table<'_> {
             let mut todo: Vec<Key> = self.entries[len].keys().copied().collect();
             while let Some((start, name)) = todo.pop() {
                 for production in &self.bnf.productions[name as usize] {
-                    guard.check(
-                        Limit::Circuit,
-                        (splits / SPLITS_PER_GATE).max(2 * listed),
-                        "the CYK table",
-                    )?;
+                    guard.check(Limit::Circuit, (splits / SPLITS_PER_GATE).max(2 * listed), CYK_TABLE)?;
                     for split in self.splits(production, len) {
                         let parts = [
                             (production.left, start as usize, split),
@@ -118,6 +141,7 @@ impl Table<'_> {
                 }
             }
         }
+        self.progress.splits = splits;
         Ok(())
     }
 
@@ -164,6 +188,8 @@ impl Table<'_> {
                     }
                 }
             }
+            self.progress.tried += self.split_count(name as usize, len);
+            self.progress.gates += choices.len();
             own.push(self.builder.any(&mut choices)?);
         }
         for (index, &key) in group.iter().enumerate() {
@@ -174,6 +200,7 @@ impl Table<'_> {
                 }
                 term = self.builder.any(&mut choices)?;
             }
+            self.progress.has_empty_entry |= term.is_none();
             self.entries[len].insert(key, term);
         }
         Ok(())

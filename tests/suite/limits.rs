@@ -14,9 +14,18 @@ fn assert_over(desk: &Desk, command: &str, limit: &str) {
 fn sizes() {
     let desk = Desk::new();
     desk.write("cubic.grammar", "S -> S S | a | b");
-    for command in ["solve", "encode", "count", "filter", "filter --parser earley"] {
+    for command in ["solve", "count", "filter", "filter --parser earley"] {
         assert_over(&desk, &format!("{command} cubic.grammar --length 100000"), "circuit");
     }
+    assert_over(&desk, "encode cubic.grammar --length 100000 --compact", "circuit");
+    desk.sh("ulimit -v 1000000; gramsat encode cubic.grammar --length 500")
+        .exits(1)
+        .says("as clauses, is over the formula");
+    let windows = json!({"among": {"symbols": ["a"], "max": 3}, "every": {"length": 100_000, "step": 1}});
+    desk.write("every.json", json!({"length": 200_000, "constraints": [windows]}).to_string());
+    desk.write("rows.json", json!({"rows": [vec!["a"; 200_000]]}).to_string());
+    assert_over(&desk, "solve every.json", "circuit");
+    assert_over(&desk, "check every.json rows.json", "circuit");
     assert_over(&desk, "solve cubic.grammar --length 1000000000000", "length");
     assert_over(&desk, "solve cubic.grammar --length 3 --rows 1000000000000", "rows");
     assert_over(&desk, "encode cubic.grammar --length 900000 --rows 90000", "circuit");
