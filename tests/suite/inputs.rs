@@ -246,3 +246,20 @@ fn a_decimal_cost_gets_a_factor_to_scale_by() {
     assert_refused(try_model(&wages), &["costs.a", "times 100, this one is 1525"]);
     assert_refused(parse(b"S -> a[cost 0.5]", "g.grammar"), &["times 10, this one is 5"]);
 }
+
+#[test]
+fn slips_draw_a_warning_and_generated_names_do_not() {
+    let warnings = |key: &str, text: &str| {
+        crate::support::model(&serde_json::json!({"length": 2, "constraints": [{key: text}]}))
+            .warnings()
+            .join("\n")
+    };
+    assert!(warnings("grammar", "Day -> Work work\nWork -> a").contains("did you mean the rule `Work`?"));
+    assert_eq!(warnings("grammar", "S -> s Work | 'work'\nWork -> a"), "");
+    let automaton =
+        |target: &str| format!("start rested\naccept rested one\nrested w one\none b rested\none w {target}");
+    assert!(warnings("automaton", &automaton("restde")).contains("did you mean `rested`?"));
+    assert!(warnings("automaton", &automaton("two")).contains("the state `two` leads nowhere"));
+    assert_eq!(warnings("automaton", &automaton("dead")), "");
+    assert_eq!(warnings("automaton", "start q10\naccept q11\nq10 a q11\nq11 a q12\nq11 b q13"), "");
+}

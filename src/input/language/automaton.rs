@@ -88,13 +88,28 @@ pub(in crate::input) fn parse(
 }
 
 /// A state that is entered, but neither left nor accepted, and is one slip from another.
+///
+/// Programs write such states too, with numbers that tell them apart. So a slip must be in the letters.
 fn dead_ends(automaton: &Automaton) -> impl Iterator<Item = String> {
-    let mut is_live = automaton.accepting.clone();
-    automaton.transitions.iter().for_each(|transition| is_live[transition.from] = true);
-    let (live, dead): (Vec<_>, Vec<_>) = automaton.states.iter().zip(is_live).partition(|(_, live)| *live);
-    dead.into_iter().take(20).filter_map(move |(name, _)| {
-        let near = nearest(name, live.iter().map(|(other, _)| other.as_str()))?;
-        Some(format!("the state `{name}` leads nowhere; did you mean `{near}`?"))
+    let (mut is_live, mut entries) = (automaton.accepting.clone(), vec![0; automaton.states.len()]);
+    for transition in &automaton.transitions {
+        is_live[transition.from] = true;
+        entries[transition.to] += 1;
+    }
+    let letters = |name: &str| name.replace(|c: char| !c.is_alphabetic(), "");
+    let (live, dead): (Vec<usize>, Vec<usize>) = (0..is_live.len()).partition(|&state| is_live[state]);
+    let is_lone = dead.len() == 1;
+    dead.into_iter().filter(move |&state| entries[state] > 0).take(20).filter_map(move |state| {
+        let (name, others) =
+            (&automaton.states[state], || live.iter().map(|&own| automaton.states[own].as_str()));
+        let is_numbered = others().any(|other| letters(other) == letters(name));
+        let is_sink = ["dead", "sink", "trap", "fail", "reject", "error", "bad"]
+            .contains(&name.to_lowercase().as_str());
+        match nearest(name, others().take(1000)) {
+            _ if is_sink || (is_numbered && !(is_lone && live.len() <= 20)) => None,
+            Some(near) => Some(format!("the state `{name}` leads nowhere; did you mean `{near}`?")),
+            None => Some(format!("the state `{name}` leads nowhere, and is not accepted")),
+        }
     })
 }
 

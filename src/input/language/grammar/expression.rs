@@ -124,12 +124,20 @@ impl Parser<'_> {
         if let Some(nonterminal) = self.nonterminals.get(name) {
             return Ok(Expr::Nonterminal(nonterminal));
         }
-        let Vocabulary { symbols, sets, is_open, .. } = &mut *self.vocabulary;
+        let Vocabulary { symbols, sets, is_open, warnings, .. } = &mut *self.vocabulary;
         if let Some((_, members)) = sets.iter().find(|(set, _)| set == name) {
             return Ok(Expr::Symbols(members.clone()));
         }
         let looks_like_rule = name.starts_with(char::is_uppercase) && !self.nonterminals.names.is_empty();
         if symbols.get(name).is_some() || (*is_open && !looks_like_rule) {
+            // Short names such as `s` beside `S` are usual, and a symbol that was declared is no slip.
+            let is_doubtful = symbols.get(name).is_none() && name.chars().count() > 2;
+            let is_close =
+                |rule: &&str| strsim::osa_distance(&rule.to_lowercase(), name) <= usize::from(name.len() > 4);
+            let rule = self.nonterminals.iter().take(if is_doubtful { 1000 } else { 0 }).find(is_close);
+            warnings.extend(rule.map(|rule| {
+                format!("`{name}` is taken for a new symbol; did you mean the rule `{rule}`? If not, write '{name}'")
+            }));
             return Ok(Expr::Symbols(vec![symbols.add(name)]));
         }
         if *is_open {
