@@ -3,14 +3,22 @@
 use std::io::Read;
 use std::path::Path;
 
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, SHIFT_JIS, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::base::{Error, Result};
 
 /// Reads a file, or standard input for `-`. Gzip and xz are unpacked.
 pub(crate) fn read_text(path: &Path) -> Result<String> {
-    let bytes = read_bytes(path).map_err(|cause| Error::Read { path: path.to_owned(), cause })?;
-    decode(bytes).map_err(|error| error.in_file(path))
+    decode(read(path)?).map_err(|error| error.in_file(path))
+}
+
+/// Like [`read_text`], for a file that may be a workbook.
+pub(super) fn read(path: &Path) -> Result<Vec<u8>> {
+    read_bytes(path).map_err(|cause| Error::Read { path: path.to_owned(), cause })
+}
+
+pub(super) fn is_archive(bytes: &[u8]) -> bool {
+    bytes.starts_with(b"PK\x03\x04")
 }
 
 fn read_bytes(path: &Path) -> std::io::Result<Vec<u8>> {
@@ -32,8 +40,12 @@ fn read_bytes(path: &Path) -> std::io::Result<Vec<u8>> {
 }
 
 pub(crate) fn decode(bytes: Vec<u8>) -> Result<String> {
-    if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0") {
-        return Err(Error::input("this is a workbook or an archive, not text; save the sheet as CSV"));
+    if is_archive(&bytes) {
+        return Err(Error::input("this is a workbook or an archive, not text"));
+    }
+    if bytes.starts_with(b"\xd0\xcf\x11\xe0") {
+        let cause = "this is a workbook in the old .xls format, or one with a password";
+        return Err(Error::input(format!("{cause}; save it as .xlsx, without one")));
     }
     let mut text = match Encoding::for_bom(&bytes).or_else(|| unmarked_utf16(&bytes)) {
         Some((encoding, mark)) => encoding
@@ -48,11 +60,37 @@ pub(crate) fn decode(bytes: Vec<u8>) -> Result<String> {
     if text.contains('\r') {
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
     }
+    if text.contains('\x1b') {
+        text = without_colours(&text);
+    }
     // A second byte-order mark comes from joining files, and a final Ctrl-Z from old tools.
     if text.contains('\u{feff}') || text.ends_with('\u{1a}') {
         text = text.trim_end_matches('\u{1a}').replace('\u{feff}', "");
     }
     Ok(text)
+}
+
+/// Text that went through a terminal program may have its escape codes for colours, and for clearing a line.
+fn without_colours(text: &str) -> String {
+    let mut pieces = text.split("\x1b[");
+    let first = pieces.next().unwrap_or("").to_owned();
+    pieces.fold(first, |plain, piece| {
+        match piece.trim_start_matches(|c: char| c.is_ascii_digit() || c == ';').strip_prefix(['m', 'K']) {
+            Some(rest) => plain + rest,
+            None => plain + "\x1b[" + piece,
+        }
+    })
+}
+
+/// Where two characters of Shift-JIS stand together that Windows-1252 would make nonsense of.
+fn shift_jis(bytes: &[u8]) -> Option<usize> {
+    SHIFT_JIS.decode_without_bom_handling_and_without_replacement(bytes)?;
+    let is_pair = |pair: &[u8]| matches!(pair, [0x81..=0x9f | 0xe0..=0xef, 0x40..=0xfc]);
+    // Quotes, dashes and a few letters are all that Western text has in that range, and mostly before plain ones.
+    let is_western =
+        |byte: u8| b"\x84\x85\x8a\x8c\x8e\x91\x92\x93\x94\x95\x96\x97\x99\x9a\x9c\x9e".contains(&byte);
+    let is_telling = |pair: &[u8]| pair[0] < 0xa0 && (!is_western(pair[0]) || pair[1] >= 0x80);
+    bytes.windows(4).position(|four| four.chunks(2).all(is_pair) && four.chunks(2).any(is_telling))
 }
 
 /// Text in UTF-16 that is mostly Latin has a zero in every other byte.
@@ -78,6 +116,9 @@ fn legacy(bytes: &[u8], error: std::str::Utf8Error) -> Result<String> {
         text.contains(|c| matches!(c, '\u{a0}'..='\u{ff}' | '\u{2000}'..='\u{2bff}'))
             || text.chars().filter(|c| !c.is_ascii()).count() > 1
     };
+    if let Some(at) = shift_jis(bytes).filter(|_| bytes[..error.valid_up_to()].is_ascii()) {
+        return fail(at, "the file seems to be in Shift-JIS");
+    }
     if bytes.utf8_chunks().any(|chunk| is_utf8(chunk.valid())) {
         return fail(error.valid_up_to(), "the file mixes UTF-8 with another encoding");
     }

@@ -248,6 +248,27 @@ fn a_decimal_cost_gets_a_factor_to_scale_by() {
 }
 
 #[test]
+fn japanese_text_and_colour_codes() {
+    let read = |bytes: &[u8], name: &str| gramsat::parse(bytes, name, &Default::default());
+    for activity in ["レジ", "接客", "品出し"] {
+        let sheet = format!("time,{activity}\n9:00,1\n10:00,1");
+        let error = read(&encoding_rs::SHIFT_JIS.encode(&sheet).0, "d.csv").unwrap_err().to_string();
+        assert!(error.contains("line 1: the file seems to be in Shift-JIS"), "{error}");
+    }
+    for activity in ["étés", "‘a’s", "Šiška"] {
+        let sheet = format!("time,{activity}\n9:00,1\n10:00,1");
+        assert_eq!(
+            read(&encoding_rs::WINDOWS_1252.encode(&sheet).0, "d.csv").unwrap().alphabet()[0],
+            activity
+        );
+    }
+    let ward = std::fs::read_to_string(crate::support::root().join("instances/ward.txt")).unwrap();
+    let [plain, coloured] = [ward.clone(), ward.replace("SECTION", "\x1b[01;31m\x1b[KSECTION\x1b[m")]
+        .map(|text| gramsat::instance_json(&read(text.as_bytes(), "ward.txt").unwrap()));
+    assert_eq!(plain, coloured);
+}
+
+#[test]
 fn slips_draw_a_warning_and_generated_names_do_not() {
     let warnings = |key: &str, text: &str| {
         crate::support::model(&serde_json::json!({"length": 2, "constraints": [{key: text}]}))
