@@ -87,7 +87,7 @@ impl Decomposition {
     /// About the size of a price. When rows are counted, the prices along one row add up to 1.
     pub fn price_unit(&self) -> f64 {
         let busy = || self.ties.iter().map(|tie| tie.position).collect::<rustc_hash::FxHashSet<_>>().len();
-        if self.head_count.is_some() { 1.0 / busy().max(1) as f64 } else { self.units.largest }
+        if self.head_count.is_some() { 1.0 / busy().max(1) as f64 } else { self.units.usual }
     }
 
     /// The same ties and settings.

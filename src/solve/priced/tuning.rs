@@ -28,7 +28,10 @@ pub(super) mod build {
     pub const HEAVIEST: i64 = 1 << 20;
     /// Prices are multiples of one over this at best, which puts rounding far below one unit of cost.
     pub const FINEST_SCALE: i64 = 1 << 24;
-    /// Heuristics ignore costs this many times smaller than the largest, or they would cool for too long.
+    /// Where cells have wages, prices are taken to stay within so many of them, however dear a shortfall is. Steps of
+    /// the size of such a penalty would drown the differences between wages.
+    pub const PRICE_IN_WAGES: f64 = 2.0;
+    /// Heuristics ignore costs this many times smaller than a price, or they would cool for too long.
     pub const WIDEST_COST_RATIO: f64 = 128.0;
 }
 

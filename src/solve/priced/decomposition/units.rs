@@ -4,7 +4,8 @@ use rustc_hash::FxHashSet;
 
 use super::block::Block;
 use super::tie::Tie;
-use crate::solve::priced::tuning::{build::FINEST_SCALE, build::WIDEST_COST_RATIO, tree::DEEPEST};
+use crate::solve::priced::tuning::build::{FINEST_SCALE, PRICE_IN_WAGES, WIDEST_COST_RATIO};
+use crate::solve::priced::tuning::tree::DEEPEST;
 
 /// The scaled costs of a word, and its scaled prices, each stay below this: far from overflow, or where a block
 /// has sums, exact in the floating point of its tables.
@@ -22,6 +23,8 @@ pub(in crate::solve::priced) struct Units {
     pub dearest_price: i64,
     /// The largest cost of one cell or one missing row.
     pub largest: f64,
+    /// About the largest price to expect. It is lower where cells have wages, which prices follow.
+    pub usual: f64,
     /// The smallest such cost that is not zero, within reason. Heuristics ignore smaller differences.
     pub granularity: f64,
 }
@@ -68,6 +71,16 @@ impl Sizes {
     }
 }
 
+/// The dearest cell, if most of those that count toward ties have a cost.
+fn dearest_wage(blocks: &[Block]) -> Option<i64> {
+    let rows = || blocks.iter().filter(|block| !block.is_auxiliary());
+    let costs = rows().flat_map(|block| block.links.all().iter().map(|link| block.costs[link.slot]));
+    let (paid, all, dearest) = costs.fold((0usize, 0, 0), |(paid, all, dearest), cost| {
+        (paid + usize::from(cost > 0), all + 1, cost.max(dearest))
+    });
+    (2 * paid > all).then_some(dearest)
+}
+
 impl Units {
     /// `None` where the costs are too large to price.
     pub(super) fn of(blocks: &[Block], ties: &[Tie], has_costs: bool) -> Option<Units> {
@@ -101,12 +114,14 @@ impl Units {
         let (least, most) =
             costs.fold((i64::MAX, 1), |(least, most), cost| (least.min(cost), most.max(cost)));
         let largest = sizes.iter().filter(|_| has_costs).map(|sizes| sizes.gate).fold(most, i64::max) as f64;
+        let usual = dearest_wage(blocks).map_or(largest, |wage| largest.min(PRICE_IN_WAGES * wage as f64));
         Some(Units {
+            usual,
             scale,
             room,
             dearest_price,
             largest,
-            granularity: (least as f64).clamp(largest / WIDEST_COST_RATIO, largest),
+            granularity: (least as f64).clamp(usual / WIDEST_COST_RATIO, usual),
         })
     }
 
