@@ -176,7 +176,9 @@ pub(super) mod anneal {
     pub const REPAIR_RATE: f64 = 0.6;
     /// The sweeps at its end that may go on making the roster legal.
     pub const REPAIR_SWEEPS: usize = 30;
-    /// How much stiffer each of those is while there is no solution at all, and all of them together.
+    /// A dear shortfall may be past mending, so a legal roster is left after so many of those that mend no more.
+    pub const REPAIR_PATIENCE: usize = 4;
+    /// How much stiffer each sweep of repair is while there is no solution at all, and all of them together.
     pub const HASTE: f64 = 4.0;
     pub const MOST_HASTE: f64 = 64.0;
     /// A longer row with sums changes a part at a time. Whole rows find better rosters, but their table grows with

@@ -7,7 +7,7 @@ use crate::solve::bounds::lock;
 use crate::solve::priced::decomposition::Roster;
 use crate::solve::priced::master::{Descent, Manner};
 use crate::solve::priced::tuning::anneal::{
-    HASTE, LONGEST_WINDOW, LOOSE, MOST_HASTE, RATE, REPAIR_RATE, REPAIR_SWEEPS, STIFF,
+    HASTE, LONGEST_WINDOW, LOOSE, MOST_HASTE, RATE, REPAIR_PATIENCE, REPAIR_RATE, REPAIR_SWEEPS, STIFF,
 };
 
 /// The best roster that has gone by, by some measure.
@@ -26,7 +26,7 @@ impl Kept {
     }
 }
 
-/// While the roster is illegal after its sweeps, it goes on stiffly with fast prices.
+/// While the roster is illegal or dearly short after its sweeps, it goes on stiffly with fast prices.
 pub(super) fn run(working: &mut Working, sweeps: usize) -> Result<()> {
     let (views, worker) = (working.views(), working.worker);
     let (units, mut descent) = (
@@ -34,10 +34,14 @@ pub(super) fn run(working: &mut Working, sweeps: usize) -> Result<()> {
         Descent::new(&views.hard, working.prices(), &lock(&working.context.sum_prices).clone()),
     );
     descent.start_from(&working.roster);
-    let first =
-        LOOSE * (units.largest * units.granularity).sqrt() * 3f64.powf(2.0 * worker.random().f64() - 1.0);
-    let (last, window) = (STIFF * units.largest, LONGEST_WINDOW);
+    // With too few people, prices do rise to the cost of a shortfall.
+    let mean =
+        descent.prices.iter().map(|price| price.abs()).sum::<f64>() / descent.prices.len().max(1) as f64;
+    let usual = mean.clamp(units.usual, units.largest);
+    let first = LOOSE * (usual * units.granularity).sqrt() * 3f64.powf(2.0 * worker.random().f64() - 1.0);
+    let (last, window) = (STIFF * usual, LONGEST_WINDOW);
     let (mut best, mut best_legal) = (Kept::NOTHING, Kept::NOTHING);
+    let (mut fewest, mut idle) = (usize::MAX, 0);
     for sweep in 0..sweeps + REPAIR_SWEEPS {
         let stiffness = first * (last / first).powf((sweep as f64 / (sweeps - 1) as f64).min(1.0));
         // With no solution yet, any will do, whatever it costs.
@@ -45,7 +49,11 @@ pub(super) fn run(working: &mut Working, sweeps: usize) -> Result<()> {
             if working.context.bounds.best().is_none() { (sweep + 1).saturating_sub(sweeps) } else { 0 };
         let stiffness = stiffness * HASTE.powi(haste as i32).min(MOST_HASTE);
         if sweep >= sweeps {
-            descent.stiffen_broken();
+            let broken = descent.stiffen_broken();
+            (fewest, idle) = if broken < fewest { (broken, 0) } else { (fewest, idle + 1) };
+            if best_legal.value.is_finite() && (broken == 0 || idle >= REPAIR_PATIENCE) {
+                break;
+            }
         }
         let rate = if sweep < sweeps { RATE } else { REPAIR_RATE };
         descent.sweep(Manner { stiffness, rate, window }, worker, |descent, _| {
@@ -56,7 +64,8 @@ pub(super) fn run(working: &mut Working, sweeps: usize) -> Result<()> {
             Ok(())
         })?;
         best_legal.roster.take().map_or(Ok(()), |roster| working.adopt(roster))?;
-        if best_legal.value.is_finite() && (sweep + 1 >= sweeps || !views.hard.has_costs) {
+        let is_done = sweep + 1 >= sweeps && units.usual == units.largest;
+        if best_legal.value.is_finite() && (is_done || !views.hard.has_costs) {
             break;
         }
     }

@@ -102,15 +102,18 @@ impl<'a> Descent<'a> {
         (self.unplaced == 0).then_some((self.cost, self.violation))
     }
 
-    /// Makes each broken tie stiffer, so that a few stubborn ones outweigh all that stands in their way.
-    pub fn stiffen_broken(&mut self) {
-        for ((tie, activity), give) in
-            self.decomposition.ties.iter().zip(&self.activities).zip(&mut self.give)
-        {
-            if tie.penalty.nearest(tie.fixed + activity).1 > 0 {
-                *give = (*give * STIFFENING).min(MOST_STIFFENING);
+    /// Makes each tie stiffer that is broken, or with none, each where a step would save more than any usual
+    /// price. A few stubborn ones then outweigh all that stands in their way. Returns how many there are.
+    pub fn stiffen_broken(&mut self) -> usize {
+        let (Decomposition { ties, units, .. }, mut count) = (self.decomposition, 0);
+        let counts_dear = self.violation == 0 && units.usual < units.largest;
+        for ((tie, activity), give) in ties.iter().zip(&self.activities).zip(&mut self.give) {
+            let [below, own, above] = [-1, 0, 1].map(|step| tie.penalty.nearest(tie.fixed + activity + step));
+            if own.1 > 0 || (counts_dear && (own.0 - below.0.min(above.0)) as f64 > units.usual) {
+                (*give, count) = ((*give * STIFFENING).min(MOST_STIFFENING), count + 1);
             }
         }
+        count
     }
 
     fn assign(&mut self, row: usize, new: Option<Arc<Column>>) {
