@@ -27,6 +27,14 @@ pub enum Limit {
     Formula,
     /// The magnitude of one cost, weight or demand.
     Cost,
+    /// Bytes of a workbook once it is unpacked, and of the text in one of its sheets.
+    Unpacked,
+    /// Cells of a sheet, from its first corner to the last row and column that hold anything.
+    Cells,
+    /// Days of a plan or a demand sheet.
+    Days,
+    /// Bytes of a proof. One that would be longer certifies a weaker bound instead.
+    Proof,
 }
 
 impl Limit {
@@ -40,6 +48,10 @@ impl Limit {
         Limit::Circuit,
         Limit::Formula,
         Limit::Cost,
+        Limit::Unpacked,
+        Limit::Cells,
+        Limit::Days,
+        Limit::Proof,
     ];
 
     /// The name, the default, and the most that the data structures can hold.
@@ -53,6 +65,10 @@ impl Limit {
             Limit::Circuit => ("circuit", 25_000_000, 1 << 30),
             Limit::Formula => ("formula", 130_000_000, 2_000_000_000),
             Limit::Cost => ("cost", 1_000_000_000_000, MAX_TOTAL as u64),
+            Limit::Unpacked => ("unpacked", 100_000_000, 1 << 40),
+            Limit::Cells => ("cells", 2_000_000, 1 << 34),
+            Limit::Days => ("days", 400, 100_000),
+            Limit::Proof => ("proof", 1_000_000_000, 1 << 50),
         }
     }
 }

@@ -89,7 +89,7 @@ pub struct InputArgs {
 
 #[derive(Args)]
 pub struct LimitArgs {
-    /// Change a limit: length, rows, nesting, repetition, states, circuit, formula or cost
+    /// Change a limit: length, rows, nesting, repetition, states, circuit, formula, cost, unpacked, cells, days or proof
     #[arg(long = "limit", value_name = "NAME=N", value_parser = limit, help_heading = "Input")]
     changes: Vec<(Limit, u64)>,
 }
