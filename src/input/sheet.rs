@@ -3,4 +3,4 @@
 pub(super) mod demand;
 pub(super) mod roster;
 pub(super) mod shift;
-mod table;
+pub(super) mod table;

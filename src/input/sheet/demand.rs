@@ -1,7 +1,7 @@
 //! Reads a planner's spreadsheet of demand.
 
 use super::shift::{DayDemand, SLOT_MINUTES, SLOTS};
-use super::table::{self, Row, Table};
+use super::table::{self, Row, Sheet};
 use crate::base::{Error, Result};
 use crate::input::clock::parse_time;
 
@@ -27,7 +27,7 @@ pub(in crate::input) fn is_demand(text: &str) -> bool {
 }
 
 pub(in crate::input) fn parse(text: &str, warnings: &mut Vec<String>) -> Result<DayDemand> {
-    let Table { separator, rows } = table::split(text, has_time)?;
+    let Sheet { separator, rows, .. } = table::split(text, has_time)?;
     // A row that begins with a digit and holds only numbers is data, even where its time is wrong.
     let is_data = |row: &Row| {
         let (time, counts) = row.cells[first_filled(row)..].split_at(1);

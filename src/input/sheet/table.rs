@@ -1,27 +1,171 @@
-//! Splits CSV text into rows of cells, whatever its separator.
+//! A sheet as rows of text, and the places in it that messages name. CSV is split whatever its separator.
 
-use crate::base::{Error, Result};
+use std::fmt::Display;
+use std::path::PathBuf;
 
-pub(super) struct Row {
+use crate::base::{Error, Limit, Limits, Result};
+
+#[derive(Clone)]
+pub(in crate::input) struct Row {
+    /// From 1.
     pub line: usize,
     /// Trimmed, and without the empty ones at the end.
     pub cells: Vec<String>,
+    /// The number of cells with those.
+    pub width: usize,
 }
 
-impl Row {
-    pub fn cell(&self, column: usize) -> &str {
-        self.cells.get(column).map_or("", String::as_str)
-    }
+/// The place of a cell.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(in crate::input) struct At {
+    pub line: usize,
+    pub column: usize,
 }
 
-pub(super) struct Table {
+#[derive(Clone, Default)]
+pub(in crate::input) enum Origin {
+    /// The file that was asked for.
+    #[default]
+    Text,
+    /// A file in a plan's folder.
+    File(PathBuf),
+    /// The sheet of this name in a workbook.
+    Workbook(String),
+}
+
+#[derive(Clone, Default)]
+pub(in crate::input) struct Sheet {
+    pub origin: Origin,
     pub separator: u8,
     /// Without the empty ones.
     pub rows: Vec<Row>,
+    /// The first cell of each block of merged ones that holds a number. The others have a copy of it.
+    pub merged: Vec<At>,
+    /// If rows and columns have traded places: the line that each column was.
+    pub turned: Option<Vec<usize>>,
+}
+
+impl Row {
+    /// `None` for a row with nothing in it.
+    pub fn new<'a>(line: usize, cells: impl Iterator<Item = &'a str>) -> Option<Row> {
+        let is_padding = |c: char| c.is_whitespace() || c == '\u{200b}';
+        let mut cells: Vec<String> = cells.map(|cell| cell.trim_matches(is_padding).to_owned()).collect();
+        let width = cells.len();
+        while cells.pop_if(|cell| cell.is_empty()).is_some() {}
+        (!cells.is_empty()).then_some(Row { line, cells, width })
+    }
+
+    pub fn cell(&self, column: usize) -> &str {
+        self.cells.get(column).map_or("", String::as_str)
+    }
+
+    pub fn at(&self, column: usize) -> At {
+        At { line: self.line, column }
+    }
+
+    /// The cells that hold something, each with its column.
+    pub fn filled(&self) -> impl Iterator<Item = (usize, &str)> + Clone {
+        self.cells.iter().map(String::as_str).enumerate().filter(|(_, cell)| !cell.is_empty())
+    }
+}
+
+impl Display for At {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let places = std::iter::successors(Some(self.column), |rest| (rest / 26).checked_sub(1));
+        let letters: Vec<char> = places.map(|rest| char::from(b'A' + (rest % 26) as u8)).collect();
+        write!(f, "{}{}", letters.iter().rev().collect::<String>(), self.line)
+    }
+}
+
+/// A heading or a keyword in lower case, with single spaces between its words and no mark at its end.
+pub(in crate::input) fn plain(text: &str) -> String {
+    let words = text.trim_end_matches([':', '*']).split(|c: char| c.is_whitespace() || c == '_');
+    words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ").to_lowercase()
+}
+
+/// Like [`plain`], without a unit or a remark in brackets at the end.
+pub(in crate::input) fn heading(text: &str) -> String {
+    plain(text.split_once(['(', '[']).filter(|_| text.ends_with([')', ']'])).map_or(text, |(name, _)| name))
+}
+
+impl Sheet {
+    pub fn is_in_workbook(&self) -> bool {
+        matches!(self.origin, Origin::Workbook(_))
+    }
+
+    /// Where the user sees a cell.
+    pub fn shown(&self, at: At) -> At {
+        self.turned
+            .as_ref()
+            .map_or(at, |lines| At { line: lines[at.column.min(lines.len() - 1)], column: at.line - 1 })
+    }
+
+    /// An error about the whole sheet.
+    pub fn place(&self, error: Error) -> Error {
+        match &self.origin {
+            Origin::Text => error,
+            Origin::File(path) => error.in_file(path),
+            Origin::Workbook(name) => error.at_path(&format!("sheet {name}")),
+        }
+    }
+
+    pub fn fail(&self, at: At, cause: impl Display) -> Error {
+        let row = self.rows.binary_search_by_key(&at.line, |row| row.line).map(|row| &self.rows[row]);
+        let is_formula = row.is_ok_and(|row| row.cell(at.column).starts_with('='));
+        let advice = if is_formula {
+            "; the formula has no stored result, so save the file from a spreadsheet"
+        } else {
+            ""
+        };
+        let at = self.shown(at);
+        let message = format!("cell {at}: {cause}{advice}");
+        self.place(if self.is_in_workbook() {
+            Error::input(message)
+        } else {
+            Error::on_line(at.line, message)
+        })
+    }
+
+    pub fn warning(&self, at: At, cause: impl Display) -> String {
+        let at = self.shown(at);
+        match &self.origin {
+            Origin::Text => format!("line {}: cell {at}: {cause}", at.line),
+            Origin::File(path) => {
+                format!(
+                    "{}: line {}: cell {at}: {cause}",
+                    path.file_name().unwrap_or_default().display(),
+                    at.line
+                )
+            }
+            Origin::Workbook(name) => format!("sheet {name}: cell {at}: {cause}"),
+        }
+    }
+
+    /// The rows from `first` on, as columns.
+    pub fn turned(&self, first: usize, limits: &Limits) -> Result<Sheet> {
+        let rows = &self.rows[first..];
+        let width = rows.iter().map(|row| row.cells.len()).max().unwrap_or(0);
+        limits
+            .check(Limit::Cells, width.saturating_mul(rows.len()), "the table")
+            .map_err(|error| self.place(error))?;
+        let lines: Vec<usize> = rows.iter().map(|row| row.line).collect();
+        let moved = |at: &At| Some(At { line: at.column + 1, column: lines.binary_search(&at.line).ok()? });
+        let row = |column: usize| {
+            let width = rows.iter().position(|row| row.width <= column).unwrap_or(rows.len());
+            Row::new(column + 1, rows.iter().map(|row| row.cell(column))).map(|row| Row { width, ..row })
+        };
+        Ok(Sheet {
+            origin: self.origin.clone(),
+            separator: self.separator,
+            rows: (0..width).filter_map(row).collect(),
+            merged: self.merged.iter().filter_map(moved).collect(),
+            turned: Some(lines),
+        })
+    }
 }
 
 /// Takes the separator under which most rows pass `is_data`. A comma comes last, since it may be a decimal mark.
-pub(super) fn split(text: &str, is_data: impl Fn(&Row) -> bool) -> Result<Table> {
+pub(in crate::input) fn split(text: &str, is_data: impl Fn(&Row) -> bool) -> Result<Sheet> {
     // A spreadsheet's own note of the separator is no row.
     let text = match text.split_once('\n') {
         Some((first, _)) if first.trim_matches('"').starts_with("sep=") => &text[first.len()..],
@@ -38,7 +182,7 @@ pub(super) fn split(text: &str, is_data: impl Fn(&Row) -> bool) -> Result<Table>
     Ok(best.1)
 }
 
-fn split_at(text: &str, separator: u8) -> Result<Table> {
+fn split_at(text: &str, separator: u8) -> Result<Sheet> {
     let tidy = tidy_quotes(text, char::from(separator));
     let mut builder = csv::ReaderBuilder::new();
     let mut reader =
@@ -46,18 +190,18 @@ fn split_at(text: &str, separator: u8) -> Result<Table> {
     let mut rows = vec![];
     for record in reader.records() {
         let record = record.map_err(|error| Error::input(error.to_string()))?;
-        let is_padding = |c: char| c.is_whitespace() || c == '\u{200b}';
-        let mut cells: Vec<String> =
-            record.iter().map(|cell| cell.trim_matches(is_padding).to_owned()).collect();
-        while cells.pop_if(|cell| cell.is_empty()).is_some() {}
-        if let Some(position) = record.position().filter(|_| !cells.is_empty()) {
-            // The position is that of the blank lines before the record.
-            let blank =
-                tidy.as_bytes().iter().skip(position.byte() as usize).take_while(|&&b| b == b'\n').count();
-            rows.push(Row { line: position.line() as usize + blank, cells });
-        }
+        let Some(position) = record.position() else { continue };
+        // The position is that of the blank lines before the record.
+        let blank =
+            tidy.as_bytes().iter().skip(position.byte() as usize).take_while(|&&b| b == b'\n').count();
+        let row = Row::new(position.line() as usize + blank, record.iter());
+        // A table that was copied from a page or a chat may still have its code fence or its ruled line.
+        let is_decoration = |cell: &String| {
+            cell.starts_with("```") || (cell.len() > 2 && cell.bytes().all(|b| b"-:".contains(&b)))
+        };
+        rows.extend(row.filter(|row| !row.cells.iter().all(|cell| cell.is_empty() || is_decoration(cell))));
     }
-    Ok(Table { separator, rows })
+    Ok(Sheet { separator, rows, ..Sheet::default() })
 }
 
 /// Drops the spaces before an opening quote, which would otherwise make it an ordinary character.
