@@ -1,5 +1,6 @@
 //! Spreadsheets: demand, and rosters to check.
 
+pub(super) mod date;
 pub(super) mod demand;
 pub(super) mod roster;
 pub(super) mod shift;

@@ -1,0 +1,186 @@
+//! Days as people and spreadsheets write them.
+
+use chrono::{Datelike, NaiveDate, TimeDelta, Weekday};
+
+use super::table::{At, Sheet};
+use crate::base::Result;
+
+/// In English, and then in full in German, French and Spanish.
+const WEEKDAYS: [[&str; 4]; 7] = [
+    ["monday", "montag", "lundi", "lunes"],
+    ["tuesday", "dienstag", "mardi", "martes"],
+    ["wednesday", "mittwoch", "mercredi", "miércoles"],
+    ["thursday", "donnerstag", "jeudi", "jueves"],
+    ["friday", "freitag", "vendredi", "viernes"],
+    ["saturday", "samstag", "samedi", "sábado"],
+    ["sunday", "sonntag", "dimanche", "domingo"],
+];
+/// No day takes more bytes to write.
+const LONGEST: usize = 60;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(in crate::input) enum Day {
+    Date(NaiveDate),
+    /// Such as 01/02/2027, with the day first and with the month first. It may be no date one way round.
+    Slashed([Option<NaiveDate>; 2]),
+    /// Perhaps with a date that lacks its year.
+    Weekday(Weekday),
+    /// As in "Day 3".
+    Number(i64),
+    WithoutYear,
+}
+
+pub(in crate::input) fn weekday(word: &str) -> Option<Weekday> {
+    let is_named =
+        |names: &[&str; 4]| names.contains(&word) || (word.len() > 1 && names[0].starts_with(word));
+    let number = WEEKDAYS.iter().position(is_named).or((word == "weds").then_some(2))?;
+    Weekday::try_from(number as u8).ok()
+}
+
+fn month(word: &str) -> Option<u32> {
+    let month: chrono::Month = if word == "sept" { "sep" } else { word }.parse().ok()?;
+    Some(month.number_from_month())
+}
+
+fn date(year: &str, month: u32, day: &str) -> Option<NaiveDate> {
+    let century = match year.len() {
+        2 => 2000,
+        4 => 0,
+        _ => return None,
+    };
+    NaiveDate::from_ymd_opt(century + year.parse::<i32>().ok()?, month, day.parse().ok()?)
+}
+
+/// The day that a cell names, if it names one. A weekday beside a date must be that date's.
+pub(in crate::input) fn parse(cell: &str) -> Option<Day> {
+    let text = Some(cell).filter(|cell| cell.len() <= LONGEST)?.to_lowercase();
+    let (mut named_day, mut named_month, mut numbers) = (None, None, vec![]);
+    let words: Vec<&str> = text
+        .split(|c: char| c.is_whitespace() || "/.,-()".contains(c))
+        .filter(|word| !word.is_empty())
+        .collect();
+    if let ["day", number] = words[..] {
+        return number.parse::<u16>().ok().map(|number| Day::Number(number.into()));
+    }
+    for &word in &words {
+        let digits = ["st", "nd", "rd", "th"].iter().find_map(|end| word.strip_suffix(end)).unwrap_or(word);
+        if !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit()) {
+            numbers.push(digits);
+        } else if let (Some(day), None) = (weekday(word), named_day) {
+            named_day = Some(day);
+        } else if named_month.replace(month(word)?).is_some() {
+            return None;
+        }
+    }
+    let fitting =
+        |date: Option<NaiveDate>| date.filter(|date| named_day.is_none_or(|day| day == date.weekday()));
+    let numeric = |year, month: &str, day| fitting(date(year, month.parse().ok()?, day));
+    match (named_month, &numbers[..]) {
+        (None, []) => named_day.map(Day::Weekday),
+        (None, [_, _] | [_]) | (Some(_), [_]) if named_day.is_some() => named_day.map(Day::Weekday),
+        (None, [_, _]) if text.contains('/') => Some(Day::WithoutYear),
+        (Some(_), [_]) => Some(Day::WithoutYear),
+        (Some(month), &[year, day]) if year.len() == 4 => fitting(date(year, month, day)).map(Day::Date),
+        (Some(month), &[day, year]) => fitting(date(year, month, day)).map(Day::Date),
+        (None, &[year, month, day]) if year.len() == 4 => numeric(year, month, day).map(Day::Date),
+        // Wherever dates are written with points, the day comes first.
+        (None, &[day, month, year]) if !text.contains(['/', '-']) => numeric(year, month, day).map(Day::Date),
+        (None, &[first, second, year]) => {
+            let readings = [numeric(year, second, first), numeric(year, first, second)];
+            (readings != [None; 2]).then_some(Day::Slashed(readings))
+        }
+        _ => None,
+    }
+}
+
+/// For a cell that is known to hold a date: also the number by which spreadsheets store one, and 20270201.
+pub(in crate::input) fn parse_stored(cell: &str) -> Option<Day> {
+    let stored = || match cell.strip_suffix(".0").unwrap_or(cell).parse::<i64>().ok()? {
+        days @ 20_000..=3_000_000 => {
+            NaiveDate::from_ymd_opt(1899, 12, 30)?.checked_add_signed(TimeDelta::days(days))
+        }
+        _ => NaiveDate::parse_from_str(cell, "%Y%m%d").ok().filter(|_| cell.len() == 8),
+    };
+    parse(cell).or_else(|| stored().map(Day::Date))
+}
+
+/// Why a cell is no date.
+pub(in crate::input) fn fault(cell: &str) -> String {
+    let without_weekday = cell.split_once([' ', ',']).and_then(|(_, rest)| parse(rest));
+    match (parse(cell), without_weekday) {
+        _ if cell.is_empty() => "the date is missing".into(),
+        (Some(_), _) => format!("`{cell}` is not a whole date; write one with its year, such as 2027-02-01"),
+        (None, Some(Day::Date(date))) => format!("`{cell}` cannot be: that date is a {}", date.format("%A")),
+        _ => format!("`{cell}` is not a date, such as 2027-02-01"),
+    }
+}
+
+fn in_words(date: NaiveDate) -> impl std::fmt::Display {
+    date.format("%-d %B %Y")
+}
+
+/// A day in a sheet.
+#[derive(Clone, Copy)]
+pub(in crate::input) struct Mention<'a> {
+    pub sheet: &'a Sheet,
+    pub at: At,
+    pub day: Day,
+}
+
+/// Whether the day or the month comes first, as an index into [`Day::Slashed`].
+#[derive(Clone, Copy)]
+pub(in crate::input) struct Order(usize);
+
+impl Order {
+    /// One date that can only be read one way settles them all. Failing that, days that follow each other do.
+    pub fn settle(mentions: &[Mention], warnings: &mut Vec<String>) -> Result<Order> {
+        let slashed = || {
+            mentions
+                .iter()
+                .filter_map(|own| if let Day::Slashed(ways) = own.day { Some((own, ways)) } else { None })
+        };
+        let proof = |order: usize| slashed().find(|(_, ways)| ways[1 - order].is_none()).map(|(own, _)| own);
+        match (proof(0), proof(1)) {
+            (Some(day_first), Some(month_first)) => {
+                let other = day_first.sheet.warning(day_first.at, "the day comes first");
+                let cause = format!("the month comes first here, but at {other}; write dates as 2027-02-01");
+                return Err(month_first.sheet.fail(month_first.at, cause));
+            }
+            (Some(_), None) => return Ok(Order(0)),
+            (None, Some(_)) => return Ok(Order(1)),
+            (None, None) => {}
+        }
+        let Some((doubtful, [Some(a), Some(b)])) = slashed().find(|(_, ways)| ways[0] != ways[1]) else {
+            return Ok(Order(0));
+        };
+        let ways = [a, b].map(in_words);
+        match [0, 1].map(|order| Order(order).span(mentions)) {
+            spans if spans[0].min(spans[1]) < 28 && spans[0].max(spans[1]) >= 28 => {
+                let order = usize::from(spans[1] < spans[0]);
+                let (taken, other) = (&ways[order], &ways[1 - order]);
+                let cause =
+                    format!("this is taken for {taken}, not {other}, since the days then lie together");
+                warnings.push(doubtful.sheet.warning(doubtful.at, cause));
+                Ok(Order(order))
+            }
+            _ => Err(doubtful.sheet.fail(
+                doubtful.at,
+                format!("this could be {} or {}; write it as {a} or {b}", ways[0], ways[1]),
+            )),
+        }
+    }
+
+    /// The days from the first date to the last.
+    fn span(self, mentions: &[Mention]) -> i64 {
+        let dates = || mentions.iter().filter_map(|mention| self.date(mention.day));
+        dates().max().zip(dates().min()).map_or(0, |(last, first)| (last - first).num_days())
+    }
+
+    pub fn date(self, day: Day) -> Option<NaiveDate> {
+        match day {
+            Day::Date(date) => Some(date),
+            Day::Slashed(ways) => ways[self.0],
+            _ => None,
+        }
+    }
+}
