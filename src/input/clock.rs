@@ -1,13 +1,28 @@
 //! Reads times of day as people and spreadsheets write them.
 
-use crate::model::clock::Minute;
+use crate::model::clock::{DAY, Minute};
+
+/// No time takes more bytes to write.
+const LONGEST: usize = 40;
 
 /// Minutes after midnight, from `8:00`, `08:00:00`, `8.30`, `8h30`, `8:00 AM` or `8 pm`.
 pub(super) fn parse_time(text: &str) -> Result<Minute, String> {
+    match parse_hours(text)? {
+        DAY.. => Err(format!("`{text}` is past the end of the day, which runs from 00:00 to 23:59")),
+        minute => Ok(minute),
+    }
+}
+
+/// Like [`parse_time`], but the hours may pass 23.
+pub(super) fn parse_hours(text: &str) -> Result<Minute, String> {
+    if text.len() > LONGEST {
+        return Err(format!("`{}…` is not a clock time", text.chars().take(LONGEST).collect::<String>()));
+    }
     let not_a_time = || format!("`{text}` is not a clock time, such as 8:00, 08:00:00 or 8:00 AM");
     let plain: String =
         text.to_lowercase().replace("a.m.", "am").replace("p.m.", "pm").split_whitespace().collect();
     let (digits, half_day) = match (plain.strip_suffix("am"), plain.strip_suffix("pm")) {
+        _ if plain == "noon" || plain == "midnight" => ("12", Some(if plain == "noon" { 12 } else { 0 })),
         (Some(digits), _) => (digits, Some(0)),
         (_, Some(digits)) => (digits, Some(12)),
         _ => (plain.as_str(), None),
@@ -28,8 +43,7 @@ pub(super) fn parse_time(text: &str) -> Result<Minute, String> {
         _ if minute > 59 => Err(not_a_time()),
         _ if second != 0 => Err(format!("`{text}` is not on a whole minute")),
         Some(offset) if (1..=12).contains(&hour) => Ok((hour % 12 + offset) * 60 + minute),
-        None if hour < 24 => Ok(hour * 60 + minute),
-        None => Err(format!("`{text}` is past the end of the day, which runs from 00:00 to 23:59")),
+        None => Ok(hour * 60 + minute),
         Some(_) => Err(not_a_time()),
     }
 }

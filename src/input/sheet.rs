@@ -6,3 +6,4 @@ pub(super) mod number;
 pub(super) mod roster;
 pub(super) mod shift;
 pub(super) mod table;
+pub(super) mod times;

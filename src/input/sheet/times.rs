@@ -1,0 +1,150 @@
+//! Times of day in a sheet's cells: alone, as a range, or after a day.
+
+use super::date::{self, Day};
+use super::table::Sheet;
+use crate::input::clock::{parse_hours, parse_time};
+use crate::model::clock::{DAY, HOUR, Minute, time_of_day};
+
+/// What stands between the ends of a range.
+const THROUGH: [&str; 7] = ["-", "–", "—", "..", " to ", " until ", "→"];
+/// No day with a range of times takes more bytes to write.
+const LONGEST: usize = 80;
+
+/// What a cell says of when.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(in crate::input) struct When {
+    pub day: Option<Day>,
+    pub start: Minute,
+    /// A time of day too.
+    pub end: Option<Minute>,
+}
+
+/// How a sheet writes its times.
+#[derive(Clone, Copy, Default)]
+pub(in crate::input) struct Times {
+    /// Whether a heading says that the cells are times, so that `9`, `0930` and `0.375` are.
+    takes_numbers: bool,
+    /// Whether some are fractions of a day, as spreadsheets store them. Then `0.25` is one too.
+    has_fractions: bool,
+    /// A workbook stores the hours after midnight as 24 and more, and shows them from 0.
+    wraps: bool,
+}
+
+/// Whether a cell is a time that could be no number.
+pub(in crate::input) fn is_plain_time(cell: &str) -> bool {
+    cell.replace(',', ".").parse::<f64>().is_err() && Times::default().when(cell).is_ok()
+}
+
+fn fraction(cell: &str) -> Option<f64> {
+    cell.replace(',', ".").parse().ok().filter(|part| 0.0 < *part && *part < 1.0)
+}
+
+/// The end of a period, counted from the same midnight as its start. One that is not after it is on the next day.
+pub(in crate::input) fn end_after(start: Minute, end: Minute) -> Minute {
+    start + (end - start - 1).rem_euclid(DAY) + 1
+}
+
+impl Times {
+    /// For columns whose headings say that they hold times.
+    pub fn in_columns(sheet: &Sheet, columns: &[usize]) -> Times {
+        let mut cells = sheet.rows.iter().flat_map(|row| columns.iter().map(|&column| row.cell(column)));
+        let has_fractions = cells.any(|cell| fraction(cell).is_some() && parse_time(cell).is_err());
+        Times { takes_numbers: true, has_fractions, wraps: sheet.is_in_workbook() }
+    }
+
+    /// For text that is known to hold times, and was not stored as one.
+    pub fn typed() -> Times {
+        Times { takes_numbers: true, ..Times::default() }
+    }
+
+    pub fn start(self, cell: &str) -> Result<Minute, String> {
+        match self.minutes(cell)? {
+            minute if minute < DAY || self.wraps => Ok(minute % DAY),
+            _ => Err(format!("`{cell}` is past the end of the day, which runs from 00:00 to 23:59")),
+        }
+    }
+
+    /// An end may be 24:00, or the last minute before the next period, such as 09:59. It may have its date.
+    pub fn end(self, cell: &str) -> Result<Minute, String> {
+        let dated = || {
+            self.after_day(cell)
+                .map(|when| when.start)
+                .or(date::parse(cell).map(|_| 0).filter(|_| self.wraps))
+        };
+        let minute = self.minutes(cell.strip_suffix(":59").filter(|time| time.contains(':')).unwrap_or(cell));
+        match minute.or_else(|cause| dated().ok_or(cause))? {
+            minute if minute > 2 * DAY => Err(format!("`{cell}` is not a clock time")),
+            minute => Ok((minute + Minute::from(minute % 5 == 4)) % DAY),
+        }
+    }
+
+    fn minutes(self, cell: &str) -> Result<Minute, String> {
+        let written = parse_hours(cell);
+        let Some(number) = cell.replace(',', ".").parse::<f64>().ok().filter(|_| self.takes_numbers) else {
+            return written;
+        };
+        let whole = cell.parse::<u16>().ok().map(Minute::from);
+        let stored = number * DAY as f64;
+        match whole {
+            _ if self.has_fractions
+                && (0.0..2.0).contains(&number)
+                && (stored - stored.round()).abs() < 0.2 =>
+            {
+                Ok(stored.round() as Minute)
+            }
+            Some(hours @ 0..=24) if cell.len() <= 2 => Ok(hours * HOUR),
+            Some(digits @ 0..=2400) if cell.len() > 2 && digits % 100 < 60 => {
+                Ok(digits / 100 * HOUR + digits % 100)
+            }
+            None if written.is_err() && (1.0..24.0).contains(&number) => {
+                match (number.fract() * 100.0).round() as Minute {
+                    0 => Ok(number as Minute * HOUR),
+                    hundredths @ 60.. => Ok(number as Minute * HOUR + (hundredths * HOUR + 50) / 100),
+                    hundredths => {
+                        let [a, b] = [hundredths, hundredths * HOUR / 100]
+                            .map(|rest| time_of_day(number as Minute * HOUR + rest));
+                        Err(format!("`{cell}` could be {a} or {b}; write it with a colon"))
+                    }
+                }
+            }
+            _ => written,
+        }
+    }
+
+    /// `09:00-10:00`, `9-17` or `9 to 11 am`.
+    pub fn range(self, cell: &str) -> Option<(Minute, Minute)> {
+        let (from, to) = THROUGH.iter().find_map(|mark| cell.split_once(mark))?;
+        let (from, to) = (from.trim(), to.trim());
+        let times = Times { takes_numbers: self.takes_numbers || parse_hours(to).is_ok(), ..self };
+        let (start, end) = (times.start(from).ok()?, times.end(to).ok()?);
+        // In "1-5 pm" the one word is for both.
+        let shares_pm =
+            to.to_lowercase().contains('p') && !from.contains(char::is_alphabetic) && start + 12 * HOUR < end;
+        Some((if shares_pm { start + 12 * HOUR } else { start }, end))
+    }
+
+    /// A time or a range, perhaps after a day.
+    pub fn when(self, cell: &str) -> Result<When, String> {
+        self.of_day(cell).or_else(|cause| self.after_day(cell).ok_or(cause))
+    }
+
+    fn of_day(self, cell: &str) -> Result<When, String> {
+        match self.range(cell) {
+            Some((start, end)) => Ok(When { day: None, start, end: Some(end) }),
+            None => self.start(cell).map(|start| When { day: None, start, end: None }),
+        }
+    }
+
+    fn after_day(self, cell: &str) -> Option<When> {
+        let mut splits = cell.match_indices([' ', 'T']).filter(|_| cell.len() <= LONGEST);
+        splits.find_map(|(at, _)| {
+            let when = Times::default().of_day(cell[at + 1..].trim()).ok()?;
+            Some(When { day: Some(date::parse(&cell[..at])?), ..when })
+        })
+    }
+}
+
+/// The day in a cell that may also hold a time.
+pub(in crate::input) fn day_in(cell: &str) -> Option<Day> {
+    date::parse_stored(cell).or_else(|| Times::default().after_day(cell)?.day)
+}
