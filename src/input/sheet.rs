@@ -7,3 +7,4 @@ pub(super) mod roster;
 pub(super) mod shift;
 pub(super) mod table;
 pub(super) mod times;
+pub(super) mod workbook;
