@@ -1,6 +1,7 @@
 //! Our own languages: grammars, regular expressions and automata.
 
 pub(super) mod automaton;
+pub(super) mod days;
 pub(super) mod grammar;
 pub(super) mod names;
 pub(super) mod positions;
