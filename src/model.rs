@@ -5,6 +5,8 @@
 mod band;
 pub(crate) mod clock;
 mod language;
+pub(crate) mod money;
+pub(crate) mod plan;
 mod presentation;
 mod rule;
 mod scope;
@@ -45,6 +47,8 @@ pub struct Model {
     pub(crate) costs: Vec<Cost>,
     pub(crate) has_objective: bool,
     pub(crate) presentation: Presentation,
+    /// Where the model was made from one.
+    pub(crate) plan: Option<Arc<plan::Plan>>,
     pub(crate) limits: Limits,
     /// The instance as JSON, with the files that it names written in.
     pub(crate) source: Arc<serde_json::Value>,
@@ -201,6 +205,16 @@ impl Model {
         &self.summary
     }
 
+    /// Whether it was read from a planner's workbook or folder.
+    pub fn is_plan(&self) -> bool {
+        self.plan.is_some()
+    }
+
+    /// For a plan: the money that an objective or a bound stands for.
+    pub fn money(&self, objective: i64) -> Option<f64> {
+        Some(money::to_decimal(self.plan.as_ref()?.unit * i128::from(objective)))
+    }
+
     /// The files that the model was read from.
     pub fn files(&self) -> &[PathBuf] {
         &self.files
@@ -213,6 +227,7 @@ impl Model {
             constraints: vec![],
             costs: vec![],
             presentation: self.presentation.clone(),
+            plan: None,
             limits: self.limits.clone(),
             source: self.source.clone(),
             files: vec![],

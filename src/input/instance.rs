@@ -88,6 +88,7 @@ pub(super) fn to_model(
         costs,
         has_objective,
         presentation,
+        plan: None,
         limits: limits.clone(),
         source: source.into(),
         files: included.into_iter().map(|(_, path, _)| path).collect(),

@@ -65,6 +65,17 @@ pub(crate) fn duration(minutes: Minute) -> String {
     }
 }
 
+/// Spans that come by their starts, with those that touch or overlap made one.
+pub(crate) fn joined(spans: impl Iterator<Item = Range<Minute>>) -> Vec<Range<Minute>> {
+    let mut spans: Vec<_> = spans.collect();
+    spans.dedup_by(|next, kept| {
+        let touches = next.start <= kept.end;
+        kept.end = if touches { kept.end.max(next.end) } else { kept.end };
+        touches
+    });
+    spans
+}
+
 impl Calendar {
     pub fn date(self, day: i64) -> Option<NaiveDate> {
         let FirstDay::Date(first) = self.first else { return None };
