@@ -16,7 +16,7 @@ pub(crate) use text::read_text;
 
 use self::benchmark::{nurse, retail, shoe};
 use self::language::{automaton, grammar};
-use self::sheet::{demand, roster, shift};
+use self::sheet::{demand, lone, roster, shift};
 use crate::base::{Error, Guard, Limits, Result, Stop};
 use crate::model::{Model, Rows};
 
@@ -145,7 +145,11 @@ fn to_instance(
         Format::Instance => json::parse(text, &options.limits),
         Format::Grammar => language("grammar"),
         Format::Automaton => language("automaton"),
-        Format::Csv => shift::to_instance(&demand::parse(text, warnings)?, options.grammar.as_deref()),
+        Format::Csv => {
+            let sheet = demand::split(text)?;
+            lone::to_instance(&sheet, options.grammar.as_deref(), &options.limits, warnings)
+                .map(|read| read.0)
+        }
         Format::Shoe => shift::to_instance(&shoe::parse(text)?, options.grammar.as_deref()),
         Format::Retail => retail::to_instance(text, &options.limits),
         Format::Nurse => nurse::to_instance(text, &options.limits),

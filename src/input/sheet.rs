@@ -2,6 +2,7 @@
 
 pub(super) mod date;
 pub(super) mod demand;
+pub(super) mod lone;
 pub(super) mod number;
 pub(super) mod roster;
 pub(super) mod shift;

@@ -124,7 +124,9 @@ fn conflicts_are_in_the_users_terms() {
     desk.write("rush.csv", "time,till\n11:45,1\n12:00,1\n12:15,3\n")
         .write("late.csv", "time,till\n19:00,1\n23:30,1\n23:45,1\n");
     desk.sh("gramsat solve rush.csv --employees 2").exits(3).says("till needs 3 at 12:15, with 2 employees");
-    desk.sh("gramsat solve late.csv").exits(3).says("no legal day covers 23:45");
+    desk.sh("gramsat solve late.csv --grammar grammars/shift.grammar")
+        .exits(3)
+        .says("no legal day covers 23:45");
     desk.write("long.csv", "time,till\n08:00,1\n09:00,1\n19:00,1\n");
     let conflict = desk.sh("gramsat solve long.csv --employees 1 --json").exits(3).json()["conflict"].take();
     assert_eq!(conflict.as_array().unwrap().len(), 4, "the rules, two needs and the head count: {conflict}");

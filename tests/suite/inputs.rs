@@ -79,14 +79,13 @@ fn only_true_notes_and_totals_are_left_out() {
         gramsat::parse(csv.as_bytes(), "d.csv", &Default::default()).unwrap().warnings().join("\n")
     };
     assert!(warnings("time,a,b,Sum\n9:00,1,2,3\n").contains("`Sum` is left out"));
-    assert!(warnings("time,till\nhh:mm,people\n9:00,1\n").contains("line 2: of several rows"));
 }
 
 #[test]
 fn doubtful_tables_are_refused_with_their_cause() {
     for (csv, parts) in [
         ("time,a\n9:00,1\n\n9:00,2\n", &["line 4", "already on line 2"][..]),
-        ("time,a\n9:10,1\n", &["line 2", "quarter"]),
+        ("time,a\n9:07,1\n", &["cell A2", "five minutes"]),
         ("time,a\n9:00,1\n25:00,1\n", &["line 3", "past the end"]),
         ("time,a\n9:00,1,5\n", &["line 2", "decimal comma"]),
         ("time;a\n9:00;1.500\n", &["ambiguous"]),

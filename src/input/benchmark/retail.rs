@@ -98,7 +98,7 @@ fn cover_tables(records: &[Record], days: usize, tasks: &[String]) -> Result<[Ma
             .map_err(|cause| record.fail(cause))? as usize;
         let slot = (record.number(day)? * DAY + start / MINUTES)
             .checked_sub(DAY + DAWN)
-            .filter(|_| start % MINUTES == 0);
+            .filter(|_| start.is_multiple_of(MINUTES));
         let of_task = record.number(task)?.checked_sub(1).and_then(|task| cover.get_mut(task));
         let of_task = of_task.ok_or_else(|| {
             record.fail(format!("there is no task {task}; they run from 1 to {}", tasks.len()))

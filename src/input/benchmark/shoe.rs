@@ -1,7 +1,8 @@
 //! Reads the shift-scheduling benchmark of Demassey, Pesant and Rousseau.
 
 use crate::base::{Error, Result};
-use crate::input::sheet::shift::DayDemand;
+use crate::input::sheet::number::People;
+use crate::input::sheet::shift::{Grid, SlotDemand};
 
 pub(in crate::input) fn is_shoe(text: &str) -> bool {
     text.lines().filter(|line| !line.trim().is_empty()).take(4).any(|line| line.trim() == "SHOE")
@@ -55,7 +56,7 @@ impl<'a> Scanner<'a> {
 }
 
 /// The cost tables after the demand play no part in the problem, and are not read.
-pub(in crate::input) fn parse(text: &str) -> Result<DayDemand> {
+pub(in crate::input) fn parse(text: &str) -> Result<SlotDemand> {
     let mut scanner = Scanner { text, start: 0, end: 0 };
     while !matches!(scanner.next(), "SHOE" | "") {}
     let (activities, slots) = (scanner.count_after("ACT")?, scanner.count_after("SHIFT")?);
@@ -76,8 +77,11 @@ pub(in crate::input) fn parse(text: &str) -> Result<DayDemand> {
             return Err(scanner.fail(format!("this row has {} numbers, but ACT is {activities}", row.len())));
         }
     }
-    Ok(DayDemand {
+    Ok(SlotDemand {
         activities: (1..=activities).map(|number| format!("a{number}")).collect(),
-        needed: (0..activities).map(|activity| rows.iter().map(|row| row[activity]).collect()).collect(),
+        needed: (0..activities)
+            .map(|activity| rows.iter().map(|row| People { min: row[activity], max: None }).collect())
+            .collect(),
+        grid: Grid::ONE_DAY,
     })
 }

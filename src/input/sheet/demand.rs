@@ -1,159 +1,201 @@
-//! Reads a planner's spreadsheet of demand.
+//! Reads a planner's table of demand, alone or as a plan's sheet.
 
-use super::shift::{DayDemand, SLOT_MINUTES, SLOTS};
-use super::table::{self, Row, Sheet};
-use crate::base::{Error, Result};
-use crate::input::clock::parse_time;
+mod asides;
+mod columns;
+mod days;
+mod doubts;
+mod entries;
+mod layout;
+mod spans;
 
-const TOTALS: &[&str] = &["total", "totals", "sum"];
-const NOTES: &[&str] = &["note", "notes", "remark", "remarks", "comment", "comments"];
+use std::ops::Range;
 
-fn is_one_of(cell: &str, words: &[&str]) -> bool {
-    words.contains(&cell.trim_end_matches(':').to_lowercase().as_str())
+use self::columns::Column;
+use self::entries::Entry;
+use self::layout::Layout;
+pub(in crate::input) use self::layout::is_units;
+use super::date::{Mention, Order};
+use super::number::{self, People};
+use super::table::{self, At, Row, Sheet};
+use super::times::is_plain_time;
+use crate::base::{Error, Limit, Limits, Numbering, Result, plural};
+use crate::model::clock::{Calendar, DAY, FirstDay, HOUR, Minute, duration, joined, times};
+use crate::model::plan::NamedShift;
+
+pub(in crate::input) struct Demand {
+    pub first_day: FirstDay,
+    pub activities: Vec<String>,
+    /// By start.
+    pub periods: Vec<Period>,
+    pub order: Order,
 }
 
-fn first_filled(row: &Row) -> usize {
-    row.cells.iter().position(|cell| !cell.is_empty()).unwrap_or(0)
+/// What one cell asks for.
+#[derive(Clone)]
+pub(in crate::input) struct Period {
+    pub span: Range<Minute>,
+    /// The named shift that it is for, if it is not for a time.
+    pub shift: Option<usize>,
+    pub activity: usize,
+    pub people: People,
+    /// The cell of its time, as the user sees it.
+    pub at: At,
+}
+
+/// What the other sheets of a plan add.
+pub(in crate::input) struct Setting<'a> {
+    pub shifts: &'a [NamedShift],
+    pub dates: &'a [Mention<'a>],
 }
 
 fn has_time(row: &Row) -> bool {
-    parse_time(&row.cells[first_filled(row)]).is_ok()
+    row.filled().take(20).any(|(_, cell)| super::times::Times::default().when(cell).is_ok())
+}
+
+pub(in crate::input) fn split(text: &str) -> Result<Sheet> {
+    // Cut at its decimal commas, a row has its time in one cell with a count.
+    table::split(text, |row| has_time(row) || row.filled().take(20).any(|(_, cell)| layout::is_role(cell)))
 }
 
 /// Whether the text has the look of a demand table.
 pub(in crate::input) fn is_demand(text: &str) -> bool {
-    table::split(text, has_time)
-        .is_ok_and(|table| table.rows.iter().any(|row| row.cells.len() > 1 && has_time(row)))
+    let is_timed = |row: &Row| row.cells.len() > 1 && has_time(row);
+    table::split(text, has_time).is_ok_and(|sheet| sheet.rows.iter().any(is_timed))
 }
 
-pub(in crate::input) fn parse(text: &str, warnings: &mut Vec<String>) -> Result<DayDemand> {
-    let Sheet { separator, rows, .. } = table::split(text, has_time)?;
-    // A row that begins with a digit and holds only numbers is data, even where its time is wrong.
-    let is_data = |row: &Row| {
-        let (time, counts) = row.cells[first_filled(row)..].split_at(1);
-        let are_numbers = !counts.is_empty() && counts.iter().all(|cell| people(cell, separator).is_ok());
-        has_time(row) || (time[0].starts_with(|c: char| c.is_ascii_digit()) && are_numbers)
+/// The first row of a table whose times run across.
+fn times_across(sheet: &Sheet) -> Option<usize> {
+    let count = |row: &Row| row.filled().filter(|(_, cell)| is_plain_time(cell)).count();
+    let first = sheet.rows.iter().position(|row| count(row) > 1)?;
+    let timed = sheet.rows[first..].iter().filter(|row| count(row) > 0).count();
+    let is_label = |row: &&Row| row.filled().count() > 1;
+    let top = first
+        - sheet.rows[..first]
+            .iter()
+            .rev()
+            .take(1)
+            .filter(is_label)
+            .filter(|row| layout::has_day(row))
+            .count();
+    let has_header = sheet.rows[..top].iter().any(|row| is_label(&row));
+    (count(&sheet.rows[first]) > timed.max(2) || (!has_header && timed == 1 && first + 1 < sheet.rows.len()))
+        .then_some(top)
+}
+
+pub(in crate::input) fn read(
+    sheet: &Sheet,
+    plan: Option<&Setting>,
+    limits: &Limits,
+    warnings: &mut Vec<String>,
+) -> Result<Demand> {
+    let turned = times_across(sheet).map(|first| sheet.turned(first, limits)).transpose()?;
+    let layout = Layout::find(turned.as_ref().unwrap_or(sheet), plan)?;
+    let sheet = layout.sheet;
+    let mut entries = entries::read(&layout, plan, warnings)?;
+    let columns = columns::read(&layout, &entries, plan.is_some(), warnings)?;
+    limits.check(Limit::Cells, entries.len().saturating_mul(columns.len()), "the table")?;
+    let (first_day, order, column_days) =
+        days::number(sheet, &mut entries, &columns, plan, limits, warnings)?;
+    spans::complete(&layout, &mut entries, &columns, plan.is_some(), warnings)?;
+    doubts::raise(&layout, &entries, &columns, warnings);
+
+    let (mut activities, mut periods) = (Numbering::default(), vec![]);
+    for (column, day) in columns.iter().zip(column_days) {
+        let activity = activities.add(&column.activity);
+        for entry in &entries {
+            let start = (entry.day + day) * DAY + entry.start;
+            let (span, people) = (start..start + entry.minutes, needed(sheet, entry, column)?);
+            periods.push(Period { span, shift: entry.shift, activity, people, at: sheet.shown(entry.at) });
+        }
+    }
+    periods.sort_by_key(|period| (period.span.start, period.activity));
+    let demand = Demand { first_day, activities: activities.names, periods, order };
+    demand.refuse_overlaps().map_err(|error| sheet.place(error)).map(|()| demand)
+}
+
+fn needed(sheet: &Sheet, entry: &Entry, column: &Column) -> Result<People> {
+    let read = |index: usize| {
+        number::people(entry.row.cell(index), sheet.separator)
+            .map_err(|cause| sheet.fail(entry.row.at(index), format!("{}: {cause}", column.activity)))
     };
-    let first = rows.iter().position(is_data).ok_or_else(|| {
-        Error::input("no row begins with a clock time; expected a header, then rows such as `9:00,2,1`")
-    })?;
-    let margin = first_filled(&rows[first]);
-    let header = rows[..first].iter().rfind(|row| row.cells.len() > margin + 1).ok_or_else(|| {
-        Error::on_line(
-            rows[first].line,
-            "a header that names the activities must come first, such as `time,till`",
-        )
-    })?;
-    if rows[..first].iter().any(|row| row.line < header.line && row.cells.len() == header.cells.len()) {
-        warnings.push(format!(
-            "line {}: of several rows above the times, this is taken for the header",
-            header.line
-        ));
+    let least = read(column.at.column)?;
+    match column.maxima.filter(|&index| !number::DASHES.contains(&entry.row.cell(index))) {
+        None => Ok(least),
+        Some(index) => match read(index)?.min {
+            max if max < least.min => Err(sheet
+                .fail(entry.row.at(index), format!("the most, {max}, is below the least, {}", least.min))),
+            max => Ok(People { max: Some(max), ..least }),
+        },
     }
-    let body: Vec<&Row> =
-        rows.iter().filter(|row| row.line > header.line && row.cells != header.cells).collect();
-    let named = named_columns(header, margin)?;
-    let (asides, columns): (Vec<usize>, Vec<usize>) =
-        named.iter().partition(|&&column| is_aside(column, &named, header, &body, separator));
-    warnings.extend(
-        asides.iter().map(|&c| format!("line {}: the column `{}` is left out", header.line, header.cells[c])),
-    );
-    if columns.is_empty() {
-        return Err(Error::on_line(header.line, "no column is an activity"));
+}
+
+impl Demand {
+    fn refuse_overlaps(&self) -> Result<()> {
+        let mut latest = rustc_hash::FxHashMap::<_, &Period>::default();
+        for period in self.periods.iter().filter(|period| period.people != People::default()) {
+            let earlier = latest.insert((period.activity, period.shift), period);
+            if let Some(earlier) = earlier.filter(|earlier| earlier.span.end > period.span.start) {
+                let (a, b) = (earlier.people.min, period.people.min);
+                return Err(Error::input(format!(
+                    "cell {}: {} overlaps {} in cell {}, so {} could need {} or {}; split the rows",
+                    period.at,
+                    times(&period.span),
+                    times(&earlier.span),
+                    earlier.at,
+                    self.activities[period.activity],
+                    a.max(b),
+                    a.saturating_add(b),
+                )));
+            }
+        }
+        Ok(())
     }
 
-    let mut times: Vec<(usize, usize, Vec<u64>)> = vec![];
-    for row in body {
-        let fail = |cause| Error::on_line(row.line, cause);
-        let cell = |column: usize| row.cell(column);
-        if is_one_of(cell(margin), TOTALS) {
-            warnings.push(format!("line {}: the row of totals is left out", row.line));
-            continue;
-        }
-        let minute = parse_time(cell(margin)).map_err(fail)? as usize;
-        if minute % SLOT_MINUTES != 0 {
-            return Err(fail(format!("`{}` is not on a quarter of an hour", cell(margin))));
-        }
-        if let Some((_, line, _)) = times.iter().find(|(slot, ..)| *slot == minute / SLOT_MINUTES) {
-            return Err(fail(format!("the time `{}` is already on line {line}", cell(margin))));
-        }
-        if let Some(stray) =
-            (0..row.cells.len()).find(|&c| c != margin && !cell(c).is_empty() && !named.contains(&c))
-        {
-            let cause =
-                format!("column {} holds `{}`, but the header gives it no name", stray + 1, cell(stray));
-            let advice = if separator == b',' { "; a number with a decimal comma needs quotes" } else { "" };
-            return Err(fail(cause + advice));
-        }
-        let count = |&c: &usize| {
-            people(cell(c), separator).map_err(|why| fail(format!("{}: {why}", header.cells[c])))
+    pub fn end(&self) -> Minute {
+        self.periods.iter().map(|period| period.span.end).max().unwrap_or(0)
+    }
+
+    /// The morning after the last night is no day of its own.
+    pub fn days(&self) -> usize {
+        let Some(last) = joined(self.periods.iter().map(|period| period.span.clone())).pop() else {
+            return 1;
         };
-        times.push((minute / SLOT_MINUTES, row.line, columns.iter().map(count).collect::<Result<_>>()?));
+        let latest_start = self.periods.last().map_or(0, |period| period.span.start);
+        let has_shift = self.periods.last().is_some_and(|period| period.shift.is_some());
+        let midnight = latest_start / DAY * DAY;
+        let only_continues = !has_shift && last.start < midnight && last.end <= midnight + 12 * HOUR;
+        (latest_start / DAY) as usize + usize::from(!only_continues)
     }
 
-    // Each row lasts an hour, half an hour or a quarter: the longest step that fits between all the times.
-    let fits = |step: &usize| times.iter().all(|(slot, ..)| slot.abs_diff(times[0].0) % step == 0);
-    let is_on_grid = |step: &usize| times.iter().all(|(slot, ..)| slot % step == 0);
-    let has_gap = |step: &usize| times.iter().any(|a| times.iter().any(|b| a.0 + step == b.0));
-    let step = [4, 2].into_iter().find(|step| is_on_grid(step) || (fits(step) && has_gap(step))).unwrap_or(1);
-    if !has_gap(&step) {
-        warnings.push(format!(
-            "no two rows are adjacent, so each is taken to last {} minutes",
-            step * SLOT_MINUTES
-        ));
-    }
-    let mut needed = vec![vec![0; SLOTS]; columns.len()];
-    for (slot, _, counts) in times {
-        needed.iter_mut().zip(counts).for_each(|(day, count)| day[slot..SLOTS.min(slot + step)].fill(count));
-    }
-    Ok(DayDemand { activities: columns.iter().map(|&column| header.cells[column].clone()).collect(), needed })
-}
-
-/// Whether a column holds notes or totals. An activity may have any name, so the cells must bear it out.
-fn is_aside(column: usize, named: &[usize], header: &Row, body: &[&Row], separator: u8) -> bool {
-    let number = |row: &Row, column: usize| row.cell(column).replace(',', ".").parse().unwrap_or(0f64);
-    let is_total = |row: &&Row| {
-        let others: f64 =
-            named.iter().filter(|&&other| other != column).map(|&other| number(row, other)).sum();
-        (others - number(row, column)).abs() < 0.01
-    };
-    let name = &header.cells[column];
-    (is_one_of(name, NOTES) && body.iter().any(|row| people(row.cell(column), separator).is_err()))
-        || (is_one_of(name, TOTALS) && named.len() > 2 && body.iter().all(is_total))
-}
-
-fn named_columns(header: &Row, margin: usize) -> Result<Vec<usize>> {
-    let columns: Vec<usize> =
-        (margin + 1..header.cells.len()).filter(|&c| !header.cells[c].is_empty()).collect();
-    let mut seen = rustc_hash::FxHashSet::default();
-    match columns.iter().map(|&column| &header.cells[column]).find(|name| !seen.insert(*name)) {
-        Some(name) => Err(Error::on_line(header.line, format!("two columns are named `{name}`"))),
-        None => Ok(columns),
-    }
-}
-
-/// The people needed, rounded up. Read digit by digit, so that rounding is exact.
-fn people(cell: &str, separator: u8) -> std::result::Result<u64, String> {
-    if ["", "-", "–", "—"].contains(&cell) {
-        return Ok(0);
-    }
-    let digits = cell.strip_prefix('+').unwrap_or(cell);
-    let (whole, fraction) = digits.split_once(['.', ',']).unwrap_or((digits, ""));
-    if whole.len() + fraction.len() == 0 || !whole.bytes().chain(fraction.bytes()).all(|b| b.is_ascii_digit())
-    {
-        return match cell.replace(',', ".").parse::<f64>() {
-            Ok(number) if number.is_finite() && number >= 0.0 => Ok(number.ceil() as u64),
-            Ok(number) if number < 0.0 => Err(format!("`{cell}` is negative")),
-            _ => Err(format!("`{cell}` is not a number of people")),
+    /// The days, the opening hours, the activities and the hours needed.
+    pub fn summary(&self, open: &[Range<Minute>]) -> String {
+        let days = match (self.first_day, self.days()) {
+            (FirstDay::Unnamed, days) => plural(days, "day"),
+            (first, days) => {
+                format!("{}, {}", plural(days, "day"), Calendar { first, days }.days_name(&(0..days)))
+            }
         };
+        let of_day = |span: &Range<Minute>| (span.start % DAY, span.start % DAY + span.end - span.start);
+        let distinct: std::collections::BTreeSet<_> = open.iter().map(of_day).collect();
+        let widest = distinct.iter().copied().reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
+        let hours = match widest {
+            None => "never open".into(),
+            Some(_) if open.iter().any(|span| span.end - span.start >= DAY) => "open round the clock".into(),
+            Some((from, to)) if distinct.len() > 3 => format!("open at times within {}", times(&(from..to))),
+            Some(_) => format!(
+                "open {}",
+                distinct.iter().map(|&(from, to)| times(&(from..to))).collect::<Vec<_>>().join(", ")
+            ),
+        };
+        format!("{days}; {hours}; {}; {} needed", self.activities.join(", "), duration(self.work_needed()))
     }
-    // Where commas separate cells the decimal mark is a point, and where semicolons do it is a comma.
-    let is_foreign_mark = digits.contains(if separator == b';' { '.' } else { ',' });
-    if is_foreign_mark && fraction.len() == 3 && !whole.is_empty() && !whole.starts_with('0') {
-        return Err(format!(
-            "`{cell}` is ambiguous: write {whole}{fraction} for thousands, or fewer decimals"
-        ));
+
+    /// In minutes of one person.
+    fn work_needed(&self) -> Minute {
+        let each = self
+            .periods
+            .iter()
+            .map(|own| (own.span.end - own.span.start).saturating_mul(own.people.min.min(1 << 40) as i64));
+        each.fold(0, Minute::saturating_add)
     }
-    let whole: u64 = if whole.is_empty() { 0 } else { whole.parse().unwrap_or(u64::MAX) };
-    Ok(whole.saturating_add(fraction.bytes().any(|digit| digit != b'0').into()))
 }

@@ -1,29 +1,63 @@
-//! Writes one day's demand and the shift rules as an instance.
+//! Writes demand by slot, with the shift rules, as an instance.
 
+use std::ops::Range;
 use std::path::Path;
 
 use serde_json::{Map, Value, json};
 
+use super::number::People;
 use crate::base::{Error, Limits, Result};
+use crate::input::language::days::Horizon;
 use crate::input::language::grammar::parse_grammar;
 use crate::input::language::names::Vocabulary;
+use crate::model::clock::{Clock, DAY, FirstDay, HOUR, Minute, time_of_day};
 
 const BUILT_IN_RULES: &str = include_str!("../../../grammars/shift.grammar");
-pub(in crate::input) const SLOT_MINUTES: usize = 15;
-pub(in crate::input) const SLOTS: usize = 24 * 60 / SLOT_MINUTES;
+pub(in crate::input) const SLOT_MINUTES: Minute = 15;
+/// Between the shifts of several days.
+pub(super) const REST: Minute = 11 * HOUR;
 
-pub(in crate::input) struct DayDemand {
+pub(in crate::input) struct SlotDemand {
     pub activities: Vec<String>,
     /// By activity, then slot.
-    pub needed: Vec<Vec<u64>>,
+    pub needed: Vec<Vec<People>>,
+    pub grid: Grid,
+}
+
+pub(in crate::input) struct Grid {
+    pub first_day: FirstDay,
+    pub start: Minute,
+    pub minutes: Minute,
+    /// The opening hours of several days. `None` for one day, which is open from its first demand to its last.
+    pub open: Option<Vec<Range<Minute>>>,
+}
+
+impl Grid {
+    pub const ONE_DAY: Grid =
+        Grid { first_day: FirstDay::Unnamed, start: 0, minutes: SLOT_MINUTES, open: None };
+
+    /// The number of slots before a minute.
+    pub(super) fn slot(&self, minute: Minute) -> usize {
+        ((minute - self.start).max(0) / self.minutes) as usize
+    }
+
+    fn clock_json(&self) -> Value {
+        let mut clock = json!({"start": time_of_day(self.start), "minutes": self.minutes});
+        match self.first_day {
+            FirstDay::Date(date) => clock["date"] = date.to_string().into(),
+            FirstDay::Weekday(weekday) => clock["weekday"] = weekday.to_string().into(),
+            FirstDay::Unnamed => {}
+        }
+        clock
+    }
 }
 
 /// `rules` is a grammar file to use in place of the built-in one.
-pub(in crate::input) fn to_instance(demand: &DayDemand, rules: Option<&Path>) -> Result<Value> {
-    let DayDemand { activities, needed } = demand;
+pub(in crate::input) fn to_instance(demand: &SlotDemand, rules: Option<&Path>) -> Result<Value> {
+    let SlotDemand { activities, needed, grid } = demand;
     let length = needed.first().map_or(0, Vec::len);
-    let busy: Vec<usize> = (1..=length).filter(|slot| needed.iter().any(|day| day[slot - 1] > 0)).collect();
-    let open: Vec<_> = busy.first().zip(busy.last()).into_iter().collect();
+    let (open, mut shift_rules) = demand.rules(length, rules)?;
+    shift_rules.shift_insert(0, "name".into(), "shift rules".into());
 
     let (mut alphabet, mut sets, mut labels) = (activities.clone(), Map::new(), Map::new());
     sets.insert("activities".into(), activities.clone().into());
@@ -39,30 +73,90 @@ pub(in crate::input) fn to_instance(demand: &DayDemand, rules: Option<&Path>) ->
         labels.extend(label.map(|label| (symbol.clone(), label.into())));
         alphabet.push(symbol);
     }
-    let rules = match rules {
-        Some(path) => {
-            json!({"file": path.to_str().ok_or_else(|| Error::input("the grammar's path is not Unicode"))?})
-        }
-        None => BUILT_IN_RULES.into(),
-    };
     let by_activity = |value: &dyn Fn(usize) -> Value| -> Map<String, Value> {
         activities.iter().enumerate().map(|(index, name)| (name.clone(), value(index))).collect()
     };
+    let minima = by_activity(&|index| needed[index].iter().map(|people| people.min).collect());
+    let mut cover = json!({"name": "demand", "demand": minima});
+    if needed.iter().flatten().any(|people| people.max.is_some()) {
+        cover["max"] =
+            by_activity(&|index| needed[index].iter().map(|people| json!(people.max)).collect()).into();
+    }
     Ok(json!({
         "version": 1,
         "alphabet": alphabet,
         "length": length,
         "rows": "min",
-        "clock": {"start": "00:00", "minutes": SLOT_MINUTES},
+        "clock": grid.clock_json(),
         "labels": labels,
         "sets": sets,
         "windows": {"open": open},
-        "constraints": [
-            {"name": "shift rules", "grammar": rules},
-            {"name": "demand", "demand": by_activity(&|index| needed[index].clone().into())},
-        ],
+        "constraints": [shift_rules, cover],
         "minimize": [{"costs": by_activity(&|_| 1.into())}],
     }))
+}
+
+/// The ranges of the window `open`, and the keys of a constraint.
+type Rules = (Vec<(usize, usize)>, Map<String, Value>);
+
+impl SlotDemand {
+    fn rules(&self, length: usize, file: Option<&Path>) -> Result<Rules> {
+        let (grid, day) = (&self.grid, (DAY / self.grid.minutes) as usize);
+        let name =
+            file.map(|path| path.to_str().ok_or_else(|| Error::input("the grammar's path is not Unicode")));
+        let file = name.transpose()?.map(|name| json!({"file": name}));
+        let busy = (0..length).filter(|&slot| self.needed.iter().any(|own| own[slot].min > 0));
+        let within = |length: usize| {
+            let slots = || busy.clone().map(|slot| slot % length + 1);
+            slots().min().zip(slots().max()).into_iter().collect()
+        };
+        let built_in = scaled_rules((SLOT_MINUTES / grid.minutes) as usize);
+        let (open, rules) = match (&grid.open, file) {
+            (None, file) => (within(length), vec![("grammar", file.unwrap_or(built_in.into()))]),
+            (Some(_), Some(file)) => {
+                let day_or_none = json!([{"grammar": file}, {"regex": "r*"}]);
+                (within(day), vec![("or", day_or_none), ("every", json!({"length": day}))])
+            }
+            (Some(spans), None) => {
+                let open: Vec<_> =
+                    spans.iter().map(|span| (grid.slot(span.start) + 1, grid.slot(span.end))).collect();
+                let grammar = several_days(&built_in, grid, length, &open);
+                (open, vec![("grammar", grammar.into())])
+            }
+        };
+        Ok((open, rules.into_iter().map(|(key, value)| (key.to_owned(), value)).collect()))
+    }
+}
+
+/// The runs of digits, and those between them.
+fn pieces(text: &str) -> impl Iterator<Item = &[u8]> {
+    text.as_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit())
+}
+
+/// The built-in rules for slots that are so many times shorter. Every number in them is a length, and a break is one slot.
+fn scaled_rules(factor: usize) -> String {
+    if factor == 1 {
+        return BUILT_IN_RULES.into();
+    }
+    let scaled = |piece: &[u8]| {
+        let piece = String::from_utf8_lossy(piece);
+        piece.parse().map_or(piece.to_string(), |slots: usize| (slots * factor).to_string())
+    };
+    pieces(&without_comments(BUILT_IN_RULES).replace(" b ", " b{1} ")).map(scaled).collect()
+}
+
+fn without_comments(rules: &str) -> String {
+    rules.lines().filter(|line| !line.starts_with('#')).collect::<Vec<_>>().join("\n")
+}
+
+/// A built-in day without the rest around it is a shift.
+fn several_days(one_day: &str, grid: &Grid, length: usize, open: &[(usize, usize)]) -> String {
+    let shift = without_comments(one_day).replace(" r+", "").replacen("Day ", "Shift", 1);
+    let lengths = pieces(&shift).filter_map(|piece| String::from_utf8_lossy(piece).parse().ok());
+    let (clock, rest) =
+        (Clock::new(grid.first_day, grid.start, grid.minutes, length), (REST / grid.minutes) as usize);
+    Horizon { clock, length, off: "r", shift: &shift, longest: lengths.max().unwrap_or(0), rest, open }
+        .grammar(&())
 }
 
 /// The built-in rules' own symbols, each with the text of its `# label SYMBOL TEXT` comment.
