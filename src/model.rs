@@ -4,6 +4,7 @@
 
 mod band;
 pub(crate) mod clock;
+mod duty;
 mod language;
 pub(crate) mod money;
 pub(crate) mod plan;
@@ -16,6 +17,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 pub(crate) use band::Band;
+pub(crate) use duty::Duty;
 pub(crate) use language::{Automaton, Condition, Expr, Grammar, Transition};
 pub(crate) use presentation::{Presentation, REST_NAMES, ShiftTime};
 pub(crate) use rule::{Distance, Rule, Soft, Stretch, Sum, Weights};
