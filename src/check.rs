@@ -1,6 +1,8 @@
 //! The independent checker. It reads the model and nothing that is derived from it, so that it can catch
 //! a fault in the circuits, the encoders or the solvers.
 
+mod account;
+mod audit;
 mod distance;
 mod family;
 mod judgement;
@@ -14,6 +16,7 @@ pub use verdict::{Verdict, Violation};
 
 use rustc_hash::FxHashMap;
 
+use self::audit::Audit;
 use self::family::Family;
 use self::sequence::Judge;
 use self::verdict::Report;
@@ -25,7 +28,14 @@ pub fn check(model: &Model, rows: &[Vec<String>]) -> Result<Verdict> {
     Guard::run(&model.limits, &Stop::default(), |guard| {
         let mut report = Report { model, violations: vec![], cost: 0 };
         let words = report.words(rows);
-        if report.violations.is_empty() { Checker::new(model).check(&words, guard) } else { report.verdict() }
+        if !report.violations.is_empty() {
+            return report.verdict();
+        }
+        let verdict = Checker::new(model).check(&words, guard)?;
+        match Audit::new(model, &words) {
+            Some(audit) => audit.confirm(verdict),
+            None => Ok(verdict),
+        }
     })
 }
 
