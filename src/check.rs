@@ -12,6 +12,7 @@ mod scan;
 mod sequence;
 mod verdict;
 
+pub(crate) use account::{Account, Concession, Contract, UNFILLED, Unfilled};
 pub use verdict::{Verdict, Violation};
 
 use rustc_hash::FxHashMap;
@@ -45,13 +46,20 @@ pub(crate) struct Checker<'a> {
     judge: Judge<'a>,
     /// The costs of the last check's words, by the address of the rule. Most rows do not change between checks.
     known: Costs,
+    /// What each constraint cost in the last check.
+    by_constraint: Vec<i128>,
 }
 
 type Costs = FxHashMap<(usize, Word), i128>;
 
 impl<'a> Checker<'a> {
     pub fn new(model: &'a Model) -> Self {
-        Checker { model, judge: Judge::new(&model.presentation.labels), known: Costs::default() }
+        Checker {
+            model,
+            judge: Judge::new(&model.presentation.labels),
+            known: Costs::default(),
+            by_constraint: vec![],
+        }
     }
 
     /// The rows must have the model's shape.
@@ -59,7 +67,9 @@ impl<'a> Checker<'a> {
         let model = self.model;
         let mut report = Report { model, violations: vec![], cost: 0 };
         let (cells, last) = (rows.concat(), std::mem::take(&mut self.known));
+        self.by_constraint.clear();
         for constraint in &model.constraints {
+            let before = report.cost;
             for sequences in constraint.place.families(rows.len(), model.length) {
                 let read = |sequence: &Vec<usize>| sequence.iter().map(|&cell| cells[cell]).collect();
                 let words: Vec<Word> = sequences.iter().map(read).collect();
@@ -77,6 +87,7 @@ impl<'a> Checker<'a> {
                     Kind::Beside(beside) => family.beside(beside, &mut report),
                 }
             }
+            self.by_constraint.push(report.cost - before);
         }
         for cost in &model.costs {
             for sequence in cost.place.sequences(rows.len(), model.length) {

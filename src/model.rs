@@ -4,6 +4,7 @@
 
 mod band;
 pub(crate) mod clock;
+mod costs;
 mod duty;
 mod language;
 pub(crate) mod money;

@@ -1,8 +1,28 @@
 //! What a roster costs and leaves wanting, item by item, for reports.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
-use crate::model::clock::Minute;
+use super::Checker;
+use super::audit::{Audit, Cause};
+use crate::base::{Guard, Result, Stop, grouped};
+use crate::model::clock::{Clock, DAY, Minute, times};
+use crate::model::plan::{Plan, WEEK};
+use crate::model::{Amount, Constraint, Cost, Kind, Model, Need, Rule, Scope, Word};
+
+/// Costs are in the objective's unit, or for a plan in money.
+#[derive(Default)]
+pub(crate) struct Account {
+    /// By cause, without those that cost nothing.
+    pub costs: Vec<(String, i128)>,
+    /// By start.
+    pub unfilled: Vec<Unfilled>,
+    pub refused: Vec<Concession>,
+    /// A plan's rules that were broken at their weight, and its overtime.
+    pub bent: Vec<Concession>,
+    /// By row, and then by start.
+    pub contracts: Vec<Vec<Contract>>,
+}
 
 pub(crate) struct Unfilled {
     pub span: Range<Minute>,
@@ -12,4 +32,211 @@ pub(crate) struct Unfilled {
     /// Of all those people, as the presentation measures it.
     pub work: i64,
     pub is_whole_shift: bool,
+}
+
+pub(crate) struct Concession {
+    pub text: String,
+    pub cost: i128,
+}
+
+/// Limits on the work in some positions, as the presentation measures it.
+pub(crate) struct Contract {
+    pub positions: Range<usize>,
+    pub worked: i64,
+    pub least: Option<i64>,
+    pub most: Option<i64>,
+}
+
+/// The cause under which a plan's unfilled work is listed.
+pub(crate) const UNFILLED: &str = "unfilled";
+
+impl Account {
+    pub fn new(model: &Model, rows: &[Word]) -> Result<Account> {
+        let mut account = match (Audit::new(model, rows), &model.plan, model.presentation.clock) {
+            (Some(audit), Some(plan), _) => of_plan(&audit, plan),
+            (_, _, Some(clock)) => Account {
+                costs: Guard::run(&model.limits, &Stop::default(), |guard| costs(model, rows, guard))?,
+                unfilled: unfilled(model, clock, rows),
+                refused: refused(model, rows),
+                bent: vec![],
+                contracts: contracts(model, rows),
+            },
+            _ => Account::default(),
+        };
+        let totals = grouped(account.costs.iter().map(|(cause, cost)| (cause, (cause, *cost))));
+        let total = |own: Vec<(&String, i128)>| (own[0].0.clone(), own.iter().map(|item| item.1).sum());
+        account.costs = totals.into_iter().map(total).filter(|item| item.1 != 0).collect();
+        account.unfilled = joined(account.unfilled, model);
+        Ok(account)
+    }
+}
+
+/// With those that go on from each other, for the same work and people, made one.
+fn joined(unfilled: Vec<Unfilled>, model: &Model) -> Vec<Unfilled> {
+    let mut all = vec![];
+    for mut own in grouped(unfilled.into_iter().map(|own| (own.what.clone(), own))) {
+        own.dedup_by(|next, kept| {
+            let are_times = !next.is_whole_shift && !kept.is_whole_shift;
+            let goes_on = are_times && next.people == kept.people && kept.span.end == next.span.start;
+            if goes_on {
+                (kept.span.end, kept.work) = (next.span.end, kept.work.saturating_add(next.work));
+                let calendar = model.presentation.calendar();
+                kept.when = calendar.map_or(times(&kept.span), |own| own.period(&kept.span));
+            }
+            goes_on
+        });
+        all.append(&mut own);
+    }
+    all.sort_by_key(|own| own.span.start);
+    all
+}
+
+fn of_plan(audit: &Audit, plan: &Plan) -> Account {
+    let found = audit.findings();
+    let mut account = Account { unfilled: found.unfilled, ..Account::default() };
+    for (finding, cost) in found.all.iter().filter_map(|finding| Some((finding, finding.cost?))) {
+        let (cause, list) = match finding.cause {
+            Cause::Wages => ("wages", None),
+            Cause::Shortfall => (UNFILLED, None),
+            Cause::Overtime => ("overtime", Some(&mut account.bent)),
+            Cause::Request => ("refused requests", Some(&mut account.refused)),
+            Cause::Rule(title) => (title, Some(&mut account.bent)),
+        };
+        list.into_iter().for_each(|list| list.push(Concession { text: finding.in_words(plan), cost }));
+        account.costs.push((cause.to_owned(), cost));
+    }
+    let contracts = |person: usize| {
+        let own = &plan.staff[person];
+        let contract = |week: Range<usize>| Contract {
+            positions: plan.positions(&week),
+            worked: audit.paid(person, &week),
+            least: own.least.filter(|_| week.len() == WEEK),
+            most: own.most,
+        };
+        plan.weeks().map(contract).collect()
+    };
+    Account { contracts: (0..plan.staff.len()).map(contracts).collect(), ..account }
+}
+
+/// An instance does not mark its requests. They are the costs on listed cells, and those whose names say so.
+fn is_request(cost: &Cost) -> bool {
+    let is_named =
+        |name: &str| ["request", "prefer", "wish"].iter().any(|word| name.to_lowercase().contains(word));
+    let is_by_day = matches!((&cost.amount, &cost.place.scope), (Amount::ByPosition(_), Scope::Rows(_)));
+    matches!(cost.place.scope, Scope::Cells(_)) || cost.name.as_deref().map_or(is_by_day, is_named)
+}
+
+/// The cells that take a cost's symbol, each with what it costs.
+fn charges(cost: &Cost, model: &Model, rows: &[Word]) -> Vec<(usize, i64)> {
+    let sequences = cost.place.sequences(rows.len(), model.length).into_iter();
+    let cells = sequences.flat_map(|cells| cells.into_iter().enumerate());
+    let taken = cells.filter(|&(_, cell)| rows[cell / model.length][cell % model.length] == cost.symbol);
+    taken.map(|(at, cell)| (cell, cost.amount.at(at))).collect()
+}
+
+fn costs(model: &Model, rows: &[Word], guard: &Guard) -> Result<Vec<(String, i128)>> {
+    let mut checker = Checker::new(model);
+    checker.check(rows, guard)?;
+    let titles = model.constraints.iter().map(|constraint| constraint.title.trim_matches('"').to_owned());
+    let of_cells = model.costs.iter().map(|cost| {
+        let cause =
+            if is_request(cost) { "refused requests" } else { cost.name.as_deref().unwrap_or("work") };
+        (cause.to_owned(), charges(cost, model, rows).iter().map(|charge| i128::from(charge.1)).sum())
+    });
+    Ok(of_cells.chain(titles.zip(checker.by_constraint)).collect())
+}
+
+fn refused(model: &Model, rows: &[Word]) -> Vec<Concession> {
+    let (shown, length) = (&model.presentation, model.length);
+    let mut by_cell = BTreeMap::<usize, i128>::new();
+    for (cell, cost) in
+        model.costs.iter().filter(|own| is_request(own)).flat_map(|own| charges(own, model, rows))
+    {
+        *by_cell.entry(cell).or_default() += i128::from(cost);
+    }
+    let cells: Vec<(usize, i128)> = by_cell.into_iter().filter(|&(_, cost)| cost > 0).collect();
+    let symbol = |cell: usize| rows[cell / length][cell % length];
+    let goes_on = |a: &(usize, i128), b: &(usize, i128)| {
+        a.0 + 1 == b.0
+            && !b.0.is_multiple_of(length)
+            && symbol(a.0) == symbol(b.0)
+            && !shown.clock.is_some_and(Clock::is_daily)
+    };
+    let concession = |run: &[(usize, i128)]| {
+        let (first, label) = (run[0].0, &shown.labels[symbol(run[0].0)]);
+        let when = shown.clock.map(|clock| clock.period(&(first % length..first % length + run.len())));
+        let verb = if Some(symbol(first)) == shown.rest() { "is" } else { "has" };
+        let text = format!(
+            "{}: {verb} {label} on {}, against a request",
+            shown.row_title(first / length),
+            when.unwrap_or_default()
+        );
+        Concession { text, cost: run.iter().map(|cell| cell.1).sum() }
+    };
+    cells.chunk_by(goes_on).map(concession).collect()
+}
+
+fn unfilled(model: &Model, clock: Clock, rows: &[Word]) -> Vec<Unfilled> {
+    let shown = &model.presentation;
+    let of_need = |(constraint, need): (&Constraint, &Need)| {
+        let counted: Vec<&Word> = match &constraint.place.scope {
+            Scope::Rows(listed) => listed.iter().filter_map(|row| rows.get(row - 1)).collect(),
+            _ => rows.iter().collect(),
+        };
+        let present = counted.iter().filter(|row| need.key.symbols.contains(&row[need.position])).count();
+        let people = u64::try_from(need.band.min - present as i64).ok().filter(|&people| people > 0)?;
+        let (positions, first) = (need.position..need.position + 1, *need.key.symbols.first()?);
+        let name = if need.key.symbols.len() == 1 { &shown.labels[first] } else { &need.key.name };
+        let what = if constraint.place.is_each_row() {
+            name.clone()
+        } else {
+            format!("{name}, for {}", constraint.title)
+        };
+        let work = shown.workload(first).saturating_mul(people as i64);
+        let span = if clock.is_daily() {
+            need.position as Minute * DAY..(need.position as Minute + 1) * DAY
+        } else {
+            clock.span(&positions)
+        };
+        Some(Unfilled {
+            span,
+            when: clock.period(&positions),
+            what,
+            people,
+            work,
+            is_whole_shift: clock.is_daily(),
+        })
+    };
+    model.needs().filter(|(constraint, _)| constraint.place.is_whole_rows()).filter_map(of_need).collect()
+}
+
+/// From the sums that measure all of a row's work in a stretch of time.
+fn contracts(model: &Model, rows: &[Word]) -> Vec<Vec<Contract>> {
+    let (shown, length) = (&model.presentation, model.length);
+    let mut limits = BTreeMap::<(usize, usize, usize), (Option<i64>, Option<i64>)>::new();
+    for constraint in &model.constraints {
+        let Kind::Each(Rule::Sum(sum)) = &constraint.kind else { continue };
+        let counts_all =
+            shown.work.iter().all(|&symbol| sum.weights.of(symbol) > 0 || shown.workload(symbol) == 0);
+        let is_rolling = constraint.place.every.is_some_and(|every| every.step < every.length);
+        let Some(work) = shown.as_workload(&sum.weights).filter(|_| counts_all && !is_rolling) else {
+            continue;
+        };
+        for cells in constraint.place.sequences(rows.len(), length) {
+            let Some(&first) = cells.first() else { continue };
+            if cells.iter().copied().eq(first..first + cells.len()) && first % length + cells.len() <= length
+            {
+                let (least, most) = limits.entry((first / length, first % length, cells.len())).or_default();
+                *least = (*least).max((sum.band.min > 0).then(|| work(sum.band.min)));
+                *most =
+                    most.iter().copied().chain((sum.band.max < i64::MAX).then(|| work(sum.band.max))).min();
+            }
+        }
+    }
+    let mut contracts: Vec<Vec<Contract>> = rows.iter().map(|_| vec![]).collect();
+    for ((row, first, count), (least, most)) in limits {
+        let worked = rows[row][first..first + count].iter().map(|&symbol| shown.workload(symbol)).sum();
+        contracts[row].push(Contract { positions: first..first + count, worked, least, most });
+    }
+    contracts
 }
