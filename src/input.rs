@@ -5,6 +5,7 @@ mod clock;
 mod instance;
 mod json;
 mod language;
+mod plan;
 mod sheet;
 mod text;
 

@@ -1,0 +1,4 @@
+//! Reads a planner's sheets as a plan, and writes that as an instance.
+
+mod records;
+mod sheets;
