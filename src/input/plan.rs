@@ -6,3 +6,4 @@ mod requests;
 mod rules;
 mod sheets;
 mod staff;
+mod write;
