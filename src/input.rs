@@ -17,8 +17,12 @@ pub(crate) use text::read_text;
 
 use self::benchmark::{nurse, retail, shoe};
 use self::language::{automaton, grammar};
+use self::plan::Sheets;
+use self::sheet::table::{Sheet, plain};
+use self::sheet::workbook::Workbook;
 use self::sheet::{demand, lone, roster, shift};
 use crate::base::{Error, Guard, Limits, Result, Stop};
+use crate::model::plan::Plan;
 use crate::model::{Model, Rows};
 
 /// What a caller adds to an input, or changes in it.
@@ -40,23 +44,40 @@ enum Format {
     Instance,
     Grammar,
     Automaton,
-    Csv,
+    Demand,
+    Plan,
     Shoe,
     Nurse,
     Retail,
 }
 
-/// Reads an instance, a grammar, an automaton, a demand table or a benchmark file. `-` is standard input.
+/// An input as a JSON instance, with what else its reader knows.
+struct Source {
+    instance: Value,
+    format: Format,
+    warnings: Vec<String>,
+    summary: Vec<String>,
+    plan: Option<Plan>,
+}
+
+/// Reads an instance, a grammar, an automaton, a demand table, a plan or a benchmark file.
+///
+/// `-` is standard input. A folder is a plan of CSV files.
 pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Model> {
     let path = path.as_ref();
-    let mut model = parse_text(&read_text(path)?, path, options).map_err(|error| error.in_file(path))?;
+    let model = if path.is_dir() {
+        read_folder(path, options)
+    } else {
+        parse_bytes(text::read(path)?, path, options)
+    };
+    let mut model = model.map_err(|error| error.in_file(path))?;
     model.files.push(path.to_owned());
     Ok(model)
 }
 
 /// Like [`read`], for contents in memory. `name` tells the format by its extension, and where paths start from.
 pub fn parse(contents: &[u8], name: impl AsRef<Path>, options: &ReadOptions) -> Result<Model> {
-    parse_text(&text::decode(contents.to_vec())?, name.as_ref(), options)
+    parse_bytes(contents.to_vec(), name.as_ref(), options)
 }
 
 /// Reads the rows of a solution, from JSON or from a roster in CSV.
@@ -66,47 +87,70 @@ pub fn read_solution(model: &Model, path: impl AsRef<Path>) -> Result<Vec<Vec<St
     roster::parse(model, &read_text(path)?, is_named_json).map_err(|error| error.in_file(path))
 }
 
-fn parse_text(text: &str, path: &Path, options: &ReadOptions) -> Result<Model> {
-    let format = detect(text, path)?;
-    let (is_shift, is_language) =
-        (matches!(format, Format::Csv | Format::Shoe), matches!(format, Format::Grammar | Format::Automaton));
-    if options.grammar.is_some() && !is_shift {
-        return Err(Error::input(
-            "--grammar replaces the shift rules of a CSV or shoe file, and this is neither",
-        ));
-    }
+fn read_folder(folder: &Path, options: &ReadOptions) -> Result<Model> {
     Guard::run(&options.limits, &Stop::default(), |_| {
         let mut warnings = vec![];
-        let mut source = to_instance(format, text, options, &mut warnings)?;
-        if options.length.is_some_and(|length| source.get("length").is_some_and(|own| own != length)) {
-            return Err(Error::input(format!(
-                "--length disagrees with the file's length, {}",
-                source["length"]
-            )));
-        }
-        if let Some((rows, object)) = options.rows.zip(source.as_object_mut()) {
-            let rows = instance::overridden(object.get("rows"), rows, &options.limits);
-            object.insert("rows".into(), rows);
-        }
-        let folder = path.parent().filter(|_| format == Format::Instance).unwrap_or(Path::new(""));
-        let mut model =
-            instance::to_model(source, folder, is_shift, &options.limits).map_err(|mut error| {
-                // The user wrote no JSON, so a path into it would only puzzle them.
-                if let (Error::Input(error), true) = (&mut error, is_language) {
-                    error.path = error.path.take().filter(|path| !path.starts_with("constraints"));
-                }
-                error
-            })?;
-        for warning in
-            model.warnings.iter_mut().filter(|warning| is_language || warning.starts_with("constraints"))
-        {
-            let cause =
-                warning.split_once(": ").filter(|_| is_language).map_or(warning.as_str(), |(_, cause)| cause);
-            *warning = format!("{}: {cause}", path.display());
-        }
-        model.warnings.extend(warnings.iter().map(|warning| format!("{}: {warning}", path.display())));
-        Ok(model)
+        let sheets = Sheets::of_folder(folder, &options.limits, &mut warnings)?;
+        let model = to_model(of_plan(&sheets, warnings, options)?, folder, options)?;
+        Ok(Model { files: sheets.files, ..model })
     })
+}
+
+fn parse_bytes(bytes: Vec<u8>, path: &Path, options: &ReadOptions) -> Result<Model> {
+    Guard::run(&options.limits, &Stop::default(), |_| {
+        let source = if text::is_archive(&bytes) {
+            of_workbook(Workbook::open(&bytes, &options.limits)?, options)?
+        } else {
+            of_text(&text::decode(bytes)?, path, options)?
+        };
+        to_model(source, path, options)
+    })
+}
+
+fn to_model(source: Source, path: &Path, options: &ReadOptions) -> Result<Model> {
+    let Source { mut instance, format, warnings, summary, plan } = source;
+    let (is_shift, is_language) = (
+        matches!(format, Format::Demand | Format::Shoe),
+        matches!(format, Format::Grammar | Format::Automaton),
+    );
+    if options.grammar.is_some() && !is_shift {
+        return Err(Error::input(
+            "--grammar replaces the shift rules of a demand sheet or a shoe file, and this is neither",
+        ));
+    }
+    if options.length.is_some_and(|length| instance.get("length").is_some_and(|own| own != length)) {
+        return Err(Error::input(format!(
+            "--length disagrees with the file's length, {}",
+            instance["length"]
+        )));
+    }
+    if let Some((rows, object)) = options.rows.zip(instance.as_object_mut()) {
+        let rows = instance::overridden(object.get("rows"), rows, &options.limits);
+        object.insert("rows".into(), rows);
+    }
+    let folder = path.parent().filter(|_| format == Format::Instance).unwrap_or(Path::new(""));
+    let mut model =
+        instance::to_model(instance, folder, is_shift, &options.limits).map_err(|mut error| {
+            // The user wrote no JSON, so a path into it would only puzzle them.
+            if let (Error::Input(error), true) = (&mut error, is_language || format == Format::Plan) {
+                error.path = error.path.take().filter(|path| !path.starts_with("constraints"));
+            }
+            error
+        })?;
+    for warning in
+        model.warnings.iter_mut().filter(|warning| is_language || warning.starts_with("constraints"))
+    {
+        let cause =
+            warning.split_once(": ").filter(|_| is_language).map_or(warning.as_str(), |(_, cause)| cause);
+        *warning = format!("{}: {cause}", path.display());
+    }
+    if let Some(plan) = &plan {
+        // Its grammars are not the user's, and the hours after its last midnight add no day.
+        model.warnings.clear();
+        model.presentation.clock = Some(plan.clock);
+    }
+    model.warnings.extend(warnings.iter().map(|warning| format!("{}: {warning}", path.display())));
+    Ok(Model { summary, plan: plan.map(Into::into), ..model })
 }
 
 fn detect(text: &str, path: &Path) -> Result<Format> {
@@ -116,13 +160,13 @@ fn detect(text: &str, path: &Path) -> Result<Format> {
         Some("json") => Format::Instance,
         Some("grammar") => Format::Grammar,
         Some("automaton") => Format::Automaton,
-        Some("csv" | "tsv") => Format::Csv,
+        Some("csv" | "tsv") => Format::Demand,
         _ if text.trim_start().starts_with('{') => Format::Instance,
         _ if shoe::is_shoe(text) => Format::Shoe,
         _ if retail::is_retail(text) => Format::Retail,
         _ if nurse::is_nurse(text) => Format::Nurse,
         _ if grammar::is_grammar(text) => Format::Grammar,
-        _ if demand::is_demand(text) => Format::Csv,
+        _ if demand::is_demand(text) => Format::Demand,
         _ if automaton::is_automaton(text) => Format::Automaton,
         _ => {
             return Err(Error::input(
@@ -132,27 +176,56 @@ fn detect(text: &str, path: &Path) -> Result<Format> {
     })
 }
 
-fn to_instance(
-    format: Format,
-    text: &str,
-    options: &ReadOptions,
-    warnings: &mut Vec<String>,
-) -> Result<Value> {
+fn of_text(text: &str, path: &Path, options: &ReadOptions) -> Result<Source> {
     let language = |key: &str| match options.length {
         Some(length) => Ok(json!({"version": 1, "length": length, "constraints": [{key: text}]})),
         None => Err(Error::input(format!("a bare {key} has no length; give one with --length N"))),
     };
-    match format {
+    let format = detect(text, path)?;
+    let instance = match format {
         Format::Instance => json::parse(text, &options.limits),
         Format::Grammar => language("grammar"),
         Format::Automaton => language("automaton"),
-        Format::Csv => {
-            let sheet = demand::split(text)?;
-            lone::to_instance(&sheet, options.grammar.as_deref(), &options.limits, warnings)
-                .map(|read| read.0)
-        }
+        Format::Demand | Format::Plan => return of_demand(&demand::split(text)?, vec![], options),
         Format::Shoe => shift::to_instance(&shoe::parse(text)?, options.grammar.as_deref()),
         Format::Retail => retail::to_instance(text, &options.limits),
         Format::Nurse => nurse::to_instance(text, &options.limits),
+    };
+    Ok(Source { instance: instance?, format, warnings: vec![], summary: vec![], plan: None })
+}
+
+fn of_demand(sheet: &Sheet, mut warnings: Vec<String>, options: &ReadOptions) -> Result<Source> {
+    let (instance, summary) =
+        lone::to_instance(sheet, options.grammar.as_deref(), &options.limits, &mut warnings)?;
+    Ok(Source { instance, format: Format::Demand, warnings, summary, plan: None })
+}
+
+fn of_plan(sheets: &Sheets, mut warnings: Vec<String>, options: &ReadOptions) -> Result<Source> {
+    let (plan, instance, summary) = plan::read(sheets, &options.limits, &mut warnings)?;
+    if options.rows.is_some_and(|rows| rows != Rows::Fixed(plan.staff.len())) {
+        return Err(Error::input(
+            "a plan's rows are its staff, so --rows cannot change them; edit the Staff sheet",
+        ));
     }
+    Ok(Source { instance, format: Format::Plan, warnings, summary, plan: Some(plan) })
+}
+
+/// If it is no plan, its demand is on the sheet of that name, or else on the first that holds anything.
+fn of_workbook(mut workbook: Workbook, options: &ReadOptions) -> Result<Source> {
+    if Sheets::are_in(&workbook) {
+        let mut warnings = vec![];
+        return of_plan(&Sheets::of_workbook(workbook, &mut warnings)?, warnings, options);
+    }
+    let mut order: Vec<usize> = (0..workbook.names.len()).collect();
+    order.sort_by_key(|&index| plain(&workbook.names[index]) != "demand");
+    for (place, &index) in order.iter().enumerate() {
+        let sheet = workbook.sheet(index)?;
+        if !sheet.rows.is_empty() {
+            let left_out = order[place + 1..]
+                .iter()
+                .map(|&other| format!("the sheet {} is left out", workbook.names[other]));
+            return of_demand(&sheet, left_out.collect(), options);
+        }
+    }
+    Err(Error::input("the workbook is empty"))
 }

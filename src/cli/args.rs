@@ -71,7 +71,7 @@ pub enum Command {
 
 #[derive(Args)]
 pub struct InputArgs {
-    /// A JSON instance, a demand CSV, a benchmark file, or a grammar or automaton with --length; - is standard input
+    /// A plan, a demand sheet, a JSON instance, a benchmark file, or a grammar or automaton with --length; - is standard input
     #[arg(value_name = "INPUT")]
     pub path: PathBuf,
     /// The length of the sequence, for a grammar or an automaton

@@ -1,4 +1,4 @@
-//! Spreadsheets: demand, and rosters to check.
+//! Spreadsheets: their cells, demand, and rosters to check.
 
 pub(super) mod date;
 pub(super) mod demand;
