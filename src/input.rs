@@ -80,11 +80,19 @@ pub fn parse(contents: &[u8], name: impl AsRef<Path>, options: &ReadOptions) -> 
     parse_bytes(contents.to_vec(), name.as_ref(), options)
 }
 
-/// Reads the rows of a solution, from JSON or from a roster in CSV.
+/// Reads the rows of a solution: from JSON, or from a roster in CSV or in a workbook.
 pub fn read_solution(model: &Model, path: impl AsRef<Path>) -> Result<Vec<Vec<String>>> {
-    let path = path.as_ref();
+    read_roster(roster::Reader { model, is_earlier: false }, path.as_ref())
+}
+
+/// Like [`read_solution`], for [`SolveOptions::near`](crate::SolveOptions::near): people may have joined or left.
+pub fn read_earlier_roster(model: &Model, path: impl AsRef<Path>) -> Result<Vec<Vec<String>>> {
+    read_roster(roster::Reader { model, is_earlier: true }, path.as_ref())
+}
+
+fn read_roster(reader: roster::Reader, path: &Path) -> Result<Vec<Vec<String>>> {
     let is_named_json = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json"));
-    roster::parse(model, &read_text(path)?, is_named_json).map_err(|error| error.in_file(path))
+    reader.read(text::read(path)?, is_named_json).map_err(|error| error.in_file(path))
 }
 
 fn read_folder(folder: &Path, options: &ReadOptions) -> Result<Model> {

@@ -20,7 +20,7 @@ use std::sync::Arc;
 pub(crate) use band::Band;
 pub(crate) use duty::Duty;
 pub(crate) use language::{Automaton, Condition, Expr, Grammar, Transition};
-pub(crate) use presentation::{Presentation, REST_NAMES, ShiftTime};
+pub(crate) use presentation::{Presentation, ShiftTime};
 pub(crate) use rule::{Distance, Rule, Soft, Stretch, Sum, Weights};
 pub use scope::Scope;
 pub(crate) use scope::{Every, Place};
@@ -258,6 +258,11 @@ impl Model {
                 "{job} cannot express rows \"min\"; give a number with --rows N (or --employees N)"
             ))),
         }
+    }
+
+    /// Whether a solution may have so many rows.
+    pub(crate) fn has_room_for(&self, rows: usize) -> bool {
+        self.rows == Rows::Fixed(rows) || (self.rows == Rows::Min && rows >= self.rows_named())
     }
 
     /// The fewest rows that hold every row which a scope names.

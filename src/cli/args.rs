@@ -219,7 +219,7 @@ pub struct CheckArgs {
     pub json: bool,
     #[command(flatten)]
     pub input: InputArgs,
-    /// The JSON that `solve` prints, or a roster as CSV; - is standard input
+    /// The JSON that `solve` prints, or a roster as CSV or a workbook; - is standard input
     #[arg(help_heading = None)]
     pub solution: PathBuf,
 }

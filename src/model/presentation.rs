@@ -5,8 +5,7 @@ use super::clock::{Calendar, Clock, Minute, duration};
 use crate::base::plural;
 
 /// The names by which people call the symbol for not being at work, and those for a pause within a shift.
-pub(crate) const REST_NAMES: &[&str] =
-    &["off", "rest", "r", "o", "free", "idle", "leave", "-", "–", "—", "."];
+const REST_NAMES: &[&str] = &["off", "rest", "r", "o", "free", "idle", "leave", "-", "–", "—", "."];
 const PAUSE_NAMES: &[&str] = &["break", "lunch", "pause", "meal", "b", "l"];
 
 #[derive(Clone, Debug, Default)]

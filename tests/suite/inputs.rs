@@ -283,3 +283,14 @@ fn slips_draw_a_warning_and_generated_names_do_not() {
     assert_eq!(warnings("automaton", &automaton("dead")), "");
     assert_eq!(warnings("automaton", "start q10\naccept q11\nq10 a q11\nq11 a q12\nq11 b q13"), "");
 }
+
+#[test]
+fn a_roster_may_have_a_units_row_or_a_code_fence() {
+    let desk = Desk::new();
+    desk.sh("gramsat solve instances/staff.json -o r.csv -o r.json").exits(0);
+    let (table, object) = (desk.read("r.csv"), desk.read("r.json"));
+    let units = table.replacen("\r\n", &format!("\r\n(text){}\r\n", ",(activity)".repeat(5)), 1);
+    for text in [units, format!("```csv\n{table}```\n"), format!("```json\n{object}```\n")] {
+        desk.write("r.txt", text).sh("gramsat check instances/staff.json r.txt").exits(0).says("cost 495");
+    }
+}

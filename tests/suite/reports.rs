@@ -65,8 +65,8 @@ fn an_edited_spreadsheet_reads_back() {
         .says("`Student`");
     desk.write("edited.csv", roster.replace("Student,off", "Student,"))
         .sh("gramsat check instances/staff.json edited.csv")
-        .exits(1)
-        .says("empty");
+        .exits(0)
+        .says("cost 495");
 }
 
 #[test]

@@ -1,117 +1,128 @@
-//! Reads a solution: the JSON that `solve` prints, or a roster as CSV.
+//! Reads a solution: the JSON that `solve` prints, or a roster in CSV or in a workbook.
 
-use rustc_hash::FxHashMap;
+mod grid;
+mod wall;
 
-use super::table::{self, Row};
-use crate::base::{Error, Result, hint};
-use crate::input::clock::parse_time;
+use super::table::{self, Row, Sheet, plain};
+use super::workbook::Workbook;
+use crate::base::{Error, Result, hint, inert};
 use crate::input::json::{self, Node};
-use crate::model::Model;
+use crate::input::text;
+use crate::model::{Model, Rows};
 
-pub(in crate::input) fn parse(model: &Model, text: &str, is_named_json: bool) -> Result<Vec<Vec<String>>> {
-    if !is_named_json && !text.trim_start().starts_with(['{', '[']) {
-        return parse_csv(model, text);
-    }
-    let document = json::parse(text, &model.limits)?;
-    let top = Node::root(&document);
-    top.entries().map(drop)?;
-    top.require("rows")?.list(|row| row.list(|cell| cell.text().map(str::to_owned)))
+/// What reports print for rest, beside its own name and an empty cell.
+const REST: [&str; 6] = ["leave", "off", "-", "–", "—", "."];
+
+pub(in crate::input) struct Reader<'a> {
+    pub model: &'a Model,
+    /// Whether the roster may be from before people joined or left. Somebody who is not in it gets an empty row.
+    pub is_earlier: bool,
 }
 
-/// Finds a name as the CSV writer or a spreadsheet leaves it: trimmed, or behind a protecting apostrophe.
+/// Finds a name as a report or a spreadsheet leaves it: trimmed, on one line, or behind protecting apostrophes.
 fn find(names: &[String], cell: &str) -> Option<usize> {
     let bare = cell.strip_prefix('\'').unwrap_or(cell).trim();
     let only = |test: &dyn Fn(&str) -> bool| {
         let mut found = (0..names.len()).filter(|&index| test(&names[index]));
-        found.next().filter(|_| found.next().is_none())
+        found.next().filter(|&first| found.all(|other| names[other] == names[first]))
     };
+    let loosely = |text: &str| plain(&text.replace(char::is_control, " "));
     only(&|name| name.trim() == bare)
-        .or_else(|| only(&|name| name == cell))
-        .or_else(|| only(&|name| name.trim().to_lowercase() == bare.to_lowercase()))
+        .or_else(|| only(&|name| name == cell || inert(name).trim() == cell))
+        .or_else(|| only(&|name| loosely(name) == loosely(bare)))
 }
 
-fn parse_csv(model: &Model, text: &str) -> Result<Vec<Vec<String>>> {
-    let is_full = |row: &Row| row.cells.len() > model.length;
-    let rows = table::split(text, is_full)?.rows;
-    let first = rows.iter().position(is_full).ok_or_else(|| {
-        let widest = rows.iter().map(|row| row.cells.len() - 1).max().unwrap_or(0);
-        let length = model.length;
-        Error::input(format!(
-            "expected JSON, or CSV with a name and {length} cells in each row; found {widest} cells"
-        ))
-    })?;
-    let (header, body) = (&rows[first], &rows[first + 1..]);
-    let (name_column, columns) = layout(model, header)?;
-
-    let names = &model.presentation.row_names;
-    let mut roster: Vec<(usize, Vec<String>)> = vec![];
-    for (index, row) in body.iter().enumerate() {
-        let fail = |cause| Error::on_line(row.line, cause);
-        if row.cells.len() > header.cells.len() {
-            let cells = row.cells.len() - (header.cells.len() - model.length);
-            return Err(fail(format!(
-                "the row has {cells} cells, but the instance has length {}",
-                model.length
-            )));
+impl Reader<'_> {
+    pub fn read(&self, bytes: Vec<u8>, is_named_json: bool) -> Result<Vec<Vec<String>>> {
+        if text::is_archive(&bytes) {
+            let mut workbook = Workbook::open(&bytes, &self.model.limits)?;
+            if workbook.names.is_empty() {
+                return Err(Error::input("the workbook is empty"));
+            }
+            let rota = workbook.names.iter().position(|name| plain(name) == "rota");
+            return self.of_sheet(&workbook.sheet(rota.unwrap_or(0))?);
         }
-        // A planner may have sorted the sheet, so named rows go by their names.
-        let name = row.cell(name_column);
-        let place = match find(names, name) {
-            _ if names.is_empty() => index,
-            Some(place) if roster.iter().all(|(taken, _)| *taken != place) => place,
-            Some(_) => return Err(fail(format!("`{name}` has two rows"))),
-            None => {
-                return Err(fail(format!(
-                    "no row is named `{name}`{}",
-                    hint(name, names.iter().map(String::as_str))
-                )));
+        let text = text::decode(bytes)?;
+        let unfenced =
+            text.trim().strip_prefix("```").and_then(|rest| rest.split_once('\n')?.1.strip_suffix("```"));
+        match unfenced.unwrap_or(&text) {
+            text if is_named_json || text.trim_start().starts_with(['{', '[']) => self.of_json(text),
+            _ => {
+                let is_data = |row: &Row| {
+                    row.cells.len() > self.model.shown_length() || wall::header(self.model, row).is_some()
+                };
+                self.of_sheet(&table::split(&text, is_data)?)
             }
-        };
-        let symbol = |(position, cell): (usize, &str)| match find(&model.alphabet, cell) {
-            Some(symbol) => Ok(model.alphabet[symbol].clone()),
-            None if cell.is_empty() => {
-                Err(fail(format!("{} is empty", model.presentation.position_title(position))))
-            }
-            None => Ok(cell.to_owned()),
-        };
-        roster.push((
-            place,
-            columns.iter().map(|&column| row.cell(column)).enumerate().map(symbol).collect::<Result<_>>()?,
-        ));
+        }
     }
-    roster.sort();
-    Ok(roster.into_iter().map(|(_, row)| row).collect())
-}
 
-/// The column of the names, and that of each position. A planner may have added columns, or moved some.
-fn layout(model: &Model, header: &Row) -> Result<(usize, Vec<usize>)> {
-    let key =
-        |title: &str| parse_time(title).map_or_else(|_| title.to_owned(), |minute| format!("{minute} min"));
-    // A time comes again on the next day, so each title has a stack of columns, with the leftmost on top.
-    let mut titled = FxHashMap::<String, Vec<usize>>::default();
-    for (column, title) in header.cells.iter().enumerate().rev() {
-        titled.entry(key(title)).or_default().push(column);
+    fn of_json(&self, text: &str) -> Result<Vec<Vec<String>>> {
+        let document = json::parse(text, &self.model.limits)?;
+        let top = Node::root(&document);
+        top.entries().map(drop)?;
+        let rows = top.require("rows")?.list(|row| row.list(|cell| cell.text().map(str::to_owned)))?;
+        if self.is_earlier
+            && ![Rows::Min, Rows::Fixed(rows.len())].contains(&self.model.rows)
+            && !self.names().is_empty()
+        {
+            let cause =
+                "people have joined or left, and JSON rows have no names; give the roster as .xlsx or .csv";
+            return Err(Error::input(cause));
+        }
+        Ok(rows)
     }
-    let column_of = |position: usize| {
-        let expected = model.presentation.position_name(position);
-        let time = model.presentation.clock.map(|clock| key(&clock.time(position)));
-        let titles: Vec<_> =
-            [key(&expected)].into_iter().chain(time).chain([(position + 1).to_string()]).collect();
-        let column = titles.iter().find_map(|title| titled.get_mut(title)?.pop());
-        column.ok_or_else(|| Error::on_line(header.line, format!("the header has no column {expected}")))
-    };
-    let columns = (0..model.length).map(column_of).collect::<Result<Vec<_>>>()?;
-    let others: Vec<usize> = titled.into_values().flatten().collect();
-    if let Some(&twice) =
-        others.iter().filter(|&&other| columns.iter().any(|&c| header.cells[c] == header.cells[other])).min()
-    {
-        return Err(Error::on_line(
-            header.line,
-            format!("the header has {} once too often", header.cells[twice]),
-        ));
+
+    fn of_sheet(&self, sheet: &Sheet) -> Result<Vec<Vec<String>>> {
+        let is_wall = sheet.rows.iter().any(|row| wall::header(self.model, row).is_some());
+        let mut rows = if is_wall { self.of_wall(sheet)? } else { self.of_grid(sheet)? };
+        rows.resize(rows.len().max(self.names().len()), vec![]);
+        if let Some(row) = rows.iter().position(Vec::is_empty).filter(|_| !self.is_earlier && is_wall) {
+            return Err(
+                sheet.place(Error::input(format!("{} has no row", self.model.presentation.row_title(row))))
+            );
+        }
+        rows.retain(|row| self.is_earlier || !row.is_empty());
+        Ok(rows.into_iter().map(|row| self.completed(row)).collect())
     }
-    let distance = |&column: &usize| {
-        (!header.cells[column].eq_ignore_ascii_case("name"), column > columns[0], column.abs_diff(columns[0]))
-    };
-    Ok((others.into_iter().min_by_key(distance).unwrap_or(0), columns))
+
+    fn names(&self) -> &[String] {
+        &self.model.presentation.row_names
+    }
+
+    /// The row that a cell names. `None` for somebody who has left.
+    fn named_row(&self, sheet: &Sheet, row: &Row, column: usize) -> Result<Option<usize>> {
+        let name = row.cell(column);
+        match find(self.names(), name) {
+            None if !self.is_earlier => {
+                let hint = hint(name, self.names().iter().map(String::as_str));
+                Err(sheet.fail(row.at(column), format!("no row is named `{name}`{hint}")))
+            }
+            found => Ok(found),
+        }
+    }
+
+    /// By its name or its label.
+    fn symbol(&self, cell: &str) -> Option<usize> {
+        let shown = &self.model.presentation;
+        let rest = || shown.rest().filter(|_| cell.is_empty() || REST.contains(&plain(cell).as_str()));
+        let named = || find(&self.model.alphabet, cell).or_else(|| find(&shown.labels, cell));
+        if cell.is_empty() { rest() } else { named().or_else(rest) }
+    }
+
+    /// What is no symbol stays as it is, for the checker to name.
+    fn spelled(&self, cell: &str) -> String {
+        self.symbol(cell).map_or_else(|| cell.to_owned(), |symbol| self.model.alphabet[symbol].clone())
+    }
+
+    /// With what a plan's rows have beyond what people see.
+    fn completed(&self, row: Vec<String>) -> Vec<String> {
+        let (model, Some(plan), false) = (self.model, &self.model.plan, row.is_empty()) else { return row };
+        let known: Vec<Option<usize>> =
+            row.iter().map(|cell| model.alphabet.iter().position(|own| own == cell)).collect();
+        let word: Vec<usize> = known.iter().map(|symbol| symbol.unwrap_or(0)).collect();
+        let days: Vec<usize> = model.duties(&word).iter().map(|duty| duty.day).collect();
+        let mut whole = model.spell(&plan.complete(&word, &days));
+        (0..row.len()).filter(|&at| known[at].is_none()).for_each(|at| whole[at].clone_from(&row[at]));
+        whole
+    }
 }
