@@ -1,6 +1,7 @@
 //! Finds the best solution of a model, and proves it so.
 
 mod bounds;
+mod counting;
 mod enumerate;
 mod explain;
 mod fewest;
@@ -11,6 +12,7 @@ mod repair;
 mod sat;
 mod tightening;
 
+pub(crate) use counting::shortages;
 pub use enumerate::solve_all;
 pub use explain::explain;
 
@@ -103,8 +105,20 @@ pub fn solve(model: &Model, options: &SolveOptions, report: impl FnMut(&Progress
     sat::check_available(&options.solver)?;
     Guard::run(&model.limits, &options.stop, |guard| {
         let report = std::sync::Mutex::new(report);
-        Search { model, options, reporter: &Reporter::new(&|progress| bounds::lock(&report)(progress)) }
-            .outcome(guard)
+        let report = |progress: &Progress| bounds::lock(&report)(progress);
+        let search = Search { model, options, reporter: &Reporter::new(&report) };
+        let mut outcome = match counting::refutation(model, guard)? {
+            Some(_) => Outcome::empty(Status::Infeasible),
+            None => search.outcome(guard)?,
+        };
+        if outcome.has_solution() {
+            outcome.notes.extend(shortages(model, guard)?);
+        }
+        // The search checks the instance. This also checks a plan by its own rules.
+        if model.plan.is_some() && outcome.has_solution() {
+            crate::check::check(model, &outcome.rows)?;
+        }
+        Ok(outcome)
     })
 }
 

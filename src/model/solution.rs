@@ -44,7 +44,7 @@ pub struct Outcome {
     pub conflict: Vec<String>,
     /// How an external solver failed, if that ended the search after it had found `rows`.
     pub solver_failure: Option<String>,
-    /// What kept the model, or a part of it, off the priced search.
+    /// Remarks: what kept a part of the model off the priced search, and why demand is unfilled.
     pub notes: Vec<String>,
 }
 

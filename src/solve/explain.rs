@@ -1,9 +1,11 @@
 //! Says why a model has no solution: a small set of its requirements that cannot all be met.
 
+mod shifts;
+
 use std::time::Duration;
 
 use super::bounds::Reporter;
-use super::{Search, SolveOptions, Solver};
+use super::{Search, SolveOptions, Solver, counting};
 use crate::analyse::propagate;
 use crate::base::{Error, Guard, Result, plural};
 use crate::model::{Constraint, Kind, Model, Need, Place, Rows, Scope, Status};
@@ -73,6 +75,14 @@ impl<'a> Explainer<'a> {
     /// The usual causes, which need no search.
     fn plain_cause(&self) -> Result<Option<String>> {
         let model = self.model;
+        if let Some(cause) = counting::refutation(model, self.guard)? {
+            return Ok(Some(cause));
+        }
+        if let Rows::Fixed(rows) = model.rows
+            && let Some(cause) = shifts::hours_out_of_reach(model, rows, self.guard)?
+        {
+            return Ok(Some(cause));
+        }
         let mut hard = vec![];
         for (index, constraint) in model.constraints.iter().enumerate().filter(|(_, c)| c.place.is_each_row())
         {
@@ -95,31 +105,25 @@ impl<'a> Explainer<'a> {
             if constraint.place.scope != Scope::EachRow || !matches!(constraint.kind, Kind::Each(_)) {
                 continue;
             }
-            let Some(domains) = propagate(&self.submodel(&[Requirement::Whole(rules)]), 1, self.guard)?
-            else {
-                let (index, need) = hard[0];
-                let legal = if model.presentation.clock.is_some() { "day" } else { "row" };
-                return Ok(Some(format!(
-                    "no legal {legal} exists under {}, and {} ({})",
-                    title(rules),
-                    self.need(index, need),
-                    title(index)
-                )));
+            let domains = propagate(&self.submodel(&[Requirement::Whole(rules)]), 1, self.guard)?;
+            let is_unmet = |(_, need): &&(usize, &Need)| {
+                let allows = |symbol| domains.as_ref().is_some_and(|own| own.allows(need.position, symbol));
+                !need.key.symbols.iter().copied().any(allows)
             };
-            if let Some(&(index, need)) = hard.iter().find(|(_, need)| {
-                need.key.symbols.iter().all(|&symbol| !domains.allows(need.position, symbol))
-            }) {
-                let place = match model.presentation.clock {
-                    Some(clock) => format!("day covers {}", clock.moment(need.position)),
-                    None => format!("row covers position {}", need.position + 1),
-                };
-                return Ok(Some(format!(
-                    "no legal {place} under {}, but {} ({})",
-                    title(rules),
-                    self.need(index, need),
-                    title(index)
-                )));
-            }
+            let Some(&(index, need)) = hard.iter().find(is_unmet) else { continue };
+            let legal = match (model.presentation.clock, &domains) {
+                (Some(_), None) => "day exists".into(),
+                (None, None) => "row exists".into(),
+                (Some(clock), Some(_)) => format!("day covers {}", clock.moment(need.position)),
+                (None, Some(_)) => format!("row covers position {}", need.position + 1),
+            };
+            let why = shifts::too_brief_an_opening(model, constraint, need, self.guard)?;
+            let (why, need) = (why.map(|why| why + ", so ").unwrap_or_default(), self.need(index, need));
+            return Ok(Some(format!(
+                "{why}no legal {legal} under {}, but {need} ({})",
+                title(rules),
+                title(index)
+            )));
         }
         Ok(None)
     }
