@@ -10,6 +10,7 @@ mod plain;
 mod priced;
 mod repair;
 mod sat;
+mod tidy;
 mod tightening;
 
 pub(crate) use counting::shortages;
@@ -131,14 +132,26 @@ struct Search<'a> {
 
 impl Search<'_> {
     fn outcome(self, guard: &Guard) -> Result<Outcome> {
-        let (known, rows_bound) = match self.model.rows {
-            Rows::Fixed(rows) => (self.at_row_count(rows, Known::default(), guard)?, None),
-            Rows::Min => self.with_fewest_rows(guard).map(|(known, bound)| (known, Some(bound)))?,
-        };
-        let status = match &known.best {
-            Some(best) if known.is_proved() && rows_bound.is_none_or(|bound| bound == best.rows.len()) => {
-                Status::Optimal
+        match self.model.rows {
+            Rows::Fixed(rows) if tidy::unpaid_rows(self.model).is_empty() => {
+                self.concluded(self.at_row_count(rows, Known::default(), guard)?, true)
             }
+            Rows::Fixed(rows) => {
+                let share = &guard.with_stop(guard.stop.share(tidy::SHARE_FOR_COST));
+                self.concluded(self.tidied(self.at_row_count(rows, Known::default(), share)?, guard)?, true)
+            }
+            Rows::Min => {
+                let (known, fewest) = self.with_fewest_rows(guard)?;
+                let is_settled = known.best.as_ref().is_some_and(|best| best.rows.len() == fewest);
+                Ok(Outcome { rows_bound: Some(fewest), ..self.concluded(known, is_settled)? })
+            }
+        }
+    }
+
+    /// `is_settled` says whether what comes before the cost is proved too.
+    fn concluded(self, known: Known, is_settled: bool) -> Result<Outcome> {
+        let status = match &known.best {
+            Some(_) if known.is_proved() && is_settled => Status::Optimal,
             Some(_) => Status::Feasible,
             None if known.is_proved() => Status::Infeasible,
             None => Status::Unknown,
@@ -149,7 +162,6 @@ impl Search<'_> {
         Ok(Outcome {
             objective: known.best.as_ref().map(|best| best.value).filter(|_| self.model.has_objective),
             bound: known.finite_bound().filter(|_| self.model.has_objective),
-            rows_bound,
             rows: known
                 .best
                 .iter()
@@ -171,25 +183,27 @@ impl Search<'_> {
 
     /// Minimises the objective over solutions with this many rows, going on from what is known.
     fn at_row_count(self, rows: usize, known: Known, guard: &Guard) -> Result<Known> {
-        Bounds::run(self, Goal::Cost, known, guard, |bounds, guard| {
-            if rows == 0 && self.model.rows_named() == 0 && bounds.try_offer(&[] as &[Word], guard)? {
-                bounds.raise_bound(i64::MAX);
-                return Ok(());
-            }
-            if self.uses_prices() && folded::search(rows, bounds, guard)? {
-                return Ok(());
-            }
-            if self.uses_prices() && suits_prices(self.model) {
-                let problem = Problem::for_pricing(self.model, rows, guard)?;
-                bounds.expect_costs_of(&problem);
-                if priced::search(&problem, bounds, guard)? {
-                    return Ok(());
-                }
-            }
-            let problem = Problem::new(self.model, rows, guard)?;
+        Bounds::run(self, Goal::Cost, known, guard, |bounds, guard| self.minimise(rows, bounds, guard))
+    }
+
+    fn minimise(self, rows: usize, bounds: &Bounds, guard: &Guard) -> Result<()> {
+        if rows == 0 && self.model.rows_named() == 0 && bounds.try_offer(&[] as &[Word], guard)? {
+            bounds.raise_bound(i64::MAX);
+            return Ok(());
+        }
+        if self.uses_prices() && folded::search(rows, bounds, guard)? {
+            return Ok(());
+        }
+        if self.uses_prices() && suits_prices(self.model) {
+            let problem = Problem::for_pricing(self.model, rows, guard)?;
             bounds.expect_costs_of(&problem);
-            plain::search(&problem, bounds, guard)
-        })
+            if priced::search(&problem, bounds, guard)? {
+                return Ok(());
+            }
+        }
+        let problem = Problem::new(self.model, rows, guard)?;
+        bounds.expect_costs_of(&problem);
+        plain::search(&problem, bounds, guard)
     }
 }
 

@@ -6,7 +6,7 @@ use super::{Progress, Search};
 use crate::base::{Error, Guard, Result, Stop};
 use crate::check::{Checker, Verdict};
 use crate::lower::Problem;
-use crate::model::Word;
+use crate::model::{Model, Word};
 
 /// A panic is passed on when its thread is joined, so a poisoned lock need not raise another.
 pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -17,11 +17,19 @@ pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 pub(super) struct Reporter<'a> {
     progress: Mutex<Progress>,
     report: &'a (dyn Fn(&Progress) + Sync),
+    /// Is given each better solution.
+    found: Found<'a>,
 }
+
+pub(super) type Found<'a> = &'a (dyn Fn(&[Word], &Guard) -> Result<()> + Sync);
 
 impl<'a> Reporter<'a> {
     pub fn new(report: &'a (dyn Fn(&Progress) + Sync)) -> Self {
-        Reporter { progress: Mutex::default(), report }
+        Reporter { progress: Mutex::default(), report, found: &|_, _| Ok(()) }
+    }
+
+    pub fn with_solutions(self, found: Found<'a>) -> Self {
+        Reporter { found, ..self }
     }
 
     pub fn update(&self, change: impl FnOnce(&mut Progress)) {
@@ -65,8 +73,20 @@ impl Default for Known {
 }
 
 impl Known {
+    /// To go on from a solution of a model that has the same solutions.
+    pub fn starting_at(rows: Option<Arc<[Word]>>, model: &Model, guard: &Guard) -> Result<Known> {
+        let Some(rows) = rows else { return Ok(Known::default()) };
+        let cost = Checker::new(model).check(&rows, guard)?.cost;
+        Ok(Known { best: Some(Incumbent { value: cost.unwrap_or(0), cost, rows }), ..Known::default() })
+    }
+
     pub fn is_proved(&self) -> bool {
         self.bound >= self.best.as_ref().map_or(i64::MAX, |best| best.value)
+    }
+
+    /// With no bound, unless it is that there is no solution.
+    pub fn without_bound(self) -> Known {
+        Known { bound: if self.bound == i64::MAX { i64::MAX } else { i64::MIN }, ..self }
     }
 
     pub fn finite_bound(&self) -> Option<i64> {
@@ -168,6 +188,7 @@ impl<'a> Bounds<'a> {
         }
         if known.best.as_ref().is_none_or(|best| value < best.value) {
             known.best = Some(Incumbent { value, cost: verdict.cost, rows: rows.into() });
+            (self.search.reporter.found)(rows, guard)?;
             self.publish(&mut known);
         }
         Ok(None)
