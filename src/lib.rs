@@ -59,7 +59,7 @@ pub use export::{
     encode_with_warnings, inspect, write_dot,
 };
 pub use input::{Constraint, Instance, ReadOptions, parse, read, read_earlier_roster, read_solution};
-pub use model::{Model, Outcome, Rows, Scope, Status};
+pub use model::{Certificate, Model, Outcome, Rows, Scope, Status};
 pub use num_bigint::BigUint;
 pub use report::{View, instance_json, render};
 pub use rustsat;

@@ -24,7 +24,7 @@ pub(crate) use presentation::{Presentation, ShiftTime};
 pub(crate) use rule::{Distance, Rule, Soft, Stretch, Sum, Weights};
 pub use scope::Scope;
 pub(crate) use scope::{Every, Place};
-pub use solution::{Outcome, Status};
+pub use solution::{Certificate, Outcome, Status};
 
 use crate::base::{Error, Limits, Result};
 

@@ -6,6 +6,7 @@ mod enumerate;
 mod explain;
 mod fewest;
 mod folded;
+mod near;
 mod plain;
 mod priced;
 mod repair;
@@ -68,6 +69,10 @@ pub struct SolveOptions {
     pub break_symmetry: bool,
     /// Whether SAT search compacts automata. If not, they get the papers' own clauses.
     pub compact: bool,
+    /// An earlier roster, of which as few cells as possible change. An empty row is somebody who was not in it.
+    ///
+    /// The cost, its bound and [`Status::Optimal`] are then for solutions with that few changes.
+    pub near: Option<Vec<Vec<String>>>,
 }
 
 impl Default for SolveOptions {
@@ -81,6 +86,7 @@ impl Default for SolveOptions {
             gac: true,
             break_symmetry: true,
             compact: true,
+            near: None,
         }
     }
 }
@@ -108,9 +114,10 @@ pub fn solve(model: &Model, options: &SolveOptions, report: impl FnMut(&Progress
         let report = std::sync::Mutex::new(report);
         let report = |progress: &Progress| bounds::lock(&report)(progress);
         let search = Search { model, options, reporter: &Reporter::new(&report) };
-        let mut outcome = match counting::refutation(model, guard)? {
-            Some(_) => Outcome::empty(Status::Infeasible),
-            None => search.outcome(guard)?,
+        let mut outcome = match (counting::refutation(model, guard)?, &options.near) {
+            (Some(_), _) => Outcome::empty(Status::Infeasible),
+            (None, Some(roster)) => search.near(roster, guard)?,
+            (None, None) => search.outcome(guard)?,
         };
         if outcome.has_solution() {
             outcome.notes.extend(shortages(model, guard)?);

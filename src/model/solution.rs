@@ -26,6 +26,20 @@ impl std::fmt::Display for Status {
     }
 }
 
+/// What a proof from [`certify`](crate::certify) shows, for its row count.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Certificate {
+    /// No solution costs less than this. If the outcome has a solution, also that it is one, at its cost.
+    Bound(i64),
+    /// No solution exists.
+    Infeasible,
+    /// The outcome's rows are a solution, of a model with no objective.
+    Solution,
+    /// Nothing.
+    Nothing,
+}
+
 /// The best solution found, and what is proved about it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -38,6 +52,10 @@ pub struct Outcome {
     pub bound: Option<i64>,
     /// With [`Rows::Min`](super::Rows::Min): no solution has fewer rows.
     pub rows_bound: Option<usize>,
+    /// For a search near an earlier roster: how many of its cells have changed.
+    pub changes: Option<usize>,
+    /// Once a proof has been written.
+    pub certificate: Option<Certificate>,
     /// The symbols of each row. Empty without a solution.
     pub rows: Vec<Vec<String>>,
     /// Requirements that cannot all be met, once [`explain`](crate::explain) has been asked for them.
@@ -55,6 +73,8 @@ impl Outcome {
             objective: None,
             bound: None,
             rows_bound: None,
+            changes: None,
+            certificate: None,
             rows: vec![],
             conflict: vec![],
             solver_failure: None,
@@ -68,16 +88,35 @@ impl Outcome {
     }
 
     /// The object that `solve --json` prints, on one line.
+    ///
+    /// A plan's has more keys, which [`render`](crate::render) adds.
     pub fn to_json(&self) -> String {
+        self.to_value().to_string()
+    }
+
+    pub(crate) fn to_value(&self) -> Value {
         let mut object =
             json!({"status": self.status.to_string(), "objective": self.objective, "bound": self.bound});
         if let Some(rows_bound) = self.rows_bound {
             object["rows_bound"] = rows_bound.into();
         }
+        if let Some(certificate) = self.certificate {
+            let (word, bound) = match certificate {
+                Certificate::Bound(bound) if Some(bound) == self.objective => ("optimal", Some(bound)),
+                Certificate::Bound(bound) => ("bound", Some(bound)),
+                Certificate::Infeasible => ("infeasible", None),
+                Certificate::Solution => ("solution", None),
+                Certificate::Nothing => ("nothing", None),
+            };
+            (object["certified"], object["certified_bound"]) = (word.into(), bound.into());
+        }
+        if let Some(changes) = self.changes {
+            object["changes"] = changes.into();
+        }
         object["rows"] = Value::from(self.rows.clone());
         if !self.conflict.is_empty() {
             object["conflict"] = self.conflict.clone().into();
         }
-        object.to_string()
+        object
     }
 }

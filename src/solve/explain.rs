@@ -28,7 +28,7 @@ enum Requirement<'a> {
 ///
 /// Given time, none of them can be left out. When stopped, it returns the smallest set proved so far.
 pub fn explain(model: &Model, options: &SolveOptions) -> Result<Vec<String>> {
-    let options = &SolveOptions { solver: Solver::Varisat, ..options.clone() };
+    let options = &SolveOptions { solver: Solver::Varisat, near: None, ..options.clone() };
     Guard::run(&model.limits, &options.stop, |guard| {
         let explainer = Explainer { model, options, guard };
         match explainer.plain_cause() {
