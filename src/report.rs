@@ -1,17 +1,21 @@
 //! Shows a solution to people, and a model as JSON.
 
 mod csv;
+mod headline;
 mod html;
 mod instance;
 mod palette;
 mod roster;
+mod rota;
+mod summary;
 mod svg;
 mod terminal;
 
 pub use instance::instance_json;
 
 use self::roster::Roster;
-use crate::base::{Error, Result};
+use self::rota::Rota;
+use crate::base::Result;
 use crate::model::{Model, Outcome};
 
 /// A way to show a solution.
@@ -31,19 +35,19 @@ pub enum View {
     Csv,
     /// A picture.
     Svg,
-    /// One page with the picture and tables, which needs no other file.
+    /// One page that needs no other file: a wall rota where the model has days, or else the picture and tables.
     Html,
 }
 
 /// Shows an outcome of this model.
 pub fn render(model: &Model, outcome: &Outcome, view: View) -> Result<String> {
-    let roster =
-        Roster::new(model, outcome).ok_or_else(|| Error::input("these rows do not fit the model"))?;
+    let roster = &Roster::new(model, outcome)?;
+    let days = || Rota::new(roster).map(|rota| rota.filter(|_| roster.has_days()));
     Ok(match view {
-        View::Text { width, color } => terminal::render(&roster, width.max(20), color),
+        View::Text { width, color } => terminal::render(roster, days()?.as_ref(), width.max(20), color),
         View::Json => outcome.to_json() + "\n",
-        View::Csv => csv::render(&roster)?,
-        View::Svg => svg::render(&roster),
-        View::Html => html::render(&roster),
+        View::Csv => csv::render(roster)?,
+        View::Svg => svg::render(roster, days()?.as_ref().filter(|rota| !rota.clock.is_daily())),
+        View::Html => html::render(roster)?,
     })
 }

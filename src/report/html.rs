@@ -1,63 +1,113 @@
-//! A roster as one page: the picture, and the same facts as tables.
+//! A roster as one page that needs no other file. With days it is a wall rota; otherwise the picture and tables.
+
+mod wall;
 
 use super::roster::{Coverage, Roster};
+use super::rota::Rota;
+use super::summary::{self, Cell, Table};
 use super::svg::{self, escaped};
+use crate::base::Result;
 
-const STYLE: &str = "body{font:14px/1.45 system-ui,sans-serif;color:#1a1a1a;background:#fff;max-width:1200px;margin:1em auto;padding:0 1em}\
-    figure{margin:0;overflow-x:auto}h2{font-size:1.1em;margin:1.6em 0 .4em}table{border-collapse:collapse}\
-    th,td{padding:.25em .8em;border-bottom:1px solid #ddd;text-align:left;vertical-align:top}\
-    td span,.number{white-space:nowrap}.number{text-align:right}\
-    @media print{body{margin:0;font-size:10px}figure{overflow:visible}svg{max-width:100%;max-height:97vh;height:auto}\
-    tr{break-inside:avoid}h2{break-after:avoid}}";
+const STYLE: &str = include_str!("page.css");
+/// A longer table is cut into parts that stand side by side.
+const ROWS_IN_A_PART: usize = 16;
 
-fn table(title: &str, headings: &[&str], rows: impl Iterator<Item = String>) -> String {
-    let rows: String = rows.map(|row| format!("<tr>{row}</tr>\n")).collect();
-    let headings: String =
-        headings.iter().map(|heading| format!("<th scope=\"col\">{heading}</th>")).collect();
+pub(super) fn render(roster: &Roster) -> Result<String> {
+    let rota = Rota::new(roster)?.filter(|_| roster.outcome.has_solution());
+    let (title, style, body) = match &rota {
+        Some(rota) if roster.has_days() => (wall::title(rota), wall::print_style(rota), wall::body(rota)?),
+        _ => {
+            let above = rota.as_ref().map(|_| summary(roster)).transpose()?.unwrap_or_default();
+            let picture = format!("<figure>\n{}</figure>\n", svg::render(roster, None));
+            let tables = if roster.outcome.has_solution() {
+                [people(roster), activities(roster)].concat()
+            } else {
+                String::new()
+            };
+            ("Roster".into(), String::new(), picture + &above + &tables)
+        }
+    };
+    Ok(format!(
+        "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
+         <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
+         <title>{}, {}</title>\n<style>\n{STYLE}{style}</style>\n</head>\n<body>\n{body}</body>\n</html>\n",
+        escaped(&title),
+        escaped(&roster.headline()),
+    ))
+}
+
+fn summary(roster: &Roster) -> Result<String> {
+    Ok(format!(
+        "<div class=\"summary\">\n{}</div>\n",
+        summary::tables(roster)?.iter().map(section).collect::<String>()
+    ))
+}
+
+fn section(table: &Table) -> String {
+    let class = |cell: Option<&Cell>| match cell {
+        Some(Cell::Number(_)) => " class=\"number\"",
+        Some(Cell::Alert(_)) => " class=\"alert\"",
+        _ => "",
+    };
+    let notes: String = table.notes.iter().map(|note| format!("<p>{}</p>\n", escaped(note))).collect();
+    let mut body = String::new();
+    if let Some(first) = table.rows.first() {
+        let heading = |(column, heading): (usize, &String)| {
+            let like = first.get(column).filter(|cell| matches!(cell, Cell::Number(_)));
+            format!("<th scope=\"col\"{}>{}</th>", class(like), escaped(heading))
+        };
+        let row = |cells: &Vec<Cell>| {
+            let cells =
+                cells.iter().map(|cell| format!("<td{}>{}</td>", class(Some(cell)), escaped(cell.text())));
+            format!("<tr>{}</tr>\n", cells.collect::<String>())
+        };
+        let headings: String = table.headings.iter().enumerate().map(heading).collect();
+        let part = |rows: &[Vec<Cell>]| {
+            format!(
+                "<table>\n<thead><tr>{headings}</tr></thead>\n{}</table>",
+                rows.iter().map(row).collect::<String>()
+            )
+        };
+        let parts = table.rows.chunks(table.rows.len().div_ceil(table.rows.len().div_ceil(ROWS_IN_A_PART)));
+        body = format!("<div class=\"parts\">{}</div>\n", parts.map(part).collect::<String>());
+    }
+    format!("<section>\n<h2>{}</h2>\n{notes}{body}</section>\n", escaped(&table.title))
+}
+
+fn plain(title: &str, headings: &[&str], rows: Vec<Vec<Cell>>) -> String {
+    let headings = headings.iter().map(|&heading| heading.into()).collect();
     if rows.is_empty() {
-        rows
+        String::new()
     } else {
-        format!("<h2>{title}</h2>\n<table>\n<tr>{headings}</tr>\n{rows}</table>\n")
+        section(&Table { title: title.into(), headings, rows, notes: vec![] })
     }
 }
 
-pub(super) fn render(roster: &Roster) -> String {
+fn people(roster: &Roster) -> String {
+    let all = &(0..roster.model.length);
     let person = |row| {
-        let blocks = roster.blocks(row).map(|(symbol, span)| {
-            format!("<span>{} {}</span>", roster.period(&span), escaped(&roster.label(symbol)))
-        });
-        let (name, plan) = (escaped(&roster.name(row)), blocks.collect::<Vec<_>>().join(", "));
-        format!(
-            "<th scope=\"row\">{name}</th><td class=\"number\">{}</td><td>{plan}</td>",
-            roster.workload(row)
-        )
+        let blocks = roster
+            .blocks(row, all)
+            .map(|(symbol, span)| format!("{} {}", roster.period(&span), roster.label(symbol)));
+        let plan = blocks.collect::<Vec<_>>().join(", ");
+        vec![Cell::Text(roster.name(row)), Cell::Number(roster.workload(row, all)), Cell::Text(plan)]
     };
-    let amount = |slots: usize| {
-        roster.clock().map_or(slots.to_string(), |clock| {
-            format!("{} h", crate::model::clock::decimal_hours(clock.minutes * slots as i64))
-        })
-    };
-    let activity = |Coverage { symbol, needed, present }: Coverage| {
+    plain("Each person", &["Name", "Work", "Plan"], (0..roster.rows.len()).map(person).collect())
+}
+
+fn activities(roster: &Roster) -> String {
+    let shown = &roster.model.presentation;
+    let activity = |Coverage { symbol, needed, present }: &Coverage| {
+        let parts: [fn(usize, usize) -> usize; 4] =
+            [|n, _| n, |_, p| p, usize::saturating_sub, |n, p| p.saturating_sub(n)];
         let total = |part: fn(usize, usize) -> usize| {
-            amount(needed.iter().zip(&present).map(|(&n, &p)| part(n, p)).sum())
+            let cells: usize =
+                needed.iter().zip(present).map(|(&needed, &present)| part(needed, present)).sum();
+            let work = (cells as i64).saturating_mul(shown.workload(*symbol).max(1));
+            Cell::Number(format!("{}{}", roster.figure(work), if shown.is_timed() { " h" } else { "" }))
         };
-        let totals = [
-            total(|n, _| n),
-            total(|_, p| p),
-            total(usize::saturating_sub),
-            total(|n, p| p.saturating_sub(n)),
-        ];
-        let cells: String = totals.iter().map(|total| format!("<td class=\"number\">{total}</td>")).collect();
-        format!("<th scope=\"row\">{}</th>{cells}", escaped(&roster.label(symbol)))
+        [Cell::Text(roster.label(*symbol))].into_iter().chain(parts.map(total)).collect()
     };
-    let coverage = roster.coverage().into_iter().filter(|_| roster.outcome.has_solution());
-    format!(
-        "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
-         <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
-         <title>Roster, {}</title>\n<style>{STYLE}</style>\n</head>\n<body>\n<figure>\n{}</figure>\n{}{}</body>\n</html>\n",
-        escaped(&roster.headline()),
-        svg::render(roster),
-        table("Each person", &["Name", "Work", "Plan"], (0..roster.rows.len()).map(person)),
-        table("Each activity", &["Activity", "Needed", "Staffed", "Short", "Over"], coverage.map(activity)),
-    )
+    let rows = roster.coverage.iter().map(activity).collect();
+    plain("Each activity", &["Activity", "Needed", "Staffed", "Short", "Over"], rows)
 }

@@ -27,6 +27,15 @@ pub(super) struct Look {
 }
 
 impl Look {
+    pub fn hex(&self) -> String {
+        format!("#{:02x}{:02x}{:02x}", self.fill[0], self.fill[1], self.fill[2])
+    }
+
+    /// A pale form of the fill, for behind text.
+    pub fn tint(&self) -> u32 {
+        self.fill.iter().fold(0, |rgb, &part| (rgb << 8) + (u32::from(part) + 3 * 255) / 4)
+    }
+
     pub fn is_dark(&self) -> bool {
         let [red, green, blue] = self.fill.map(u32::from);
         299 * red + 587 * green + 114 * blue < 125_000
@@ -41,6 +50,12 @@ pub(super) fn looks(roster: &Roster) -> Vec<Look> {
     let initials: Vec<_> =
         legend.iter().map(|&symbol| roster.label(symbol).to_uppercase().chars().next()).collect();
     for (&symbol, initial) in legend.iter().zip(&initials) {
+        if let Some(&twin) =
+            legend.iter().find(|&&other| other < symbol && roster.label(other) == roster.label(symbol))
+        {
+            looks[symbol] = looks[twin].clone();
+            continue;
+        }
         let is_pause = !roster.is_work(symbol) && !roster.model.presentation.work.is_empty();
         let label =
             if is_pause { roster.label(symbol).to_lowercase() } else { roster.label(symbol).to_uppercase() };

@@ -6,6 +6,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::palette::{Look, looks};
 use super::roster::{Coverage, Roster};
+use super::rota::Rota;
 
 const PADDING: f64 = 16.0;
 const ROW: f64 = 20.0;
@@ -36,13 +37,11 @@ fn shortened(name: &str) -> String {
     }
 }
 
-fn hex(look: &Look) -> String {
-    format!("#{:02x}{:02x}{:02x}", look.fill[0], look.fill[1], look.fill[2])
-}
-
 struct Canvas<'a> {
     roster: &'a Roster<'a>,
     looks: Vec<Look>,
+    /// The positions that are being drawn.
+    shown: Range<usize>,
     /// Where the first position begins, and how wide each is.
     left: f64,
     step: f64,
@@ -51,21 +50,18 @@ struct Canvas<'a> {
     body: String,
 }
 
-pub(super) fn render(roster: &Roster) -> String {
-    let coverage = roster.coverage();
-    let names = (0..roster.rows.len())
-        .map(|row| roster.name(row))
-        .chain(coverage.iter().map(|c| roster.label(c.symbol)));
-    let left =
-        PADDING + 10.0 + LETTER * names.map(|name| shortened(&name).width()).max().unwrap_or(0).max(4) as f64;
-    let step = (880.0 / roster.shown.len() as f64).clamp(11.0, 64.0);
-    let mut canvas =
-        Canvas { roster, looks: looks(roster), left, step, y: PADDING + 14.0, body: String::new() };
+/// With `days`, each has a timeline of its own.
+pub(super) fn render(roster: &Roster, days: Option<&Rota>) -> String {
+    let timelines = days.map(Rota::timelines);
+    let widest =
+        timelines.iter().flatten().map(|(_, own)| own.len()).max().unwrap_or_else(|| roster.shown().len());
+    let mut canvas = Canvas::new(roster, widest);
     let lines = roster.remarks().into_iter().chain([roster.headline()]);
     let width = lines
         .map(|line| 2.0 * PADDING + 1.2 * LETTER * line.width() as f64)
-        .fold(canvas.x(roster.shown.end) + WORKLOAD + PADDING, f64::max);
+        .fold(canvas.width(widest), f64::max);
 
+    canvas.y = PADDING + 14.0;
     canvas.text(PADDING, canvas.y, "title", &roster.headline());
     for remark in roster.remarks() {
         canvas.y += 17.0;
@@ -73,26 +69,85 @@ pub(super) fn render(roster: &Roster) -> String {
     }
     if roster.outcome.has_solution() {
         canvas.legend(width);
-        canvas.rows();
-        canvas.charts(&coverage);
+        match days.zip(timelines) {
+            Some((rota, timelines)) => timelines.into_iter().for_each(|(day, positions)| {
+                canvas.y += 40.0;
+                canvas.text(PADDING, canvas.y, "title", &rota.calendar.day_name(day as i64));
+                canvas.timeline(positions, false);
+            }),
+            None => canvas.timeline(roster.shown(), true),
+        }
     }
-    let hatch = |(path, number)| {
-        format!(
-            "<pattern id=\"hatch{number}\" width=\"6\" height=\"6\" patternUnits=\"userSpaceOnUse\"><path d=\"{path}\" stroke=\"#fff\" stroke-opacity=\".55\"/></pattern>"
-        )
-    };
-    let (hatches, height) = (HATCHES.iter().zip(1..).map(hatch).collect::<String>(), canvas.y + PADDING);
-    format!(
-        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width:.0}\" height=\"{height:.0}\" viewBox=\"0 0 {width:.0} {height:.0}\" role=\"img\">\n\
-         <title>{}</title>\n<style>{STYLE}</style>\n<defs>{hatches}</defs>\n<rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>\n{}</svg>\n",
-        escaped(&roster.headline()),
-        canvas.body
-    )
+    canvas.finish(width, &roster.headline(), true)
 }
 
-impl Canvas<'_> {
+/// For a page: the legend, which also defines what the others use, and a picture of each of these days.
+pub(super) fn of_days(roster: &Roster, days: &[(String, Range<usize>)]) -> (String, Vec<String>) {
+    let widest = days.iter().map(|(_, own)| own.len()).max().unwrap_or(1);
+    let mut canvas = Canvas::new(roster, widest);
+    let width = canvas.width(widest);
+    canvas.legend(width);
+    let legend = canvas.finish(width, "Legend", true);
+    let picture = |(name, positions): &(String, Range<usize>)| {
+        canvas.y = -12.0;
+        canvas.timeline(positions.clone(), false);
+        canvas.finish(width, name, false)
+    };
+    (legend, days.iter().map(picture).collect())
+}
+
+impl<'a> Canvas<'a> {
+    fn new(roster: &'a Roster, widest: usize) -> Self {
+        let names = (0..roster.rows.len()).map(|row| roster.name(row));
+        let names = names.chain(roster.coverage.iter().map(|own| roster.label(own.symbol)));
+        let left = PADDING
+            + 10.0
+            + LETTER * names.map(|name| shortened(&name).width()).max().unwrap_or(0).max(4) as f64;
+        let step =
+            (880.0 / widest as f64).clamp(if roster.has_days() && widest <= 300 { 3.0 } else { 11.0 }, 64.0);
+        Canvas { roster, looks: looks(roster), shown: 0..widest, left, step, y: 0.0, body: String::new() }
+    }
+
+    fn width(&self, positions: usize) -> f64 {
+        self.left + self.step * positions as f64 + WORKLOAD + PADDING
+    }
+
+    /// What has been drawn, which leaves the canvas empty.
+    fn finish(&mut self, width: f64, title: &str, has_definitions: bool) -> String {
+        let hatch = |(path, number)| {
+            format!(
+                "<pattern id=\"hatch{number}\" width=\"6\" height=\"6\" patternUnits=\"userSpaceOnUse\"><path d=\"{path}\" stroke=\"#fff\" stroke-opacity=\".55\"/></pattern>"
+            )
+        };
+        let (hatches, height) = (HATCHES.iter().zip(1..).map(hatch).collect::<String>(), self.y + PADDING);
+        let definitions = if has_definitions {
+            format!("<style>{STYLE}</style>\n<defs>{hatches}</defs>\n")
+        } else {
+            String::new()
+        };
+        format!(
+            "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width:.0}\" height=\"{height:.0}\" viewBox=\"0 0 {width:.0} {height:.0}\" role=\"img\">\n\
+             <title>{}</title>\n{definitions}<rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>\n{}</svg>\n",
+            escaped(title),
+            std::mem::take(&mut self.body)
+        )
+    }
+
+    /// Unless it is the `whole` roster, those who do nothing in it are left out.
+    fn timeline(&mut self, positions: Range<usize>, is_whole: bool) {
+        let roster = self.roster;
+        let is_in = |&row: &usize| is_whole || roster.blocks(row, &positions).next().is_some();
+        let mut rows: Vec<usize> = (0..roster.rows.len()).filter(is_in).collect();
+        rows.sort_by_key(|&row| {
+            roster.blocks(row, &positions).next().filter(|_| !is_whole).map(|own| own.1.start)
+        });
+        self.shown = positions;
+        self.rows(&rows);
+        self.charts(&roster.coverage);
+    }
+
     fn x(&self, position: usize) -> f64 {
-        self.left + self.step * (position - self.roster.shown.start) as f64
+        self.left + self.step * (position - self.shown.start) as f64
     }
 
     fn text(&mut self, x: f64, y: f64, class: &str, text: &str) {
@@ -101,7 +156,7 @@ impl Canvas<'_> {
 
     fn fill(&mut self, symbol: usize, outline: &str, class: &str) {
         let look = &self.looks[symbol];
-        self.body += &format!("<path d=\"{outline}\" fill=\"{}\" class=\"{class}\"/>", hex(look));
+        self.body += &format!("<path d=\"{outline}\" fill=\"{}\" class=\"{class}\"/>", look.hex());
         if look.pattern > 0 {
             self.body += &format!("<path d=\"{outline}\" fill=\"url(#hatch{})\"/>", look.pattern);
         }
@@ -117,14 +172,16 @@ impl Canvas<'_> {
         self.body += &format!(
             "<text x=\"{middle:.1}\" y=\"{:.1}\" class=\"on{shade}\" stroke=\"{}\">{}</text></g>\n",
             top + 12.0,
-            hex(&look),
+            look.hex(),
             escaped(&text)
         );
     }
 
     fn legend(&mut self, width: f64) {
         let mut x = f64::INFINITY;
-        for symbol in self.roster.legend() {
+        let mut seen = std::collections::BTreeSet::new();
+        let roster = self.roster;
+        for symbol in roster.legend().into_iter().filter(|&symbol| seen.insert(roster.label(symbol))) {
             let label = self.roster.label(symbol);
             let size = 36.0 + LETTER * shortened(&label).width() as f64;
             if x + size > width {
@@ -140,19 +197,17 @@ impl Canvas<'_> {
     fn axis(&mut self, height: f64) {
         let (roster, mut free_from) = (self.roster, 0.0);
         self.y += 32.0;
-        for at in roster.shown.start..=roster.shown.end {
-            let (x, label) = (self.x(at), roster.model.presentation.position_name(at));
-            let is_mark = roster
-                .clock()
-                .map_or(at < roster.shown.end, |clock| clock.minutes > 60 || (clock.minute(at) % 60 == 0));
+        for at in self.shown.start..=self.shown.end {
+            let times = roster.clock().filter(|clock| !clock.is_daily());
+            let label =
+                times.map_or_else(|| roster.model.presentation.position_name(at), |clock| clock.time(at));
+            let is_mark =
+                times.map_or(at < self.shown.end, |clock| clock.minutes > 60 || (clock.minute(at) % 60 == 0));
+            let x = self.x(at);
             if is_mark && x >= free_from {
                 let size = LETTER * label.len() as f64;
                 self.text(
-                    if roster.clock().is_some() {
-                        x - size / 2.2
-                    } else {
-                        x + (self.step - size).max(0.0) / 2.0
-                    },
+                    if times.is_some() { x - size / 2.2 } else { x + (self.step - size).max(0.0) / 2.0 },
                     self.y - 6.0,
                     "note",
                     &label,
@@ -167,23 +222,24 @@ impl Canvas<'_> {
         }
     }
 
-    fn rows(&mut self) {
-        let (roster, right) = (self.roster, self.x(self.roster.shown.end));
-        self.axis(ROW * roster.rows.len() as f64);
-        for row in 0..roster.rows.len() {
+    fn rows(&mut self, rows: &[usize]) {
+        let (roster, right) = (self.roster, self.x(self.shown.end));
+        let shown = self.shown.clone();
+        self.axis(ROW * rows.len() as f64);
+        for (line, &row) in rows.iter().enumerate() {
             let span = right + WORKLOAD - PADDING;
-            if row % 2 == 1 {
+            if line % 2 == 1 {
                 self.body += &format!(
                     "<path d=\"M{PADDING} {:.1}h{span:.1}v{ROW}h-{span:.1}z\" fill-opacity=\".045\"/>",
                     self.y
                 );
             }
             self.text(PADDING + 2.0, self.y + 14.0, "", &shortened(&roster.name(row)));
-            for (symbol, span) in roster.blocks(row) {
+            for (symbol, span) in roster.blocks(row, &shown) {
                 let tip = format!("{}: {} {}", roster.name(row), roster.period(&span), roster.label(symbol));
                 self.block(symbol, self.x(span.start)..self.x(span.end), self.y + 2.0, &tip);
             }
-            self.text(right + WORKLOAD - 4.0, self.y + 14.0, "end", &roster.workload(row));
+            self.text(right + WORKLOAD - 4.0, self.y + 14.0, "end", &roster.workload(row, &shown));
             self.y += ROW;
         }
     }
@@ -195,9 +251,12 @@ impl Canvas<'_> {
         self.y += 28.0;
         self.text(PADDING, self.y, "", "Cover (filled) against demand (black line); ▼ marks a shortfall");
         self.axis(CHART * coverage.len() as f64);
-        let (shown, right) = (self.roster.shown.clone(), self.x(self.roster.shown.end));
+        let (shown, right) = (self.shown.clone(), self.x(self.shown.end));
         for Coverage { symbol, needed, present } in coverage {
-            let (floor, peak) = (self.y + CHART, needed.iter().chain(present).copied().max().unwrap_or(0));
+            let (floor, peak) = (
+                self.y + CHART,
+                needed[shown.clone()].iter().chain(&present[shown.clone()]).copied().max().unwrap_or(0),
+            );
             let level = |count: usize| floor - (CHART - 12.0) * count as f64 / peak.max(1) as f64;
             let steps = |counts: &[usize]| {
                 let each = shown.clone().map(|at| format!("V{:.1}H{:.1}", level(counts[at]), self.x(at + 1)));

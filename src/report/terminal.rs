@@ -1,9 +1,12 @@
 //! A roster as text that fits a terminal.
 
+mod weeks;
+
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 use super::palette::{Look, looks};
 use super::roster::{Roster, on_one_line};
+use super::rota::Rota;
 
 /// The name, cut to fit, and padded to that many columns.
 fn fitted(name: &str, columns: usize) -> String {
@@ -55,14 +58,16 @@ struct Page<'a> {
     lines: Vec<String>,
 }
 
-pub(super) fn render(roster: &Roster, width: usize, color: bool) -> String {
+pub(super) fn render(roster: &Roster, days: Option<&Rota>, width: usize, color: bool) -> String {
     let margin = (0..roster.rows.len()).map(|row| roster.name(row).width()).max().unwrap_or(0).min(width / 4);
     let mut page = Page { roster, looks: looks(roster), margin, width, color, lines: vec![] };
-    for line in [roster.headline()].into_iter().chain(roster.remarks()) {
-        page.lines.extend(wrapped(line.split(' ').map(str::to_owned), 2, width));
-    }
-    match (roster.rows.is_empty(), roster.clock()) {
-        (true, _) => {}
+    [roster.headline()].into_iter().chain(roster.remarks()).for_each(|line| page.sentence(&line));
+    match (days, roster.clock()) {
+        _ if roster.rows.is_empty() => {}
+        (Some(rota), _) => {
+            page.account();
+            rota.weeks().iter().for_each(|days| page.week(rota, days));
+        }
         (_, Some(clock)) => {
             page.timeline(|at| (clock.minute(at) % 60 == 0).then(|| clock.time(at)));
             page.itineraries();
@@ -73,10 +78,14 @@ pub(super) fn render(roster: &Roster, width: usize, color: bool) -> String {
 }
 
 impl Page<'_> {
+    fn sentence(&mut self, text: &str) {
+        self.lines.extend(wrapped(text.split(' ').map(str::to_owned), 2, self.width));
+    }
+
     /// Rows of cells, in as many bands as the width needs. `cell` gives the text of a symbol, `size` columns wide.
     fn bands(&mut self, size: usize, axis: impl Fn(usize) -> Option<String>, cell: impl Fn(usize) -> String) {
         let (roster, room) = (self.roster, self.width - self.margin - 2);
-        let positions: Vec<usize> = roster.shown.clone().collect();
+        let positions: Vec<usize> = roster.shown().collect();
         for band in positions.chunks((room / size).max(1)) {
             let mut ruler = String::new();
             for (index, label) in
@@ -125,13 +134,14 @@ impl Page<'_> {
     }
 
     fn itineraries(&mut self) {
-        let roster = self.roster;
+        let (roster, all) = (self.roster, &(0..self.roster.model.length));
         self.lines.push(String::new());
         for row in 0..roster.rows.len() {
-            let head = format!("{}  {:>7} ", fitted(&roster.name(row), self.margin), roster.workload(row));
+            let head =
+                format!("{}  {:>7} ", fitted(&roster.name(row), self.margin), roster.workload(row, all));
             let indent = (head.width() + 1).min(self.width / 2);
             let mut blocks: Vec<_> = roster
-                .blocks(row)
+                .blocks(row, all)
                 .map(|(symbol, span)| format!("{} {},", roster.period(&span), roster.label(symbol)))
                 .collect();
             blocks.last_mut().map(String::pop);

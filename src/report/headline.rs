@@ -1,0 +1,163 @@
+//! What a result is, and how close to the best, in a few lines.
+
+use super::roster::{Roster, on_one_line};
+use crate::base::plural;
+use crate::check::UNFILLED;
+use crate::model::clock::decimal_hours;
+use crate::model::plan::Shortfall;
+use crate::model::{Certificate, Outcome, Status, money};
+
+fn percent(part: i128, whole: i128) -> f64 {
+    100.0 * part as f64 / (whole.abs() as f64).max(1.0)
+}
+
+impl Roster<'_> {
+    pub fn has_days(&self) -> bool {
+        self.model.presentation.calendar().is_some()
+    }
+
+    /// An objective in the unit of the account.
+    fn in_account(&self, objective: i64) -> i128 {
+        i128::from(objective) * self.model.plan.as_ref().map_or(1, |plan| plan.unit)
+    }
+
+    /// An amount of the account, in words.
+    pub fn cost(&self, amount: i128) -> String {
+        if self.model.plan.is_some() { money::in_words(amount) } else { amount.to_string() }
+    }
+
+    /// The part of the objective that only ranks unfilled work before all else, and is no real money.
+    pub fn notional(&self) -> i128 {
+        let is_first =
+            self.model.plan.as_ref().is_some_and(|plan| matches!(plan.shortfall, Shortfall::First(_)));
+        self.account.costs.iter().find(|(cause, _)| is_first && cause == UNFILLED).map_or(0, |item| item.1)
+    }
+
+    /// "46 shifts" or "3½ hours", if anything is unfilled.
+    pub fn unfilled(&self) -> Option<String> {
+        let all = Some(&self.account.unfilled).filter(|all| !all.is_empty())?;
+        Some(if all.iter().all(|own| own.is_whole_shift) {
+            plural(all.iter().fold(0, |sum: usize, own| sum.saturating_add(own.people as usize)), "shift")
+        } else {
+            self.model.presentation.amount(all.iter().fold(0, |sum, own| own.work.saturating_add(sum)))
+        })
+    }
+
+    /// Such as "optimal: 3 employees, 82 slots, 20.5 hours".
+    pub fn headline(&self) -> String {
+        let facts = match self.outcome.status {
+            Status::Infeasible => vec!["there is no solution".to_owned()],
+            Status::Unknown => vec!["the search ended before it found a solution".to_owned()],
+            _ => self.facts(),
+        };
+        format!("{}: {}", self.outcome.status, facts.join(", "))
+    }
+
+    fn facts(&self) -> Vec<String> {
+        let (shown, mut objective) = (&self.model.presentation, self.outcome.objective);
+        let work: i64 = (0..self.rows.len()).map(|row| self.worked(row, &(0..self.model.length))).sum();
+        let mut facts = match self.clock().filter(|_| !shown.work.is_empty()) {
+            None => vec![plural(self.rows.len(), "row")],
+            Some(_) if self.has_days() => vec![plural(self.rows.len(), "employee"), shown.amount(work)],
+            Some(clock) => {
+                objective = objective.filter(|&cost| cost != work / clock.minutes);
+                let slots = plural((work / clock.minutes) as usize, "slot");
+                vec![plural(self.rows.len(), "employee"), slots, format!("{} hours", decimal_hours(work))]
+            }
+        };
+        let cost = objective.filter(|_| self.cell_minutes().is_none());
+        facts.extend(cost.map(|cost| format!("cost {}", self.cost(self.in_account(cost) - self.notional()))));
+        facts.extend(self.unfilled().map(|amount| format!("{amount} unfilled")));
+        facts.extend(self.outcome.changes.map(|cells| format!("{} changed", self.cells(cells))));
+        facts
+    }
+
+    /// Where a model of days has an objective that just counts the slots worked: the length of one.
+    fn cell_minutes(&self) -> Option<i64> {
+        let (model, clock) = (self.model, self.clock().filter(|clock| self.has_days() && !clock.is_daily())?);
+        let counts_work = model.plan.is_none()
+            && !model.constraints.iter().any(|constraint| constraint.kind.has_costs())
+            && model.costs.iter().all(|cost| cost.place.is_each_row())
+            && model.costs.iter().map(|cost| cost.symbol).eq(model.presentation.work.iter().copied())
+            && model.costs.iter().all(|cost| (0..model.length).all(|at| cost.amount.at(at) == 1));
+        counts_work.then_some(clock.minutes)
+    }
+
+    fn cells(&self, count: usize) -> String {
+        self.clock().map_or(plural(count, "cell"), |clock| clock.duration(count))
+    }
+
+    /// What is proved: how close the result is to the best, or the conflict.
+    pub fn remarks(&self) -> Vec<String> {
+        let Outcome { objective, bound, rows_bound, conflict, .. } = self.outcome;
+        let mut remarks = vec![];
+        match (*objective, *bound) {
+            (Some(cost), Some(bound)) if self.has_days() => remarks.extend(self.closeness(cost, bound)),
+            (Some(cost), Some(bound)) => {
+                let share = percent((cost - bound).into(), cost.into());
+                remarks.push(format!("lower bound {bound}, gap {} ({share:.1}%)", cost - bound));
+            }
+            (None, Some(bound)) => {
+                remarks.push(format!("no solution costs less than {}", self.cost(self.in_account(bound))))
+            }
+            _ => {}
+        }
+        if let Some(fewest) = rows_bound.filter(|_| self.outcome.status != Status::Infeasible) {
+            let noun = if self.clock().is_some() { "employee" } else { "row" };
+            remarks.push(format!("no solution has fewer than {}", plural(fewest, noun)));
+        }
+        remarks.extend(self.certified());
+        remarks.extend((conflict.len() > 1).then(|| "these cannot all hold:".to_owned()));
+        let mark = if conflict.len() > 1 { "- " } else { "" };
+        remarks.extend(conflict.iter().map(|line| format!("{mark}{}", on_one_line(line))));
+        remarks
+    }
+
+    fn certified(&self) -> Option<String> {
+        let claim = match self.outcome.certificate? {
+            Certificate::Bound(bound) if Some(bound) == self.outcome.objective => {
+                "the cost is the least possible".into()
+            }
+            Certificate::Bound(bound) => {
+                format!("only that no solution costs less than {}", self.cost(self.in_account(bound)))
+            }
+            Certificate::Infeasible => "there is no solution".into(),
+            Certificate::Solution => "this is a solution".into(),
+            Certificate::Nothing => return Some("certified: nothing".into()),
+        };
+        let rows = plural(self.rows.len(), if self.clock().is_some() { "employee" } else { "row" });
+        let scope = self
+            .outcome
+            .rows_bound
+            .map(|_| format!(", with the {rows} found; that fewer cannot do is not certified"));
+        Some(format!("certified: {claim}{}", scope.unwrap_or_default()))
+    }
+
+    fn closeness(&self, objective: i64, bound: i64) -> Vec<String> {
+        let [cost, least] = [objective, bound].map(|amount| self.in_account(amount) - self.notional());
+        let rival = match (self.outcome.changes, self.outcome.rows_bound) {
+            (Some(_), _) => "roster with so few changes",
+            (_, Some(_)) => "roster with so few people",
+            _ => "roster",
+        };
+        if least < 0 && self.notional() > 0 {
+            return vec![format!(
+                "a {rival} that leaves less unfilled may exist; a longer search may find it"
+            )];
+        }
+        let saving = match self.cell_minutes() {
+            Some(minutes) => self.model.presentation.amount((objective - bound) * minutes),
+            None => self.cost(cost - least),
+        };
+        let verdict = match cost - least {
+            0 => format!("this is the best: it is proved that no {rival} costs less"),
+            gap => {
+                let share = (percent(gap, cost) * 10.0).ceil() / 10.0;
+                format!("this is within {share}% of the best: no {rival} could save more than {saving}")
+            }
+        };
+        let first = (self.notional() > 0)
+            .then(|| format!("no {rival} leaves less unfilled; among those that fill as much,"));
+        vec![first.map_or(verdict.clone(), |first| format!("{first} {verdict}"))]
+    }
+}

@@ -1,0 +1,182 @@
+//! A roster with a clock as people by days, which the wall rota of every view is drawn from.
+
+use std::ops::Range;
+
+use super::roster::{Roster, on_one_line};
+use crate::base::{Guard, Result, Stop};
+use crate::check::Unfilled;
+use crate::lower::Problem;
+use crate::model::Duty;
+use crate::model::clock::{Calendar, Clock, DAY, FirstDay, HOUR, Minute, times};
+use crate::model::plan::WEEK;
+
+pub(super) const LEAVE: &str = "leave";
+
+pub(super) struct Rota<'a> {
+    pub roster: &'a Roster<'a>,
+    pub clock: Clock,
+    pub calendar: Calendar,
+    /// By row.
+    duties: Vec<Vec<Duty>>,
+    /// By row and day: whether nothing but rest is allowed.
+    is_leave: Vec<Vec<bool>>,
+}
+
+impl<'a> Rota<'a> {
+    /// `None` without a clock.
+    pub fn new(roster: &'a Roster<'a>) -> Result<Option<Self>> {
+        let (model, Some(clock)) = (roster.model, roster.clock()) else { return Ok(None) };
+        let duties: Vec<Vec<Duty>> = roster.rows.iter().map(|row| model.duties(row)).collect();
+        let calendar = clock.calendar.unwrap_or(Calendar { first: FirstDay::Unnamed, days: 1 });
+        let mut rota = Rota { roster, clock, calendar, duties, is_leave: vec![] };
+        if let Some(rest) = model.presentation.rest().filter(|_| !roster.rows.is_empty()) {
+            let problem = |guard: &Guard| Problem::of_constraints(model, roster.rows.len(), |_| false, guard);
+            let domains = Guard::run(&model.limits, &Stop::default(), problem)?.domains;
+            let is_leave = |row: usize, day: usize| {
+                let positions = rota.positions(&(day..day + 1));
+                !positions.is_empty()
+                    && positions.into_iter().all(|at| domains.of(row * model.length + at).eq([rest]))
+            };
+            let of_row = |row| (0..calendar.days).map(|day| is_leave(row, day)).collect();
+            rota.is_leave = (0..roster.rows.len()).map(of_row).collect();
+        }
+        Ok(Some(rota))
+    }
+
+    /// The end of the last night goes with the last week, and is a day only if a shift starts in it.
+    pub fn weeks(&self) -> Vec<Range<usize>> {
+        let has_tail = !self.clock.is_daily() && self.clock.start > 0 && self.calendar.days % WEEK == 1;
+        let whole = (self.calendar.days - usize::from(has_tail && self.roster.model.plan.is_none())).max(1);
+        let days = self.duties.iter().flatten().map(|duty| duty.day + 1).fold(whole, usize::max);
+        (0..whole)
+            .step_by(WEEK)
+            .map(|first| first..if first + WEEK < whole { first + WEEK } else { days })
+            .collect()
+    }
+
+    pub fn positions(&self, days: &Range<usize>) -> Range<usize> {
+        let length = self.roster.model.shown_length();
+        let first_of = |day: usize| match day {
+            _ if self.clock.is_daily() => day.min(length),
+            _ => self.clock.position_from(day as Minute * DAY).min(length),
+        };
+        first_of(days.start)..first_of(days.end)
+    }
+
+    /// Those of a week, where the last takes what runs past it.
+    pub fn positions_of_week(&self, week: &Range<usize>) -> Range<usize> {
+        let is_last = week.end + 1 >= self.calendar.days && self.weeks().last() == Some(week);
+        self.positions(&(week.start..week.end + usize::from(is_last) * 2))
+    }
+
+    pub fn duties(&self, row: usize, day: usize) -> &[Duty] {
+        let own = &self.duties[row];
+        &own[own.partition_point(|duty| duty.day < day)..own.partition_point(|duty| duty.day <= day)]
+    }
+
+    pub fn all_duties(&self) -> impl Iterator<Item = (usize, &Duty)> {
+        self.duties.iter().enumerate().flat_map(|(row, own)| own.iter().map(move |duty| (row, duty)))
+    }
+
+    pub fn is_leave(&self, row: usize, day: usize) -> bool {
+        self.is_leave.get(row).and_then(|own| own.get(day)) == Some(&true)
+    }
+
+    /// A line for each part of a duty, as `check` reads it back: "09:00-13:00 Till", or "Early 06:00-14:00".
+    pub fn lines(&self, duty: &Duty) -> Vec<String> {
+        let mut lines = vec![];
+        for part in &duty.parts {
+            let label = self.roster.label(part.symbol);
+            match &part.span {
+                None => lines.push(label),
+                Some(span) if self.clock.is_daily() => lines.push(format!("{label} {}", times(span))),
+                Some(span) => {
+                    let pieces =
+                        span.clone().step_by(DAY as usize).map(|start| start..span.end.min(start + DAY));
+                    lines.extend(pieces.map(|piece| format!("{} {label}", times(&piece))));
+                }
+            }
+        }
+        lines
+    }
+
+    /// What is unfilled on a day, in a few words each.
+    pub fn unfilled(&self, day: usize) -> Vec<String> {
+        let last = self.weeks().last().map_or(0, |week| week.end - 1);
+        let own = self
+            .roster
+            .account
+            .unfilled
+            .iter()
+            .filter(|own| ((own.span.start / DAY) as usize).min(last) == day);
+        let line = |own: &Unfilled| {
+            let when = match own.is_whole_shift {
+                true => own.when.rsplit_once(" on ").map_or(String::new(), |(shift, _)| format!("{shift} ")),
+                false => format!("{} ", times(&own.span)),
+            };
+            on_one_line(&format!("{when}{} ×{}", own.what, own.people))
+        };
+        own.map(line).collect()
+    }
+
+    /// Each day with its positions, where they are slots. Days part at the quietest hour of the morning, so that a
+    /// night stays with its evening.
+    pub fn timelines(&self) -> Vec<(usize, Range<usize>)> {
+        let (roster, length) = (self.roster, self.roster.model.shown_length());
+        let days = self.weeks().last().map_or(1, |week| week.end);
+        let cut = |day: usize, hour: Minute| {
+            self.clock.position_from(day as Minute * DAY + hour * HOUR).min(length)
+        };
+        let bustle = |&hour: &Minute| {
+            let cuts = (1..days).map(|day| cut(day, hour)).filter(|&at| at < length);
+            cuts.fold(0usize, |sum, at| sum.saturating_add(roster.bustle(at)))
+        };
+        let quietest = (0..=12).min_by_key(bustle).unwrap_or(0);
+        let edge = |day: usize| {
+            if day == 0 {
+                0
+            } else if day == days {
+                length
+            } else {
+                cut(day, quietest)
+            }
+        };
+        (0..days).filter_map(|day| Some((day, roster.trimmed(edge(day)..edge(day + 1))?))).collect()
+    }
+
+    /// Where positions are days: each shift that is worked or needed on one, with its people and its demand.
+    pub fn crews(&self, day: usize) -> Vec<Crew> {
+        let roster = self.roster;
+        let crew = |symbol: usize| {
+            let rows: Vec<usize> =
+                (0..roster.rows.len()).filter(|&row| roster.rows[row][day] == symbol).collect();
+            let needed = roster.coverage.iter().find(|own| own.symbol == symbol).map(|own| own.needed[day]);
+            let time = roster.model.presentation.shifts[symbol];
+            let span = time.and_then(|time| time.start.map(|start| start..start + time.minutes));
+            (!rows.is_empty() || needed > Some(0)).then_some(Crew { symbol, span, rows, needed })
+        };
+        let symbols = (0..roster.model.alphabet.len()).filter(|&symbol| Some(symbol) != roster.idle);
+        let mut crews: Vec<Crew> = symbols.filter_map(crew).collect();
+        crews.sort_by_key(|crew| crew.span.as_ref().map(|span| span.start));
+        crews
+    }
+}
+
+pub(super) struct Crew {
+    pub symbol: usize,
+    /// On the first day.
+    pub span: Option<Range<Minute>>,
+    pub rows: Vec<usize>,
+    pub needed: Option<usize>,
+}
+
+impl Crew {
+    pub fn is_short(&self) -> bool {
+        self.needed > Some(self.rows.len())
+    }
+
+    /// "5 of 6".
+    pub fn cover(&self) -> String {
+        self.needed.map_or(self.rows.len().to_string(), |needed| format!("{} of {needed}", self.rows.len()))
+    }
+}
