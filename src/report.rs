@@ -1,9 +1,11 @@
 //! Shows a solution to people, and a model as JSON.
 
+mod calendar;
 mod csv;
 mod headline;
 mod html;
 mod instance;
+mod json;
 mod palette;
 mod roster;
 mod rota;
@@ -37,6 +39,15 @@ pub enum View {
     Svg,
     /// One page that needs no other file: a wall rota where the model has days, or else the picture and tables.
     Html,
+    /// Calendar events, for a model with dates.
+    Calendar,
+}
+
+impl View {
+    /// Fails if no solution of the model could be shown this way.
+    pub fn check(self, model: &Model) -> Result<()> {
+        if self == View::Calendar { calendar::first_date(model).map(drop) } else { Ok(()) }
+    }
 }
 
 /// Shows an outcome of this model.
@@ -45,9 +56,10 @@ pub fn render(model: &Model, outcome: &Outcome, view: View) -> Result<String> {
     let days = || Rota::new(roster).map(|rota| rota.filter(|_| roster.has_days()));
     Ok(match view {
         View::Text { width, color } => terminal::render(roster, days()?.as_ref(), width.max(20), color),
-        View::Json => outcome.to_json() + "\n",
+        View::Json => json::render(roster)?,
         View::Csv => csv::render(roster)?,
         View::Svg => svg::render(roster, days()?.as_ref().filter(|rota| !rota.clock.is_daily())),
         View::Html => html::render(roster)?,
+        View::Calendar => calendar::render(roster)?,
     })
 }
