@@ -61,6 +61,6 @@ pub use export::{
 pub use input::{Constraint, Instance, ReadOptions, parse, read, read_earlier_roster, read_solution};
 pub use model::{Certificate, Model, Outcome, Rows, Scope, Status};
 pub use num_bigint::BigUint;
-pub use report::{View, instance_json, render};
+pub use report::{View, instance_json, render, workbook};
 pub use rustsat;
 pub use solve::{Method, Progress, SolveOptions, Solver, explain, solve, solve_all};

@@ -12,6 +12,7 @@ mod rota;
 mod summary;
 mod svg;
 mod terminal;
+mod workbook;
 
 pub use instance::instance_json;
 
@@ -62,4 +63,9 @@ pub fn render(model: &Model, outcome: &Outcome, view: View) -> Result<String> {
         View::Html => html::render(roster)?,
         View::Calendar => calendar::render(roster)?,
     })
+}
+
+/// An outcome as an `.xlsx` workbook, which [`read_solution`](crate::read_solution) reads back.
+pub fn workbook(model: &Model, outcome: &Outcome) -> Result<Vec<u8>> {
+    workbook::render(&Roster::new(model, outcome)?)
 }
