@@ -13,6 +13,7 @@ mod repair;
 mod sat;
 mod tidy;
 mod tightening;
+mod veripb;
 
 pub(crate) use counting::shortages;
 pub use enumerate::solve_all;
