@@ -18,7 +18,9 @@ pub use decode::{Decoded, decode};
 pub(crate) use dimacs::write_clauses;
 pub use dot::{Graph, write_dot};
 pub use embed::{Objective, add_clauses};
+pub(crate) use flow::inflows;
 pub use inspect::{ConstraintSize, inspect};
+pub(crate) use opb::Opb;
 pub(crate) use reply::{Claim, Reply};
 
 use crate::base::{Error, Guard, Limit, Result, Stop};

@@ -10,6 +10,7 @@ mod sink;
 mod sum;
 mod template;
 
+pub(crate) use adder::Adder;
 pub(crate) use ceiling::Ceiling;
 pub(crate) use encoder::{Compaction, Encoding};
 

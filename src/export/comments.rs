@@ -5,7 +5,8 @@ use std::io::Write;
 
 use super::Job;
 use crate::base::Result;
-use crate::formula::Formula;
+use crate::formula::{Formula, Lit};
+use crate::model::Model;
 
 /// The instance is cut into lines of this many characters, since some formats limit a line's length.
 const INSTANCE_LINE: usize = 200;
@@ -41,23 +42,40 @@ pub(super) fn from_printable(text: &str) -> String {
 
 /// The instance itself, so that `decode` can run the checker on an answer.
 pub(super) fn write_instance(job: &Job, mark: &str, out: &mut impl Write) -> Result<()> {
+    write_source(job.model, job.options.bound, mark, out)
+}
+
+pub(super) fn write_source(
+    model: &Model,
+    bound: Option<i64>,
+    mark: &str,
+    out: &mut impl Write,
+) -> Result<()> {
     writeln!(out, "{mark} written by gramsat {}", env!("CARGO_PKG_VERSION"))?;
-    job.options.bound.iter().try_for_each(|bound| writeln!(out, "{mark} bound {bound}"))?;
+    bound.iter().try_for_each(|bound| writeln!(out, "{mark} bound {bound}"))?;
     // Between bars, so that a space at either end survives.
-    for part in ascii(&job.model.source.to_string()).as_bytes().chunks(INSTANCE_LINE) {
+    for part in ascii(&model.source.to_string()).as_bytes().chunks(INSTANCE_LINE) {
         writeln!(out, "{mark} instance |{}|", String::from_utf8_lossy(part))?;
     }
     Ok(())
 }
 
+pub(super) fn write_cell(
+    model: &Model,
+    (lit, cell, symbol): (Lit, usize, usize),
+    mark: &str,
+    out: &mut impl Write,
+) -> Result<()> {
+    let (row, position) = (cell / model.length + 1, cell % model.length + 1);
+    Ok(writeln!(out, "{mark} cell {lit} {row} {position} {}", printable(&model.alphabet[symbol]))?)
+}
+
 pub(super) fn write_variables(job: &Job, formula: &Formula, mark: &str, out: &mut impl Write) -> Result<()> {
     write_instance(job, mark, out)?;
-    let names: Vec<_> = job.model.alphabet.iter().map(|name| printable(name)).collect();
     for cell in 0..formula.cell_count() {
-        let (row, position) = (cell / job.model.length + 1, cell % job.model.length + 1);
-        for (symbol, lit) in formula.options(cell) {
-            writeln!(out, "{mark} cell {lit} {row} {position} {}", names[symbol])?;
-        }
+        formula
+            .options(cell)
+            .try_for_each(|(symbol, lit)| write_cell(job.model, (lit, cell, symbol), mark, out))?;
     }
     for run in &formula.states {
         let names: Vec<_> = run.names.iter().map(|name| printable(name)).collect();

@@ -102,7 +102,7 @@ pub(super) fn gate_name(flow: usize, gate: usize) -> String {
 }
 
 /// For each node, the gates that lead into it.
-pub(super) fn inflows(circuit: &Circuit) -> Vec<Vec<usize>> {
+pub(crate) fn inflows(circuit: &Circuit) -> Vec<Vec<usize>> {
     let mut inflows = vec![vec![]; circuit.nodes()];
     for index in 0..circuit.size() {
         let gate = circuit.gate(index);

@@ -5,10 +5,11 @@ use std::io::Write;
 use super::{Job, comments};
 use crate::base::Result;
 use crate::formula::{Formula, Linear, Lit};
+use crate::model::Model;
 
 impl Formula {
     /// Calls `each` with every constraint, clauses included, as terms and their least sum.
-    pub(super) fn for_each_inequality(
+    pub(crate) fn for_each_inequality(
         &self,
         mut each: impl FnMut(&[(Lit, i64)], i64) -> Result<()>,
     ) -> Result<()> {
@@ -30,7 +31,7 @@ impl Formula {
     }
 
     /// The objective at its true value: the constant is a weight on the variable that is always true.
-    pub(super) fn objective_terms(&self) -> Vec<(Lit, i64)> {
+    pub(crate) fn objective_terms(&self) -> Vec<(Lit, i64)> {
         let (mut terms, constant) = self.merged(self.objective.iter().copied());
         if self.offset + constant != 0 || terms.is_empty() {
             terms.push((self.truth, self.offset + constant));
@@ -48,6 +49,35 @@ fn write_terms(terms: &[(Lit, i64)], out: &mut impl Write) -> std::io::Result<()
         out.write_all(digits.format(variable).as_bytes())?;
         out.write_all(b" ")
     })
+}
+
+/// A file whose parts are written in the order of these methods.
+pub(crate) struct Opb<'a, W> {
+    model: &'a Model,
+    out: &'a mut W,
+}
+
+impl<'a, W: Write> Opb<'a, W> {
+    /// The header and the instance.
+    pub fn begin(model: &'a Model, variables: Lit, constraints: usize, out: &'a mut W) -> Result<Self> {
+        writeln!(out, "* #variable= {variables} #constraint= {constraints}")?;
+        comments::write_source(model, None, "*", out).map(|()| Opb { model, out })
+    }
+
+    pub fn cell(&mut self, lit: Lit, cell: usize, symbol: usize) -> Result<()> {
+        comments::write_cell(self.model, (lit, cell, symbol), "*", self.out)
+    }
+
+    pub fn objective(&mut self, terms: &[(Lit, i64)]) -> Result<()> {
+        write!(self.out, "min: ")?;
+        write_terms(terms, self.out)?;
+        Ok(writeln!(self.out, ";")?)
+    }
+
+    pub fn constraint(&mut self, terms: &[(Lit, i64)], relation: &str, value: i64) -> Result<()> {
+        write_terms(terms, self.out)?;
+        Ok(writeln!(self.out, "{relation} {value} ;")?)
+    }
 }
 
 /// Returns a warning if some number is too large for solvers that count in 32 bits.
@@ -74,16 +104,10 @@ pub(super) fn write(job: &Job, out: &mut impl Write) -> Result<Option<String>> {
     }
     writeln!(out)?;
     comments::write_variables(job, &formula, "*", out)?;
-    if let Some(terms) = &objective {
-        write!(out, "min: ")?;
-        write_terms(terms, out)?;
-        writeln!(out, ";")?;
-    }
-    formula.for_each_inequality(|terms, min| {
-        job.guard.tick()?;
-        write_terms(terms, out)?;
-        Ok(writeln!(out, ">= {min} ;")?)
-    })?;
+    let mut opb = Opb { model: job.model, out };
+    objective.iter().try_for_each(|terms| opb.objective(terms))?;
+    formula
+        .for_each_inequality(|terms, min| job.guard.tick().and_then(|()| opb.constraint(terms, ">=", min)))?;
     let terms = objective.iter().chain(formula.linear.iter().map(|linear| &linear.terms)).flatten();
     let mut numbers = terms.map(|term| term.1).chain(formula.linear.iter().map(|linear| linear.min));
     let wide = numbers.find(|&number| i32::try_from(number).is_err());

@@ -8,7 +8,7 @@ use super::{Formula, Lit};
 use crate::base::{Guard, Result};
 
 /// The bits of the sum, lowest first.
-pub(super) struct Adder(Vec<Lit>);
+pub(crate) struct Adder(Vec<Lit>);
 
 impl Adder {
     pub fn new(terms: &[(Lit, i64)], formula: &mut Formula, guard: &Guard) -> Result<Self> {
@@ -28,13 +28,33 @@ impl Adder {
         Ok(Adder(bits))
     }
 
-    /// The sum passes `max` if it has a bit that `max` lacks, and all the higher bits that `max` has.
+    /// The same sum, with each bit a variable that stands for nothing else.
+    pub fn with_own_bits(self, formula: &mut Formula) -> Adder {
+        let copy = |bit: Lit| {
+            let own = formula.fresh();
+            formula.add([-bit, own]);
+            formula.add([bit, -own]);
+            own
+        };
+        Adder(self.0.into_iter().map(copy).collect())
+    }
+
+    /// Each bit with its weight.
+    pub fn terms(&self) -> impl Iterator<Item = (Lit, i64)> {
+        self.0.iter().zip(0..).map(|(&lit, bit)| (lit, 1 << bit))
+    }
+
+    /// As clauses. The sum passes `max` if it has a bit that `max` lacks, and all the higher bits that `max` has.
+    pub fn limit(&self, max: i64) -> impl Iterator<Item = Vec<Lit>> {
+        let has = move |bit: usize| max >> bit & 1 == 1;
+        let lacking = (0..self.0.len()).filter(move |&bit| !has(bit) && max >> self.0.len() == 0);
+        lacking.map(move |bit| {
+            (bit + 1..self.0.len()).filter(|&own| has(own)).chain([bit]).map(|own| -self.0[own]).collect()
+        })
+    }
+
     pub fn at_most(&self, max: i64, when: Lit, formula: &mut Formula) {
-        let has = |bit: usize| max >> bit & 1 == 1;
-        for bit in (0..self.0.len()).filter(|&bit| !has(bit) && max >> self.0.len() == 0) {
-            let higher = (bit + 1..self.0.len()).filter(|&bit| has(bit)).map(|bit| -self.0[bit]);
-            formula.add(higher.chain([-self.0[bit], -when]));
-        }
+        self.limit(max).for_each(|clause| formula.add(clause.into_iter().chain([-when])));
     }
 }
 

@@ -5,6 +5,7 @@ mod cadical;
 mod command;
 mod varisat;
 
+pub(super) use self::varisat::refute;
 use super::Solver;
 use crate::base::{Error, Guard, Result};
 use crate::formula::{Formula, Lit};

@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 
+use varisat::solver::SolverError;
 use varisat::{ExtendFormula, ProofFormat};
 
 use super::{Answer, Sat, load};
@@ -11,29 +12,30 @@ use crate::formula::{Formula, Lit};
 /// About what a conflict takes in varisat's own proof format, the only one that allows adding clauses later.
 const PROOF_BYTES_PER_CONFLICT: u64 = 3000;
 
-/// Discards the proof, and fails once the search should end.
-struct Tripwire {
+/// Passes the proof on, and fails once the search should end.
+struct Tripwire<W> {
+    out: W,
     stop: Stop,
     bytes_left: u64,
 }
 
-impl Write for Tripwire {
+impl<W: Write> Write for Tripwire<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.bytes_left = self.bytes_left.saturating_sub(bytes.len() as u64);
         if self.bytes_left == 0 || self.stop.is_due() {
-            Err(io::Error::other("stop"))
+            Err(io::ErrorKind::TimedOut.into())
         } else {
-            Ok(bytes.len())
+            self.out.write_all(bytes).map(|()| bytes.len())
         }
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        Ok(())
+        self.out.flush()
     }
 }
 
-pub(super) struct Varisat {
-    solver: varisat::Solver<'static>,
+pub(super) struct Varisat<'a> {
+    solver: varisat::Solver<'a>,
     mark: usize,
 }
 
@@ -41,17 +43,20 @@ fn convert(lit: &Lit) -> varisat::Lit {
     varisat::Lit::from_dimacs(*lit as isize)
 }
 
-impl Varisat {
+impl Varisat<'_> {
     pub fn new(conflicts: Option<u64>, guard: &Guard) -> Self {
         let bytes_left =
             conflicts.map_or(u64::MAX, |conflicts| conflicts.saturating_mul(PROOF_BYTES_PER_CONFLICT));
         let mut solver = varisat::Solver::new();
-        solver.write_proof(Tripwire { stop: guard.stop.clone(), bytes_left }, ProofFormat::Varisat);
+        solver.write_proof(
+            Tripwire { out: io::sink(), stop: guard.stop.clone(), bytes_left },
+            ProofFormat::Varisat,
+        );
         Varisat { solver, mark: 0 }
     }
 }
 
-impl Sat for Varisat {
+impl Sat for Varisat<'_> {
     fn solve(&mut self, formula: &Formula, guard: &Guard) -> Result<Answer> {
         let mut buffer = vec![];
         load(formula, &mut self.mark, guard, |clause| {
@@ -68,8 +73,32 @@ impl Sat for Varisat {
                 model.for_each(|lit| values[lit.index() + 1] = lit.is_positive());
                 Ok(Answer::Satisfiable(values))
             }
-            Err(varisat::solver::SolverError::ProofIoError { .. }) => guard.poll().map(|()| Answer::GaveUp),
-            Err(error) => Err(Error::Internal(format!("varisat failed: {error}"))),
+            Err(error) => failure(error, guard).map(|()| Answer::GaveUp),
         }
     }
+}
+
+/// Passes if the solver only ran out of bytes.
+fn failure(error: SolverError, guard: &Guard) -> Result<()> {
+    match error {
+        SolverError::ProofIoError { cause } if cause.kind() == io::ErrorKind::TimedOut => guard.poll(),
+        SolverError::ProofIoError { cause } => Err(cause.into()),
+        error => Err(Error::Internal(format!("varisat failed: {error}"))),
+    }
+}
+
+/// Writes a proof in DRAT. Returns whether it shows, within so many bytes, that the formula has no solution.
+pub(in crate::solve) fn refute(
+    formula: &Formula,
+    out: impl Write,
+    bytes_left: u64,
+    guard: &Guard,
+) -> Result<bool> {
+    let mut solver = varisat::Solver::new();
+    solver.write_proof(Tripwire { out, stop: guard.stop.clone(), bytes_left }, ProofFormat::Drat);
+    let mut varisat = Varisat { solver, mark: 0 };
+    if !matches!(varisat.solve(formula, guard)?, Answer::Unsatisfiable) {
+        return Ok(false);
+    }
+    varisat.solver.close_proof().map_or_else(|error| failure(error, guard).map(|()| false), |()| Ok(true))
 }
