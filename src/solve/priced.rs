@@ -21,7 +21,6 @@ mod tests;
 
 use std::cell::{Cell, RefCell};
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Mutex, OnceLock};
 
 use self::context::Context;
 use self::decomposition::{Build, Decomposition, Relaxed};
@@ -48,16 +47,7 @@ fn search_decomposition(
         bounds.raise_bound(i64::MAX);
         return Ok(true);
     }
-    let prices = Mutex::new(decomposition.neutral_prices());
-    let context = Context {
-        problem,
-        decomposition,
-        is_exact,
-        bounds,
-        prices,
-        sum_prices: Mutex::default(),
-        relaxed: OnceLock::new(),
-    };
+    let context = Context::new(problem, decomposition, is_exact, bounds);
     let needs_sat = AtomicBool::new(false);
     let result = guard.in_parallel(bounds.search.options.threads, |thread, guard| {
         run_thread(&context, thread, guard)?;

@@ -22,7 +22,25 @@ pub(super) struct Context<'a> {
     pub relaxed: OnceLock<(Roster, u64)>,
 }
 
-impl Context<'_> {
+impl<'a> Context<'a> {
+    pub fn new(
+        problem: &'a Problem,
+        decomposition: &'a Decomposition,
+        is_exact: bool,
+        bounds: &'a Bounds<'a>,
+    ) -> Self {
+        let prices = Mutex::new(decomposition.neutral_prices());
+        Context {
+            problem,
+            decomposition,
+            is_exact,
+            bounds,
+            prices,
+            sum_prices: Mutex::default(),
+            relaxed: OnceLock::new(),
+        }
+    }
+
     pub fn prices(&self) -> Vec<f64> {
         lock(&self.prices).clone()
     }

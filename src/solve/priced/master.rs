@@ -12,7 +12,7 @@ mod smoothing;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-pub(super) use decision::{Decision, Subject};
+pub(super) use decision::{Decision, NodePrices, Subject};
 pub(super) use descent::{Descent, Manner};
 pub(super) use first_order::FirstOrder;
 pub(super) use smoothing::Smoothing;
@@ -25,7 +25,6 @@ use super::tuning::master::{
     SPARE_COLUMNS, WHOLE, WIDEST_BOX,
 };
 use crate::base::{Result, Worker};
-use crate::circuit::Toll;
 use crate::lp::{Basis, Curve, IMPROVING, Runs, Simplex};
 
 impl Decomposition {
@@ -80,7 +79,7 @@ impl Layout<'_> {
 
     fn dual_box(&self, row: usize) -> (f64, f64) {
         let (radius, decomposition) = (self.radius * self.price_unit, self.decomposition);
-        let for_a_row = (radius + decomposition.units.largest / self.unit) * decomposition.length() as f64;
+        let for_a_row = (radius + decomposition.units.usual / self.unit) * decomposition.length() as f64;
         match decomposition.ties.get(row) {
             Some(tie) => (self.centre[row], radius / tie.weight as f64),
             None => (0.0, for_a_row + self.dearest.get(row - decomposition.ties.len()).unwrap_or(&0.0)),
@@ -128,7 +127,7 @@ impl<'a> Master<'a> {
         prices: &[f64],
         worker: &Worker,
     ) -> Result<Self> {
-        let unit = (decomposition.units.largest / 100.0).max(1.0);
+        let unit = (decomposition.units.usual / 100.0).max(1.0);
         let centre = prices[..decomposition.ties.len()].iter().map(|price| price / unit).collect();
         let layout = Layout {
             decomposition,
@@ -293,25 +292,13 @@ impl<'a> Master<'a> {
         worker: &Worker,
     ) -> Result<bool> {
         let decomposition = self.decomposition;
-        let mut of_ties = decomposition.scaled_prices(&duals);
-        let mut worth = decomposition.worth(&of_ties);
-        // A decision is one more tie, with no penalty on its open side.
-        let decisions = self.layout.decisions.iter().zip(&duals[self.layout.first_decision()..]);
-        let of_decisions: Vec<i64> = decisions
-            .map(|(decision, &dual)| decision.clamp_price(decomposition.units.scaled(dual)))
-            .collect();
-        for (decision, &price) in self.layout.decisions.iter().zip(&of_decisions) {
-            worth += i128::from(price) * i128::from(decision.count);
-            if let Subject::Tie(tie) = decision.subject {
-                of_ties[tie] += price;
-            }
-        }
-
+        let decisions = self.layout.decisions.clone();
+        let prices = NodePrices::new(decomposition, &decisions, &duals);
         let mut in_use: Vec<Option<Arc<Column>>> = vec![None; decomposition.blocks.len()];
         self.solution().for_each(|(column, _)| in_use[column.block] = Some(column.clone()));
         let (mut bounds, mut is_improved) = (vec![], false);
         for block in decomposition.block_ids() {
-            self.set_prices(block, &of_ties, &of_decisions);
+            prices.set(&mut self.pricer, block);
             let cheapest = self.pricer.cheapest(block, in_use[block].as_ref(), width, worker)?;
             bounds.push(cheapest.bound);
             if let Some(gain) = cheapest.column.and_then(|column| self.add_if_improving(column)) {
@@ -319,23 +306,8 @@ impl<'a> Master<'a> {
                 self.add_near_columns(block, gain, worker)?;
             }
         }
-        best.raise(decomposition.dual_bound(worth, &bounds, duals));
+        best.raise(decomposition.dual_bound(prices.worth, &bounds, duals));
         Ok(is_improved)
-    }
-
-    fn set_prices(&mut self, block: BlockId, of_ties: &[i64], of_decisions: &[i64]) {
-        self.pricer.set_prices(block, of_ties);
-        for (decision, &price) in
-            self.layout.decisions.iter().zip(of_decisions).filter(|(_, price)| **price != 0)
-        {
-            match decision.subject {
-                Subject::Cell { block: own, slot } if own == block => self.pricer.add_price(slot, -price),
-                Subject::Gates { block: own, node, ref gates } if own == block => {
-                    self.pricer.add_toll(Toll { node, gates: gates.clone(), amount: -price });
-                }
-                _ => {}
-            }
-        }
     }
 
     /// Returns how much each unit of the column gains, if it was added.

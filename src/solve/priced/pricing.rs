@@ -102,7 +102,7 @@ impl<'a> Pricer<'a> {
     }
 
     /// The price of the cheapest word of the block's circuit, whatever its sums.
-    fn sweep(&mut self, block: BlockId, worker: &Worker) -> Result<i64> {
+    pub fn sweep(&mut self, block: BlockId, worker: &Worker) -> Result<i64> {
         let circuit = &self.decomposition.blocks[block].circuit;
         worker.spend(circuit.size() + 2 * circuit.nodes())?;
         let price = self.sweep.sweep(circuit);

@@ -116,7 +116,7 @@ impl<'a> Prover<'a> {
     }
 
     /// Solves the linear relaxation, or comes as near as it can. Returns the best prices.
-    fn relax(&self) -> Result<Vec<f64>> {
+    pub fn relax(&self) -> Result<Vec<f64>> {
         let (Context { decomposition, bounds, relaxed, .. }, worker) = (self.context, self.worker);
         let FirstOrder { best, recent, .. } = self.first_prices()?;
         if !decomposition.fits_simplex() {

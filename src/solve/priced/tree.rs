@@ -25,6 +25,8 @@ pub(super) trait Client {
     fn accept(&self, decomposition: &Decomposition, roster: &[Arc<Column>], value: i64) -> Result<()>;
     /// Called between steps. Returns whether to go on.
     fn proceed(&self) -> Result<bool>;
+    /// Hears of each node that is closed, and of the prices that close it.
+    fn close(&self, _: &[Decision], _: &DualBound) {}
 }
 
 pub(super) enum Ending {
@@ -109,6 +111,7 @@ impl Tree<'_, '_> {
                 self.pseudocosts.record(decision, (value - before) / distance);
             }
             if is_closed {
+                client.close(self.master.decisions(), &node);
                 return Ok(Verdict::Closed);
             }
             let found = candidates(self.master, worker)?;
@@ -120,6 +123,7 @@ impl Tree<'_, '_> {
             known = self.master.solve(node, || client.cutoff(), |_| Ok(true), worker)?;
             self.master.patience = patience;
             if known.bound > client.cutoff() {
+                client.close(self.master.decisions(), &known);
                 return Ok(Verdict::Closed);
             }
             if self.master.value() >= value - 0.01 {

@@ -18,6 +18,10 @@ pub(super) mod build {
 
     pub const FOLDING: Folding =
         Folding { sums: 60_000, windows: 150_000, counters: 300_000, grammars: 100_000 };
+    /// A proof's formula has one variable for a cell's symbol, so no counter may give symbols twins. A change here
+    /// changes that formula.
+    pub const FOLDING_FOR_PROOFS: Folding =
+        Folding { sums: 60_000, windows: 60_000, counters: usize::MAX, grammars: 100_000 };
     /// The most gates for a language across rows. Each round of pricing sweeps them all.
     pub const COPY_BUDGET: usize = 1_000_000;
     /// And for one that is merged with its rows. The tree sweeps those some dozen times at each node.
@@ -231,6 +235,10 @@ pub(super) mod proof {
     pub const IDLE_SURCHARGE: u64 = 3;
     /// The candidates that a proof tries out at each node. More cost as much as the nodes that they save.
     pub const PROBES: usize = 10;
+    /// A certificate's leaf takes far longer to check than to find, so a smaller tree is worth more of them.
+    pub const PROBES_FOR_A_CERTIFICATE: usize = 40;
+    /// About what a leaf takes in a certificate, for each node of the circuits.
+    pub const BYTES_PER_NODE: usize = 22;
     /// A limit on a tie further than this from its cheapest activity would never be met, and only adds a break.
     pub const TRIMMING_REACH: i64 = 2;
 }

@@ -77,6 +77,7 @@ impl Penalty {
     pub fn between(min: Option<i64>, max: Option<i64>) -> Penalty {
         let mut breaks: Vec<i64> = min.into_iter().chain(max).collect();
         breaks.dedup();
+        breaks.extend(breaks.is_empty().then_some(0));
         let mut slopes = vec![min.map_or(0, |_| LEFT_WALL)];
         slopes.extend((breaks.len() > 1).then_some(0).into_iter().chain([max.map_or(0, |_| RIGHT_WALL)]));
         Penalty { heights: vec![0; breaks.len()], breaks, slopes }

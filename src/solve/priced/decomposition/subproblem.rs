@@ -8,8 +8,10 @@ use rustc_hash::FxHashMap;
 use super::Decomposition;
 use super::block::{Block, Link, Links};
 use super::column::Column;
+use super::penalty::Penalty;
 use super::tie::{Tie, TieId};
-use crate::base::{Result, Worker};
+use super::units::Units;
+use crate::base::{Guard, Result, Worker};
 use crate::circuit::Domains;
 
 impl Decomposition {
@@ -93,6 +95,31 @@ impl Decomposition {
         let mut fixed = Decomposition { head_count: None, ..self.with_blocks(blocks) };
         fixed.ties.iter_mut().for_each(|tie| tie.rows *= rows);
         fixed
+    }
+
+    /// The same solutions, with nothing in a block but a circuit of just its words. `None` if prices would not fit.
+    pub fn as_flows(&self, guard: &Guard) -> Result<Option<Decomposition>> {
+        let mut flows = self.with_sums_as_ties();
+        for block in &mut flows.blocks {
+            let words = block.circuit.supports(&block.domains);
+            flows.is_infeasible |= words.is_none();
+            let domains = words.unwrap_or_else(|| Domains::filled(block.length(), block.symbols(), false));
+            *block = block.restricted(domains, |_| true, guard)?;
+        }
+        flows.origins = (0..flows.ties.len()).map(TieId::new).collect();
+        Ok(Units::of(&flows.blocks, &flows.ties, true).map(|units| Decomposition { units, ..flows }))
+    }
+
+    /// The same solutions, all with a value of 0.
+    pub fn without_costs(&self) -> Decomposition {
+        let mut free = Decomposition { offset: 0, has_costs: false, ..self.with_blocks(self.blocks.clone()) };
+        free.blocks.iter_mut().for_each(|block| block.costs = vec![0; block.costs.len()].into());
+        for tie in &mut free.ties {
+            let (min, max) = tie.penalty.limits();
+            tie.penalty =
+                Arc::new(Penalty::between((min > i64::MIN).then_some(min), (max < i64::MAX).then_some(max)));
+        }
+        Decomposition { units: Units::of(&free.blocks, &free.ties, false).unwrap_or(self.units), ..free }
     }
 
     /// The same solutions, with each row's sums as further ties. Its linear relaxation is a little weaker.

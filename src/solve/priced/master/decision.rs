@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
-use crate::circuit::Node;
+use crate::circuit::{Node, Toll};
 use crate::solve::priced::decomposition::{BlockId, Column, Decomposition, Slot, TieId};
+use crate::solve::priced::pricing::Pricer;
 
 /// A count over the rows, which is whole in every solution.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -46,9 +47,48 @@ impl Subject {
     }
 }
 
-impl Decision {
-    /// Only a price that pushes toward the side that the decision allows gives a valid bound.
-    pub fn clamp_price(&self, price: i64) -> i64 {
-        if self.is_minimum { price.max(0) } else { price.min(0) }
+/// The scaled prices at a node of a tree. A decision is one more tie, with no penalty on its open side.
+pub(in crate::solve::priced) struct NodePrices<'a> {
+    decisions: &'a [Decision],
+    /// With those of the decisions on their activities.
+    of_ties: Vec<i64>,
+    pub of_decisions: Vec<i64>,
+    pub worth: i128,
+}
+
+impl<'a> NodePrices<'a> {
+    /// `duals` are for the ties, the blocks and the decisions. Those that are missing are 0.
+    pub fn new(decomposition: &Decomposition, decisions: &'a [Decision], duals: &[f64]) -> Self {
+        let mut of_ties = decomposition.scaled_prices(duals);
+        let mut worth = decomposition.worth(&of_ties);
+        // Only a price that pushes toward the side that the decision allows gives a valid bound.
+        let price = |(decision, &dual): (&Decision, &f64)| match decomposition.units.scaled(dual) {
+            price if decision.is_minimum => price.max(0),
+            price => price.min(0),
+        };
+        let own = duals.iter().skip(decomposition.ties.len() + decomposition.blocks.len());
+        let of_decisions: Vec<i64> = decisions.iter().zip(own).map(price).collect();
+        for (decision, &price) in decisions.iter().zip(&of_decisions) {
+            worth += i128::from(price) * i128::from(decision.count);
+            if let Subject::Tie(tie) = decision.subject {
+                of_ties[tie] += price;
+            }
+        }
+        NodePrices { decisions, of_ties, of_decisions, worth }
+    }
+
+    pub fn set(&self, pricer: &mut Pricer, block: BlockId) {
+        pricer.set_prices(block, &self.of_ties);
+        for (decision, &price) in
+            self.decisions.iter().zip(&self.of_decisions).filter(|(_, price)| **price != 0)
+        {
+            match decision.subject {
+                Subject::Cell { block: own, slot } if own == block => pricer.add_price(slot, -price),
+                Subject::Gates { block: own, node, ref gates } if own == block => {
+                    pricer.add_toll(Toll { node, gates: gates.clone(), amount: -price });
+                }
+                _ => {}
+            }
+        }
     }
 }
