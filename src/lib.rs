@@ -63,4 +63,6 @@ pub use model::{Certificate, Model, Outcome, Rows, Scope, Status};
 pub use num_bigint::BigUint;
 pub use report::{View, instance_json, render, workbook};
 pub use rustsat;
-pub use solve::{Method, Progress, SolveOptions, Solver, explain, solve, solve_all};
+pub use solve::{
+    Method, Progress, SolveOptions, Solver, certify, encode_for_proof, explain, solve, solve_all,
+};

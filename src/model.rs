@@ -26,7 +26,7 @@ pub use scope::Scope;
 pub(crate) use scope::{Every, Place};
 pub use solution::{Certificate, Outcome, Status};
 
-use crate::base::{Error, Limits, Result};
+use crate::base::{Error, Limits, Result, plural};
 
 /// One sequence of symbols, as indices into the alphabet.
 pub(crate) type Word = Vec<usize>;
@@ -196,6 +196,18 @@ impl Model {
     /// The number of rows.
     pub fn rows(&self) -> Rows {
         self.rows
+    }
+
+    /// The same model with just so many rows. Fails unless its rows are [`Rows::Min`], or that many already.
+    pub fn with_rows(&self, rows: usize) -> Result<Model> {
+        if !self.has_room_for(rows) {
+            return Err(Error::Unsupported(format!("this model cannot have {}", plural(rows, "row"))));
+        }
+        let mut model = Model { rows: Rows::Fixed(rows), ..self.clone() };
+        if self.rows == Rows::Min {
+            Arc::make_mut(&mut model.source)["rows"] = rows.into();
+        }
+        Ok(model)
     }
 
     /// Things in the input that are allowed, but are probably mistakes.

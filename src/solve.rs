@@ -9,6 +9,7 @@ mod folded;
 mod near;
 mod plain;
 mod priced;
+mod proof;
 mod repair;
 mod sat;
 mod tidy;
@@ -18,6 +19,7 @@ mod veripb;
 pub(crate) use counting::shortages;
 pub use enumerate::solve_all;
 pub use explain::explain;
+pub use proof::{certify, encode_for_proof};
 
 use self::bounds::{Bounds, Goal, Known, Reporter};
 use crate::base::{Error, Guard, Result, Stop};

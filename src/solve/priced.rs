@@ -16,6 +16,8 @@ mod heuristics;
 
 mod prover;
 
+mod proof;
+
 #[cfg(test)]
 mod tests;
 
@@ -25,6 +27,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use self::context::Context;
 use self::decomposition::{Build, Decomposition, Relaxed};
 use self::heuristics::Scheduler;
+pub(super) use self::proof::Flows;
 use self::prover::{Impasse, Prover, Turn};
 use super::bounds::{Bounds, Goal};
 use crate::base::{Error, Guard, Result, Worker};
