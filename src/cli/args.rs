@@ -8,6 +8,7 @@ use gramsat::{Limit, Limits, Rows};
 
 const EXAMPLES: &str = "\
 Examples:
+  gramsat solve plan.xlsx -o rota.html        its cheapest rota, for the wall
   gramsat solve demand.csv -o roster.html     the fewest people, then the fewest hours
   gramsat check demand.csv roster.csv         is an edited roster still legal?
   gramsat count brackets.grammar --length 20  how many words are there?
@@ -30,6 +31,7 @@ pub enum Command {
     /// Find the best solution
     #[command(after_help = "Examples:
   gramsat solve demand.csv --employees 6 --time-limit 30 -o roster.csv
+  gramsat solve plan.xlsx --near rota.xlsx -o new-rota.xlsx
   gramsat solve brackets.grammar --length 6 --all
   gramsat solve shop.json --solver-cmd 'cadical -q'")]
     Solve(SolveArgs),
@@ -112,12 +114,15 @@ pub struct SolveArgs {
     /// In SAT search, give automata the papers' own clauses, and not the compact ones
     #[arg(long)]
     pub no_compact: bool,
-    /// Also write the solution as .json, .csv, .svg, .html or .txt; may be given more than once
+    /// Also write the solution as .json, .csv, .xlsx, .ics, .svg, .html or .txt; may be given more than once
     #[arg(short, long, value_name = "FILE")]
     pub output: Vec<PathBuf>,
-    /// Stop after this long, with the best solution so far
+    /// Stop after this long, with the best solution so far; inf is never [default: 60 for a plan, or else never]
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     pub time_limit: Option<Duration>,
+    /// Change as few cells of this roster as can be, and then minimise the cost
+    #[arg(long, value_name = "ROSTER", conflicts_with = "all")]
+    pub near: Option<PathBuf>,
     /// Threads to use [default: all cores]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     pub threads: Option<u16>,

@@ -11,7 +11,7 @@ use super::args::{
     self, CheckArgs, Cli, ConvertArgs, CountArgs, DecodeArgs, EncodeArgs, EncodingArgs, FilterArgs,
     InspectArgs,
 };
-use super::input::{about, load};
+use super::input::{about, load, within};
 use super::output::{self, Destination, plain_rows, plain_symbols, print};
 use super::{Exit, UsageError, say};
 
@@ -42,21 +42,20 @@ pub fn encode(args: EncodeArgs) -> Result<Exit> {
     };
     output::handle_interrupts(None);
     let model = load(&args.input)?;
-    let written = Destination::new(args.output.as_deref(), &model)?.write(|out| {
+    let written = Destination::new(args.output.as_deref(), model.files())?.write(|out| {
         let warnings = gramsat::encode_with_warnings(&model, &options, out)?;
         warnings.iter().for_each(|warning| say(format_args!("warning: {warning}")));
         Ok(())
     });
-    written
-        .map(|()| Exit::Done)
-        .map_err(|error| error.downcast().map_or_else(|other| other, about(&args.input)))
+    written.map(|()| Exit::Done).map_err(within(&args.input))
 }
 
 pub fn decode(args: DecodeArgs) -> Result<Exit> {
     let decoded = gramsat::decode(&args.formula, &args.answer, &args.limits.limits()?)?;
     let outcome = &decoded.outcome;
     print(match &decoded.model {
-        _ if args.json => outcome.to_json() + "\n",
+        None if args.json => outcome.to_json() + "\n",
+        Some(model) if args.json => gramsat::render(model, outcome, gramsat::View::Json)?,
         Some(model) => gramsat::render(model, outcome, output::terminal_view())?,
         None => {
             let cost = outcome.objective.map(|cost| format!(": cost {cost}")).unwrap_or_default();
@@ -77,12 +76,23 @@ pub fn check(args: CheckArgs) -> Result<Exit> {
             .iter()
             .map(|v| json!({"row": v.row, "position": v.position, "message": v.message}))
             .collect();
-        lines.push(
-            json!({"valid": violations.is_empty(), "objective": verdict.cost, "violations": listed})
-                .to_string(),
-        );
+        let mut object =
+            json!({"valid": violations.is_empty(), "objective": verdict.cost, "violations": listed});
+        if model.is_plan() {
+            object["cost"] = verdict.cost.and_then(|cost| model.money(cost)).into();
+        }
+        lines.push(object.to_string());
     } else if violations.is_empty() {
-        lines.push(verdict.cost.map_or("valid".into(), |cost| format!("valid: cost {cost}")));
+        lines.push(
+            verdict.cost.map_or("valid".into(), |cost| format!("valid: cost {}", output::cost(&model, cost))),
+        );
+        lines.extend(
+            verdict
+                .remarks
+                .iter()
+                .take(MOST_VIOLATIONS)
+                .map(|line| format!("  {}", line.replace(char::is_control, " "))),
+        );
     } else {
         lines.push("invalid:".into());
         lines.extend(
@@ -128,7 +138,7 @@ pub fn convert(args: ConvertArgs) -> Result<Exit> {
     output::handle_interrupts(None);
     let model = load(&args.input)?;
     let text = gramsat::instance_json(&model);
-    Destination::new(args.output.as_deref(), &model)?
+    Destination::new(args.output.as_deref(), model.files())?
         .write(|out| Ok(out.write_all(text.as_bytes())?))
         .map(|()| Exit::Done)
 }

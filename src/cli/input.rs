@@ -24,3 +24,8 @@ pub fn about(args: &InputArgs) -> impl Fn(Error) -> anyhow::Error {
         _ => error.into(),
     }
 }
+
+/// Likewise for an error that may be of another kind.
+pub fn within(args: &InputArgs) -> impl Fn(anyhow::Error) -> anyhow::Error {
+    |error| error.downcast().map_or_else(|other| other, about(args))
+}

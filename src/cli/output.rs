@@ -8,8 +8,8 @@ use std::sync::{Mutex, PoisonError};
 use anyhow::{Context, Result, bail};
 use gramsat::{Model, Stop, View};
 
-/// The temporary file in use, for a signal to remove.
-static UNFINISHED: Mutex<Option<PathBuf>> = Mutex::new(None);
+/// The temporary files that have been made, for a signal to remove.
+static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(vec![]);
 
 /// The first Ctrl-C requests `stop`, if there is one. Otherwise it ends the process, and leaves no file behind.
 pub fn handle_interrupts(mut stop: Option<Stop>) {
@@ -78,11 +78,11 @@ pub enum Destination {
 
 impl Destination {
     /// Fails now, and not after a long search, if the file cannot or must not be written.
-    pub fn new(path: Option<&Path>, model: &Model) -> Result<Self> {
+    pub fn new(path: Option<&Path>, inputs: &[PathBuf]) -> Result<Self> {
         let Some(path) = path.filter(|path| *path != Path::new("-")) else {
             return Ok(Destination::StandardOutput);
         };
-        if model.files().iter().any(|input| is_same_file(path, input)) {
+        if inputs.iter().any(|input| is_same_file(path, input)) {
             bail!("{}: this is an input, and will not be overwritten; choose another name", path.display());
         }
         if path.is_dir() {
@@ -95,14 +95,36 @@ impl Destination {
     }
 
     pub fn write(&self, produce: impl FnOnce(&mut (dyn Write + Send)) -> gramsat::Result<()>) -> Result<()> {
+        self.draft(produce)?.publish()
+    }
+
+    pub fn draft(
+        &self,
+        produce: impl FnOnce(&mut (dyn Write + Send)) -> gramsat::Result<()>,
+    ) -> Result<Draft> {
         let (result, name) = match self {
-            Destination::StandardOutput => (produce(&mut io::stdout()), "to standard output".to_owned()),
-            Destination::File(path) => (write_file(path, produce), path.display().to_string()),
+            Destination::StandardOutput => {
+                (produce(&mut io::stdout()).map(|()| Draft(None)), "to standard output".to_owned())
+            }
+            Destination::File(path) => (draft_file(path, produce), path.display().to_string()),
         };
         match result {
             Err(gramsat::Error::Io(cause)) => Err(cause).context(format!("cannot write {name}")),
             other => Ok(other?),
         }
+    }
+}
+
+/// A whole file that is not yet under its name. Dropped, it is gone.
+pub struct Draft(Option<(tempfile::NamedTempFile, PathBuf)>);
+
+impl Draft {
+    pub fn publish(self) -> Result<()> {
+        let Some((file, target)) = self.0 else { return Ok(()) };
+        file.persist(&target)
+            .map(drop)
+            .map_err(|own| own.error)
+            .with_context(|| format!("cannot write {}", target.display()))
     }
 }
 
@@ -122,23 +144,18 @@ fn temporary_beside(path: &Path) -> io::Result<(tempfile::NamedTempFile, PathBuf
     Ok((file, target))
 }
 
-fn write_file(
+fn draft_file(
     path: &Path,
     produce: impl FnOnce(&mut (dyn Write + Send)) -> gramsat::Result<()>,
-) -> gramsat::Result<()> {
+) -> gramsat::Result<Draft> {
     if is_device(path) {
-        return compressed(path, &mut File::create(path)?, produce);
+        return compressed(path, &mut File::create(path)?, produce).map(|()| Draft(None));
     }
-    let unfinished = || UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner);
     let (mut file, target) = {
-        let mut registered = unfinished();
-        temporary_beside(path).inspect(|(file, _)| *registered = Some(file.path().to_owned()))?
+        let mut unfinished = UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner);
+        temporary_beside(path).inspect(|(file, _)| unfinished.push(file.path().to_owned()))?
     };
-    compressed(path, file.as_file_mut(), produce)?;
-    let mut registered = unfinished();
-    file.persist(target).map_err(|error| error.error)?;
-    *registered = None;
-    Ok(())
+    compressed(path, file.as_file_mut(), produce).map(|()| Draft(Some((file, target))))
 }
 
 fn compressed(
@@ -174,4 +191,9 @@ pub fn plain_symbols(symbols: &[String]) -> String {
 
 pub fn plain_rows(rows: &[Vec<String>]) -> String {
     rows.iter().map(|row| plain_symbols(row)).collect::<Vec<_>>().join("\n")
+}
+
+/// In money, for a plan.
+pub fn cost(model: &Model, objective: i64) -> String {
+    model.money(objective).map_or(objective.to_string(), |money| format!("{money:.2}"))
 }

@@ -1,33 +1,58 @@
 //! The `solve` command.
 
 use std::ops::ControlFlow;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use anyhow::{Result, anyhow, bail};
+use anyhow::{Context, Result, anyhow, bail};
 use gramsat::{Method, Model, Outcome, SolveOptions, Solver, Status, Stop, View};
 
 use super::args::{self, SolveArgs};
-use super::input::{about, load};
+use super::input::{about, load, within};
 use super::output::{self, Destination};
 use super::{Exit, UsageError, progress, say};
 
 /// How long to spend on making the cause of infeasibility smaller.
 const TIME_TO_EXPLAIN: Duration = Duration::from_secs(10);
 
-fn view_for(path: &Path, is_list: bool) -> Result<View> {
-    let view = match output::format_extension(path).as_str() {
-        "json" | "jsonl" => Some(View::Json),
-        "txt" => Some(View::Text { width: 100, color: false }),
-        "csv" if !is_list => Some(View::Csv),
-        "svg" if !is_list => Some(View::Svg),
-        "html" | "htm" if !is_list => Some(View::Html),
+/// A planner wants a good roster soon, and a proof may take far longer.
+const TIME_FOR_A_PLAN: Duration = Duration::from_secs(60);
+
+#[derive(Clone, Copy, PartialEq)]
+enum Form {
+    Text(View),
+    Workbook,
+}
+
+fn form_for(path: &Path, is_list: bool) -> Result<Form> {
+    let form = match output::format_extension(path).as_str() {
+        "json" | "jsonl" => Some(Form::Text(View::Json)),
+        "txt" => Some(Form::Text(View::Text { width: 110, color: false })),
+        _ if is_list => None,
+        "csv" => Some(Form::Text(View::Csv)),
+        "svg" => Some(Form::Text(View::Svg)),
+        "html" | "htm" => Some(Form::Text(View::Html)),
+        "ics" => Some(Form::Text(View::Calendar)),
+        "xlsx" => Some(Form::Workbook),
         _ => None,
     };
-    let choices = if is_list { "with --all, .json or .txt" } else { ".json, .csv, .svg, .html or .txt" };
-    Ok(view.ok_or_else(|| {
+    let choices =
+        if is_list { "with --all, .json or .txt" } else { ".json, .csv, .xlsx, .ics, .svg, .html or .txt" };
+    Ok(form.ok_or_else(|| {
         UsageError(format!("{}: the extension must tell the format: {choices}", path.display()))
     })?)
+}
+
+/// Fails now for a file that could not be written after the search.
+fn destinations(args: &SolveArgs, forms: Vec<Form>, model: &Model) -> Result<Vec<(Destination, Form)>> {
+    let inputs: Vec<PathBuf> = model.files().iter().chain(&args.near).cloned().collect();
+    let destination = |(path, form): (&PathBuf, Form)| {
+        if let Form::Text(view) = form {
+            view.check(model).with_context(|| path.display().to_string())?;
+        }
+        Ok((Destination::new(Some(path), &inputs)?, form))
+    };
+    args.output.iter().zip(forms).map(destination).collect()
 }
 
 fn options(args: &SolveArgs, stop: Stop) -> SolveOptions {
@@ -52,31 +77,26 @@ fn options(args: &SolveArgs, stop: Stop) -> SolveOptions {
 
 pub fn run(args: SolveArgs) -> Result<Exit> {
     let start = Instant::now();
-    let stop = args.time_limit.map_or_else(Stop::default, |limit| Stop::default().after(limit));
-    let views = args.output.iter().map(|path| view_for(path, args.all)).collect::<Result<Vec<_>>>()?;
+    let forms = args.output.iter().map(|path| form_for(path, args.all)).collect::<Result<Vec<_>>>()?;
     let model = load(&args.input)?;
+    let limit = args.time_limit.or((model.is_plan() && !args.all).then_some(TIME_FOR_A_PLAN));
+    let stop = limit
+        .map_or_else(Stop::default, |limit| Stop::default().after(limit.saturating_sub(start.elapsed())));
     output::handle_interrupts(Some(stop.clone()));
-    let files =
-        args.output.iter().map(|path| Destination::new(Some(path), &model)).collect::<Result<Vec<_>>>()?;
-    let files: Vec<_> = files.into_iter().zip(views).collect();
+    let files = destinations(&args, forms, &model)?;
+    model.summary().iter().filter(|_| !args.quiet).for_each(|line| say(format_args!("read: {line}")));
     let (mut options, shown) =
         (options(&args, stop), if args.json { View::Json } else { output::terminal_view() });
+    options.near = args.near.as_ref().map(|path| gramsat::read_earlier_roster(&model, path)).transpose()?;
     if args.all {
-        let screen = [(Destination::StandardOutput, shown)];
+        let screen = [(Destination::StandardOutput, Form::Text(shown))];
         return match if files.is_empty() { &screen[..] } else { &files } {
-            [(destination, view)] => list(&model, &options, &args, destination, *view),
+            [(destination, Form::Text(view))] => list(&model, &options, &args, destination, *view),
             _ => bail!(UsageError("--all writes to one file".into())),
         };
     }
 
-    let mut outcome = std::thread::scope(|scope| {
-        let (sender, updates) = std::sync::mpsc::channel();
-        if !args.quiet {
-            scope.spawn(move || progress::show(updates, start));
-        }
-        gramsat::solve(&model, &options, move |progress| _ = sender.send(*progress))
-    })
-    .map_err(about(&args.input))?;
+    let mut outcome = search(&model, &options, args.quiet, start).map_err(about(&args.input))?;
     outcome.notes.iter().for_each(|note| say(format_args!("note: {note}")));
     if outcome.status == Status::Infeasible && !args.no_explain {
         options.stop = options.stop.after(TIME_TO_EXPLAIN);
@@ -91,12 +111,25 @@ pub fn run(args: SolveArgs) -> Result<Exit> {
     outcome.solver_failure.map_or(Ok(outcome.status.into()), |failure| Err(anyhow!(failure)))
 }
 
+fn search(model: &Model, options: &SolveOptions, is_quiet: bool, start: Instant) -> gramsat::Result<Outcome> {
+    std::thread::scope(|scope| {
+        let (sender, updates) = std::sync::mpsc::channel();
+        if !is_quiet {
+            scope.spawn(move || progress::show(updates, start, model));
+        }
+        gramsat::solve(model, options, move |progress| _ = sender.send(*progress))
+    })
+}
+
 /// The result reaches standard output even if a file fails, and the files even if nobody reads the output.
-fn publish(model: &Model, outcome: &Outcome, files: &[(Destination, View)], shown: View) -> Result<()> {
-    let mut wanted = files.iter().filter(|(_, view)| outcome.has_solution() || *view == View::Json);
-    let saved = wanted.try_for_each(|(file, view)| {
-        file.write(|out| Ok(out.write_all(gramsat::render(model, outcome, *view)?.as_bytes())?))
-    });
+fn publish(model: &Model, outcome: &Outcome, files: &[(Destination, Form)], shown: View) -> Result<()> {
+    let contents = |form: Form| match form {
+        Form::Text(view) => gramsat::render(model, outcome, view).map(String::into_bytes),
+        Form::Workbook => gramsat::workbook(model, outcome),
+    };
+    let mut wanted =
+        files.iter().filter(|(_, form)| outcome.has_solution() || *form == Form::Text(View::Json));
+    let saved = wanted.try_for_each(|(file, form)| file.write(|out| Ok(out.write_all(&contents(*form)?)?)));
     let printed = output::print(gramsat::render(model, outcome, shown)?);
     saved.and(printed)
 }
@@ -114,7 +147,11 @@ fn list(
         is_complete = gramsat::solve_all(model, options, |outcome| {
             count += 1;
             let text = match (view, &outcome.rows[..]) {
-                (View::Json, _) => outcome.to_json(),
+                (View::Json, _) if !model.is_plan() => outcome.to_json(),
+                _ if model.is_plan() => gramsat::render(model, &outcome, view)
+                    .unwrap_or_else(|_| outcome.to_json())
+                    .trim_end()
+                    .into(),
                 (_, rows) => {
                     let cost = outcome.objective.map(|cost| format!("   (cost {cost})")).unwrap_or_default();
                     output::plain_rows(rows) + &cost + if rows.len() > 1 { "\n" } else { "" }
@@ -129,7 +166,7 @@ fn list(
         })?;
         Ok(written?)
     });
-    listed.map_err(|error| error.downcast().map_or_else(|other| other, about(&args.input)))?;
+    listed.map_err(within(&args.input))?;
     if !args.quiet {
         say(format_args!(
             "solutions: {count}{}",
