@@ -3,6 +3,7 @@
 mod args;
 mod commands;
 mod input;
+mod new;
 mod output;
 mod progress;
 mod solve;
@@ -54,6 +55,7 @@ fn is_broken_pipe(error: &anyhow::Error) -> bool {
 
 pub fn run() -> ExitCode {
     let result = match Cli::parse().command {
+        Command::New(args) => new::run(args),
         Command::Solve(args) => solve::run(args),
         Command::Encode(args) => commands::encode(args),
         Command::Decode(args) => commands::decode(args),

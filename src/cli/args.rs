@@ -8,6 +8,7 @@ use gramsat::{Limit, Limits, Rows};
 
 const EXAMPLES: &str = "\
 Examples:
+  gramsat new plan.xlsx                       a small plan to fill in
   gramsat solve plan.xlsx -o rota.html        its cheapest rota, for the wall
   gramsat solve demand.csv -o roster.html     the fewest people, then the fewest hours
   gramsat check demand.csv roster.csv         is an edited roster still legal?
@@ -28,6 +29,9 @@ pub struct Cli {
 
 #[derive(Subcommand)]
 pub enum Command {
+    /// Write a small filled-in plan to start from
+    #[command(after_help = "Examples:\n  gramsat new plan.xlsx\n  gramsat new ward --kind ward")]
+    New(NewArgs),
     /// Find the best solution
     #[command(after_help = "Examples:
   gramsat solve demand.csv --employees 6 --time-limit 30 -o roster.csv
@@ -69,6 +73,23 @@ pub enum Command {
     },
     /// Print the JSON Schema of instances
     Schema,
+}
+
+#[derive(Args)]
+pub struct NewArgs {
+    /// An .xlsx workbook, or a name with no extension for a folder of CSV files
+    pub file: PathBuf,
+    /// The kind of plan
+    #[arg(long, value_enum, default_value = "shop")]
+    pub kind: PlanKind,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum PlanKind {
+    /// gramsat chooses the shifts' times
+    Shop,
+    /// The shifts have names and fixed times
+    Ward,
 }
 
 #[derive(Args)]

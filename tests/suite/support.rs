@@ -97,6 +97,16 @@ impl Run {
     }
 }
 
+fn copy(from: &Path, to: &Path) {
+    if from.is_file() {
+        return std::fs::copy(from, to).map(drop).unwrap();
+    }
+    std::fs::create_dir(to).unwrap();
+    for entry in std::fs::read_dir(from).unwrap().map(Result::unwrap) {
+        copy(&entry.path(), &to.join(entry.file_name()));
+    }
+}
+
 /// A scratch folder with copies of `grammars` and `instances`, in which `gramsat` is on the path.
 pub struct Desk(tempfile::TempDir);
 
@@ -104,10 +114,7 @@ impl Desk {
     pub fn new() -> Self {
         let desk = Desk(tempfile::tempdir().unwrap());
         for folder in ["grammars", "instances"] {
-            std::fs::create_dir(desk.path(folder)).unwrap();
-            for file in std::fs::read_dir(root().join(folder)).unwrap().map(Result::unwrap) {
-                std::fs::copy(file.path(), desk.path(folder).join(file.file_name())).unwrap();
-            }
+            copy(&root().join(folder), &desk.path(folder));
         }
         desk
     }
