@@ -6,6 +6,7 @@ mod input;
 mod new;
 mod output;
 mod progress;
+mod proof;
 mod solve;
 
 use std::io::{ErrorKind, Write};

@@ -144,6 +144,9 @@ pub struct SolveArgs {
     /// Change as few cells of this roster as can be, and then minimise the cost
     #[arg(long, value_name = "ROSTER", conflicts_with = "all")]
     pub near: Option<PathBuf>,
+    /// Also write NAME.opb and NAME.pbp, a formula and a proof for `veripb NAME.opb NAME.pbp`
+    #[arg(long, value_name = "NAME", conflicts_with_all = ["all", "near"])]
+    pub proof: Option<PathBuf>,
     /// Threads to use [default: all cores]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     pub threads: Option<u16>,
@@ -209,6 +212,9 @@ pub struct EncodeArgs {
     /// Write the smallest formula that propagates as well, in place of the papers' own clauses
     #[arg(long)]
     pub compact: bool,
+    /// Write the same OPB formula as `solve --proof`
+    #[arg(long, conflicts_with_all = ["bound", "opb_2024", "compact", "no_gac"])]
+    pub for_proof: bool,
     #[command(flatten)]
     pub encoding: EncodingArgs,
     #[command(flatten)]

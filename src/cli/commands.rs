@@ -40,9 +40,17 @@ pub fn encode(args: EncodeArgs) -> Result<Exit> {
         Some(args::Format::Lp) => gramsat::Format::Lp,
         Some(args::Format::Asp) => gramsat::Format::Asp,
     };
+    let is_other_format =
+        options.format != gramsat::Format::Opb && (args.format.is_some() || !extension.is_empty());
+    if args.for_proof && is_other_format {
+        bail!(UsageError("--for-proof writes OPB, and no other format".into()));
+    }
     output::handle_interrupts(None);
     let model = load(&args.input)?;
     let written = Destination::new(args.output.as_deref(), model.files())?.write(|out| {
+        if args.for_proof {
+            return gramsat::encode_for_proof(&model, out);
+        }
         let warnings = gramsat::encode_with_warnings(&model, &options, out)?;
         warnings.iter().for_each(|warning| say(format_args!("warning: {warning}")));
         Ok(())

@@ -10,6 +10,7 @@ use gramsat::{Method, Model, Outcome, SolveOptions, Solver, Status, Stop, View};
 use super::args::{self, SolveArgs};
 use super::input::{about, load, within};
 use super::output::{self, Destination};
+use super::proof::{ProofFiles, SHARE_FOR_SEARCH};
 use super::{Exit, UsageError, progress, say};
 
 /// How long to spend on making the cause of infeasibility smaller.
@@ -96,7 +97,20 @@ pub fn run(args: SolveArgs) -> Result<Exit> {
         };
     }
 
-    let mut outcome = search(&model, &options, args.quiet, start).map_err(about(&args.input))?;
+    let proof = args
+        .proof
+        .as_ref()
+        .map(|name| ProofFiles::new(name, &model))
+        .transpose()
+        .map_err(within(&args.input))?;
+    let mut for_search = options.clone();
+    if let Some(limit) = limit.filter(|_| proof.is_some()) {
+        for_search.stop = options
+            .stop
+            .after(Duration::try_from_secs_f64(limit.as_secs_f64() * SHARE_FOR_SEARCH).unwrap_or(limit));
+    }
+    let mut outcome = search(&model, &for_search, args.quiet, start).map_err(about(&args.input))?;
+    let certified = proof.map_or(Ok(()), |files| files.write(&model, &mut outcome, &options));
     outcome.notes.iter().for_each(|note| say(format_args!("note: {note}")));
     if outcome.status == Status::Infeasible && !args.no_explain {
         options.stop = options.stop.after(TIME_TO_EXPLAIN);
@@ -108,6 +122,7 @@ pub fn run(args: SolveArgs) -> Result<Exit> {
             .for_each(|line| say(format_args!("conflict: {line}")));
     }
     publish(&model, &outcome, &files, shown)?;
+    certified.map_err(within(&args.input))?;
     outcome.solver_failure.map_or(Ok(outcome.status.into()), |failure| Err(anyhow!(failure)))
 }
 
