@@ -15,3 +15,4 @@ mod matrices;
 mod propagation;
 mod reports;
 mod rings;
+mod sheets;
