@@ -4,6 +4,7 @@ pub mod band;
 pub mod cnf;
 pub mod grammar;
 pub mod matrix;
+pub mod plan;
 pub mod rule;
 
 use std::path::{Path, PathBuf};

@@ -82,6 +82,11 @@ impl Matrix {
         )
     }
 
+    /// The simplex cannot tell small costs apart beside these.
+    pub fn has_huge_costs(&self) -> bool {
+        self.json.to_string().split(|c: char| !c.is_ascii_digit()).any(|number| number.len() > 6)
+    }
+
     pub fn each_row(&self) -> Scope {
         self.on_rows(&(0..self.rows).collect::<Vec<_>>())
     }

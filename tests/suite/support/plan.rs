@@ -1,0 +1,142 @@
+//! Plans as folders of CSV files, and random ones.
+
+use fastrand::Rng;
+use gramsat::{Model, ReadOptions};
+
+use super::Desk;
+
+/// Each sheet's name and text.
+#[derive(Clone, Debug, Default)]
+pub struct Plan(pub Vec<(&'static str, String)>);
+
+/// Day 0 is Friday 5 February 2027, so that a short plan has a weekend.
+pub fn date(day: i64) -> String {
+    (chrono::NaiveDate::from_ymd_opt(2027, 2, 5).unwrap() + chrono::TimeDelta::days(day)).to_string()
+}
+
+impl Plan {
+    pub fn with(mut self, sheet: &'static str, text: impl Into<String>) -> Plan {
+        self.0.retain(|(name, _)| *name != sheet);
+        self.0.push((sheet, text.into()));
+        self
+    }
+
+    pub fn write(&self, desk: &Desk, folder: &str) {
+        _ = std::fs::remove_dir_all(desk.path(folder));
+        std::fs::create_dir(desk.path(folder)).unwrap();
+        self.0.iter().for_each(|(name, text)| _ = desk.write(&format!("{folder}/{name}.csv"), text));
+    }
+
+    pub fn read(&self) -> gramsat::Result<Model> {
+        let folder = tempfile::tempdir().unwrap();
+        self.0.iter().for_each(|(name, text)| {
+            std::fs::write(folder.path().join(format!("{name}.csv")), text).unwrap()
+        });
+        gramsat::read(folder.path(), &ReadOptions::default())
+    }
+
+    /// With every kind of rule and request, most of them soft so that rosters exist.
+    pub fn random(rng: &mut Rng, people: usize, days: i64, is_named: bool) -> Plan {
+        let activities = if rng.bool() { &["A"][..] } else { &["A", "B"] };
+        let plan = Plan::default()
+            .with("demand", demand(rng, days, activities, is_named))
+            .with("staff", staff(rng, people, activities))
+            .with("requests", requests(rng, people, days, is_named))
+            .with("rules", rules(rng, people, is_named));
+        let night = pick(rng, &["22:00,06:00", "20:00,08:00"]);
+        if is_named { plan.with("shifts", format!("Shift,From,To\nE,06:00,14:00\nN,{night}")) } else { plan }
+    }
+}
+
+fn pick<'a>(rng: &mut Rng, choices: &[&'a str]) -> &'a str {
+    choices[rng.usize(..choices.len())]
+}
+
+fn demand(rng: &mut Rng, days: i64, activities: &[&str], is_named: bool) -> String {
+    let (title, times): (_, &[&str]) = match rng.usize(..3) {
+        1.. if is_named => ("Shift", &["E", "N"]),
+        0 => ("From,To", &["00:00,07:00", "07:00,21:00", "21:00,00:00"]),
+        1 => ("From,To", &["08:00,11:00", "11:00,16:00"]),
+        _ => ("From,To", &["18:00,22:00", "22:00,03:00"]),
+    };
+    let mut lines = vec![format!("Date,{title},{}", activities.join(","))];
+    for (day, time) in (0..days).flat_map(|day| times.iter().map(move |time| (day, time))) {
+        let counts: Vec<_> =
+            activities.iter().map(|_| pick(rng, &["0", "0", "1", "1", "2", "1..2", "0..1"])).collect();
+        lines.push(format!("{},{time},{}", date(day), counts.join(",")));
+    }
+    lines.join("\n")
+}
+
+fn staff(rng: &mut Rng, people: usize, activities: &[&str]) -> String {
+    let person = |number| {
+        let skill = if rng.usize(..4) == 0 { pick(rng, activities) } else { "" };
+        let (least, most) = (pick(rng, &["", "", "4"]), pick(rng, &["", "10", "17.5", "40"]));
+        format!("\nP{number},{skill},{least},{most},{}", pick(rng, &["10", "12.5", "9.99"]))
+    };
+    "Name,Skills,Min hours,Max hours,Wage".to_owned() + &(0..people).map(person).collect::<String>()
+}
+
+fn requests(rng: &mut Rng, people: usize, days: i64, is_named: bool) -> String {
+    let count = rng.usize(..6);
+    let request = |_| {
+        let wish = pick(rng, &["off", "off", "work", "A", "N"][..4 + usize::from(is_named)]);
+        let times = if wish == "N" {
+            ","
+        } else {
+            pick(rng, &[",", ",", "09:00,11:00", "23:00,02:00", "01:00,05:00", "08:00,14:00"])
+        };
+        let (person, day) = (rng.usize(..people), date(rng.i64(-3..days)));
+        format!("\nP{person},{day},{wish},{times},{}", pick(rng, &["", "7", "30", "200", "1.25"]))
+    };
+    "Name,Date,Request,From,To,Weight".to_owned() + &(0..count).map(request).collect::<String>()
+}
+
+fn rules(rng: &mut Rng, people: usize, is_named: bool) -> String {
+    const ALWAYS_HARD: &[&str] = &[
+        "rest between shifts,2",
+        "rest between shifts,20",
+        "rest between shifts,30",
+        "overtime,1.5",
+        "longest shift,9",
+        "cost of shortfall,25",
+        "cost of shortfall,25",
+    ];
+    const CHOSEN: &[&str] =
+        &["shortest shift,2", "shortest task,2", "break after,3", "break after,4\nbreak length,60"];
+    const WEIGHTED: &[&str] = &[
+        "most days a week,2",
+        "most days in a row,1",
+        "most days in a row,2",
+        "fewest days in a row,2",
+        "fewest days in a row,3",
+        "fewest days off in a row,2",
+        "most weekends,0",
+        "most weekends,1",
+        "whole weekends,yes",
+        "on duty,1",
+        "apart,",
+        "beside,P0",
+        "even hours,3",
+        "even weekends,0",
+    ];
+    const NAMED: &[&str] = &["most N,1", "most N in a row,1", "even N,0"];
+    let mut lines: Vec<String> = vec![];
+    for _ in 0..rng.usize(..6) {
+        let line = match rng.usize(..5) {
+            0 => pick(rng, ALWAYS_HARD).into(),
+            1 if !is_named => pick(rng, CHOSEN).into(),
+            kind => {
+                let rule = pick(rng, if kind == 1 { NAMED } else { WEIGHTED });
+                let who = if rule == "apart," || rng.bool() {
+                    String::new()
+                } else {
+                    format!("P{}", rng.usize(..people))
+                };
+                format!("{rule},{who},{}", pick(rng, &["", "3", "40", "0.5"]))
+            }
+        };
+        lines.extend((!lines.contains(&line)).then_some(line));
+    }
+    format!("Rule,Value,Who,Weight\n{}", lines.join("\n"))
+}
