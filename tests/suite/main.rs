@@ -12,6 +12,7 @@ mod library;
 mod limits;
 mod manual;
 mod matrices;
+mod near;
 mod plans;
 mod propagation;
 mod reports;

@@ -12,7 +12,7 @@ use crate::support::matrix::Matrix;
 use crate::support::rule::Rule;
 use crate::support::{NAMES, for_seeds, model, one_thread, words};
 
-fn random_matrix(rng: &mut Rng) -> Matrix {
+pub fn random_matrix(rng: &mut Rng) -> Matrix {
     let (symbols, rows, length) =
         [(2, 2, 3), (2, 3, 3), (3, 2, 2), (3, 3, 2), (2, 2, 4), (3, 2, 3), (2, 4, 1)][rng.usize(..7)];
     let mut matrix = Matrix::new(symbols, rows, length);
