@@ -17,4 +17,5 @@ mod plans;
 mod propagation;
 mod reports;
 mod rings;
+mod rotas;
 mod sheets;
