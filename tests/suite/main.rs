@@ -14,6 +14,7 @@ mod manual;
 mod matrices;
 mod near;
 mod plans;
+mod proofs;
 mod propagation;
 mod reports;
 mod rings;
