@@ -16,6 +16,7 @@ mod near;
 mod plans;
 mod proofs;
 mod propagation;
+mod released;
 mod reports;
 mod rings;
 mod rotas;
