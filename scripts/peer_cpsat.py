@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import argparse
 import json
+import re
 import shlex
 from collections import defaultdict
 from collections.abc import Iterator
@@ -76,9 +77,7 @@ class Translation:
         elif "balance" in constraint:
             self.balance(constraint, family)
         elif "beside" in constraint:
-            for first, *others in zip(*family, strict=True):
-                for symbol in constraint["beside"]:
-                    self.model.add_bool_or([~first[symbol], *(other[symbol] for other in others)])
+            self.beside(constraint, family)
         else:
             for cells in family:
                 self.rule(constraint, cells)
@@ -86,6 +85,9 @@ class Translation:
     def rule(self, rule: Json, cells: list[Cell]) -> None:
         if "automaton" in rule:
             self.automaton(rule["automaton"], cells)
+        elif wish := re.fullmatch(r"'([^'\\]*)' \| \.\[cost (\d+)] \.\*", rule.get("regex", "")):
+            # How a plan writes a request for one day.
+            self.costs.append(int(wish[2]) * (1 - cells[0][wish[1]]))
         elif "domains" in rule:
             for cell, allowed in zip(cells, rule["domains"], strict=True):
                 self.model.add_bool_or(cell[symbol] for symbol in (cell if allowed is None else allowed))
@@ -116,7 +118,7 @@ class Translation:
     def demand(self, constraint: Json, family: Family) -> None:
         maxima, is_squared = constraint.get("max", {}), constraint.get("squared", False)
         for key in {**constraint["demand"], **maxima}:
-            symbols = [key] if key in self.instance["alphabet"] else self.instance["sets"][key]
+            symbols = self.symbols(key)
             costs = (constraint.get(side) for side in ("under", "over"))
             under, over = (cost.get(key) if isinstance(cost, dict) else cost for cost in costs)
             has_top = key in maxima or over is not None or constraint.get("exact")
@@ -127,9 +129,18 @@ class Translation:
                 if has_top and (most := at(maxima.get(key, least), position)) is not None:
                     self.limit(total - most, at(over, position), is_squared)
 
+    def symbols(self, key: str) -> list[str]:
+        return [key] if key in self.instance["alphabet"] else self.instance["sets"][key]
+
+    def beside(self, constraint: Json, family: Family) -> None:
+        for first, *others in zip(*family, strict=True):
+            for group in (dict.fromkeys(self.symbols(key), 1) for key in constraint["beside"]):
+                self.limit(weighted([first], group) - weighted(others, group), constraint.get("under"), False)
+
     def balance(self, constraint: Json, family: Family) -> None:
         floor = self.model.new_int_var(-LARGEST, LARGEST, "")
-        spread = self.model.new_int_var(0, constraint.get("max", LARGEST), "")
+        spread = self.model.new_int_var(0, LARGEST, "")
+        self.limit(spread - constraint.get("max", LARGEST), constraint.get("over"), False)
         for cells in family:
             total = weighted(cells, constraint["balance"]["weights"])
             self.model.add(floor <= total)

@@ -4,8 +4,9 @@ import json
 import os
 import sys
 
+import generate_plan
 import pytest
-from common import ROOT, solve, timed
+from common import ROOT, gramsat, solve, timed
 from random_models import Draw
 
 
@@ -18,3 +19,12 @@ def test_agrees_with_cp_sat(seed, tmp_path):
     theirs = timed([sys.executable, ROOT / "scripts" / "peer_cpsat.py", path]).json()
     assert theirs["status"] in ("optimal", "infeasible")
     assert (ours["status"], ours["objective"]) == (theirs["status"], theirs["objective"])
+
+
+def test_a_ward_plan_agrees_with_cp_sat(tmp_path):
+    plan = generate_plan.write(tmp_path / "ward", "ward", 6, 7)
+    (plan / "rules.csv").write_text("Rule,Value,Who,Weight\neven Night,0,,7\nbeside,senior,Staff 2,9\n")
+    ours, _ = solve([plan], 60)
+    (tmp_path / "ward.json").write_text(timed([gramsat(), "convert", plan]).out)
+    theirs = timed([sys.executable, ROOT / "scripts" / "peer_cpsat.py", tmp_path / "ward.json"]).json()
+    assert (ours["status"], ours["objective"]) == ("optimal", theirs["objective"])
