@@ -13,11 +13,26 @@ from pathlib import Path
 
 from bench import Bench
 from benchmark_encoding import compact, encoding, published
-from benchmark_search import crowd, files, inrc2, large, nurses, paper, random, retail
+from benchmark_proofs import proofs
+from benchmark_search import crowd, files, inrc2, large, nurses, paper, plans, random, retail
 
 SUITES = {
     suite.__name__: suite
-    for suite in (paper, large, crowd, nurses, inrc2, retail, random, files, published, encoding, compact)
+    for suite in (
+        paper,
+        large,
+        crowd,
+        nurses,
+        inrc2,
+        retail,
+        plans,
+        random,
+        files,
+        proofs,
+        published,
+        encoding,
+        compact,
+    )
 }
 
 

@@ -6,6 +6,7 @@ import json
 from pathlib import Path
 
 import from_inrc2
+import generate_plan
 from bench import PUBLISHED, Bench, Case
 from common import gramsat, timed
 from random_models import Draw
@@ -62,6 +63,14 @@ def retail(bench: Bench) -> None:
         for name in bench.chosen(best)
     ]
     bench.compare(cases, None)
+
+
+def plans(bench: Bench) -> None:
+    """Synthetic plans, named KIND_PEOPLE_DAYS. CP-SAT runs on wards, which need no grammar."""
+    for name in bench.chosen(["shop_10_7", "bar_14_7", "shop_60_7", "centre_30_14", "ward_24_28"]):
+        kind, people, days = name.split("_")
+        folder = generate_plan.write(bench.scratch / name, kind, int(people), int(days))
+        bench.compare([Case(name, [folder])], "CP-SAT" if kind == "ward" else None)
 
 
 def random(bench: Bench) -> None:
