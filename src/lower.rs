@@ -17,7 +17,7 @@ pub(crate) use counter::Counter;
 pub(crate) use cover::Cover;
 pub(crate) use logic::Logic;
 pub(crate) use machines::Steps;
-pub(crate) use rows::{first_factor, fold_in, row_budget};
+pub(crate) use rows::{first_factor, fold_in, fold_in_series, row_budget};
 pub(crate) use totals::remaining_ranges;
 
 use crate::base::{Error, Guard, Limit, MAX_TOTAL, Result};

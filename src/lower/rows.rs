@@ -1,5 +1,6 @@
 //! Multiplies the rules of one row into one circuit.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::{Logic, Posting};
@@ -25,6 +26,15 @@ impl Posting {
     /// For a posting within one row: whether it reads the whole row, in order.
     pub fn reads_whole_row(&self, length: usize) -> bool {
         self.cells.iter().map(|cell| cell % length).eq(0..length)
+    }
+
+    /// For an automaton that reads forwards within half a row: its first and last positions.
+    fn short_stretch(&self, length: usize) -> Option<(usize, usize)> {
+        let positions = self.positions(length);
+        let (&first, &last) = positions.first().zip(positions.last())?;
+        let is_automaton = matches!(&*self.logic, Logic::Circuit(circuit) if circuit.is_linear());
+        (is_automaton && positions.is_sorted_by(|a, b| a < b) && 2 * (last - first) < length)
+            .then_some((first, last))
     }
 }
 
@@ -53,6 +63,43 @@ pub(crate) fn first_factor<'p>(
         None => Logic::All(vec![]).to_circuit(domains, guard)?.factored(guard)?,
     };
     Ok((circuit, others))
+}
+
+/// Multiplies in, at one go, the automata that read short stretches apart from each other, and returns the other
+/// postings. One at a time, each would copy the whole circuit, and a longer row has more of them too.
+pub(crate) fn fold_in_series<'p>(
+    circuit: &mut Circuit,
+    postings: Vec<&'p Posting>,
+    domains: &Domains,
+    budget: usize,
+    guard: &Guard,
+) -> Result<Vec<&'p Posting>> {
+    let length = domains.len();
+    let (mut stretches, mut others) = (BTreeMap::<usize, (usize, &Posting)>::new(), vec![]);
+    for &posting in &postings {
+        let is_apart = |&(first, last): &(usize, usize)| {
+            stretches.range(..=last).next_back().is_none_or(|(_, &(end, _))| end < first)
+        };
+        match posting.short_stretch(length).filter(is_apart) {
+            Some((first, last)) => _ = stretches.insert(first, (last, posting)),
+            None => others.push(posting),
+        }
+    }
+    if stretches.len() < 2 {
+        return Ok(postings);
+    }
+    let positions: Vec<usize> = stretches.values().flat_map(|(_, own)| own.positions(length)).collect();
+    let (read, mut start) = (domains.select(&positions), 0);
+    let mut series = Logic::All(vec![]).to_circuit(&read, guard)?;
+    for (_, posting) in stretches.values() {
+        let places: Vec<usize> = (start..start + posting.cells.len()).collect();
+        start += places.len();
+        if !fold_in(&mut series, &posting.logic, &places, &read, budget, guard)? {
+            return Ok(postings);
+        }
+    }
+    let fits = fold_in(circuit, &Logic::Circuit(series), &positions, domains, budget, guard)?;
+    Ok(if fits { others } else { postings })
 }
 
 /// Multiplies a condition on some positions into the circuit. Returns whether that was within budget.

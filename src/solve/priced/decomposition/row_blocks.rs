@@ -7,7 +7,9 @@ use super::block::{Block, Links, RowSum, Sums, chain};
 use super::penalty::{Penalty, Shape};
 use crate::base::{Distinct, Guard, Result, grouped};
 use crate::circuit::{Circuit, Domains};
-use crate::lower::{Counter, Logic, Posting, Problem, first_factor, fold_in, remaining_ranges, row_budget};
+use crate::lower::{
+    Counter, Logic, Posting, Problem, first_factor, fold_in, fold_in_series, remaining_ranges, row_budget,
+};
 use crate::model::{Kind, Model, Rule, Sum, Weights};
 use crate::solve::priced::tuning::build::{Folding, HEAVIEST};
 
@@ -156,7 +158,7 @@ impl RowBlocks<'_> {
         let languages: Vec<&Posting> = own.iter().copied().filter(|posting| !is_sum(posting)).collect();
         let (mut circuit, others) = first_factor(&languages, domains, guard)?;
         let (mut left_over, mut counted) = (vec![], None);
-        for posting in others {
+        for posting in fold_in_series(&mut circuit, others, domains, budget, guard)? {
             let place = own.iter().position(|other| std::ptr::eq(*other, posting)).unwrap_or(0);
             let positions = posting.positions(self.problem.length);
             if counted.is_none()
