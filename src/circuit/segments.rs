@@ -6,7 +6,6 @@
 use std::ops::Range;
 
 use pulp::{Arch, Simd, WithSimd};
-use rustc_hash::FxHashMap;
 
 use crate::base::{Distinct, index_type};
 
@@ -145,41 +144,10 @@ impl Segments {
         &mut values[segment.base..][..segment.starts.len()]
     }
 
-    /// Gives each segment within the window the price of its cheapest derivation. Returns the work that took.
-    pub fn evaluate(&self, values: &mut [f64], window: Range<usize>, scale: f64) -> usize {
-        values[window.start..=window.end].fill(0.0);
-        Arch::new().dispatch(Evaluation { segments: self, values, window, scale })
-    }
-
-    /// The cost of the cheapest gates that spell the word's part at a start, if any do.
-    pub fn cost_of(&self, segment: SegmentId, start: usize, word: &[usize]) -> Option<i64> {
-        self.cost_with(segment, start, word, &mut FxHashMap::default())
-    }
-
-    fn cost_with(
-        &self,
-        id: SegmentId,
-        start: usize,
-        word: &[usize],
-        known: &mut FxHashMap<usize, Option<i64>>,
-    ) -> Option<i64> {
-        let segment = &self.segments[id];
-        match (segment.len, known.get(&segment.place(start))) {
-            (0, _) => Some(0),
-            (1, _) => segment.letters.iter().find(|letter| letter.0 == word[start]).map(|letter| letter.1),
-            (_, Some(&cost)) => cost,
-            (_, None) => {
-                let of_gate = |&(left, right, cost): &(SegmentId, SegmentId, i64)| {
-                    Some(
-                        cost + self.cost_with(left, start, word, known)?
-                            + self.cost_with(right, start + self.len(left), word, known)?,
-                    )
-                };
-                let cheapest = segment.gates.iter().filter_map(of_gate).min();
-                known.insert(segment.place(start), cheapest);
-                cheapest
-            }
-        }
+    /// Gives each segment the price of its cheapest derivation. Returns the work that took.
+    pub fn evaluate(&self, values: &mut [f64], scale: f64) -> usize {
+        values[..self.segments[0].starts.len()].fill(0.0);
+        Arch::new().dispatch(Evaluation { segments: self, values, scale })
     }
 
     /// Writes the cheapest word of a segment into its place, and returns the cost of its gates.
@@ -203,7 +171,6 @@ impl Segments {
 struct Evaluation<'a> {
     segments: &'a Segments,
     values: &'a mut [f64],
-    window: Range<usize>,
     scale: f64,
 }
 
@@ -214,16 +181,7 @@ impl WithSimd for Evaluation<'_> {
     fn with_simd<S: Simd>(self, simd: S) -> usize {
         let (all, mut work) = (&self.segments.segments, 0);
         for segment in &all[1 + self.segments.symbols..] {
-            let first = segment.starts.start.max(self.window.start);
-            let count = segment
-                .starts
-                .end
-                .min((self.window.end + 1).saturating_sub(segment.len))
-                .saturating_sub(first);
-            work += 1;
-            if count == 0 {
-                continue;
-            }
+            let (first, count) = (segment.starts.start, segment.starts.len());
             let (children, own) = self.values.split_at_mut(segment.place(first));
             own[..count].fill(f64::INFINITY);
             for &(left, right, cost) in &segment.gates {
@@ -231,7 +189,7 @@ impl WithSimd for Evaluation<'_> {
                 let rights = &children[all[right].place(first + all[left].len)..][..count];
                 lower(simd, &mut own[..count], (lefts, rights), cost as f64 * self.scale);
             }
-            work += (1 + segment.gates.len()) * (6 + count / 6);
+            work += 1 + (1 + segment.gates.len()) * (6 + count / 6);
         }
         work
     }

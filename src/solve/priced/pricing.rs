@@ -13,7 +13,6 @@ mod table;
 #[cfg(test)]
 mod tests;
 
-use std::ops::Range;
 use std::sync::Arc;
 
 pub(super) use bound::DualBound;
@@ -67,20 +66,18 @@ impl<'a> Pricer<'a> {
 
     /// Gives each slot of the block its cost, less what it earns from the ties at these scaled prices.
     pub fn set_prices(&mut self, block: BlockId, prices: &[i64]) {
-        let whole = 0..self.decomposition.blocks[block].length();
-        self.set_costs(block, whole.clone());
-        for Link { slot, tie, coefficient } in self.decomposition.blocks[block].links_in(whole) {
+        self.set_costs(block);
+        for Link { slot, tie, coefficient } in self.decomposition.blocks[block].links.all() {
             self.add_price(*slot, -prices[*tie] * i64::from(*coefficient));
         }
     }
 
-    /// Gives each slot within the window its cost alone, and clears the tolls.
-    pub fn set_costs(&mut self, block: BlockId, window: Range<usize>) {
+    /// Gives each slot of the block its cost alone, and clears the tolls.
+    pub fn set_costs(&mut self, block: BlockId) {
         let (block, scale) = (&self.decomposition.blocks[block], self.sweep.scale);
-        let slots = window.start * block.symbols()..window.end * block.symbols();
         self.sweep.values.resize(self.sweep.values.len().max(1 + block.costs.len()), 0);
-        let own = block.costs[slots.clone()].iter().zip(&block.domains.flags()[slots.clone()]);
-        for (value, (cost, &is_allowed)) in self.sweep.values[1..][slots].iter_mut().zip(own) {
+        let own = block.costs.iter().zip(block.domains.flags());
+        for (value, (cost, &is_allowed)) in self.sweep.values[1..].iter_mut().zip(own) {
             *value = if is_allowed { cost * scale } else { NEVER };
         }
         self.sweep.tolls.clear();
@@ -122,36 +119,9 @@ impl<'a> Pricer<'a> {
             let bound = self.sweep(block, worker)?;
             return Ok(Cheapest { bound, column: (bound < DEAD).then(|| self.sample(block, 0, worker)) });
         }
-        let request = Request::whole(self.decomposition, block, &self.sweep, known);
+        let request = Request::new(self.decomposition, block, &self.sweep, known);
         let Cheapest { bound, column } = self.sums.cheapest(&request, width, worker)?;
         Ok(Cheapest { bound: if bound >= DEAD { NEVER } else { bound + self.row_price() }, column })
-    }
-
-    /// The positions that [`Pricer::cheapest_within`] may change, if it is asked for this window.
-    pub fn window_of(&self, current: &Column, window: Range<usize>) -> Range<usize> {
-        let block = &self.decomposition.blocks[current.block];
-        block
-            .sums
-            .as_ref()
-            .map_or(0..block.length(), |sums| request::stretch(&sums.spine, current, window).positions)
-    }
-
-    /// A word that is at least as cheap as the current one, and in a block with sums differs only about the window.
-    pub fn cheapest_within(
-        &mut self,
-        current: &Arc<Column>,
-        window: Range<usize>,
-        worker: &Worker,
-    ) -> Result<Arc<Column>> {
-        let found = match self.decomposition.blocks[current.block].sums {
-            Some(_) => self.sums.cheapest(
-                &Request::within(self.decomposition, &self.sweep, current, window),
-                NARROW,
-                worker,
-            )?,
-            None => self.cheapest(current.block, None, NARROW, worker)?,
-        };
-        Ok(found.column.unwrap_or_else(|| current.clone()))
     }
 
     /// After a sweep of a block without sums: a random word that costs at most `slack` more than the cheapest.
@@ -198,7 +168,7 @@ impl<'a> Pricer<'a> {
         if word.len() != block.length() || !word.iter().enumerate().all(is_allowed) {
             return Ok(None);
         }
-        self.set_costs(id, 0..block.length());
+        self.set_costs(id);
         for (prices, &taken) in self.sweep.values[1..]
             .chunks_mut(block.plain_symbols)
             .zip(word.iter().flat_map(|symbol| twins(*symbol).map(move |_| symbol)))
@@ -208,9 +178,7 @@ impl<'a> Pricer<'a> {
             prices[taken] = own;
         }
         match block.sums {
-            Some(_) => {
-                self.sums.only_word(&Request::whole(self.decomposition, id, &self.sweep, None), worker)
-            }
+            Some(_) => self.sums.only_word(&Request::new(self.decomposition, id, &self.sweep, None), worker),
             None => Ok(self.cheapest(id, None, NARROW, worker)?.column),
         }
     }

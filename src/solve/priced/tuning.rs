@@ -185,9 +185,6 @@ pub(super) mod anneal {
     /// How much stiffer each sweep of repair is while there is no solution at all, and all of them together.
     pub const HASTE: f64 = 4.0;
     pub const MOST_HASTE: f64 = 64.0;
-    /// A longer row with sums changes a part at a time. Whole rows find better rosters, but their table grows with
-    /// the square of the length.
-    pub const LONGEST_WINDOW: usize = 3000;
 }
 
 pub(super) mod dive {

@@ -189,8 +189,8 @@ impl Block {
         Slot::new(position * self.symbols() + symbol)
     }
 
-    pub fn links_in(&self, window: Range<usize>) -> &[Link] {
-        self.links.of_slots(window.start * self.symbols()..window.end * self.symbols())
+    pub fn links_at(&self, position: usize) -> &[Link] {
+        self.links.of_slots(position * self.symbols()..(position + 1) * self.symbols())
     }
 
     pub fn row_sums(&self) -> &[RowSum] {

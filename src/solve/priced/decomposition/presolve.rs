@@ -36,7 +36,7 @@ impl Reach {
     fn of(block: &Block, is_optional: bool) -> Reach {
         let (mut reach, mut here) = (Reach::default(), vec![]);
         for at in 0..block.length() {
-            here.extend(block.links_in(at..at + 1).iter().filter(|link| block.domains.flags()[link.slot]));
+            here.extend(block.links_at(at).iter().filter(|link| block.domains.flags()[link.slot]));
             here.sort_unstable_by_key(|link: &Link| link.tie);
             let options = block.domains.of(at).count() + usize::from(is_optional);
             for links in here.chunk_by(|a, b| a.tie == b.tie) {

@@ -7,7 +7,7 @@ use crate::solve::bounds::lock;
 use crate::solve::priced::decomposition::Roster;
 use crate::solve::priced::master::{Descent, Manner};
 use crate::solve::priced::tuning::anneal::{
-    HASTE, LONGEST_WINDOW, LOOSE, MOST_HASTE, RATE, REPAIR_PATIENCE, REPAIR_RATE, REPAIR_SWEEPS, STIFF,
+    HASTE, LOOSE, MOST_HASTE, RATE, REPAIR_PATIENCE, REPAIR_RATE, REPAIR_SWEEPS, STIFF,
 };
 
 /// The best roster that has gone by, by some measure.
@@ -39,7 +39,7 @@ pub(super) fn run(working: &mut Working, sweeps: usize) -> Result<()> {
         descent.prices.iter().map(|price| price.abs()).sum::<f64>() / descent.prices.len().max(1) as f64;
     let usual = mean.clamp(units.usual, units.largest);
     let first = LOOSE * (usual * units.granularity).sqrt() * 3f64.powf(2.0 * worker.random().f64() - 1.0);
-    let (last, window) = (STIFF * usual, LONGEST_WINDOW);
+    let last = STIFF * usual;
     let (mut best, mut best_legal) = (Kept::NOTHING, Kept::NOTHING);
     let (mut fewest, mut idle) = (usize::MAX, 0);
     for sweep in 0..sweeps + REPAIR_SWEEPS {
@@ -56,7 +56,7 @@ pub(super) fn run(working: &mut Working, sweeps: usize) -> Result<()> {
             }
         }
         let rate = if sweep < sweeps { RATE } else { REPAIR_RATE };
-        descent.sweep(Manner { stiffness, rate, window }, worker, |descent, _| {
+        descent.sweep(Manner { stiffness, rate }, worker, |descent, _| {
             if let Some((cost, violation)) = descent.standing() {
                 best.see(cost as f64 + views.violation_cost * violation as f64, descent);
                 best_legal.see(if violation == 0 { cost as f64 } else { f64::INFINITY }, descent);

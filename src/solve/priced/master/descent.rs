@@ -3,7 +3,6 @@
 //! Each row in turn takes its best word under the augmented Lagrangian, given the others. The price of a tie
 //! rises while it is short, and falls while it is overfilled. Loose, this finds prices; stiff, it finds rosters.
 
-use std::ops::Range;
 use std::sync::Arc;
 
 use crate::base::{Result, Worker};
@@ -20,8 +19,6 @@ pub(in crate::solve::priced) struct Manner {
     pub stiffness: f64,
     /// How far a price moves in one sweep for each row that its tie lacks, as a share of the stiffness.
     pub rate: f64,
-    /// About how many positions of a row with sums change at once.
-    pub window: usize,
 }
 
 pub(in crate::solve::priced) struct Descent<'a> {
@@ -131,78 +128,59 @@ impl<'a> Descent<'a> {
         }
     }
 
-    /// Lets each row choose once at each position, in random order, and calls `after` with the row each time.
+    /// Lets each row choose once, in random order, and calls `after` with the row each time.
     pub fn sweep(
         &mut self,
         manner: Manner,
         worker: &Worker,
         mut after: impl FnMut(&Self, usize) -> Result<()>,
     ) -> Result<()> {
-        for (row, window) in self.turns(manner.window, worker) {
-            let window = self.respond(row, window, manner.stiffness, worker)?;
+        for row in self.turns(worker) {
+            self.respond(row, manner.stiffness, worker)?;
             // Until every row has a word, all ties look short.
             if self.unplaced == 0 {
-                self.move_prices(row, window, manner);
+                self.move_prices(row, manner);
             }
             after(self, row)?;
         }
         Ok(())
     }
 
-    /// The rows, each with its windows. Auxiliary rows come last, to follow the others.
-    fn turns(&self, window: usize, worker: &Worker) -> Vec<(usize, Range<usize>)> {
-        let (mut turns, mut random) = (vec![], worker.random());
-        for (row, (block, column)) in self.rows.iter().enumerate() {
-            let (block, length) =
-                (&self.decomposition.blocks[*block], self.decomposition.blocks[*block].length());
-            if block.sums.is_none() || column.is_none() || window >= length {
-                turns.push((row, 0..length));
-            } else {
-                let ends = (random.usize(1..=window)..length + window).step_by(window);
-                turns.extend(ends.map(|end| (row, end.saturating_sub(window)..end.min(length))));
-            }
-        }
-        random.shuffle(&mut turns);
-        turns.sort_by_key(|(row, _)| self.decomposition.blocks[self.rows[*row].0].is_auxiliary());
+    /// Auxiliary rows come last, to follow the others.
+    fn turns(&self, worker: &Worker) -> Vec<usize> {
+        let mut turns: Vec<usize> = (0..self.rows.len()).collect();
+        worker.random().shuffle(&mut turns);
+        turns.sort_by_key(|&row| self.decomposition.blocks[self.rows[row].0].is_auxiliary());
         turns
     }
 
-    /// Gives a row its best word. Returns the positions that it could change.
-    fn respond(
-        &mut self,
-        row: usize,
-        window: Range<usize>,
-        stiffness: f64,
-        worker: &Worker,
-    ) -> Result<Range<usize>> {
+    /// Gives a row its best word.
+    fn respond(&mut self, row: usize, stiffness: f64, worker: &Worker) -> Result<()> {
         let (id, current) = self.rows[row].clone();
         let block = &self.decomposition.blocks[id];
         if let Role::Number(_) = block.role {
-            return self.climb(row, block, stiffness, worker).map(|()| window);
+            return self.climb(row, block, stiffness, worker);
         }
+        let is_exact = self.set_prices(id, current.as_deref(), stiffness, worker)?;
         let Some(current) = current else {
-            self.set_prices(id, None, window.clone(), stiffness, worker)?;
-            let column = self.first_word(id, worker)?;
-            self.assign(row, column);
-            return Ok(window);
+            return self.first_word(id, worker).map(|column| self.assign(row, column));
         };
-        let positions = self.pricer.window_of(&current, window.clone());
-        let is_exact = self.set_prices(id, Some(&current), positions.clone(), stiffness, worker)?;
         for _ in 0..=RETRIES {
-            let column = self.pricer.cheapest_within(&current, window.clone(), worker)?;
+            let found = self.pricer.cheapest(id, Some(&current), NARROW, worker)?.column;
+            let column = found.unwrap_or_else(|| current.clone());
             let rise = if is_exact { 0.0 } else { self.rise(Some(&current), &column, stiffness) };
             if rise <= self.noise(stiffness) {
                 self.assign(row, Some(column));
                 break;
             }
             // The prices hold for a change of one cell. Many at once overshoot, so each is made to cost a share of that.
-            let changed = positions.clone().filter(|&at| column.word[at] != current.word[at]).count();
+            let changed = column.word.iter().zip(&current.word).filter(|(new, old)| new != old).count();
             let inertia = self.decomposition.units.scaled(rise / changed.max(1) as f64);
-            positions
-                .clone()
-                .for_each(|at| self.pricer.add_price(block.slot(at, current.word[at]), -inertia));
+            for (at, &symbol) in current.word.iter().enumerate() {
+                self.pricer.add_price(block.slot(at, symbol), -inertia);
+            }
         }
-        Ok(positions)
+        Ok(())
     }
 
     fn first_word(&mut self, block: BlockId, worker: &Worker) -> Result<Option<Arc<Column>>> {
@@ -229,7 +207,7 @@ impl<'a> Descent<'a> {
                 match column.filter(pays) {
                     Some(column) => self.assign(row, Some(column)),
                     None if current.is_none() => {
-                        self.set_prices(id, None, 0..block.length(), stiffness, worker)?;
+                        self.set_prices(id, None, stiffness, worker)?;
                         let Some(column) = self.pricer.cheapest(id, None, NARROW, worker)?.column else {
                             return Ok(());
                         };
@@ -268,18 +246,17 @@ impl<'a> Descent<'a> {
         &mut self,
         id: BlockId,
         current: Option<&Column>,
-        positions: Range<usize>,
         stiffness: f64,
         worker: &Worker,
     ) -> Result<bool> {
         let (decomposition, block) = (self.decomposition, &self.decomposition.blocks[id]);
         let (noise, mut random, mut is_exact) = (self.noise(stiffness), worker.random(), true);
-        worker.spend(12 * block.links_in(positions.clone()).len() + 40 * block.length())?;
-        self.pricer.set_costs(id, positions.clone());
-        for at in positions {
+        worker.spend(12 * block.links.all().len() + 40 * block.length())?;
+        self.pricer.set_costs(id);
+        for at in 0..block.length() {
             let own = current.map_or(&[][..], |column| block.links.of(block.slot(at, column.word[at])));
             own.iter().for_each(|link| self.activities[link.tie] -= i64::from(link.coefficient));
-            for link in block.links_in(at..at + 1) {
+            for link in block.links_at(at) {
                 let (tie, coefficient) = (&decomposition.ties[link.tie], f64::from(link.coefficient));
                 let halfway = (tie.fixed + self.activities[link.tie]) as f64 + coefficient / 2.0;
                 let price = tie.penalty.augmented_price(
@@ -299,10 +276,10 @@ impl<'a> Descent<'a> {
     }
 
     /// Each row that counts toward a tie moves its price by a share of one sweep's step.
-    fn move_prices(&mut self, row: usize, positions: Range<usize>, manner: Manner) {
+    fn move_prices(&mut self, row: usize, manner: Manner) {
         let rows = if self.decomposition.head_count.is_some() { self.rows.len() } else { 1 };
         self.turn += 1;
-        for link in self.decomposition.blocks[self.rows[row].0].links_in(positions) {
+        for link in self.decomposition.blocks[self.rows[row].0].links.all() {
             if std::mem::replace(&mut self.moved_at[link.tie], self.turn) != self.turn {
                 let tie = &self.decomposition.ties[link.tie];
                 let step = manner.stiffness * self.give[link.tie] * manner.rate / (tie.rows * rows) as f64;

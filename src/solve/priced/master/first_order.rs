@@ -132,14 +132,10 @@ impl<'a> FirstOrder<'a> {
         let (sweeps, mut average) =
             (steps.div_ceil(descent.rows().max(1)), vec![0.0; decomposition.ties.len()]);
         for _ in 0..sweeps {
-            descent.sweep(
-                Manner { stiffness: self.stiffness, rate: RATE, window: usize::MAX },
-                worker,
-                |descent, row| {
-                    self.recent.extend(descent.column(row).cloned());
-                    Ok(())
-                },
-            )?;
+            descent.sweep(Manner { stiffness: self.stiffness, rate: RATE }, worker, |descent, row| {
+                self.recent.extend(descent.column(row).cloned());
+                Ok(())
+            })?;
             self.recent.drain(..self.recent.len().saturating_sub(wanted));
             add(&mut average, 1.0 / sweeps as f64, &descent.prices);
         }

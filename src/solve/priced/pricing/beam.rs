@@ -19,7 +19,7 @@ struct Resource<'a> {
     sum: &'a RowSum,
     index: usize,
     multiplier: f64,
-    /// What the stretch may add.
+    /// The limits of its total.
     min: i64,
     max: i64,
     /// The least and the most that one position adds.
@@ -71,7 +71,7 @@ pub(super) struct Beam<'a> {
     of_segment: FxHashMap<u32, usize>,
     of_goal: FxHashMap<Goal, usize>,
     scratch_word: Vec<usize>,
-    /// By position in the stretch.
+    /// By position.
     waiting: Vec<Vec<Candidate>>,
     best: (f64, Option<(Label, Goal)>),
 }
@@ -84,9 +84,9 @@ impl<'a> Beam<'a> {
         loose: &[usize],
     ) -> Self {
         let resource = |&index: &usize| {
-            let (sum, outside) = (&request.sums.all[index], request.outside[index]);
+            let sum = &request.sums.all[index];
             let ((min, max), step) = (sum.penalty.limits(), sum.weights.range(1));
-            let (min, max) = (min.max(sum.range.0) - outside, max.min(sum.range.1) - outside);
+            let (min, max) = (min.max(sum.range.0), max.min(sum.range.1));
             Resource {
                 sum,
                 index,
@@ -107,9 +107,9 @@ impl<'a> Beam<'a> {
             totals: vec![],
             amounts: vec![0; loose.len()],
             of_segment: FxHashMap::default(),
-            of_goal: FxHashMap::from_iter([((request.stretch.sink, 0), 0)]),
-            scratch_word: request.blank_word(),
-            waiting: (0..=request.stretch.positions.len()).map(|_| vec![]).collect(),
+            of_goal: FxHashMap::from_iter([((request.spine.end(), 0), 0)]),
+            scratch_word: vec![0; request.block.length()],
+            waiting: (0..=request.block.length()).map(|_| vec![]).collect(),
             best: (f64::INFINITY, None),
             spine: request.spine,
             request,
@@ -119,10 +119,10 @@ impl<'a> Beam<'a> {
     }
 
     pub fn run(mut self, to_beat: f64, width: usize, worker: &Worker) -> Result<Found> {
-        let (stretch, mut dropped) = (&self.request.stretch, f64::INFINITY);
+        let mut dropped = f64::INFINITY;
         self.best.0 = to_beat;
         self.kept.push(Label {
-            state: stretch.source,
+            state: Spine::START,
             so_far: 0,
             price: self.allowance,
             parent: 0,
@@ -131,7 +131,7 @@ impl<'a> Beam<'a> {
         });
         self.totals.resize(self.resources.len(), 0);
         let mut next = 0;
-        for position in stretch.positions.clone() {
+        for position in 0..self.request.block.length() {
             dropped = dropped.min(self.select(position, width));
             let (outlook, mut steps) = (self.outlook(position), 0);
             while next < self.kept.len() {
@@ -149,8 +149,7 @@ impl<'a> Beam<'a> {
 
     /// Keeps the best of the labels that wait at a position. Returns the lowest floor of the others.
     fn select(&mut self, position: usize, width: usize) -> f64 {
-        let mut candidates =
-            std::mem::take(&mut self.waiting[position - self.request.stretch.positions.start]);
+        let mut candidates = std::mem::take(&mut self.waiting[position]);
         candidates.retain(|candidate| candidate.floor < self.best.0);
         candidates.sort_unstable_by(|a, b| a.rank.total_cmp(&b.rank).then(a.floor.total_cmp(&b.floor)));
         let (count, full, mut dropped) = (self.resources.len(), self.kept.len() + width, f64::INFINITY);
@@ -184,10 +183,10 @@ impl<'a> Beam<'a> {
     /// For each resource at a position: whether it counts there, how many later positions do, and the fine for
     /// each unit by which a completion breaks it.
     fn outlook(&self, position: usize) -> Vec<(bool, i64, f64)> {
-        let positions = &self.request.stretch.positions;
-        let urgency = self.urgency * positions.len() as f64 / (positions.end - position) as f64;
+        let length = self.request.block.length();
+        let urgency = self.urgency * length as f64 / (length - position) as f64;
         let each = self.resources.iter().map(|own| {
-            let later = own.sum.positions_in(&(position + 1..positions.end)).len() as i64;
+            let later = own.sum.positions_in(&(position + 1..length)).len() as i64;
             (
                 own.sum.counts(position),
                 later,
@@ -201,9 +200,7 @@ impl<'a> Beam<'a> {
     fn expand(&mut self, parent: usize, outlook: &[(bool, i64, f64)]) -> usize {
         let (from, spine, table, count) = (self.kept[parent], self.spine, self.table, self.resources.len());
         let (position, mut totals, mut steps) = (spine.position(from.state), vec![0; count], 0);
-        for index in
-            spine.edge_range(from.state).filter(|&index| spine.edges[index].to <= self.request.stretch.sink)
-        {
+        for index in spine.edge_range(from.state) {
             let edge = &spine.edges[index];
             let (closed, so_far) = table.advance(spine, from.state, edge, from.so_far);
             let (rest, goal) = table.best_goal(spine, edge.to, so_far);
@@ -274,16 +271,16 @@ impl<'a> Beam<'a> {
             let allowed = expected.max(own.min).min(own.max);
             price -= own.multiplier * expected as f64;
             if own.has_costs {
-                price += self.request.penalty(own.index, allowed + self.request.outside[own.index]);
+                price += self.request.penalty(own.index, allowed);
             }
             fine += each * (expected - allowed).abs() as f64;
         }
         if fine == 0.0 && price < self.best.0 {
             self.best = (price, Some((label, goal)));
         }
-        let place = self.spine.position(label.state) - self.request.stretch.positions.start;
+        let place = self.spine.position(label.state);
         // A whole word has nothing left to try.
-        if label.state != self.request.stretch.sink {
+        if label.state != self.spine.end() {
             self.waiting[place].push(Candidate { label, floor, rank: price + fine });
         }
     }
@@ -334,9 +331,9 @@ impl<'a> Beam<'a> {
 
     /// The word that leads to a label, with its cheapest completion.
     fn path(&self, mut label: Label, goal: Goal) -> Path {
-        let mut path = Path { edges: vec![], word: self.request.blank_word(), derivation_cost: 0 };
+        let mut path = self.request.blank_path();
         self.table.complete(self.spine, goal, &mut path);
-        while label.state != self.request.stretch.source {
+        while label.state != Spine::START {
             let (parent, edge) = (self.kept[label.parent as usize], &self.spine.edges[label.edge as usize]);
             path.edges.push(label.edge);
             path.derivation_cost += match label.letter {

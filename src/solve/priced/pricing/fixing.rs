@@ -44,7 +44,7 @@ impl Pricer<'_> {
         let mut room = highest;
         if block.sums.is_some() {
             let (leaves, allowance) =
-                self.sums.relaxed_prices(&Request::whole(self.decomposition, id, &self.sweep, None));
+                self.sums.relaxed_prices(&Request::new(self.decomposition, id, &self.sweep, None));
             self.sweep.values[1..=leaves.len()].copy_from_slice(&leaves);
             room -= i128::from(allowance);
         }

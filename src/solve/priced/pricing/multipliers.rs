@@ -54,12 +54,10 @@ impl Multipliers {
         Multipliers { values, is_watched, pressure: LEAST_PRESSURE, is_warm: true }
     }
 
-    /// The watched sums that can change, and that the table does not keep.
+    /// The watched sums that the table does not keep.
     pub fn loose(&self, request: &Request, has_totals: bool) -> Vec<usize> {
         let is_kept = |sum: usize| has_totals && request.sums.of_period.contains(&Some(sum));
-        (0..self.values.len())
-            .filter(|&sum| self.is_watched[sum] && !is_kept(sum) && request.can_change(sum))
-            .collect()
+        (0..self.values.len()).filter(|&sum| self.is_watched[sum] && !is_kept(sum)).collect()
     }
 
     /// Watches the sums that these totals break. Returns whether any is new.
@@ -72,23 +70,20 @@ impl Multipliers {
         !new.is_empty()
     }
 
-    /// What to add to the price of a stretch with the multipliers on it.
+    /// What to add to the price of a word with the multipliers on it.
     pub fn allowance(&self, request: &Request, loose: &[usize]) -> f64 {
-        let each = loose.iter().map(|&sum| {
-            let least = request.sums.all[sum].penalty.least_with(-self.values[sum], request.scale).1;
-            least + i128::from(self.values[sum]) * i128::from(request.outside[sum])
-        });
-        each.sum::<i128>() as f64
+        let least =
+            |&sum: &usize| request.sums.all[sum].penalty.least_with(-self.values[sum], request.scale).1;
+        loose.iter().map(least).sum::<i128>() as f64
     }
 
     /// Calls `add(symbol, positions, amount)` for all that the multipliers add to the prices of slots.
     pub fn spread(&self, request: &Request, loose: &[usize], mut add: impl FnMut(usize, &[usize], i64)) {
         for &index in loose.iter().filter(|&&sum| self.values[sum] != 0) {
             let sum = &request.sums.all[index];
-            let positions = sum.positions_in(&request.stretch.positions);
             sum.weights
                 .terms()
-                .for_each(|(symbol, weight)| add(symbol, positions, weight * self.values[index]));
+                .for_each(|(symbol, weight)| add(symbol, &sum.positions, weight * self.values[index]));
         }
     }
 

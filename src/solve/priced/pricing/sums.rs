@@ -11,7 +11,7 @@ use super::multipliers::Multipliers;
 use super::request::{Path, Request};
 use super::table::Table;
 use crate::base::{Result, Worker};
-use crate::circuit::NEVER;
+use crate::circuit::{NEVER, Spine};
 use crate::solve::priced::decomposition::{BlockId, Column, Decomposition};
 use crate::solve::priced::tuning::beam::{FIRST_ROUNDS, LEAST_PRESSURE, MOST_PRESSURE, ROUNDS};
 use crate::solve::priced::tuning::table::{GRAMMAR_BUDGET, LINEAR_BUDGET};
@@ -57,7 +57,6 @@ impl SumPricer {
         self.multipliers[request.id].take().unwrap_or_else(|| Multipliers::new(request))
     }
 
-    /// The bound is only of use for a whole row.
     pub fn cheapest(&mut self, request: &Request, width: usize, worker: &Worker) -> Result<Cheapest> {
         let (mut multipliers, mut search) = (self.take_multipliers(request), self.begin(request, worker)?);
         while let Some(loose) = self.relax(request, &mut multipliers, &mut search, worker)? {
@@ -102,15 +101,13 @@ impl SumPricer {
 
     fn begin(&mut self, request: &Request, worker: &Worker) -> Result<Search> {
         let (work, spine) = (self.table.plan(request), request.spine);
-        let edges =
-            spine.edge_range(request.stretch.sink).start - spine.edge_range(request.stretch.source).start;
-        worker.spend(8 * (request.stretch.sink.index() - request.stretch.source.index()))?;
+        worker.spend(8 * spine.end().index())?;
         let has_totals = work <= if spine.is_linear { LINEAR_BUDGET } else { GRAMMAR_BUDGET };
         let price =
-            |column: &Arc<Column>| request.price(&column.word, request.current_cost(column), &column.totals);
+            |column: &Arc<Column>| request.price(&column.word, column.derivation_cost, &column.totals);
         Ok(Search {
             has_totals,
-            work: if has_totals { work } else { 2 * edges },
+            work: if has_totals { work } else { 2 * spine.edges.len() },
             bound: f64::NEG_INFINITY,
             price: request.current.map_or(f64::INFINITY, price),
             path: None,
@@ -165,8 +162,7 @@ impl SumPricer {
         search: &Search,
         worker: &Worker,
     ) -> Result<Option<(f64, Path)>> {
-        let is_plain = request.stretch.positions.len() == request.block.length()
-            && loose.iter().all(|&sum| multipliers.values[sum] == 0);
+        let is_plain = loose.iter().all(|&sum| multipliers.values[sum] == 0);
         let spine = is_plain.then_some(std::ptr::from_ref(request.spine).addr());
         if spine.is_none() || self.priced_spine != spine {
             worker.spend(self.table.price_segments(request, |add| {
@@ -177,9 +173,9 @@ impl SumPricer {
         }
         self.priced_spine = spine;
         self.table.fill(request.spine, search.has_totals);
-        worker.spend(search.work + 30 * request.stretch.positions.len())?;
-        let (value, goal) = self.table.best_goal(request.spine, request.stretch.source, 0);
-        let mut path = Path { edges: vec![], word: request.blank_word(), derivation_cost: 0 };
+        worker.spend(search.work + 30 * request.block.length())?;
+        let (value, goal) = self.table.best_goal(request.spine, Spine::START, 0);
+        let mut path = request.blank_path();
         Ok(value.is_finite().then(|| {
             self.table.complete(request.spine, goal, &mut path);
             (value + multipliers.allowance(request, loose), path)

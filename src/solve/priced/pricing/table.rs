@@ -11,7 +11,7 @@ use crate::circuit::{Edge, SegmentId, Spine, StateId};
 /// it, with as many infinite ones between states, so that no pass needs a scalar end.
 const LANES: usize = 8;
 
-/// The values of one state: by what the rest of the stretch adds to the state's period, from `least` on.
+/// The values of one state: by what the rest of the row adds to the state's period, from `least` on.
 #[derive(Clone, Copy, Default)]
 struct Line {
     least: i32,
@@ -19,7 +19,7 @@ struct Line {
     base: u32,
 }
 
-/// What a period costs, by what the stretch adds to it, from `least` on. Other totals are forbidden.
+/// What a period costs, by its total, from `least` on. Other totals are forbidden.
 struct Closing {
     least: i32,
     costs: Vec<f64>,
@@ -31,7 +31,7 @@ impl Closing {
     }
 }
 
-/// A state, and what the rest of the stretch is to add to its period.
+/// A state, and what the rest of the row is to add to its period.
 pub(super) type Goal = (StateId, i32);
 
 #[derive(Default)]
@@ -40,59 +40,44 @@ pub(super) struct Table {
     pub segments: Vec<f64>,
     /// Whether it keeps totals. If not, each state has one value, for a total of 0.
     pub has_totals: bool,
-    /// By state, from the source on.
+    /// By state.
     lines: Vec<Line>,
     values: Vec<f64>,
-    /// By period, from the source's on.
+    /// By period.
     closings: Vec<Closing>,
-    source: StateId,
-    sink: StateId,
-    first_period: u32,
     scale: f64,
 }
 
 impl Table {
-    /// Prices the segments of the stretch, with `extra` on top of the request's prices. Returns the work that took.
+    /// Prices the segments, with `extra` on top of the request's prices. Returns the work that took.
     pub fn price_segments(
         &mut self,
         request: &Request,
         extra: impl FnOnce(&mut dyn FnMut(usize, &[usize], f64)),
     ) -> usize {
-        let (segments, symbols, positions) =
-            (&request.spine.segments, request.block.symbols(), &request.stretch.positions);
+        let (segments, symbols) = (&request.spine.segments, request.block.symbols());
         for symbol in 0..symbols {
-            let prices = request.prices[positions.start * symbols..].iter().skip(symbol).step_by(symbols);
-            segments.leaves(&mut self.segments, symbol)[positions.clone()]
-                .iter_mut()
-                .zip(prices)
-                .for_each(|(leaf, &price)| *leaf = to_float(price));
+            let prices = request.prices.iter().skip(symbol).step_by(symbols);
+            let leaves = segments.leaves(&mut self.segments, symbol);
+            leaves.iter_mut().zip(prices).for_each(|(leaf, &price)| *leaf = to_float(price));
         }
         extra(&mut |symbol, positions, amount| {
             let leaves = segments.leaves(&mut self.segments, symbol);
             positions.iter().for_each(|&at| leaves[at] += amount);
         });
-        2 * symbols * positions.len()
-            + segments.evaluate(&mut self.segments, positions.clone(), request.scale as f64)
+        2 * request.prices.len() + segments.evaluate(&mut self.segments, request.scale as f64)
     }
 
     /// Makes room for the totals that can be part of a word. Returns about the work of one [`Table::fill`] with them.
     pub fn plan(&mut self, request: &Request) -> usize {
-        let (spine, source, sink) = (request.spine, request.stretch.source, request.stretch.sink);
-        let (first, last) = (spine.states[source], spine.states[sink]);
-        (self.source, self.sink, self.first_period, self.scale) =
-            (source, sink, first.period, request.scale as f64);
-        self.closings = (first.period..=last.period).map(|period| closing(request, period)).collect();
+        let (spine, sink) = (request.spine, request.spine.end());
+        self.scale = request.scale as f64;
+        self.closings = (0..=spine.states[sink].period).map(|period| closing(request, period)).collect();
         self.lines.clear();
         let (mut base, mut work) = (LANES, 0);
-        for (id, state) in (source.index()..=sink.index()).map(StateId::new).map(|id| (id, &spine.states[id]))
-        {
-            // The longest way to a state is at least the longest to the source plus any from there, and so on.
-            let part = |own: (i32, i32), end: (i32, i32), is_shared| {
-                if is_shared { (own.0 - end.0, own.1 - end.1) } else { own }
-            };
-            let before = part(state.before, first.before, state.period == first.period);
-            let after = part(state.after, last.after, state.period == last.period);
-            let closing = &self.closings[(state.period - first.period) as usize];
+        for id in (0..=sink.index()).map(StateId::new) {
+            let state = &spine.states[id];
+            let (before, after, closing) = (state.before, state.after, self.closing(state.period));
             let (least, most) = (
                 after.0.max(closing.least - before.1),
                 after.1.min(closing.least + closing.costs.len() as i32 - 1 - before.0),
@@ -124,13 +109,12 @@ impl Table {
             self.values.resize(self.values.len().max(end + LANES), 0.0);
             return Arch::new().dispatch(Fill { table: self, spine });
         }
-        let (source, states) = (self.source.index(), self.lines.len());
+        let states = self.lines.len();
         self.values.resize(self.values.len().max(states), 0.0);
         self.values[states - 1] = 0.0;
         for index in (0..states - 1).rev() {
-            let edges =
-                spine.edges_of(StateId::new(source + index)).iter().filter(|edge| edge.to <= self.sink);
-            let values = edges.map(|edge| self.price(edge) + self.values[edge.to.index() - source]);
+            let edges = spine.edges_of(StateId::new(index)).iter();
+            let values = edges.map(|edge| self.price(edge) + self.values[edge.to.index()]);
             self.values[index] = values.fold(f64::INFINITY, |best, own| if own < best { own } else { best });
         }
     }
@@ -147,26 +131,25 @@ impl Table {
 
     #[inline(always)]
     fn line(&self, state: StateId) -> Line {
-        self.lines.get(state.index() - self.source.index()).copied().unwrap_or_default()
+        self.lines[state.index()]
     }
 
     pub fn value(&self, (state, total): Goal) -> f64 {
         let line = self.line(state);
         match ((total - line.least) as u32) < line.len {
-            _ if state > self.sink => f64::INFINITY,
-            _ if !self.has_totals => self.values[state.index() - self.source.index()],
+            _ if !self.has_totals => self.values[state.index()],
             true => self.values[line.base as usize + (total - line.least) as usize],
             false => f64::INFINITY,
         }
     }
 
     fn closing(&self, period: u32) -> &Closing {
-        &self.closings[(period - self.first_period) as usize]
+        &self.closings[period as usize]
     }
 
-    /// The cheapest way on from a state, with the cost of its period, to which the stretch has added `so_far`.
+    /// The cheapest way on from a state, with the cost of its period, to which the row has added `so_far`.
     pub fn best_goal(&self, spine: &Spine, state: StateId, so_far: i32) -> (f64, Goal) {
-        if !self.has_totals || state > self.sink {
+        if !self.has_totals {
             return (self.value((state, 0)), (state, 0));
         }
         let (line, closing) = (self.line(state), self.closing(spine.states[state].period));
@@ -206,19 +189,16 @@ impl Table {
     /// The edge that a goal with a finite value takes, and the goal after it.
     pub fn best_edge(&self, spine: &Spine, (state, total): Goal) -> Option<(usize, Goal)> {
         let (wanted, period) = (self.value((state, total)), spine.states[state].period);
-        spine
-            .edge_range(state)
-            .filter(|&index| state != self.sink && spine.edges[index].to <= self.sink)
-            .find_map(|index| {
-                let edge = &spine.edges[index];
-                let (rest, goal) = match (edge.to, total - edge.amount) {
-                    next if !self.has_totals => (self.value(next), (edge.to, 0)),
-                    next if spine.states[edge.to].period == period => (self.value(next), next),
-                    (_, 0) => self.cross(spine, period, edge),
-                    _ => return None,
-                };
-                (self.price(edge) + rest == wanted).then_some((index, goal))
-            })
+        spine.edge_range(state).find_map(|index| {
+            let edge = &spine.edges[index];
+            let (rest, goal) = match (edge.to, total - edge.amount) {
+                next if !self.has_totals => (self.value(next), (edge.to, 0)),
+                next if spine.states[edge.to].period == period => (self.value(next), next),
+                (_, 0) => self.cross(spine, period, edge),
+                _ => return None,
+            };
+            (self.price(edge) + rest == wanted).then_some((index, goal))
+        })
     }
 
     /// Adds to a path the cheapest way from a goal to the sink.
@@ -237,18 +217,14 @@ impl Table {
 }
 
 fn closing(request: &Request, period: u32) -> Closing {
-    let Some(index) = request.sums.of_period[period as usize].filter(|&sum| request.can_change(sum)) else {
+    let Some(index) = request.sums.of_period[period as usize] else {
         return Closing { least: 0, costs: vec![0.0] };
     };
-    let (sum, outside) = (&request.sums.all[index], request.outside[index]);
-    let ((min, max), (lightest, heaviest)) =
-        (sum.penalty.limits(), sum.weights.range(sum.positions_in(&request.stretch.positions).len()));
-    let (least, most) = (
-        min.max(sum.range.0).max(outside + lightest as i64),
-        max.min(sum.range.1).min(outside + heaviest as i64),
-    );
+    let sum = &request.sums.all[index];
+    let (min, max) = sum.penalty.limits();
+    let (least, most) = (min.max(sum.range.0), max.min(sum.range.1));
     Closing {
-        least: (least - outside) as i32,
+        least: least as i32,
         costs: (least..=most).map(|total| request.penalty(index, total)).collect(),
     }
 }
@@ -264,14 +240,14 @@ impl WithSimd for Fill<'_> {
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
         let Fill { table, spine } = self;
-        for state in (table.source.index()..=table.sink.index()).rev().map(StateId::new) {
+        for state in (0..=spine.end().index()).rev().map(StateId::new) {
             let (own, period) = (table.line(state), spine.states[state].period);
             if own.len == 0 {
                 continue;
             }
             let (base, end) = (own.base as usize, (own.base + own.len) as usize);
             table.values[base - LANES..end].fill(f64::INFINITY);
-            if state == table.sink {
+            if state == spine.end() {
                 table.values[end..][..LANES].fill(f64::INFINITY);
                 table.values[base] = 0.0;
                 continue;
