@@ -10,6 +10,7 @@ mod sheet;
 mod text;
 
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 pub use instance::{Constraint, Instance};
 use serde_json::{Value, json};
@@ -51,6 +52,9 @@ enum Format {
     Retail,
 }
 
+/// A planner wants a good roster soon, and over several days a proof may take far longer.
+const TIME_FOR_A_PLANNER: Duration = Duration::from_secs(60);
+
 /// An input as a JSON instance, with what else its reader knows.
 struct Source {
     instance: Value,
@@ -58,6 +62,7 @@ struct Source {
     warnings: Vec<String>,
     summary: Vec<String>,
     plan: Option<Plan>,
+    usual_time_limit: Option<Duration>,
 }
 
 /// Reads an instance, a grammar, an automaton, a demand table, a plan or a benchmark file.
@@ -116,7 +121,7 @@ fn parse_bytes(bytes: Vec<u8>, path: &Path, options: &ReadOptions) -> Result<Mod
 }
 
 fn to_model(source: Source, path: &Path, options: &ReadOptions) -> Result<Model> {
-    let Source { mut instance, format, warnings, summary, plan } = source;
+    let Source { mut instance, format, warnings, summary, plan, usual_time_limit } = source;
     let (is_shift, is_language) = (
         matches!(format, Format::Demand | Format::Shoe),
         matches!(format, Format::Grammar | Format::Automaton),
@@ -158,7 +163,7 @@ fn to_model(source: Source, path: &Path, options: &ReadOptions) -> Result<Model>
         model.presentation.clock = Some(plan.clock);
     }
     model.warnings.extend(warnings.iter().map(|warning| format!("{}: {warning}", path.display())));
-    Ok(Model { summary, plan: plan.map(Into::into), ..model })
+    Ok(Model { summary, plan: plan.map(Into::into), usual_time_limit, ..model })
 }
 
 fn detect(text: &str, path: &Path) -> Result<Format> {
@@ -199,13 +204,21 @@ fn of_text(text: &str, path: &Path, options: &ReadOptions) -> Result<Source> {
         Format::Retail => retail::to_instance(text, &options.limits),
         Format::Nurse => nurse::to_instance(text, &options.limits),
     };
-    Ok(Source { instance: instance?, format, warnings: vec![], summary: vec![], plan: None })
+    Ok(Source {
+        instance: instance?,
+        format,
+        warnings: vec![],
+        summary: vec![],
+        plan: None,
+        usual_time_limit: None,
+    })
 }
 
 fn of_demand(sheet: &Sheet, mut warnings: Vec<String>, options: &ReadOptions) -> Result<Source> {
-    let (instance, summary) =
+    let lone::Reading { instance, summary, spans_days } =
         lone::to_instance(sheet, options.grammar.as_deref(), &options.limits, &mut warnings)?;
-    Ok(Source { instance, format: Format::Demand, warnings, summary, plan: None })
+    let usual_time_limit = spans_days.then_some(TIME_FOR_A_PLANNER);
+    Ok(Source { instance, format: Format::Demand, warnings, summary, plan: None, usual_time_limit })
 }
 
 fn of_plan(sheets: &Sheets, mut warnings: Vec<String>, options: &ReadOptions) -> Result<Source> {
@@ -215,7 +228,14 @@ fn of_plan(sheets: &Sheets, mut warnings: Vec<String>, options: &ReadOptions) ->
             "a plan's rows are its staff, so --rows cannot change them; edit the Staff sheet",
         ));
     }
-    Ok(Source { instance, format: Format::Plan, warnings, summary, plan: Some(plan) })
+    Ok(Source {
+        instance,
+        format: Format::Plan,
+        warnings,
+        summary,
+        plan: Some(plan),
+        usual_time_limit: Some(TIME_FOR_A_PLANNER),
+    })
 }
 
 /// If it is no plan, its demand is on the sheet of that name, or else on the first that holds anything.

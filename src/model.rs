@@ -16,6 +16,7 @@ mod solution;
 
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::time::Duration;
 
 pub(crate) use band::Band;
 pub(crate) use duty::Duty;
@@ -52,6 +53,7 @@ pub struct Model {
     pub(crate) presentation: Presentation,
     /// Where the model was made from one.
     pub(crate) plan: Option<Arc<plan::Plan>>,
+    pub(crate) usual_time_limit: Option<Duration>,
     pub(crate) limits: Limits,
     /// The instance as JSON, with the files that it names written in.
     pub(crate) source: Arc<serde_json::Value>,
@@ -225,6 +227,11 @@ impl Model {
         self.plan.is_some()
     }
 
+    /// How long the command searches unless it is told: for a plan, or a demand sheet that spans days.
+    pub fn usual_time_limit(&self) -> Option<Duration> {
+        self.usual_time_limit
+    }
+
     /// For a plan: the money that an objective or a bound stands for.
     pub fn money(&self, objective: i64) -> Option<f64> {
         Some(money::to_decimal(self.plan.as_ref()?.unit * i128::from(objective)))
@@ -243,6 +250,7 @@ impl Model {
             costs: vec![],
             presentation: self.presentation.clone(),
             plan: None,
+            usual_time_limit: None,
             limits: self.limits.clone(),
             source: self.source.clone(),
             files: vec![],

@@ -138,7 +138,7 @@ pub struct SolveArgs {
     /// Also write the solution as .json, .csv, .xlsx, .ics, .svg, .html or .txt; may be given more than once
     #[arg(short, long, value_name = "FILE")]
     pub output: Vec<PathBuf>,
-    /// Stop after this long, with the best solution so far; inf is never [default: 60 for a plan, or else never]
+    /// Stop after this long, with the best solution so far; inf is never [default: 60 for a plan or a sheet of several days, or else never]
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     pub time_limit: Option<Duration>,
     /// Change as few cells of this roster as can be, and then minimise the cost

@@ -16,9 +16,6 @@ use super::{Exit, UsageError, progress, say};
 /// How long to spend on making the cause of infeasibility smaller.
 const TIME_TO_EXPLAIN: Duration = Duration::from_secs(10);
 
-/// A planner wants a good roster soon, and a proof may take far longer.
-const TIME_FOR_A_PLAN: Duration = Duration::from_secs(60);
-
 #[derive(Clone, Copy, PartialEq)]
 enum Form {
     Text(View),
@@ -80,7 +77,7 @@ pub fn run(args: SolveArgs) -> Result<Exit> {
     let start = Instant::now();
     let forms = args.output.iter().map(|path| form_for(path, args.all)).collect::<Result<Vec<_>>>()?;
     let model = load(&args.input)?;
-    let limit = args.time_limit.or((model.is_plan() && !args.all).then_some(TIME_FOR_A_PLAN));
+    let limit = args.time_limit.or(model.usual_time_limit().filter(|_| !args.all));
     let stop = limit
         .map_or_else(Stop::default, |limit| Stop::default().after(limit.saturating_sub(start.elapsed())));
     output::handle_interrupts(Some(stop.clone()));

@@ -89,6 +89,7 @@ pub(super) fn to_model(
         has_objective,
         presentation,
         plan: None,
+        usual_time_limit: None,
         limits: limits.clone(),
         source: source.into(),
         files: included.into_iter().map(|(_, path, _)| path).collect(),

@@ -223,3 +223,11 @@ fn a_stray_cell_or_date_is_refused_by_name() {
         read("Date,time,A\n2027-02-01,9:00,1\n9027-02-02,9:00,1\n2027-02-03,9:00,1").unwrap_err().to_string();
     assert!(error.contains("cell A3") && error.contains("days limit"), "{error}");
 }
+
+#[test]
+fn only_a_sheet_that_spans_days_has_a_time_limit_of_its_own() {
+    let seconds = |csv: &str| read(csv).unwrap().usual_time_limit().map(|limit| limit.as_secs());
+    assert_eq!(seconds("time,Till\n9:00,1\n10:00,1\n"), None);
+    assert_eq!(seconds("time,Mon,Tue\n9:00,1,1\n10:00,1,1\n"), Some(60));
+    assert_eq!(seconds("from,to,Desk\n0:00,12:00,1\n12:00,0:00,1\n"), Some(60));
+}

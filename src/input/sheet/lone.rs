@@ -17,13 +17,20 @@ const FINEST_SLOT: Minute = 5;
 const LONG_GAP: Minute = 11 * HOUR;
 const DEAD_OF_NIGHT: Minute = 4 * HOUR;
 
-/// The instance, and what was read. `rules` is a grammar file to use in place of the built-in one.
+pub(in crate::input) struct Reading {
+    pub instance: Value,
+    pub summary: Vec<String>,
+    /// Whether it is more than one day that begins and ends with rest.
+    pub spans_days: bool,
+}
+
+/// `rules` is a grammar file to use in place of the built-in one.
 pub(in crate::input) fn to_instance(
     sheet: &Sheet,
     rules: Option<&Path>,
     limits: &Limits,
     warnings: &mut Vec<String>,
-) -> Result<(Value, Vec<String>)> {
+) -> Result<Reading> {
     let mut demand = demand::read(sheet, None, limits, warnings)?;
     if rules.is_none() {
         warnings.extend(rejoin_night(&mut demand));
@@ -49,7 +56,9 @@ pub(in crate::input) fn to_instance(
     )?;
     let summary = summary(&demand, &grid, &busy, rules.is_some());
     let needed = by_slot(&demand, &grid, slots);
-    Ok((shift::to_instance(&SlotDemand { activities: demand.activities, needed, grid }, rules)?, summary))
+    let spans_days = grid.open.is_some();
+    let instance = shift::to_instance(&SlotDemand { activities: demand.activities, needed, grid }, rules)?;
+    Ok(Reading { instance, summary, spans_days })
 }
 
 fn busy_spans(demand: &Demand) -> Vec<Range<Minute>> {
