@@ -74,15 +74,11 @@ impl<'a> Scheduler<'a> {
         worker.spend(EPISODE_OVERHEAD)?;
         let working = &mut self.working;
         let growth = match kind {
-            Move::Anneal => anneal::run(working, size as usize).map(|()| 1.5)?,
-            Move::Dive => neighbourhood::everything(working).map(|()| 1.0)?,
-            Move::Rows => {
-                worker.within(MOST_FOR_A_PART, || neighbourhood::rows(working, size))?.unwrap_or(OVERRUN)
-            }
-            Move::Window => {
-                worker.within(MOST_FOR_A_PART, || neighbourhood::window(working, size))?.unwrap_or(OVERRUN)
-            }
-            Move::Sat => sat::run(working, size)?,
+            Move::Anneal => anneal::run(working, size as usize).map(|()| Some(1.5))?,
+            Move::Dive => neighbourhood::everything(working).map(|()| Some(1.0))?,
+            Move::Rows => worker.within(MOST_FOR_A_PART, || neighbourhood::rows(working, size))?,
+            Move::Window => worker.within(MOST_FOR_A_PART, || neighbourhood::window(working, size))?,
+            Move::Sat => Some(sat::run(working, size)?),
         };
         working.end_episode();
         let gain = if before == i64::MAX { 0.0 } else { (before - working.value) as f64 };
@@ -118,16 +114,17 @@ impl<'a> Scheduler<'a> {
         index
     }
 
-    fn record(&mut self, index: usize, gain: f64, work: f64, growth: f64) {
+    /// `growth` is the factor for the move's size, or `None` if it overran.
+    fn record(&mut self, index: usize, gain: f64, work: f64, growth: Option<f64>) {
         self.records[index].yield_rate = 0.7 * self.records[index].yield_rate + 0.3 * gain / work;
         let best_rate = self.records.iter().map(|record| record.yield_rate).fold(f64::MIN_POSITIVE, f64::max);
         let record = &mut self.records[index];
         let discount = if record.kind == Move::Dive { DIVE_DISCOUNT } else { 1.0 };
-        record.surcharge = if growth == OVERRUN { 2.0 * record.surcharge } else { 1.0 };
+        record.surcharge = if growth.is_none() { 2.0 * record.surcharge } else { 1.0 };
         record.debt += discount * record.surcharge * work / (LEAST_SHARE + record.yield_rate / best_rate);
         // While a row count is met at once, the next one is the harder task, and not a larger part.
         if self.working.context.decomposition.head_count.is_none() || !self.working.is_legal() {
-            record.size = (record.size * growth)
+            record.size = (record.size * growth.unwrap_or(OVERRUN))
                 .clamp(1e-4, if record.kind == Move::Anneal { MOST_SWEEPS } else { 1.0 });
         }
     }
