@@ -11,7 +11,7 @@ mod numbering;
 mod stop;
 mod worker;
 
-pub(crate) use distinct::{Distinct, grouped};
+pub(crate) use distinct::{Distinct, grouped, summed};
 pub use error::{Error, InputError, Result};
 pub(crate) use guard::Guard;
 pub(crate) use hint::{hint, nearest, scaling_hint};

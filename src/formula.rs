@@ -14,7 +14,7 @@ pub(crate) use adder::Adder;
 pub(crate) use ceiling::Ceiling;
 pub(crate) use encoder::{Compaction, Encoding};
 
-use crate::base::{Guard, Limit, Result};
+use crate::base::{Guard, Limit, Result, summed};
 use crate::lower::Posting;
 use crate::model::Word;
 
@@ -127,13 +127,7 @@ impl Formula {
                 merged.push((lit.abs(), weight * i64::from(lit.signum())));
             }
         }
-        merged.sort_unstable();
-        merged.dedup_by(|next, kept| {
-            next.0 == kept.0 && {
-                kept.1 += next.1;
-                true
-            }
-        });
+        let mut merged = summed(merged);
         merged.retain(|term| term.1 != 0);
         (merged, constant)
     }

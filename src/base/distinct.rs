@@ -1,6 +1,7 @@
-//! Values numbered in order of arrival, with equal ones taken once.
+//! Equal values taken once: numbered in order of arrival, grouped or added up.
 
 use std::hash::Hash;
+use std::ops::AddAssign;
 
 use rustc_hash::FxHashMap;
 
@@ -39,4 +40,16 @@ pub(crate) fn grouped<K: Eq + Hash, T>(items: impl IntoIterator<Item = (K, T)>) 
         groups[number].push(item);
     }
     groups
+}
+
+/// Each key once, in order, with the sum of its amounts.
+pub(crate) fn summed<K: Ord + Copy, V: AddAssign + Copy>(mut terms: Vec<(K, V)>) -> Vec<(K, V)> {
+    terms.sort_unstable_by_key(|term| term.0);
+    terms.dedup_by(|next, kept| {
+        if next.0 == kept.0 {
+            kept.1 += next.1;
+        }
+        next.0 == kept.0
+    });
+    terms
 }

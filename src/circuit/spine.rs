@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::segments::{EMPTY_SHAPE, SegmentId, Segments, Shape, Shapes};
 use super::{Circuit, EMPTY, Node};
-use crate::base::{Distinct, Guard, Limit, Result, index_type};
+use crate::base::{Distinct, Guard, Limit, Result, index_type, summed};
 
 /// A node whose derivations add more different amounts than this is taken apart into states.
 const MOST_VARIANTS: usize = 16;
@@ -91,13 +91,8 @@ struct Builder<'a> {
 impl Builder<'_> {
     fn join(&mut self, first: u32, second: u32) -> u32 {
         *self.joined.entry((first, second)).or_insert_with(|| {
-            let mut both =
-                [first, second].map(|number| self.amounts.values[number as usize].as_slice()).concat();
-            both.dedup_by(|next, kept| {
-                kept.1 += if next.0 == kept.0 { next.1 } else { 0 };
-                next.0 == kept.0
-            });
-            self.amounts.number(both) as u32
+            let both = [first, second].map(|number| self.amounts.values[number as usize].as_slice()).concat();
+            self.amounts.number(summed(both)) as u32
         })
     }
 

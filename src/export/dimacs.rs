@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use super::{Job, comments};
-use crate::base::{Guard, Result};
+use crate::base::{Guard, Result, summed};
 use crate::formula::Lit;
 
 pub(crate) fn write_clauses<'a>(
@@ -52,12 +52,6 @@ pub(super) fn write_wcnf(job: &Job, out: &mut impl Write) -> Result<()> {
     writeln!(out, "c offset {}", formula.offset.min(0))?;
     write_clauses(out, "h ", formula.clauses(), job.guard)?;
     let constant = (formula.offset > 0).then_some((formula.truth, formula.offset));
-    let mut by_lit = std::collections::BTreeMap::<Lit, i64>::new();
-    formula
-        .objective
-        .iter()
-        .copied()
-        .chain(constant)
-        .for_each(|(lit, weight)| *by_lit.entry(lit).or_default() += weight);
+    let by_lit = summed(formula.objective.iter().copied().chain(constant).collect());
     Ok(by_lit.into_iter().try_for_each(|(lit, weight)| writeln!(out, "{weight} {} 0", -lit))?)
 }

@@ -5,7 +5,7 @@ use rustsat::encodings::pb::{BoundUpper, BoundUpperIncremental, Encode, Generali
 use super::adder::Adder;
 use super::sink::{from_rustsat, not_encoded, to_rustsat};
 use super::{Formula, Lit};
-use crate::base::{Guard, Result, gcd};
+use crate::base::{Guard, Result, gcd, summed};
 
 /// A totalizer propagates better, and is used up to about this many clauses, in all and for each term.
 const TOTALIZER_BUDGET: u64 = 3_000_000;
@@ -44,10 +44,8 @@ impl Ceiling {
     /// For bounds up to `highest`. The weights are positive.
     pub fn new(terms: &[(Lit, i64)], highest: i64, formula: &mut Formula, guard: &Guard) -> Result<Self> {
         // rustsat wants each literal once.
-        let mut by_lit = std::collections::BTreeMap::<Lit, i64>::new();
-        terms.iter().for_each(|&(lit, weight)| *by_lit.entry(lit).or_default() += weight);
         let (mut light, heavy): (Vec<_>, Vec<_>) =
-            by_lit.into_iter().partition(|&(_, weight)| weight <= highest);
+            summed(terms.to_vec()).into_iter().partition(|&(_, weight)| weight <= highest);
         let unit = light.iter().fold(0, |unit, term| gcd(unit, term.1)).max(1);
         light.iter_mut().for_each(|term| term.1 /= unit);
         let mut weights: Vec<u64> = light.iter().map(|term| term.1 as u64).collect();

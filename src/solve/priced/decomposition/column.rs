@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::Decomposition;
 use super::block::BlockId;
 use super::tie::TieId;
+use crate::base::summed;
 use crate::circuit::Node;
 use crate::model::Word;
 
@@ -57,11 +58,7 @@ impl Decomposition {
             .map(|(sum, &total)| sum.penalty.nearest(total).0 as i64)
             .sum::<i64>();
         derivation.sort_unstable();
-        entries.sort_unstable_by_key(|entry| entry.0);
-        entries.dedup_by(|next, kept| {
-            kept.1 += if next.0 == kept.0 { next.1 } else { 0 };
-            next.0 == kept.0
-        });
+        let entries = summed(entries);
         let cost = if self.has_costs { cost } else { self.head_count.is_some().into() };
         Arc::new(Column { block: id, word, derivation, cost, derivation_cost, entries, totals })
     }
