@@ -20,7 +20,7 @@ pub(crate) use machines::Steps;
 pub(crate) use rows::{first_factor, fold_in, fold_in_series, row_budget};
 pub(crate) use totals::remaining_ranges;
 
-use crate::base::{Error, Guard, Limit, MAX_TOTAL, Result};
+use crate::base::{Distinct, Error, Guard, Limit, MAX_TOTAL, Result};
 use crate::circuit::Domains;
 use crate::model::{Band, Constraint, Kind, Model, Need, Rule};
 
@@ -47,14 +47,9 @@ pub(crate) struct Posting {
 
 /// The cells without repeats, and for each of the given ones its index among those.
 pub(crate) fn distinct(cells: &[usize]) -> (Vec<usize>, Vec<usize>) {
-    let (mut once, mut numbers) = (vec![], rustc_hash::FxHashMap::default());
-    let index = |&cell: &usize| {
-        let number = *numbers.entry(cell).or_insert(once.len());
-        once.extend((number == once.len()).then_some(cell));
-        number
-    };
-    let indices = cells.iter().map(index).collect();
-    (once, indices)
+    let mut once = Distinct::default();
+    let indices = cells.iter().map(|&cell| once.number(cell)).collect();
+    (once.values, indices)
 }
 
 impl Posting {
