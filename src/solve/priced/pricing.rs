@@ -162,16 +162,14 @@ impl<'a> Pricer<'a> {
     /// The column of a word in the model's symbols, if the block has it.
     pub fn parse(&mut self, id: BlockId, word: &[usize], worker: &Worker) -> Result<Option<Arc<Column>>> {
         let block = &self.decomposition.blocks[id];
-        let twins = |symbol: usize| (symbol..block.symbols()).step_by(block.plain_symbols);
-        let is_allowed =
-            |(at, &symbol): (usize, &usize)| twins(symbol).any(|own| block.domains.allows(at, own));
+        let is_allowed = |(at, &symbol): (usize, &usize)| block.allows(at, symbol);
         if word.len() != block.length() || !word.iter().enumerate().all(is_allowed) {
             return Ok(None);
         }
         self.set_costs(id);
         for (prices, &taken) in self.sweep.values[1..]
             .chunks_mut(block.plain_symbols)
-            .zip(word.iter().flat_map(|symbol| twins(*symbol).map(move |_| symbol)))
+            .zip(word.iter().flat_map(|symbol| block.twins(*symbol).map(move |_| symbol)))
         {
             let own = prices[taken];
             prices.fill(NEVER);

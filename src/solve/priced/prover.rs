@@ -262,10 +262,8 @@ impl Attempt<'_> {
 fn within_domains(problem: &Problem, decomposition: &Decomposition) -> Problem {
     let mut narrowed = problem.clone();
     for block in decomposition.blocks.iter().filter(|block| !block.is_auxiliary()) {
-        let allows = |at, symbol| {
-            (symbol..block.symbols()).step_by(block.plain_symbols).any(|own| block.domains.allows(at, own))
-        };
-        let kept = Domains::of_test(block.length(), block.plain_symbols, allows);
+        let kept =
+            Domains::of_test(block.length(), block.plain_symbols, |at, symbol| block.allows(at, symbol));
         block.rows.iter().for_each(|&row| _ = narrowed.domains.narrow(&problem.row_cells(row), &kept));
     }
     narrowed

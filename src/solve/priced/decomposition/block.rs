@@ -189,6 +189,16 @@ impl Block {
         Slot::new(position * self.symbols() + symbol)
     }
 
+    /// The block's symbols for one of the model's: itself, and its twin if it has one.
+    pub fn twins(&self, symbol: usize) -> impl Iterator<Item = usize> + use<> {
+        (symbol..self.symbols()).step_by(self.plain_symbols)
+    }
+
+    /// Whether a position may take one of the model's symbols.
+    pub fn allows(&self, position: usize, symbol: usize) -> bool {
+        self.twins(symbol).any(|own| self.domains.allows(position, own))
+    }
+
     pub fn links_at(&self, position: usize) -> &[Link] {
         self.links.of_slots(position * self.symbols()..(position + 1) * self.symbols())
     }

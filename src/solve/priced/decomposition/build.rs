@@ -150,7 +150,7 @@ impl Build<'_> {
         let mut links = vec![vec![]; blocks.len()];
         let tie = |(index, draft): (usize, &Draft)| {
             let mut add = |block: usize, at, symbol, coefficient| {
-                for own in (symbol..blocks[block].symbols()).step_by(blocks[block].plain_symbols) {
+                for own in blocks[block].twins(symbol) {
                     links[block].push(Link {
                         slot: blocks[block].slot(at, own),
                         tie: TieId::new(index),
