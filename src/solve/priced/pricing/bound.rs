@@ -29,14 +29,13 @@ impl DualBound {
         DualBound { bound: i64::MIN, estimate: f64::NEG_INFINITY, prices }
     }
 
-    /// Keeps the stronger of the two. Returns whether that is the other.
-    pub fn raise(&mut self, other: DualBound) -> bool {
-        let (bound, is_better) = (self.bound.max(other.bound), other.estimate > self.estimate);
-        if is_better {
+    /// Keeps the stronger of the two.
+    pub fn raise(&mut self, other: DualBound) {
+        let bound = self.bound.max(other.bound);
+        if other.estimate > self.estimate {
             *self = other;
         }
         self.bound = bound;
-        is_better
     }
 }
 
