@@ -88,5 +88,11 @@ class Draw(random.Random):
         return self.choice(rules)
 
 
+def small(seed: int) -> Json:
+    """A model of at most 40 cells, which every solver settles in moments."""
+    models = (Draw(1000 * seed + attempt).model() for attempt in range(1000))
+    return next(model for model in models if model["rows"] * model["length"] <= 40)
+
+
 if __name__ == "__main__":
     print(json.dumps(Draw(int(sys.argv[1])).model()))

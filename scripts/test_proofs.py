@@ -7,7 +7,7 @@ import re
 import pytest
 from benchmark_proofs import check_proof, verdict, veripb
 from common import ROOT, gramsat, solve, timed
-from random_models import Draw
+from random_models import small
 
 pytestmark = pytest.mark.skipif(not veripb(), reason="veripb is absent; run `cargo install veripb`")
 SEEDS = range(25 * int(os.environ.get("GRAMSAT_TEST_SCALE", "1")))
@@ -20,12 +20,6 @@ def certified(instance, folder, *flags, seconds=20):
     answer, _ = solve([path], seconds, "--proof", folder / "p", *flags)
     check_proof(folder / "p", verdict(answer, "\nmin:" in (folder / "p.opb").read_text()))
     return answer
-
-
-def small(seed):
-    """One of the random models whose tree is sure to be short."""
-    models = (Draw(1000 * seed + attempt).model() for attempt in range(1000))
-    return next(model for model in models if model["rows"] * model["length"] <= 40)
 
 
 def without_costs(value):
