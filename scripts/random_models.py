@@ -89,7 +89,7 @@ class Draw(random.Random):
 
 
 def small(seed: int) -> Json:
-    """A model of at most 40 cells, which every solver settles in moments."""
+    """A model of at most 40 cells. Most are settled in moments."""
     models = (Draw(1000 * seed + attempt).model() for attempt in range(1000))
     return next(model for model in models if model["rows"] * model["length"] <= 40)
 
