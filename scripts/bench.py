@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from common import ROOT, gramsat, heading, row, solve, timed, verify
+from common import ROOT, checked_cost, gramsat, heading, row, solve, timed, verify
 
 # The instances of Drescher and Walsh's Table 1 (ICLP 2011): the employees, and the best hours found there.
 PUBLISHED = {
@@ -108,7 +108,10 @@ class Bench:
             print(f"{peer} on {case.name}: exit {run.code}: {run.err.strip()[-200:]}", file=sys.stderr)
             return Result()
         answer = run.json()
-        if answer["rows"]:
+        if answer["status"] == "feasible":
+            # Short of the optimum, a peer's variables for misses may be higher than its rows need.
+            answer["objective"] = checked_cost(case.instance, answer)
+        elif answer["rows"]:
             verify(case.instance, answer)
         return Result.of(answer, answer["seconds"], run.megabytes)
 

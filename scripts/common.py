@@ -71,11 +71,19 @@ def timed(command: Sequence[object], limit: float | None = None, stdin: str = ""
         )
 
 
+def checked_cost(instance: Sequence[object], result: dict[str, Any]) -> int | None:
+    """What `gramsat check` says that the rows cost. Fails unless it accepts them."""
+    verdict = timed([gramsat(), "check", *instance, "-", "--json"], stdin=json.dumps(result)).json()
+    if not verdict["valid"]:
+        raise RuntimeError(f"the check failed: {json.dumps(verdict)[:300]}")
+    cost: int | None = verdict["objective"]
+    return cost
+
+
 def verify(instance: Sequence[object], result: dict[str, Any]) -> None:
     """Fails unless `gramsat check` accepts the rows at the cost that the result gives."""
-    verdict = timed([gramsat(), "check", *instance, "-", "--json"], stdin=json.dumps(result)).json()
-    if not verdict["valid"] or verdict["objective"] != result["objective"]:
-        raise RuntimeError(f"the check failed: {json.dumps(verdict)[:300]}")
+    if (cost := checked_cost(instance, result)) != result["objective"]:
+        raise RuntimeError(f"the check failed: the rows cost {cost}, not {result['objective']}")
 
 
 def solve(
