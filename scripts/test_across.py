@@ -35,3 +35,12 @@ def test_a_ward_plan_agrees_with_cp_sat(people, tmp_path):
     (plan / "rules.csv").write_text("Rule,Value,Who,Weight\neven Night,0,,7\nbeside,senior,Staff 2,9\n")
     (tmp_path / "ward.json").write_text(timed([gramsat(), "convert", plan]).out)
     assert_agreement(tmp_path / "ward.json")
+
+
+def test_a_ward_with_a_trainee_is_proved(tmp_path):
+    plan = generate_plan.write(tmp_path / "ward", "ward", 6, 7)
+    (plan / "rules.csv").write_text("Rule,Value,Who\nbeside,senior,Staff 2\n")
+    ours, _ = solve([plan], 60)
+    (tmp_path / "ward.json").write_text(timed([gramsat(), "convert", plan]).out)
+    theirs = timed([sys.executable, ROOT / "scripts" / "peer_cpsat.py", tmp_path / "ward.json"]).json()
+    assert (ours["status"], ours["objective"]) == ("optimal", theirs["objective"])

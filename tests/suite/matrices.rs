@@ -36,6 +36,32 @@ fn random_matrices() {
     assert_mixed(700, random_matrix);
 }
 
+/// Demand beside rules of company, in chains and in circles, with mentors that do and do not count toward it.
+fn matrix_with_mentors(rng: &mut Rng) -> Matrix {
+    let (symbols, rows, length) = [(2, 3, 2), (3, 3, 2), (2, 4, 2), (3, 2, 2)][rng.usize(..4)];
+    let mut matrix = Matrix::new(symbols, rows, length);
+    let some_rows = |matrix: &Matrix, rng: &mut Rng| {
+        let mut listed: Vec<usize> = (0..rows).collect();
+        rng.shuffle(&mut listed);
+        matrix.on_rows(&listed[..rng.usize(2..=rows)])
+    };
+    for _ in 0..rng.usize(1..4) {
+        let scope = some_rows(&matrix, rng);
+        matrix.beside(rng, scope);
+    }
+    for _ in 0..2 {
+        let scope = some_rows(&matrix, rng);
+        matrix.demand(rng, scope);
+    }
+    matrix.costs(rng, matrix.each_row());
+    matrix
+}
+
+#[test]
+fn demand_with_mentors() {
+    assert_mixed(300, matrix_with_mentors);
+}
+
 /// Ordering the rows may lose solutions, but only ones that are another's rows in a different order.
 #[test]
 fn bounds_and_row_order_keep_every_cost() {

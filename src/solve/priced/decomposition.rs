@@ -4,6 +4,7 @@ mod auxiliary;
 mod block;
 mod build;
 mod column;
+mod company;
 mod merge;
 mod penalty;
 mod presolve;

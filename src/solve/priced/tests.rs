@@ -1,14 +1,16 @@
-//! With every sum kept beside its circuit, as on long rows, the search still agrees with plain SAT.
+//! Tests of the search that need its parts: sums kept beside their circuits, and the strength of the relaxation.
 
 use std::time::Duration;
 
 use fastrand::Rng;
 use serde_json::{Value, json};
 
+use super::context::Context;
 use super::decomposition::Build;
+use super::prover::Prover;
 use super::search_decomposition;
 use super::tuning::build::Folding;
-use crate::base::{Guard, Result};
+use crate::base::{Guard, Result, Worker};
 use crate::lower::Problem;
 use crate::model::Model;
 use crate::solve::bounds::{Bounds, Goal, Known, Reporter};
@@ -85,4 +87,30 @@ fn sums_beside_the_circuit_give_the_same_optimum() {
         with_sums += usize::from(has_sums);
     }
     assert!(with_sums > 40, "only {with_sums} models had sums");
+}
+
+/// Half a trainee and half a mentor would cost 5.5 at each position.
+#[test]
+fn the_relaxation_knows_that_a_trainee_is_never_alone() {
+    let instance = json!({
+        "alphabet": ["off", "on"], "length": 4, "rows": 3,
+        "constraints": [{"beside": ["on"]}, {"demand": {"on": 1}, "under": 100}],
+        "minimize": [{"costs": {"on": 1}, "on": {"rows": [1]}}, {"costs": {"on": 10}, "on": {"rows": [2, 3]}}],
+    });
+    let model =
+        &crate::input::parse(instance.to_string().as_bytes(), "test.json", &Default::default()).unwrap();
+    let options = &SolveOptions::default();
+    let relaxed_bound = |guard: &Guard| {
+        let problem = &Problem::for_pricing(model, 3, guard)?;
+        let relaxed =
+            Build { model, problem, head_count: None, folding: NO_FOLDING, threads: 1 }.run(guard)?;
+        let decomposition = relaxed.decomposition.unwrap();
+        let search = Search { model, options, reporter: &Reporter::new(&|_| {}) };
+        Bounds::run(search, Goal::Cost, Known::default(), guard, |bounds, guard| {
+            bounds.expect_costs_of(problem);
+            let context = Context::new(problem, &decomposition, true, bounds);
+            Prover::new(&context, &|_| Ok(()), &Worker::new(guard, 0)).relax().map(drop)
+        })
+    };
+    assert_eq!(Guard::run(&model.limits, &options.stop, relaxed_bound).unwrap().bound, 40);
 }

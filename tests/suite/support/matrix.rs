@@ -71,7 +71,7 @@ impl Matrix {
     }
 
     pub fn on_rows(&self, rows: &[usize]) -> Scope {
-        let on = if rows.len() == self.rows {
+        let on = if rows.iter().copied().eq(0..self.rows) {
             json!("rows")
         } else {
             json!({"rows": rows.iter().map(|row| row + 1).collect::<Vec<_>>()})

@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::auxiliary::{Number, ON, Role};
 use super::block::Block;
+use super::company::Company;
 use super::penalty::{Penalty, Shape};
 use crate::base::{Distinct, Guard, Result};
 use crate::lower::{Logic, Posting, Problem, remaining_ranges};
@@ -36,6 +37,7 @@ pub(super) struct TieList<'a> {
     problem: &'a Problem,
     /// When rows are being counted: how many times the one row may be used. Costs then do not count.
     head_count: Option<usize>,
+    company: Company<'a>,
     cell_lists: Distinct<Arc<[usize]>>,
     weights: Distinct<Arc<Weights>>,
     counts: Vec<Count>,
@@ -51,13 +53,14 @@ pub(super) struct TieList<'a> {
 impl<'a> TieList<'a> {
     pub fn new(
         problem: &'a Problem,
-        postings: &[&Posting],
+        postings: &[&'a Posting],
         head_count: Option<usize>,
         guard: &Guard,
     ) -> Result<Self> {
         let mut list = TieList {
             problem,
             head_count,
+            company: Company::new(&problem.domains, postings),
             cell_lists: Distinct::default(),
             weights: Distinct::default(),
             counts: vec![],
@@ -88,8 +91,20 @@ impl<'a> TieList<'a> {
         self.cell_lists.number(sorted.into())
     }
 
-    /// Bands on the same count make one tie, however they were spelled.
+    /// A minimum of one goes to the cells that can meet it alone, and the maximum stays with all.
     fn count(&mut self, cells: usize, weights: Weights, band: Band, constraint: usize) {
+        let needs_one = band.min == 1 && band.under != Some(0) && weights.is_count();
+        let leaders = needs_one.then(|| self.company.leaders(&self.cell_lists.values[cells], &weights));
+        let Some(leaders) = leaders.flatten() else { return self.add_band(cells, weights, band, constraint) };
+        let leaders = self.cell_list(&leaders);
+        self.add_band(leaders, weights.clone(), Band { max: i64::MAX, over: None, ..band }, constraint);
+        if band.max < i64::MAX && band.over != Some(0) {
+            self.add_band(cells, weights, Band { min: 0, under: None, ..band }, constraint);
+        }
+    }
+
+    /// Bands on the same count make one tie, however they were spelled.
+    fn add_band(&mut self, cells: usize, weights: Weights, band: Band, constraint: usize) {
         let weights = self.weights.number(Arc::new(weights));
         let number = *self.count_numbers.entry((cells, weights)).or_insert(self.counts.len());
         if number == self.counts.len() {
