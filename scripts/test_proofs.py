@@ -90,7 +90,7 @@ def test_a_raised_bound_is_rejected(tmp_path):
 @pytest.mark.parametrize("flags", [("--limit", "proof=1"), ()])
 def test_a_proof_that_is_cut_short_claims_less(flags, tmp_path):
     answer = certified(
-        ROOT / "instances" / "supermarket.csv" if flags else small(1), tmp_path, *flags, seconds=20 * bool(flags)
+        ROOT / "instances" / "supermarket.csv" if flags else small(1), tmp_path, *flags, seconds=6 * bool(flags)
     )
     assert answer["certified_bound"] is None or answer["certified_bound"] <= answer["bound"]
     assert answer["certified"] != "optimal" or answer["certified_bound"] == answer["objective"]

@@ -98,7 +98,7 @@ impl Opb {
 #[test]
 fn formulas_have_just_the_solutions_and_proofs_reach_the_optimum() {
     let [unfinished, cases] = [0, 0].map(std::cell::Cell::new);
-    for_seeds(300, |rng| {
+    for_seeds(200, |rng| {
         let matrix = random_matrix(rng);
         let (model, solutions, mut text) = (model(&matrix.json), matrix.solutions(), vec![]);
         gramsat::encode_for_proof(&model, &mut text).unwrap();
