@@ -249,8 +249,7 @@ impl Problem {
 
     fn post_demand(&mut self, constraint: usize, needs: &[Need], family: &[Vec<usize>]) {
         let mut columns = rustc_hash::FxHashMap::<usize, Arc<[usize]>>::default();
-        let is_idle = |band: &Band| band.min == 0 && (band.over == Some(0) || band.max == i64::MAX);
-        for need in needs.iter().filter(|need| !is_idle(&need.band)) {
+        for need in needs.iter().filter(|need| !need.band.is_idle()) {
             let cells =
                 columns.entry(need.position).or_insert_with(|| across(family, need.position).collect());
             self.covers.push(Cover { constraint, cells: cells.clone(), need: need.clone() });

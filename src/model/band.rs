@@ -29,6 +29,11 @@ impl Band {
         Band::hard(min, max)
     }
 
+    /// Whether every count lies in it for free.
+    pub fn is_idle(&self) -> bool {
+        self.min == 0 && (self.over == Some(0) || self.max == i64::MAX)
+    }
+
     pub fn has_costs(&self) -> bool {
         self.under.unwrap_or(0) != 0 || self.over.unwrap_or(0) != 0
     }

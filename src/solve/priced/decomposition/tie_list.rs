@@ -98,8 +98,9 @@ impl<'a> TieList<'a> {
         let Some(leaders) = leaders.flatten() else { return self.add_band(cells, weights, band, constraint) };
         let leaders = self.cell_list(&leaders);
         self.add_band(leaders, weights.clone(), Band { max: i64::MAX, over: None, ..band }, constraint);
-        if band.max < i64::MAX && band.over != Some(0) {
-            self.add_band(cells, weights, Band { min: 0, under: None, ..band }, constraint);
+        let maximum = Band { min: 0, under: None, ..band };
+        if !maximum.is_idle() {
+            self.add_band(cells, weights, maximum, constraint);
         }
     }
 
