@@ -3,7 +3,7 @@
 //! Whole solutions cost the same either way. But left in, half a trainee and half a mentor would make up one person
 //! in the relaxation, and its bound would be far too low.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::circuit::Domains;
 use crate::lower::{Logic, Posting};
@@ -36,21 +36,22 @@ impl<'a> Company<'a> {
 
     /// A part of the sorted `cells` that has a counted symbol whenever they have. `None` if it would be all of them.
     pub fn leaders(&self, cells: &[usize], counted: &Weights) -> Option<Vec<usize>> {
-        let mut leaders = None::<Vec<usize>>;
+        let mut left_out = FxHashSet::default();
         // One at a time, so that of two cells that lean on each other, one stays.
         for &cell in cells.iter().filter(|cell| self.rules.contains_key(cell)) {
-            let rest: Vec<usize> =
-                leaders.as_deref().unwrap_or(cells).iter().copied().filter(|&other| other != cell).collect();
-            if self.is_never_alone(cell, &rest, counted) {
-                leaders = Some(rest);
+            let stays =
+                |other| other != cell && !left_out.contains(&other) && cells.binary_search(&other).is_ok();
+            if self.is_never_alone(cell, stays, counted) {
+                left_out.insert(cell);
             }
         }
-        leaders
+        (!left_out.is_empty())
+            .then(|| cells.iter().copied().filter(|cell| !left_out.contains(cell)).collect())
     }
 
-    /// Whether one of `rest` counts wherever `cell` does.
-    fn is_never_alone(&self, cell: usize, rest: &[usize], counted: &Weights) -> bool {
-        let counts = |mentor: usize, symbol| rest.binary_search(&mentor).is_ok() && counted.of(symbol) != 0;
+    /// Whether a cell that stays counts wherever `cell` does.
+    fn is_never_alone(&self, cell: usize, stays: impl Fn(usize) -> bool, counted: &Weights) -> bool {
+        let counts = |mentor, symbol| stays(mentor) && counted.of(symbol) != 0;
         let all_company_counts = |rule: &Rule| {
             rule.mentors.iter().all(|&mentor| {
                 rule.group
