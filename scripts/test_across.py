@@ -12,11 +12,23 @@ from random_models import small
 SECONDS = 5
 
 
+def cp_sat(path, *flags):
+    """In a process of its own, since CP-SAT and highspy each bring a HiGHS and cannot be loaded together."""
+    return timed([sys.executable, ROOT / "scripts" / "peer_cpsat.py", path, *flags]).json()
+
+
+def ward_week(folder, people, rules):
+    """A plan with these rules, and the instance that it converts to."""
+    plan = generate_plan.write(folder / "ward", "ward", people, 7)
+    (plan / "rules.csv").write_text(rules)
+    (folder / "ward.json").write_text(timed([gramsat(), "convert", plan]).out)
+    return plan, folder / "ward.json"
+
+
 def assert_agreement(path, *flags):
     """Where both end with a proof, as they mostly do, this makes their optima equal."""
     ours, _ = solve([path], SECONDS, *flags)
-    # In a process of its own, since CP-SAT and highspy each bring a HiGHS and cannot be loaded together.
-    theirs = timed([sys.executable, ROOT / "scripts" / "peer_cpsat.py", path, "--seconds", SECONDS]).json()
+    theirs = cp_sat(path, "--seconds", SECONDS)
     if "infeasible" in (ours["status"], theirs["status"]):
         assert ours["status"] == theirs["status"]
     else:
@@ -31,16 +43,11 @@ def test_agrees_with_cp_sat(seed, tmp_path):
 
 @pytest.mark.parametrize("people", [6, 10])
 def test_a_ward_plan_agrees_with_cp_sat(people, tmp_path):
-    plan = generate_plan.write(tmp_path / "ward", "ward", people, 7)
-    (plan / "rules.csv").write_text("Rule,Value,Who,Weight\neven Night,0,,7\nbeside,senior,Staff 2,9\n")
-    (tmp_path / "ward.json").write_text(timed([gramsat(), "convert", plan]).out)
-    assert_agreement(tmp_path / "ward.json")
+    _, instance = ward_week(tmp_path, people, "Rule,Value,Who,Weight\neven Night,0,,7\nbeside,senior,Staff 2,9\n")
+    assert_agreement(instance)
 
 
 def test_a_ward_with_a_trainee_is_proved(tmp_path):
-    plan = generate_plan.write(tmp_path / "ward", "ward", 6, 7)
-    (plan / "rules.csv").write_text("Rule,Value,Who\nbeside,senior,Staff 2\n")
+    plan, instance = ward_week(tmp_path, 6, "Rule,Value,Who\nbeside,senior,Staff 2\n")
     ours, _ = solve([plan], 60)
-    (tmp_path / "ward.json").write_text(timed([gramsat(), "convert", plan]).out)
-    theirs = timed([sys.executable, ROOT / "scripts" / "peer_cpsat.py", tmp_path / "ward.json"]).json()
-    assert (ours["status"], ours["objective"]) == ("optimal", theirs["objective"])
+    assert (ours["status"], ours["objective"]) == ("optimal", cp_sat(instance)["objective"])

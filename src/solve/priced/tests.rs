@@ -6,7 +6,7 @@ use fastrand::Rng;
 use serde_json::{Value, json};
 
 use super::context::Context;
-use super::decomposition::Build;
+use super::decomposition::{Build, Decomposition};
 use super::prover::Prover;
 use super::search_decomposition;
 use super::tuning::build::Folding;
@@ -58,12 +58,18 @@ fn random_model(rng: &mut Rng) -> Model {
     crate::input::parse(instance.to_string().as_bytes(), "test.json", &Default::default()).unwrap()
 }
 
+fn decomposed(model: &Model, rows: usize, guard: &Guard) -> Result<(Problem, Decomposition)> {
+    let problem = Problem::for_pricing(model, rows, guard)?;
+    let relaxed =
+        Build { model, problem: &problem, head_count: None, folding: NO_FOLDING, threads: 1 }.run(guard)?;
+    assert!(relaxed.left_out.is_empty());
+    Ok((problem, relaxed.decomposition.unwrap()))
+}
+
 /// What the search ends with, and whether any block had sums.
 fn unfolded(model: &Model, options: &SolveOptions, guard: &Guard) -> Result<(Known, bool)> {
-    let problem = &Problem::for_pricing(model, ROWS, guard)?;
-    let relaxed = Build { model, problem, head_count: None, folding: NO_FOLDING, threads: 1 }.run(guard)?;
-    assert!(relaxed.left_out.is_empty());
-    let decomposition = relaxed.decomposition.unwrap().presolved_root(guard)?;
+    let (ref problem, whole) = decomposed(model, ROWS, guard)?;
+    let decomposition = whole.presolved_root(guard)?;
     let search = Search { model, options, reporter: &Reporter::new(&|_| {}) };
     let known = Bounds::run(search, Goal::Cost, Known::default(), guard, |bounds, guard| {
         bounds.expect_costs_of(problem);
@@ -101,10 +107,7 @@ fn the_relaxation_knows_that_a_trainee_is_never_alone() {
         &crate::input::parse(instance.to_string().as_bytes(), "test.json", &Default::default()).unwrap();
     let options = &SolveOptions::default();
     let relaxed_bound = |guard: &Guard| {
-        let problem = &Problem::for_pricing(model, 3, guard)?;
-        let relaxed =
-            Build { model, problem, head_count: None, folding: NO_FOLDING, threads: 1 }.run(guard)?;
-        let decomposition = relaxed.decomposition.unwrap();
+        let (ref problem, decomposition) = decomposed(model, 3, guard)?;
         let search = Search { model, options, reporter: &Reporter::new(&|_| {}) };
         Bounds::run(search, Goal::Cost, Known::default(), guard, |bounds, guard| {
             bounds.expect_costs_of(problem);
