@@ -1,5 +1,7 @@
 //! Weighted counts as automata: one total in its band, or the spread of several.
 
+use std::collections::BTreeSet;
+
 use crate::circuit::{Domains, Machine};
 use crate::model::{Balance, Band, Sum, Weights};
 
@@ -12,6 +14,26 @@ pub(crate) fn remaining_ranges(weights: &Weights, domains: &Domains) -> Vec<(i12
             (ranges[at + 1].0 + each.clone().min().unwrap_or(0), ranges[at + 1].1 + each.max().unwrap_or(0));
     }
     ranges
+}
+
+impl Sum {
+    /// The same condition on cells with these domains, without the weight that each of them adds anyway.
+    pub fn lightened(&self, domains: &Domains) -> Sum {
+        let possible: BTreeSet<usize> = (0..domains.len()).flat_map(|at| domains.of(at)).collect();
+        let weights = || possible.iter().map(|&symbol| self.weights.of(symbol));
+        let common = 0.clamp(weights().min().unwrap_or(0), weights().max().unwrap_or(0));
+        if common == 0 {
+            return self.clone();
+        }
+        let shifted = |end: i64| match end {
+            i64::MIN | i64::MAX => end,
+            _ => saturated(i128::from(end) - i128::from(common) * domains.len() as i128),
+        };
+        Sum {
+            weights: Weights::new(possible.iter().map(|&symbol| (symbol, self.weights.of(symbol) - common))),
+            band: Band { min: shifted(self.band.min), max: shifted(self.band.max), ..self.band },
+        }
+    }
 }
 
 fn saturated(cost: i128) -> i64 {

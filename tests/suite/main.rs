@@ -2,6 +2,7 @@
 
 mod support;
 
+mod arithmetic;
 mod benchmarks;
 mod commands;
 mod examples;

@@ -33,7 +33,7 @@ pub fn random_matrix(rng: &mut Rng) -> Matrix {
 
 #[test]
 fn random_matrices() {
-    assert_mixed(400, random_matrix);
+    assert_mixed(700, random_matrix);
 }
 
 /// Demand beside rules of company, in chains and in circles, with mentors that do and do not count toward it.
@@ -59,13 +59,13 @@ fn matrix_with_mentors(rng: &mut Rng) -> Matrix {
 
 #[test]
 fn demand_with_mentors() {
-    assert_mixed(200, matrix_with_mentors);
+    assert_mixed(300, matrix_with_mentors);
 }
 
 /// Ordering the rows may lose solutions, but only ones that are another's rows in a different order.
 #[test]
 fn bounds_and_row_order_keep_every_cost() {
-    for_seeds(150, |rng| {
+    for_seeds(300, |rng| {
         let mut matrix = random_matrix(rng);
         matrix.costs(rng, matrix.each_row());
         let (model, solutions) = (model(&matrix.json), matrix.solutions());
@@ -179,7 +179,7 @@ impl Rota {
 
 #[test]
 fn prices_lose_no_optimum() {
-    for_seeds(80, |rng| {
+    for_seeds(120, |rng| {
         let mut rota = Rota::random(rng, &[json!({"rows": [1, 2, 4]}), json!({"rows": [3]})], 3);
         rota.json["rows"] = 4.into();
         let (text, optimum) = (rota.json.to_string(), rota.optimum([0, 0, 1, 0].into_iter()));

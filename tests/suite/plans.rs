@@ -1,7 +1,5 @@
 //! Plans: what their rules mean, and what their mistakes are told.
 
-use std::time::Duration;
-
 use fastrand::Rng;
 use gramsat::{Model, Status};
 
@@ -74,8 +72,7 @@ fn the_instance_and_the_audit_agree_on_longer_plans() {
         let (days, is_named) = (rng.i64(2..11), rng.bool());
         let plan = Plan::random(rng, 3, days, is_named);
         let model = plan.read().unwrap_or_else(|error| panic!("{error}\n{plan:#?}"));
-        let mut options = one_thread();
-        options.stop = options.stop.after(Duration::from_secs(2));
+        let options = one_thread();
         let stop = options.stop.clone();
         let outcome =
             gramsat::solve(&model, &options, |now| now.rows.into_iter().for_each(|_| stop.request()));

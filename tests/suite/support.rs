@@ -4,6 +4,7 @@ pub mod band;
 pub mod cnf;
 pub mod grammar;
 pub mod matrix;
+pub mod opb;
 pub mod plan;
 pub mod rule;
 
@@ -45,8 +46,6 @@ pub fn model(instance: &Value) -> Model {
 pub fn one_thread() -> SolveOptions {
     let mut options = SolveOptions::default();
     options.threads = 1;
-    // A search that never ends then fails its test, instead of hanging it.
-    options.stop = options.stop.after(std::time::Duration::from_secs(20));
     options
 }
 

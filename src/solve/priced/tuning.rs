@@ -42,6 +42,8 @@ pub(super) mod build {
 pub(super) mod table {
     /// The most totals of one sum. Each state has a value for each.
     pub const WIDEST: i64 = 8192;
+    /// Totals are kept in 32 bits, with room to add two of them and take a third away.
+    pub const LARGEST_TOTAL: i64 = 1 << 29;
     /// The most work for one fill with totals. On an automaton, multipliers and the beam then do as well for less.
     pub const LINEAR_BUDGET: usize = 1_500_000;
     /// On a grammar the beam is weak, so the limit is memory.

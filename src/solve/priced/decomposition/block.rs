@@ -9,7 +9,7 @@ use super::tie::TieId;
 use crate::base::{Error, Guard, Result, index_type};
 use crate::circuit::{Circuit, Domains, Spine, Tally};
 use crate::model::Weights;
-use crate::solve::priced::tuning::table::WIDEST;
+use crate::solve::priced::tuning::table::{LARGEST_TOTAL, WIDEST};
 
 index_type!(pub(in crate::solve::priced) BlockId);
 
@@ -79,6 +79,12 @@ impl RowSum {
         self.positions[0]..self.positions[self.positions.len() - 1] + 1
     }
 
+    /// Whether it has few totals, and no part of a word adds too much.
+    fn fits_a_table(&self) -> bool {
+        let largest = self.weights.heaviest() * self.positions.len() as i64;
+        self.range.1 - self.range.0 <= WIDEST && largest <= LARGEST_TOTAL
+    }
+
     pub fn positions_in(&self, window: &Range<usize>) -> &[usize] {
         let [from, to] = [window.start, window.end].map(|end| self.positions.partition_point(|&at| at < end));
         &self.positions[from..to]
@@ -108,8 +114,7 @@ pub(in crate::solve::priced) struct Sums {
 
 /// The sums that a spine keeps the totals of, in order. They do not overlap.
 pub(super) fn chain(sums: &[RowSum]) -> Vec<usize> {
-    let mut wanted: Vec<usize> =
-        (0..sums.len()).filter(|&sum| sums[sum].range.1 - sums[sum].range.0 <= WIDEST).collect();
+    let mut wanted: Vec<usize> = (0..sums.len()).filter(|&sum| sums[sum].fits_a_table()).collect();
     // Multipliers steer least well toward a sum with two ends, and then toward one that most cells add to.
     wanted.sort_by_key(|&sum| {
         let RowSum { weights, positions, penalty, .. } = &sums[sum];

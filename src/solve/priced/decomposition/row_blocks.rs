@@ -204,7 +204,9 @@ impl RowBlocks<'_> {
             let Logic::Sum(sum) = &*posting.logic else { continue };
             let mut positions = posting.positions(self.problem.length);
             positions.sort_unstable();
-            let (least, most) = remaining_ranges(&sum.weights, &plain.select(&positions))[0];
+            let counted = plain.select(&positions);
+            let sum = sum.lightened(&counted);
+            let (least, most) = remaining_ranges(&sum.weights, &counted)[0];
             let twins = sum
                 .weights
                 .terms()

@@ -8,7 +8,7 @@ use super::auxiliary::{Number, ON, Role};
 use super::block::Block;
 use super::company::Company;
 use super::penalty::{Penalty, Shape};
-use crate::base::{Distinct, Guard, Result};
+use crate::base::{Distinct, Guard, MAX_TOTAL, Result, summed};
 use crate::lower::{Logic, Posting, Problem, remaining_ranges};
 use crate::model::{Balance, Band, Beside, Weights};
 use crate::solve::priced::tuning::build::{COPY_BUDGET, HEAVIEST, MOST_STEPS};
@@ -48,6 +48,13 @@ pub(super) struct TieList<'a> {
     pub is_infeasible: bool,
     /// The constraints that no tie can express, each with whether it has costs.
     pub left_out: Vec<(usize, bool)>,
+}
+
+/// Whether each cell's coefficient can be priced. A cell that is listed again adds its weight again.
+fn is_light(weights: &Weights, cells: &[usize]) -> bool {
+    let repeats = summed(cells.iter().map(|&cell| (cell, 1)).collect());
+    let most_repeats = repeats.iter().map(|&(_, count)| count).max().unwrap_or(1);
+    weights.heaviest() <= HEAVIEST / most_repeats
 }
 
 impl<'a> TieList<'a> {
@@ -187,7 +194,7 @@ impl<'a> TieList<'a> {
     /// Every total lies between a floor and a ceiling.
     fn balance(&mut self, balance: &Balance, sequences: Vec<&[usize]>, guard: &Guard) -> Result<bool> {
         let (weights, unit) = (balance.weights.reduced(), balance.weights.unit());
-        if weights.heaviest() > HEAVIEST {
+        if !sequences.iter().all(|cells| is_light(&weights, cells)) {
             return Ok(false);
         }
         let (mut leasts, mut mosts): (Vec<i64>, Vec<i64>) =
@@ -198,6 +205,12 @@ impl<'a> TieList<'a> {
         let steps = [mosts[0] - lowest_floor, mosts[mosts.len() - 1] - lowest_ceiling]
             .map(|steps| steps.max(1) as usize);
         if steps[0].max(steps[1]) > MOST_STEPS {
+            return Ok(false);
+        }
+        // The model's costs allow for the widest spread only, and these numbers each take their whole range.
+        let step_cost = i128::from(balance.weight) * i128::from(unit);
+        let reach = (steps[0] + steps[1]) as i128 + i128::from(lowest_ceiling - lowest_floor);
+        if step_cost * reach > MAX_TOTAL.into() {
             return Ok(false);
         }
         let number = |is_least, lowest| Number {
@@ -261,8 +274,7 @@ impl<'a> TieList<'a> {
             guard.tick()?;
             let (unit, weights) = (weights.unit(), self.weights.shared(Arc::new(weights.reduced())));
             let term = Term::Cells(cells.clone(), weights.clone());
-            let key =
-                (weights.heaviest() <= HEAVIEST).then(|| (bands.clone(), unit, self.range(&weights, &cells)));
+            let key = is_light(&weights, &cells).then(|| (bands.clone(), unit, self.range(&weights, &cells)));
             if let Some(penalty) = key.as_ref().and_then(|key| penalties.get(key)) {
                 self.drafts.push(Draft { terms: vec![term], penalty: penalty.clone() });
                 continue;
