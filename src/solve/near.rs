@@ -66,12 +66,34 @@ impl Search<'_> {
         if outcome.status != Status::Infeasible {
             return Ok(outcome);
         }
-        let costless = &self.model.with_costs(|_| 0);
-        let search = Search { model: costless, reporter: &Reporter::new(&|_| {}), ..self };
-        match search.outcome(&guard.with_stop(guard.stop.share(SHARE_FOR_CHANGES)))? {
-            fewest if fewest.has_solution() => self.near_with(roster, fewest.rows.len(), guard),
-            none => Ok(Outcome::empty(none.status)),
+        let enough = self.with_more_rows_than(rows, guard)?;
+        if !enough.has_solution() {
+            let note = format!(
+                "--near keeps the earlier roster's {}, and can only add to them",
+                plural(rows, "row")
+            );
+            return Ok(Outcome { notes: vec![note], ..Outcome::empty(enough.status) });
         }
+        let outcome = self.near_with(roster, enough.rows.len(), guard)?;
+        let may_need_fewer = outcome.status == Status::Optimal && enough.status != Status::Optimal;
+        Ok(if may_need_fewer { Outcome { status: Status::Feasible, ..outcome } } else { outcome })
+    }
+
+    /// Any solution with as few rows as can be, above a count that has none.
+    fn with_more_rows_than(self, rows: usize, guard: &Guard) -> Result<Outcome> {
+        let fewest = |model: &Model| {
+            let search = Search { model, reporter: &Reporter::new(&|_| {}), ..self };
+            search.outcome(&guard.with_stop(guard.stop.share(SHARE_FOR_CHANGES)))
+        };
+        let mut costless = self.model.with_costs(|_| 0);
+        let outcome = fewest(&costless)?;
+        if !outcome.has_solution() || outcome.rows.len() > rows {
+            return Ok(outcome);
+        }
+        // A solution has every row that a scope names.
+        let place = Place { scope: Scope::Rows(vec![rows + 1]), every: None };
+        costless.costs.push(Cost { name: None, place, symbol: 0, amount: Amount::Everywhere(0) });
+        fewest(&costless)
     }
 
     fn near_with(self, roster: &[Vec<String>], rows: usize, guard: &Guard) -> Result<Outcome> {
@@ -95,8 +117,11 @@ impl Search<'_> {
         let changes = cost.best.as_ref().map(|best| earlier.changes(&best.rows));
         let is_settled = changes.is_some_and(|changes| changes as i64 <= fewest.bound);
         cost.solver_failure = cost.solver_failure.or(fewest.solver_failure.clone());
+        // The work in rows that the model has no room for is lost, whatever is done.
+        let rest = model.presentation.rest().map(|rest| &model.alphabet[rest]);
+        let lost = roster.iter().skip(rows).flatten().filter(|&name| Some(name) != rest).count();
         Ok(Outcome {
-            changes,
+            changes: changes.map(|changes| changes + lost),
             ..self.concluded(if changes.is_some() { cost } else { fewest.without_bound() }, is_settled)?
         })
     }

@@ -77,3 +77,25 @@ fn people_may_join_and_leave() {
     desk.sh("gramsat check plan old.xlsx").exits(1).says("no row is named `B`");
     desk.sh("gramsat solve plan --near old.csv -o old.csv").exits(1).says("is an input");
 }
+
+#[test]
+fn rows_never_vanish_for_nothing() {
+    let desk = Desk::new();
+    let instance = |rows: serde_json::Value, rule: serde_json::Value| {
+        json!({"alphabet": ["w", "x"], "length": 2, "rows": rows, "constraints": [{"regex": "w w"}, rule]})
+            .to_string()
+    };
+    desk.write("old.json", json!({"rows": vec![["w", "w"]; 3]}).to_string());
+    let solve = "gramsat solve i.json --near old.json --json";
+
+    let at_most_two = json!({"demand": {"w": 1}, "max": {"w": 2}});
+    desk.write("i.json", instance(json!("min"), at_most_two.clone()))
+        .sh(solve)
+        .exits(3)
+        .says("keeps the earlier roster's 3 rows");
+    assert_eq!(desk.write("i.json", instance(json!(2), at_most_two)).sh(solve).exits(0).json()["changes"], 2);
+
+    let two_or_five = json!({"regex": "w{2} | w{5}", "on": "columns"});
+    let grown = desk.write("i.json", instance(json!("min"), two_or_five)).sh(solve).exits(0).json();
+    assert_eq!((grown["rows"].as_array().unwrap().len(), &grown["changes"]), (5, &json!(4)));
+}
