@@ -16,7 +16,7 @@ pub use error::{Error, InputError, Result};
 pub(crate) use guard::Guard;
 pub(crate) use hint::{hint, nearest, scaling_hint};
 pub(crate) use index::index_type;
-pub(crate) use inert::inert;
+pub(crate) use inert::{excerpt, inert};
 pub(crate) use limits::MAX_TOTAL;
 pub use limits::{Limit, Limits};
 pub(crate) use numbering::Numbering;

@@ -29,7 +29,8 @@ pub struct Decoded {
 /// An answer that is cut short, or that does not satisfy the formula, is an error.
 pub fn decode(formula: impl AsRef<Path>, answer: impl AsRef<Path>, limits: &Limits) -> Result<Decoded> {
     let (formula_path, answer_path) = (formula.as_ref(), answer.as_ref());
-    let (formula, answer) = (read_text(formula_path)?, read_text(answer_path)?);
+    let formula = read_text(formula_path, limits)?;
+    let answer = read_text(answer_path, limits)?;
     let written = Written::parse(&formula, limits).map_err(|error| error.in_file(formula_path))?;
     let options = ReadOptions { limits: limits.clone(), ..ReadOptions::default() };
     let model = (!written.instance.is_empty())
@@ -109,7 +110,7 @@ fn assignment(written: &Written, answer: &str) -> Result<(Found, Option<i64>)> {
     let cost = written.evaluate(&values)?;
     if let Some(claimed) = reply.cost.filter(|&claimed| written.has_objective && i128::from(claimed) < cost) {
         return Err(Error::input(format!(
-            "the answer claims a cost of {claimed}, but its last model costs {cost}"
+            "the answer claims a cost of {claimed}, but its model costs {cost}"
         )));
     }
     let total =

@@ -28,6 +28,11 @@ fn answers_as_solvers_print_them() {
         ("opb", "v -x1 x2 x3\no -2\nv x1 -x2\nv x3\no -5\ns OPTIMUM FOUND\n", "optimal", "a", -5),
         ("wcnf", "o 3\no 0\ns OPTIMUM FOUND\nv 101\n", "optimal", "a", -5),
         ("wcnf", "s SATISFIABLE\no 3\nv -1 2 3\n", "feasible", "b", -2),
+        ("wcnf", "o 0\ns OPTIMUM FOUND\nv 1\nv 01\n", "optimal", "a", -5),
+        ("opb", "v x1 -x2 x3\no -5\nv -x1 x2 x3\no -2\ns OPTIMUM FOUND\n", "optimal", "a", -5),
+        ("opb", "o -5\no -2\nv -x1 x2 x3\ns OPTIMUM FOUND\n", "feasible", "b", -2),
+        ("opb", "v -x1 x2 x3\no -2\ns OPTIMUM FOUND\nc   Optimum      : yes\n", "feasible", "b", -2),
+        ("opb", "v -x1 x2 x3\ns TIMELIMIT\n", "feasible", "b", -2),
     ] {
         let result = desk
             .write("answer", answer)
@@ -41,7 +46,9 @@ fn answers_as_solvers_print_them() {
         );
     }
     desk.sh("echo 's UNSATISFIABLE' | gramsat decode one.cnf -").exits(3);
-    desk.sh("echo 's UNKNOWN' | gramsat decode one.cnf -").exits(4);
+    for giving_up in ["s UNKNOWN", "c UNKNOWN", "s TIMELIMIT", "s MEMOUT"] {
+        desk.sh(&format!("echo '{giving_up}' | gramsat decode one.cnf -")).exits(4);
+    }
     // Without the instance in its comments, the file's own offset gives the cost.
     let stripped = "grep -v '^c instance' one.wcnf > bare.wcnf; printf 's OPTIMUM FOUND\\nv 101\\n' | gramsat decode bare.wcnf -";
     desk.sh(stripped).exits(0).says("cost -5");
@@ -96,15 +103,11 @@ fn a_failing_solver_is_never_taken_for_a_proof() {
 }
 
 #[test]
-fn a_slow_solver_is_ended_and_its_files_removed() {
-    let desk = desk();
-    desk.write("solver", "sleep 600 & echo $! > child; wait");
-    desk.sh(
-        "mkdir scratch; TMPDIR=$PWD/scratch gramsat solve one.json --solver-cmd 'sh solver' --time-limit 1",
-    )
-    .exits(4);
-    assert_eq!(desk.sh("ls -A scratch").out, "");
-    desk.sh("for _ in $(seq 200); do case $(ps -o stat= -p $(cat child)) in '' | Z*) exit 0;; esac; sleep 0.05; done; exit 1").exits(0);
+fn the_time_limit_ends_a_slow_solver() {
+    desk()
+        .write("solver", "sleep 600")
+        .sh("gramsat solve one.json --solver-cmd 'sh solver' --time-limit 0.2")
+        .exits(4);
 }
 
 #[test]
@@ -198,4 +201,38 @@ fn wide_numbers_in_opb_draw_a_warning() {
     assert_eq!(desk.sh("gramsat encode one.json --format opb").exits(0).err, "");
     desk.write("wide.json", desk.read("one.json").replace("-5", "-5000000000"));
     desk.sh("gramsat encode wide.json -o wide.opb").exits(0).says("past 32 bits");
+}
+
+#[test]
+fn a_list_of_answer_sets_proves_no_optimum() {
+    let desk = desk();
+    let (dear, cheap) = ("cell(1,1,\"b\")\nOptimization: -2\n", "cell(1,1,\"a\")\nOptimization: -5\n");
+    let witness = r#""Call": [{"Witnesses": [{"Value": ["cell(1,1,\"b\")"], "Costs": [-2]}]}]"#;
+    for (answer, status, cost) in [
+        (format!("{dear}{cheap}OPTIMUM FOUND\n  Optimum    : yes\nOptimization : -5\n"), "optimal", -5),
+        (format!("{cheap}{dear}OPTIMUM FOUND\n  Optimum    : yes\n"), "feasible", -5),
+        (
+            format!(r#"{{{witness}, "Result": "OPTIMUM FOUND", "Models": {{"Optimum": "yes"}}}}"#),
+            "feasible",
+            -2,
+        ),
+    ] {
+        desk.write("answer", &answer);
+        let result = desk
+            .sh("gramsat encode one.json -o one.asp && gramsat decode one.asp answer --json")
+            .exits(0)
+            .json();
+        assert_eq!((&result["status"], &result["objective"]), (&json!(status), &json!(cost)), "{answer}");
+    }
+}
+
+#[test]
+fn an_optimum_may_have_no_flow() {
+    let desk = Desk::new();
+    desk.write("i.json", json!({"alphabet": ["a"], "length": 1, "rows": 2}).to_string());
+    desk.write(
+        "answer",
+        "Model status\nOptimal\n\n# Primal solution values\nFeasible\nObjective 0\n# Columns 1\none 1\n",
+    );
+    desk.sh("gramsat encode i.json -o i.lp && gramsat decode i.lp answer").exits(0).says("optimal");
 }

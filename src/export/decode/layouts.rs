@@ -84,8 +84,9 @@ fn highs(status: &str, values: Vec<(String, f64)>, bound: Option<&str>) -> Solut
     let ending = match status {
         // Every variable has bounds.
         "Infeasible" | "Primal infeasible or unbounded" => Ending::Infeasible,
-        _ if values.is_empty() => Ending::Nothing,
         "Optimal" if bound.is_none() => Ending::WithinUsualGap,
+        // Where the rows leave no choice, a solution has no cell or flow to give.
+        _ if values.is_empty() && status != "Optimal" => Ending::Nothing,
         _ => Ending::Feasible,
     };
     Solution { ending, values, bound }

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::Found;
 use super::layouts::{self, Ending};
 use super::written::Written;
-use crate::base::{Error, Guard, Result, Stop};
+use crate::base::{Error, Guard, Result, Stop, excerpt};
 use crate::export::{Claim, flow};
 use crate::lower::Problem;
 use crate::model::Model;
@@ -25,7 +25,10 @@ pub(super) fn read(written: &Written, model: &Model, answer: &str) -> Result<Fou
     let mut values = FxHashMap::default();
     for (name, value) in solution.values.into_iter().filter(|(name, _)| layouts::is_cell_or_flow(name)) {
         if (value - value.round()).abs() > 1e-3 {
-            return Err(Error::input(format!("{name} is {value}, which is not a whole number")));
+            return Err(Error::input(format!(
+                "{} is {value}, which is not a whole number",
+                excerpt(&name, 40)
+            )));
         }
         values.insert(name, value.round() as i64);
     }
