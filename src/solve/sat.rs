@@ -3,6 +3,7 @@
 #[cfg(feature = "cadical")]
 mod cadical;
 mod command;
+mod process;
 mod varisat;
 
 pub(super) use self::varisat::refute;

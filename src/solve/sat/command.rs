@@ -1,13 +1,14 @@
 //! Any DIMACS solver, run as a child process on a temporary file.
 
 use std::fs::File;
-use std::io::{BufWriter, Write};
+use std::io::{BufWriter, Read, Seek, SeekFrom, Write};
 use std::path::Path;
-use std::process::{Child, ExitStatus, Stdio};
+use std::process::{ExitStatus, Stdio};
 use std::time::Duration;
 
+use super::process::Process;
 use super::{Answer, Sat};
-use crate::base::{Error, Guard, Result};
+use crate::base::{Error, Guard, Result, excerpt};
 use crate::export::{Claim, Reply, write_clauses};
 use crate::formula::{Formula, Lit};
 
@@ -16,27 +17,18 @@ pub(super) struct Command {
     words: Vec<String>,
 }
 
-/// Ends the child, and whatever it has started, when dropped.
-struct Running(Child);
+/// So many characters of a solver's last message are shown.
+const LONGEST_MESSAGE: usize = 200;
 
-impl Drop for Running {
-    fn drop(&mut self) {
-        #[cfg(unix)]
-        {
-            use rustix::process::{Pid, Signal, kill_process_group};
-            // A launcher such as mpirun needs a moment to pass the signal on.
-            let group = Pid::from_child(&self.0);
-            if kill_process_group(group, Signal::TERM).is_ok() {
-                std::iter::repeat_n(Duration::from_millis(10), 20)
-                    .take_while(|_| matches!(self.0.try_wait(), Ok(None)))
-                    .for_each(std::thread::sleep);
-                _ = kill_process_group(group, Signal::KILL);
-            }
-        }
-        // These fail only when the child has ended already.
-        _ = self.0.kill();
-        _ = self.0.wait();
-    }
+/// The last line of a log that may be huge.
+fn last_line(path: &Path) -> Result<Option<String>> {
+    const TAIL: u64 = 1 << 16;
+    let mut file = File::open(path)?;
+    file.seek(SeekFrom::Start(file.metadata()?.len().saturating_sub(TAIL)))?;
+    let mut tail = vec![];
+    file.take(TAIL).read_to_end(&mut tail)?;
+    let text = String::from_utf8_lossy(&tail);
+    Ok(text.lines().rfind(|line| !line.trim().is_empty()).map(|line| excerpt(line, LONGEST_MESSAGE)))
 }
 
 impl Command {
@@ -63,12 +55,10 @@ impl Command {
             .stdin(Stdio::null())
             .stdout(File::create(path("stdout"))?)
             .stderr(File::create(path("stderr"))?);
-        #[cfg(unix)]
-        std::os::unix::process::CommandExt::process_group(&mut command, 0);
-        let mut running =
-            Running(command.spawn().map_err(|cause| self.failure(format_args!("did not start: {cause}")))?);
+        let mut process = Process::start(&mut command)
+            .map_err(|cause| self.failure(format_args!("did not start: {cause}")))?;
         loop {
-            if let Some(status) = running.0.try_wait()? {
+            if let Some(status) = process.child.try_wait()? {
                 return Ok(status);
             }
             guard.poll()?;
@@ -92,8 +82,7 @@ impl Sat for Command {
         };
         // clasp adds 20 to 10 when its search for more models is over.
         if !matches!(status.code(), Some(0 | 10 | 20 | 30)) {
-            let last_words =
-                read("stderr")?.lines().rfind(|line| !line.trim().is_empty()).map(|line| format!(": {line}"));
+            let last_words = last_line(&folder.path().join("stderr"))?.map(|line| format!(": {line}"));
             let how = if status.code() == Some(124) { "timed out" } else { "crashed" };
             return Err(self.failure(format_args!("{how} ({status}){}", last_words.unwrap_or_default())));
         }
