@@ -7,9 +7,12 @@ docs/batch.md describes the configurations, resuming, ssh and Slurm.
 from __future__ import annotations
 
 import argparse
+import gzip
 import hashlib
 import json
+import lzma
 import os
+import re
 import shlex
 import signal
 import subprocess
@@ -19,9 +22,28 @@ from pathlib import Path
 from typing import Any
 
 import batch_report
-from common import gramsat, solve, timed, verify
+from common import excerpt, gramsat, options, shaping, solve, timed, verify
 
 Task = dict[str, Any]
+
+
+def flags_of(configuration: dict[str, Any]) -> list[str]:
+    return [str(flag) for flag in configuration.get("solve", configuration.get("encode", []))]
+
+
+def included_files(instance: Path) -> list[Path]:
+    """The grammars and automata that an instance names as {"file": PATH}."""
+    text = instance.read_bytes()
+    if text.startswith(b"\x1f\x8b"):
+        text = gzip.decompress(text)
+    elif text.startswith(b"\xfd7zXZ"):
+        text = lzma.decompress(text)
+    names = re.findall(rb'"file"\s*:\s*("(?:[^"\\]|\\.)*")', text.replace(b"\0", b""))
+    return [instance.parent / json.loads(name) for name in names]
+
+
+def contents(files: list[Path]) -> bytes:
+    return b"".join(path.read_bytes() for path in files if path.is_file())
 
 
 def plan(args: argparse.Namespace) -> list[Task]:
@@ -36,9 +58,11 @@ def plan(args: argparse.Namespace) -> list[Task]:
     tasks = []
     for path in sorted(path for path in args.instances.glob(args.glob) if path.is_file()):
         instance = [str(path.resolve()), *(["--rows", rows[path.name]] if path.name in rows else [])]
+        inputs = contents([path, *included_files(path)])
         for configuration in configurations:
-            identity = json.dumps([path.name, instance[1:], configuration, args.seconds]).encode() + path.read_bytes()
-            key = hashlib.sha256(identity).hexdigest()[:20]
+            named = [Path(name) for _, name in options(flags_of(configuration), ["--grammar", "--near"])]
+            settings = json.dumps([path.name, instance[1:], configuration, args.seconds]).encode()
+            key = hashlib.sha256(settings + inputs + contents(named)).hexdigest()[:20]
             tasks.append({"key": key, "instance": instance, "configuration": configuration, "seconds": args.seconds})
     if not tasks:
         raise SystemExit(f"{args.instances}: there is no instance or no configuration to run")
@@ -46,8 +70,7 @@ def plan(args: argparse.Namespace) -> list[Task]:
 
 
 def extension(flags: list[str]) -> str:
-    words = [part for flag in flags for part in flag.split("=", 1)]
-    name = words[words.index("--format") + 1] if "--format" in words[:-1] else "dimacs"
+    name = dict(options(flags, ["--format"])).get("--format", "dimacs")
     return "cnf" if name == "dimacs" else name
 
 
@@ -65,15 +88,17 @@ def solve_exported(task: Task) -> tuple[dict[str, Any], float]:
             word.replace("{}", str(formula)).replace("{out}", str(answer)) for word in shlex.split(configuration["run"])
         ]
         run = timed(words, task["seconds"])
-        decoded = timed([gramsat(), "decode", formula, answer if answer.exists() else "-", "--json"], stdin=run.out)
+        limits = [word for option in options(flags, ["--limit"]) for word in option]
+        printed = answer if answer.exists() else "-"
+        decoded = timed([gramsat(), "decode", formula, printed, "--json", *limits], stdin=run.out)
     if decoded.code == 1 and run.timed_out:
         return {"status": "unknown"}, run.seconds
     # Solvers also give their verdict as an exit code, so one is only a failure where there is no verdict.
     if decoded.code in (1, 4) and run.code and not run.timed_out:
-        raise RuntimeError(f"{words[0]} exited with {run.code}: {(run.err.strip() or run.out.strip())[-300:]}")
+        raise RuntimeError(f"{words[0]} exited with {run.code}: {excerpt(run.err.strip() or run.out)}")
     result: dict[str, Any] = decoded.json()
     if decoded.code == 0:
-        verify(task["instance"], result)
+        verify([*task["instance"], *shaping(flags)], result)
     return result, encoded.seconds + run.seconds
 
 

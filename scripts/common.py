@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+import itertools
 import json
 import os
 import shutil
+import signal
 import subprocess
 import tempfile
 import threading
 import time
-from collections.abc import Iterable, Sequence
+import uuid
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 ROOT = Path(__file__).resolve().parent.parent
 
@@ -24,6 +28,11 @@ def gramsat() -> str:
     if not found:
         raise SystemExit("gramsat is not built; run `cargo build --release`, or set GRAMSAT")
     return found
+
+
+def excerpt(output: str) -> str:
+    """The end of what a program printed, on one line and without anything that steers a terminal."""
+    return "".join(letter if letter.isprintable() else " " for letter in output.strip()[-300:])
 
 
 @dataclass
@@ -39,7 +48,26 @@ class Timed:
         try:
             return json.loads(self.out.strip().splitlines()[-1])
         except (IndexError, ValueError):
-            raise RuntimeError(f"exit {self.code}: {self.err.strip()[-300:]}") from None
+            raise RuntimeError(f"exit {self.code}: {excerpt(self.err)}") from None
+
+
+@contextmanager
+def kept(words: list[str], stdin: IO[str], stdout: IO[str], stderr: IO[str]) -> Iterator[subprocess.Popen[bytes]]:
+    """Starts a command. It ends with the block, or with this process, and so does all that it has started."""
+    mark = f"GRAMSAT_RUN_{uuid.uuid4().hex}"
+    script = ["sh", str(ROOT / "scripts" / "keeper.sh"), mark]
+    with subprocess.Popen(script, stdin=subprocess.PIPE, start_new_session=True, text=True) as keeper:
+        child = subprocess.Popen(
+            words, stdin=stdin, stdout=stdout, stderr=stderr, env={**os.environ, mark: "1"}, start_new_session=True
+        )
+        print(child.pid, file=keeper.stdin, flush=True)
+        yield child
+    child.poll()
+
+
+def signal_group(leader: int, number: int) -> None:
+    with suppress(ProcessLookupError):
+        os.killpg(leader, number)
 
 
 def timed(command: Sequence[object], limit: float | None = None, stdin: str = "") -> Timed:
@@ -52,18 +80,18 @@ def timed(command: Sequence[object], limit: float | None = None, stdin: str = ""
         given.write(stdin)
         given.seek(0)
         start = time.perf_counter()
-        child = subprocess.Popen([str(word) for word in command], stdin=given, stdout=out, stderr=err)
-        alarms = [threading.Timer(limit, child.terminate), threading.Timer(limit + 5, child.kill)] if limit else []
-        for alarm in alarms:
-            alarm.start()
-        try:
-            _, status, usage = os.wait4(child.pid, 0)
-            child.returncode = os.waitstatus_to_exitcode(status)
-        finally:
-            child.kill()
-            for alarm in alarms:
-                alarm.cancel()
-        seconds = time.perf_counter() - start
+        with kept([str(word) for word in command], given, out, err) as child:
+            steps = [(limit, signal.SIGTERM), (limit + 5, signal.SIGKILL)] if limit else []
+            alarms = [threading.Timer(delay, signal_group, [child.pid, number]) for delay, number in steps]
+            try:
+                for alarm in alarms:
+                    alarm.start()
+                _, status, usage = os.wait4(child.pid, 0)
+                child.returncode = os.waitstatus_to_exitcode(status)
+            finally:
+                for alarm in alarms:
+                    alarm.cancel()
+            seconds = time.perf_counter() - start
         out.seek(0)
         err.seek(0)
         return Timed(
@@ -86,6 +114,18 @@ def verify(instance: Sequence[object], result: dict[str, Any]) -> None:
         raise RuntimeError(f"the check failed: the rows cost {cost}, not {result['objective']}")
 
 
+def options(flags: Iterable[object], names: Iterable[str]) -> list[tuple[str, str]]:
+    """The flags with these names, each with its value."""
+    words = [part for flag in map(str, flags) for part in (flag.split("=", 1) if flag.startswith("--") else [flag])]
+    return [(name, value) for name, value in itertools.pairwise(words) if name in names]
+
+
+def shaping(flags: Iterable[object]) -> list[str]:
+    """The flags that change which model an input stands for. A check of its rows needs them too."""
+    names = ["--rows", "--employees", "--length", "--grammar", "--limit"]
+    return [word for option in options(flags, names) for word in option]
+
+
 def solve(
     instance: Sequence[object], seconds: float, *flags: object, program: object = None
 ) -> tuple[dict[str, Any], Timed]:
@@ -104,9 +144,9 @@ def solve(
     run = timed(command, 2 * seconds + 30)
     result: dict[str, Any] = run.json()
     if run.code not in (0, 3, 4):
-        raise RuntimeError(f"exit {run.code}: {run.err.strip()[-300:]}")
+        raise RuntimeError(f"exit {run.code}: {excerpt(run.err)}")
     if run.code == 0:
-        verify(instance, result)
+        verify([*instance, *shaping(flags)], result)
     return result, run
 
 
