@@ -2,6 +2,7 @@
 
 mod benchmark;
 mod clock;
+mod file;
 mod instance;
 mod json;
 mod language;
@@ -73,7 +74,7 @@ pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Model> {
     let model = if path.is_dir() {
         read_folder(path, options)
     } else {
-        parse_bytes(text::read(path)?, path, options)
+        parse_bytes(file::read_any(path, &options.limits)?, path, options)
     };
     let mut model = model.map_err(|error| error.in_file(path))?;
     model.files.push(path.to_owned());
@@ -95,9 +96,21 @@ pub fn read_earlier_roster(model: &Model, path: impl AsRef<Path>) -> Result<Vec<
     read_roster(roster::Reader { model, is_earlier: true }, path.as_ref())
 }
 
+impl Model {
+    /// Whether a file at `path` would be taken for one of the sheets of this model, a plan in a folder.
+    pub fn would_read(&self, path: &Path) -> bool {
+        let folder = path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
+        let is_own = |own: &PathBuf| {
+            own.canonicalize().is_ok_and(|own| folder.canonicalize().is_ok_and(|it| it == own))
+        };
+        Sheets::is_sheet_file(path) && self.files.iter().any(is_own)
+    }
+}
+
 fn read_roster(reader: roster::Reader, path: &Path) -> Result<Vec<Vec<String>>> {
-    let is_named_json = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json"));
-    reader.read(text::read(path)?, is_named_json).map_err(|error| error.in_file(path))
+    let is_named_json = file::Name::of(path).extension == "json";
+    let bytes = file::read_any(path, &reader.model.limits)?;
+    reader.read(bytes, is_named_json).map_err(|error| error.in_file(path))
 }
 
 fn read_folder(folder: &Path, options: &ReadOptions) -> Result<Model> {
@@ -167,13 +180,12 @@ fn to_model(source: Source, path: &Path, options: &ReadOptions) -> Result<Model>
 }
 
 fn detect(text: &str, path: &Path) -> Result<Format> {
-    let extension = path.extension().and_then(|extension| extension.to_str()).map(str::to_lowercase);
-    Ok(match extension.as_deref() {
+    Ok(match file::Name::of(path).extension.as_str() {
         _ if text.trim().is_empty() => return Err(Error::input("the file is empty")),
-        Some("json") => Format::Instance,
-        Some("grammar") => Format::Grammar,
-        Some("automaton") => Format::Automaton,
-        Some("csv" | "tsv") => Format::Demand,
+        "json" => Format::Instance,
+        "grammar" => Format::Grammar,
+        "automaton" => Format::Automaton,
+        "csv" | "tsv" => Format::Demand,
         _ if text.trim_start().starts_with('{') => Format::Instance,
         _ if shoe::is_shoe(text) => Format::Shoe,
         _ if retail::is_retail(text) => Format::Retail,

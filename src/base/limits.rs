@@ -27,7 +27,7 @@ pub enum Limit {
     Formula,
     /// The magnitude of one cost, weight or demand.
     Cost,
-    /// Bytes of a workbook once it is unpacked, and of the text in one of its sheets.
+    /// Bytes of a workbook or a sheet once it is unpacked, and of the text in one of its sheets.
     Unpacked,
     /// Cells of a sheet, from its first corner to the last row and column that hold anything.
     Cells,
@@ -35,6 +35,8 @@ pub enum Limit {
     Days,
     /// Bytes of a proof. One that would be longer certifies a weaker bound instead.
     Proof,
+    /// Bytes of a packed formula, answer or instance once it is unpacked.
+    Text,
 }
 
 impl Limit {
@@ -52,6 +54,7 @@ impl Limit {
         Limit::Cells,
         Limit::Days,
         Limit::Proof,
+        Limit::Text,
     ];
 
     /// The name, the default, and the most that the data structures can hold.
@@ -69,6 +72,7 @@ impl Limit {
             Limit::Cells => ("cells", 2_000_000, 1 << 34),
             Limit::Days => ("days", 400, 100_000),
             Limit::Proof => ("proof", 1_000_000_000, 1 << 50),
+            Limit::Text => ("text", 3_000_000_000, 1 << 40),
         }
     }
 }

@@ -112,7 +112,7 @@ pub struct InputArgs {
 
 #[derive(Args)]
 pub struct LimitArgs {
-    /// Change a limit: length, rows, nesting, repetition, states, circuit, formula, cost, unpacked, cells, days or proof
+    /// Change a limit: length, rows, nesting, repetition, states, circuit, formula, cost, unpacked, cells, days, proof or text
     #[arg(long = "limit", value_name = "NAME=N", value_parser = limit, help_heading = "Input")]
     changes: Vec<(Limit, u64)>,
 }

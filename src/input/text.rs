@@ -1,42 +1,19 @@
 //! The one way in for text: any common encoding and line ending becomes UTF-8 with `\n`.
 
-use std::io::Read;
 use std::path::Path;
 
 use encoding_rs::{Encoding, SHIFT_JIS, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use crate::base::{Error, Result};
+use super::file;
+use crate::base::{Error, Limit, Limits, Result};
 
-/// Reads a file, or standard input for `-`. Gzip and xz are unpacked.
-pub(crate) fn read_text(path: &Path) -> Result<String> {
-    decode(read(path)?).map_err(|error| error.in_file(path))
-}
-
-/// Like [`read_text`], for a file that may be a workbook.
-pub(super) fn read(path: &Path) -> Result<Vec<u8>> {
-    read_bytes(path).map_err(|cause| Error::Read { path: path.to_owned(), cause })
+/// Reads a formula, an answer, a grammar or an automaton, from a file or from standard input for `-`.
+pub(crate) fn read_text(path: &Path, limits: &Limits) -> Result<String> {
+    decode(file::read(path, Limit::Text, limits)?).map_err(|error| error.in_file(path))
 }
 
 pub(super) fn is_archive(bytes: &[u8]) -> bool {
     bytes.starts_with(b"PK\x03\x04")
-}
-
-fn read_bytes(path: &Path) -> std::io::Result<Vec<u8>> {
-    let mut bytes = vec![];
-    if path == Path::new("-") {
-        std::io::stdin().read_to_end(&mut bytes)?;
-    } else {
-        bytes = std::fs::read(path)?;
-    }
-    let mut unpacked = vec![];
-    if bytes.starts_with(b"\x1f\x8b") {
-        flate2::read::MultiGzDecoder::new(bytes.as_slice()).read_to_end(&mut unpacked)?;
-    } else if bytes.starts_with(b"\xfd7zXZ\0") {
-        lzma_rust2::XzReader::new(bytes.as_slice(), true).read_to_end(&mut unpacked)?;
-    } else {
-        return Ok(bytes);
-    }
-    Ok(unpacked)
 }
 
 pub(crate) fn decode(bytes: Vec<u8>) -> Result<String> {

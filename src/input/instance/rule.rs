@@ -87,7 +87,7 @@ impl Reader<'_> {
         } else if node.value.is_object() {
             let file = node.allow(&["file"])?.require("file")?;
             let path = self.folder.join(file.text()?);
-            let text = text::read_text(&path)?;
+            let text = text::read_text(&path, self.limits)?;
             let parsed =
                 parse(&text, &mut self.vocabulary, self.limits).map_err(|error| error.in_file(&path))?;
             let place = path.display().to_string();

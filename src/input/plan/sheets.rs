@@ -6,11 +6,14 @@ use crate::base::{Error, Limit, Limits, Result, nearest};
 use crate::input::sheet::demand;
 use crate::input::sheet::table::{self, Origin, Row, Sheet, heading, plain};
 use crate::input::sheet::workbook::Workbook;
-use crate::input::text::read_text;
+use crate::input::{file, text};
 
 const NAMES: [&str; 5] = ["Demand", "Staff", "Shifts", "Requests", "Rules"];
 /// Sheets that are only for people to read.
 const REMARKS: [&str; 3] = ["help", "notes", "readme"];
+
+/// The extensions of the files that a plan's folder is searched for.
+const EXTENSIONS: [&str; 6] = ["csv", "tsv", "txt", "xlsx", "xlsm", "ods"];
 
 pub(in crate::input) struct Sheets {
     pub demand: Sheet,
@@ -48,6 +51,13 @@ impl Sheets {
     pub fn are_in(workbook: &Workbook) -> bool {
         let is_of_plan = |name: &String| nearest(name.trim(), NAMES[1..].iter().copied()).is_some();
         workbook.names.len() > 1 && workbook.names.iter().any(is_of_plan)
+    }
+
+    /// Whether a file in a plan's folder is one of its sheets, by its name.
+    pub fn is_sheet_file(path: &Path) -> bool {
+        let name = file::Name::of(path);
+        EXTENSIONS.contains(&name.extension.as_str())
+            && NAMES.iter().any(|own| plain(own) == plain(&name.stem))
     }
 
     pub fn of_workbook(mut workbook: Workbook, warnings: &mut Vec<String>) -> Result<Sheets> {
@@ -100,8 +110,9 @@ fn csv_files(folder: &Path) -> std::io::Result<Vec<PathBuf>> {
 fn read_csv(path: &Path, is_demand: bool, limits: &Limits) -> Result<Sheet> {
     let is_header =
         |row: &Row| row.filled().any(|(_, cell)| ["name", "shift", "rule"].contains(&heading(cell).as_str()));
-    let text = read_text(path)?;
+    let bytes = file::read(path, Limit::Unpacked, limits)?;
     let read = || {
+        let text = text::decode(bytes)?;
         let sheet = if is_demand { demand::split(&text)? } else { table::split(&text, is_header)? };
         limits.check(Limit::Cells, sheet.rows.iter().map(|row| row.cells.len()).sum(), "the table")?;
         Ok(Sheet { origin: Origin::File(path.to_owned()), ..sheet })
