@@ -2,14 +2,16 @@
 
 mod args;
 mod commands;
+mod destination;
 mod input;
 mod new;
 mod output;
 mod progress;
 mod proof;
+mod signals;
 mod solve;
 
-use std::io::{ErrorKind, Write};
+use std::io::Write;
 use std::process::ExitCode;
 
 use clap::Parser;
@@ -47,13 +49,6 @@ fn say(line: impl std::fmt::Display) {
     _ = writeln!(std::io::stderr(), "{line}");
 }
 
-fn is_broken_pipe(error: &anyhow::Error) -> bool {
-    error.chain().any(|cause| match cause.downcast_ref() {
-        Some(gramsat::Error::Io(io)) => io.kind() == ErrorKind::BrokenPipe,
-        _ => cause.downcast_ref::<std::io::Error>().is_some_and(|io| io.kind() == ErrorKind::BrokenPipe),
-    })
-}
-
 pub fn run() -> ExitCode {
     let result = match Cli::parse().command {
         Command::New(args) => new::run(args),
@@ -70,9 +65,6 @@ pub fn run() -> ExitCode {
         Command::Schema => commands::schema(),
     };
     let exit = result.unwrap_or_else(|error| {
-        if is_broken_pipe(&error) {
-            return Exit::Done;
-        }
         say(format_args!("error: {error:#}"));
         match error.downcast_ref() {
             Some(gramsat::Error::Stopped) => Exit::OutOfTime,

@@ -11,8 +11,10 @@ use super::args::{
     self, CheckArgs, Cli, ConvertArgs, CountArgs, DecodeArgs, EncodeArgs, EncodingArgs, FilterArgs,
     InspectArgs,
 };
-use super::input::{about, load, within};
-use super::output::{self, Destination, plain_rows, plain_symbols, print};
+use super::destination::{Destination, format_extension};
+use super::input::{about, load, load_in_time, mention_alphabet, within};
+use super::output::{self, plain_rows, plain_symbols, print};
+use super::signals::handle_interrupts;
 use super::{Exit, UsageError, say};
 
 /// More faults than this in one roster are counted, not listed.
@@ -25,7 +27,7 @@ fn encode_options(args: &EncodingArgs) -> EncodeOptions {
 }
 
 pub fn encode(args: EncodeArgs) -> Result<Exit> {
-    let extension = args.output.as_deref().map(output::format_extension).unwrap_or_default();
+    let extension = args.output.as_deref().map(format_extension).unwrap_or_default();
     let mut options = encode_options(&args.encoding);
     (options.bound, options.opb_2024, options.compact) = (args.bound, args.opb_2024, args.compact);
     options.format = match args.format.or_else(|| args::Format::from_str(&extension, true).ok()) {
@@ -45,9 +47,9 @@ pub fn encode(args: EncodeArgs) -> Result<Exit> {
     if args.for_proof && is_other_format {
         bail!(UsageError("--for-proof writes OPB, and no other format".into()));
     }
-    output::handle_interrupts(None);
+    handle_interrupts(None);
     let model = load(&args.input)?;
-    let written = Destination::new(args.output.as_deref(), model.files())?.write(|out| {
+    let written = Destination::new(args.output.as_deref(), &model, &[])?.write(|out| {
         if args.for_proof {
             return gramsat::encode_for_proof(&model, out);
         }
@@ -114,9 +116,8 @@ pub fn check(args: CheckArgs) -> Result<Exit> {
                 .then(|| format!("  and {} more", violations.len() - MOST_VIOLATIONS)),
         );
     }
-    // A closed pipe must not turn a failed check into a passed one.
-    let printed = print(lines.join("\n") + "\n");
-    if violations.is_empty() { printed.map(|()| Exit::Done) } else { Ok(Exit::Refuted) }
+    print(lines.join("\n") + "\n")?;
+    Ok(if violations.is_empty() { Exit::Done } else { Exit::Refuted })
 }
 
 pub fn filter(args: FilterArgs) -> Result<Exit> {
@@ -124,7 +125,11 @@ pub fn filter(args: FilterArgs) -> Result<Exit> {
         args::Propagator::Cyk => gramsat::Parser::Cyk,
         args::Propagator::Earley => gramsat::Parser::Earley,
     };
-    let domains = gramsat::filter(&load(&args.input)?, parser).map_err(about(&args.input))?;
+    let model = load(&args.input)?;
+    let domains = gramsat::filter(&model, parser).map_err(about(&args.input))?;
+    if domains.is_none() {
+        mention_alphabet(&model);
+    }
     let row = |cells: &Vec<Vec<String>>| {
         cells.iter().map(|cell| format!("{{{}}}", plain_symbols(cell))).collect::<Vec<_>>().join(" ") + "\n"
     };
@@ -138,15 +143,19 @@ pub fn filter(args: FilterArgs) -> Result<Exit> {
 
 pub fn count(args: CountArgs) -> Result<Exit> {
     let stop = args.time_limit.map_or_else(Stop::default, |limit| Stop::default().after(limit));
-    let count = gramsat::count(&load(&args.input)?, &stop).map_err(about(&args.input))?;
+    let model = load_in_time(&args.input, args.time_limit)?;
+    let count = gramsat::count(&model, &stop).map_err(about(&args.input))?;
+    if count.bits() == 0 {
+        mention_alphabet(&model);
+    }
     print(format!("{count}\n")).map(|()| Exit::Done)
 }
 
 pub fn convert(args: ConvertArgs) -> Result<Exit> {
-    output::handle_interrupts(None);
+    handle_interrupts(None);
     let model = load(&args.input)?;
     let text = gramsat::instance_json(&model);
-    Destination::new(args.output.as_deref(), model.files())?
+    Destination::new(args.output.as_deref(), &model, &[])?
         .write(|out| Ok(out.write_all(text.as_bytes())?))
         .map(|()| Exit::Done)
 }
@@ -159,9 +168,8 @@ pub fn inspect(args: InspectArgs) -> Result<Exit> {
         } else {
             gramsat::Graph::Automaton
         };
-        return gramsat::write_dot(&model, graph, std::io::stdout())
-            .map(|()| Exit::Done)
-            .map_err(about(&args.input));
+        let written = Destination::standard_output().write(|out| gramsat::write_dot(&model, graph, out));
+        return written.map(|()| Exit::Done).map_err(within(&args.input));
     }
     const COLUMNS: [&str; 5] = ["sequences", "nodes", "gates", "variables", "clauses"];
     let sizes = gramsat::inspect(&model, &encode_options(&args.encoding)).map_err(about(&args.input))?;
@@ -202,7 +210,8 @@ pub fn man(folder: Option<PathBuf>) -> Result<Exit> {
     match folder {
         Some(folder) => clap_mangen::generate_to(Cli::command(), &folder)
             .with_context(|| format!("cannot write to {}", folder.display()))?,
-        None => clap_mangen::Man::new(Cli::command()).render(&mut std::io::stdout())?,
+        None => Destination::standard_output()
+            .write(|out| Ok(clap_mangen::Man::new(Cli::command()).render(out)?))?,
     }
     Ok(Exit::Done)
 }

@@ -1,18 +1,57 @@
 //! Loads a command's input, and names it in errors.
 
-use anyhow::Result;
+use std::time::Duration;
+
+use anyhow::{Context, Result};
 use gramsat::{Error, Model, ReadOptions};
 
 use super::args::InputArgs;
 use super::say;
 
+/// Reading may take this long, however short the time limit.
+const LEAST_TIME_TO_READ: Duration = Duration::from_secs(1);
+
 pub fn load(args: &InputArgs) -> Result<Model> {
+    load_in_time(args, None)
+}
+
+/// A read may block for ever, as on a pipe. So it has a thread of its own, which is left behind if time runs out.
+pub fn load_in_time(args: &InputArgs, limit: Option<Duration>) -> Result<Model> {
     let mut options = ReadOptions::default();
-    (options.length, options.rows, options.grammar) = (args.length, args.rows, args.grammar.clone());
+    options.length = args.length;
+    options.rows = args.rows;
+    options.grammar = args.grammar.clone();
     options.limits = args.limits.limits()?;
-    let model = gramsat::read(&args.path, &options)?;
+
+    let path = args.path.clone();
+    let (sender, receiver) = std::sync::mpsc::channel();
+    let reader = std::thread::Builder::new().spawn(move || _ = sender.send(gramsat::read(path, &options)))?;
+    let patience = limit.map_or(Duration::MAX, |limit| limit.max(LEAST_TIME_TO_READ));
+    let model = match receiver.recv_timeout(patience) {
+        Ok(model) => model?,
+        Err(_) if reader.is_finished() => anyhow::bail!("{}: reading it failed", args.path.display()),
+        Err(_) => {
+            return Err(Error::Stopped)
+                .context(format!("{}: the time ran out while it was read", args.path.display()));
+        }
+    };
     model.warnings().iter().for_each(|warning| say(format_args!("warning: {warning}")));
     Ok(model)
+}
+
+/// For a model with no solution: a misread name is the usual cause, and shows in the alphabet.
+pub fn mention_alphabet(model: &Model) {
+    const MOST_SHOWN: usize = 20;
+    if !model.is_alphabet_inferred() {
+        return;
+    }
+    let shown: Vec<String> =
+        model.alphabet().iter().take(MOST_SHOWN).map(|name| format!("`{name}`")).collect();
+    let more = if model.alphabet().len() > MOST_SHOWN { " and more" } else { "" };
+    say(format_args!(
+        "note: there is no solution, and the alphabet was taken to be {}{more}",
+        shown.join(", ")
+    ));
 }
 
 /// Names the input in an error that is about it.

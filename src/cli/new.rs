@@ -1,6 +1,6 @@
 //! The `new` command: one of the sample plans, moved to the coming week.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::time::{SystemTime, UNIX_EPOCH};
 
 use anyhow::{Context, Result, bail};
@@ -8,7 +8,8 @@ use chrono::{Datelike, NaiveDate, NaiveTime, TimeDelta};
 use rust_xlsxwriter::{Format, FormatAlign, Workbook, Worksheet, XlsxError};
 
 use super::args::{NewArgs, PlanKind};
-use super::output::{self, Destination};
+use super::destination::{Destination, folder_of};
+use super::signals::handle_interrupts;
 use super::{Exit, UsageError, say};
 
 type Sheet = (&'static str, Vec<Vec<String>>);
@@ -40,14 +41,14 @@ pub fn run(args: NewArgs) -> Result<Exit> {
     {
         bail!("{}: this exists, and will not be overwritten; choose another name", path.display());
     }
-    output::handle_interrupts(None);
+    handle_interrupts(None);
     let mut sheets = moved(if matches!(args.kind, PlanKind::Shop) { SHOP } else { WARD }, coming_monday())?;
     if is_folder {
         write_folder(path, &sheets).with_context(|| format!("cannot write {}", path.display()))?;
     } else {
         sheets.push(("Help", cells(HELP)?));
         let bytes = workbook(&sheets)?;
-        Destination::new(Some(path), &[])?.write(|out| Ok(out.write_all(&bytes)?))?;
+        Destination::at(path)?.write(|out| Ok(out.write_all(&bytes)?))?;
     }
     say(format_args!(
         "wrote {0}, a made-up plan; edit it, then run: gramsat solve {0} -o rota.html",
@@ -82,11 +83,8 @@ fn moved(sample: &[(&'static str, &str)], first: NaiveDate) -> Result<Vec<Sheet>
 
 /// The folder appears whole or not at all.
 fn write_folder(path: &Path, sheets: &[Sheet]) -> Result<()> {
-    let parent = path
-        .parent()
-        .filter(|parent| !parent.as_os_str().is_empty())
-        .map_or(PathBuf::from("."), Path::to_owned);
-    let scratch = tempfile::Builder::new().prefix(".gramsat-").tempdir_in(parent)?;
+    let path = &path.canonicalize().unwrap_or_else(|_| path.to_owned());
+    let scratch = tempfile::Builder::new().prefix(".gramsat-").tempdir_in(folder_of(path))?;
     let folder = scratch.path().join("plan");
     std::fs::create_dir(&folder)?;
     for (name, rows) in sheets {

@@ -5,8 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use gramsat::{Certificate, Model, Outcome, Rows, SolveOptions};
 
-use super::output::{Destination, Draft};
-use super::say;
+use super::destination::{Destination, Draft};
 
 /// The part of a time limit that the search gets, before the proof.
 pub const SHARE_FOR_SEARCH: f64 = 0.5;
@@ -23,7 +22,7 @@ impl ProofFiles {
         let destination = |extension: &str| {
             let mut path = name.as_os_str().to_owned();
             path.push(extension);
-            Destination::new(Some(&PathBuf::from(path)), model.files())
+            Destination::new(Some(&PathBuf::from(path)), model, &[])
         };
         let mut files =
             ProofFiles { formula: destination(".opb")?, proof: destination(".pbp")?, draft: None };
@@ -40,9 +39,8 @@ impl ProofFiles {
         outcome.certificate = Some(Certificate::Nothing);
         let model = &match model.rows() {
             Rows::Min if outcome.rows.is_empty() => {
-                say(
-                    "note: no proof is written, since a proof is for a number of rows; give one with --rows N",
-                );
+                let cause = "a proof is for a number of rows; give one with --rows N";
+                [self.formula, self.proof].iter().for_each(|file| file.report_unwritten(cause));
                 return Ok(());
             }
             Rows::Min => model.with_rows(outcome.rows.len())?,

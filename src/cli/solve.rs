@@ -8,9 +8,11 @@ use anyhow::{Context, Result, anyhow, bail};
 use gramsat::{Method, Model, Outcome, SolveOptions, Solver, Status, Stop, View};
 
 use super::args::{self, SolveArgs};
-use super::input::{about, load, within};
-use super::output::{self, Destination};
+use super::destination::{Destination, Draft, format_extension};
+use super::input::{about, load_in_time, mention_alphabet, within};
+use super::output;
 use super::proof::{ProofFiles, SHARE_FOR_SEARCH};
+use super::signals::handle_interrupts;
 use super::{Exit, UsageError, progress, say};
 
 /// How long to spend on making the cause of infeasibility smaller.
@@ -23,7 +25,7 @@ enum Form {
 }
 
 fn form_for(path: &Path, is_list: bool) -> Result<Form> {
-    let form = match output::format_extension(path).as_str() {
+    let form = match format_extension(path).as_str() {
         "json" | "jsonl" => Some(Form::Text(View::Json)),
         "txt" => Some(Form::Text(View::Text { width: 110, color: false })),
         _ if is_list => None,
@@ -43,12 +45,11 @@ fn form_for(path: &Path, is_list: bool) -> Result<Form> {
 
 /// Fails now for a file that could not be written after the search.
 fn destinations(args: &SolveArgs, forms: Vec<Form>, model: &Model) -> Result<Vec<(Destination, Form)>> {
-    let inputs: Vec<PathBuf> = model.files().iter().chain(&args.near).cloned().collect();
     let destination = |(path, form): (&PathBuf, Form)| {
         if let Form::Text(view) = form {
             view.check(model).with_context(|| path.display().to_string())?;
         }
-        Ok((Destination::new(Some(path), &inputs)?, form))
+        Ok((Destination::new(Some(path), model, args.near.as_slice())?, form))
     };
     args.output.iter().zip(forms).map(destination).collect()
 }
@@ -73,27 +74,38 @@ fn options(args: &SolveArgs, stop: Stop) -> SolveOptions {
     options
 }
 
+/// A comparison of encodings under the default search would find that they do not matter.
+fn warn_of_idle_flags(args: &SolveArgs) {
+    let is_plain = matches!(args.method, Some(args::Method::Plain)) || args.solver_cmd.is_some();
+    if (args.encoding.no_gac || args.no_compact) && !is_plain {
+        say(format_args!(
+            "warning: this search may hardly use clauses; to compare encodings, add --method plain"
+        ));
+    }
+}
+
 pub fn run(args: SolveArgs) -> Result<Exit> {
     let start = Instant::now();
     let forms = args.output.iter().map(|path| form_for(path, args.all)).collect::<Result<Vec<_>>>()?;
-    let model = load(&args.input)?;
+    let model = load_in_time(&args.input, args.time_limit)?;
     let limit = args.time_limit.or(model.usual_time_limit().filter(|_| !args.all));
     let stop = limit
         .map_or_else(Stop::default, |limit| Stop::default().after(limit.saturating_sub(start.elapsed())));
-    output::handle_interrupts(Some(stop.clone()));
+    handle_interrupts(Some(stop.clone()));
     let files = destinations(&args, forms, &model)?;
     model.summary().iter().filter(|_| !args.quiet).for_each(|line| say(format_args!("read: {line}")));
     let (mut options, shown) =
         (options(&args, stop), if args.json { View::Json } else { output::terminal_view() });
     options.near = args.near.as_ref().map(|path| gramsat::read_earlier_roster(&model, path)).transpose()?;
     if args.all {
-        let screen = [(Destination::StandardOutput, Form::Text(shown))];
+        let screen = [(Destination::standard_output(), Form::Text(shown))];
         return match if files.is_empty() { &screen[..] } else { &files } {
             [(destination, Form::Text(view))] => list(&model, &options, &args, destination, *view),
             _ => bail!(UsageError("--all writes to one file".into())),
         };
     }
 
+    warn_of_idle_flags(&args);
     let proof = args
         .proof
         .as_ref()
@@ -109,6 +121,9 @@ pub fn run(args: SolveArgs) -> Result<Exit> {
     let mut outcome = search(&model, &for_search, args.quiet, start).map_err(about(&args.input))?;
     let certified = proof.map_or(Ok(()), |files| files.write(&model, &mut outcome, &options));
     outcome.notes.iter().for_each(|note| say(format_args!("note: {note}")));
+    if outcome.status == Status::Infeasible {
+        mention_alphabet(&model);
+    }
     if outcome.status == Status::Infeasible && !args.no_explain {
         options.stop = options.stop.after(TIME_TO_EXPLAIN);
         outcome.conflict = gramsat::explain(&model, &options)?;
@@ -133,17 +148,24 @@ fn search(model: &Model, options: &SolveOptions, is_quiet: bool, start: Instant)
     })
 }
 
-/// The result reaches standard output even if a file fails, and the files even if nobody reads the output.
+/// Each file is written or reported, and the result is printed, whatever becomes of the others.
 fn publish(model: &Model, outcome: &Outcome, files: &[(Destination, Form)], shown: View) -> Result<()> {
     let contents = |form: Form| match form {
         Form::Text(view) => gramsat::render(model, outcome, view).map(String::into_bytes),
         Form::Workbook => gramsat::workbook(model, outcome),
     };
-    let mut wanted =
-        files.iter().filter(|(_, form)| outcome.has_solution() || *form == Form::Text(View::Json));
-    let saved = wanted.try_for_each(|(file, form)| file.write(|out| Ok(out.write_all(&contents(*form)?)?)));
-    let printed = output::print(gramsat::render(model, outcome, shown)?);
-    saved.and(printed)
+    let mut failures = vec![];
+    for (file, form) in files {
+        if outcome.has_solution() || *form == Form::Text(View::Json) {
+            failures.extend(file.write(|out| Ok(out.write_all(&contents(*form)?)?)).err());
+        } else {
+            file.report_unwritten("no solution was found");
+        }
+    }
+    failures.extend(output::print(gramsat::render(model, outcome, shown)?).err());
+    let last = failures.pop();
+    failures.iter().for_each(|failure| say(format_args!("error: {failure:#}")));
+    last.map_or(Ok(()), Err)
 }
 
 fn list(
@@ -154,7 +176,7 @@ fn list(
     view: View,
 ) -> Result<Exit> {
     let (mut count, mut is_complete) = (0, false);
-    let listed = destination.write(|out| {
+    let listed = destination.draft(|out| {
         let mut written = Ok(());
         is_complete = gramsat::solve_all(model, options, |outcome| {
             count += 1;
@@ -178,15 +200,21 @@ fn list(
         })?;
         Ok(written?)
     });
-    listed.map_err(within(&args.input))?;
-    if !args.quiet {
+    let draft = listed.map_err(within(&args.input))?;
+    let is_read = !matches!(draft, Draft::Unread);
+    draft.publish()?;
+    let is_cut_short = !is_complete && Some(count) != args.max_solutions;
+    if is_read && (is_cut_short || !args.quiet) {
         say(format_args!(
             "solutions: {count}{}",
             if is_complete { "" } else { ", and the list was not finished" }
         ));
     }
     Ok(match (count, is_complete) {
-        (0, true) => Exit::Refuted,
+        (0, true) => {
+            mention_alphabet(model);
+            Exit::Refuted
+        }
         (0, false) => Exit::OutOfTime,
         _ => Exit::Done,
     })

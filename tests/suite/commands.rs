@@ -26,7 +26,7 @@ fn exit_codes() {
         desk.sh("gramsat solve grammars/brackets.grammar --length 3 --json --no-explain").exits(3).json();
     assert_eq!(infeasible, json!({"status": "infeasible", "objective": null, "bound": null, "rows": []}));
     assert_eq!(
-        desk.sh("gramsat solve hard.json --no-symmetry --time-limit 0.3 --json").exits(4).json()["status"],
+        desk.sh("gramsat solve hard.json --no-symmetry --time-limit 0 --json").exits(4).json()["status"],
         "unknown"
     );
 }
