@@ -27,7 +27,7 @@ use crate::base::{Error, Guard, Limit, Result, Stop};
 use crate::circuit::CYK_TABLE;
 use crate::formula::{Compaction, Encoding, Formula};
 use crate::lower::Problem;
-use crate::model::Model;
+use crate::model::{Kind, Model, Rule};
 
 /// Fewer gates are soon built, and some constructions choose their form by a limit below this.
 const LARGE_CIRCUIT: u64 = 5_000_000;
@@ -104,7 +104,7 @@ pub fn encode(model: &Model, options: &EncodeOptions, out: impl Write + Send) ->
     encode_with_warnings(model, options, out).map(drop)
 }
 
-/// Like [`encode`]. It also returns what may keep a solver from reading the formula.
+/// Like [`encode`]. It also returns what may keep a solver from reading the formula, or mislead its user.
 pub fn encode_with_warnings(
     model: &Model,
     options: &EncodeOptions,
@@ -124,6 +124,9 @@ pub fn encode_with_warnings(
             Format::Opb => warnings.extend(opb::write(&job, &mut out)?),
             Format::Lp => lp::write(&job, &mut out)?,
             Format::Asp => asp::write(&job, &mut out)?,
+        }
+        if job.has_loose_states() {
+            warnings.push("without the GAC clauses, the literal in a `state` comment may be true though the run is elsewhere".into());
         }
         out.flush()?;
         Ok(warnings)
@@ -168,6 +171,17 @@ impl Job<'_> {
             bound,
             ..Encoding::default()
         }
+    }
+
+    fn has_loose_states(&self) -> bool {
+        let has_automaton = self
+            .model
+            .constraints
+            .iter()
+            .any(|constraint| matches!(constraint.kind, Kind::Each(Rule::Automaton(_))));
+        let has_comments = matches!(self.options.format, Format::Dimacs | Format::Wcnf | Format::Opb)
+            && !self.options.compact;
+        has_automaton && has_comments && !self.options.gac
     }
 
     fn formula(&self, encoding: Encoding) -> Result<Formula> {

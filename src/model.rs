@@ -45,6 +45,7 @@ pub enum Rows {
 #[derive(Clone, Debug)]
 pub struct Model {
     pub(crate) alphabet: Vec<String>,
+    pub(crate) is_alphabet_inferred: bool,
     pub(crate) length: usize,
     pub(crate) rows: Rows,
     pub(crate) constraints: Vec<Constraint>,
@@ -188,6 +189,11 @@ impl Model {
     /// The symbols, in order.
     pub fn alphabet(&self) -> &[String] {
         &self.alphabet
+    }
+
+    /// Whether the input declared no alphabet, so that it is the symbols that the constraints name.
+    pub fn is_alphabet_inferred(&self) -> bool {
+        self.is_alphabet_inferred
     }
 
     /// The number of cells in a row.

@@ -73,6 +73,7 @@ pub(super) fn to_model(
         || constraints.iter().any(|constraint| constraint.kind.has_costs());
     let presentation = reader.presentation(top, &constraints)?;
 
+    let is_alphabet_inferred = top.get("alphabet").is_none();
     let Reader { vocabulary, length, rows, included, .. } = reader;
     let alphabet = vocabulary.symbols.names;
     if alphabet.is_empty() {
@@ -82,6 +83,7 @@ pub(super) fn to_model(
     source["alphabet"] = alphabet.clone().into();
     Ok(Model {
         alphabet,
+        is_alphabet_inferred,
         length,
         rows,
         constraints,

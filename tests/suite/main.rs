@@ -14,6 +14,7 @@ mod limits;
 mod manual;
 mod matrices;
 mod near;
+mod notation;
 mod outputs;
 mod plans;
 mod proofs;

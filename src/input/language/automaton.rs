@@ -2,6 +2,7 @@
 
 use super::grammar::{amount, quoted};
 use super::names::Vocabulary;
+use super::notation::{MOST_DOUBTS, advice_on_label, doubt_at, taken_for_symbol};
 use crate::base::{Error, Limit, Limits, Numbering, Result, hint, nearest};
 use crate::model::{Automaton, Transition};
 
@@ -43,7 +44,7 @@ pub(in crate::input) fn parse(
                 let cost = rest.last().map(|cost| amount(&cost.text, limits, |cause| fail(cost, cause)));
                 transitions.push(Transition {
                     from: states.add(&from.text),
-                    symbol: vocabulary.symbol(&symbol.text).map_err(|cause| fail(symbol, cause))?,
+                    symbol: label(text, symbol, vocabulary)?,
                     to: states.add(&to.text),
                     cost: cost.transpose()?.unwrap_or(0),
                 });
@@ -85,6 +86,17 @@ pub(in crate::input) fn parse(
     let automaton = Automaton { states: states.names, starts, accepting, transitions };
     vocabulary.warnings.extend(dead_ends(&automaton));
     Ok(automaton)
+}
+
+fn label(text: &str, field: &Field, vocabulary: &mut Vocabulary) -> Result<usize> {
+    let is_new = vocabulary.symbols.get(&field.text).is_none();
+    let symbol =
+        vocabulary.symbol(&field.text).map_err(|cause| Error::pointing(text, field.offset, cause))?;
+    if is_new && !field.is_quoted && vocabulary.warnings.len() < MOST_DOUBTS {
+        let doubt = advice_on_label(&field.text).map(|advice| taken_for_symbol(&field.text, advice));
+        vocabulary.warnings.extend(doubt.map(|doubt| doubt_at(text, field.offset, &doubt)));
+    }
+    Ok(symbol)
 }
 
 /// A state that is entered, but neither left nor accepted, and is one slip from another.

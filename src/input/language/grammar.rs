@@ -1,5 +1,6 @@
 //! Reads grammars and regular expressions.
 
+mod doubts;
 mod expression;
 mod lexer;
 mod suffix;
@@ -25,9 +26,13 @@ pub(in crate::input) fn parse_regex(
     vocabulary: &mut Vocabulary,
     limits: &Limits,
 ) -> Result<Grammar> {
+    let tokens = lexer::tokens(text)?;
+    let first_new_symbol = vocabulary.symbols.names.len();
     let mut parser =
         Parser { text, nonterminals: Numbering::default(), bindings: vec![], vocabulary, limits };
-    Ok(Grammar { names: vec!["regex".into()], bodies: vec![parser.expression(&lexer::tokens(text)?)?] })
+    let body = parser.expression(&tokens)?;
+    parser.warn(&tokens, first_new_symbol);
+    Ok(Grammar { names: vec!["regex".into()], bodies: vec![body] })
 }
 
 pub(in crate::input) fn parse_grammar(
@@ -37,6 +42,7 @@ pub(in crate::input) fn parse_grammar(
 ) -> Result<Grammar> {
     let tokens = lexer::tokens(text)?;
     let rules = split_rules(text, &tokens)?;
+    let first_new_symbol = vocabulary.symbols.names.len();
     let mut nonterminals = Numbering::default();
     let heads: Vec<usize> = rules.iter().map(|rule| nonterminals.add(rule.name)).collect();
     let mut options = vec![vec![]; nonterminals.names.len()];
@@ -44,6 +50,7 @@ pub(in crate::input) fn parse_grammar(
     for (rule, head) in rules.iter().zip(heads) {
         options[head].push(parse_rule(&mut parser, rule)?);
     }
+    parser.warn(&tokens, first_new_symbol);
     let bodies = options.into_iter().map(Expr::Choice).collect();
     let grammar = Grammar { names: parser.nonterminals.names, bodies };
     vocabulary.warnings.extend(barren(&grammar).map(|name| format!("the rule {name} derives nothing")));

@@ -1,5 +1,6 @@
 //! Parses the right-hand side of a rule.
 
+use super::doubts::Reading;
 use super::lexer::{Kind, Token};
 use super::suffix;
 use crate::base::{Error, Limit, Limits, Numbering, Result, hint};
@@ -21,6 +22,19 @@ type Parsed = (Expr, usize);
 impl Parser<'_> {
     pub fn fail(&self, token: &Token, cause: impl Into<String>) -> Error {
         Error::pointing(self.text, token.offset, cause)
+    }
+
+    /// Warns of what the text, now parsed, may have been meant to say.
+    pub fn warn(&mut self, tokens: &[Token], first_new_symbol: usize) {
+        let reading = Reading {
+            text: self.text,
+            tokens,
+            rules: &self.nonterminals,
+            vocabulary: self.vocabulary,
+            first_new_symbol,
+        };
+        let doubts = reading.doubts();
+        self.vocabulary.warnings.extend(doubts);
     }
 
     pub fn expression(&mut self, mut tokens: &[Token]) -> Result<Expr> {
@@ -124,20 +138,12 @@ impl Parser<'_> {
         if let Some(nonterminal) = self.nonterminals.get(name) {
             return Ok(Expr::Nonterminal(nonterminal));
         }
-        let Vocabulary { symbols, sets, is_open, warnings, .. } = &mut *self.vocabulary;
+        let Vocabulary { symbols, sets, is_open, .. } = &mut *self.vocabulary;
         if let Some((_, members)) = sets.iter().find(|(set, _)| set == name) {
             return Ok(Expr::Symbols(members.clone()));
         }
         let looks_like_rule = name.starts_with(char::is_uppercase) && !self.nonterminals.names.is_empty();
         if symbols.get(name).is_some() || (*is_open && !looks_like_rule) {
-            // Short names such as `s` beside `S` are usual, and a symbol that was declared is no slip.
-            let is_doubtful = symbols.get(name).is_none() && name.chars().count() > 2;
-            let is_close =
-                |rule: &&str| strsim::osa_distance(&rule.to_lowercase(), name) <= usize::from(name.len() > 4);
-            let rule = self.nonterminals.iter().take(if is_doubtful { 1000 } else { 0 }).find(is_close);
-            warnings.extend(rule.map(|rule| {
-                format!("`{name}` is taken for a new symbol; did you mean the rule `{rule}`? If not, write '{name}'")
-            }));
             return Ok(Expr::Symbols(vec![symbols.add(name)]));
         }
         if *is_open {

@@ -19,6 +19,7 @@ pub(super) enum Kind<'a> {
 pub(super) struct Token<'a> {
     pub kind: Kind<'a>,
     pub offset: usize,
+    pub end: usize,
     pub opens_line: bool,
 }
 
@@ -38,7 +39,7 @@ pub(super) fn tokens(text: &str) -> Result<Vec<Token<'_>>> {
             continue;
         }
         let (kind, size) = token(rest, first).map_err(|cause| Error::pointing(text, offset, cause))?;
-        tokens.push(Token { kind, offset, opens_line });
+        tokens.push(Token { kind, offset, end: offset + size, opens_line });
         (offset, opens_line) = (offset + size, false);
     }
     Ok(tokens)
