@@ -2,7 +2,7 @@
 //! a fault in the circuits, the encoders or the solvers.
 
 mod account;
-mod audit;
+pub(crate) mod audit;
 mod distance;
 mod family;
 mod judgement;
@@ -12,12 +12,11 @@ mod scan;
 mod sequence;
 mod verdict;
 
-pub(crate) use account::{Account, Concession, Contract, UNFILLED, Unfilled};
+pub(crate) use account::{Account, Concession, Contract, Currency, UNFILLED, Unfilled};
 pub use verdict::{Verdict, Violation};
 
 use rustc_hash::FxHashMap;
 
-use self::audit::Audit;
 use self::family::Family;
 use self::sequence::Judge;
 use self::verdict::Report;
@@ -25,18 +24,23 @@ use crate::base::{Guard, Result, Stop};
 use crate::model::{Kind, Model, Rule, Word};
 
 /// Says whether `rows` solve the model, and what they cost.
-pub fn check(model: &Model, rows: &[Vec<String>]) -> Result<Verdict> {
+pub(crate) fn check(model: &Model, rows: &[Vec<String>]) -> Result<Verdict> {
+    check_with(model, rows, |_, verdict| Ok(verdict))
+}
+
+/// Like [`check`]. If the rows have the model's shape, `review` has the last word on them.
+pub(crate) fn check_with(
+    model: &Model,
+    rows: &[Vec<String>],
+    review: impl FnOnce(&[Word], Verdict) -> Result<Verdict> + Send,
+) -> Result<Verdict> {
     Guard::run(&model.limits, &Stop::default(), |guard| {
         let mut report = Report { model, violations: vec![], cost: 0 };
         let words = report.words(rows);
         if !report.violations.is_empty() {
             return report.verdict();
         }
-        let verdict = Checker::new(model).check(&words, guard)?;
-        match Audit::new(model, &words) {
-            Some(audit) => audit.confirm(verdict),
-            None => Ok(verdict),
-        }
+        review(&words, Checker::new(model).check(&words, guard)?)
     })
 }
 

@@ -51,18 +51,23 @@ mod solve;
 
 mod report;
 
+mod plan;
+
+mod api;
+
 pub use analyse::{CellDomains, Parser, count, filter};
+pub use api::{
+    View, check, explain, parse, read, read_earlier_roster, read_solution, render, solve, workbook,
+};
 pub use base::{Error, InputError, Limit, Limits, Result, Stop};
-pub use check::{Verdict, Violation, check};
+pub use check::{Verdict, Violation};
 pub use export::{
     ConstraintSize, Decoded, EncodeOptions, Format, Graph, Objective, add_clauses, decode, encode,
     encode_with_warnings, inspect, write_dot,
 };
-pub use input::{Constraint, Instance, ReadOptions, parse, read, read_earlier_roster, read_solution};
+pub use input::{Constraint, Instance, ReadOptions};
 pub use model::{Certificate, Model, Outcome, Rows, Scope, Status};
 pub use num_bigint::BigUint;
-pub use report::{View, instance_json, render, workbook};
+pub use report::instance_json;
 pub use rustsat;
-pub use solve::{
-    Method, Progress, SolveOptions, Solver, certify, encode_for_proof, explain, solve, solve_all,
-};
+pub use solve::{Method, Progress, SolveOptions, Solver, certify, encode_for_proof, solve_all};

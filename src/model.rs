@@ -14,6 +14,9 @@ mod rule;
 mod scope;
 mod solution;
 
+use std::any::Any;
+use std::fmt::Debug;
+use std::panic::RefUnwindSafe;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
@@ -52,8 +55,9 @@ pub struct Model {
     pub(crate) costs: Vec<Cost>,
     pub(crate) has_objective: bool,
     pub(crate) presentation: Presentation,
-    /// Where the model was made from one.
-    pub(crate) plan: Option<Arc<plan::Plan>>,
+    pub(crate) origin: Option<Arc<dyn Origin>>,
+    /// The rows, from 1, whose work costs nothing. Once the cost is settled, the search sheds their work.
+    pub(crate) unpaid_rows: Vec<usize>,
     pub(crate) usual_time_limit: Option<Duration>,
     pub(crate) limits: Limits,
     /// The instance as JSON, with the files that it names written in.
@@ -62,6 +66,9 @@ pub struct Model {
     pub(crate) warnings: Vec<String>,
     pub(crate) summary: Vec<String>,
 }
+
+/// What a layer above wrote a model from. The core carries it for that layer, and never looks inside.
+pub(crate) trait Origin: Any + Debug + Send + Sync + RefUnwindSafe {}
 
 #[derive(Clone, Debug)]
 pub(crate) struct Constraint {
@@ -228,19 +235,9 @@ impl Model {
         &self.summary
     }
 
-    /// Whether it was read from a planner's workbook or folder.
-    pub fn is_plan(&self) -> bool {
-        self.plan.is_some()
-    }
-
     /// How long the command searches unless it is told: for a plan, or a demand sheet that spans days.
     pub fn usual_time_limit(&self) -> Option<Duration> {
         self.usual_time_limit
-    }
-
-    /// For a plan: the money that an objective or a bound stands for.
-    pub fn money(&self, objective: i64) -> Option<f64> {
-        Some(money::to_decimal(self.plan.as_ref()?.unit * i128::from(objective)))
     }
 
     /// The files that the model was read from.
@@ -255,7 +252,8 @@ impl Model {
             constraints: vec![],
             costs: vec![],
             presentation: self.presentation.clone(),
-            plan: None,
+            origin: None,
+            unpaid_rows: vec![],
             usual_time_limit: None,
             limits: self.limits.clone(),
             source: self.source.clone(),
@@ -303,6 +301,21 @@ impl Model {
             let needs = if let Kind::Demand(needs) = &constraint.kind { needs.as_slice() } else { &[] };
             needs.iter().map(move |need| (constraint, need))
         })
+    }
+
+    /// Such as "till needs exactly 2 at Mon 09:00".
+    pub(crate) fn need_in_words(&self, demand: &Constraint, need: &Need) -> String {
+        let at = match self.presentation.clock.filter(|_| demand.place.is_whole_rows()) {
+            Some(clock) => clock.moment(need.position),
+            None => format!("position {}", need.position + 1),
+        };
+        let wanted = match need.band.limits() {
+            (min, max) if min == max => format!("exactly {min}"),
+            (min, i64::MAX) => min.to_string(),
+            (..=0, max) => format!("at most {max}"),
+            (min, max) => format!("at least {min} and at most {max}"),
+        };
+        format!("{} needs {wanted} at {at}", need.key.name)
     }
 
     pub(crate) fn spell(&self, word: &[usize]) -> Vec<String> {

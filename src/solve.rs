@@ -1,7 +1,6 @@
 //! Finds the best solution of a model, and proves it so.
 
 mod bounds;
-mod counting;
 mod enumerate;
 mod explain;
 mod fewest;
@@ -16,9 +15,8 @@ mod tidy;
 mod tightening;
 mod veripb;
 
-pub(crate) use counting::shortages;
 pub use enumerate::solve_all;
-pub use explain::explain;
+pub(crate) use explain::conflict;
 pub use proof::{certify, encode_for_proof};
 
 use self::bounds::{Bounds, Goal, Known, Reporter};
@@ -37,6 +35,13 @@ pub enum Solver {
     Cadical,
     /// A command line, which is given a DIMACS file in place of `{}` or else as its last argument.
     Command(String),
+}
+
+impl Solver {
+    /// Fails if this build lacks it.
+    pub(crate) fn check_available(&self) -> Result<()> {
+        sat::check_available(self)
+    }
 }
 
 /// How to search.
@@ -109,28 +114,19 @@ pub struct Progress {
 }
 
 /// Finds the best solution. `report` hears of each better solution and bound.
-///
-/// Every solution has passed the independent checker. All threads have ended when this returns.
-pub fn solve(model: &Model, options: &SolveOptions, report: impl FnMut(&Progress) + Send) -> Result<Outcome> {
-    sat::check_available(&options.solver)?;
-    Guard::run(&model.limits, &options.stop, |guard| {
-        let report = std::sync::Mutex::new(report);
-        let report = |progress: &Progress| bounds::lock(&report)(progress);
-        let search = Search { model, options, reporter: &Reporter::new(&report) };
-        let mut outcome = match (counting::refutation(model, guard)?, &options.near) {
-            (Some(_), _) => Outcome::empty(Status::Infeasible),
-            (None, Some(roster)) => search.near(roster, guard)?,
-            (None, None) => search.outcome(guard)?,
-        };
-        if outcome.has_solution() {
-            outcome.notes.extend(shortages(model, guard)?);
-        }
-        // The search checks the instance. This also checks a plan by its own rules.
-        if model.plan.is_some() && outcome.has_solution() {
-            crate::check::check(model, &outcome.rows)?;
-        }
-        Ok(outcome)
-    })
+pub(crate) fn search(
+    model: &Model,
+    options: &SolveOptions,
+    report: impl FnMut(&Progress) + Send,
+    guard: &Guard,
+) -> Result<Outcome> {
+    let report = std::sync::Mutex::new(report);
+    let report = |progress: &Progress| bounds::lock(&report)(progress);
+    let search = Search { model, options, reporter: &Reporter::new(&report) };
+    match &options.near {
+        Some(roster) => search.near(roster, guard),
+        None => search.outcome(guard),
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -143,7 +139,7 @@ struct Search<'a> {
 impl Search<'_> {
     fn outcome(self, guard: &Guard) -> Result<Outcome> {
         match self.model.rows {
-            Rows::Fixed(rows) if tidy::unpaid_rows(self.model).is_empty() => {
+            Rows::Fixed(rows) if self.model.unpaid_rows.is_empty() => {
                 self.concluded(self.at_row_count(rows, Known::default(), guard)?, true)
             }
             Rows::Fixed(rows) => {

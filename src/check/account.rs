@@ -4,24 +4,35 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::Checker;
-use super::audit::{Audit, Cause};
 use crate::base::{Guard, Result, Stop, grouped};
 use crate::model::clock::{Clock, DAY, Minute, times};
-use crate::model::plan::{Plan, WEEK};
 use crate::model::{Amount, Constraint, Cost, Kind, Model, Need, Rule, Scope, Word};
 
-/// Costs are in the objective's unit, or for a plan in money.
+/// Costs are in the objective's unit, or else in its currency.
 #[derive(Default)]
 pub(crate) struct Account {
+    pub currency: Option<Currency>,
     /// By cause, without those that cost nothing.
     pub costs: Vec<(String, i128)>,
     /// By start.
     pub unfilled: Vec<Unfilled>,
+    /// Reasons why every roster leaves something unfilled.
+    pub shortages: Vec<String>,
     pub refused: Vec<Concession>,
-    /// A plan's rules that were broken at their weight, and its overtime.
+    /// Rules that were broken at their weight, and overtime.
     pub bent: Vec<Concession>,
     /// By row, and then by start.
     pub contracts: Vec<Vec<Contract>>,
+}
+
+/// For an objective that stands for money.
+#[derive(Clone, Copy)]
+pub(crate) struct Currency {
+    /// The amount that 1 of the objective stands for.
+    pub unit: i128,
+    pub in_words: fn(i128) -> String,
+    /// Whether the cost of unfilled work only ranks it before all else, and is no real money.
+    pub is_unfilled_notional: bool,
 }
 
 pub(crate) struct Unfilled {
@@ -47,27 +58,28 @@ pub(crate) struct Contract {
     pub most: Option<i64>,
 }
 
-/// The cause under which a plan's unfilled work is listed.
+/// The cause under which unfilled work is listed.
 pub(crate) const UNFILLED: &str = "unfilled";
 
 impl Account {
     pub fn new(model: &Model, rows: &[Word]) -> Result<Account> {
-        let mut account = match (Audit::new(model, rows), &model.plan, model.presentation.clock) {
-            (Some(audit), Some(plan), _) => of_plan(&audit, plan),
-            (_, _, Some(clock)) => Account {
-                costs: Guard::run(&model.limits, &Stop::default(), |guard| costs(model, rows, guard))?,
-                unfilled: unfilled(model, clock, rows),
-                refused: refused(model, rows),
-                bent: vec![],
-                contracts: contracts(model, rows),
-            },
-            _ => Account::default(),
+        let Some(clock) = model.presentation.clock else { return Ok(Account::default()) };
+        let account = Account {
+            costs: Guard::run(&model.limits, &Stop::default(), |guard| costs(model, rows, guard))?,
+            unfilled: unfilled(model, clock, rows),
+            refused: refused(model, rows),
+            contracts: contracts(model, rows),
+            ..Account::default()
         };
-        let totals = grouped(account.costs.iter().map(|(cause, cost)| (cause, (cause, *cost))));
-        let total = |own: Vec<(&String, i128)>| (own[0].0.clone(), own.iter().map(|item| item.1).sum());
-        account.costs = totals.into_iter().map(total).filter(|item| item.1 != 0).collect();
-        account.unfilled = joined(account.unfilled, model);
-        Ok(account)
+        Ok(account.summed_up(model))
+    }
+
+    /// With one item for each cause, and for each stretch of unfilled work.
+    pub fn summed_up(self, model: &Model) -> Account {
+        let by_cause = grouped(self.costs.iter().map(|(cause, cost)| (cause, (cause, *cost))));
+        let total = |items: Vec<(&String, i128)>| (items[0].0.clone(), items.iter().map(|item| item.1).sum());
+        let costs = by_cause.into_iter().map(total).filter(|item| item.1 != 0).collect();
+        Account { costs, unfilled: joined(self.unfilled, model), ..self }
     }
 }
 
@@ -89,33 +101,6 @@ fn joined(unfilled: Vec<Unfilled>, model: &Model) -> Vec<Unfilled> {
     }
     all.sort_by_key(|own| own.span.start);
     all
-}
-
-fn of_plan(audit: &Audit, plan: &Plan) -> Account {
-    let found = audit.findings();
-    let mut account = Account { unfilled: found.unfilled, ..Account::default() };
-    for (finding, cost) in found.all.iter().filter_map(|finding| Some((finding, finding.cost?))) {
-        let (cause, list) = match finding.cause {
-            Cause::Wages => ("wages", None),
-            Cause::Shortfall => (UNFILLED, None),
-            Cause::Overtime => ("overtime", Some(&mut account.bent)),
-            Cause::Request => ("refused requests", Some(&mut account.refused)),
-            Cause::Rule(title) => (title, Some(&mut account.bent)),
-        };
-        list.into_iter().for_each(|list| list.push(Concession { text: finding.in_words(plan), cost }));
-        account.costs.push((cause.to_owned(), cost));
-    }
-    let contracts = |person: usize| {
-        let own = &plan.staff[person];
-        let contract = |week: Range<usize>| Contract {
-            positions: plan.positions(&week),
-            worked: audit.paid(person, &week),
-            least: own.least.filter(|_| week.len() == WEEK),
-            most: own.most,
-        };
-        plan.weeks().map(contract).collect()
-    };
-    Account { contracts: (0..plan.staff.len()).map(contracts).collect(), ..account }
 }
 
 /// An instance does not mark its requests. They are the costs on listed cells, and those whose names say so.

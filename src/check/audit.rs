@@ -11,13 +11,14 @@ use std::ops::Range;
 use super::account::Unfilled;
 use super::verdict::{Verdict, Violation};
 use crate::base::{Error, Result};
+use crate::model::clock::WEEK;
 use crate::model::clock::{DAY, Minute, duration};
 use crate::model::money::Money;
-use crate::model::plan::{Meaning, Person, Plan, Policy, Request, Term, WEEK, Wish, for_minutes};
+use crate::model::plan::{Meaning, Person, Plan, Policy, Request, Term, Wish, for_minutes};
 use crate::model::{Duty, Model, Word};
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Cause<'a> {
+pub(crate) enum Cause<'a> {
     Wages,
     Overtime,
     Shortfall,
@@ -25,7 +26,7 @@ pub(super) enum Cause<'a> {
     Rule(&'a str),
 }
 
-pub(super) struct Finding<'a> {
+pub(crate) struct Finding<'a> {
     pub cause: Cause<'a>,
     pub person: Option<usize>,
     pub when: Option<Minute>,
@@ -42,7 +43,7 @@ struct Shift {
     stretches: Vec<(Range<Minute>, Option<usize>)>,
 }
 
-pub(super) struct Audit<'a> {
+pub(crate) struct Audit<'a> {
     model: &'a Model,
     plan: &'a Plan,
     rows: &'a [Word],
@@ -52,7 +53,7 @@ pub(super) struct Audit<'a> {
 
 /// What an audit found.
 #[derive(Default)]
-pub(super) struct Findings<'a> {
+pub(crate) struct Findings<'a> {
     pub all: Vec<Finding<'a>>,
     pub unfilled: Vec<Unfilled>,
 }
@@ -101,7 +102,7 @@ impl Finding<'_> {
 impl<'a> Audit<'a> {
     /// `None` for a model that is no plan.
     pub fn new(model: &'a Model, rows: &'a [Word]) -> Option<Self> {
-        let plan = model.plan.as_deref()?;
+        let plan = Plan::of(model)?;
         let work = |symbol: usize| match plan.meanings[symbol] {
             Meaning::Work { activity, shift, .. } => (Some(activity), shift),
             _ => (None, None),

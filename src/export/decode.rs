@@ -33,8 +33,7 @@ pub fn decode(formula: impl AsRef<Path>, answer: impl AsRef<Path>, limits: &Limi
     let answer = read_text(answer_path, limits)?;
     let written = Written::parse(&formula, limits).map_err(|error| error.in_file(formula_path))?;
     let options = ReadOptions { limits: limits.clone(), ..ReadOptions::default() };
-    let model = (!written.instance.is_empty())
-        .then(|| input::parse(written.instance.as_bytes(), "instance.json", &options));
+    let model = (!written.instance.is_empty()).then(|| input::of_json(&written.instance, &options));
     let model = model.transpose().map_err(|error| error.in_file(formula_path))?;
     let outcome = interpret(&written, model.as_ref(), &answer).map_err(|error| error.in_file(answer_path))?;
     Ok(Decoded { outcome, model })

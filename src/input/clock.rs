@@ -6,7 +6,7 @@ use crate::model::clock::{DAY, Minute};
 const LONGEST: usize = 40;
 
 /// Minutes after midnight, from `8:00`, `08:00:00`, `8.30`, `8h30`, `8:00 AM` or `8 pm`.
-pub(super) fn parse_time(text: &str) -> Result<Minute, String> {
+pub(crate) fn parse_time(text: &str) -> Result<Minute, String> {
     match parse_hours(text)? {
         DAY.. => Err(format!("`{text}` is past the end of the day, which runs from 00:00 to 23:59")),
         minute => Ok(minute),
@@ -14,7 +14,7 @@ pub(super) fn parse_time(text: &str) -> Result<Minute, String> {
 }
 
 /// Like [`parse_time`], but the hours may pass 23.
-pub(super) fn parse_hours(text: &str) -> Result<Minute, String> {
+pub(crate) fn parse_hours(text: &str) -> Result<Minute, String> {
     if text.len() > LONGEST {
         return Err(format!("`{}…` is not a clock time", text.chars().take(LONGEST).collect::<String>()));
     }

@@ -12,7 +12,7 @@ const XZ: &[u8] = b"\xfd7zXZ\0";
 const SMALL: u64 = 100_000_000;
 
 /// A file's name in two parts, without a final `.gz` or `.xz`.
-pub(super) struct Name {
+pub(crate) struct Name {
     pub stem: String,
     /// In lower case, and empty if there is none.
     pub extension: String,
@@ -37,12 +37,12 @@ impl Name {
 }
 
 /// Reads a file, or standard input for `-`. Gzip and xz are unpacked, to at most `limit` bytes.
-pub(super) fn read(path: &Path, limit: Limit, limits: &Limits) -> Result<Vec<u8>> {
+pub(crate) fn read(path: &Path, limit: Limit, limits: &Limits) -> Result<Vec<u8>> {
     unpack(stored(path)?, path, limit, limits)
 }
 
 /// Like [`read`], for a file that may be a sheet or not. A sheet has the lower limit.
-pub(super) fn read_any(path: &Path, limits: &Limits) -> Result<Vec<u8>> {
+pub(crate) fn read_any(path: &Path, limits: &Limits) -> Result<Vec<u8>> {
     let bytes = stored(path)?;
     let is_named_text = ["json", "grammar", "automaton"].contains(&Name::of(path).extension.as_str());
     let limit = if is_named_text || begins_as_json(&bytes) { Limit::Text } else { Limit::Unpacked };

@@ -1,9 +1,9 @@
 //! Our own languages: grammars, regular expressions and automata.
 
-pub(super) mod automaton;
-pub(super) mod days;
-pub(super) mod grammar;
-pub(super) mod names;
+pub(crate) mod automaton;
+pub(crate) mod days;
+pub(crate) mod grammar;
+pub(crate) mod names;
 mod notation;
-pub(super) mod positions;
-pub(super) mod ring;
+pub(crate) mod positions;
+pub(crate) mod ring;

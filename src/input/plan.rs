@@ -9,7 +9,7 @@ mod staff;
 mod summary;
 mod write;
 
-pub(super) use sheets::Sheets;
+pub(crate) use sheets::Sheets;
 
 use serde_json::Value;
 
@@ -26,7 +26,7 @@ use crate::model::plan::{NamedShift, Period, Plan, Shortfall};
 const RESERVED: [&str; 3] = ["off", "break", "leave"];
 
 /// The plan, its instance, and what was read.
-pub(super) fn read(
+pub(crate) fn read(
     sheets: &Sheets,
     limits: &Limits,
     warnings: &mut Vec<String>,

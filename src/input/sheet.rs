@@ -1,11 +1,11 @@
 //! Spreadsheets: their cells, demand, and rosters to check.
 
-pub(super) mod date;
-pub(super) mod demand;
-pub(super) mod lone;
-pub(super) mod number;
-pub(super) mod roster;
-pub(super) mod shift;
-pub(super) mod table;
-pub(super) mod times;
-pub(super) mod workbook;
+pub(crate) mod date;
+pub(crate) mod demand;
+pub(crate) mod lone;
+pub(crate) mod number;
+pub(crate) mod roster;
+pub(crate) mod shift;
+pub(crate) mod table;
+pub(crate) mod times;
+pub(crate) mod workbook;

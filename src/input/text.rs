@@ -12,7 +12,7 @@ pub(crate) fn read_text(path: &Path, limits: &Limits) -> Result<String> {
     decode(file::read(path, Limit::Text, limits)?).map_err(|error| error.in_file(path))
 }
 
-pub(super) fn is_archive(bytes: &[u8]) -> bool {
+pub(crate) fn is_archive(bytes: &[u8]) -> bool {
     bytes.starts_with(b"PK\x03\x04")
 }
 

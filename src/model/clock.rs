@@ -13,6 +13,8 @@ pub(crate) type Minute = i64;
 
 pub(crate) const HOUR: Minute = 60;
 pub(crate) const DAY: Minute = 24 * HOUR;
+/// In days.
+pub(crate) const WEEK: usize = 7;
 
 /// What is known of the first day.
 #[derive(Clone, Copy, Debug, PartialEq)]

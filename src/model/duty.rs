@@ -24,9 +24,9 @@ pub(crate) struct Part {
 }
 
 impl Model {
-    /// The positions that people see: all but a plan's tally.
+    /// The positions that people see.
     pub(crate) fn shown_length(&self) -> usize {
-        self.plan.as_ref().map_or(self.length, |plan| plan.length)
+        self.length - self.presentation.hidden_cells
     }
 
     /// Empty without a clock.

@@ -5,10 +5,8 @@ use std::ops::Range;
 use chrono::Weekday;
 
 use super::Word;
-use super::clock::{Calendar, Clock, DAY, HOUR, Minute, times};
+use super::clock::{Calendar, Clock, DAY, HOUR, Minute, WEEK, times};
 use super::money::Money;
-
-pub(crate) const WEEK: usize = 7;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Plan {

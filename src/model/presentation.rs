@@ -19,6 +19,8 @@ pub(crate) struct Presentation {
     pub work: Vec<usize>,
     /// By symbol, where a position is a day.
     pub shifts: Vec<Option<ShiftTime>>,
+    /// How many cells at the end of each row only keep a tally, and are not shown.
+    pub hidden_cells: usize,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -32,6 +34,11 @@ impl Presentation {
     /// Where the model has days.
     pub fn calendar(&self) -> Option<Calendar> {
         self.clock?.calendar
+    }
+
+    /// "3 employees" or "3 rows".
+    pub fn headcount(&self, rows: usize) -> String {
+        plural(rows, if self.clock.is_some() { "employee" } else { "row" })
     }
 
     /// The row's name, or its number.

@@ -9,7 +9,7 @@ use crate::base::{Error, Numbering, Result};
 use crate::model::clock::{DAY, Minute};
 use crate::model::{Duty, Model};
 
-pub(super) fn first_date(model: &Model) -> Result<NaiveDate> {
+pub(crate) fn first_date(model: &Model) -> Result<NaiveDate> {
     let date = model.presentation.calendar().and_then(|calendar| calendar.date(0));
     date.ok_or_else(|| {
         Error::Unsupported(
@@ -18,14 +18,14 @@ pub(super) fn first_date(model: &Model) -> Result<NaiveDate> {
     })
 }
 
-pub(super) fn moment(first: NaiveDate, minute: Minute) -> NaiveDateTime {
+pub(crate) fn moment(first: NaiveDate, minute: Minute) -> NaiveDateTime {
     first
         .and_time(NaiveTime::MIN)
         .checked_add_signed(TimeDelta::minutes(minute))
         .unwrap_or(NaiveDateTime::MAX)
 }
 
-pub(super) fn render(roster: &Roster) -> Result<String> {
+pub(crate) fn render(roster: &Roster) -> Result<String> {
     let (first, mut calendar) = (first_date(roster.model)?, Calendar::new());
     if let Some(rota) = Rota::new(roster)? {
         calendar.extend(rota.all_duties().map(|(row, duty)| event(&rota, first, row, duty)));

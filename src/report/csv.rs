@@ -3,7 +3,7 @@
 use super::roster::Roster;
 use crate::base::{Error, Result, inert};
 
-pub(super) fn render(roster: &Roster) -> Result<String> {
+pub(crate) fn render(roster: &Roster) -> Result<String> {
     let mut writer = csv::WriterBuilder::new().terminator(csv::Terminator::CRLF).from_writer(vec![]);
     for record in roster.grid() {
         writer.write_record(record.iter().map(|cell| inert(cell))).map_err(std::io::Error::from)?;

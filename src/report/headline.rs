@@ -4,8 +4,7 @@ use super::roster::{Roster, on_one_line};
 use crate::base::plural;
 use crate::check::UNFILLED;
 use crate::model::clock::decimal_hours;
-use crate::model::plan::Shortfall;
-use crate::model::{Certificate, Outcome, Status, money};
+use crate::model::{Certificate, Outcome, Status};
 
 fn percent(part: i128, whole: i128) -> f64 {
     100.0 * part as f64 / (whole.abs() as f64).max(1.0)
@@ -18,18 +17,17 @@ impl Roster<'_> {
 
     /// An objective in the unit of the account.
     fn in_account(&self, objective: i64) -> i128 {
-        i128::from(objective) * self.model.plan.as_ref().map_or(1, |plan| plan.unit)
+        i128::from(objective) * self.account.currency.map_or(1, |currency| currency.unit)
     }
 
     /// An amount of the account, in words.
     pub fn cost(&self, amount: i128) -> String {
-        if self.model.plan.is_some() { money::in_words(amount) } else { amount.to_string() }
+        self.account.currency.map_or_else(|| amount.to_string(), |currency| (currency.in_words)(amount))
     }
 
     /// The part of the objective that only ranks unfilled work before all else, and is no real money.
     pub fn notional(&self) -> i128 {
-        let is_first =
-            self.model.plan.as_ref().is_some_and(|plan| matches!(plan.shortfall, Shortfall::First(_)));
+        let is_first = self.account.currency.is_some_and(|currency| currency.is_unfilled_notional);
         self.account.costs.iter().find(|(cause, _)| is_first && cause == UNFILLED).map_or(0, |item| item.1)
     }
 
@@ -75,7 +73,7 @@ impl Roster<'_> {
     /// Where a model of days has an objective that just counts the slots worked: the length of one.
     fn cell_minutes(&self) -> Option<i64> {
         let (model, clock) = (self.model, self.clock().filter(|clock| self.has_days() && !clock.is_daily())?);
-        let counts_work = model.plan.is_none()
+        let counts_work = self.account.currency.is_none()
             && !model.constraints.iter().any(|constraint| constraint.kind.has_costs())
             && model.costs.iter().all(|cost| cost.place.is_each_row())
             && model.costs.iter().map(|cost| cost.symbol).eq(model.presentation.work.iter().copied())
@@ -103,8 +101,7 @@ impl Roster<'_> {
             _ => {}
         }
         if let Some(fewest) = rows_bound.filter(|_| self.outcome.status != Status::Infeasible) {
-            let noun = if self.clock().is_some() { "employee" } else { "row" };
-            remarks.push(format!("no solution has fewer than {}", plural(fewest, noun)));
+            remarks.push(format!("no solution has fewer than {}", self.model.presentation.headcount(fewest)));
         }
         remarks.extend(self.certified());
         remarks.extend((conflict.len() > 1).then(|| "these cannot all hold:".to_owned()));
@@ -125,7 +122,7 @@ impl Roster<'_> {
             Certificate::Solution => "this is a solution".into(),
             Certificate::Nothing => return Some("certified: nothing".into()),
         };
-        let rows = plural(self.rows.len(), if self.clock().is_some() { "employee" } else { "row" });
+        let rows = self.model.presentation.headcount(self.rows.len());
         let scope = self
             .outcome
             .rows_bound

@@ -12,7 +12,7 @@ const STYLE: &str = include_str!("page.css");
 /// A longer table is cut into parts that stand side by side.
 const ROWS_IN_A_PART: usize = 16;
 
-pub(super) fn render(roster: &Roster) -> Result<String> {
+pub(crate) fn render(roster: &Roster) -> Result<String> {
     let rota = Rota::new(roster)?.filter(|_| roster.outcome.has_solution());
     let (title, style, body) = match &rota {
         Some(rota) if roster.has_days() => (wall::title(rota), wall::print_style(rota), wall::body(rota)?),

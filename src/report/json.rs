@@ -8,10 +8,10 @@ use crate::base::Result;
 use crate::check::Unfilled;
 use crate::model::plan::{Meaning, Plan};
 
-pub(super) fn render(roster: &Roster) -> Result<String> {
+pub(crate) fn render(roster: &Roster) -> Result<String> {
     let Roster { model, outcome, .. } = roster;
     let mut object = outcome.to_value();
-    if let Some(plan) = &model.plan {
+    if let Some(plan) = Plan::of(model) {
         object["cost"] = outcome.objective.and_then(|objective| model.money(objective)).into();
         (object["shifts"], object["unfilled"]) = shifts_and_unfilled(roster, plan)?;
     }

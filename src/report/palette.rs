@@ -18,7 +18,7 @@ const WORK: [[u8; 3]; 10] = [
 const PAUSES: [[u8; 3]; 3] = [[0xff, 0xff, 0xff], [0xd9, 0xd9, 0xd9], [0xa6, 0xa6, 0xa6]];
 
 #[derive(Clone, Default)]
-pub(super) struct Look {
+pub(crate) struct Look {
     pub fill: [u8; 3],
     /// 0 for none, or one of three hatchings.
     pub pattern: usize,
@@ -43,7 +43,7 @@ impl Look {
 }
 
 /// By symbol.
-pub(super) fn looks(roster: &Roster) -> Vec<Look> {
+pub(crate) fn looks(roster: &Roster) -> Vec<Look> {
     let mut looks = vec![Look { key: '.', ..Look::default() }; roster.model.alphabet.len()];
     let (mut coloured, mut grey, mut taken) = (0, 0, vec![]);
     let legend = roster.legend();

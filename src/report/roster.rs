@@ -8,7 +8,7 @@ use crate::check::Account;
 use crate::model::clock::{Clock, decimal_hours, times};
 use crate::model::{Model, Outcome, Word};
 
-pub(super) struct Roster<'a> {
+pub(crate) struct Roster<'a> {
     pub model: &'a Model,
     pub outcome: &'a Outcome,
     pub rows: Vec<Word>,
@@ -19,14 +19,14 @@ pub(super) struct Roster<'a> {
 }
 
 /// Cover against demand for one symbol, by position.
-pub(super) struct Coverage {
+pub(crate) struct Coverage {
     pub symbol: usize,
     pub needed: Vec<usize>,
     pub present: Vec<usize>,
 }
 
 /// Control characters could move a terminal's cursor, and XML forbids most of them.
-pub(super) fn on_one_line(name: &str) -> String {
+pub(crate) fn on_one_line(name: &str) -> String {
     name.chars()
         .map(|c| {
             if c.is_control() || ['\u{2028}', '\u{2029}', '\u{fffe}', '\u{ffff}'].contains(&c) {
@@ -39,7 +39,12 @@ pub(super) fn on_one_line(name: &str) -> String {
 }
 
 impl<'a> Roster<'a> {
-    pub fn new(model: &'a Model, outcome: &'a Outcome) -> Result<Self> {
+    /// `account` draws up the account of the outcome's rows, which may be none.
+    pub fn new(
+        model: &'a Model,
+        outcome: &'a Outcome,
+        account: fn(&Model, &[Word]) -> Result<Account>,
+    ) -> Result<Self> {
         let numbers: rustc_hash::FxHashMap<&String, usize> = model.alphabet.iter().zip(0..).collect();
         let word = |row: &Vec<String>| {
             let word = row.iter().map(|name| numbers.get(name).copied()).collect::<Option<Word>>();
@@ -53,7 +58,7 @@ impl<'a> Roster<'a> {
         let shown = &model.presentation;
         let others = (0..uses.len()).filter(|symbol| !shown.work.is_empty() && !shown.work.contains(symbol));
         let idle = shown.clock.and(shown.rest()).or(others.max_by_key(|&symbol| uses[symbol]));
-        let account = if rows.is_empty() { Account::default() } else { Account::new(model, &rows)? };
+        let account = account(model, &rows)?;
         Ok(Roster { model, outcome, coverage: coverage(model, &rows), rows, idle, account })
     }
 

@@ -7,12 +7,12 @@ use crate::base::{Guard, Result, Stop};
 use crate::check::Unfilled;
 use crate::lower::Problem;
 use crate::model::Duty;
+use crate::model::clock::WEEK;
 use crate::model::clock::{Calendar, Clock, DAY, FirstDay, HOUR, Minute, times};
-use crate::model::plan::WEEK;
 
-pub(super) const LEAVE: &str = "leave";
+pub(crate) const LEAVE: &str = "leave";
 
-pub(super) struct Rota<'a> {
+pub(crate) struct Rota<'a> {
     pub roster: &'a Roster<'a>,
     pub clock: Clock,
     pub calendar: Calendar,
@@ -46,7 +46,8 @@ impl<'a> Rota<'a> {
     /// The end of the last night goes with the last week, and is a day only if a shift starts in it.
     pub fn weeks(&self) -> Vec<Range<usize>> {
         let has_tail = !self.clock.is_daily() && self.clock.start > 0 && self.calendar.days % WEEK == 1;
-        let whole = (self.calendar.days - usize::from(has_tail && self.roster.model.plan.is_none())).max(1);
+        // An origin states its days. Otherwise they were counted from the length, tail and all.
+        let whole = (self.calendar.days - usize::from(has_tail && self.roster.model.origin.is_none())).max(1);
         let days = self.duties.iter().flatten().map(|duty| duty.day + 1).fold(whole, usize::max);
         (0..whole)
             .step_by(WEEK)
@@ -162,7 +163,7 @@ impl<'a> Rota<'a> {
     }
 }
 
-pub(super) struct Crew {
+pub(crate) struct Crew {
     pub symbol: usize,
     /// On the first day.
     pub span: Option<Range<Minute>>,

@@ -3,11 +3,10 @@
 use std::collections::BTreeSet;
 
 use super::roster::{Roster, on_one_line};
-use crate::base::{Guard, Result, Stop};
+use crate::base::Result;
 use crate::check::{Concession, Contract, UNFILLED};
-use crate::solve::shortages;
 
-pub(super) struct Table {
+pub(crate) struct Table {
     pub title: String,
     pub headings: Vec<String>,
     pub rows: Vec<Vec<Cell>>,
@@ -16,7 +15,7 @@ pub(super) struct Table {
 }
 
 #[derive(Clone)]
-pub(super) enum Cell {
+pub(crate) enum Cell {
     Text(String),
     /// As it is shown.
     Number(String),
@@ -40,26 +39,23 @@ fn table(title: impl Into<String>, headings: &[&str], rows: Vec<Vec<Cell>>, if_n
     Table { title: title.into(), headings: headings.iter().map(|&own| own.into()).collect(), rows, notes }
 }
 
-pub(super) fn tables(roster: &Roster) -> Result<Vec<Table>> {
+pub(crate) fn tables(roster: &Roster) -> Result<Vec<Table>> {
     let account = &roster.account;
-    let mut all = vec![unfilled(roster)?, concessions(roster, "Refused requests", &account.refused)];
+    let mut all = vec![unfilled(roster), concessions(roster, "Refused requests", &account.refused)];
     all.extend((!account.bent.is_empty()).then(|| concessions(roster, "Rules that gave way", &account.bent)));
     all.extend(roster.outcome.objective.map(|_| costs(roster)));
     all.extend((!roster.model.presentation.work.is_empty()).then(|| hours(roster)));
     Ok(all)
 }
 
-fn unfilled(roster: &Roster) -> Result<Table> {
+fn unfilled(roster: &Roster) -> Table {
     let rows = roster.account.unfilled.iter();
     let rows = rows.map(|own| vec![text(&own.when), text(&own.what), Cell::Number(own.people.to_string())]);
     let title = roster.unfilled().map_or("Unfilled".into(), |amount| format!("Unfilled: {amount}"));
     let mut table = table(title, &["When", "What", "People short"], rows.collect(), "Everything is filled.");
-    if !table.rows.is_empty() {
-        let reasons =
-            Guard::run(&roster.model.limits, &Stop::default(), |guard| shortages(roster.model, guard))?;
-        table.notes = reasons.iter().map(|reason| format!("Why: {}.", on_one_line(reason))).collect();
-    }
-    Ok(table)
+    table.notes =
+        roster.account.shortages.iter().map(|reason| format!("Why: {}.", on_one_line(reason))).collect();
+    table
 }
 
 fn concessions(roster: &Roster, title: &str, all: &[Concession]) -> Table {
@@ -69,7 +65,7 @@ fn concessions(roster: &Roster, title: &str, all: &[Concession]) -> Table {
 }
 
 /// Without the notional cost of unfilled work.
-pub(super) fn real_costs<'a>(roster: &'a Roster) -> impl Iterator<Item = &'a (String, i128)> {
+pub(crate) fn real_costs<'a>(roster: &'a Roster) -> impl Iterator<Item = &'a (String, i128)> {
     roster.account.costs.iter().filter(|(cause, _)| cause != UNFILLED || roster.notional() == 0)
 }
 

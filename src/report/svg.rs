@@ -21,7 +21,7 @@ const STYLE: &str = "text{font:12px system-ui,sans-serif;fill:#1a1a1a}.title{fon
     .demand{fill:none;stroke:#000;stroke-width:1.6}";
 const HATCHES: [&str; 3] = ["M-1 1l2-2M0 6l6-6M5 7l2-2", "M0 3h6", "M-1 5l2 2M0 0l6 6M5-1l2 2"];
 
-pub(super) fn escaped(text: &str) -> String {
+pub(crate) fn escaped(text: &str) -> String {
     text.replace('&', "&amp;")
         .replace('<', "&lt;")
         .replace('>', "&gt;")
@@ -51,7 +51,7 @@ struct Canvas<'a> {
 }
 
 /// With `days`, each has a timeline of its own.
-pub(super) fn render(roster: &Roster, days: Option<&Rota>) -> String {
+pub(crate) fn render(roster: &Roster, days: Option<&Rota>) -> String {
     let timelines = days.map(Rota::timelines);
     let widest =
         timelines.iter().flatten().map(|(_, own)| own.len()).max().unwrap_or_else(|| roster.shown().len());
@@ -82,7 +82,7 @@ pub(super) fn render(roster: &Roster, days: Option<&Rota>) -> String {
 }
 
 /// For a page: the legend, which also defines what the others use, and a picture of each of these days.
-pub(super) fn of_days(roster: &Roster, days: &[(String, Range<usize>)]) -> (String, Vec<String>) {
+pub(crate) fn of_days(roster: &Roster, days: &[(String, Range<usize>)]) -> (String, Vec<String>) {
     let widest = days.iter().map(|(_, own)| own.len()).max().unwrap_or(1);
     let mut canvas = Canvas::new(roster, widest);
     let width = canvas.width(widest);

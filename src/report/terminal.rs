@@ -58,7 +58,7 @@ struct Page<'a> {
     lines: Vec<String>,
 }
 
-pub(super) fn render(roster: &Roster, days: Option<&Rota>, width: usize, color: bool) -> String {
+pub(crate) fn render(roster: &Roster, days: Option<&Rota>, width: usize, color: bool) -> String {
     let margin = (0..roster.rows.len()).map(|row| roster.name(row).width()).max().unwrap_or(0).min(width / 4);
     let mut page = Page { roster, looks: looks(roster), margin, width, color, lines: vec![] };
     [roster.headline()].into_iter().chain(roster.remarks()).for_each(|line| page.sentence(&line));

@@ -20,7 +20,7 @@ const LINE: f64 = 15.0;
 /// The points of height that print on one landscape page, at the width of a week.
 const PAGE: f64 = 700.0;
 
-pub(super) fn render(roster: &Roster) -> Result<Vec<u8>> {
+pub(crate) fn render(roster: &Roster) -> Result<Vec<u8>> {
     let rota = Rota::new(roster)?;
     let tables = if rota.is_some() { summary::tables(roster)? } else { vec![] };
     let write = || {

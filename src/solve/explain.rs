@@ -1,13 +1,10 @@
 //! Says why a model has no solution: a small set of its requirements that cannot all be met.
 
-mod shifts;
-
 use std::time::Duration;
 
 use super::bounds::Reporter;
-use super::{Search, SolveOptions, Solver, counting};
-use crate::analyse::propagate;
-use crate::base::{Error, Guard, Result, plural};
+use super::{Search, SolveOptions, Solver};
+use crate::base::{Error, Guard, Result};
 use crate::model::{Constraint, Kind, Model, Need, Place, Rows, Scope, Status};
 
 /// How long one subset may take. One that takes longer is assumed to have a solution, which only makes the
@@ -24,25 +21,16 @@ enum Requirement<'a> {
     Need(usize, &'a Need),
 }
 
-/// For a model that has no solution: requirements that conflict, one to a line, in the model's own terms.
-///
-/// Given time, none of them can be left out. When stopped, it returns the smallest set proved so far.
-pub fn explain(model: &Model, options: &SolveOptions) -> Result<Vec<String>> {
+/// Requirements that conflict, one to a line. When stopped, the smallest set proved so far.
+pub(crate) fn conflict(model: &Model, options: &SolveOptions, guard: &Guard) -> Result<Vec<String>> {
     let options = &SolveOptions { solver: Solver::Varisat, near: None, ..options.clone() };
-    Guard::run(&model.limits, &options.stop, |guard| {
-        let explainer = Explainer { model, options, guard };
-        match explainer.plain_cause() {
-            Ok(Some(cause)) => return Ok(vec![cause]),
-            Ok(None) | Err(Error::Stopped) => {}
-            Err(error) => return Err(error),
-        }
-        let mut conflict: Vec<_> = (0..model.constraints.len()).map(Requirement::Whole).collect();
-        conflict = explainer.shrink(&[], &conflict, false)?;
-        conflict = conflict.into_iter().flat_map(|requirement| explainer.parts(requirement)).collect();
-        // The rules come first, so that it is the demand that is cut down.
-        conflict.sort_by_key(|requirement| matches!(requirement, Requirement::Need(..)));
-        Ok(explainer.describe(&explainer.shrink(&[], &conflict, false)?))
-    })
+    let explainer = Explainer { model, options, guard };
+    let mut conflict: Vec<_> = (0..model.constraints.len()).map(Requirement::Whole).collect();
+    conflict = explainer.shrink(&[], &conflict, false)?;
+    conflict = conflict.into_iter().flat_map(|requirement| explainer.parts(requirement)).collect();
+    // The rules come first, so that it is the demand that is cut down.
+    conflict.sort_by_key(|requirement| matches!(requirement, Requirement::Need(..)));
+    Ok(explainer.describe(&explainer.shrink(&[], &conflict, false)?))
 }
 
 struct Explainer<'a> {
@@ -52,82 +40,6 @@ struct Explainer<'a> {
 }
 
 impl<'a> Explainer<'a> {
-    fn staff(&self, rows: usize) -> String {
-        plural(rows, if self.model.presentation.clock.is_some() { "employee" } else { "row" })
-    }
-
-    fn need(&self, constraint: usize, need: &Need) -> String {
-        let model = self.model;
-        let at =
-            match model.presentation.clock.filter(|_| model.constraints[constraint].place.is_whole_rows()) {
-                Some(clock) => clock.moment(need.position),
-                None => format!("position {}", need.position + 1),
-            };
-        let wanted = match need.band.limits() {
-            (min, max) if min == max => format!("exactly {min}"),
-            (min, i64::MAX) => min.to_string(),
-            (..=0, max) => format!("at most {max}"),
-            (min, max) => format!("at least {min} and at most {max}"),
-        };
-        format!("{} needs {wanted} at {at}", need.key.name)
-    }
-
-    /// The usual causes, which need no search.
-    fn plain_cause(&self) -> Result<Option<String>> {
-        let model = self.model;
-        if let Some(cause) = counting::refutation(model, self.guard)? {
-            return Ok(Some(cause));
-        }
-        if let Rows::Fixed(rows) = model.rows
-            && let Some(cause) = shifts::hours_out_of_reach(model, rows, self.guard)?
-        {
-            return Ok(Some(cause));
-        }
-        let mut hard = vec![];
-        for (index, constraint) in model.constraints.iter().enumerate().filter(|(_, c)| c.place.is_each_row())
-        {
-            let Kind::Demand(needs) = &constraint.kind else { continue };
-            hard.extend(needs.iter().filter(|need| need.required() > 0).map(|need| (index, need)));
-        }
-        let title = |index: usize| &model.constraints[index].title;
-        if let Rows::Fixed(rows) = model.rows
-            && let Some(&(index, need)) = hard.iter().find(|(_, need)| need.required() > rows)
-        {
-            return Ok(Some(format!(
-                "{}, with {} ({})",
-                self.need(index, need),
-                self.staff(rows),
-                title(index)
-            )));
-        }
-        for rules in (0..model.constraints.len()).filter(|_| !hard.is_empty()) {
-            let constraint = &model.constraints[rules];
-            if constraint.place.scope != Scope::EachRow || !matches!(constraint.kind, Kind::Each(_)) {
-                continue;
-            }
-            let domains = propagate(&self.submodel(&[Requirement::Whole(rules)]), 1, self.guard)?;
-            let is_unmet = |(_, need): &&(usize, &Need)| {
-                let allows = |symbol| domains.as_ref().is_some_and(|own| own.allows(need.position, symbol));
-                !need.key.symbols.iter().copied().any(allows)
-            };
-            let Some(&(index, need)) = hard.iter().find(is_unmet) else { continue };
-            let legal = match (model.presentation.clock, &domains) {
-                (Some(_), None) => "day exists".into(),
-                (None, None) => "row exists".into(),
-                (Some(clock), Some(_)) => format!("day covers {}", clock.moment(need.position)),
-                (None, Some(_)) => format!("row covers position {}", need.position + 1),
-            };
-            let why = shifts::too_brief_an_opening(model, constraint, need, self.guard)?;
-            let (why, need) = (why.map(|why| why + ", so ").unwrap_or_default(), self.need(index, need));
-            return Ok(Some(format!(
-                "{why}no legal {legal} under {}, but {need} ({})",
-                title(rules),
-                title(index)
-            )));
-        }
-        Ok(None)
-    }
-
     fn parts(&self, requirement: Requirement<'a>) -> Vec<Requirement<'a>> {
         let Requirement::Whole(index) = requirement else { return vec![requirement] };
         match &self.model.constraints[index] {
@@ -217,7 +129,8 @@ impl<'a> Explainer<'a> {
                     format!("much of {}", model.constraints[index].title)
                 }
                 Requirement::Need(index, need) => {
-                    format!("{} ({})", self.need(index, need), model.constraints[index].title)
+                    let demand = &model.constraints[index];
+                    format!("{} ({})", model.need_in_words(demand, need), demand.title)
                 }
             });
         }
@@ -225,7 +138,7 @@ impl<'a> Explainer<'a> {
         if let Rows::Fixed(rows) = model.rows
             && conflict.iter().any(|requirement| matches!(requirement, Requirement::Need(..)))
         {
-            lines.push(format!("with {}", self.staff(rows)));
+            lines.push(format!("with {}", model.presentation.headcount(rows)));
         }
         lines
     }

@@ -17,12 +17,6 @@ const CLOSE: i64 = 200;
 /// The smallest cost then weighs as much as so many of the longest cell.
 const WEIGHT: i64 = 64;
 
-/// From 1.
-pub(super) fn unpaid_rows(model: &Model) -> Vec<usize> {
-    let staff = model.plan.iter().flat_map(|plan| &plan.staff);
-    staff.zip(1..).filter(|(person, _)| person.wage == 0).map(|(_, row)| row).collect()
-}
-
 /// The model with its costs scaled up, and a small one on unpaid work. `None` if they would grow too large.
 fn with_hours(model: &Model) -> Option<Model> {
     let (shown, rates) = (&model.presentation, model.rates());
@@ -32,7 +26,7 @@ fn with_hours(model: &Model) -> Option<Model> {
     rates.last().map_or(Some(0), |rate| rate.checked_mul(factor)).filter(|&rate| rate < 1 << 32)?;
     let (mut tidy, place) = (
         model.with_costs(|rate| rate * factor),
-        Place { scope: Scope::Rows(unpaid_rows(model)), every: None },
+        Place { scope: Scope::Rows(model.unpaid_rows.clone()), every: None },
     );
     let cost = |&symbol: &usize| Cost {
         name: None,

@@ -17,6 +17,7 @@ impl Reader<'_> {
         }
         let names = &self.vocabulary.symbols.names;
         let mut shown = Presentation {
+            hidden_cells: 0,
             row_names: self.row_names.names.clone(),
             clock,
             labels: names.clone(),

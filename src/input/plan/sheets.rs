@@ -15,7 +15,7 @@ const REMARKS: [&str; 3] = ["help", "notes", "readme"];
 /// The extensions of the files that a plan's folder is searched for.
 const EXTENSIONS: [&str; 6] = ["csv", "tsv", "txt", "xlsx", "xlsm", "ods"];
 
-pub(in crate::input) struct Sheets {
+pub(crate) struct Sheets {
     pub demand: Sheet,
     pub staff: Sheet,
     pub shifts: Option<Sheet>,

@@ -3,8 +3,9 @@
 use super::records::{Record, Table, items};
 use crate::base::{Error, Limit, Limits, Numbering, Result, hint, nearest};
 use crate::input::sheet::table::{Sheet, plain};
+use crate::model::clock::WEEK;
 use crate::model::clock::{DAY, Minute, duration};
-use crate::model::plan::{Person, ShiftShape, WEEK};
+use crate::model::plan::{Person, ShiftShape};
 
 const EVERYTHING: [&str; 4] = ["all", "any", "everyone", "everything"];
 

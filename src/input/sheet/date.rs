@@ -19,7 +19,7 @@ const WEEKDAYS: [[&str; 4]; 7] = [
 const LONGEST: usize = 60;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(in crate::input) enum Day {
+pub(crate) enum Day {
     Date(NaiveDate),
     /// Such as 01/02/2027, with the day first and with the month first. It may be no date one way round.
     Slashed([Option<NaiveDate>; 2]),
@@ -30,7 +30,7 @@ pub(in crate::input) enum Day {
     WithoutYear,
 }
 
-pub(in crate::input) fn weekday(word: &str) -> Option<Weekday> {
+pub(crate) fn weekday(word: &str) -> Option<Weekday> {
     let is_named =
         |names: &[&str; 4]| names.contains(&word) || (word.len() > 1 && names[0].starts_with(word));
     let number = WEEKDAYS.iter().position(is_named).or((word == "weds").then_some(2))?;
@@ -52,7 +52,7 @@ fn date(year: &str, month: u32, day: &str) -> Option<NaiveDate> {
 }
 
 /// The day that a cell names, if it names one. A weekday beside a date must be that date's.
-pub(in crate::input) fn parse(cell: &str) -> Option<Day> {
+pub(crate) fn parse(cell: &str) -> Option<Day> {
     let text = Some(cell).filter(|cell| cell.len() <= LONGEST)?.to_lowercase();
     let (mut named_day, mut named_month, mut numbers) = (None, None, vec![]);
     let words: Vec<&str> = text
@@ -94,7 +94,7 @@ pub(in crate::input) fn parse(cell: &str) -> Option<Day> {
 }
 
 /// For a cell that is known to hold a date: also the number by which spreadsheets store one, and 20270201.
-pub(in crate::input) fn parse_stored(cell: &str) -> Option<Day> {
+pub(crate) fn parse_stored(cell: &str) -> Option<Day> {
     let stored = || match cell.strip_suffix(".0").unwrap_or(cell).parse::<i64>().ok()? {
         days @ 20_000..=3_000_000 => {
             NaiveDate::from_ymd_opt(1899, 12, 30)?.checked_add_signed(TimeDelta::days(days))
@@ -105,7 +105,7 @@ pub(in crate::input) fn parse_stored(cell: &str) -> Option<Day> {
 }
 
 /// Why a cell is no date.
-pub(in crate::input) fn fault(cell: &str) -> String {
+pub(crate) fn fault(cell: &str) -> String {
     let without_weekday = cell.split_once([' ', ',']).and_then(|(_, rest)| parse(rest));
     match (parse(cell), without_weekday) {
         _ if cell.is_empty() => "the date is missing".into(),
@@ -121,7 +121,7 @@ fn in_words(date: NaiveDate) -> impl std::fmt::Display {
 
 /// A day in a sheet.
 #[derive(Clone, Copy)]
-pub(in crate::input) struct Mention<'a> {
+pub(crate) struct Mention<'a> {
     pub sheet: &'a Sheet,
     pub at: At,
     pub day: Day,
@@ -129,7 +129,7 @@ pub(in crate::input) struct Mention<'a> {
 
 /// Whether the day or the month comes first, as an index into [`Day::Slashed`].
 #[derive(Clone, Copy)]
-pub(in crate::input) struct Order(usize);
+pub(crate) struct Order(usize);
 
 impl Order {
     /// One date that can only be read one way settles them all. Failing that, days that follow each other do.

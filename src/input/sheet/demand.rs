@@ -13,7 +13,7 @@ use std::ops::Range;
 use self::columns::Column;
 use self::entries::Entry;
 use self::layout::Layout;
-pub(in crate::input) use self::layout::is_units;
+pub(crate) use self::layout::is_units;
 use super::date::{Mention, Order};
 use super::number::{self, People};
 use super::table::{self, At, Row, Sheet};
@@ -22,7 +22,7 @@ use crate::base::{Error, Limit, Limits, Numbering, Result, plural};
 use crate::model::clock::{Calendar, DAY, FirstDay, HOUR, Minute, duration, joined, times};
 use crate::model::plan::NamedShift;
 
-pub(in crate::input) struct Demand {
+pub(crate) struct Demand {
     pub first_day: FirstDay,
     pub activities: Vec<String>,
     /// By start.
@@ -32,7 +32,7 @@ pub(in crate::input) struct Demand {
 
 /// What one cell asks for.
 #[derive(Clone)]
-pub(in crate::input) struct Period {
+pub(crate) struct Period {
     pub span: Range<Minute>,
     /// The named shift that it is for, if it is not for a time.
     pub shift: Option<usize>,
@@ -43,7 +43,7 @@ pub(in crate::input) struct Period {
 }
 
 /// What the other sheets of a plan add.
-pub(in crate::input) struct Setting<'a> {
+pub(crate) struct Setting<'a> {
     pub shifts: &'a [NamedShift],
     pub dates: &'a [Mention<'a>],
 }
@@ -52,13 +52,13 @@ fn has_time(row: &Row) -> bool {
     row.filled().take(20).any(|(_, cell)| super::times::Times::default().when(cell).is_ok())
 }
 
-pub(in crate::input) fn split(text: &str) -> Result<Sheet> {
+pub(crate) fn split(text: &str) -> Result<Sheet> {
     // Cut at its decimal commas, a row has its time in one cell with a count.
     table::split(text, |row| has_time(row) || row.filled().take(20).any(|(_, cell)| layout::is_role(cell)))
 }
 
 /// Whether the text has the look of a demand table.
-pub(in crate::input) fn is_demand(text: &str) -> bool {
+pub(crate) fn is_demand(text: &str) -> bool {
     let is_timed = |row: &Row| row.cells.len() > 1 && has_time(row);
     table::split(text, has_time).is_ok_and(|sheet| sheet.rows.iter().any(is_timed))
 }
@@ -82,7 +82,7 @@ fn times_across(sheet: &Sheet) -> Option<usize> {
         .then_some(top)
 }
 
-pub(in crate::input) fn read(
+pub(crate) fn read(
     sheet: &Sheet,
     plan: Option<&Setting>,
     limits: &Limits,

@@ -17,7 +17,7 @@ const FINEST_SLOT: Minute = 5;
 const LONG_GAP: Minute = 11 * HOUR;
 const DEAD_OF_NIGHT: Minute = 4 * HOUR;
 
-pub(in crate::input) struct Reading {
+pub(crate) struct Reading {
     pub instance: Value,
     pub summary: Vec<String>,
     /// Whether it is more than one day that begins and ends with rest.
@@ -25,7 +25,7 @@ pub(in crate::input) struct Reading {
 }
 
 /// `rules` is a grammar file to use in place of the built-in one.
-pub(in crate::input) fn to_instance(
+pub(crate) fn to_instance(
     sheet: &Sheet,
     rules: Option<&Path>,
     limits: &Limits,

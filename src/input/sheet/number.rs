@@ -3,12 +3,12 @@
 use crate::model::clock::{HOUR, Minute};
 
 /// What a cell holds to say nothing.
-pub(in crate::input) const DASHES: &[&str] = &["", "-", "–", "—"];
+pub(crate) const DASHES: &[&str] = &["", "-", "–", "—"];
 /// Larger numbers are mistakes, and would overflow what is made of them.
 const LARGEST: f64 = 1e9;
 
 /// A number that is not negative, with a decimal point or comma. `what` is what it should have been.
-pub(in crate::input) fn decimal(cell: &str, separator: u8, what: &str) -> Result<f64, String> {
+pub(crate) fn decimal(cell: &str, separator: u8, what: &str) -> Result<f64, String> {
     let digits = cell.strip_prefix('+').unwrap_or(cell);
     let (whole, fraction) = digits.rsplit_once(['.', ',']).unwrap_or((digits, ""));
     // Where commas separate cells the decimal mark is a point, and where semicolons do it is a comma.
@@ -36,7 +36,7 @@ pub(in crate::input) fn decimal(cell: &str, separator: u8, what: &str) -> Result
 }
 
 /// Like [`decimal`], for a number that is multiplied further.
-pub(in crate::input) fn modest(cell: &str, separator: u8, what: &str) -> Result<f64, String> {
+pub(crate) fn modest(cell: &str, separator: u8, what: &str) -> Result<f64, String> {
     match decimal(cell, separator, what)? {
         number if number > LARGEST => Err(format!("`{cell}` is too large for {what}")),
         number => Ok(number),
@@ -45,13 +45,13 @@ pub(in crate::input) fn modest(cell: &str, separator: u8, what: &str) -> Result<
 
 /// At least so many people, and perhaps at most so many.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(in crate::input) struct People {
+pub(crate) struct People {
     pub min: u64,
     pub max: Option<u64>,
 }
 
 /// `2`, or `2..3` with a maximum. Fractions round up.
-pub(in crate::input) fn people(cell: &str, separator: u8) -> Result<People, String> {
+pub(crate) fn people(cell: &str, separator: u8) -> Result<People, String> {
     let count = |text: &str| match text.trim() {
         text if DASHES.contains(&text) => Ok(0),
         text => decimal(text, separator, "a number of people").map(|number| number.ceil() as u64),
@@ -85,7 +85,7 @@ fn is_currency(text: &str) -> bool {
 }
 
 /// An amount of money, with or without its currency.
-pub(in crate::input) fn money(cell: &str, separator: u8) -> Result<f64, String> {
+pub(crate) fn money(cell: &str, separator: u8) -> Result<f64, String> {
     let is_number = |c: char| c.is_ascii_digit() || "-−.,()".contains(c);
     let digits = cell.trim_matches(|c| !is_number(c));
     let is_bare = digits.is_empty() || !cell.splitn(2, digits).all(is_currency);
@@ -93,7 +93,7 @@ pub(in crate::input) fn money(cell: &str, separator: u8) -> Result<f64, String> 
 }
 
 /// `7.5`, `7:30`, `7h30` or `450 min`. A bare number counts in `unit`s.
-pub(in crate::input) fn duration(cell: &str, separator: u8, unit: Minute) -> Result<Minute, String> {
+pub(crate) fn duration(cell: &str, separator: u8, unit: Minute) -> Result<Minute, String> {
     let what = if unit == HOUR { "a number of hours, such as 7.5 or 7:30" } else { "a number of minutes" };
     let number = |text: &str| {
         modest(text.trim(), separator, what).map_err(|cause| cause.replacen(text.trim(), cell, 1))

@@ -8,12 +8,13 @@ use super::workbook::Workbook;
 use crate::base::{Error, Result, hint, inert};
 use crate::input::json::{self, Node};
 use crate::input::text;
+use crate::model::plan::Plan;
 use crate::model::{Model, Rows};
 
 /// What reports print for rest, beside its own name and an empty cell.
 const REST: [&str; 6] = ["leave", "off", "-", "–", "—", "."];
 
-pub(in crate::input) struct Reader<'a> {
+pub(crate) struct Reader<'a> {
     pub model: &'a Model,
     /// Whether the roster may be from before people joined or left. Somebody who is not in it gets an empty row.
     pub is_earlier: bool,
@@ -116,7 +117,9 @@ impl Reader<'_> {
 
     /// With what a plan's rows have beyond what people see.
     fn completed(&self, row: Vec<String>) -> Vec<String> {
-        let (model, Some(plan), false) = (self.model, &self.model.plan, row.is_empty()) else { return row };
+        let (model, Some(plan), false) = (self.model, Plan::of(self.model), row.is_empty()) else {
+            return row;
+        };
         let known: Vec<Option<usize>> =
             row.iter().map(|cell| model.alphabet.iter().position(|own| own == cell)).collect();
         let word: Vec<usize> = known.iter().map(|symbol| symbol.unwrap_or(0)).collect();

@@ -13,18 +13,18 @@ use crate::input::language::names::Vocabulary;
 use crate::model::clock::{Clock, DAY, FirstDay, HOUR, Minute, time_of_day};
 
 const BUILT_IN_RULES: &str = include_str!("../../../grammars/shift.grammar");
-pub(in crate::input) const SLOT_MINUTES: Minute = 15;
+pub(crate) const SLOT_MINUTES: Minute = 15;
 /// Between the shifts of several days.
 pub(super) const REST: Minute = 11 * HOUR;
 
-pub(in crate::input) struct SlotDemand {
+pub(crate) struct SlotDemand {
     pub activities: Vec<String>,
     /// By activity, then slot.
     pub needed: Vec<Vec<People>>,
     pub grid: Grid,
 }
 
-pub(in crate::input) struct Grid {
+pub(crate) struct Grid {
     pub first_day: FirstDay,
     pub start: Minute,
     pub minutes: Minute,
@@ -53,7 +53,7 @@ impl Grid {
 }
 
 /// `rules` is a grammar file to use in place of the built-in one.
-pub(in crate::input) fn to_instance(demand: &SlotDemand, rules: Option<&Path>) -> Result<Value> {
+pub(crate) fn to_instance(demand: &SlotDemand, rules: Option<&Path>) -> Result<Value> {
     let SlotDemand { activities, needed, grid } = demand;
     let length = needed.first().map_or(0, Vec::len);
     let (open, mut shift_rules) = demand.rules(length, rules)?;

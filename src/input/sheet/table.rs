@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use crate::base::{Error, Limit, Limits, Result};
 
 #[derive(Clone)]
-pub(in crate::input) struct Row {
+pub(crate) struct Row {
     /// From 1.
     pub line: usize,
     /// Trimmed, and without the empty ones at the end.
@@ -17,13 +17,13 @@ pub(in crate::input) struct Row {
 
 /// The place of a cell.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(in crate::input) struct At {
+pub(crate) struct At {
     pub line: usize,
     pub column: usize,
 }
 
 #[derive(Clone, Default)]
-pub(in crate::input) enum Origin {
+pub(crate) enum Origin {
     /// The file that was asked for.
     #[default]
     Text,
@@ -34,7 +34,7 @@ pub(in crate::input) enum Origin {
 }
 
 #[derive(Clone, Default)]
-pub(in crate::input) struct Sheet {
+pub(crate) struct Sheet {
     pub origin: Origin,
     pub separator: u8,
     /// Without the empty ones.
@@ -78,13 +78,13 @@ impl Display for At {
 }
 
 /// A heading or a keyword in lower case, with single spaces between its words and no mark at its end.
-pub(in crate::input) fn plain(text: &str) -> String {
+pub(crate) fn plain(text: &str) -> String {
     let words = text.trim_end_matches([':', '*']).split(|c: char| c.is_whitespace() || c == '_');
     words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ").to_lowercase()
 }
 
 /// Like [`plain`], without a unit or a remark in brackets at the end.
-pub(in crate::input) fn heading(text: &str) -> String {
+pub(crate) fn heading(text: &str) -> String {
     plain(text.split_once(['(', '[']).filter(|_| text.ends_with([')', ']'])).map_or(text, |(name, _)| name))
 }
 
@@ -165,7 +165,7 @@ impl Sheet {
 }
 
 /// Takes the separator under which most rows pass `is_data`. A comma comes last, since it may be a decimal mark.
-pub(in crate::input) fn split(text: &str, is_data: impl Fn(&Row) -> bool) -> Result<Sheet> {
+pub(crate) fn split(text: &str, is_data: impl Fn(&Row) -> bool) -> Result<Sheet> {
     // A spreadsheet's own note of the separator is no row.
     let text = match text.split_once('\n') {
         Some((first, _)) if first.trim_matches('"').starts_with("sep=") => &text[first.len()..],

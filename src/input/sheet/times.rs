@@ -12,7 +12,7 @@ const LONGEST: usize = 80;
 
 /// What a cell says of when.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(in crate::input) struct When {
+pub(crate) struct When {
     pub day: Option<Day>,
     pub start: Minute,
     /// A time of day too.
@@ -21,7 +21,7 @@ pub(in crate::input) struct When {
 
 /// How a sheet writes its times.
 #[derive(Clone, Copy, Default)]
-pub(in crate::input) struct Times {
+pub(crate) struct Times {
     /// Whether a heading says that the cells are times, so that `9`, `0930` and `0.375` are.
     takes_numbers: bool,
     /// Whether some are fractions of a day, as spreadsheets store them. Then `0.25` is one too.
@@ -31,7 +31,7 @@ pub(in crate::input) struct Times {
 }
 
 /// Whether a cell is a time that could be no number.
-pub(in crate::input) fn is_plain_time(cell: &str) -> bool {
+pub(crate) fn is_plain_time(cell: &str) -> bool {
     cell.replace(',', ".").parse::<f64>().is_err() && Times::default().when(cell).is_ok()
 }
 
@@ -40,7 +40,7 @@ fn fraction(cell: &str) -> Option<f64> {
 }
 
 /// The end of a period, counted from the same midnight as its start. One that is not after it is on the next day.
-pub(in crate::input) fn end_after(start: Minute, end: Minute) -> Minute {
+pub(crate) fn end_after(start: Minute, end: Minute) -> Minute {
     start + (end - start - 1).rem_euclid(DAY) + 1
 }
 
@@ -145,6 +145,6 @@ impl Times {
 }
 
 /// The day in a cell that may also hold a time.
-pub(in crate::input) fn day_in(cell: &str) -> Option<Day> {
+pub(crate) fn day_in(cell: &str) -> Option<Day> {
     date::parse_stored(cell).or_else(|| Times::default().after_day(cell)?.day)
 }

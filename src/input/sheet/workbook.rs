@@ -21,7 +21,7 @@ enum Format<'a> {
     Ods(Box<Ods<Bytes<'a>>>, Vec<Vec<Dimensions>>),
 }
 
-pub(in crate::input) struct Workbook<'a> {
+pub(crate) struct Workbook<'a> {
     format: Format<'a>,
     pub names: Vec<String>,
     limits: &'a Limits,

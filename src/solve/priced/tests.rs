@@ -14,7 +14,7 @@ use crate::base::{Guard, Result, Worker};
 use crate::lower::Problem;
 use crate::model::Model;
 use crate::solve::bounds::{Bounds, Goal, Known, Reporter};
-use crate::solve::{Method, Search, SolveOptions, solve};
+use crate::solve::{Method, Search, SolveOptions, search};
 
 pub(super) const NO_FOLDING: Folding = Folding { sums: 0, windows: 0, counters: 0, grammars: 0 };
 
@@ -55,7 +55,7 @@ fn random_model(rng: &mut Rng) -> Model {
     constraints.push(json!({"demand": {"a": list(0, 3), "b": list(0, 2)}, "under": 4, "over": 1}));
     let costs = json!([{"costs": {"a": list(-1, 3)}, "on": {"rows": [1]}}]);
     let instance = json!({"alphabet": ["a", "b", "r"], "length": LENGTH, "rows": ROWS, "constraints": constraints, "minimize": costs});
-    crate::input::parse(instance.to_string().as_bytes(), "test.json", &Default::default()).unwrap()
+    crate::input::of_json(&instance.to_string(), &Default::default()).unwrap()
 }
 
 fn decomposed(model: &Model, rows: usize, guard: &Guard) -> Result<(Problem, Decomposition)> {
@@ -84,7 +84,10 @@ fn sums_beside_the_circuit_give_the_same_optimum() {
     for seed in 0..60 {
         let model = random_model(&mut Rng::with_seed(seed));
         let mut options = SolveOptions { threads: 1, method: Method::Plain, ..SolveOptions::default() };
-        let expected = solve(&model, &options, |_| {}).unwrap().objective;
+        let expected =
+            Guard::run(&model.limits, &options.stop, |guard| search(&model, &options, |_| {}, guard))
+                .unwrap()
+                .objective;
         options.stop = options.stop.after(Duration::from_secs(20));
         let (known, has_sums) =
             Guard::run(&model.limits, &options.stop, |guard| unfolded(&model, &options, guard)).unwrap();
@@ -103,8 +106,7 @@ fn the_relaxation_knows_that_a_trainee_is_never_alone() {
         "constraints": [{"beside": ["on"]}, {"demand": {"on": 1}, "under": 100}],
         "minimize": [{"costs": {"on": 1}, "on": {"rows": [1]}}, {"costs": {"on": 10}, "on": {"rows": [2, 3]}}],
     });
-    let model =
-        &crate::input::parse(instance.to_string().as_bytes(), "test.json", &Default::default()).unwrap();
+    let model = &crate::input::of_json(&instance.to_string(), &Default::default()).unwrap();
     let options = &SolveOptions::default();
     let relaxed_bound = |guard: &Guard| {
         let (ref problem, decomposition) = decomposed(model, 3, guard)?;

@@ -5,9 +5,10 @@ use crate::base::Result;
 use crate::input::plan::records::Record;
 use crate::input::sheet::demand::Demand;
 use crate::input::sheet::table::At;
+use crate::model::clock::WEEK;
 use crate::model::clock::{DAY, HOUR, Minute, duration, joined};
 use crate::model::money;
-use crate::model::plan::{Pause, Person, ShiftShape, WEEK};
+use crate::model::plan::{Pause, Person, ShiftShape};
 
 /// What holds where no rule is given. The first two give way to each other and to the opening hours.
 const SHORTEST: Minute = 3 * HOUR;

@@ -6,8 +6,9 @@ use serde_json::{Map, Value, json};
 
 use super::{Writer, cells};
 use crate::base::gcd;
+use crate::model::clock::WEEK;
 use crate::model::clock::{DAY, Minute};
-use crate::model::plan::{Person, WEEK, for_minutes};
+use crate::model::plan::{Person, for_minutes};
 
 impl Writer<'_> {
     pub(super) fn skills(&mut self) {

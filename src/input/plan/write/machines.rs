@@ -2,7 +2,8 @@
 
 use chrono::Weekday;
 
-use crate::model::plan::{DayRule, Plan, WEEK, Wish};
+use crate::model::clock::WEEK;
+use crate::model::plan::{DayRule, Plan, Wish};
 
 /// The most that one day can add.
 pub(super) fn most_breaches(rule: DayRule) -> usize {

@@ -6,9 +6,10 @@ use serde_json::{Value, json};
 
 use super::{Writer, machines};
 use crate::base::Distinct;
+use crate::model::clock::WEEK;
 use crate::model::clock::{DAY, Minute, time_of_day};
 use crate::model::money::Money;
-use crate::model::plan::{DayRule, Meaning, WEEK, Wish};
+use crate::model::plan::{DayRule, Meaning, Wish};
 
 impl Writer<'_> {
     pub(super) fn named_shifts(&mut self) {

@@ -74,7 +74,7 @@ pub(super) fn has_day(row: &Row) -> bool {
 }
 
 /// Whether a row only gives units, such as `hh:mm,people`.
-pub(in crate::input) fn is_units(row: &Row) -> bool {
+pub(crate) fn is_units(row: &Row) -> bool {
     let is_bracketed = |cell: &str| cell.starts_with(['(', '[']) && cell.ends_with([')', ']']);
     row.filled().all(|(_, cell)| is_bracketed(cell) || UNITS.contains(&plain(cell).as_str()))
 }

@@ -1,12 +1,16 @@
 //! Arguments by counting, which need no search and say what would mend a model: too few people, or too few hours.
 
+mod shifts;
+mod unmet;
+
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
-use crate::base::{Guard, Result, plural};
+use crate::base::{Guard, Result};
 use crate::circuit::Domains;
 use crate::lower::{Problem, remaining_ranges};
 use crate::model::clock::{DAY, duration, times};
+use crate::model::plan::Plan;
 use crate::model::{Constraint, Kind, Model, Need, Rows, Rule, Sum};
 
 /// Windows of time are tried until together they are this many times as long as a row.
@@ -30,9 +34,25 @@ struct Counter<'a> {
 }
 
 /// A proof that there is no solution, in words.
-pub(super) fn refutation(model: &Model, guard: &Guard) -> Result<Option<String>> {
+pub(crate) fn refutation(model: &Model, guard: &Guard) -> Result<Option<String>> {
     let Some(counter) = Counter::new(model, Need::required, guard)? else { return Ok(None) };
     Ok(counter.too_few_people().or_else(|| counter.too_few_hours()).or_else(|| counter.hours_out_of_reach()))
+}
+
+/// The usual causes for a model to have no solution. None needs a search, but some cost more than a refutation.
+pub(crate) fn plain_cause(model: &Model, guard: &Guard) -> Result<Option<String>> {
+    if let Some(cause) = refutation(model, guard)? {
+        return Ok(Some(cause));
+    }
+    if let Rows::Fixed(rows) = model.rows
+        && let Some(cause) = shifts::hours_out_of_reach(model, rows, guard)?
+    {
+        return Ok(Some(cause));
+    }
+    match unmet::more_than_all_rows(model) {
+        Some(cause) => Ok(Some(cause)),
+        None => unmet::forbidden_by_a_rule(model, guard),
+    }
 }
 
 /// Reasons why some demand is unfilled in every roster.
@@ -44,7 +64,7 @@ pub(crate) fn shortages(model: &Model, guard: &Guard) -> Result<Vec<String>> {
 }
 
 fn too_brief_an_opening(model: &Model) -> Option<String> {
-    let plan = model.plan.as_ref().filter(|plan| !plan.has_named_shifts())?;
+    let plan = Plan::of(model).filter(|plan| !plan.has_named_shifts())?;
     let (shortest, busy) =
         (plan.staff.iter().map(|own| own.shape.shortest.max(own.shape.task)).min()?, plan.busy());
     let is_busy = |open: &Range<i64>| busy.iter().any(|span| open.contains(&span.start));
@@ -106,7 +126,7 @@ impl<'a> Counter<'a> {
             (wanted > able).then_some(())?;
             let names: Vec<&str> = group.iter().map(|own| shown.labels[own.0.1].as_str()).collect();
             let need = if names.len() > 1 { "need" } else { "needs" };
-            let staff = plural(self.rows, if shown.clock.is_some() { "employee" } else { "row" });
+            let staff = shown.headcount(self.rows);
             let of_whom =
                 if able < self.rows { format!(", of whom {able} can do it then") } else { String::new() };
             let when =

@@ -1,0 +1,96 @@
+//! Makes a model of a planner's files: a plan in a folder or a workbook, or a sheet of demand by itself.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Duration;
+
+use crate::base::{Error, Result};
+use crate::input::plan::{self as read, Sheets};
+use crate::input::sheet::table::{Sheet, plain};
+use crate::input::sheet::workbook::Workbook;
+use crate::input::sheet::{demand, lone};
+use crate::input::{self, Format, ReadOptions};
+use crate::model::{Model, Rows};
+
+/// A planner wants a good roster soon, and over several days a proof may take far longer.
+const TIME_FOR_A_PLANNER: Duration = Duration::from_secs(60);
+
+impl Model {
+    /// Whether a file at `path` would be taken for one of the sheets of this model, a plan in a folder.
+    pub fn would_read(&self, path: &Path) -> bool {
+        let folder = path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
+        let is_own = |own: &PathBuf| {
+            own.canonicalize().is_ok_and(|own| folder.canonicalize().is_ok_and(|it| it == own))
+        };
+        Sheets::is_sheet_file(path) && self.files.iter().any(is_own)
+    }
+}
+
+/// A plan with a file for each sheet.
+pub(crate) fn folder(path: &Path, options: &ReadOptions) -> Result<Model> {
+    let mut warnings = vec![];
+    let sheets = Sheets::of_folder(path, &options.limits, &mut warnings)?;
+    let model = of_plan(&sheets, warnings, path, options)?;
+    Ok(Model { files: sheets.files, ..model })
+}
+
+/// If it is no plan, its demand is on the sheet of that name, or else on the first that holds anything.
+pub(crate) fn workbook(bytes: &[u8], path: &Path, options: &ReadOptions) -> Result<Model> {
+    let mut workbook = Workbook::open(bytes, &options.limits)?;
+    if Sheets::are_in(&workbook) {
+        let mut warnings = vec![];
+        return of_plan(&Sheets::of_workbook(workbook, &mut warnings)?, warnings, path, options);
+    }
+    let mut order: Vec<usize> = (0..workbook.names.len()).collect();
+    order.sort_by_key(|&index| plain(&workbook.names[index]) != "demand");
+    for (place, &index) in order.iter().enumerate() {
+        let sheet = workbook.sheet(index)?;
+        if !sheet.rows.is_empty() {
+            let left_out = order[place + 1..]
+                .iter()
+                .map(|&other| format!("the sheet {} is left out", workbook.names[other]));
+            return of_demand(&sheet, left_out.collect(), path, options);
+        }
+    }
+    Err(Error::input("the workbook is empty"))
+}
+
+/// A table of demand, as text.
+pub(crate) fn table(text: &str, path: &Path, options: &ReadOptions) -> Result<Model> {
+    of_demand(&demand::split(text)?, vec![], path, options)
+}
+
+fn of_demand(sheet: &Sheet, mut warnings: Vec<String>, path: &Path, options: &ReadOptions) -> Result<Model> {
+    let lone::Reading { instance, summary, spans_days } =
+        lone::to_instance(sheet, options.grammar.as_deref(), &options.limits, &mut warnings)?;
+    let mut model = input::to_model(instance, Format::Demand, path, options)?;
+    model.warnings.extend(in_file(&warnings, path));
+    Ok(Model { summary, usual_time_limit: spans_days.then_some(TIME_FOR_A_PLANNER), ..model })
+}
+
+fn of_plan(sheets: &Sheets, mut warnings: Vec<String>, path: &Path, options: &ReadOptions) -> Result<Model> {
+    let (plan, instance, summary) = read::read(sheets, &options.limits, &mut warnings)?;
+    if options.rows.is_some_and(|rows| rows != Rows::Fixed(plan.staff.len())) {
+        return Err(Error::input(
+            "a plan's rows are its staff, so --rows cannot change them; edit the Staff sheet",
+        ));
+    }
+    let mut model = input::to_model(instance, Format::Generated, path, options)?;
+    // The hours after its last midnight add no day.
+    model.presentation.clock = Some(plan.clock);
+    model.presentation.hidden_cells = model.length - plan.length;
+    let unpaid = plan.staff.iter().zip(1..).filter(|(person, _)| person.wage == 0);
+    Ok(Model {
+        // Its grammars are not the user's, so their warnings are dropped.
+        warnings: in_file(&warnings, path),
+        summary,
+        unpaid_rows: unpaid.map(|(_, row)| row).collect(),
+        usual_time_limit: Some(TIME_FOR_A_PLANNER),
+        origin: Some(Arc::new(plan)),
+        ..model
+    })
+}
+
+fn in_file(warnings: &[String], path: &Path) -> Vec<String> {
+    warnings.iter().map(|warning| format!("{}: {warning}", path.display())).collect()
+}
