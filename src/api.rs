@@ -4,12 +4,11 @@ use std::path::Path;
 
 use crate::base::{Error, Guard, Result, Stop};
 use crate::check::Verdict;
-use crate::check::audit::Audit;
-use crate::input::sheet::{demand, roster};
 use crate::input::{self, ReadOptions, file, text};
 use crate::model::{Model, Outcome, Status};
-use crate::plan::{self, counting, open};
-use crate::report::{self, Roster, Rota, calendar};
+use crate::plan::report::{calendar, json};
+use crate::plan::{self, Audit, RosterReader, counting, open};
+use crate::report::{self, Roster, Rota};
 use crate::solve::{Progress, SolveOptions};
 
 /// Reads an instance, a grammar, an automaton, a demand table, a plan or a benchmark file.
@@ -34,12 +33,12 @@ pub fn parse(contents: &[u8], name: impl AsRef<Path>, options: &ReadOptions) -> 
 
 /// Reads the rows of a solution: from JSON, or from a roster in CSV or in a workbook.
 pub fn read_solution(model: &Model, path: impl AsRef<Path>) -> Result<Vec<Vec<String>>> {
-    read_roster(roster::Reader { model, is_earlier: false }, path.as_ref())
+    read_roster(RosterReader { model, is_earlier: false }, path.as_ref())
 }
 
 /// Like [`read_solution`], for [`SolveOptions::near`](crate::SolveOptions::near): people may have joined or left.
 pub fn read_earlier_roster(model: &Model, path: impl AsRef<Path>) -> Result<Vec<Vec<String>>> {
-    read_roster(roster::Reader { model, is_earlier: true }, path.as_ref())
+    read_roster(RosterReader { model, is_earlier: true }, path.as_ref())
 }
 
 fn read_folder(folder: &Path, options: &ReadOptions) -> Result<Model> {
@@ -52,14 +51,14 @@ fn parse_bytes(bytes: Vec<u8>, path: &Path, options: &ReadOptions) -> Result<Mod
             return open::workbook(&bytes, path, options);
         }
         let text = text::decode(bytes)?;
-        match input::detect(&text, path, demand::is_demand)? {
+        match input::detect(&text, path, plan::is_demand)? {
             Some(format) => input::of_text(&text, format, path, options),
             None => open::table(&text, path, options),
         }
     })
 }
 
-fn read_roster(reader: roster::Reader, path: &Path) -> Result<Vec<Vec<String>>> {
+fn read_roster(reader: RosterReader, path: &Path) -> Result<Vec<Vec<String>>> {
     let is_named_json = file::Name::of(path).extension == "json";
     let bytes = file::read_any(path, &reader.model.limits)?;
     reader.read(bytes, is_named_json).map_err(|error| error.in_file(path))
@@ -143,7 +142,7 @@ pub fn render(model: &Model, outcome: &Outcome, view: View) -> Result<String> {
         View::Text { width, color } => {
             report::terminal::render(roster, days()?.as_ref(), width.max(20), color)
         }
-        View::Json => report::json::render(roster)?,
+        View::Json => json::render(roster)?,
         View::Csv => report::csv::render(roster)?,
         View::Svg => report::svg::render(roster, days()?.as_ref().filter(|rota| !rota.clock.is_daily())),
         View::Html => report::html::render(roster)?,
@@ -153,5 +152,5 @@ pub fn render(model: &Model, outcome: &Outcome, view: View) -> Result<String> {
 
 /// An outcome as an `.xlsx` workbook, which [`read_solution`](crate::read_solution) reads back.
 pub fn workbook(model: &Model, outcome: &Outcome) -> Result<Vec<u8>> {
-    report::workbook::render(&Roster::new(model, outcome, plan::account)?)
+    plan::report::workbook::render(&Roster::new(model, outcome, plan::account)?)
 }

@@ -2,7 +2,6 @@
 //! a fault in the circuits, the encoders or the solvers.
 
 mod account;
-pub(crate) mod audit;
 mod distance;
 mod family;
 mod judgement;

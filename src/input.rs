@@ -6,8 +6,7 @@ pub(crate) mod file;
 mod instance;
 pub(crate) mod json;
 pub(crate) mod language;
-pub(crate) mod plan;
-pub(crate) mod sheet;
+pub(crate) mod shift;
 pub(crate) mod text;
 
 use std::path::{Path, PathBuf};
@@ -18,7 +17,6 @@ pub(crate) use text::read_text;
 
 use self::benchmark::{nurse, retail, shoe};
 use self::language::{automaton, grammar};
-use self::sheet::shift;
 use crate::base::{Error, Guard, Limits, Result, Stop};
 use crate::model::{Model, Rows};
 

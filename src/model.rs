@@ -7,8 +7,6 @@ pub(crate) mod clock;
 mod costs;
 mod duty;
 mod language;
-pub(crate) mod money;
-pub(crate) mod plan;
 mod presentation;
 mod rule;
 mod scope;

@@ -1,13 +1,23 @@
 //! The planner's tool, on top of the core: sheets, plans, their audit, and the reports that only they have.
 
 mod account;
+mod audit;
 pub(crate) mod counting;
+mod money;
 pub(crate) mod open;
+mod read;
+pub(crate) mod report;
+mod sheet;
+mod terms;
+mod write;
 
 pub(crate) use account::account;
+pub(crate) use audit::Audit;
+pub(crate) use sheet::demand::is_demand;
+pub(crate) use sheet::roster::Reader as RosterReader;
 
-use crate::model::plan::Plan;
-use crate::model::{Model, Origin, money};
+use self::terms::Plan;
+use crate::model::{Model, Origin};
 
 impl Origin for Plan {}
 

@@ -1,18 +1,15 @@
 //! Shows a solution to people, and a model as JSON.
 
-pub(crate) mod calendar;
 pub(crate) mod csv;
 mod headline;
 pub(crate) mod html;
 mod instance;
-pub(crate) mod json;
 pub(crate) mod palette;
 pub(crate) mod roster;
 pub(crate) mod rota;
 pub(crate) mod summary;
 pub(crate) mod svg;
 pub(crate) mod terminal;
-pub(crate) mod workbook;
 
 pub use instance::instance_json;
 

@@ -3,12 +3,13 @@
 use std::ops::Range;
 
 use super::counting::shortages;
+use super::money;
 use crate::base::{Guard, Result, Stop};
-use crate::check::audit::{Audit, Cause};
 use crate::check::{Account, Concession, Contract, Currency, UNFILLED};
 use crate::model::clock::WEEK;
-use crate::model::plan::{Plan, Shortfall};
-use crate::model::{Model, Word, money};
+use crate::model::{Model, Word};
+use crate::plan::audit::{Audit, Cause};
+use crate::plan::terms::{Plan, Shortfall};
 
 /// The account of any roster, with the reasons for what it leaves unfilled.
 pub(crate) fn account(model: &Model, rows: &[Word]) -> Result<Account> {

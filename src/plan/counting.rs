@@ -10,8 +10,8 @@ use crate::base::{Guard, Result};
 use crate::circuit::Domains;
 use crate::lower::{Problem, remaining_ranges};
 use crate::model::clock::{DAY, duration, times};
-use crate::model::plan::Plan;
 use crate::model::{Constraint, Kind, Model, Need, Rows, Rule, Sum};
+use crate::plan::terms::Plan;
 
 /// Windows of time are tried until together they are this many times as long as a row.
 const WINDOW_BUDGET: usize = 4;

@@ -5,12 +5,12 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use crate::base::{Error, Result};
-use crate::input::plan::{self as read, Sheets};
-use crate::input::sheet::table::{Sheet, plain};
-use crate::input::sheet::workbook::Workbook;
-use crate::input::sheet::{demand, lone};
 use crate::input::{self, Format, ReadOptions};
 use crate::model::{Model, Rows};
+use crate::plan::read::{self as read, Sheets};
+use crate::plan::sheet::table::{Sheet, plain};
+use crate::plan::sheet::workbook::Workbook;
+use crate::plan::sheet::{demand, lone};
 
 /// A planner wants a good roster soon, and over several days a proof may take far longer.
 const TIME_FOR_A_PLANNER: Duration = Duration::from_secs(60);

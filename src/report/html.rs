@@ -39,7 +39,7 @@ pub(crate) fn render(roster: &Roster) -> Result<String> {
 fn summary(roster: &Roster) -> Result<String> {
     Ok(format!(
         "<div class=\"summary\">\n{}</div>\n",
-        summary::tables(roster)?.iter().map(section).collect::<String>()
+        summary::tables(roster).iter().map(section).collect::<String>()
     ))
 }
 

@@ -3,7 +3,6 @@
 use std::collections::BTreeSet;
 
 use super::roster::{Roster, on_one_line};
-use crate::base::Result;
 use crate::check::{Concession, Contract, UNFILLED};
 
 pub(crate) struct Table {
@@ -39,13 +38,13 @@ fn table(title: impl Into<String>, headings: &[&str], rows: Vec<Vec<Cell>>, if_n
     Table { title: title.into(), headings: headings.iter().map(|&own| own.into()).collect(), rows, notes }
 }
 
-pub(crate) fn tables(roster: &Roster) -> Result<Vec<Table>> {
+pub(crate) fn tables(roster: &Roster) -> Vec<Table> {
     let account = &roster.account;
     let mut all = vec![unfilled(roster), concessions(roster, "Refused requests", &account.refused)];
     all.extend((!account.bent.is_empty()).then(|| concessions(roster, "Rules that gave way", &account.bent)));
     all.extend(roster.outcome.objective.map(|_| costs(roster)));
     all.extend((!roster.model.presentation.work.is_empty()).then(|| hours(roster)));
-    Ok(all)
+    all
 }
 
 fn unfilled(roster: &Roster) -> Table {

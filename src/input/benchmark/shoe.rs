@@ -1,8 +1,8 @@
 //! Reads the shift-scheduling benchmark of Demassey, Pesant and Rousseau.
 
 use crate::base::{Error, Result};
-use crate::input::sheet::number::People;
-use crate::input::sheet::shift::{Grid, SlotDemand};
+use crate::input::shift::People;
+use crate::input::shift::{Grid, SlotDemand};
 
 pub(in crate::input) fn is_shoe(text: &str) -> bool {
     text.lines().filter(|line| !line.trim().is_empty()).take(4).any(|line| line.trim() == "SHOE")

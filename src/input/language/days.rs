@@ -9,7 +9,7 @@ use crate::base::Distinct;
 use crate::model::clock::{Clock, DAY, Minute};
 
 /// Rules on which days are worked.
-pub(in crate::input) trait Pattern {
+pub(crate) trait Pattern {
     type State: Clone + Eq + Hash;
 
     fn start(&self) -> Self::State;
@@ -35,7 +35,7 @@ impl Pattern for () {
 }
 
 /// Lengths are in positions. The instance has the window `open`.
-pub(in crate::input) struct Horizon<'a> {
+pub(crate) struct Horizon<'a> {
     pub clock: Clock,
     pub length: usize,
     /// The symbol for rest.

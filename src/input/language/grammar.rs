@@ -7,7 +7,7 @@ mod suffix;
 
 use expression::Parser;
 use lexer::{Kind, Token};
-pub(in crate::input) use lexer::{quote, quoted};
+pub(crate) use lexer::{quote, quoted};
 pub(in crate::input) use suffix::amount;
 
 use super::names::Vocabulary;

@@ -75,7 +75,7 @@ fn token(rest: &str, first: char) -> std::result::Result<(Kind<'_>, usize), Stri
 }
 
 /// A quoted name at the start of `text`, and its size in bytes. `None` if no quote begins there.
-pub(in crate::input) fn quoted(text: &str) -> Option<std::result::Result<(String, usize), String>> {
+pub(crate) fn quoted(text: &str) -> Option<std::result::Result<(String, usize), String>> {
     let close = match text.chars().next()? {
         quote @ ('\'' | '"') => quote,
         '‘' => '’',
@@ -98,6 +98,6 @@ pub(in crate::input) fn quoted(text: &str) -> Option<std::result::Result<(String
 }
 
 /// `name` in quotes, so that [`quoted`] reads it back.
-pub(in crate::input) fn quote(name: &str) -> String {
+pub(crate) fn quote(name: &str) -> String {
     format!("'{}'", name.replace('\\', "\\\\").replace('\'', "\\'").replace('\n', "\\n"))
 }

@@ -1,0 +1,220 @@
+//! A sheet as records under a row of headings.
+
+use std::fmt::Display;
+use std::ops::Range;
+
+use crate::base::{Error, Result, nearest};
+use crate::model::clock::{HOUR, Minute};
+use crate::plan::money::{self, Money};
+use crate::plan::sheet::demand::is_units;
+use crate::plan::sheet::number::{self, DASHES};
+use crate::plan::sheet::table::{At, Row, Sheet, heading, plain};
+use crate::plan::sheet::times::{Times, end_after};
+
+/// Other words for our headings. Leaving such a column out would give a wrong roster.
+const SYNONYMS: &[(&str, &[&str])] = &[
+    ("From", &["start", "starts", "start time", "begin"]),
+    ("To", &["end", "ends", "end time", "until", "finish"]),
+    ("Min hours", &["minimum hours", "min. hours", "min hrs", "hours min"]),
+    ("Max hours", &["maximum hours", "max. hours", "max hrs", "hours max"]),
+    ("Wage", &["hourly wage", "hourly rate", "wage per hour"]),
+];
+const REMARKS: [&str; 7] = ["note", "notes", "remark", "remarks", "comment", "comments", "reason"];
+
+pub(super) struct Table<'a> {
+    pub sheet: &'a Sheet,
+    /// An index into the sheet's rows.
+    header: usize,
+    columns: Vec<(&'static str, usize)>,
+    times: Times,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Record<'a> {
+    table: &'a Table<'a>,
+    row: &'a Row,
+}
+
+fn is_title(cell: &str, title: &str) -> bool {
+    let own = heading(cell);
+    own == plain(title)
+        || SYNONYMS.iter().any(|(ours, others)| *ours == title && others.contains(&own.as_str()))
+}
+
+/// The items of a cell that lists several. An item may itself hold a comma, if `is_known` knows it whole.
+pub(super) fn items(cell: &str, is_known: impl Fn(&str) -> bool) -> Vec<&str> {
+    const LONGEST_ITEM: usize = 4;
+    let mut ends: Vec<usize> = cell.match_indices([',', ';', '\n']).map(|(at, _)| at).collect();
+    ends.push(cell.len());
+    let (mut found, mut next, mut start) = (vec![], 0, 0);
+    while next < ends.len() {
+        let mut longer = (next + 1..ends.len().min(next + LONGEST_ITEM)).rev();
+        let last = longer.find(|&last| is_known(cell[start..ends[last]].trim())).unwrap_or(next);
+        found.push(cell[start..ends[last]].trim());
+        (next, start) = (last + 1, ends[last] + 1);
+    }
+    found.retain(|item| !item.is_empty());
+    found
+}
+
+impl<'a> Table<'a> {
+    pub fn new(
+        sheet: &'a Sheet,
+        required: &[&'static str],
+        optional: &[&'static str],
+        warnings: &mut Vec<String>,
+    ) -> Result<Self> {
+        let titles = || required.iter().chain(optional).copied();
+        let count =
+            |row: &Row| row.filled().filter(|(_, cell)| titles().any(|own| is_title(cell, own))).count();
+        let header =
+            (0..sheet.rows.len().min(50)).rev().max_by_key(|&row| count(&sheet.rows[row])).unwrap_or(0);
+        let mut table = Table { sheet, header, columns: vec![], times: Times::default() };
+        let row = &sheet.rows[header];
+        for (column, cell) in row.filled() {
+            let Some(title) = titles().find(|title| is_title(cell, title)) else { continue };
+            if table.column(title).is_some() {
+                return Err(sheet.fail(row.at(column), format!("a second column is headed `{title}`")));
+            }
+            table.columns.push((title, column));
+        }
+        let unused: Vec<&str> = titles().filter(|title| table.column(title).is_none()).collect();
+        table.review_other_columns(&unused, warnings)?;
+        if let Some(title) = required.iter().find(|title| unused.contains(title)) {
+            let cause = format!("no column is headed `{title}`; this sheet needs {}", required.join(", "));
+            return Err(sheet.fail(row.at(0), cause));
+        }
+        let timed: Vec<usize> = ["From", "To"].iter().filter_map(|title| table.column(title)).collect();
+        table.times = Times::in_columns(sheet, &timed);
+        table.refuse_unheaded().map(|()| table)
+    }
+
+    fn review_other_columns(&self, unused: &[&str], warnings: &mut Vec<String>) -> Result<()> {
+        let row = &self.sheet.rows[self.header];
+        for (column, cell) in
+            row.filled().filter(|(column, _)| self.columns.iter().all(|own| own.1 != *column))
+        {
+            if REMARKS.contains(&heading(cell).as_str()) {
+                continue;
+            }
+            if let Some(near) = nearest(&heading(cell), unused.iter().copied()) {
+                let cause = format!("there is no column `{cell}`; did you mean `{near}`?");
+                return Err(self.sheet.fail(row.at(column), cause));
+            }
+            let others = Some(unused.join(", ")).filter(|list| !list.is_empty());
+            let others = others.map(|list| format!("; this sheet may also have {list}")).unwrap_or_default();
+            warnings
+                .push(self.sheet.warning(row.at(column), format!("the column `{cell}` is left out{others}")));
+        }
+        Ok(())
+    }
+
+    /// In CSV, a list or a decimal comma without quotes pushes the cells after it into the wrong columns.
+    fn refuse_unheaded(&self) -> Result<()> {
+        let width = self.sheet.rows[self.header].cells.len();
+        let Some(record) = self.records().find(|record| record.row.cells.len() > width) else {
+            return Ok(());
+        };
+        let advice = if self.sheet.is_in_workbook() {
+            "head its column `Notes` if it is a remark"
+        } else {
+            "put quotes around a cell that holds a comma"
+        };
+        let last = record.row.cells.len() - 1;
+        Err(self
+            .sheet
+            .fail(record.row.at(last), format!("`{}` has no heading; {advice}", record.row.cell(last))))
+    }
+
+    fn column(&self, title: &str) -> Option<usize> {
+        self.columns.iter().find(|(own, _)| *own == title).map(|&(_, column)| column)
+    }
+
+    /// Without a row of units, the header said again, a last row of totals, and rows that only hold remarks.
+    pub fn records(&self) -> impl Iterator<Item = Record<'_>> {
+        let (header, body) = (&self.sheet.rows[self.header], &self.sheet.rows[self.header + 1..]);
+        let units = body
+            .first()
+            .is_some_and(|row| (row.filled().count() > 1 || row.cell(0).is_empty()) && is_units(row));
+        let is_record = move |row: &&Row| {
+            let is_last_total = ["total", "totals"].contains(&plain(row.cell(0)).as_str())
+                && body.last().is_some_and(|last| last.line == row.line);
+            row.cells != header.cells
+                && !is_last_total
+                && self.columns.iter().any(|&(_, column)| !DASHES.contains(&row.cell(column)))
+        };
+        body[usize::from(units)..].iter().filter(is_record).map(|row| Record { table: self, row })
+    }
+}
+
+impl<'a> Record<'a> {
+    /// Empty where the sheet has no such column, or the cell has a dash.
+    pub fn cell(self, title: &str) -> &'a str {
+        let cell = self.table.column(title).map_or("", |column| self.row.cell(column));
+        if DASHES.contains(&cell) { "" } else { cell }
+    }
+
+    pub fn at(self, title: &str) -> At {
+        self.row.at(self.table.column(title).unwrap_or(0))
+    }
+
+    pub fn fail(self, title: &str, cause: impl Display) -> Error {
+        self.table.sheet.fail(self.at(title), cause)
+    }
+
+    pub fn warning(self, title: &str, cause: impl Display) -> String {
+        self.table.sheet.warning(self.at(title), cause)
+    }
+
+    pub fn required(self, title: &str) -> Result<&'a str> {
+        match self.cell(title) {
+            "" => Err(self.fail(title, format!("`{title}` is empty"))),
+            cell if cell.starts_with('#') && cell.ends_with(['!', '?']) => {
+                Err(self.fail(title, format!("`{cell}` is a spreadsheet's error; mend the formula")))
+            }
+            cell => Ok(cell),
+        }
+    }
+
+    /// `None` for an empty cell. `read` is also given the sheet's separator, which tells its decimal mark.
+    pub fn parsed<T>(
+        self,
+        title: &str,
+        read: impl FnOnce(&str, u8) -> std::result::Result<T, String>,
+    ) -> Result<Option<T>> {
+        let cell = Some(self.cell(title)).filter(|cell| !cell.is_empty());
+        cell.map(|cell| read(cell, self.table.sheet.separator).map_err(|cause| self.fail(title, cause)))
+            .transpose()
+    }
+
+    pub fn hours(self, title: &str) -> Result<Option<Minute>> {
+        self.parsed(title, |cell, separator| number::duration(cell, separator, HOUR))
+    }
+
+    pub fn money(self, title: &str) -> Result<Option<Money>> {
+        Ok(self.parsed(title, number::money)?.map(money::from_decimal))
+    }
+
+    /// `None` means must, which may also be written out.
+    pub fn weight(self) -> Result<Option<Money>> {
+        if plain(self.cell("Weight")) == "must" { Ok(None) } else { self.money("Weight") }
+    }
+
+    /// `From` and `To`, on the first day.
+    pub fn span(self) -> Result<Option<Range<Minute>>> {
+        let times = self.table.times;
+        let start = self.parsed("From", |cell, _| times.when(cell).map(|when| (when.start, when.end)))?;
+        match (start, self.parsed("To", |cell, _| times.end(cell))?) {
+            (None, None) => Ok(None),
+            (Some((start, _)), Some(end)) | (Some((start, Some(end))), None) => {
+                Ok(Some(start..end_after(start, end)))
+            }
+            (Some(_), None) => {
+                Err(self.fail("From", "there is a `From` but no `To`; for the day's end write 24:00"))
+            }
+            (None, Some(_)) => {
+                Err(self.fail("To", "there is a `To` but no `From`; for the day's start write 00:00"))
+            }
+        }
+    }
+}

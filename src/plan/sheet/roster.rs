@@ -1,0 +1,131 @@
+//! Reads a solution: the JSON that `solve` prints, or a roster in CSV or in a workbook.
+
+mod grid;
+mod wall;
+
+use super::table::{self, Row, Sheet, plain};
+use super::workbook::Workbook;
+use crate::base::{Error, Result, hint, inert};
+use crate::input::json::{self, Node};
+use crate::input::text;
+use crate::model::{Model, Rows};
+use crate::plan::terms::Plan;
+
+/// What reports print for rest, beside its own name and an empty cell.
+const REST: [&str; 6] = ["leave", "off", "-", "–", "—", "."];
+
+pub(crate) struct Reader<'a> {
+    pub model: &'a Model,
+    /// Whether the roster may be from before people joined or left. Somebody who is not in it gets an empty row.
+    pub is_earlier: bool,
+}
+
+/// Finds a name as a report or a spreadsheet leaves it: trimmed, on one line, or behind protecting apostrophes.
+fn find(names: &[String], cell: &str) -> Option<usize> {
+    let bare = cell.strip_prefix('\'').unwrap_or(cell).trim();
+    let only = |test: &dyn Fn(&str) -> bool| {
+        let mut found = (0..names.len()).filter(|&index| test(&names[index]));
+        found.next().filter(|&first| found.all(|other| names[other] == names[first]))
+    };
+    let loosely = |text: &str| plain(&text.replace(char::is_control, " "));
+    only(&|name| name.trim() == bare)
+        .or_else(|| only(&|name| name == cell || inert(name).trim() == cell))
+        .or_else(|| only(&|name| loosely(name) == loosely(bare)))
+}
+
+impl Reader<'_> {
+    pub fn read(&self, bytes: Vec<u8>, is_named_json: bool) -> Result<Vec<Vec<String>>> {
+        if text::is_archive(&bytes) {
+            let mut workbook = Workbook::open(&bytes, &self.model.limits)?;
+            if workbook.names.is_empty() {
+                return Err(Error::input("the workbook is empty"));
+            }
+            let rota = workbook.names.iter().position(|name| plain(name) == "rota");
+            return self.of_sheet(&workbook.sheet(rota.unwrap_or(0))?);
+        }
+        let text = text::decode(bytes)?;
+        let unfenced =
+            text.trim().strip_prefix("```").and_then(|rest| rest.split_once('\n')?.1.strip_suffix("```"));
+        match unfenced.unwrap_or(&text) {
+            text if is_named_json || text.trim_start().starts_with(['{', '[']) => self.of_json(text),
+            _ => {
+                let is_data = |row: &Row| {
+                    row.cells.len() > self.model.shown_length() || wall::header(self.model, row).is_some()
+                };
+                self.of_sheet(&table::split(&text, is_data)?)
+            }
+        }
+    }
+
+    fn of_json(&self, text: &str) -> Result<Vec<Vec<String>>> {
+        let document = json::parse(text, &self.model.limits)?;
+        let top = Node::root(&document);
+        top.entries().map(drop)?;
+        let rows = top.require("rows")?.list(|row| row.list(|cell| cell.text().map(str::to_owned)))?;
+        if self.is_earlier
+            && ![Rows::Min, Rows::Fixed(rows.len())].contains(&self.model.rows)
+            && !self.names().is_empty()
+        {
+            let cause =
+                "people have joined or left, and JSON rows have no names; give the roster as .xlsx or .csv";
+            return Err(Error::input(cause));
+        }
+        Ok(rows)
+    }
+
+    fn of_sheet(&self, sheet: &Sheet) -> Result<Vec<Vec<String>>> {
+        let is_wall = sheet.rows.iter().any(|row| wall::header(self.model, row).is_some());
+        let mut rows = if is_wall { self.of_wall(sheet)? } else { self.of_grid(sheet)? };
+        rows.resize(rows.len().max(self.names().len()), vec![]);
+        if let Some(row) = rows.iter().position(Vec::is_empty).filter(|_| !self.is_earlier && is_wall) {
+            return Err(
+                sheet.place(Error::input(format!("{} has no row", self.model.presentation.row_title(row))))
+            );
+        }
+        rows.retain(|row| self.is_earlier || !row.is_empty());
+        Ok(rows.into_iter().map(|row| self.completed(row)).collect())
+    }
+
+    fn names(&self) -> &[String] {
+        &self.model.presentation.row_names
+    }
+
+    /// The row that a cell names. `None` for somebody who has left.
+    fn named_row(&self, sheet: &Sheet, row: &Row, column: usize) -> Result<Option<usize>> {
+        let name = row.cell(column);
+        match find(self.names(), name) {
+            None if !self.is_earlier => {
+                let hint = hint(name, self.names().iter().map(String::as_str));
+                Err(sheet.fail(row.at(column), format!("no row is named `{name}`{hint}")))
+            }
+            found => Ok(found),
+        }
+    }
+
+    /// By its name or its label.
+    fn symbol(&self, cell: &str) -> Option<usize> {
+        let shown = &self.model.presentation;
+        let rest = || shown.rest().filter(|_| cell.is_empty() || REST.contains(&plain(cell).as_str()));
+        let named = || find(&self.model.alphabet, cell).or_else(|| find(&shown.labels, cell));
+        if cell.is_empty() { rest() } else { named().or_else(rest) }
+    }
+
+    /// What is no symbol stays as it is, for the checker to name.
+    fn spelled(&self, cell: &str) -> String {
+        self.symbol(cell).map_or_else(|| cell.to_owned(), |symbol| self.model.alphabet[symbol].clone())
+    }
+
+    /// With what a plan's rows have beyond what people see.
+    fn completed(&self, row: Vec<String>) -> Vec<String> {
+        let (model, Some(plan), false) = (self.model, Plan::of(self.model), row.is_empty()) else {
+            return row;
+        };
+        let known: Vec<Option<usize>> =
+            row.iter().map(|cell| model.alphabet.iter().position(|own| own == cell)).collect();
+        let word: Vec<usize> = known.iter().map(|symbol| symbol.unwrap_or(0)).collect();
+        let days: Vec<usize> = model.duties(&word).iter().map(|duty| duty.day).collect();
+        let mut whole = model.spell(&plan.complete(&word, &days));
+        (0..row.len()).filter(|&at| known[at].is_none()).for_each(|at| whole[at].clone_from(&row[at]));
+        whole
+    }
+}

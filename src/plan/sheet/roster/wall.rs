@@ -1,0 +1,235 @@
+//! A roster as people by days, with each day's shift in words.
+
+use std::ops::Range;
+
+use super::{Reader, find};
+use crate::base::{Error, Limit, Result};
+use crate::model::Model;
+use crate::model::clock::{Calendar, Clock, DAY, FirstDay, Minute, duration, time_of_day, times};
+use crate::plan::sheet::date::{self, Day};
+use crate::plan::sheet::table::{Row, Sheet, plain};
+use crate::plan::sheet::times::{Times, end_after};
+
+type Reading<T> = std::result::Result<T, String>;
+
+pub(super) struct Header {
+    name: usize,
+    /// Each column with its day.
+    days: Vec<(usize, i64)>,
+}
+
+fn calendar(clock: Clock) -> Calendar {
+    clock.calendar.unwrap_or(Calendar { first: FirstDay::Unnamed, days: 1 })
+}
+
+/// `None` unless the row has `Name`, and days.
+pub(super) fn header(model: &Model, row: &Row) -> Option<Header> {
+    let calendar = calendar(model.presentation.clock?);
+    let name = row.filled().find(|(_, cell)| plain(cell) == "name")?.0;
+    // The end of the last night may be a day too.
+    let days = 0..calendar.days as i64 + 1;
+    let names: rustc_hash::FxHashMap<String, i64> =
+        days.clone().rev().map(|day| (plain(&calendar.day_name(day)), day)).collect();
+    let since = |date: Option<chrono::NaiveDate>| Some((date? - calendar.date(0)?).num_days());
+    let day = |cell: &str| match date::parse(cell) {
+        Some(Day::Date(date)) => since(Some(date)),
+        Some(Day::Slashed(ways)) => ways.into_iter().filter_map(since).find(|day| days.contains(day)),
+        _ => names.get(&plain(cell)).copied(),
+    };
+    let days: Vec<_> = row.filled().filter_map(|(column, cell)| Some((column, day(cell)?))).collect();
+    (!days.is_empty()).then_some(Header { name, days })
+}
+
+/// A line's times and the rest of it. The times may come first or last.
+fn times_and_label(line: &str) -> (Option<Range<Minute>>, &str) {
+    let range = |text: &str| {
+        let (start, end) = Times::typed().range(text.trim()).filter(|_| text.len() < 30)?;
+        Some(start..end_after(start, end))
+    };
+    let mut cuts: Vec<usize> = line.match_indices(' ').map(|(at, _)| at).chain([0, line.len()]).collect();
+    cuts.sort_unstable();
+    let first = cuts.iter().rev().find_map(|&at| Some((range(&line[..at])?, &line[at..])));
+    let found = first.or_else(|| cuts.iter().find_map(|&at| Some((range(&line[at..])?, &line[..at]))));
+    found.map_or((None, line), |(span, label)| (Some(span), label.trim()))
+}
+
+/// One person's cells so far, and the days that have been read for them.
+#[derive(Clone, Default)]
+struct Filling {
+    cells: Vec<Option<String>>,
+    days: Vec<i64>,
+}
+
+impl Reader<'_> {
+    /// By row. One that the sheet lacks is empty.
+    pub(super) fn of_wall(&self, sheet: &Sheet) -> Result<Vec<Vec<String>>> {
+        let Some(clock) = self.model.presentation.clock else { return Ok(vec![]) };
+        let (mut current, mut people, mut days) = (None, Vec::<Filling>::new(), vec![]);
+        for row in &sheet.rows {
+            if let Some(header) = header(self.model, row) {
+                days.extend(header.days.iter().map(|&(_, day)| day));
+                current = Some(header);
+            } else if let Some(header) = &current
+                && let Some(person) = self.person(sheet, row, header)?
+            {
+                people.resize(people.len().max(person + 1), Filling::default());
+                self.fill(&mut people[person], clock, sheet, row, header)?;
+            }
+        }
+        let whole = (0..calendar(clock).days as i64)
+            .filter(|&day| clock.minute(self.model.shown_length()) >= (day + 1) * DAY || day == 0);
+        if let Some(day) = whole
+            .clone()
+            .find(|day| !days.contains(day))
+            .filter(|_| !self.is_earlier || whole.clone().all(|day| !days.contains(&day)))
+        {
+            return Err(
+                sheet.place(Error::input(format!("no column is for {}", calendar(clock).day_name(day))))
+            );
+        }
+        let rest = self.spelled("");
+        let spelled =
+            |own: Filling| own.cells.into_iter().map(|cell| cell.unwrap_or_else(|| rest.clone())).collect();
+        Ok(people.into_iter().map(spelled).collect())
+    }
+
+    /// `None` for a row that is nobody's: a title, the unfilled shifts, or somebody who has left.
+    fn person(&self, sheet: &Sheet, row: &Row, header: &Header) -> Result<Option<usize>> {
+        let name = row.cell(header.name);
+        let number = name.parse::<usize>().ok().and_then(|number| number.checked_sub(1));
+        match find(self.names(), name).or(number.filter(|_| self.names().is_empty())) {
+            Some(person) => self
+                .model
+                .limits
+                .check(Limit::Rows, person, format_args!("row {name}"))
+                .map(|()| Some(person)),
+            None if plain(name) == "unfilled"
+                || header.days.iter().all(|&(column, _)| row.cell(column).is_empty()) =>
+            {
+                Ok(None)
+            }
+            None => self.named_row(sheet, row, header.name),
+        }
+    }
+
+    fn fill(&self, own: &mut Filling, clock: Clock, sheet: &Sheet, row: &Row, header: &Header) -> Result<()> {
+        own.cells.resize(self.model.shown_length(), None);
+        for &(column, day) in &header.days {
+            let cell = row.cell(column);
+            let is_outside = !(0..=calendar(clock).days as i64).contains(&day)
+                || (clock.is_daily() && day as usize == own.cells.len());
+            let reading = match () {
+                // Somebody may be called Unfilled, and their own row comes first.
+                () if own.days.contains(&day) && plain(row.cell(header.name)) == "unfilled" => Ok(()),
+                () if own.days.contains(&day) => {
+                    Err(format!("`{}` has this day twice", row.cell(header.name)))
+                }
+                () if is_outside && (self.is_earlier || cell.is_empty()) => Ok(()),
+                () if is_outside => Err("this day is not in the plan".into()),
+                () if clock.is_daily() => {
+                    self.named_shift(cell).map(|name| own.cells[day as usize] = Some(name))
+                }
+                () => self.place_shift(cell, day, clock, &mut own.cells),
+            };
+            reading.map_err(|cause| sheet.fail(row.at(column), cause))?;
+            own.days.push(day);
+        }
+        Ok(())
+    }
+
+    /// `Early`, `Early 06:00-14:00` or `06:00-14:00`.
+    fn named_shift(&self, cell: &str) -> Reading<String> {
+        let (shown, line) = (&self.model.presentation, cell.replace('\n', " "));
+        let span_of =
+            |symbol: usize| shown.shifts[symbol].and_then(|own| Some(own.start?..own.start? + own.minutes));
+        let (Some(span), label) =
+            Some(times_and_label(&line)).filter(|_| self.symbol(cell).is_none()).unwrap_or((None, cell))
+        else {
+            return Ok(self.spelled(cell));
+        };
+        let mut fitting = (0..shown.labels.len())
+            .filter(|&symbol| span_of(symbol).is_some_and(|own| times(&own) == times(&span)));
+        if label.is_empty() {
+            let only = fitting
+                .next()
+                .filter(|&first| fitting.all(|other| shown.labels[other] == shown.labels[first]));
+            return only
+                .map(|symbol| self.model.alphabet[symbol].clone())
+                .ok_or(format!("`{cell}` is not one shift; write its name"));
+        }
+        match self.symbol(label).and_then(span_of) {
+            Some(own) if times(&own) != times(&span) => {
+                Err(format!("{label} is {}, not {}; write only the name", times(&own), times(&span)))
+            }
+            _ => Ok(self.spelled(label)),
+        }
+    }
+
+    /// Lines such as `09:00-13:00 Till`. What goes on past midnight stays in the cell of its start.
+    fn place_shift(&self, cell: &str, day: i64, clock: Clock, cells: &mut [Option<String>]) -> Reading<()> {
+        let shown = &self.model.presentation;
+        if cell.is_empty() || self.symbol(cell).is_some_and(|symbol| Some(symbol) == shown.rest()) {
+            return Ok(());
+        }
+        let (mut first, mut last_end) = (None, None::<Minute>);
+        for line in lines(cell) {
+            let (Some(span), label) = times_and_label(line) else {
+                return Err(format!(
+                    "`{line}` has no times; write such as 09:00-13:00 {}",
+                    shown.work.first().map_or("", |&own| &shown.labels[own])
+                ));
+            };
+            let name = match (label, &shown.work[..]) {
+                ("", &[only]) => self.model.alphabet[only].clone(),
+                ("", _) => return Err(format!("`{line}` needs its activity after the times")),
+                _ => self.spelled(label),
+            };
+            let (same_day, begun) = (day * DAY + span.start, *first.get_or_insert(span.start));
+            let start = match last_end {
+                Some(end) if end % DAY == span.start => end,
+                Some(end) if end >= (day + 1) * DAY && span.start < begun => same_day + DAY,
+                _ => same_day,
+            };
+            let end = *last_end.insert(start + span.end - span.start);
+            for at in positions(&(start..end), clock, cells.len())? {
+                if cells[at].replace(name.clone()).is_some() {
+                    return Err(format!("`{line}` overlaps other work at {}", clock.time(at)));
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Parts are on lines of their own, or have a comma or a semicolon between them.
+fn lines(cell: &str) -> Vec<&str> {
+    let begins_part = |&(at, mark): &(usize, &str)| {
+        let rest = cell[at + 1..].trim_start();
+        mark == "\n"
+            || (rest.starts_with(|c: char| c.is_ascii_digit())
+                && times_and_label(rest.split([',', ';', '\n']).next().unwrap_or("")).0.is_some())
+    };
+    let (mut lines, mut start) = (vec![], 0);
+    for end in cell.match_indices(['\n', ',', ';']).filter(begins_part).map(|(at, _)| at).chain([cell.len()])
+    {
+        lines.extend(Some(cell[start..end].trim()).filter(|line| !line.is_empty()));
+        start = end + 1;
+    }
+    lines
+}
+
+fn positions(span: &Range<Minute>, clock: Clock, length: usize) -> Reading<Range<usize>> {
+    if span.start < clock.start || span.end > clock.minute(length) {
+        return Err(format!(
+            "{} is outside the plan, which is for {}",
+            times(span),
+            clock.period(&(0..length))
+        ));
+    }
+    let position = |minute| {
+        clock.position(minute).ok_or_else(|| {
+            format!("{} does not fit the steps of {}", time_of_day(minute), duration(clock.minutes))
+        })
+    };
+    Ok(position(span.start)?..position(span.end)?)
+}
