@@ -8,7 +8,7 @@ use crate::base::{Error, Result};
 use crate::input::{self, Format, ReadOptions};
 use crate::model::{Model, Rows};
 use crate::plan::read::{self as read, Sheets};
-use crate::plan::sheet::table::{Sheet, plain};
+use crate::plan::sheet::table::Sheet;
 use crate::plan::sheet::workbook::Workbook;
 use crate::plan::sheet::{demand, lone};
 
@@ -37,22 +37,14 @@ pub(crate) fn folder(path: &Path, options: &ReadOptions) -> Result<Model> {
 /// If it is no plan, its demand is on the sheet of that name, or else on the first that holds anything.
 pub(crate) fn workbook(bytes: &[u8], path: &Path, options: &ReadOptions) -> Result<Model> {
     let mut workbook = Workbook::open(bytes, &options.limits)?;
-    if Sheets::are_in(&workbook) {
+    if Sheets::are_in(&mut workbook) {
         let mut warnings = vec![];
         return of_plan(&Sheets::of_workbook(workbook, &mut warnings)?, warnings, path, options);
     }
-    let mut order: Vec<usize> = (0..workbook.names.len()).collect();
-    order.sort_by_key(|&index| plain(&workbook.names[index]) != "demand");
-    for (place, &index) in order.iter().enumerate() {
-        let sheet = workbook.sheet(index)?;
-        if !sheet.rows.is_empty() {
-            let left_out = order[place + 1..]
-                .iter()
-                .map(|&other| format!("the sheet {} is left out", workbook.names[other]));
-            return of_demand(&sheet, left_out.collect(), path, options);
-        }
-    }
-    Err(Error::input("the workbook is empty"))
+    let (index, sheet) = workbook.main_sheet("Demand")?;
+    workbook.names.remove(index);
+    let left_out = workbook.names.iter().map(|name| format!("the sheet {name} is left out"));
+    of_demand(&sheet, sheet.unseen_warnings().chain(left_out).collect(), path, options)
 }
 
 /// A table of demand, as text.

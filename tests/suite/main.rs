@@ -4,6 +4,7 @@ mod support;
 
 mod arithmetic;
 mod benchmarks;
+mod cells;
 mod commands;
 mod examples;
 mod external;

@@ -8,7 +8,7 @@ use crate::model::clock::{HOUR, Minute};
 use crate::plan::money::{self, Money};
 use crate::plan::sheet::demand::is_units;
 use crate::plan::sheet::number::{self, DASHES};
-use crate::plan::sheet::table::{At, Row, Sheet, heading, plain};
+use crate::plan::sheet::table::{At, Banner, Row, Sheet, heading, plain};
 use crate::plan::sheet::times::{Times, end_after};
 
 /// Other words for our headings. Leaving such a column out would give a wrong roster.
@@ -86,7 +86,10 @@ impl<'a> Table<'a> {
         }
         let timed: Vec<usize> = ["From", "To"].iter().filter_map(|title| table.column(title)).collect();
         table.times = Times::in_columns(sheet, &timed);
-        table.refuse_unheaded().map(|()| table)
+        table.refuse_unheaded()?;
+        table.refuse_flaws()?;
+        table.warn_of_asides(warnings);
+        Ok(table)
     }
 
     fn review_other_columns(&self, unused: &[&str], warnings: &mut Vec<String>) -> Result<()> {
@@ -126,21 +129,64 @@ impl<'a> Table<'a> {
             .fail(record.row.at(last), format!("`{}` has no heading; {advice}", record.row.cell(last))))
     }
 
+    fn refuse_flaws(&self) -> Result<()> {
+        for record in self.records() {
+            self.columns.iter().try_for_each(|&(_, column)| self.sheet.refuse_flaw(record.row.at(column)))?;
+        }
+        Ok(())
+    }
+
+    /// Of what was typed and is no part of any record.
+    fn warn_of_asides(&self, warnings: &mut Vec<String>) {
+        let header = &self.sheet.rows[self.header];
+        let body = &self.sheet.rows[self.header + 1..];
+        let mut warn = |at: At, cause: &str| warnings.push(self.sheet.warning(at, cause));
+        if let Some(row) = body.iter().find(|row| self.is_banner(row)) {
+            warn(row.at(0), "this is merged across the table, so it is taken for a heading, and left out");
+        }
+        if let Some(row) = body.last().filter(|row| self.is_total(row)) {
+            warn(row.at(0), "the row of totals is left out");
+        }
+        let first = usize::from(self.sheet.has_index(header, self.header + 1));
+        let cells =
+            self.records().flat_map(|record| record.row.filled().map(|(column, _)| record.row.at(column)));
+        if let Some(at) = { cells }.find(|at| at.column >= first && header.cell(at.column).is_empty()) {
+            warn(at, "this column has no heading, so it is left out");
+        }
+    }
+
+    /// Whether a row is one text, merged across several headings.
+    fn is_banner(&self, row: &Row) -> bool {
+        let header = &self.sheet.rows[self.header];
+        let spans_headings = |banner: &Banner| {
+            let mut headings = header
+                .filled()
+                .filter(|&(column, _)| (banner.at.column..=banner.last_column).contains(&column));
+            headings.next().is_some_and(|(_, first)| headings.any(|(_, other)| other != first))
+        };
+        row.filled().count() == 1
+            && self.sheet.banners.iter().any(|banner| banner.at.line == row.line && spans_headings(banner))
+    }
+
+    fn is_total(&self, row: &Row) -> bool {
+        let is_last = self.sheet.rows.last().is_some_and(|last| last.line == row.line);
+        is_last && ["total", "totals"].contains(&plain(row.cell(0)).as_str())
+    }
+
     fn column(&self, title: &str) -> Option<usize> {
         self.columns.iter().find(|(own, _)| *own == title).map(|&(_, column)| column)
     }
 
-    /// Without a row of units, the header said again, a last row of totals, and rows that only hold remarks.
+    /// Without a row of units, the header said again, banners, a last row of totals, and rows that only hold remarks.
     pub fn records(&self) -> impl Iterator<Item = Record<'_>> {
         let (header, body) = (&self.sheet.rows[self.header], &self.sheet.rows[self.header + 1..]);
         let units = body
             .first()
             .is_some_and(|row| (row.filled().count() > 1 || row.cell(0).is_empty()) && is_units(row));
         let is_record = move |row: &&Row| {
-            let is_last_total = ["total", "totals"].contains(&plain(row.cell(0)).as_str())
-                && body.last().is_some_and(|last| last.line == row.line);
             row.cells != header.cells
-                && !is_last_total
+                && !self.is_total(row)
+                && !self.is_banner(row)
                 && self.columns.iter().any(|&(_, column)| !DASHES.contains(&row.cell(column)))
         };
         body[usize::from(units)..].iter().filter(is_record).map(|row| Record { table: self, row })
@@ -169,9 +215,7 @@ impl<'a> Record<'a> {
     pub fn required(self, title: &str) -> Result<&'a str> {
         match self.cell(title) {
             "" => Err(self.fail(title, format!("`{title}` is empty"))),
-            cell if cell.starts_with('#') && cell.ends_with(['!', '?']) => {
-                Err(self.fail(title, format!("`{cell}` is a spreadsheet's error; mend the formula")))
-            }
+
             cell => Ok(cell),
         }
     }

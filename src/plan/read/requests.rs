@@ -21,7 +21,7 @@ pub(super) fn table<'a>(sheet: &'a Sheet, warnings: &mut Vec<String>) -> Result<
 
 /// One for each record. They help to settle whether the day or the month comes first.
 pub(super) fn dates<'a>(table: &Table<'a>) -> Result<Vec<Mention<'a>>> {
-    let mention = |record: Record| match day_in(record.cell("Date")) {
+    let mention = |record: Record| match day_in(table.sheet, record.cell("Date")) {
         Some(day @ (Day::Date(_) | Day::Slashed(_))) => {
             Ok(Mention { sheet: table.sheet, at: record.at("Date"), day })
         }

@@ -1,4 +1,4 @@
-//! Finds a plan's sheets, in a workbook or as the CSV files of a folder.
+//! Finds a plan's sheets, in a workbook or as the files of a folder.
 
 use std::path::{Path, PathBuf};
 
@@ -9,11 +9,16 @@ use crate::plan::sheet::table::{self, Origin, Row, Sheet, heading, plain};
 use crate::plan::sheet::workbook::Workbook;
 
 const NAMES: [&str; 5] = ["Demand", "Staff", "Shifts", "Requests", "Rules"];
+
+/// For each of [`NAMES`], a heading that it cannot do without. A plan needs the first two, whatever they hold.
+const KEY_HEADINGS: [&str; 5] = ["", "name", "shift", "name", "rule"];
+
 /// Sheets that are only for people to read.
 const REMARKS: [&str; 3] = ["help", "notes", "readme"];
 
-/// The extensions of the files that a plan's folder is searched for.
-const EXTENSIONS: [&str; 6] = ["csv", "tsv", "txt", "xlsx", "xlsm", "ods"];
+/// The extensions of a folder's sheets. Where both kinds have a sheet, it is likely that the first was saved from the second.
+const TEXT_EXTENSIONS: [&str; 2] = ["csv", "tsv"];
+const OTHER_EXTENSIONS: [&str; 4] = ["txt", "xlsx", "xlsm", "ods"];
 
 pub(crate) struct Sheets {
     pub demand: Sheet,
@@ -25,81 +30,127 @@ pub(crate) struct Sheets {
     pub files: Vec<PathBuf>,
 }
 
-/// For each of [`NAMES`], its index among `found`. Leaving out a misspelt sheet would give a wrong roster.
-fn matched(found: &[String], kind: &str, warnings: &mut Vec<String>) -> Result<[Option<usize>; 5]> {
-    let mut places = [None; 5];
-    let slot = |name: &str| NAMES.iter().position(|known| plain(known) == plain(name));
-    for (index, name) in found.iter().enumerate() {
-        if let Some(other) = slot(name).and_then(|slot| places[slot].replace(index)) {
-            return Err(Error::input(format!("`{}` and `{name}` name the same {kind}", found[other])));
-        }
-    }
-    for name in found.iter().filter(|name| slot(name).is_none() && !REMARKS.contains(&plain(name).as_str())) {
-        let missing = NAMES.into_iter().zip(places).filter(|(_, place)| place.is_none()).map(|own| own.0);
-        match nearest(name.trim(), missing) {
-            Some(near) => {
-                return Err(Error::input(format!("a plan has no {kind} `{name}`; did you mean `{near}`?")));
+/// Its index in [`NAMES`].
+fn slot_of(name: &str) -> Option<usize> {
+    NAMES.iter().position(|known| plain(known) == plain(name))
+}
+
+fn slot_near(name: &str) -> Option<usize> {
+    slot_of(nearest(name.trim(), NAMES)?)
+}
+
+/// Whether a sheet's headings bear out a slip in its name. `Rates` is near `Rules`, but has no column `Rule`.
+fn is_meant_for(slot: usize, sheet: Result<Sheet>) -> bool {
+    let is_key = |cell: &String| nearest(&heading(cell), [KEY_HEADINGS[slot]]).is_some();
+    slot == 0 || sheet.is_ok_and(|sheet| sheet.rows.iter().take(50).any(|row| row.cells.iter().any(is_key)))
+}
+
+/// Sheets under any names, which are loaded when they are needed.
+struct Found<'a> {
+    names: Vec<String>,
+    /// "sheet" or "file".
+    kind: &'a str,
+    load: &'a mut dyn FnMut(usize) -> Result<Sheet>,
+}
+
+impl Found<'_> {
+    /// For each of [`NAMES`], its index among those found.
+    fn places(&mut self, warnings: &mut Vec<String>) -> Result<[Option<usize>; 5]> {
+        let kind = self.kind;
+        let mut places = [None; 5];
+        for (index, name) in self.names.iter().enumerate() {
+            if let Some(other) = slot_of(name).and_then(|slot| places[slot].replace(index)) {
+                return Err(Error::input(format!(
+                    "`{}` and `{name}` name the same {kind}",
+                    self.names[other]
+                )));
             }
-            None => warnings.push(format!("the {kind} {name} is left out")),
         }
+        for (index, name) in self.names.iter().enumerate() {
+            if slot_of(name).is_some() || REMARKS.contains(&plain(name).as_str()) {
+                continue;
+            }
+            // Leaving out a misspelt sheet would give a wrong roster.
+            let missing = slot_near(name).filter(|&slot| places[slot].is_none());
+            if let Some(slot) = missing.filter(|&slot| slot < 2 || is_meant_for(slot, (self.load)(index))) {
+                return Err(Error::input(format!(
+                    "a plan has no {kind} `{name}`; did you mean `{}`?",
+                    NAMES[slot]
+                )));
+            }
+            warnings.push(format!("the {kind} {name} is left out"));
+        }
+        Ok(places)
     }
-    Ok(places)
+
+    /// `called` names a sheet that is missing.
+    fn sheets(
+        &mut self,
+        places: [Option<usize>; 5],
+        called: fn(&str) -> String,
+        warnings: &mut Vec<String>,
+    ) -> Result<Sheets> {
+        let mut take = |slot: usize| -> Result<Option<Sheet>> {
+            let sheet = places[slot].map(&mut self.load).transpose()?;
+            warnings.extend(sheet.iter().flat_map(Sheet::unseen_warnings));
+            Ok(sheet.filter(|sheet| !sheet.rows.is_empty()))
+        };
+        let missing = |slot: usize| {
+            Error::input(format!("a plan needs {}, and it is missing or empty", called(NAMES[slot])))
+        };
+        Ok(Sheets {
+            demand: take(0)?.ok_or_else(|| missing(0))?,
+            staff: take(1)?.ok_or_else(|| missing(1))?,
+            shifts: take(2)?,
+            requests: take(3)?,
+            rules: take(4)?,
+            files: vec![],
+        })
+    }
 }
 
 impl Sheets {
     /// Whether a workbook holds more than demand.
-    pub fn are_in(workbook: &Workbook) -> bool {
-        let is_of_plan = |name: &String| nearest(name.trim(), NAMES[1..].iter().copied()).is_some();
-        workbook.names.len() > 1 && workbook.names.iter().any(is_of_plan)
+    pub fn are_in(workbook: &mut Workbook) -> bool {
+        let names = workbook.names.clone();
+        let mut is_of_plan = |index: usize| match slot_near(&names[index]) {
+            None | Some(0) => false,
+            Some(slot) => slot_of(&names[index]).is_some() || is_meant_for(slot, workbook.sheet(index)),
+        };
+        names.len() > 1 && (0..names.len()).any(&mut is_of_plan)
     }
 
     /// Whether a file in a plan's folder is one of its sheets, by its name.
     pub fn is_sheet_file(path: &Path) -> bool {
         let name = file::Name::of(path);
-        EXTENSIONS.contains(&name.extension.as_str())
-            && NAMES.iter().any(|own| plain(own) == plain(&name.stem))
+        let mut extensions = TEXT_EXTENSIONS.iter().chain(&OTHER_EXTENSIONS);
+        extensions.any(|known| *known == name.extension) && slot_of(&name.stem).is_some()
     }
 
     pub fn of_workbook(mut workbook: Workbook, warnings: &mut Vec<String>) -> Result<Sheets> {
-        let places = matched(&workbook.names, "sheet", warnings)?;
-        let sheets = places.iter().map(|place| place.map(|index| workbook.sheet(index)).transpose());
-        Sheets::new(sheets.collect::<Result<_>>()?, vec![], |name| format!("sheet {name}"))
+        let mut found =
+            Found { names: workbook.names.clone(), kind: "sheet", load: &mut |index| workbook.sheet(index) };
+        let places = found.places(warnings)?;
+        found.sheets(places, |name| format!("sheet {name}"), warnings)
     }
 
     pub fn of_folder(folder: &Path, limits: &Limits, warnings: &mut Vec<String>) -> Result<Sheets> {
-        let paths = csv_files(folder).map_err(|cause| Error::Read { path: folder.to_owned(), cause })?;
-        let stem = |path: &PathBuf| path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
-        let places = matched(&paths.iter().map(stem).collect::<Vec<_>>(), "file", warnings)?;
-        let sheets = places.iter().zip(NAMES).map(|(place, name)| {
-            place.map(|index| read_csv(&paths[index], name == "Demand", limits)).transpose()
-        });
-        let files = places.iter().flatten().map(|&index| paths[index].clone()).collect();
-        Sheets::new(sheets.collect::<Result<_>>()?, files, |name| format!("{}.csv", name.to_lowercase()))
-    }
-
-    fn new(mut found: Vec<Option<Sheet>>, files: Vec<PathBuf>, called: fn(&str) -> String) -> Result<Sheets> {
-        let mut take = |slot: usize| found[slot].take().filter(|sheet| !sheet.rows.is_empty());
-        let missing = |slot: usize| {
-            Error::input(format!("a plan needs {}, and it is missing or empty", called(NAMES[slot])))
-        };
-        Ok(Sheets {
-            demand: take(0).ok_or_else(|| missing(0))?,
-            staff: take(1).ok_or_else(|| missing(1))?,
-            shifts: take(2),
-            requests: take(3),
-            rules: take(4),
-            files,
-        })
+        let files = files_in(folder).map_err(|cause| Error::Read { path: folder.to_owned(), cause })?;
+        let paths = candidates(&files, warnings);
+        let names = paths.iter().map(|path| file::Name::of(path).stem).collect();
+        let mut found = Found { names, kind: "file", load: &mut |index| read_file(paths[index], limits) };
+        let places = found.places(warnings)?;
+        let sheets = found.sheets(places, |name| format!("{}.csv", name.to_lowercase()), warnings)?;
+        Ok(Sheets { files: places.iter().flatten().map(|&index| paths[index].clone()).collect(), ..sheets })
     }
 }
 
 /// In order, without hidden files and the locks that spreadsheets leave.
-fn csv_files(folder: &Path) -> std::io::Result<Vec<PathBuf>> {
+fn files_in(folder: &Path) -> std::io::Result<Vec<PathBuf>> {
     let mut paths = vec![];
     for entry in std::fs::read_dir(folder)? {
         let name = entry?.file_name();
-        let lower = name.to_string_lossy().to_lowercase();
-        if (lower.ends_with(".csv") || lower.ends_with(".tsv")) && !lower.starts_with(['.', '~']) {
+        if !name.to_string_lossy().starts_with(['.', '~']) {
             paths.push(folder.join(name));
         }
     }
@@ -107,15 +158,51 @@ fn csv_files(folder: &Path) -> std::io::Result<Vec<PathBuf>> {
     Ok(paths)
 }
 
-fn read_csv(path: &Path, is_demand: bool, limits: &Limits) -> Result<Sheet> {
-    let is_header =
-        |row: &Row| row.filled().any(|(_, cell)| ["name", "shift", "rule"].contains(&heading(cell).as_str()));
-    let bytes = file::read(path, Limit::Unpacked, limits)?;
-    let read = || {
-        let text = text::decode(bytes)?;
-        let sheet = if is_demand { demand::split(&text)? } else { table::split(&text, is_header)? };
-        limits.check(Limit::Cells, sheet.rows.iter().map(|row| row.cells.len()).sum(), "the table")?;
-        Ok(Sheet { origin: Origin::File(path.to_owned()), ..sheet })
+/// The files that may be sheets. Any other whose name looks like a sheet's gets a warning.
+fn candidates<'a>(files: &'a [PathBuf], warnings: &mut Vec<String>) -> Vec<&'a PathBuf> {
+    let is_text = |path: &&PathBuf| {
+        TEXT_EXTENSIONS.iter().any(|known| path.extension().is_some_and(|it| it.eq_ignore_ascii_case(known)))
     };
-    read().map_err(|error: Error| error.in_file(path))
+    let (mut chosen, others): (Vec<_>, Vec<_>) = files.iter().partition(is_text);
+    let slot = |path: &Path| slot_of(&file::Name::of(path).stem);
+    let taken: Vec<_> = chosen.iter().map(|path| slot(path)).collect();
+    for path in others {
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        let mut words = name.split(|c: char| !c.is_alphabetic());
+        if Sheets::is_sheet_file(path) && !taken.contains(&slot(path)) {
+            chosen.push(path);
+        } else if words.any(|word| slot_near(word).is_some()) {
+            warnings.push(format!(
+                "the file {name} is left out; a sheet is one file, named as requests.csv or requests.xlsx is"
+            ));
+        }
+    }
+    chosen
+}
+
+fn read_file(path: &Path, limits: &Limits) -> Result<Sheet> {
+    let bytes = file::read(path, Limit::Unpacked, limits)?;
+    let name = file::Name::of(path).stem;
+    let sheet = match text::is_archive(&bytes) {
+        true => read_workbook(&bytes, &name, limits)
+            .map(|sheet| Sheet { origin: Origin::WorkbookFile(path.into()), ..sheet }),
+        false => {
+            read_text(bytes, &name, limits).map(|sheet| Sheet { origin: Origin::File(path.into()), ..sheet })
+        }
+    };
+    sheet.map_err(|error| error.in_file(path))
+}
+
+fn read_workbook(bytes: &[u8], name: &str, limits: &Limits) -> Result<Sheet> {
+    Ok(Workbook::open(bytes, limits)?.main_sheet(name)?.1)
+}
+
+fn read_text(bytes: Vec<u8>, name: &str, limits: &Limits) -> Result<Sheet> {
+    let is_header =
+        |row: &Row| row.filled().any(|(_, cell)| KEY_HEADINGS[1..].contains(&heading(cell).as_str()));
+    let text = text::decode(bytes)?;
+    let sheet =
+        if slot_of(name) == Some(0) { demand::split(&text)? } else { table::split(&text, is_header)? };
+    limits.check(Limit::Cells, sheet.rows.iter().map(|row| row.cells.len()).sum(), "the table")?;
+    Ok(sheet)
 }

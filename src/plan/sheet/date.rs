@@ -30,6 +30,35 @@ pub(crate) enum Day {
     WithoutYear,
 }
 
+impl Day {
+    fn dates(self) -> Vec<NaiveDate> {
+        match self {
+            Day::Date(date) => vec![date],
+            Day::Slashed(ways) => ways.into_iter().flatten().collect(),
+            Day::Weekday(_) | Day::Number(_) | Day::WithoutYear => vec![],
+        }
+    }
+
+    /// Whether some reading makes the two the same day.
+    pub fn may_be(self, other: Day) -> bool {
+        let dates = other.dates();
+        match self {
+            Day::Weekday(weekday) => match other {
+                Day::Weekday(other) => weekday == other,
+                _ => dates.is_empty() || dates.iter().any(|date| date.weekday() == weekday),
+            },
+            Day::Number(_) | Day::WithoutYear => true,
+            _ if dates.is_empty() => other.may_be(self),
+            _ => self.dates().iter().any(|date| dates.contains(date)),
+        }
+    }
+}
+
+/// Why a date cannot stand among numbers of people.
+pub(crate) fn among_counts(cell: &str) -> String {
+    format!("`{cell}` is a date, which a spreadsheet makes of a range such as 2-3; write 2..3")
+}
+
 pub(crate) fn weekday(word: &str) -> Option<Weekday> {
     let is_named =
         |names: &[&str; 4]| names.contains(&word) || (word.len() > 1 && names[0].starts_with(word));
@@ -94,10 +123,10 @@ pub(crate) fn parse(cell: &str) -> Option<Day> {
 }
 
 /// For a cell that is known to hold a date: also the number by which spreadsheets store one, and 20270201.
-pub(crate) fn parse_stored(cell: &str) -> Option<Day> {
+pub(crate) fn parse_stored(cell: &str, epoch: Option<NaiveDate>) -> Option<Day> {
     let stored = || match cell.strip_suffix(".0").unwrap_or(cell).parse::<i64>().ok()? {
         days @ 20_000..=3_000_000 => {
-            NaiveDate::from_ymd_opt(1899, 12, 30)?.checked_add_signed(TimeDelta::days(days))
+            epoch.or(NaiveDate::from_ymd_opt(1899, 12, 30))?.checked_add_signed(TimeDelta::days(days))
         }
         _ => NaiveDate::parse_from_str(cell, "%Y%m%d").ok().filter(|_| cell.len() == 8),
     };

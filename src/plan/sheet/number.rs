@@ -58,9 +58,7 @@ pub(crate) fn people(cell: &str, separator: u8) -> Result<People, String> {
         Some((Ok(min), _, true)) => Ok(People { min, max: None }),
         Some((Ok(min), Ok(max), _)) if min <= max => Ok(People { min, max: Some(max) }),
         Some((Ok(_), Ok(_), _)) => Err(format!("`{cell}` runs backwards; write the least first, as in 2..3")),
-        _ if super::date::parse(cell).is_some() => {
-            Err(format!("`{cell}` is a date, which a spreadsheet makes of a range such as 2-3; write 2..3"))
-        }
+        _ if super::date::parse(cell).is_some() => Err(super::date::among_counts(cell)),
         _ => whole,
     }
 }

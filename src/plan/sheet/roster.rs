@@ -11,8 +11,15 @@ use crate::input::text;
 use crate::model::{Model, Rows};
 use crate::plan::terms::Plan;
 
-/// What reports print for rest, beside its own name and an empty cell.
-const REST: [&str; 6] = ["leave", "off", "-", "–", "—", "."];
+/// What reports print for rest, beside its own name, an empty cell and the words for leave.
+const REST: [&str; 7] = ["off", "day off", "unavailable", "-", "–", "—", "."];
+
+/// What people write for a day of leave.
+pub(crate) const LEAVE: [&str; 6] = ["leave", "holiday", "vacation", "sick", "al", "annual leave"];
+
+fn means_rest(cell: &str) -> bool {
+    cell.is_empty() || REST.iter().chain(&LEAVE).any(|word| *word == plain(cell))
+}
 
 pub(crate) struct Reader<'a> {
     pub model: &'a Model,
@@ -36,12 +43,8 @@ fn find(names: &[String], cell: &str) -> Option<usize> {
 impl Reader<'_> {
     pub fn read(&self, bytes: Vec<u8>, is_named_json: bool) -> Result<Vec<Vec<String>>> {
         if text::is_archive(&bytes) {
-            let mut workbook = Workbook::open(&bytes, &self.model.limits)?;
-            if workbook.names.is_empty() {
-                return Err(Error::input("the workbook is empty"));
-            }
-            let rota = workbook.names.iter().position(|name| plain(name) == "rota");
-            return self.of_sheet(&workbook.sheet(rota.unwrap_or(0))?);
+            let (_, sheet) = Workbook::open(&bytes, &self.model.limits)?.main_sheet("Rota")?;
+            return self.of_sheet(&sheet);
         }
         let text = text::decode(bytes)?;
         let unfenced =
@@ -105,7 +108,7 @@ impl Reader<'_> {
     /// By its name or its label.
     fn symbol(&self, cell: &str) -> Option<usize> {
         let shown = &self.model.presentation;
-        let rest = || shown.rest().filter(|_| cell.is_empty() || REST.contains(&plain(cell).as_str()));
+        let rest = || shown.rest().filter(|_| means_rest(cell));
         let named = || find(&self.model.alphabet, cell).or_else(|| find(&shown.labels, cell));
         if cell.is_empty() { rest() } else { named().or_else(rest) }
     }

@@ -1,7 +1,11 @@
 //! A sheet as rows of text, and the places in it that messages name. CSV is split whatever its separator.
 
+use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::path::PathBuf;
+
+use chrono::NaiveDate;
+use unicode_normalization::UnicodeNormalization;
 
 use crate::base::{Error, Limit, Limits, Result};
 
@@ -16,10 +20,17 @@ pub(crate) struct Row {
 }
 
 /// The place of a cell.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct At {
     pub line: usize,
     pub column: usize,
+}
+
+/// Text that opens its row, in cells that are merged across it.
+#[derive(Clone, Copy)]
+pub(crate) struct Banner {
+    pub at: At,
+    pub last_column: usize,
 }
 
 #[derive(Clone, Default)]
@@ -29,6 +40,8 @@ pub(crate) enum Origin {
     Text,
     /// A file in a plan's folder.
     File(PathBuf),
+    /// A workbook in a plan's folder.
+    WorkbookFile(PathBuf),
     /// The sheet of this name in a workbook.
     Workbook(String),
 }
@@ -41,6 +54,13 @@ pub(crate) struct Sheet {
     pub rows: Vec<Row>,
     /// The first cell of each block of merged ones that holds a number. The others have a copy of it.
     pub merged: Vec<At>,
+    pub banners: Vec<Banner>,
+    /// Why cells of a workbook cannot be read as anything, by where the user sees them.
+    pub flaws: BTreeMap<At, String>,
+    /// What counts though it is hidden or struck through.
+    pub unseen: Vec<(At, String)>,
+    /// The date that a workbook stores as 0, if it is not the usual one.
+    pub epoch: Option<NaiveDate>,
     /// If rows and columns have traded places: the line that each column was.
     pub turned: Option<Vec<usize>>,
 }
@@ -77,10 +97,30 @@ impl Display for At {
     }
 }
 
-/// A heading or a keyword in lower case, with single spaces between its words and no mark at its end.
+/// What spreadsheets show for a formula that fails. They keep it when they save CSV.
+const ERRORS: [&str; 12] = [
+    "#N/A",
+    "#REF!",
+    "#DIV/0!",
+    "#VALUE!",
+    "#NAME?",
+    "#NUM!",
+    "#NULL!",
+    "#SPILL!",
+    "#CALC!",
+    "#DATA!",
+    "#ERROR!",
+    "#GETTING_DATA",
+];
+
+fn is_error(cell: &str) -> bool {
+    ERRORS.contains(&cell) || cell.strip_prefix("Err:").is_some_and(|code| code.parse::<u16>().is_ok())
+}
+
+/// A heading or a keyword in lower case and composed form, with single spaces between its words and no mark at its end.
 pub(crate) fn plain(text: &str) -> String {
     let words = text.trim_end_matches([':', '*']).split(|c: char| c.is_whitespace() || c == '_');
-    words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ").to_lowercase()
+    words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ").to_lowercase().nfc().collect()
 }
 
 /// Like [`plain`], without a unit or a remark in brackets at the end.
@@ -90,7 +130,7 @@ pub(crate) fn heading(text: &str) -> String {
 
 impl Sheet {
     pub fn is_in_workbook(&self) -> bool {
-        matches!(self.origin, Origin::Workbook(_))
+        matches!(self.origin, Origin::Workbook(_) | Origin::WorkbookFile(_))
     }
 
     /// Where the user sees a cell.
@@ -104,21 +144,41 @@ impl Sheet {
     pub fn place(&self, error: Error) -> Error {
         match &self.origin {
             Origin::Text => error,
-            Origin::File(path) => error.in_file(path),
+            Origin::File(path) | Origin::WorkbookFile(path) => error.in_file(path),
             Origin::Workbook(name) => error.at_path(&format!("sheet {name}")),
         }
     }
 
+    /// Why a cell cannot be read as anything.
+    pub fn flaw(&self, at: At) -> Option<String> {
+        let row = self.rows.binary_search_by_key(&at.line, |row| row.line).ok();
+        match row.map_or("", |row| self.rows[row].cell(at.column)) {
+            cell if is_error(cell) => Some(format!("`{cell}` is a spreadsheet's error; mend the formula")),
+            _ => self.flaws.get(&self.shown(at)).cloned(),
+        }
+    }
+
+    /// For a cell that is read. A flaw in any other does no harm.
+    pub fn refuse_flaw(&self, at: At) -> Result<()> {
+        self.flaw(at).map_or(Ok(()), |flaw| Err(self.fail(at, flaw)))
+    }
+
+    pub fn unseen_warnings(&self) -> impl Iterator<Item = String> {
+        self.unseen.iter().map(|(at, cause)| self.warning(*at, cause))
+    }
+
+    /// Whether the first column only numbers the rows from `first` on, as a data frame's index does.
+    pub fn has_index(&self, header: &Row, first: usize) -> bool {
+        let mut seen = rustc_hash::FxHashSet::default();
+        let is_new_number = |row: &Row| row.cell(0).parse::<u64>().is_ok_and(|number| seen.insert(number));
+        header.cell(0).is_empty() && self.rows[first..].iter().all(is_new_number)
+    }
+
+    /// A cell's flaw is the better cause, where it has one.
     pub fn fail(&self, at: At, cause: impl Display) -> Error {
-        let row = self.rows.binary_search_by_key(&at.line, |row| row.line).map(|row| &self.rows[row]);
-        let is_formula = row.is_ok_and(|row| row.cell(at.column).starts_with('='));
-        let advice = if is_formula {
-            "; the formula has no stored result, so save the file from a spreadsheet"
-        } else {
-            ""
-        };
+        let cause = self.flaw(at).unwrap_or_else(|| cause.to_string());
         let at = self.shown(at);
-        let message = format!("cell {at}: {cause}{advice}");
+        let message = format!("cell {at}: {cause}");
         self.place(if self.is_in_workbook() {
             Error::input(message)
         } else {
@@ -136,6 +196,9 @@ impl Sheet {
                     path.file_name().unwrap_or_default().display(),
                     at.line
                 )
+            }
+            Origin::WorkbookFile(path) => {
+                format!("{}: cell {at}: {cause}", path.file_name().unwrap_or_default().display())
             }
             Origin::Workbook(name) => format!("sheet {name}: cell {at}: {cause}"),
         }
@@ -159,7 +222,10 @@ impl Sheet {
             separator: self.separator,
             rows: (0..width).filter_map(row).collect(),
             merged: self.merged.iter().filter_map(moved).collect(),
+            flaws: self.flaws.clone(),
+            epoch: self.epoch,
             turned: Some(lines),
+            ..Sheet::default()
         })
     }
 }

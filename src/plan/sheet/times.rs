@@ -28,6 +28,8 @@ pub(crate) struct Times {
     has_fractions: bool,
     /// A workbook stores the hours after midnight as 24 and more, and shows them from 0.
     wraps: bool,
+    /// Whether times were filled down past the second midnight. Otherwise so large a time is a bare number, stored as days.
+    runs_on: bool,
 }
 
 /// Whether a cell is a time that could be no number.
@@ -39,6 +41,12 @@ fn fraction(cell: &str) -> Option<f64> {
     cell.replace(',', ".").parse().ok().filter(|part| 0.0 < *part && *part < 1.0)
 }
 
+fn as_days(minute: Minute) -> String {
+    let days = minute as f64 / DAY as f64;
+    format!("a cell for times stores {days:.4} as so many days; write a time with its colon")
+        .replace(".0000", "")
+}
+
 /// The end of a period, counted from the same midnight as its start. One that is not after it is on the next day.
 pub(crate) fn end_after(start: Minute, end: Minute) -> Minute {
     start + (end - start - 1).rem_euclid(DAY) + 1
@@ -47,9 +55,16 @@ pub(crate) fn end_after(start: Minute, end: Minute) -> Minute {
 impl Times {
     /// For columns whose headings say that they hold times.
     pub fn in_columns(sheet: &Sheet, columns: &[usize]) -> Times {
-        let mut cells = sheet.rows.iter().flat_map(|row| columns.iter().map(|&column| row.cell(column)));
-        let has_fractions = cells.any(|cell| fraction(cell).is_some() && parse_time(cell).is_err());
-        Times { takes_numbers: true, has_fractions, wraps: sheet.is_in_workbook() }
+        let cells = || sheet.rows.iter().flat_map(|row| columns.iter().map(|&column| row.cell(column)));
+        let has_fractions = cells().any(|cell| fraction(cell).is_some() && parse_time(cell).is_err());
+        let is_late =
+            |cell| parse_hours(cell).is_ok_and(|minute| (2 * DAY - 4 * HOUR..2 * DAY).contains(&minute));
+        Times {
+            takes_numbers: true,
+            has_fractions,
+            wraps: sheet.is_in_workbook(),
+            runs_on: cells().any(is_late),
+        }
     }
 
     /// For text that is known to hold times, and was not stored as one.
@@ -59,6 +74,7 @@ impl Times {
 
     pub fn start(self, cell: &str) -> Result<Minute, String> {
         match self.minutes(cell)? {
+            minute if minute >= 2 * DAY && self.wraps && !self.runs_on => Err(as_days(minute)),
             minute if minute < DAY || self.wraps => Ok(minute % DAY),
             _ => Err(format!("`{cell}` is past the end of the day, which runs from 00:00 to 23:59")),
         }
@@ -73,7 +89,8 @@ impl Times {
         };
         let minute = self.minutes(cell.strip_suffix(":59").filter(|time| time.contains(':')).unwrap_or(cell));
         match minute.or_else(|cause| dated().ok_or(cause))? {
-            minute if minute > 2 * DAY => Err(format!("`{cell}` is not a clock time")),
+            minute if minute >= 2 * DAY && self.wraps && !self.runs_on => Err(as_days(minute)),
+            minute if minute > 2 * DAY && !self.wraps => Err(format!("`{cell}` is not a clock time")),
             minute => Ok((minute + Minute::from(minute % 5 == 4)) % DAY),
         }
     }
@@ -145,6 +162,6 @@ impl Times {
 }
 
 /// The day in a cell that may also hold a time.
-pub(crate) fn day_in(cell: &str) -> Option<Day> {
-    date::parse_stored(cell).or_else(|| Times::default().after_day(cell)?.day)
+pub(crate) fn day_in(sheet: &Sheet, cell: &str) -> Option<Day> {
+    date::parse_stored(cell, sheet.epoch).or_else(|| Times::default().after_day(cell)?.day)
 }

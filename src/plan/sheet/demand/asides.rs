@@ -2,7 +2,7 @@
 //!
 //! An activity may have any name, so a name alone is seldom enough. The cells or the other columns must bear it out.
 
-use super::columns::Column;
+use super::columns::{Column, STAFF};
 use super::entries::Entry;
 use crate::base::Result;
 use crate::plan::sheet::number;
@@ -169,11 +169,26 @@ impl Table<'_> {
             name if is_total(name) => {
                 self.adds_up(column, all).is_some() || (all.len() > 1 && is_uncalculated())
             }
+            // A day's column is named for no activity, and may well equal the sum of the other days.
             name => {
-                HEAD_COUNTS.contains(&plain(name).as_str())
+                let is_named_so = column.day.is_none() || name != STAFF;
+                is_named_so
+                    && Self::is_head_count(name)
                     && self.adds_up(column, all).is_some_and(|parts| parts > 1)
             }
         }
+    }
+
+    /// Whether a name counts people, and says no more than that. `Desk staff` is an activity.
+    fn is_head_count(name: &str) -> bool {
+        plain(name).split(' ').all(|word| HEAD_COUNTS.contains(&word))
+    }
+
+    /// A few rows of small numbers add up by chance, but not several different sums.
+    fn is_unnamed_sum(&self, column: &Column, all: &[Column]) -> bool {
+        let sums: rustc_hash::FxHashSet<_> =
+            self.entries.iter().map(|entry| entry.row.cell(column.at.column)).collect();
+        sums.len() > 2 && all.len() < 50 && self.adds_up(column, all).is_some_and(|parts| parts > 1)
     }
 
     fn doubt(&self, column: &Column, all: &[Column]) -> Option<String> {
@@ -186,6 +201,7 @@ impl Table<'_> {
         };
         let other_reading = match () {
             () if has_company && is_total(name) => "a total, though it does not add up the others",
+            () if has_company && self.is_unnamed_sum(column, all) => "a total, since it adds up the others",
             () if mentions(name, MEASURES) && !mentions(name, HEAD_COUNTS) => "a figure",
             () if mentions(name, VOLUMES) && !mentions(name, HEAD_COUNTS) && has_company && is_huge() => {
                 "an amount of work"

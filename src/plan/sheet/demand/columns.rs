@@ -10,7 +10,7 @@ use crate::plan::sheet::date::{self, Day};
 use crate::plan::sheet::table::{At, Row, plain};
 
 /// The activity of a column that names none.
-const STAFF: &str = "Staff";
+pub(super) const STAFF: &str = "Staff";
 const LEAST: &[&str] = &["min", "min.", "minimum", "least"];
 const MOST: &[&str] = &["max", "max.", "maximum", "most"];
 
@@ -38,6 +38,7 @@ pub(super) fn read(
     let sheet = layout.sheet;
     let has_days = entries.iter().any(|entry| entry.mention.is_some());
     let stacks = stacks(layout, &heading_rows(layout, is_plan && !has_days, warnings));
+    stacks.iter().flat_map(|stack| &stack.labels).try_for_each(|&(at, _)| sheet.refuse_flaw(at))?;
     refuse_strays(layout, entries, &stacks)?;
     let by_day: Vec<Column> = stacks.iter().flat_map(Stack::by_day).collect();
     let mut days = by_day.iter().filter_map(|column| Some(column.day?.1));

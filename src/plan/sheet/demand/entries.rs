@@ -72,9 +72,27 @@ fn day_of<'a>(layout: &Layout<'a>, row: &Row, is_required: bool) -> Result<Optio
         return Ok(None);
     };
     let (cell, at) = (row.cell(column), row.at(column));
-    let day = day_in(cell).or(cell.parse::<u16>().ok().map(|number| Day::Number(number.into())));
+    let day =
+        day_in(layout.sheet, cell).or(cell.parse::<u16>().ok().map(|number| Day::Number(number.into())));
     let day = day.ok_or_else(|| layout.sheet.fail(at, date::fault(cell)))?;
+    refuse_other_days(layout, row, day)?;
     Ok(Some(Mention { sheet: layout.sheet, at, day }))
+}
+
+/// A second column of days, such as the weekday beside the date, must agree with the first.
+fn refuse_other_days(layout: &Layout, row: &Row, day: Day) -> Result<()> {
+    for &column in layout.days[1..].iter().filter(|&&column| !row.cell(column).is_empty()) {
+        let cell = row.cell(column);
+        let title = layout.header().cell(column);
+        if !day_in(layout.sheet, cell).map_or(plain(title) == "day", |other| other.may_be(day)) {
+            let cause = format!(
+                "`{cell}` is not the row's day, `{}`; if it stands for a range of people, write it as 2..3",
+                row.cell(layout.days[0])
+            );
+            return Err(layout.sheet.fail(row.at(column), cause));
+        }
+    }
+    Ok(())
 }
 
 fn week_of(layout: &Layout, row: &Row) -> Result<Option<i64>> {
@@ -108,7 +126,7 @@ fn for_time<'a>(layout: &Layout<'a>, entry: Entry<'a>) -> Result<Entry<'a>> {
     let (sheet, row, column) = (layout.sheet, entry.row, layout.time.unwrap_or(0));
     let read = |column: usize| match row.cell(column) {
         "" => Err(sheet.fail(row.at(column), "the time is missing")),
-        cell => Ok(cell),
+        cell => sheet.refuse_flaw(row.at(column)).map(|()| cell),
     };
     let (cell, at) = (read(column)?, row.at(column));
     // A workbook cannot tell a date from its midnight.

@@ -60,6 +60,8 @@ pub(super) struct Layout<'a> {
     /// The columns that name days, with the one to go by first.
     pub days: Vec<usize>,
     pub week: Option<usize>,
+    /// Whether the first column only numbers the rows.
+    has_index: bool,
     pub times: Times,
 }
 
@@ -106,6 +108,7 @@ impl<'a> Layout<'a> {
         if let Some(end) = layout.end {
             layout.times = Times::in_columns(sheet, &[end, layout.time.unwrap_or(end)]);
         }
+        layout.has_index = layout.time != Some(0) && sheet.has_index(layout.header(), layout.first_data);
         layout.days = layout.find_days();
         layout.week = titled(layout.header(), &["week", "wk", "week no"]).filter(|_| !layout.days.is_empty());
         Ok(layout)
@@ -113,7 +116,18 @@ impl<'a> Layout<'a> {
 
     fn new(sheet: &'a Sheet, header: usize, first_data: usize, time: Option<usize>) -> Self {
         let times = Times::default();
-        Layout { sheet, header, first_data, time, end: None, shift: None, days: vec![], week: None, times }
+        Layout {
+            sheet,
+            header,
+            first_data,
+            time,
+            end: None,
+            shift: None,
+            days: vec![],
+            week: None,
+            has_index: false,
+            times,
+        }
     }
 
     /// For a header with a title such as `From`, which the cells below bear out.
@@ -208,6 +222,12 @@ impl<'a> Layout<'a> {
         by_title.filter(|&end| end != time).or(self.others().find(is_untitled_end))
     }
 
+    /// A range such as 2-3 that became a date does not make a column one of days.
+    fn has_counts(&self, column: usize) -> bool {
+        let is_count = |row: &Row| row.cell(column).parse::<u8>().is_ok();
+        self.sheet.rows[self.first_data..].iter().take(DEEPEST_HEADER).any(is_count)
+    }
+
     fn find_days(&self) -> Vec<usize> {
         let day = |column: usize| {
             let (title, sample) = (heading(self.header().cell(column)), self.sample(column));
@@ -217,7 +237,8 @@ impl<'a> Layout<'a> {
                 "date" | "dates" if !is_count => Some(0),
                 "day" if is_count && !sample.is_empty() && Some(column) < self.time => Some(2),
                 _ if sample.parse::<f64>().is_ok() => None,
-                _ => day_in(sample)
+                _ if self.has_counts(column) => None,
+                _ => day_in(self.sheet, sample)
                     .map(|day| if matches!(day, Day::Date(_) | Day::Slashed(_)) { 1 } else { 2 }),
             }
         };
@@ -228,6 +249,8 @@ impl<'a> Layout<'a> {
 
     /// Whether a column says when, and so holds no demand.
     pub fn says_when(&self, column: usize) -> bool {
-        [self.time, self.end, self.shift, self.week].contains(&Some(column)) || self.days.contains(&column)
+        [self.time, self.end, self.shift, self.week].contains(&Some(column))
+            || self.days.contains(&column)
+            || (self.has_index && column == 0)
     }
 }
