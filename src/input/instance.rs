@@ -14,7 +14,7 @@ use serde_json::Value;
 
 use super::json::Node;
 use super::language::names::Vocabulary;
-use crate::base::{Error, Limit, Limits, Numbering, Result};
+use crate::base::{Error, Limit, Limits, Numbering, Result, summed};
 use crate::model::{Model, Rows, Weights};
 
 const KEYS: &[&str] = &[
@@ -47,11 +47,22 @@ struct Reader<'a> {
 
 /// With `extends_alphabet`, symbols that the constraints bring join the ones listed.
 pub(super) fn to_model(
-    mut source: Value,
+    source: Value,
     folder: &Path,
     extends_alphabet: bool,
     limits: &Limits,
 ) -> Result<Model> {
+    let (model, is_final) = read(source, folder, extends_alphabet, limits)?;
+    if is_final {
+        return Ok(model);
+    }
+    // A complement was taken before all symbols were known. The model's source now lists them.
+    let (again, _) = read(Value::clone(&model.source), folder, true, limits)?;
+    Ok(Model { constraints: again.constraints, ..model })
+}
+
+/// Also says whether each `[^…]` was read with the whole alphabet.
+fn read(mut source: Value, folder: &Path, extends_alphabet: bool, limits: &Limits) -> Result<(Model, bool)> {
     let top = Node::root(&source);
     if let Some(version) = top.get("version").filter(|version| version.value.as_f64() != Some(1.0)) {
         return Err(version.expected("version 1, the only one that this release reads"));
@@ -81,7 +92,8 @@ pub(super) fn to_model(
     }
     write_in(&mut source, &included);
     source["alphabet"] = alphabet.clone().into();
-    Ok(Model {
+    let is_final = vocabulary.size_at_complement.is_none_or(|size| size == alphabet.len());
+    let model = Model {
         alphabet,
         is_alphabet_inferred,
         length,
@@ -98,7 +110,8 @@ pub(super) fn to_model(
         files: included.into_iter().map(|(_, path, _)| path).collect(),
         warnings: vocabulary.warnings,
         summary: vec![],
-    })
+    };
+    Ok((model, is_final))
 }
 
 fn optional_list<'a, T>(top: Node<'a>, key: &str, item: impl FnMut(Node<'a>) -> Result<T>) -> Result<Vec<T>> {
@@ -127,7 +140,7 @@ fn write_in(value: &mut Value, included: &[(*const Value, PathBuf, String)]) {
 
 fn distinct_names(list: Node) -> Result<Numbering> {
     let mut names = Numbering::default();
-    list.list(|item| match item.text()? {
+    list.list(|item| match &*item.name()? {
         "" => Err(item.fail("a name cannot be empty")),
         name if names.get(name).is_some() => Err(item.fail(format!("`{name}` is listed twice"))),
         name => Ok(names.add(name)),
@@ -148,6 +161,7 @@ impl<'a> Reader<'a> {
             Some(node) if node.value == "min" => Rows::Min,
             Some(node) if node.value.is_number() => Rows::Fixed(at_least_one(node, Limit::Rows)?),
             Some(node) if node.value.as_array().is_some_and(|names| !names.is_empty()) => {
+                node.list(Node::text)?;
                 row_names = distinct_names(node)?;
                 limits.check(Limit::Rows, row_names.names.len(), "the list of rows")?;
                 Rows::Fixed(row_names.names.len())
@@ -188,14 +202,22 @@ impl<'a> Reader<'a> {
     }
 
     fn symbol(&mut self, node: Node) -> Result<usize> {
-        self.named_symbol(node.text()?, node)
+        self.named_symbol(&node.name()?, node)
     }
 
-    /// A table of symbols, each with its weight.
+    /// A symbol, or each of a set's.
+    fn members(&mut self, name: &str, place: Node) -> Result<Vec<usize>> {
+        self.vocabulary.members(name).map_err(|cause| place.fail(cause))
+    }
+
+    /// A table of symbols and sets, each with its weight. A symbol that is named twice has both.
     fn weights(&mut self, table: Node) -> Result<Weights> {
-        let term =
-            |(name, weight): (&str, Node)| Ok((self.named_symbol(name, table)?, weight.cost(self.limits)?));
-        table.entries()?.map(term).collect::<Result<Vec<_>>>().map(Weights::new)
+        let mut terms = vec![];
+        for (name, weight) in table.entries()? {
+            let weight = weight.cost(self.limits)?;
+            terms.extend(self.members(name, table)?.into_iter().map(|symbol| (symbol, weight)));
+        }
+        Ok(Weights::new(summed(terms)))
     }
 
     /// The `weight` beside a constraint, or 0.
@@ -210,9 +232,9 @@ impl<'a> Reader<'a> {
             .transpose()
     }
 
-    /// A list of symbols, as a set.
+    /// A list of symbols and sets, as one set.
     fn symbols(&mut self, list: Node) -> Result<Vec<usize>> {
-        let mut symbols = list.list(|item| self.symbol(item))?;
+        let mut symbols = list.list(|item| self.members(&item.name()?, item))?.concat();
         symbols.sort_unstable();
         symbols.dedup();
         Ok(symbols)

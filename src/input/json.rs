@@ -1,5 +1,6 @@
 //! JSON that knows where each value is, and refuses repeated keys.
 
+use std::borrow::Cow;
 use std::fmt;
 
 use serde::de::{self, DeserializeSeed, MapAccess, SeqAccess, Visitor};
@@ -168,6 +169,18 @@ impl<'a> Node<'a> {
 
     pub fn text(self) -> Result<&'a str> {
         self.value.as_str().ok_or_else(|| self.expected("text in quotes"))
+    }
+
+    /// A symbol's name, which may be written as a whole number.
+    pub fn name(self) -> Result<Cow<'a, str>> {
+        match self.value.as_i64() {
+            Some(number) => Ok(number.to_string().into()),
+            None => self
+                .value
+                .as_str()
+                .map(Cow::from)
+                .ok_or_else(|| self.expected("text in quotes, or a whole number")),
+        }
     }
 
     pub fn flag(self) -> Result<bool> {

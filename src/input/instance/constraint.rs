@@ -90,7 +90,7 @@ impl Reader<'_> {
     }
 
     fn beside(&mut self, node: Node, names: Node) -> Result<Beside> {
-        let mut groups = names.list(|name| Ok(self.key(name.text()?, name)?.symbols))?;
+        let mut groups = names.list(|name| self.members(&name.name()?, name))?;
         groups.sort_unstable();
         groups.dedup();
         Ok(Beside { groups, under: self.price(node, "under")? })
@@ -100,15 +100,14 @@ impl Reader<'_> {
         let table = node.allow(&["costs", "on", "every", "name"])?.require("costs")?;
         let title = node.get("name").map(Node::text).transpose()?.map(Arc::from);
         let (place, extent) = self.place(node)?;
-        let cost = |(name, amount)| {
-            let symbol = self.named_symbol(name, table)?;
-            Ok(Cost {
-                name: title.clone(),
-                place: place.clone(),
-                symbol,
-                amount: self.amount(amount, extent)?,
-            })
-        };
-        table.entries()?.map(cost).collect()
+        let mut costs = vec![];
+        for (name, amount) in table.entries()? {
+            let symbols = self.members(name, table)?;
+            let amount = self.amount(amount, extent)?;
+            let cost =
+                |symbol| Cost { name: title.clone(), place: place.clone(), symbol, amount: amount.clone() };
+            costs.extend(symbols.into_iter().map(cost));
+        }
+        Ok(costs)
     }
 }

@@ -34,13 +34,8 @@ impl Reader<'_> {
         Ok(needs)
     }
 
-    /// A name that is both a symbol's and a set's means the symbol.
     pub(super) fn key(&mut self, name: &str, place: Node) -> Result<Key> {
-        let symbols = match self.vocabulary.set(name) {
-            Ok(members) if self.vocabulary.symbols.get(name).is_none() => members.to_vec(),
-            _ => vec![self.named_symbol(name, place)?],
-        };
-        Ok(Key { name: name.to_owned(), symbols })
+        Ok(Key { name: name.to_owned(), symbols: self.members(name, place)? })
     }
 
     /// What the demand asks of one key, by position.

@@ -42,12 +42,12 @@ pub(in crate::input) fn parse(
             [first, ..] if first.is("accept") => accepts.get_or_insert_default().extend(fields.drain(1..)),
             [from, symbol, to, rest @ ..] if rest.is_empty() || (rest.len() == 2 && rest[0].is("cost")) => {
                 let cost = rest.last().map(|cost| amount(&cost.text, limits, |cause| fail(cost, cause)));
-                transitions.push(Transition {
-                    from: states.add(&from.text),
-                    symbol: label(text, symbol, vocabulary)?,
-                    to: states.add(&to.text),
-                    cost: cost.transpose()?.unwrap_or(0),
-                });
+                let from = states.add(&from.text);
+                let to = states.add(&to.text);
+                let symbols = label(text, symbol, vocabulary)?;
+                let cost = cost.transpose()?.unwrap_or(0);
+                transitions.extend(symbols.into_iter().map(|symbol| Transition { from, symbol, to, cost }));
+                limits.check(Limit::Circuit, transitions.len(), "the automaton's transitions")?;
             }
             [first, ..] => {
                 let keyword = nearest(&first.text, ["start", "accept"]);
@@ -88,15 +88,20 @@ pub(in crate::input) fn parse(
     Ok(automaton)
 }
 
-fn label(text: &str, field: &Field, vocabulary: &mut Vocabulary) -> Result<usize> {
-    let is_new = vocabulary.symbols.get(&field.text).is_none();
-    let symbol =
-        vocabulary.symbol(&field.text).map_err(|cause| Error::pointing(text, field.offset, cause))?;
+/// The symbols that a transition reads.
+fn label(text: &str, field: &Field, vocabulary: &mut Vocabulary) -> Result<Vec<usize>> {
+    let known = vocabulary.symbols.names.len();
+    if field.is(".") && !vocabulary.is_open && vocabulary.symbols.get(".").is_none() {
+        return Ok((0..known).collect());
+    }
+    let symbols =
+        vocabulary.members(&field.text).map_err(|cause| Error::pointing(text, field.offset, cause))?;
+    let is_new = vocabulary.symbols.names.len() > known;
     if is_new && !field.is_quoted && vocabulary.warnings.len() < MOST_DOUBTS {
         let doubt = advice_on_label(&field.text).map(|advice| taken_for_symbol(&field.text, advice));
         vocabulary.warnings.extend(doubt.map(|doubt| doubt_at(text, field.offset, &doubt)));
     }
-    Ok(symbol)
+    Ok(symbols)
 }
 
 /// A state that is entered, but neither left nor accepted, and is one slip from another.

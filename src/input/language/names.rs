@@ -10,6 +10,8 @@ pub(crate) struct Vocabulary {
     pub symbols: Numbering,
     /// Whether a new symbol joins the alphabet, instead of being an error.
     pub is_open: bool,
+    /// The fewest symbols that were known when a `[^…]` was read.
+    pub size_at_complement: Option<usize>,
     pub sets: Vec<(String, Vec<usize>)>,
     pub windows: Vec<(String, Vec<RangeInclusive<usize>>)>,
     pub warnings: Vec<String>,
@@ -23,6 +25,27 @@ impl Vocabulary {
             None if self.is_open && !name.is_empty() => Ok(self.symbols.add(name)),
             None => Err(format!("`{name}` is not in the alphabet{}", hint(name, self.symbols.iter()))),
         }
+    }
+
+    /// A symbol, or each of a set's. A name that is both means the symbol.
+    pub fn members(&mut self, name: &str) -> Result<Vec<usize>, String> {
+        if let (None, Ok(members)) = (self.symbols.get(name), self.set(name)) {
+            return Ok(members.to_vec());
+        }
+        self.symbol(name).map(|symbol| vec![symbol]).map_err(|cause| {
+            if self.sets.is_empty() {
+                return cause;
+            }
+            let known = self.symbols.iter().chain(self.sets.iter().map(|(set, _)| set.as_str()));
+            format!("`{name}` is not in the alphabet, and is no set{}", hint(name, known))
+        })
+    }
+
+    /// All the other symbols that are known so far.
+    pub fn complement(&mut self, symbols: &[usize]) -> Vec<usize> {
+        let size = self.symbols.names.len();
+        self.size_at_complement.get_or_insert(size);
+        (0..size).filter(|symbol| !symbols.contains(symbol)).collect()
     }
 
     pub fn set(&self, name: &str) -> Result<&[usize], String> {

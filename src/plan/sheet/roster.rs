@@ -64,7 +64,7 @@ impl Reader<'_> {
         let document = json::parse(text, &self.model.limits)?;
         let top = Node::root(&document);
         top.entries().map(drop)?;
-        let rows = top.require("rows")?.list(|row| row.list(|cell| cell.text().map(str::to_owned)))?;
+        let rows = top.require("rows")?.list(|row| row.list(|cell| cell.name().map(String::from)))?;
         if self.is_earlier
             && ![Rows::Min, Rows::Fixed(rows.len())].contains(&self.model.rows)
             && !self.names().is_empty()

@@ -1,10 +1,11 @@
 //! Parses the right-hand side of a rule.
 
 use super::doubts::Reading;
-use super::lexer::{Kind, Token};
+use super::lexer::{Kind, Token, quote};
 use super::suffix;
 use crate::base::{Error, Limit, Limits, Numbering, Result, hint};
 use crate::input::language::names::Vocabulary;
+use crate::input::language::notation::is_range;
 use crate::model::Expr;
 
 pub(super) struct Parser<'a> {
@@ -74,6 +75,7 @@ impl Parser<'_> {
                 return Ok((inner, height + 1));
             }
             Kind::Mark('.') => Expr::AnySymbol,
+            Kind::Complement(names) => self.complement(names).map_err(|cause| self.fail(token, cause))?,
             Kind::Name("ε") => Expr::Sequence(vec![]),
             Kind::Quoted(name) if name.is_empty() => Expr::Sequence(vec![]),
             Kind::Quoted(name) => {
@@ -129,6 +131,28 @@ impl Parser<'_> {
         Err(self
             .limits
             .exceeded(Limit::Nesting, format_args!("line {line}: the depth of brackets and operators")))
+    }
+
+    fn complement(&mut self, names: &[(String, bool)]) -> std::result::Result<Expr, String> {
+        let mut listed = vec![];
+        for (name, is_quoted) in names {
+            if *is_quoted {
+                listed.push(self.vocabulary.symbol(name)?);
+                continue;
+            }
+            let is_new = self.vocabulary.symbols.get(name).is_none();
+            if is_new && (name.contains(',') || is_range(name)) && self.vocabulary.set(name).is_err() {
+                return Err(format!(
+                    "`[^ ]` lists symbols with spaces between them; for the symbol, write {}",
+                    quote(name)
+                ));
+            }
+            match self.resolve(name)? {
+                Expr::Symbols(symbols) => listed.extend(symbols),
+                _ => return Err(format!("`{name}` has a rule, but `[^ ]` lists only symbols and sets")),
+            }
+        }
+        Ok(Expr::Symbols(self.vocabulary.complement(&listed)))
     }
 
     fn resolve(&mut self, name: &str) -> std::result::Result<Expr, String> {

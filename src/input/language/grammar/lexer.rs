@@ -13,6 +13,8 @@ pub(super) enum Kind<'a> {
     Braces(&'a str),
     /// The text between `[` and `]`.
     Brackets(&'a str),
+    /// The names between `[^` and `]`, each with whether it is quoted.
+    Complement(Vec<(String, bool)>),
 }
 
 #[derive(Clone, Debug)]
@@ -52,6 +54,9 @@ fn token(rest: &str, first: char) -> std::result::Result<(Kind<'_>, usize), Stri
     if let Some(quoted) = quoted(rest) {
         return quoted.map(|(name, size)| (Kind::Quoted(name), size));
     }
+    if rest.starts_with("[^") {
+        return complement(rest);
+    }
     let literally = format!("for the symbol itself, write '{first}'");
     match first {
         '|' | '(' | ')' | '*' | '+' | '?' | '.' => Ok((Kind::Mark(first), 1)),
@@ -72,6 +77,25 @@ fn token(rest: &str, first: char) -> std::result::Result<(Kind<'_>, usize), Stri
             Ok((Kind::Name(&rest[..size]), size))
         }
     }
+}
+
+fn complement(text: &str) -> std::result::Result<(Kind<'_>, usize), String> {
+    let line = text.lines().next().unwrap_or(text);
+    let mut rest = line["[^".len()..].trim_start();
+    let mut names = vec![];
+    while !rest.starts_with(']') {
+        let in_quotes = quoted(rest).transpose()?;
+        let is_quoted = in_quotes.is_some();
+        let bare =
+            rest.find(|c: char| c.is_whitespace() || c == ']').map(|size| (rest[..size].to_owned(), size));
+        let (name, size) = in_quotes.or(bare).ok_or("this `[^` has no `]` on its line")?;
+        names.push((name, is_quoted));
+        rest = rest[size..].trim_start();
+    }
+    if names.is_empty() {
+        return Err("list the symbols that `[^ ]` leaves out; any symbol is `.`".into());
+    }
+    Ok((Kind::Complement(names), line.len() - rest.len() + 1))
 }
 
 /// A quoted name at the start of `text`, and its size in bytes. `None` if no quote begins there.
