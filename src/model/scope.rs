@@ -48,17 +48,18 @@ impl Scope {
     }
 }
 
-/// The windows of a sequence: they start at 0, `step` and so on, and only whole ones count.
+/// The windows of a sequence: they begin at `start` and each `step` after it, and only whole ones count.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Every {
     pub length: usize,
     pub step: usize,
+    pub start: usize,
 }
 
 impl Every {
     /// How many windows a sequence of so many cells has.
     pub fn count(self, cells: usize) -> usize {
-        cells.checked_sub(self.length).map_or(0, |spare| spare / self.step + 1)
+        cells.checked_sub(self.start + self.length).map_or(0, |spare| spare / self.step + 1)
     }
 }
 
@@ -79,7 +80,10 @@ impl Place {
         let Some(every) = self.every else { return vec![whole] };
         let cells = if self.scope.is_rows() { length } else { whole.first().map_or(0, Vec::len) };
         let family = |window: usize| {
-            whole.iter().map(|sequence| sequence[window * every.step..][..every.length].to_vec()).collect()
+            whole
+                .iter()
+                .map(|sequence| sequence[every.start + window * every.step..][..every.length].to_vec())
+                .collect()
         };
         (0..every.count(cells)).map(family).collect()
     }

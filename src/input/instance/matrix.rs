@@ -78,15 +78,19 @@ impl Reader<'_> {
             ..=0 => Err(node.expected("a number from 1 up")),
             size => Ok(size as usize),
         };
-        let length = size(node.allow(&["length", "step"])?.require("length")?)?;
-        let every = Every { length, step: node.get("step").map_or(Ok(length), size)? };
+        let length = size(node.allow(&["length", "step", "start"])?.require("length")?)?;
+        let step = node.get("step").map_or(Ok(length), size)?;
+        let start = node.get("start").map_or(Ok(1), size)?;
+        let every = Every { length, step, start: start - 1 };
         if let Extent::Known(cells) = whole {
             let what = format_args!("the number of cells in all windows");
             let checked = self.limits.check(Limit::Circuit, every.count(cells).saturating_mul(length), what);
             checked.map_err(|error| error.at_path(&node.path()))?;
-            if length > cells {
-                let cause =
-                    format!("no window of {length} fits in a sequence of {cells}, so this does nothing");
+            if every.count(cells) == 0 {
+                let from = if start > 1 { format!(" from position {start} on") } else { String::new() };
+                let cause = format!(
+                    "no window of {length} fits in a sequence of {cells}{from}, so this does nothing"
+                );
                 self.vocabulary.warnings.push(format!("{}: {cause}", node.path()));
             }
         }
