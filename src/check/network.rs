@@ -55,8 +55,8 @@ impl<'a> Network<'a> {
             let symbols = Some(std::slice::from_ref(&t.symbol));
             edges[t.from + 1].push(Edge::Read { symbols, to: t.to + 1, cost: t.cost });
         }
-        for state in (0..automaton.states.len()).filter(|&state| automaton.accepting[state]) {
-            edges[state + 1].push(Edge::Jump { to: RETURN, cost: 0 });
+        for (state, cost) in automaton.accepting.iter().enumerate() {
+            edges[state + 1].extend(cost.map(|cost| Edge::Jump { to: RETURN, cost }));
         }
         edges[start].extend(automaton.starts.iter().map(|state| Edge::Jump { to: state + 1, cost: 0 }));
         let owners =

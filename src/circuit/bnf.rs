@@ -68,10 +68,12 @@ impl<'a> Bnf<'a> {
             for &start in if is_ring { std::slice::from_ref(&copy) } else { &automaton.starts } {
                 bnf.add(0, (Item::Name(name(start)), Item::Empty), 0);
             }
-            for end in
-                (0..states).filter(|&state| if is_ring { state == copy } else { automaton.accepting[state] })
-            {
-                bnf.add(name(end), (Item::Empty, Item::Empty), 0);
+            for end in 0..states {
+                if let Some(cost) =
+                    if is_ring { (end == copy).then_some(0) } else { automaton.accepting[end] }
+                {
+                    bnf.add(name(end), (Item::Empty, Item::Empty), cost);
+                }
             }
         }
         Ok(bnf)

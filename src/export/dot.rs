@@ -80,7 +80,7 @@ fn automata(rule: &Rule) -> Vec<&Automaton> {
 fn draw_automaton(model: &Model, automaton: &Automaton, id: usize) -> Result<Vec<u8>> {
     let mut out = vec![];
     for (state, name) in automaton.states.iter().enumerate() {
-        let shape = if automaton.accepting[state] { "doublecircle" } else { "circle" };
+        let shape = if automaton.accepting[state].is_some() { "doublecircle" } else { "circle" };
         writeln!(out, "    q{id}_{state} [shape={shape}, label={}];", label(name))?;
     }
     for start in &automaton.starts {

@@ -37,9 +37,10 @@ impl Counter {
                 return None;
             }
         }
+        let accepting: Vec<bool> = automaton.accepting.iter().map(Option::is_some).collect();
         let shifts = (0..moves.len()).filter_map(|next| shift(&moves, start, next));
         shifts
-            .filter_map(|shift| Counter::of_shift(&moves, &automaton.accepting, start, &shift))
+            .filter_map(|shift| Counter::of_shift(&moves, &accepting, start, &shift))
             .max_by_key(|counter| counter.most)
     }
 

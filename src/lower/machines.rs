@@ -35,7 +35,11 @@ impl Machine for Runs<'_> {
     }
 
     fn accepts(&self, &(state, first): &Self::State) -> bool {
-        if self.is_ring { state == first } else { self.automaton.accepting[state as usize] }
+        if self.is_ring { state == first } else { self.automaton.accepting[state as usize].is_some() }
+    }
+
+    fn final_cost(&self, &(state, _): &Self::State) -> i64 {
+        self.automaton.accepting[state as usize].unwrap_or(0)
     }
 
     fn name(&self, &(state, _): &Self::State) -> Option<(&[String], usize)> {

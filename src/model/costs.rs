@@ -1,6 +1,6 @@
 //! The same model with other costs.
 
-use super::{Amount, Automaton, Band, Expr, Kind, Model, Rule};
+use super::{Amount, Band, Expr, Kind, Model, Rule};
 
 type Change<'a> = &'a mut dyn FnMut(i64) -> i64;
 
@@ -51,8 +51,9 @@ fn in_kind(kind: &mut Kind, change: Change) {
 fn in_rule(rule: &mut Rule, change: Change) {
     match rule {
         Rule::Grammar(grammar) => grammar.bodies.iter_mut().for_each(|body| in_expr(body, change)),
-        Rule::Automaton(Automaton { transitions, .. }) | Rule::Ring(Automaton { transitions, .. }) => {
-            apply(transitions.iter_mut().map(|transition| &mut transition.cost), change)
+        Rule::Automaton(automaton) | Rule::Ring(automaton) => {
+            apply(automaton.transitions.iter_mut().map(|transition| &mut transition.cost), change);
+            apply(automaton.accepting.iter_mut().flatten(), change);
         }
         Rule::And(parts) | Rule::Or(parts) => parts.iter_mut().for_each(|part| in_rule(part, change)),
         Rule::Wrap(part) => in_rule(part, change),

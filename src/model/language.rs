@@ -63,7 +63,8 @@ impl Grammar {
 pub(crate) struct Automaton {
     pub states: Vec<String>,
     pub starts: Vec<usize>,
-    pub accepting: Vec<bool>,
+    /// By state: what it costs to end there, if a run may.
+    pub accepting: Vec<Option<i64>>,
     pub transitions: Vec<Transition>,
 }
 
@@ -77,6 +78,10 @@ pub(crate) struct Transition {
 
 impl Automaton {
     pub fn has_costs(&self) -> bool {
-        self.transitions.iter().any(|transition| transition.cost != 0)
+        self.transitions.iter().any(|transition| transition.cost != 0) || self.has_final_costs()
+    }
+
+    pub fn has_final_costs(&self) -> bool {
+        self.accepting.iter().flatten().any(|&cost| cost != 0)
     }
 }

@@ -32,14 +32,14 @@ pub(in crate::input) fn parse(
 ) -> Result<Automaton> {
     let fail = |field: &Field, cause: String| Error::pointing(text, field.offset, cause);
     let (mut states, mut transitions) = (Numbering::default(), vec![]);
-    let (mut starts, mut accepts, mut offset) = (vec![], None::<Vec<Field>>, 0);
+    let (mut starts, mut accepts, mut offset) = (vec![], None::<Vec<Vec<Field>>>, 0);
     for line in text.split_inclusive('\n') {
         let mut fields = fields(text, offset, line)?;
         offset += line.len();
         match fields.as_slice() {
             [] => {}
             [first, ..] if first.is("start") => starts.extend(fields.drain(1..)),
-            [first, ..] if first.is("accept") => accepts.get_or_insert_default().extend(fields.drain(1..)),
+            [first, ..] if first.is("accept") => accepts.get_or_insert_default().push(fields.split_off(1)),
             [from, symbol, to, rest @ ..] if rest.is_empty() || (rest.len() == 2 && rest[0].is("cost")) => {
                 let cost = rest.last().map(|cost| amount(&cost.text, limits, |cause| fail(cost, cause)));
                 let from = states.add(&from.text);
@@ -66,10 +66,24 @@ pub(in crate::input) fn parse(
             hint.unwrap_or_default()
         )));
     }
-    let accepts = accepts.unwrap_or_default();
+    let lines = accepts.unwrap_or_default();
+    let mut accepts = vec![];
+    for line in &lines {
+        accepts.extend(final_states(text, line, &states, limits)?);
+    }
+    if let Some((field, _)) = accepts.iter().find(|&&(_, cost)| is_ring && cost != 0) {
+        return Err(fail(
+            field,
+            "a ring has no end, so its states have no costs; put them on transitions".into(),
+        ));
+    }
     // A state with no transition is harmless, unless it is a slip for one that has.
     let connected = states.clone();
-    for field in starts.iter().chain(&accepts).filter(|field| connected.get(&field.text).is_none()) {
+    for field in starts
+        .iter()
+        .chain(accepts.iter().map(|&(field, _)| field))
+        .filter(|field| connected.get(&field.text).is_none())
+    {
         let known = connected.iter().take(1000);
         let is_word = field.text.chars().filter(|c| c.is_alphabetic()).count() > 2;
         let is_slip = |near: &str| is_word && !near.contains(|c: char| c.is_ascii_digit());
@@ -80,12 +94,36 @@ pub(in crate::input) fn parse(
         vocabulary.warnings.push(cause);
     }
     let starts = starts.iter().map(|field| states.add(&field.text)).collect();
-    let finals: Vec<usize> = accepts.iter().map(|field| states.add(&field.text)).collect();
-    let mut accepting = vec![false; states.names.len()];
-    finals.into_iter().for_each(|state| accepting[state] = true);
+    let finals: Vec<(usize, i64)> =
+        accepts.iter().map(|&(field, cost)| (states.add(&field.text), cost)).collect();
+    let mut accepting = vec![None; states.names.len()];
+    for (state, cost) in finals {
+        accepting[state] = Some(accepting[state].map_or(cost, |other: i64| other.min(cost)));
+    }
     let automaton = Automaton { states: states.names, starts, accepting, transitions };
     vocabulary.warnings.extend(dead_ends(&automaton));
     Ok(automaton)
+}
+
+/// The states of an `accept` line with their costs. `cost N` is for the states since the last one.
+fn final_states<'a>(
+    text: &str,
+    line: &'a [Field],
+    states: &Numbering,
+    limits: &Limits,
+) -> Result<Vec<(&'a Field, i64)>> {
+    // Where transitions have a state called `cost`, the word is that state.
+    let is_keyword = |field: &Field| field.is("cost") && states.get("cost").is_none();
+    let mut finals = vec![];
+    let mut rest = line;
+    while let Some(at) = rest.iter().position(is_keyword).filter(|&at| at > 0 && at + 1 < rest.len()) {
+        let number = &rest[at + 1];
+        let cost = amount(&number.text, limits, |cause| Error::pointing(text, number.offset, cause))?;
+        finals.extend(rest[..at].iter().map(|field| (field, cost)));
+        rest = &rest[at + 2..];
+    }
+    finals.extend(rest.iter().map(|field| (field, 0)));
+    Ok(finals)
 }
 
 /// The symbols that a transition reads.
@@ -108,7 +146,8 @@ fn label(text: &str, field: &Field, vocabulary: &mut Vocabulary) -> Result<Vec<u
 ///
 /// Programs write such states too, with numbers that tell them apart. So a slip must be in the letters.
 fn dead_ends(automaton: &Automaton) -> impl Iterator<Item = String> {
-    let (mut is_live, mut entries) = (automaton.accepting.clone(), vec![0; automaton.states.len()]);
+    let mut is_live: Vec<bool> = automaton.accepting.iter().map(Option::is_some).collect();
+    let mut entries = vec![0; automaton.states.len()];
     for transition in &automaton.transitions {
         is_live[transition.from] = true;
         entries[transition.to] += 1;

@@ -129,7 +129,7 @@ fn on_cycles(mut transitions: Vec<Transition>) -> Automaton {
     Automaton {
         states: (1..=kept.len()).map(|state| format!("q{state}")).collect(),
         starts: vec![],
-        accepting: vec![false; kept.len()],
+        accepting: vec![None; kept.len()],
         transitions: transitions
             .into_iter()
             .map(|arc| Transition { from: number(arc.from), to: number(arc.to), ..arc })

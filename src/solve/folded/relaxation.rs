@@ -58,7 +58,9 @@ impl<'a> Fold<'a> {
         {
             _ if rows < 2 || model.length == 0 => return None,
             [Kind::Each(Rule::Ring(ring))] => (ring, None),
-            [Kind::Each(Rule::Automaton(path))] if path.starts.len() == 1 => (path, Some(path.starts[0])),
+            [Kind::Each(Rule::Automaton(path))] if path.starts.len() == 1 && !path.has_final_costs() => {
+                (path, Some(path.starts[0]))
+            }
             _ => return None,
         };
         let marks = ["from", "to"]
@@ -122,7 +124,7 @@ impl<'a> Fold<'a> {
         Automaton {
             states: self.automaton.states.iter().cloned().chain(["before".into(), "after".into()]).collect(),
             starts: vec![before],
-            accepting: (0..count + 2).map(|state| state == after).collect(),
+            accepting: (0..count + 2).map(|state| (state == after).then_some(0)).collect(),
             transitions: self.automaton.transitions.iter().copied().chain(marked).collect(),
         }
     }
@@ -144,7 +146,7 @@ impl<'a> Fold<'a> {
     fn conservation(&self, state: usize) -> Sum {
         let (first, last) = self.marks(state);
         let supply = i64::from(self.start == Some(state));
-        let may_end = self.start.is_some() && self.automaton.accepting[state];
+        let may_end = self.start.is_some() && self.automaton.accepting[state].is_some();
         Sum {
             weights: Weights::new([(first, 1), (last, -1)]),
             band: Band::hard(supply - i64::from(may_end), supply),
