@@ -130,8 +130,7 @@ impl<'a> Judge<'a> {
                 let calls = network.edges.iter().flatten().any(|edge| matches!(edge, Edge::Call { .. }));
                 if calls { Progress::Prefix(vec![]) } else { closure(&network, vec![network.start]) }
             }
-            _ if scan::is_named(rule) => Progress::Named(scan::begin(rule)),
-            _ => Progress::Prefix(vec![]),
+            _ => scan::begin(rule).map_or(Progress::Prefix(vec![]), Progress::Named),
         })
     }
 
@@ -175,7 +174,7 @@ impl<'a> Judge<'a> {
         Ok(match progress {
             Progress::Dead => false,
             Progress::Prefix(word) => self.cost(rule, word, guard)?.is_ok(),
-            Progress::Named(memory) => scan::end(rule, memory, self.alphabet).is_ok(),
+            Progress::Named(memory) => scan::end(rule, memory).is_ok(),
             Progress::States(states) => states.contains(&RETURN),
             Progress::Parts(each) => {
                 let mut holding = 0;

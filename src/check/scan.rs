@@ -1,20 +1,19 @@
 //! The named constraints, read from left to right with a small memory.
 
 use super::judgement::{Miss, charge};
-use crate::model::{Rule, Stretch};
+use crate::model::{Band, Rule, Run, Stretch};
 
 /// What must be remembered of the symbols so far.
 pub(super) type Memory = Vec<i128>;
 
-/// The memory before the first symbol.
-pub(super) fn begin(rule: &Rule) -> Memory {
-    if matches!(rule, Rule::AllDifferent | Rule::Stretch(_)) { vec![] } else { vec![0] }
-}
-
-/// Whether [`read`] and [`end`] apply.
-pub(super) fn is_named(rule: &Rule) -> bool {
-    use Rule::{AllDifferent, Contiguity, Domains, Precedence, Stretch, Sum};
-    matches!(rule, Domains(_) | Sum(_) | Stretch(_) | Contiguity(_) | Precedence(_) | AllDifferent)
+/// The memory before the first symbol, for a rule to which [`read`] and [`end`] apply.
+pub(super) fn begin(rule: &Rule) -> Option<Memory> {
+    match rule {
+        Rule::AllDifferent => Some(vec![]),
+        Rule::Domains(_) | Rule::Sum(_) | Rule::Contiguity(_) | Rule::Precedence(_) => Some(vec![0]),
+        Rule::Stretch(stretch) => Some([vec![-1, 0], vec![0; stretch.runs.len()]].concat()),
+        _ => None,
+    }
 }
 
 /// Takes in one symbol, or says why it cannot come here.
@@ -34,20 +33,7 @@ pub(super) fn read(
             memory[0] += 1;
         }
         Rule::Sum(sum) => memory[0] += i128::from(sum.weights.of(symbol)),
-        Rule::Stretch(stretch) => match memory[..] {
-            [last, run] if last == symbol as i128 => {
-                memory[1] = run + 1;
-            }
-            [last, _] => {
-                end(rule, memory, alphabet)?;
-                let last = last as usize;
-                if stretch.changes.as_ref().is_some_and(|changes| !changes.contains(&(last, symbol))) {
-                    return Err(format!("`{name}` may not follow `{}`", alphabet[last]));
-                }
-                *memory = vec![symbol as i128, 1];
-            }
-            _ => *memory = vec![symbol as i128, 1],
-        },
+        Rule::Stretch(stretch) => read_in_runs(stretch, memory, symbol, alphabet)?,
         // 0 before the block, 1 inside it, 2 after it.
         Rule::Contiguity(block) => match (memory[0], symbol == *block) {
             (2, true) => return Err(format!("`{name}` begins a second block")),
@@ -66,32 +52,66 @@ pub(super) fn read(
             Err(place) => memory.insert(place, symbol as i128),
         },
     }
-    match (rule, &memory[..]) {
-        (Rule::Stretch(stretch), &[_, run]) if run > run_lengths(stretch, symbol).1 => {
-            Err(format!("the run of `{name}` is longer than {}", run - 1))
-        }
-        _ => Ok(()),
-    }
+    Ok(())
 }
 
 /// What the sequence costs if it ends here, or why it cannot.
-pub(super) fn end(rule: &Rule, memory: &Memory, alphabet: &[String]) -> Result<i128, String> {
+pub(super) fn end(rule: &Rule, memory: &Memory) -> Result<i128, String> {
     match (rule, &memory[..]) {
         (Rule::Domains(domains), &[read]) if read != domains.len() as i128 => {
             Err("the sequence is too short".into())
         }
-        (Rule::Sum(sum), &[total]) => charge(&sum.band, total).map_err(|miss| match miss {
-            Miss::Under => format!("the total is {total}, under {}", sum.band.min),
-            Miss::Over => format!("the total is {total}, over {}", sum.band.max),
-        }),
-        (Rule::Stretch(stretch), &[last, run]) if run < run_lengths(stretch, last as usize).0 => {
-            Err(format!("a run of `{}` ends too soon, after {run}", alphabet[last as usize]))
+        (Rule::Sum(sum), &[total]) => cost_of_total(&sum.band, total, "the total"),
+        (Rule::Stretch(stretch), [_, paid, lengths @ ..]) => {
+            let last_runs = stretch.runs.iter().zip(lengths).map(|(run, &length)| cost_of_run(run, length));
+            Ok(paid + last_runs.sum::<Result<i128, _>>()?)
         }
         _ => Ok(0),
     }
 }
 
-fn run_lengths(stretch: &Stretch, symbol: usize) -> (i128, i128) {
-    let listed = stretch.lengths.iter().find(|(listed, _)| *listed == symbol);
-    listed.map_or((1, i128::MAX), |(_, range)| (*range.start() as i128, *range.end() as i128))
+pub(super) fn cost_of_total(band: &Band, total: i128, what: &str) -> Result<i128, String> {
+    charge(band, total).map_err(|miss| match miss {
+        Miss::Under => format!("{what} is {total}, under {}", band.min),
+        Miss::Over => format!("{what} is {total}, over {}", band.max),
+    })
+}
+
+/// The memory is the last symbol, the cost of the runs that have ended, and the length of each kind of run.
+fn read_in_runs(
+    stretch: &Stretch,
+    memory: &mut Memory,
+    symbol: usize,
+    alphabet: &[String],
+) -> Result<(), String> {
+    let [last, paid, lengths @ ..] = &mut memory[..] else { return Ok(()) };
+    for (run, length) in
+        stretch.runs.iter().zip(&mut *lengths).filter(|(run, _)| !run.symbols.contains(&symbol))
+    {
+        *paid += cost_of_run(run, std::mem::take(length))?;
+    }
+    if let (Some(changes), Ok(last)) = (&stretch.changes, usize::try_from(*last))
+        && last != symbol
+        && !changes.contains(&(last, symbol))
+    {
+        return Err(format!("`{}` may not follow `{}`", alphabet[symbol], alphabet[last]));
+    }
+    *last = symbol as i128;
+    for (run, length) in stretch.runs.iter().zip(lengths).filter(|(run, _)| run.symbols.contains(&symbol)) {
+        *length += 1;
+        if *length > *run.lengths.end() as i128 && run.over.is_none() {
+            return Err(format!("the run of `{}` is longer than {}", run.name, run.lengths.end()));
+        }
+    }
+    Ok(())
+}
+
+/// For a run that has ended, or for a length of 0.
+fn cost_of_run(run: &Run, length: i128) -> Result<i128, String> {
+    let missing = if length == 0 { 0 } else { (*run.lengths.start() as i128 - length).max(0) };
+    let excess = (length - *run.lengths.end() as i128).max(0);
+    if missing > 0 && run.under.is_none() {
+        return Err(format!("a run of `{}` ends too soon, after {length}", run.name));
+    }
+    Ok(missing * i128::from(run.under.unwrap_or(0)) + excess * i128::from(run.over.unwrap_or(0)))
 }

@@ -66,13 +66,13 @@ impl<'a> Judge<'a> {
     }
 
     fn scan(&self, rule: &Rule, word: &[usize]) -> Judgement {
-        let mut memory = scan::begin(rule);
+        let mut memory = scan::begin(rule).unwrap_or_default();
         for (at, &symbol) in word.iter().enumerate() {
             scan::read(rule, &mut memory, symbol, self.alphabet)
                 .map_err(|cause| Breach { at: Some(at), cause })?;
         }
         let at = word.len().checked_sub(1).filter(|_| !matches!(rule, Rule::Sum(_)));
-        scan::end(rule, &memory, self.alphabet).map_err(|cause| Breach { at, cause })
+        scan::end(rule, &memory).map_err(|cause| Breach { at, cause })
     }
 
     fn soft(&mut self, soft: &'a Soft, word: &[usize], guard: &Guard) -> Result<Judgement> {

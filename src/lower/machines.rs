@@ -77,28 +77,63 @@ where
     }
 }
 
-/// The state is the last symbol and its run, counted only as far as matters.
-pub(super) fn stretch(stretch: &Stretch, domains: &Domains) -> impl Machine {
-    let mut limits = vec![(1, usize::MAX); domains.symbols()];
-    for (symbol, range) in &stretch.lengths {
-        limits[*symbol] =
-            (*range.start(), if *range.end() < domains.len() { *range.end() } else { usize::MAX });
+pub(super) struct Stretches {
+    stretch: Stretch,
+    symbols: usize,
+}
+
+impl Stretches {
+    pub fn new(stretch: &Stretch, domains: &Domains) -> Self {
+        let mut stretch = stretch.clone();
+        // A limit that no run can pass would only add states.
+        for run in stretch.runs.iter_mut().filter(|run| *run.lengths.end() >= domains.len()) {
+            run.lengths = *run.lengths.start()..=usize::MAX;
+        }
+        Stretches { stretch, symbols: domains.symbols() }
     }
-    let shortest: Vec<usize> = limits.iter().map(|limit| limit.0).collect();
-    let next = move |_, state: &Option<(usize, usize)>, symbol: usize| {
-        let run = match *state {
-            Some((last, run)) if last == symbol => run + 1,
-            Some((last, run)) if run < limits[last].0 => return None,
-            Some((last, _)) if stretch.changes.as_ref().is_some_and(|c| !c.contains(&(last, symbol))) => {
-                return None;
+
+    /// The lengths after a symbol, and the cost of reading it.
+    fn read(&self, lengths: &[usize], symbol: usize) -> Option<(Vec<usize>, i64)> {
+        let mut after = Vec::with_capacity(lengths.len());
+        let mut total = 0i64;
+        for (run, &length) in self.stretch.runs.iter().zip(lengths) {
+            let (length, cost) = run.step(length, symbol)?;
+            after.push(length);
+            total = total.saturating_add(cost);
+        }
+        Some((after, total))
+    }
+
+    fn cost_of_ending(&self, lengths: &[usize]) -> Option<i64> {
+        let mut runs = self.stretch.runs.iter().zip(lengths);
+        runs.try_fold(0i64, |total, (run, &length)| Some(total.saturating_add(run.cost_of_ending(length)?)))
+    }
+}
+
+impl Machine for Stretches {
+    /// The last symbol, and the length of each kind of run.
+    type State = (Option<usize>, Vec<usize>);
+
+    fn starts(&self) -> Vec<Self::State> {
+        vec![(None, vec![0; self.stretch.runs.len()])]
+    }
+
+    fn step(&self, _: usize, (last, lengths): &Self::State, mut go: impl FnMut(usize, Self::State, i64)) {
+        let may_follow = |&symbol: &usize| last.is_none_or(|last| self.stretch.may_follow(last, symbol));
+        for symbol in (0..self.symbols).filter(may_follow) {
+            if let Some((lengths, cost)) = self.read(lengths, symbol) {
+                go(symbol, (Some(symbol), lengths), cost);
             }
-            _ => 1,
-        };
-        let (min, max) = limits[symbol];
-        (run <= max).then_some(Some((symbol, if max == usize::MAX { run.min(min) } else { run })))
-    };
-    let accepts = move |state: &Option<(usize, usize)>| state.is_none_or(|(last, run)| run >= shortest[last]);
-    Steps { symbols: domains.symbols(), start: None, next, accepts }
+        }
+    }
+
+    fn accepts(&self, (_, lengths): &Self::State) -> bool {
+        self.cost_of_ending(lengths).is_some()
+    }
+
+    fn final_cost(&self, (_, lengths): &Self::State) -> i64 {
+        self.cost_of_ending(lengths).unwrap_or(0)
+    }
 }
 
 /// The state is the number of times that the sequence has entered or left the block.

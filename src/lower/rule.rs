@@ -73,7 +73,9 @@ fn signed(rule: &Rule, holds: bool, domains: &Domains, guard: &Guard) -> Result<
         Rule::Automaton(automaton) => Circuit::unroll(&Runs::new(automaton, false), domains, guard)?,
         Rule::Ring(automaton) => Circuit::unroll(&Runs::new(automaton, true), domains, guard)?,
         Rule::Domains(lists) => Circuit::unroll(&machines::listed(lists, domains), domains, guard)?,
-        Rule::Stretch(stretch) => Circuit::unroll(&machines::stretch(stretch, domains), domains, guard)?,
+        Rule::Stretch(stretch) => {
+            Circuit::unroll(&machines::Stretches::new(stretch, domains), domains, guard)?
+        }
         Rule::Contiguity(block) => Circuit::unroll(&machines::contiguity(*block, symbols), domains, guard)?,
         Rule::Soft(soft) => softened(soft, domains, guard)?,
     };

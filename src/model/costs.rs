@@ -59,7 +59,10 @@ fn in_rule(rule: &mut Rule, change: Change) {
         Rule::Wrap(part) => in_rule(part, change),
         Rule::Soft(soft) => apply([&mut soft.weight], change),
         Rule::Sum(sum) => in_band(&mut sum.band, change),
-        Rule::Not(_) | Rule::Rotations(_) | Rule::Domains(_) | Rule::Stretch(_) => {}
+        Rule::Stretch(stretch) => {
+            apply(stretch.runs.iter_mut().flat_map(|run| run.under.iter_mut().chain(&mut run.over)), change)
+        }
+        Rule::Not(_) | Rule::Rotations(_) | Rule::Domains(_) => {}
         Rule::Contiguity(_) | Rule::Precedence(_) | Rule::AllDifferent => {}
     }
 }

@@ -104,8 +104,50 @@ impl Sum {
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Stretch {
-    pub lengths: Vec<(usize, RangeInclusive<usize>)>,
+    pub runs: Vec<Run>,
     pub changes: Option<Vec<(usize, usize)>>,
+}
+
+/// Limits on each longest run of cells that take any of some symbols.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Run {
+    /// The symbol's or the set's.
+    pub name: String,
+    /// In order.
+    pub symbols: Vec<usize>,
+    pub lengths: RangeInclusive<usize>,
+    /// The cost of each cell too few, and of each too many, or `None` where that is forbidden. Never negative.
+    pub under: Option<i64>,
+    pub over: Option<i64>,
+}
+
+impl Run {
+    /// From a run of `length` cells, or 0 outside one: the length after `symbol`, and the cost of that step.
+    /// A length is counted only as far as matters.
+    pub fn step(&self, length: usize, symbol: usize) -> Option<(usize, i64)> {
+        let (&shortest, &longest) = (self.lengths.start(), self.lengths.end());
+        if self.symbols.binary_search(&symbol).is_err() {
+            return Some((0, self.cost_of_ending(length)?));
+        }
+        match longest {
+            usize::MAX => Some(((length + 1).min(shortest.max(1)), 0)),
+            _ if length < longest => Some((length + 1, 0)),
+            _ => Some((length, self.over?)),
+        }
+    }
+
+    pub fn cost_of_ending(&self, length: usize) -> Option<i64> {
+        match self.lengths.start().saturating_sub(length) {
+            missing if length == 0 || missing == 0 => Some(0),
+            missing => Some(self.under?.saturating_mul(missing as i64)),
+        }
+    }
+}
+
+impl Stretch {
+    pub fn may_follow(&self, last: usize, next: usize) -> bool {
+        last == next || self.changes.as_ref().is_none_or(|changes| changes.contains(&(last, next)))
+    }
 }
 
 impl Rule {
@@ -118,6 +160,9 @@ impl Rule {
             Rule::Soft(soft) => soft.weight != 0,
             Rule::Sum(sum) => sum.band.has_costs(),
             Rule::Wrap(rule) => rule.has_costs(),
+            Rule::Stretch(stretch) => {
+                stretch.runs.iter().flat_map(|run| [run.under, run.over]).flatten().any(|cost| cost != 0)
+            }
             _ => false,
         }
     }

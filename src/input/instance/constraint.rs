@@ -20,7 +20,7 @@ const KINDS: &[(&str, &[&str])] = &[
     ("cyclic", &["form"]),
     ("among", &["under", "over", "squared"]),
     ("linear", &["under", "over", "squared"]),
-    ("stretch", &[]),
+    ("stretch", &["under", "over"]),
     ("contiguity", &[]),
     ("precedence", &[]),
     ("alldifferent", &[]),

@@ -10,7 +10,7 @@ use crate::input::language::positions::Positions;
 use crate::input::language::ring::Rings;
 use crate::input::language::{automaton, grammar};
 use crate::input::text;
-use crate::model::{Automaton, Band, Distance, Rule, Soft, Stretch, Sum, Weights};
+use crate::model::{Automaton, Band, Distance, Rule, Run, Soft, Stretch, Sum, Weights};
 
 impl Reader<'_> {
     pub(super) fn rule(&mut self, node: Node, extent: Extent) -> Result<Rule> {
@@ -35,7 +35,7 @@ impl Reader<'_> {
                 let weights = self.weights(value.allow(&["weights", "min", "max"])?.require("weights")?)?;
                 Rule::Sum(Sum { weights, band: self.band(node, value)? })
             }
-            "stretch" => Rule::Stretch(self.stretch(value)?),
+            "stretch" => Rule::Stretch(self.stretch(node, value)?),
             "contiguity" => Rule::Contiguity(self.symbol(value)?),
             "precedence" => {
                 super::distinct_names(value)?;
@@ -145,7 +145,7 @@ impl Reader<'_> {
         }
         let rings = Rings { symbols: self.vocabulary.symbols.names.len(), limits: self.limits };
         match key {
-            "stretch" => rings.stretch(&self.stretch(value)?),
+            "stretch" => rings.stretch(&self.stretch(node, value)?),
             "regex" => rings.words(&self.positions(value)?),
             "not" if kind_of(value)?.0 == "regex" => {
                 refuse_place(value)?;
@@ -174,23 +174,43 @@ impl Reader<'_> {
         Ok(Band { min, max, under, over, is_squared: is_squared(node)? })
     }
 
-    fn stretch(&mut self, node: Node) -> Result<Stretch> {
-        let mut lengths = vec![];
+    fn stretch(&mut self, owner: Node, node: Node) -> Result<Stretch> {
+        let under = self.price(owner, "under")?;
+        let over = self.price(owner, "over")?;
+        let mut runs = vec![];
         for (name, range) in optional_entries(node.allow(&["lengths", "changes"])?, "lengths")? {
             let (min, max) = range.pair("a range, [shortest, longest]")?;
-            let (min, max) = (min.natural()?, if max.value.is_null() { usize::MAX } else { max.natural()? });
-            if min > max {
+            let lengths = min.natural()?..=if max.value.is_null() { usize::MAX } else { max.natural()? };
+            if lengths.is_empty() {
                 return Err(range.fail("the range runs backwards"));
             }
-            lengths.push((self.named_symbol(name, range)?, min..=max));
+            runs.push(Run {
+                name: name.to_owned(),
+                symbols: self.members(name, range)?,
+                lengths,
+                under,
+                over,
+            });
         }
-        let changes = node.get("changes").map(|changes| {
-            changes.list(|change| {
-                let (from, to) = change.pair("a change, [from, to]")?;
-                Ok((self.symbol(from)?, self.symbol(to)?))
-            })
-        });
-        Ok(Stretch { lengths, changes: changes.transpose()? })
+        Ok(Stretch { runs, changes: node.get("changes").map(|list| self.changes(list)).transpose()? })
+    }
+
+    /// A set stands for a run of any of its symbols, so they may follow each other, unless a change among them is listed.
+    fn changes(&mut self, list: Node) -> Result<Vec<(usize, usize)>> {
+        let ends = list.list(|change| {
+            let (from, to) = change.pair("a change, [from, to]")?;
+            Ok([self.members(&from.name()?, from)?, self.members(&to.name()?, to)?])
+        })?;
+        let pairs = |from: &[usize], to: &[usize]| -> Vec<_> {
+            from.iter().flat_map(|&from| to.iter().map(move |&to| (from, to))).collect()
+        };
+        let listed: Vec<_> = ends.iter().flat_map(|[from, to]| pairs(from, to)).collect();
+        let inner = ends.iter().flatten().map(|set| pairs(set, set));
+        let free = inner.filter(|inner| inner.iter().all(|pair| pair.0 == pair.1 || !listed.contains(pair)));
+        let mut changes = [free.flatten().collect(), listed].concat();
+        changes.sort_unstable();
+        changes.dedup();
+        Ok(changes)
     }
 }
 

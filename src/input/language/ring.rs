@@ -40,22 +40,20 @@ impl Rings<'_> {
         Ok(on_cycles(transitions))
     }
 
-    /// The state is a symbol and its run, counted only as far as matters.
+    /// The product of a ring that keeps the changes, and one for each kind of run.
     pub fn stretch(&self, stretch: &Stretch) -> Result<Automaton> {
-        self.explore((0..self.symbols).map(|symbol| (symbol, 1)).collect(), |&(last, run)| {
-            let limits = |symbol| {
-                let own = stretch.lengths.iter().find(|(own, _)| *own == symbol);
-                own.map_or((1, usize::MAX), |(_, range)| ((*range.start()).max(1), *range.end()))
-            };
-            let (shortest, longest) = limits(last);
-            let may_change =
-                |next| stretch.changes.as_ref().is_none_or(|changes| changes.contains(&(last, next)));
-            let after = |symbol| match symbol == last {
-                true if longest == usize::MAX => Some(shortest.min(run + 1)),
-                true => (run < longest).then_some(run + 1),
-                false => (run >= shortest && may_change(symbol) && limits(symbol).1 > 0).then_some(1),
-            };
-            (0..self.symbols).filter_map(|symbol| Some((symbol, (symbol, after(symbol)?), 0))).collect()
+        let changes = self.explore((0..self.symbols).collect(), |&last| {
+            (0..self.symbols)
+                .filter(|&next| stretch.may_follow(last, next))
+                .map(|next| (next, next, 0))
+                .collect()
+        })?;
+        stretch.runs.iter().try_fold(changes, |all, run| {
+            let lengths = self.explore(vec![0], |&length| {
+                let step = |symbol| run.step(length, symbol).map(|(length, cost)| (symbol, length, cost));
+                (0..self.symbols).filter_map(step).collect()
+            })?;
+            self.both(&all, &lengths)
         })
     }
 
@@ -107,7 +105,7 @@ impl Rings<'_> {
             let pairs = first[own].iter().flat_map(|a| second[other].iter().map(move |b| (a, b)));
             pairs
                 .filter(|(a, b)| a.symbol == b.symbol)
-                .map(|(a, b)| (a.symbol, (a.to, b.to), a.cost + b.cost))
+                .map(|(a, b)| (a.symbol, (a.to, b.to), a.cost.saturating_add(b.cost)))
                 .collect()
         })
     }
