@@ -15,6 +15,7 @@ mod product;
 mod rewrite;
 mod segments;
 mod spine;
+mod table;
 mod unroll;
 
 use std::ops::Range;

@@ -1,7 +1,7 @@
 //! The named constraints, read from left to right with a small memory.
 
 use super::judgement::{Miss, charge};
-use crate::model::{Band, Rule, Run, Stretch};
+use crate::model::{Band, Rule, Run, Stretch, Table};
 
 /// What must be remembered of the symbols so far.
 pub(super) type Memory = Vec<i128>;
@@ -12,6 +12,7 @@ pub(super) fn begin(rule: &Rule) -> Option<Memory> {
         Rule::AllDifferent => Some(vec![]),
         Rule::Domains(_) | Rule::Sum(_) | Rule::Contiguity(_) | Rule::Precedence(_) => Some(vec![0]),
         Rule::Stretch(stretch) => Some([vec![-1, 0], vec![0; stretch.runs.len()]].concat()),
+        Rule::Table(table) => Some([0].into_iter().chain(0..table.tuples.len() as i128).collect()),
         _ => None,
     }
 }
@@ -34,6 +35,12 @@ pub(super) fn read(
         }
         Rule::Sum(sum) => memory[0] += i128::from(sum.weights.of(symbol)),
         Rule::Stretch(stretch) => read_in_runs(stretch, memory, symbol, alphabet)?,
+        Rule::Table(table) => {
+            read_in_table(table, memory, symbol);
+            if memory.len() == 1 {
+                return Err(format!("no tuple that fits so far has `{name}` here"));
+            }
+        }
         // 0 before the block, 1 inside it, 2 after it.
         Rule::Contiguity(block) => match (memory[0], symbol == *block) {
             (2, true) => return Err(format!("`{name}` begins a second block")),
@@ -66,6 +73,10 @@ pub(super) fn end(rule: &Rule, memory: &Memory) -> Result<i128, String> {
             let last_runs = stretch.runs.iter().zip(lengths).map(|(run, &length)| cost_of_run(run, length));
             Ok(paid + last_runs.sum::<Result<i128, _>>()?)
         }
+        (Rule::Table(table), [read, fitting @ ..]) => {
+            let is_whole = fitting.iter().any(|&tuple| table.tuples[tuple as usize].len() as i128 == *read);
+            if is_whole { Ok(0) } else { Err("no tuple ends here".into()) }
+        }
         _ => Ok(0),
     }
 }
@@ -75,6 +86,18 @@ pub(super) fn cost_of_total(band: &Band, total: i128, what: &str) -> Result<i128
         Miss::Under => format!("{what} is {total}, under {}", band.min),
         Miss::Over => format!("{what} is {total}, over {}", band.max),
     })
+}
+
+/// The memory is the number of symbols read, and then the tuples that fit them.
+fn read_in_table(table: &Table, memory: &mut Memory, symbol: usize) {
+    let position = memory[0];
+    let fits = |&tuple: &i128| {
+        let entry = table.tuples[tuple as usize].get(position as usize);
+        entry.is_some_and(|&entry| {
+            table.entries[entry as usize].as_ref().is_none_or(|symbols| symbols.contains(&symbol))
+        })
+    };
+    *memory = [position + 1].into_iter().chain(memory[1..].iter().copied().filter(fits)).collect();
 }
 
 /// The memory is the last symbol, the cost of the runs that have ended, and the length of each kind of run.

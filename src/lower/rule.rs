@@ -6,11 +6,11 @@ use super::logic::{Logic, intersection};
 use super::machines::{self, Runs};
 use crate::base::{Error, Guard, Result};
 use crate::circuit::{Bnf, Circuit, Domains};
-use crate::model::{Band, Distance, Rule, Soft, Sum};
+use crate::model::{Band, Distance, Rule, Soft, Sum, Table};
 
 /// The most gates to spend on making one circuit of several parts, which buys GAC.
 const MERGE_BUDGET: usize = 500_000;
-/// The most states to spend on determinising a grammar under `not`.
+/// The most states to spend on determinising a grammar under `not`, or a table.
 const COMPLEMENT_BUDGET: usize = 50_000;
 /// How much longer than twice the sequence an allowed word is looked for, under an edit distance with no `max`.
 const EXTRA_LENGTH: usize = 32;
@@ -76,10 +76,23 @@ fn signed(rule: &Rule, holds: bool, domains: &Domains, guard: &Guard) -> Result<
         Rule::Stretch(stretch) => {
             Circuit::unroll(&machines::Stretches::new(stretch, domains), domains, guard)?
         }
+        Rule::Table(table) => tabled(table, domains, guard)?,
         Rule::Contiguity(block) => Circuit::unroll(&machines::contiguity(*block, symbols), domains, guard)?,
         Rule::Soft(soft) => softened(soft, domains, guard)?,
     };
     if holds { Ok(Logic::Circuit(circuit)) } else { complement(circuit, domains, guard) }
+}
+
+/// Sets in a table make its trie nondeterministic. Making it deterministic can take exponentially many nodes, and
+/// the trie propagates just as well.
+fn tabled(table: &Table, domains: &Domains, guard: &Guard) -> Result<Circuit> {
+    let trie = Circuit::of_table(table, domains, guard)?;
+    if table.entries.iter().all(|entry| entry.as_ref().is_some_and(|symbols| symbols.len() <= 1)) {
+        return Ok(trie);
+    }
+    let minimal =
+        guard.within(COMPLEMENT_BUDGET, |guard| Logic::Circuit(trie.clone()).language(domains, guard))?;
+    Ok(minimal.unwrap_or(trie))
 }
 
 fn as_circuit(logic: &Logic, domains: &Domains, guard: &Guard) -> Result<Option<Circuit>> {

@@ -62,7 +62,7 @@ fn in_rule(rule: &mut Rule, change: Change) {
         Rule::Stretch(stretch) => {
             apply(stretch.runs.iter_mut().flat_map(|run| run.under.iter_mut().chain(&mut run.over)), change)
         }
-        Rule::Not(_) | Rule::Rotations(_) | Rule::Domains(_) => {}
+        Rule::Not(_) | Rule::Rotations(_) | Rule::Domains(_) | Rule::Table(_) => {}
         Rule::Contiguity(_) | Rule::Precedence(_) | Rule::AllDifferent => {}
     }
 }

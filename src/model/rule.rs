@@ -1,6 +1,7 @@
 //! Constraints on one sequence.
 
 use std::ops::RangeInclusive;
+use std::sync::Arc;
 
 use super::{Automaton, Band, Grammar};
 use crate::base::gcd;
@@ -21,6 +22,7 @@ pub(crate) enum Rule {
     /// Both `among` and `linear`.
     Sum(Sum),
     Stretch(Stretch),
+    Table(Arc<Table>),
     Contiguity(usize),
     Precedence(Vec<usize>),
     AllDifferent,
@@ -106,6 +108,15 @@ impl Sum {
 pub(crate) struct Stretch {
     pub runs: Vec<Run>,
     pub changes: Option<Vec<(usize, usize)>>,
+}
+
+/// The sequence is one of the tuples.
+#[derive(Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Table {
+    /// What may stand in a tuple: some symbols, or `None` for any.
+    pub entries: Vec<Option<Vec<usize>>>,
+    /// As indices into `entries`.
+    pub tuples: Vec<Vec<u32>>,
 }
 
 /// Limits on each longest run of cells that take any of some symbols.

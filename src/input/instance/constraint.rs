@@ -13,6 +13,7 @@ const KINDS: &[(&str, &[&str])] = &[
     ("automaton", &[]),
     ("regex", &[]),
     ("domains", &[]),
+    ("table", &[]),
     ("and", &[]),
     ("or", &[]),
     ("not", &[]),

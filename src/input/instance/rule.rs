@@ -3,14 +3,14 @@
 use super::constraint::{is_squared, kind_of};
 use super::matrix::Extent;
 use super::{Reader, optional_entries};
-use crate::base::{Limits, Result};
+use crate::base::{Limits, Numbering, Result};
 use crate::input::json::Node;
 use crate::input::language::names::Vocabulary;
 use crate::input::language::positions::Positions;
 use crate::input::language::ring::Rings;
 use crate::input::language::{automaton, grammar};
 use crate::input::text;
-use crate::model::{Automaton, Band, Distance, Rule, Run, Soft, Stretch, Sum, Weights};
+use crate::model::{Automaton, Band, Distance, Rule, Run, Soft, Stretch, Sum, Table, Weights};
 
 impl Reader<'_> {
     pub(super) fn rule(&mut self, node: Node, extent: Extent) -> Result<Rule> {
@@ -22,6 +22,7 @@ impl Reader<'_> {
             "domains" => Rule::Domains(extent.list(value, |domain| {
                 if domain.value.is_null() { Ok(None) } else { self.symbols(domain).map(Some) }
             })?),
+            "table" => Rule::Table(self.table(value, extent)?.into()),
             "and" => Rule::And(value.list(|part| self.part(part, extent))?),
             "or" => Rule::Or(value.list(|part| self.part(part, extent))?),
             "not" => Rule::Not(Box::new(self.costless_part(value, extent, "\"not\"")?)),
@@ -50,6 +51,25 @@ impl Reader<'_> {
                 )));
             }
         })
+    }
+
+    fn table(&mut self, list: Node, extent: Extent) -> Result<Table> {
+        let mut names = Numbering::default();
+        let mut entries = vec![];
+        let mut entry = |node: Node| {
+            // No symbol has an empty name, so that can stand for any.
+            let name = if node.value.is_null() { "".into() } else { node.name()? };
+            if name.is_empty() && !node.value.is_null() {
+                return Err(node.fail("a name cannot be empty; any symbol is null"));
+            }
+            let number = names.add(&name);
+            if number == entries.len() {
+                entries.push((!name.is_empty()).then(|| self.members(&name, node)).transpose()?);
+            }
+            Ok(number as u32)
+        };
+        let tuples = list.list(|tuple| extent.list(tuple, &mut entry))?;
+        Ok(Table { entries, tuples })
     }
 
     fn part(&mut self, node: Node, extent: Extent) -> Result<Rule> {
