@@ -5,6 +5,7 @@ mod account;
 mod distance;
 mod family;
 mod judgement;
+mod matches;
 mod network;
 mod parse;
 mod scan;

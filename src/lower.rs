@@ -5,6 +5,7 @@ mod cover;
 mod inline;
 mod logic;
 mod machines;
+mod matcher;
 mod rows;
 mod rule;
 mod shared;

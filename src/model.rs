@@ -23,7 +23,7 @@ pub(crate) use band::Band;
 pub(crate) use duty::Duty;
 pub(crate) use language::{Automaton, Condition, Expr, Grammar, Transition};
 pub(crate) use presentation::{Presentation, ShiftTime};
-pub(crate) use rule::{Distance, Rule, Run, Soft, Stretch, Sum, Table, Weights};
+pub(crate) use rule::{Distance, Matches, Rule, Run, Soft, Stretch, Sum, Table, Weights};
 pub use scope::Scope;
 pub(crate) use scope::{Every, Place};
 pub use solution::{Certificate, Outcome, Status};

@@ -42,6 +42,7 @@ impl<'a> Judge<'a> {
                 Err(_) => Ok(0),
             },
             Rule::Soft(soft) => self.soft(soft, word, guard)?,
+            Rule::Matches(matches) => super::matches::judge(matches, word, guard)?,
             Rule::Wrap(inner) => {
                 let wrapped: Vec<usize> = word.iter().chain(word.first()).copied().collect();
                 self.cost(inner, &wrapped, guard)?.map_err(|breach| turned(breach, 0, word.len()))

@@ -1,9 +1,11 @@
-//! Finds the counter in an automaton such as "at most 26 weekends": copies of a few states, one for each count.
+//! Finds the counter in a rule such as "at most 26 weekends": copies of a few states, one for each count.
 //!
 //! The few states and a sum say the same as the whole automaton, in a circuit that is that many times smaller.
 
-use crate::circuit::Machine;
-use crate::model::Automaton;
+use super::matcher::{self, Layer};
+use crate::base::{Guard, Result};
+use crate::circuit::{Domains, Machine};
+use crate::model::{Automaton, Band, Matches, Rule};
 
 /// Finding the copies takes time up to the cube of the states.
 const MOST_STATES: usize = 500;
@@ -13,16 +15,33 @@ type Moves = Vec<Vec<Option<usize>>>;
 
 /// As a machine it reads twice the alphabet. Where the count rises it reads the symbol's twin, `symbols` further on.
 pub(crate) struct Counter {
-    /// By state and symbol: the next state, and whether the count rises. Only the states of one copy have moves.
-    moves: Vec<Vec<Option<(usize, bool)>>>,
-    accepting: Vec<bool>,
+    /// The moves at each position, or one layer for them all. A move says whether the count rises.
+    layers: Vec<Layer>,
+    /// By state, unless all are.
+    accepting: Option<Vec<bool>>,
     start: usize,
-    /// The most that the count may be.
-    pub most: usize,
+    pub band: Band,
 }
 
 impl Counter {
-    pub fn find(automaton: &Automaton, symbols: usize) -> Option<Counter> {
+    /// For a rule that is a few states and a count that can pass `least_copies`.
+    pub fn of(rule: &Rule, domains: &Domains, least_copies: usize, guard: &Guard) -> Result<Option<Counter>> {
+        let counter = match rule {
+            Rule::Automaton(automaton) if automaton.states.len() > least_copies => {
+                Counter::find(automaton, domains.symbols())
+            }
+            Rule::Matches(Matches { pattern, band }) if copies(band) > least_copies => Some(Counter {
+                layers: matcher::layers(pattern, domains, guard)?,
+                accepting: None,
+                start: 0,
+                band: *band,
+            }),
+            _ => None,
+        };
+        Ok(counter.filter(|counter| copies(&counter.band) > least_copies))
+    }
+
+    fn find(automaton: &Automaton, symbols: usize) -> Option<Counter> {
         let (&[start], ..=MOST_STATES, false) =
             (&automaton.starts[..], automaton.states.len(), automaton.has_costs())
         else {
@@ -41,7 +60,7 @@ impl Counter {
         let shifts = (0..moves.len()).filter_map(|next| shift(&moves, start, next));
         shifts
             .filter_map(|shift| Counter::of_shift(&moves, &accepting, start, &shift))
-            .max_by_key(|counter| counter.most)
+            .max_by_key(|counter| counter.band.max)
     }
 
     /// Takes each state for the last of its copies, with the count that it has left. `None` unless that gives back
@@ -69,12 +88,17 @@ impl Counter {
         };
         let (start, most) = copies[start];
         states.iter().all(is_faithful).then(|| Counter {
-            moves: shared,
-            accepting: accepting.to_vec(),
+            layers: vec![shared],
+            accepting: Some(accepting.to_vec()),
             start,
-            most,
+            band: Band::hard(i64::MIN, most as i64),
         })
     }
+}
+
+/// How far a count must be told apart.
+fn copies(band: &Band) -> usize {
+    band.min.max(if band.max == i64::MAX { 0 } else { band.max }).max(0) as usize
 }
 
 fn reachable(moves: &Moves, start: usize) -> Vec<usize> {
@@ -111,14 +135,15 @@ impl Machine for Counter {
         vec![self.start]
     }
 
-    fn step(&self, _: usize, &state: &usize, mut go: impl FnMut(usize, usize, i64)) {
-        let symbols = self.moves[state].len();
-        for (symbol, step) in self.moves[state].iter().enumerate() {
+    fn step(&self, position: usize, &state: &usize, mut go: impl FnMut(usize, usize, i64)) {
+        let moves = &self.layers[position.min(self.layers.len() - 1)][state];
+        let symbols = moves.len();
+        for (symbol, step) in moves.iter().enumerate() {
             step.iter().for_each(|&(next, rises)| go(symbol + symbols * usize::from(rises), next, 0));
         }
     }
 
     fn accepts(&self, &state: &usize) -> bool {
-        self.accepting[state]
+        self.accepting.as_ref().is_none_or(|accepting| accepting[state])
     }
 }

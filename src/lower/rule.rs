@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::logic::{Logic, intersection};
 use super::machines::{self, Runs};
+use super::matcher;
 use crate::base::{Error, Guard, Result};
 use crate::circuit::{Bnf, Circuit, Domains};
 use crate::model::{Band, Distance, Rule, Soft, Sum, Table};
@@ -75,6 +76,10 @@ fn signed(rule: &Rule, holds: bool, domains: &Domains, guard: &Guard) -> Result<
         Rule::Domains(lists) => Circuit::unroll(&machines::listed(lists, domains), domains, guard)?,
         Rule::Stretch(stretch) => {
             Circuit::unroll(&machines::Stretches::new(stretch, domains), domains, guard)?
+        }
+        Rule::Matches(matches) => {
+            let layers = matcher::layers(&matches.pattern, domains, guard)?;
+            Circuit::unroll(&matcher::Counted::new(layers, matches.band), domains, guard)?
         }
         Rule::Table(table) => tabled(table, domains, guard)?,
         Rule::Contiguity(block) => Circuit::unroll(&machines::contiguity(*block, symbols), domains, guard)?,

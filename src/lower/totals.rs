@@ -36,7 +36,28 @@ impl Sum {
     }
 }
 
-fn saturated(cost: i128) -> i64 {
+/// The state after a total so far, to which the rest adds something in `remaining`, and what is paid on the way
+/// there. `None` if the band is out of reach, and a state of `None` if it is sure to be met.
+pub(super) fn settle(band: &Band, total: i128, remaining: (i128, i128)) -> Option<(Option<i128>, i64)> {
+    let (least, most) = (total + remaining.0, total + remaining.1);
+    let short = (i128::from(band.min) - most).max(0);
+    let excess = (least - i128::from(band.max)).max(0);
+    if (short > 0 && band.under.is_none()) || (excess > 0 && band.over.is_none()) {
+        return None;
+    }
+    if least >= band.min.into() && most <= band.max.into() {
+        return Some((None, 0));
+    }
+    if band.is_squared || band.min > band.max {
+        return Some((Some(total), 0));
+    }
+    // A miss that is certain is paid at once, which makes one state of all the totals beyond the band.
+    let cost =
+        band.cost_of_miss(short, band.under.unwrap_or(0)) + band.cost_of_miss(excess, band.over.unwrap_or(0));
+    Some((Some(total + short - excess), saturated(cost)))
+}
+
+pub(super) fn saturated(cost: i128) -> i64 {
     cost.clamp(i64::MIN.into(), i64::MAX.into()) as i64
 }
 
@@ -50,26 +71,6 @@ impl<'a> Total<'a> {
     pub fn new(sum: &'a Sum, domains: &Domains) -> Self {
         Total { sum, symbols: domains.symbols(), remaining: remaining_ranges(&sum.weights, domains) }
     }
-
-    /// The state after a total so far, and what is paid on the way there. `None` if the band is out of reach.
-    fn settle(&self, total: i128, position: usize) -> Option<(Option<i128>, i64)> {
-        let band @ Band { min, max, .. } = self.sum.band;
-        let (least, most) = (total + self.remaining[position].0, total + self.remaining[position].1);
-        let (short, excess) = ((i128::from(min) - most).max(0), (least - i128::from(max)).max(0));
-        if (short > 0 && band.under.is_none()) || (excess > 0 && band.over.is_none()) {
-            return None;
-        }
-        Some(match () {
-            () if least >= min.into() && most <= max.into() => (None, 0),
-            () if band.is_squared || min > max => (Some(total), 0),
-            // A miss that is certain is paid at once, which makes one state of all the totals beyond the band.
-            () => {
-                let cost = band.cost_of_miss(short, band.under.unwrap_or(0))
-                    + band.cost_of_miss(excess, band.over.unwrap_or(0));
-                (Some(total + short - excess), saturated(cost))
-            }
-        })
-    }
 }
 
 impl Machine for Total<'_> {
@@ -82,7 +83,8 @@ impl Machine for Total<'_> {
 
     fn step(&self, position: usize, state: &Self::State, mut go: impl FnMut(usize, Self::State, i64)) {
         for symbol in 0..self.symbols {
-            let settle = |total| self.settle(total + i128::from(self.sum.weights.of(symbol)), position + 1);
+            let weight = i128::from(self.sum.weights.of(symbol));
+            let settle = |total| settle(&self.sum.band, total + weight, self.remaining[position + 1]);
             state.map_or(Some((None, 0)), settle).into_iter().for_each(|(next, cost)| go(symbol, next, cost));
         }
     }

@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use super::{Automaton, Band, Grammar};
+use super::{Automaton, Band, Expr, Grammar};
 use crate::base::gcd;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -21,6 +21,7 @@ pub(crate) enum Rule {
     Ring(Automaton),
     /// Both `among` and `linear`.
     Sum(Sum),
+    Matches(Matches),
     Stretch(Stretch),
     Table(Arc<Table>),
     Contiguity(usize),
@@ -110,6 +111,14 @@ pub(crate) struct Stretch {
     pub changes: Option<Vec<(usize, usize)>>,
 }
 
+/// The number of positions at which a match of an expression ends, and its range. No match is empty.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Matches {
+    /// With no rules and no costs.
+    pub pattern: Expr,
+    pub band: Band,
+}
+
 /// The sequence is one of the tuples.
 #[derive(Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Table {
@@ -169,7 +178,7 @@ impl Rule {
             Rule::Automaton(automaton) | Rule::Ring(automaton) => automaton.has_costs(),
             Rule::And(parts) | Rule::Or(parts) => parts.iter().any(Rule::has_costs),
             Rule::Soft(soft) => soft.weight != 0,
-            Rule::Sum(sum) => sum.band.has_costs(),
+            Rule::Sum(Sum { band, .. }) | Rule::Matches(Matches { band, .. }) => band.has_costs(),
             Rule::Wrap(rule) => rule.has_costs(),
             Rule::Stretch(stretch) => {
                 stretch.runs.iter().flat_map(|run| [run.under, run.over]).flatten().any(|cost| cost != 0)

@@ -21,6 +21,7 @@ const KINDS: &[(&str, &[&str])] = &[
     ("cyclic", &["form"]),
     ("among", &["under", "over", "squared"]),
     ("linear", &["under", "over", "squared"]),
+    ("matches", &["under", "over", "squared"]),
     ("stretch", &["under", "over"]),
     ("contiguity", &[]),
     ("precedence", &[]),

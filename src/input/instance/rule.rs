@@ -10,7 +10,7 @@ use crate::input::language::positions::Positions;
 use crate::input::language::ring::Rings;
 use crate::input::language::{automaton, grammar};
 use crate::input::text;
-use crate::model::{Automaton, Band, Distance, Rule, Run, Soft, Stretch, Sum, Table, Weights};
+use crate::model::{Automaton, Band, Distance, Matches, Rule, Run, Soft, Stretch, Sum, Table, Weights};
 
 impl Reader<'_> {
     pub(super) fn rule(&mut self, node: Node, extent: Extent) -> Result<Rule> {
@@ -36,6 +36,7 @@ impl Reader<'_> {
                 let weights = self.weights(value.allow(&["weights", "min", "max"])?.require("weights")?)?;
                 Rule::Sum(Sum { weights, band: self.band(node, value)? })
             }
+            "matches" => Rule::Matches(self.matches(node, value)?),
             "stretch" => Rule::Stretch(self.stretch(node, value)?),
             "contiguity" => Rule::Contiguity(self.symbol(value)?),
             "precedence" => {
@@ -70,6 +71,19 @@ impl Reader<'_> {
         };
         let tuples = list.list(|tuple| extent.list(tuple, &mut entry))?;
         Ok(Table { entries, tuples })
+    }
+
+    fn matches(&mut self, owner: Node, node: Node) -> Result<Matches> {
+        let regex = node.allow(&["regex", "min", "max"])?.require("regex")?;
+        let mut grammar = self.language(regex, grammar::parse_regex)?;
+        if grammar.has_costs() {
+            return Err(regex
+                .fail("a pattern has no costs of its own; give \"under\" or \"over\" beside \"matches\""));
+        }
+        if node.get("min").or(node.get("max")).is_none() {
+            return Err(node.fail("give \"min\" or \"max\"; to forbid the pattern, \"max\" is 0"));
+        }
+        Ok(Matches { pattern: grammar.bodies.remove(0), band: self.band(owner, node)? })
     }
 
     fn part(&mut self, node: Node, extent: Extent) -> Result<Rule> {
@@ -169,10 +183,17 @@ impl Reader<'_> {
             "regex" => rings.words(&self.positions(value)?),
             "not" if kind_of(value)?.0 == "regex" => {
                 refuse_place(value)?;
-                rings.avoiding(&self.positions(kind_of(value)?.1)?)
+                rings.avoiding(&self.positions(kind_of(value)?.1)?, None)
             }
-            "and" => value.list(|part| self.ring(part))?.iter().try_fold(rings.anything()?, |all, part| rings.both(&all, part)),
-            _ => Err(node.fail("a ring takes an \"automaton\", a \"stretch\", a \"regex\", \"not\" of a \"regex\", or an \"and\" of those")),
+            "matches" => {
+    let band = self.matches(node, value)?.band;
+    if band.min > 0 || band.max != 0 || band.is_squared {
+        return Err(value.fail("in a ring, matches are forbidden or each has a cost, so \"max\" must be 0"));
+    }
+    rings.avoiding(&self.positions(value.require("regex")?)?, band.over)
+}
+"and" => value.list(|part| self.ring(part))?.iter().try_fold(rings.anything()?, |all, part| rings.both(&all, part)),
+            _ => Err(node.fail("a ring takes an \"automaton\", a \"stretch\", \"matches\", a \"regex\", \"not\" of a \"regex\", or an \"and\" of those")),
         }
     }
 

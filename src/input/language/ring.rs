@@ -68,10 +68,11 @@ impl Rings<'_> {
         })
     }
 
-    /// No neighbouring cells spell a word of the expression. The state is the positions that matches have reached.
+    /// No neighbouring cells spell a word of the expression, or each cell where one ends has a cost.
+    /// The state is the positions that matches have reached.
     ///
     /// Those only grow from one turn to the next, so they come to a set that a turn leaves as it is.
-    pub fn avoiding(&self, expression: &Positions) -> Result<Automaton> {
+    pub fn avoiding(&self, expression: &Positions, cost: Option<i64>) -> Result<Automaton> {
         self.explore(vec![BTreeSet::<usize>::new()], |reached| {
             let next = || {
                 reached
@@ -83,8 +84,12 @@ impl Rings<'_> {
             let after = |symbol| {
                 next().filter(|&to| expression.symbols[to].contains(&symbol)).collect::<BTreeSet<_>>()
             };
-            let moves = (0..self.symbols).map(|symbol| (symbol, after(symbol), 0));
-            moves.filter(|(_, reached, _)| reached.is_disjoint(&expression.last)).collect()
+            let step = |symbol| {
+                let reached = after(symbol);
+                let cost = if reached.is_disjoint(&expression.last) { 0 } else { cost? };
+                Some((symbol, reached, cost))
+            };
+            (0..self.symbols).filter_map(step).collect()
         })
     }
 

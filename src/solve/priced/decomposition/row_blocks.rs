@@ -4,13 +4,13 @@ use std::sync::Arc;
 
 use super::auxiliary::Role;
 use super::block::{Block, Links, RowSum, Sums, chain};
-use super::penalty::{Penalty, Shape};
+use super::penalty::Shape;
 use crate::base::{Distinct, Guard, Result, grouped};
 use crate::circuit::{Circuit, Domains};
 use crate::lower::{
     Counter, Logic, Posting, Problem, first_factor, fold_in, fold_in_series, remaining_ranges, row_budget,
 };
-use crate::model::{Kind, Model, Rule, Sum, Weights};
+use crate::model::{Kind, Model, Sum, Weights};
 use crate::solve::priced::tuning::build::{Folding, HEAVIEST};
 
 /// Interchangeable rows, with the postings on the first of them alone.
@@ -162,31 +162,47 @@ impl RowBlocks<'_> {
             let place = own.iter().position(|other| std::ptr::eq(*other, posting)).unwrap_or(0);
             let positions = posting.positions(self.problem.length);
             if counted.is_none()
-                && let Some(counter) = self.counter(posting, &positions, &circuit)
+                && let Some(found) = self.counter(posting, &circuit, domains, guard)?
             {
-                counted = Some((counter, positions));
+                counted = Some(found);
             } else if !fold_in(&mut circuit, &posting.logic, &positions, domains, budget, guard)? {
                 left_over.push(place);
             }
         }
-        let Some((counter, positions)) = counted else {
+        let Some((counter, sum)) = counted else {
             return Ok(Product { circuit: Arc::new(circuit), sums: vec![], left_over });
         };
-        let (circuit, sum) = with_counter(&circuit, &counter, positions, domains, guard)?;
+        let circuit = with_counter(&circuit, &counter, &sum.positions, domains, guard)?;
         Ok(Product { circuit: Arc::new(circuit), sums: vec![sum], left_over })
     }
 
-    /// The counter in a posting's automaton, if multiplying it in would make the circuit large.
-    fn counter(&self, posting: &Posting, positions: &[usize], circuit: &Circuit) -> Option<Counter> {
-        let Kind::Each(Rule::Automaton(automaton)) = &self.model.constraints[posting.constraint].kind else {
-            return None;
+    /// The counter in a posting's rule and the sum that is its count, if multiplying it in would make the circuit large.
+    fn counter(
+        &self,
+        posting: &Posting,
+        circuit: &Circuit,
+        domains: &Domains,
+        guard: &Guard,
+    ) -> Result<Option<(Counter, RowSum)>> {
+        let Kind::Each(rule) = &self.model.constraints[posting.constraint].kind else { return Ok(None) };
+        let positions = posting.positions(self.problem.length);
+        if !circuit.is_linear() || !positions.is_sorted_by(|a, b| a < b) {
+            return Ok(None);
+        }
+        let least_copies = (self.folding.counters / circuit.size().max(1)).max(1);
+        let Some(counter) = Counter::of(rule, &domains.select(&positions), least_copies, guard)? else {
+            return Ok(None);
         };
-        let is_large = |copies: usize| circuit.size() * copies > self.folding.counters;
-        let is_worth_a_look =
-            circuit.is_linear() && positions.is_sorted_by(|a, b| a < b) && is_large(automaton.states.len());
-        is_worth_a_look
-            .then(|| Counter::find(automaton, circuit.symbols))?
-            .filter(|counter| counter.most > 1 && is_large(counter.most))
+        let range = (0, positions.len() as i64);
+        let Shape::Convex(penalty) = Shape::of(&[counter.band], 1, range) else { return Ok(None) };
+        let twins = (circuit.symbols..2 * circuit.symbols).map(|twin| (twin, 1));
+        let sum = RowSum {
+            weights: Weights::new(twins),
+            penalty: Arc::new(penalty),
+            range,
+            positions: positions.into(),
+        };
+        Ok(Some((counter, sum)))
     }
 
     /// Multiplies sums in while the circuit stays small. The others stay beside it.
@@ -262,28 +278,21 @@ fn with_twins(plain: &Domains, symbols: usize) -> Domains {
     Domains::of_test(plain.len(), symbols, |at, symbol| plain.allows(at, symbol % plain.symbols()))
 }
 
-/// The circuit times the counter's few states, and the sum that is its count.
+/// The circuit times the counter's few states.
 fn with_counter(
     circuit: &Circuit,
     counter: &Counter,
-    positions: Vec<usize>,
+    positions: &[usize],
     plain: &Domains,
     guard: &Guard,
-) -> Result<(Circuit, RowSum)> {
+) -> Result<Circuit> {
     let symbols = plain.symbols();
     let is_read = |at: usize| positions.binary_search(&at).is_ok();
     let domains = Domains::of_test(plain.len(), 2 * symbols, |at, symbol| {
         plain.allows(at, symbol % symbols) && (symbol < symbols || is_read(at))
     });
-    let states = Circuit::unroll(counter, &domains.select(&positions), guard)?;
-    let product = circuit.with_twins(&domains, guard)?.intersect(&states, &positions, guard)?;
-    let sum = RowSum {
-        weights: Weights::new((symbols..2 * symbols).map(|twin| (twin, 1))),
-        penalty: Arc::new(Penalty::between(None, Some(counter.most as i64))),
-        range: (0, positions.len() as i64),
-        positions: positions.into(),
-    };
-    Ok((product, sum))
+    let states = Circuit::unroll(counter, &domains.select(positions), guard)?;
+    circuit.with_twins(&domains, guard)?.intersect(&states, positions, guard)
 }
 
 /// `None` for a sum that multipliers cannot price.
