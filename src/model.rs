@@ -11,6 +11,7 @@ mod presentation;
 mod rule;
 mod scope;
 mod solution;
+mod weights;
 
 use std::any::Any;
 use std::fmt::Debug;
@@ -23,10 +24,11 @@ pub(crate) use band::Band;
 pub(crate) use duty::Duty;
 pub(crate) use language::{Automaton, Condition, Expr, Grammar, Transition};
 pub(crate) use presentation::{Presentation, ShiftTime};
-pub(crate) use rule::{Distance, Matches, Rule, Run, Soft, Stretch, Sum, Table, Weights};
+pub(crate) use rule::{Distance, Matches, Rule, Run, Soft, Stretch, Sum, Table};
 pub use scope::Scope;
 pub(crate) use scope::{Every, Place};
 pub use solution::{Certificate, Outcome, Status};
+pub(crate) use weights::{Profile, Weighing, Weights};
 
 use crate::base::{Error, Limits, Result, plural};
 
@@ -106,7 +108,7 @@ pub(crate) struct Key {
 /// A limit and a cost on the spread of the sequences' weighted counts: the largest less the smallest.
 #[derive(Clone, Debug)]
 pub(crate) struct Balance {
-    pub weights: Weights,
+    pub weights: Profile,
     pub max: Option<i64>,
     /// Never negative.
     pub weight: i64,
@@ -149,6 +151,11 @@ impl Kind {
 impl Balance {
     pub fn has_costs(&self) -> bool {
         self.weight != 0 || self.band().has_costs()
+    }
+
+    /// Whether it treats all sequences alike, and all positions.
+    pub fn is_plain(&self) -> bool {
+        matches!(self.weights, Profile::Even(_))
     }
 
     /// The limit on the spread, without `weight`.

@@ -8,7 +8,7 @@ use super::matching::all_different_supports;
 use crate::base::{Guard, Result, Stop};
 use crate::circuit::Domains;
 use crate::lower::{Logic, Problem, distinct, remaining_ranges};
-use crate::model::{Balance, Band, Constraint, Kind, Model, Rule, Sum};
+use crate::model::{Balance, Band, Constraint, Kind, Model, Rule, Sum, Weighing};
 
 /// The most states to spend on filtering exactly where that is hard in general.
 const EXACT_BUDGET: usize = 100_000;
@@ -102,7 +102,9 @@ fn supports(logic: &Logic, domains: &Domains, guard: &Guard) -> Result<Option<Do
         }
         // Bounds alone are exact for a count.
         Logic::Sum(sum) if sum.weights.is_count() => None,
-        Logic::Sum(_) => guard.within(10 * EXACT_BUDGET, |guard| logic.to_circuit(domains, guard))?,
+        Logic::Sum(_) | Logic::Linear(_) => {
+            guard.within(10 * EXACT_BUDGET, |guard| logic.to_circuit(domains, guard))?
+        }
         _ => guard.within(EXACT_BUDGET, |guard| logic.language(domains, guard))?,
     };
     if let Some(circuit) = exact {
@@ -111,6 +113,7 @@ fn supports(logic: &Logic, domains: &Domains, guard: &Guard) -> Result<Option<Do
     let (mut kept, everywhere) = (domains.clone(), (0..domains.len()).collect::<Vec<_>>());
     match logic {
         Logic::Sum(sum) => return Ok(within_bounds(sum, domains)),
+        Logic::Linear(sum) => return Ok(within_bounds(sum, domains)),
         Logic::Balance(balance, width) => return Ok(within_spread(balance, *width, domains)),
         Logic::All(parts) => {
             for part in parts {
@@ -137,7 +140,7 @@ fn supports(logic: &Logic, domains: &Domains, guard: &Guard) -> Result<Option<Do
     Ok(Some(kept).filter(|kept| !kept.is_wiped_out()))
 }
 
-fn within_bounds(sum: &Sum, domains: &Domains) -> Option<Domains> {
+fn within_bounds(sum: &Sum<impl Weighing>, domains: &Domains) -> Option<Domains> {
     let (ranges, mut kept) = (remaining_ranges(&sum.weights, domains), domains.clone());
     let (min, max) = (i128::from(sum.band.limits().0), i128::from(sum.band.limits().1));
     for at in 0..domains.len() {
@@ -146,7 +149,7 @@ fn within_bounds(sum: &Sum, domains: &Domains) -> Option<Domains> {
             ranges[0].1 - (ranges[at].1 - ranges[at + 1].1),
         );
         for symbol in domains.of(at) {
-            let weight = i128::from(sum.weights.of(symbol));
+            let weight = i128::from(sum.weights.at(at).of(symbol));
             kept.set(at, symbol, others.0 + weight <= max && others.1 + weight >= min);
         }
     }

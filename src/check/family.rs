@@ -2,7 +2,7 @@
 
 use super::judgement::{Breach, Miss, charge};
 use super::verdict::Report;
-use crate::model::{Balance, Beside, Constraint, Need, Word};
+use crate::model::{Balance, Beside, Constraint, Need, Weighing, Word};
 
 /// Sequences of one length, with the words that they spell.
 #[derive(Clone, Copy)]
@@ -43,8 +43,8 @@ impl Family<'_> {
     }
 
     pub fn balance(self, balance: &Balance, report: &mut Report) {
-        let total =
-            |word: &Word| word.iter().map(|&symbol| i128::from(balance.weights.of(symbol))).sum::<i128>();
+        let weight = |(at, &symbol): (usize, &usize)| i128::from(balance.weights.at(at).of(symbol));
+        let total = |word: &Word| word.iter().enumerate().map(weight).sum::<i128>();
         let totals = self.words.iter().map(total).zip(self.sequences);
         let (Some((least, _)), Some((most, sequence))) = (totals.clone().min(), totals.max()) else { return };
         match charge(&balance.band(), most - least) {

@@ -1,7 +1,7 @@
 //! The named constraints, read from left to right with a small memory.
 
 use super::judgement::{Miss, charge};
-use crate::model::{Band, Rule, Run, Stretch, Table};
+use crate::model::{Band, Rule, Run, Stretch, Table, Weighing};
 
 /// What must be remembered of the symbols so far.
 pub(super) type Memory = Vec<i128>;
@@ -10,6 +10,7 @@ pub(super) type Memory = Vec<i128>;
 pub(super) fn begin(rule: &Rule) -> Option<Memory> {
     match rule {
         Rule::AllDifferent => Some(vec![]),
+        Rule::Linear(_) => Some(vec![0, 0]),
         Rule::Domains(_) | Rule::Sum(_) | Rule::Contiguity(_) | Rule::Precedence(_) => Some(vec![0]),
         Rule::Stretch(stretch) => Some([vec![-1, 0], vec![0; stretch.runs.len()]].concat()),
         Rule::Table(table) => Some([0].into_iter().chain(0..table.tuples.len() as i128).collect()),
@@ -34,6 +35,11 @@ pub(super) fn read(
             memory[0] += 1;
         }
         Rule::Sum(sum) => memory[0] += i128::from(sum.weights.of(symbol)),
+        Rule::Linear(sum) => {
+            let weights = sum.weights.all().get(memory[0] as usize).ok_or("the sequence is too long")?;
+            memory[0] += 1;
+            memory[1] += i128::from(weights.of(symbol));
+        }
         Rule::Stretch(stretch) => read_in_runs(stretch, memory, symbol, alphabet)?,
         Rule::Table(table) => {
             read_in_table(table, memory, symbol);
@@ -68,6 +74,10 @@ pub(super) fn end(rule: &Rule, memory: &Memory) -> Result<i128, String> {
         (Rule::Domains(domains), &[read]) if read != domains.len() as i128 => {
             Err("the sequence is too short".into())
         }
+        (Rule::Linear(sum), &[read, _]) if read != sum.weights.all().len() as i128 => {
+            Err("the sequence is too short".into())
+        }
+        (Rule::Linear(sum), &[_, total]) => cost_of_total(&sum.band, total, "the total"),
         (Rule::Sum(sum), &[total]) => cost_of_total(&sum.band, total, "the total"),
         (Rule::Stretch(stretch), [_, paid, lengths @ ..]) => {
             let last_runs = stretch.runs.iter().zip(lengths).map(|(run, &length)| cost_of_run(run, length));

@@ -72,7 +72,7 @@ impl<'a> Judge<'a> {
             scan::read(rule, &mut memory, symbol, self.alphabet)
                 .map_err(|cause| Breach { at: Some(at), cause })?;
         }
-        let at = word.len().checked_sub(1).filter(|_| !matches!(rule, Rule::Sum(_)));
+        let at = word.len().checked_sub(1).filter(|_| !matches!(rule, Rule::Sum(_) | Rule::Linear(_)));
         scan::end(rule, &memory).map_err(|cause| Breach { at, cause })
     }
 

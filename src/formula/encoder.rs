@@ -197,6 +197,7 @@ impl Encoder<'_> {
                 self.logic(inner, &indices.iter().map(|&index| cells[index]).collect::<Vec<_>>(), guard)?;
             }
             Logic::Sum(sum) => self.sum(sum, cells, guard)?,
+            Logic::Linear(sum) => self.sum(sum, cells, guard)?,
             Logic::Balance(balance, width) => self.balance(balance, *width, cells, guard)?,
             Logic::Beside(beside) => self.beside(beside, cells, guard),
             Logic::Precedence(order) => self.precedence(order, cells, guard),

@@ -9,7 +9,7 @@ use super::sink::{from_rustsat, not_encoded, to_rustsat};
 use super::{Ceiling, Lit};
 use crate::base::{Error, MAX_TOTAL, Result};
 use crate::lower::remaining_ranges;
-use crate::model::{Balance, Band, Sum, Weights};
+use crate::model::{Balance, Band, Sum, Weighing};
 
 /// A number with up to this many steps is written in unary, which propagates better than binary.
 const UNARY_UP_TO: i64 = 64;
@@ -35,7 +35,12 @@ impl Total {
 }
 
 impl Encoder<'_> {
-    pub(super) fn sum(&mut self, Sum { weights, band }: &Sum, cells: &[usize], guard: Lit) -> Result<()> {
+    pub(super) fn sum(
+        &mut self,
+        Sum { weights, band }: &Sum<impl Weighing>,
+        cells: &[usize],
+        guard: Lit,
+    ) -> Result<()> {
         let range = self.range_of(weights, cells)?;
         let (min, max) = band.allowed(range);
         if min > max {
@@ -90,7 +95,7 @@ impl Encoder<'_> {
         band.over.map_or(Ok(()), |each| self.charge_excess(&spread, band.max, unit, (&band, each), guard))
     }
 
-    fn range_of(&self, weights: &Weights, cells: &[usize]) -> Result<(i64, i64)> {
+    fn range_of(&self, weights: &impl Weighing, cells: &[usize]) -> Result<(i64, i64)> {
         let (least, most) = remaining_ranges(weights, &self.domains.select(cells))[0];
         if least.abs().max(most.abs()) > MAX_TOTAL.into() {
             return Err(Error::Unsupported("a weighted count could pass the cost limit of 2^53".into()));
@@ -98,20 +103,18 @@ impl Encoder<'_> {
         Ok((least as i64, most as i64))
     }
 
-    fn total(&mut self, weights: &Weights, cells: &[usize]) -> Result<Total> {
+    fn total(&mut self, weights: &impl Weighing, cells: &[usize]) -> Result<Total> {
         let (least, most) = self.range_of(weights, cells)?;
         if self.encoding.is_pseudo_boolean {
-            let options = cells.iter().flat_map(|&cell| self.formula.options(cell));
-            return Ok(Total {
-                base: 0,
-                terms: options.map(|(symbol, lit)| (lit, weights.of(symbol))).collect(),
-                least,
-                most,
+            let terms = cells.iter().enumerate().flat_map(|(at, &cell)| {
+                self.formula.options(cell).map(move |(symbol, lit)| (lit, weights.at(at).of(symbol)))
             });
+            return Ok(Total { base: 0, terms: terms.collect(), least, most });
         }
         // In unary: a cell pays each step up from its lightest symbol to the one it takes.
         let mut terms = vec![];
-        for &cell in cells {
+        for (at, &cell) in cells.iter().enumerate() {
+            let weights = weights.at(at);
             let own: BTreeSet<i64> = self.domains.of(cell).map(|symbol| weights.of(symbol)).collect();
             for (&lower, &higher) in own.iter().zip(own.iter().skip(1)) {
                 terms.push((self.takes(cell, |symbol| weights.of(symbol) >= higher), higher - lower));

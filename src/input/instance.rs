@@ -12,10 +12,11 @@ use std::path::{Path, PathBuf};
 pub use builder::{Constraint, Instance};
 use serde_json::Value;
 
+use self::matrix::Extent;
 use super::json::Node;
 use super::language::names::Vocabulary;
 use crate::base::{Error, Limit, Limits, Numbering, Result, summed};
-use crate::model::{Model, Rows, Weights};
+use crate::model::{Amount, Model, Profile, Rows, Weights};
 
 const KEYS: &[&str] = &[
     "version",
@@ -211,13 +212,31 @@ impl<'a> Reader<'a> {
     }
 
     /// A table of symbols and sets, each with its weight. A symbol that is named twice has both.
-    fn weights(&mut self, table: Node) -> Result<Weights> {
+    fn weights(&mut self, table: Node, extent: Extent) -> Result<Profile> {
         let mut terms = vec![];
+        let mut length = None;
         for (name, weight) in table.entries()? {
-            let weight = weight.cost(self.limits)?;
-            terms.extend(self.members(name, table)?.into_iter().map(|symbol| (symbol, weight)));
+            let amount = self.amount(weight, extent)?;
+            if let Amount::ByPosition(list) = &amount
+                && *length.get_or_insert(list.len()) != list.len()
+            {
+                return Err(weight.fail("the lists of weights differ in length"));
+            }
+            terms.extend(self.members(name, table)?.into_iter().map(|symbol| (symbol, amount.clone())));
         }
-        Ok(Weights::new(summed(terms)))
+        let at = |position| {
+            Weights::new(summed(
+                terms.iter().map(|(symbol, amount)| (*symbol, amount.at(position))).collect(),
+            ))
+        };
+        let Some(length) = length else { return Ok(Profile::Even(at(0))) };
+        let each: Vec<Weights> = (0..length).map(at).collect();
+        Ok(match (each.first(), extent) {
+            (Some(first), Extent::Known(_)) if each.iter().all(|weights| weights == first) => {
+                Profile::Even(first.clone())
+            }
+            _ => Profile::ByPosition(each.into()),
+        })
     }
 
     /// The `weight` beside a constraint, or 0.

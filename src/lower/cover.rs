@@ -64,12 +64,3 @@ impl Band {
         }
     }
 }
-
-impl Weights {
-    /// Bounds on the total of so many cells.
-    pub fn range(&self, cells: usize) -> (i128, i128) {
-        let (least, most) =
-            self.terms().fold((0, 0), |(least, most), (_, weight)| (weight.min(least), weight.max(most)));
-        (i128::from(least) * cells as i128, i128::from(most) * cells as i128)
-    }
-}

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{machines, totals};
 use crate::base::{Guard, Limit, Result};
 use crate::circuit::{Circuit, Diagram, Diagrams, Domains};
-use crate::model::{Balance, Beside, Sum};
+use crate::model::{Balance, Beside, Profile, Sum, Weighing};
 
 /// A condition on a sequence. It is only meant to be right for sequences within the domains it was built for.
 #[derive(Clone, Debug)]
@@ -18,6 +18,7 @@ pub(crate) enum Logic {
     /// Holds for the sequence read at these indices.
     Through(Vec<usize>, Arc<Logic>),
     Sum(Sum),
+    Linear(Sum<Profile>),
     Precedence(Vec<usize>),
     AllDifferent,
     /// The cells at even indices, as a word, come before those at odd ones.
@@ -55,7 +56,7 @@ impl Logic {
             Logic::Circuit(circuit) => circuit.has_costs(),
             Logic::All(parts) | Logic::Any(parts) => parts.iter().any(Logic::has_costs),
             Logic::Through(_, inner) => inner.has_costs(),
-            Logic::Sum(sum) => sum.band.has_costs(),
+            Logic::Sum(Sum { band, .. }) | Logic::Linear(Sum { band, .. }) => band.has_costs(),
             Logic::Balance(balance, _) => balance.has_costs(),
             Logic::Beside(beside) => beside.has_costs(),
             _ => false,
@@ -76,6 +77,7 @@ impl Logic {
             }
             Logic::Through(indices, inner) => inner.cost_range(indices.len()),
             Logic::Sum(sum) => sum.band.cost_range(sum.weights.range(cells)),
+            Logic::Linear(sum) => sum.band.cost_range(sum.weights.range(cells)),
             Logic::Balance(balance, width) => {
                 let (least, most) = balance.weights.range(*width);
                 let widest = (most - least).min(balance.widest().into());
@@ -91,7 +93,12 @@ impl Logic {
     /// The same words, with the costs of a primitive left out. `None` if that allows every word.
     pub fn hard_part(logic: &Arc<Logic>) -> Option<Arc<Logic>> {
         let hard = match &**logic {
-            Logic::Sum(sum) if sum.band.limits() == (i64::MIN, i64::MAX) => return None,
+            Logic::Sum(Sum { band, .. }) | Logic::Linear(Sum { band, .. })
+                if band.limits() == (i64::MIN, i64::MAX) =>
+            {
+                return None;
+            }
+            Logic::Linear(sum) => Logic::Linear(Sum { band: sum.band.hard_part(), ..sum.clone() }),
             Logic::Sum(sum) => Logic::Sum(Sum { band: sum.band.hard_part(), ..sum.clone() }),
             Logic::Balance(balance, _) if balance.widest() == i64::MAX => return None,
             Logic::Beside(Beside { under: Some(_), .. }) => return None,
@@ -109,6 +116,7 @@ impl Logic {
         match self {
             Logic::Circuit(circuit) => Ok(circuit.clone()),
             Logic::Sum(sum) => Circuit::unroll(&totals::Total::new(sum, domains), domains, guard),
+            Logic::Linear(sum) => Circuit::unroll(&totals::Total::new(sum, domains), domains, guard),
             Logic::Balance(balance, width) => {
                 Circuit::unroll(&totals::Spread { balance, width: *width, symbols }, domains, guard)
             }

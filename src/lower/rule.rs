@@ -7,7 +7,7 @@ use super::machines::{self, Runs};
 use super::matcher;
 use crate::base::{Error, Guard, Result};
 use crate::circuit::{Bnf, Circuit, Domains};
-use crate::model::{Band, Distance, Rule, Soft, Sum, Table};
+use crate::model::{Band, Distance, Rule, Soft, Sum, Table, Weighing};
 
 /// The most gates to spend on making one circuit of several parts, which buys GAC.
 const MERGE_BUDGET: usize = 500_000;
@@ -55,12 +55,11 @@ fn signed(rule: &Rule, holds: bool, domains: &Domains, guard: &Guard) -> Result<
             return Ok(if holds { Logic::All(parts) } else { Logic::Any(parts) });
         }
         Rule::Sum(sum) if holds => return Ok(Logic::Sum(sum.clone())),
-        Rule::Sum(sum) => {
-            let within = |min, max| Sum { weights: sum.weights.clone(), band: Band::hard(min, max) };
-            let below = sum.band.min.checked_sub(1).map(|max| within(i64::MIN, max));
-            let above = sum.band.max.checked_add(1).map(|min| within(min, i64::MAX));
-            return any([below, above].into_iter().flatten().map(Logic::Sum).collect(), domains, guard);
-        }
+        Rule::Sum(sum) => return any(outside(sum).map(Logic::Sum).collect(), domains, guard),
+        // Under an edit distance, words of other lengths are tried.
+        Rule::Linear(sum) if sum.weights.all().len() != length => Circuit::union(&[], domains, guard)?,
+        Rule::Linear(sum) if holds => return Ok(Logic::Linear(sum.clone())),
+        Rule::Linear(sum) => return any(outside(sum).map(Logic::Linear).collect(), domains, guard),
         Rule::AllDifferent if holds => return Ok(Logic::AllDifferent),
         Rule::AllDifferent => {
             let twice = |symbol| Logic::Sum(Sum::count(symbol, 2, i64::MAX));
@@ -98,6 +97,13 @@ fn tabled(table: &Table, domains: &Domains, guard: &Guard) -> Result<Circuit> {
     let minimal =
         guard.within(COMPLEMENT_BUDGET, |guard| Logic::Circuit(trie.clone()).language(domains, guard))?;
     Ok(minimal.unwrap_or(trie))
+}
+
+/// The totals below a sum's band, and those above it.
+fn outside<W: Clone>(sum: &Sum<W>) -> impl Iterator<Item = Sum<W>> {
+    let below = sum.band.min.checked_sub(1).map(|max| Band::hard(i64::MIN, max));
+    let above = sum.band.max.checked_add(1).map(|min| Band::hard(min, i64::MAX));
+    below.into_iter().chain(above).map(|band| Sum { weights: sum.weights.clone(), band })
 }
 
 fn as_circuit(logic: &Logic, domains: &Domains, guard: &Guard) -> Result<Option<Circuit>> {

@@ -34,6 +34,7 @@ impl Problem {
                         Part::Own(*logics.entry(Arc::as_ptr(&posting.logic)).or_insert(number), positions)
                     }
                     Logic::Beside(_) if posting.cells[0] / self.length == row => Part::Unique(row),
+                    Logic::Balance(ref balance, _) if !balance.is_plain() => Part::Unique(row),
                     Logic::Sum(_) | Logic::AllDifferent | Logic::Balance(..) | Logic::Beside(_) => {
                         positions.sort_unstable();
                         Part::Shared(index, positions)

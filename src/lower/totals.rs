@@ -3,13 +3,13 @@
 use std::collections::BTreeSet;
 
 use crate::circuit::{Domains, Machine};
-use crate::model::{Balance, Band, Sum, Weights};
+use crate::model::{Balance, Band, Sum, Weighing, Weights};
 
 /// For each position, and the end: the least and the most that the cells from there on add to the total.
-pub(crate) fn remaining_ranges(weights: &Weights, domains: &Domains) -> Vec<(i128, i128)> {
+pub(crate) fn remaining_ranges(weights: &impl Weighing, domains: &Domains) -> Vec<(i128, i128)> {
     let mut ranges = vec![(0, 0); domains.len() + 1];
     for at in (0..domains.len()).rev() {
-        let each = domains.of(at).map(|symbol| i128::from(weights.of(symbol)));
+        let each = domains.of(at).map(|symbol| i128::from(weights.at(at).of(symbol)));
         ranges[at] =
             (ranges[at + 1].0 + each.clone().min().unwrap_or(0), ranges[at + 1].1 + each.max().unwrap_or(0));
     }
@@ -61,19 +61,19 @@ pub(super) fn saturated(cost: i128) -> i64 {
     cost.clamp(i64::MIN.into(), i64::MAX.into()) as i64
 }
 
-pub(super) struct Total<'a> {
-    sum: &'a Sum,
+pub(super) struct Total<'a, W> {
+    sum: &'a Sum<W>,
     symbols: usize,
     remaining: Vec<(i128, i128)>,
 }
 
-impl<'a> Total<'a> {
-    pub fn new(sum: &'a Sum, domains: &Domains) -> Self {
+impl<'a, W: Weighing> Total<'a, W> {
+    pub fn new(sum: &'a Sum<W>, domains: &Domains) -> Self {
         Total { sum, symbols: domains.symbols(), remaining: remaining_ranges(&sum.weights, domains) }
     }
 }
 
-impl Machine for Total<'_> {
+impl<W: Weighing> Machine for Total<'_, W> {
     /// The total so far, or `None` once every way to go on is within the band.
     type State = Option<i128>;
 
@@ -83,7 +83,7 @@ impl Machine for Total<'_> {
 
     fn step(&self, position: usize, state: &Self::State, mut go: impl FnMut(usize, Self::State, i64)) {
         for symbol in 0..self.symbols {
-            let weight = i128::from(self.sum.weights.of(symbol));
+            let weight = i128::from(self.sum.weights.at(position).of(symbol));
             let settle = |total| settle(&self.sum.band, total + weight, self.remaining[position + 1]);
             state.map_or(Some((None, 0)), settle).into_iter().for_each(|(next, cost)| go(symbol, next, cost));
         }
@@ -120,7 +120,7 @@ impl Machine for Spread<'_> {
         mut go: impl FnMut(usize, Self::State, i64),
     ) {
         for symbol in 0..self.symbols {
-            let total = so_far + i128::from(self.balance.weights.of(symbol));
+            let total = so_far + i128::from(self.balance.weights.at(position % self.width).of(symbol));
             let (least, most) =
                 before.map_or((total, total), |(least, most)| (least.min(total), most.max(total)));
             if !(position + 1).is_multiple_of(self.width) {

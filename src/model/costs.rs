@@ -59,6 +59,7 @@ fn in_rule(rule: &mut Rule, change: Change) {
         Rule::Wrap(part) => in_rule(part, change),
         Rule::Soft(soft) => apply([&mut soft.weight], change),
         Rule::Matches(matches) => in_band(&mut matches.band, change),
+        Rule::Linear(sum) => in_band(&mut sum.band, change),
         Rule::Sum(sum) => in_band(&mut sum.band, change),
         Rule::Stretch(stretch) => {
             apply(stretch.runs.iter_mut().flat_map(|run| run.under.iter_mut().chain(&mut run.over)), change)

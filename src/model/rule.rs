@@ -3,8 +3,7 @@
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use super::{Automaton, Band, Expr, Grammar};
-use crate::base::gcd;
+use super::{Automaton, Band, Expr, Grammar, Profile, Weights};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Rule {
@@ -21,6 +20,8 @@ pub(crate) enum Rule {
     Ring(Automaton),
     /// Both `among` and `linear`.
     Sum(Sum),
+    /// A `linear` whose weights differ by position.
+    Linear(Sum<Profile>),
     Matches(Matches),
     Stretch(Stretch),
     Table(Arc<Table>),
@@ -43,58 +44,10 @@ pub(crate) enum Distance {
     Edit,
 }
 
-/// What each symbol adds to a total, as far as the last one that adds anything.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Weights(Vec<i64>);
-
-impl Weights {
-    pub fn new(terms: impl IntoIterator<Item = (usize, i64)>) -> Self {
-        let mut weights = vec![];
-        for (symbol, weight) in terms.into_iter().filter(|&(_, weight)| weight != 0) {
-            weights.resize(weights.len().max(symbol + 1), 0);
-            weights[symbol] = weight;
-        }
-        Weights(weights)
-    }
-
-    /// 1 for each of these symbols.
-    pub fn counting(symbols: &[usize]) -> Self {
-        Weights::new(symbols.iter().map(|&symbol| (symbol, 1)))
-    }
-
-    pub fn of(&self, symbol: usize) -> i64 {
-        self.0.get(symbol).copied().unwrap_or(0)
-    }
-
-    /// The symbols whose weight is not zero, each with that weight.
-    pub fn terms(&self) -> impl Iterator<Item = (usize, i64)> + Clone + use<'_> {
-        self.0.iter().copied().enumerate().filter(|&(_, weight)| weight != 0)
-    }
-
-    pub fn is_count(&self) -> bool {
-        self.terms().all(|(_, weight)| weight == 1)
-    }
-
-    pub fn heaviest(&self) -> i64 {
-        self.0.iter().map(|weight| weight.abs()).max().unwrap_or(0)
-    }
-
-    /// In multiples of [`Weights::unit`].
-    pub fn reduced(&self) -> Weights {
-        let unit = self.unit();
-        Weights(self.0.iter().map(|weight| weight / unit).collect())
-    }
-
-    /// The greatest number that divides every total.
-    pub fn unit(&self) -> i64 {
-        self.0.iter().fold(0, |unit, &weight| gcd(unit, weight)).max(1)
-    }
-}
-
 /// A weighted count of symbols, and its range.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Sum {
-    pub weights: Weights,
+pub(crate) struct Sum<W = Weights> {
+    pub weights: W,
     pub band: Band,
 }
 
@@ -178,7 +131,9 @@ impl Rule {
             Rule::Automaton(automaton) | Rule::Ring(automaton) => automaton.has_costs(),
             Rule::And(parts) | Rule::Or(parts) => parts.iter().any(Rule::has_costs),
             Rule::Soft(soft) => soft.weight != 0,
-            Rule::Sum(Sum { band, .. }) | Rule::Matches(Matches { band, .. }) => band.has_costs(),
+            Rule::Sum(Sum { band, .. })
+            | Rule::Linear(Sum { band, .. })
+            | Rule::Matches(Matches { band, .. }) => band.has_costs(),
             Rule::Wrap(rule) => rule.has_costs(),
             Rule::Stretch(stretch) => {
                 stretch.runs.iter().flat_map(|run| [run.under, run.over]).flatten().any(|cost| cost != 0)

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::Reader;
+use super::matrix::Extent;
 use crate::base::Result;
 use crate::input::json::Node;
 use crate::model::{Balance, Beside, Constraint, Cost, Kind};
@@ -68,7 +69,7 @@ impl Reader<'_> {
         let kind = match key {
             "lex" => Kind::Lex { strict: value.choice(&[("<=", false), ("<", true)])? },
             "demand" => Kind::Demand(self.demand(node, extent)?),
-            "balance" => Kind::Balance(self.balance(node, value)?),
+            "balance" => Kind::Balance(self.balance(node, value, extent)?),
             "beside" => Kind::Beside(self.beside(node, value)?),
             _ => Kind::Each(self.rule(node, extent)?),
         };
@@ -79,12 +80,12 @@ impl Reader<'_> {
         Ok(Constraint { title, place, kind })
     }
 
-    fn balance(&mut self, node: Node, counted: Node) -> Result<Balance> {
+    fn balance(&mut self, node: Node, counted: Node, extent: Extent) -> Result<Balance> {
         if let (Some(over), None) = (node.get("over"), node.get("max")) {
             return Err(over.fail("this is the cost of a spread above \"max\"; give \"max\" beside it"));
         }
         Ok(Balance {
-            weights: self.weights(counted.allow(&["weights"])?.require("weights")?)?,
+            weights: self.weights(counted.allow(&["weights"])?.require("weights")?, extent)?,
             max: node.get("max").map(Node::natural).transpose()?.map(|max| max as i64),
             weight: self.weight(node)?,
             over: self.price(node, "over")?,

@@ -10,7 +10,9 @@ use crate::input::language::positions::Positions;
 use crate::input::language::ring::Rings;
 use crate::input::language::{automaton, grammar};
 use crate::input::text;
-use crate::model::{Automaton, Band, Distance, Matches, Rule, Run, Soft, Stretch, Sum, Table, Weights};
+use crate::model::{
+    Automaton, Band, Distance, Matches, Profile, Rule, Run, Soft, Stretch, Sum, Table, Weights,
+};
 
 impl Reader<'_> {
     pub(super) fn rule(&mut self, node: Node, extent: Extent) -> Result<Rule> {
@@ -33,8 +35,13 @@ impl Reader<'_> {
                 Rule::Sum(Sum { weights: Weights::counting(&symbols), band: self.band(node, value)? })
             }
             "linear" => {
-                let weights = self.weights(value.allow(&["weights", "min", "max"])?.require("weights")?)?;
-                Rule::Sum(Sum { weights, band: self.band(node, value)? })
+                let weights =
+                    self.weights(value.allow(&["weights", "min", "max"])?.require("weights")?, extent)?;
+                let band = self.band(node, value)?;
+                match weights {
+                    Profile::Even(weights) => Rule::Sum(Sum { weights, band }),
+                    weights => Rule::Linear(Sum { weights, band }),
+                }
             }
             "matches" => Rule::Matches(self.matches(node, value)?),
             "stretch" => Rule::Stretch(self.stretch(node, value)?),

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use crate::base::{Guard, Result};
 use crate::circuit::{Circuit, DEAD, Domains, NEVER, Pricing};
 use crate::lower::{Logic, Problem};
-use crate::model::{Constraint, Expr, Kind, Model, Need, Rule, Word};
+use crate::model::{Constraint, Expr, Kind, Model, Need, Rule, Weighing, Word};
 
 /// The word within the domains whose prices add up to the least.
 fn cheapest(circuit: &Circuit, domains: &Domains, price: impl Fn(usize, usize) -> i64) -> Option<Word> {

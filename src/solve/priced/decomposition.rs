@@ -1,6 +1,7 @@
 //! A problem as blocks, which are priced one by one, and linear ties between them (Dantzig and Wolfe, 1960).
 
 mod auxiliary;
+mod balance;
 mod block;
 mod build;
 mod column;

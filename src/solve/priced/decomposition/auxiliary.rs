@@ -7,7 +7,7 @@ use super::block::{Block, Links};
 use crate::base::{Guard, Result};
 use crate::circuit::{Circuit, Domains};
 use crate::lower::Steps;
-use crate::model::{Weights, Word};
+use crate::model::{Profile, Weighing, Word};
 
 /// The symbols of a number in unary.
 const OFF: usize = 0;
@@ -23,13 +23,42 @@ pub(in crate::solve::priced) enum Role {
     Number(Arc<Number>),
 }
 
-/// The least or the most of some weighted counts.
+/// A number that follows from some weighted counts.
 pub(in crate::solve::priced) struct Number {
     pub sequences: Vec<Vec<usize>>,
-    pub weights: Weights,
-    pub is_least: bool,
-    /// The value for which no cell is on.
-    pub lowest: i64,
+    pub weights: Profile,
+    pub steps: Box<StepsOfTotals>,
+    /// Whether each step adds the same to a tie.
+    pub has_even_steps: bool,
+}
+
+/// How many of a number's cells are on, given the counts.
+type StepsOfTotals = dyn Fn(&[i64]) -> i64 + Send + Sync;
+
+impl Number {
+    /// The least or the most of the counts. No cell is on for `lowest`.
+    pub(super) fn extreme(
+        sequences: &[&[usize]],
+        weights: &Profile,
+        pick: fn(i64, i64) -> i64,
+        lowest: i64,
+    ) -> Number {
+        let steps = move |totals: &[i64]| totals.iter().copied().reduce(pick).unwrap_or(lowest) - lowest;
+        Number::new(sequences, weights, steps)
+    }
+
+    pub(super) fn new(
+        sequences: &[&[usize]],
+        weights: &Profile,
+        steps: impl Fn(&[i64]) -> i64 + Send + Sync + 'static,
+    ) -> Number {
+        Number {
+            sequences: sequences.iter().map(|cells| cells.to_vec()).collect(),
+            weights: weights.clone(),
+            steps: Box::new(steps),
+            has_even_steps: true,
+        }
+    }
 }
 
 impl Block {
@@ -74,11 +103,10 @@ impl Block {
             Role::Rows => None,
             Role::Copy(cells) => Some(cells.iter().map(|&cell| symbol_of(cell)).collect()),
             Role::Number(number) => {
-                let total = |cells: &Vec<usize>| {
-                    cells.iter().map(|&cell| number.weights.of(symbol_of(cell))).sum::<i64>()
-                };
-                let totals = number.sequences.iter().map(total);
-                Some(self.unary(if number.is_least { totals.min() } else { totals.max() }? - number.lowest))
+                let weight = |(at, &cell): (usize, &usize)| number.weights.at(at).of(symbol_of(cell));
+                let total = |cells: &Vec<usize>| cells.iter().enumerate().map(weight).sum();
+                let totals: Vec<i64> = number.sequences.iter().map(total).collect();
+                Some(self.unary((number.steps)(&totals)))
             }
         }
     }

@@ -8,7 +8,7 @@ use super::penalty::Penalty;
 use super::tie::TieId;
 use crate::base::{Error, Guard, Result, index_type};
 use crate::circuit::{Circuit, Domains, Spine, Tally};
-use crate::model::Weights;
+use crate::model::{Weighing, Weights};
 use crate::solve::priced::tuning::table::{LARGEST_TOTAL, WIDEST};
 
 index_type!(pub(in crate::solve::priced) BlockId);

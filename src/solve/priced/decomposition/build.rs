@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use super::Decomposition;
 use super::block::{Block, Link, Links};
 use super::row_blocks::{Class, RowBlocks};
@@ -10,7 +12,7 @@ use super::tie_list::{Draft, Term, TieList};
 use super::units::Units;
 use crate::base::{Distinct, Guard, Result};
 use crate::lower::{Logic, Posting, Problem};
-use crate::model::Model;
+use crate::model::{Model, Weighing};
 use crate::solve::priced::tuning::build::Folding;
 
 pub(in crate::solve::priced) struct Build<'a> {
@@ -170,10 +172,10 @@ impl Build<'_> {
                             });
                         }
                     }
-                    Term::Auxiliary(number, positions, symbol, coefficient) => {
-                        positions
-                            .clone()
-                            .for_each(|at| add(first_auxiliary + number, at, *symbol, *coefficient));
+                    Term::Auxiliary(number, symbol, coefficients) => {
+                        for &(at, coefficient) in coefficients {
+                            add(first_auxiliary + number, at, *symbol, coefficient);
+                        }
                     }
                 }
             }
@@ -198,21 +200,26 @@ impl Build<'_> {
             weight: 1,
             width: 1,
         };
+        // Cells with different weights are in different terms, though they may be in one row.
+        let mut cells_by_row = FxHashMap::<usize, usize>::default();
         for term in draft.terms.iter().rev() {
             match term {
                 Term::Cells(cells, weights) => {
-                    for of_row in cells.chunk_by(|a, b| a / length == b / length) {
-                        (tie.rows, tie.width) = (tie.rows + 1, tie.width.max(of_row.len()));
-                    }
+                    cells.iter().for_each(|cell| *cells_by_row.entry(cell / length).or_default() += 1);
                     tie.position = cells.first().map_or(0, |cell| cell % length);
                     tie.symbol = weights.terms().next().map_or(0, |(symbol, _)| symbol);
                     tie.weight = tie.weight.max(weights.heaviest());
                 }
-                Term::Auxiliary(_, positions, ..) => {
-                    (tie.rows, tie.width) = (tie.rows + 1, tie.width.max(positions.len()))
+                Term::Auxiliary(_, _, coefficients) => {
+                    tie.rows += 1;
+                    tie.width = tie.width.max(coefficients.len());
+                    tie.weight =
+                        coefficients.iter().map(|&(_, own)| i64::from(own.abs())).fold(tie.weight, i64::max);
                 }
             }
         }
+        tie.rows += cells_by_row.len();
+        tie.width = cells_by_row.into_values().fold(tie.width, usize::max);
         tie
     }
 }

@@ -10,7 +10,7 @@ use crate::circuit::{Circuit, Domains};
 use crate::lower::{
     Counter, Logic, Posting, Problem, first_factor, fold_in, fold_in_series, remaining_ranges, row_budget,
 };
-use crate::model::{Kind, Model, Sum, Weights};
+use crate::model::{Kind, Model, Sum, Weighing, Weights};
 use crate::solve::priced::tuning::build::{Folding, HEAVIEST};
 
 /// Interchangeable rows, with the postings on the first of them alone.

@@ -13,6 +13,7 @@ use super::tie::{Tie, TieId};
 use super::units::Units;
 use crate::base::{Guard, Result, Worker};
 use crate::circuit::Domains;
+use crate::model::Weighing;
 
 impl Decomposition {
     /// What is left to decide once these columns each have a row. Those rows are the first of their blocks,

@@ -8,16 +8,33 @@ use super::auxiliary::{Number, ON, Role};
 use super::block::Block;
 use super::company::Company;
 use super::penalty::{Penalty, Shape};
-use crate::base::{Distinct, Guard, MAX_TOTAL, Result, summed};
+use crate::base::{Distinct, Guard, Result, grouped, summed};
 use crate::lower::{Logic, Posting, Problem, remaining_ranges};
-use crate::model::{Balance, Band, Beside, Weights};
-use crate::solve::priced::tuning::build::{COPY_BUDGET, HEAVIEST, MOST_STEPS};
+use crate::model::{Band, Beside, Profile, Sum, Weighing, Weights};
+use crate::solve::priced::tuning::build::{COPY_BUDGET, HEAVIEST};
 
 /// Cells of the matrix or of an auxiliary block, and what each symbol adds in them.
 pub(super) enum Term {
     Cells(Arc<[usize]>, Arc<Weights>),
-    /// An index into [`TieList::auxiliary`], its positions, a symbol and a coefficient.
-    Auxiliary(usize, std::ops::Range<usize>, usize, i32),
+    /// An index into [`TieList::auxiliary`], a symbol, and some positions with their coefficients.
+    Auxiliary(usize, usize, Vec<(usize, i32)>),
+}
+
+/// A number among the auxiliary blocks.
+#[derive(Clone, Copy)]
+pub(super) struct Unary {
+    index: usize,
+    steps: usize,
+}
+
+impl Unary {
+    pub fn times(self, coefficient: i32) -> Term {
+        self.by_step((0..self.steps).map(|step| (step, coefficient)))
+    }
+
+    pub fn by_step(self, coefficients: impl Iterator<Item = (usize, i32)>) -> Term {
+        Term::Auxiliary(self.index, ON, coefficients.collect())
+    }
 }
 
 pub(super) struct Draft {
@@ -51,7 +68,7 @@ pub(super) struct TieList<'a> {
 }
 
 /// Whether each cell's coefficient can be priced. A cell that is listed again adds its weight again.
-fn is_light(weights: &Weights, cells: &[usize]) -> bool {
+pub(super) fn is_light(weights: &impl Weighing, cells: &[usize]) -> bool {
     let repeats = summed(cells.iter().map(|&cell| (cell, 1)).collect());
     let most_repeats = repeats.iter().map(|&(_, count)| count).max().unwrap_or(1);
     weights.heaviest() <= HEAVIEST / most_repeats
@@ -127,12 +144,27 @@ impl<'a> TieList<'a> {
         Term::Cells(cells.into(), self.weights.shared(Arc::new(weights)))
     }
 
-    fn require(&mut self, terms: Vec<Term>, min: Option<i64>, max: Option<i64>) {
+    /// A weighted count, with the cells that have the same weights in one term, and then some other terms.
+    pub(super) fn terms(
+        &mut self,
+        cells: &[usize],
+        weights: &Profile,
+        others: impl IntoIterator<Item = Term>,
+    ) -> Vec<Term> {
+        let alike = grouped((0..cells.len()).map(|at| (weights.at(at), at)));
+        let term = |places: Vec<usize>| {
+            let cells: Vec<usize> = places.iter().map(|&at| cells[at]).collect();
+            self.term(&cells, weights.at(places[0]).clone())
+        };
+        alike.into_iter().map(term).chain(others).collect()
+    }
+
+    pub(super) fn require(&mut self, terms: Vec<Term>, min: Option<i64>, max: Option<i64>) {
         self.drafts.push(Draft { terms, penalty: Arc::new(Penalty::between(min, max)) });
     }
 
     /// For a band with one end, at a cost that is not negative, on `unit` times a total in `range`.
-    fn charge(&mut self, terms: Vec<Term>, band: Band, unit: i64, range: (i64, i64)) {
+    pub(super) fn charge(&mut self, terms: Vec<Term>, band: Band, unit: i64, range: (i64, i64)) {
         let Shape::Convex(penalty) = Shape::of(&[band], unit, range) else {
             unreachable!("such a band is convex, and allows every total")
         };
@@ -167,76 +199,53 @@ impl<'a> TieList<'a> {
                 }
             }
             Logic::Balance(balance, width) => {
-                return self.balance(balance, posting.cells.chunks(*width).collect(), guard);
+                return self.balance(balance, &posting.cells.chunks(*width).collect::<Vec<_>>(), guard);
             }
+            Logic::Linear(sum) => return self.linear(sum, &posting.cells, guard),
             _ => return self.copy(posting, guard),
         }
         Ok(true)
     }
 
-    fn range(&self, weights: &Weights, cells: &[usize]) -> (i64, i64) {
+    pub(super) fn range(&self, weights: &impl Weighing, cells: &[usize]) -> (i64, i64) {
         let (least, most) = remaining_ranges(weights, &self.problem.domains.select(cells))[0];
         self.head_count.map_or((least as i64, most as i64), |rows| (0, most as i64 * rows as i64))
     }
 
-    /// Adds a number, and returns its term with this coefficient.
-    fn number(
-        &mut self,
-        number: Number,
-        steps: &[i64],
-        guard: &Guard,
-    ) -> Result<impl Fn(i32) -> Term + use<>> {
-        let (index, length) = (self.auxiliary.len(), steps.len());
+    /// Adds a number, with the cost of each of its steps.
+    pub(super) fn number(&mut self, number: Number, steps: &[i64], guard: &Guard) -> Result<Unary> {
         self.auxiliary.push(Block::number(number, steps, guard)?);
-        Ok(move |coefficient| Term::Auxiliary(index, 0..length, ON, coefficient))
+        Ok(Unary { index: self.auxiliary.len() - 1, steps: steps.len() })
     }
 
-    /// Every total lies between a floor and a ceiling.
-    fn balance(&mut self, balance: &Balance, sequences: Vec<&[usize]>, guard: &Guard) -> Result<bool> {
-        let (weights, unit) = (balance.weights.reduced(), balance.weights.unit());
-        if !sequences.iter().all(|cells| is_light(&weights, cells)) {
+    /// A sum whose weights differ by position. Returns whether a tie can say it.
+    fn linear(&mut self, sum: &Sum<Profile>, cells: &[usize], guard: &Guard) -> Result<bool> {
+        let weights = sum.weights.reduced();
+        if self.head_count.is_some() || !is_light(&weights, cells) {
             return Ok(false);
         }
-        let (mut leasts, mut mosts): (Vec<i64>, Vec<i64>) =
-            sequences.iter().map(|cells| self.range(&weights, cells)).unzip();
-        leasts.sort_unstable();
-        mosts.sort_unstable();
-        let (lowest_floor, lowest_ceiling) = (leasts[0], leasts[leasts.len() - 1]);
-        let steps = [mosts[0] - lowest_floor, mosts[mosts.len() - 1] - lowest_ceiling]
-            .map(|steps| steps.max(1) as usize);
-        if steps[0].max(steps[1]) > MOST_STEPS {
-            return Ok(false);
-        }
-        // The model's costs allow for the widest spread only, and these numbers each take their whole range.
-        let step_cost = i128::from(balance.weight) * i128::from(unit);
-        let reach = (steps[0] + steps[1]) as i128 + i128::from(lowest_ceiling - lowest_floor);
-        if step_cost * reach > MAX_TOTAL.into() {
-            return Ok(false);
-        }
-        let number = |is_least, lowest| Number {
-            sequences: sequences.iter().map(|cells| cells.to_vec()).collect(),
-            weights: weights.clone(),
-            is_least,
-            lowest,
-        };
-        let floor =
-            self.number(number(true, lowest_floor), &vec![-balance.weight * unit; steps[0]], guard)?;
-        let ceiling =
-            self.number(number(false, lowest_ceiling), &vec![balance.weight * unit; steps[1]], guard)?;
-        self.offset += balance.weight * unit * (lowest_ceiling - lowest_floor);
-        for cells in &sequences {
-            let [above, below] = [(); 2].map(|()| self.term(cells, weights.clone()));
-            self.require(vec![above, floor(-1)], Some(lowest_floor), None);
-            self.require(vec![below, ceiling(-1)], None, Some(lowest_ceiling));
-        }
-        let (spread, least_spread) = (vec![ceiling(1), floor(-1)], lowest_ceiling - lowest_floor);
-        match (balance.max, balance.over) {
-            (None, _) => {}
-            (Some(max), None) => self.require(spread, None, Some(max / unit - least_spread)),
-            (Some(max), Some(_)) => {
-                let band = Band { max: max - unit * least_spread, ..balance.band() };
-                self.charge(spread, band, unit, (-(steps[0] as i64), steps[1] as i64));
+        let shape = Shape::of(&[sum.band], sum.weights.unit(), self.range(&weights, cells));
+        self.shaped(shape, cells, &weights, guard)
+    }
+
+    /// Gives a weighted count the costs of a shape. Returns whether a tie can say that.
+    fn shaped(&mut self, shape: Shape, cells: &[usize], weights: &Profile, guard: &Guard) -> Result<bool> {
+        match shape {
+            Shape::Convex(penalty) => {
+                let terms = self.terms(cells, weights, []);
+                self.drafts.push(Draft { terms, penalty: Arc::new(penalty) });
             }
+            // The total is then a number of its own, which has the costs.
+            Shape::Irregular(lowest, costs) => {
+                let steps: Vec<i64> = costs.windows(2).map(|pair| pair[1] - pair[0]).collect();
+                let total =
+                    self.number(Number::extreme(&[cells], weights, i64::min, lowest), &steps, guard)?;
+                self.offset += costs[0];
+                let terms = self.terms(cells, weights, [total.times(-1)]);
+                self.require(terms, Some(lowest), Some(lowest));
+            }
+            Shape::Unmeetable => self.is_infeasible = true,
+            Shape::TooWide => return Ok(false),
         }
         Ok(true)
     }
@@ -257,7 +266,7 @@ impl<'a> TieList<'a> {
             for symbol in domains.of(at).skip(1) {
                 let original = self.term(&[cell], Weights::counting(&[symbol]));
                 self.require(
-                    vec![original, Term::Auxiliary(self.auxiliary.len(), at..at + 1, symbol, -1)],
+                    vec![original, Term::Auxiliary(self.auxiliary.len(), symbol, vec![(at, -1)])],
                     Some(0),
                     Some(0),
                 );
@@ -274,7 +283,8 @@ impl<'a> TieList<'a> {
             guard.tick()?;
             let (unit, weights) = (weights.unit(), self.weights.shared(Arc::new(weights.reduced())));
             let term = Term::Cells(cells.clone(), weights.clone());
-            let key = is_light(&weights, &cells).then(|| (bands.clone(), unit, self.range(&weights, &cells)));
+            let key =
+                is_light(&*weights, &cells).then(|| (bands.clone(), unit, self.range(&*weights, &cells)));
             if let Some(penalty) = key.as_ref().and_then(|key| penalties.get(key)) {
                 self.drafts.push(Draft { terms: vec![term], penalty: penalty.clone() });
                 continue;
@@ -286,21 +296,11 @@ impl<'a> TieList<'a> {
                     penalties.extend(key.map(|key| (key, penalty.clone())));
                     self.drafts.push(Draft { terms: vec![term], penalty });
                 }
-                // The total is then a number of its own, which has the costs.
-                Shape::Irregular(lowest, costs) => {
-                    let steps: Vec<i64> = costs.windows(2).map(|pair| pair[1] - pair[0]).collect();
-                    let number = Number {
-                        sequences: vec![cells.to_vec()],
-                        weights: (*weights).clone(),
-                        is_least: true,
-                        lowest,
-                    };
-                    let total = self.number(number, &steps, guard)?;
-                    self.offset += costs[0];
-                    self.require(vec![term, total(-1)], Some(lowest), Some(lowest));
+                shape => {
+                    if !self.shaped(shape, &cells, &Profile::Even((*weights).clone()), guard)? {
+                        self.left_out.push((constraint, bands.iter().any(Band::has_costs)));
+                    }
                 }
-                Shape::Unmeetable => self.is_infeasible = true,
-                Shape::TooWide => self.left_out.push((constraint, bands.iter().any(Band::has_costs))),
             }
         }
         Ok(())

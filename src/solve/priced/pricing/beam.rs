@@ -12,6 +12,7 @@ use super::request::{Path, Request};
 use super::table::{Goal, Table};
 use crate::base::{Result, Worker};
 use crate::circuit::{Spine, StateId};
+use crate::model::Weighing;
 use crate::solve::priced::decomposition::RowSum;
 
 /// One of the sums that the beam follows.

@@ -4,6 +4,7 @@
 //! total's penalty by. So no word's price rises, and the cheapest is a bound.
 
 use super::request::Request;
+use crate::model::Weighing;
 use crate::solve::priced::decomposition::{BlockId, Decomposition, RowSum, Units};
 use crate::solve::priced::tuning::beam::{FREE, LEAST_PRESSURE};
 
