@@ -1,6 +1,7 @@
 //! Encodes a lowered problem as clauses, or as clauses and pseudo-Boolean constraints.
 
 mod adder;
+mod balance;
 mod ceiling;
 mod circuit;
 mod cover;

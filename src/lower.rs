@@ -1,5 +1,6 @@
 //! Lowers a model, for a given row count, to circuits and a few primitives over its cells.
 
+mod balance;
 mod counter;
 mod cover;
 mod inline;
@@ -14,6 +15,7 @@ mod totals;
 
 use std::sync::Arc;
 
+pub(crate) use balance::{Level, Staircase};
 pub(crate) use counter::Counter;
 pub(crate) use cover::Cover;
 pub(crate) use logic::Logic;

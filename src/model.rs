@@ -105,10 +105,17 @@ pub(crate) struct Key {
     pub symbols: Vec<usize>,
 }
 
-/// A limit and a cost on the spread of the sequences' weighted counts: the largest less the smallest.
+/// A limit and a cost on the spread of the sequences' weighted counts.
+///
+/// The level is the lowest count ÷ share, and the spread is the most by which a count passes its share of that,
+/// rounded up. With equal shares it is the largest count less the smallest.
 #[derive(Clone, Debug)]
 pub(crate) struct Balance {
     pub weights: Profile,
+    /// By sequence, or empty if they are equal. Each is positive.
+    pub shares: Vec<i64>,
+    /// What is added to each sequence's count, or empty for nothing.
+    pub offsets: Vec<i64>,
     pub max: Option<i64>,
     /// Never negative.
     pub weight: i64,
@@ -155,7 +162,19 @@ impl Balance {
 
     /// Whether it treats all sequences alike, and all positions.
     pub fn is_plain(&self) -> bool {
-        matches!(self.weights, Profile::Even(_))
+        matches!(self.weights, Profile::Even(_)) && !self.has_shares_or_offsets()
+    }
+
+    pub fn has_shares_or_offsets(&self) -> bool {
+        !self.shares.is_empty() || !self.offsets.is_empty()
+    }
+
+    pub fn share(&self, sequence: usize) -> i128 {
+        self.shares.get(sequence).map_or(1, |&share| share.into())
+    }
+
+    pub fn offset(&self, sequence: usize) -> i128 {
+        self.offsets.get(sequence).map_or(0, |&offset| offset.into())
     }
 
     /// The limit on the spread, without `weight`.

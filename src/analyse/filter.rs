@@ -156,21 +156,25 @@ fn within_bounds(sum: &Sum<impl Weighing>, domains: &Domains) -> Option<Domains>
     (min <= max && ranges[0].0 <= max && ranges[0].1 >= min && !kept.is_wiped_out()).then_some(kept)
 }
 
-/// No total is further than `max` below the highest least total, or above the lowest most.
+/// The level is at most that of the most totals, and so high that no least total is too far above it.
 fn within_spread(balance: &Balance, width: usize, domains: &Domains) -> Option<Domains> {
-    let (mut kept, cells) = (domains.clone(), (0..domains.len()).collect::<Vec<_>>());
-    let ranges = cells.chunks(width).map(|own| remaining_ranges(&balance.weights, &domains.select(own))[0]);
-    let (highest_least, lowest_most) =
-        ranges.fold((i128::MIN, i128::MAX), |(a, b), (least, most)| (a.max(least), b.min(most)));
-    let spread = balance.widest();
-    let end =
-        |total: i128, shift: i64| (total + i128::from(shift)).clamp(i64::MIN.into(), i64::MAX.into()) as i64;
-    let sum = Sum {
-        weights: balance.weights.clone(),
-        band: Band::hard(end(highest_least, -spread), end(lowest_most, spread)),
-    };
-    for own in cells.chunks(width) {
-        kept.narrow(own, &within_bounds(&sum, &domains.select(own))?);
+    let cells: Vec<usize> = (0..domains.len()).collect();
+    let range = |sequence| remaining_ranges(&balance.weights, &domains.select(sequence))[0];
+    let ranges: Vec<_> = cells.chunks(width).map(range).collect();
+    let spread = i128::from(balance.widest());
+    let highest = balance.level(ranges.iter().map(|range| range.1));
+    let lowest =
+        ranges.iter().enumerate().map(|(index, range)| balance.level_of(index, range.0 - spread)).max()?;
+    let mut kept = domains.clone();
+    for (index, sequence) in cells.chunks(width).enumerate() {
+        let end =
+            |count: i128| (count - balance.offset(index)).clamp(i64::MIN.into(), i64::MAX.into()) as i64;
+        let share = balance.share(index);
+        let band = Band::hard(end(lowest.ceiling(share)), end(highest.floor(share) + spread));
+        kept.narrow(
+            sequence,
+            &within_bounds(&Sum { weights: balance.weights.clone(), band }, &domains.select(sequence))?,
+        );
     }
     Some(kept)
 }

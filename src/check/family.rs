@@ -45,14 +45,31 @@ impl Family<'_> {
     pub fn balance(self, balance: &Balance, report: &mut Report) {
         let weight = |(at, &symbol): (usize, &usize)| i128::from(balance.weights.at(at).of(symbol));
         let total = |word: &Word| word.iter().enumerate().map(weight).sum::<i128>();
-        let totals = self.words.iter().map(total).zip(self.sequences);
-        let (Some((least, _)), Some((most, sequence))) = (totals.clone().min(), totals.max()) else { return };
-        match charge(&balance.band(), most - least) {
-            Ok(cost) => report.cost += cost + (most - least) * i128::from(balance.weight),
+        let count = |index: usize| total(&self.words[index]) + balance.offset(index);
+        let counts: Vec<(i128, i128)> =
+            (0..self.words.len()).map(|index| (count(index), balance.share(index))).collect();
+        let by_level =
+            |a: &&(i128, i128), b: &&(i128, i128)| a.0.saturating_mul(b.1).cmp(&b.0.saturating_mul(a.1));
+        let Some(&(least, its_share)) = counts.iter().min_by(by_level) else { return };
+        let due = |share: i128| least.saturating_mul(share).div_euclid(its_share);
+        let excesses = counts
+            .iter()
+            .zip(self.sequences)
+            .map(|(&(count, share), cells)| (count - due(share), cells, count));
+        let Some((spread, sequence, count)) = excesses.max() else { return };
+        match charge(&balance.band(), spread) {
+            Ok(cost) => report.cost += cost + spread.saturating_mul(balance.weight.into()).min(1 << 80),
             Err(_) => {
                 let max = balance.widest();
-                let cause =
-                    format!("the total is {most} and another is {least}, but they may differ by {max}");
+                let cause = match balance.shares[..] {
+                    [] => {
+                        format!("the total is {count} and another is {least}, but they may differ by {max}")
+                    }
+                    _ => format!(
+                        "the total is {count} and its share is {}, which it may pass by {max}",
+                        count - spread
+                    ),
+                };
                 report.breach(self.constraint, sequence, Breach { at: None, cause });
             }
         }

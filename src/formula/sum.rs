@@ -1,4 +1,4 @@
-//! Weighted counts: their limits, the cost of a miss, and the spread of several.
+//! Weighted counts: their limits, and the cost of a miss.
 
 use std::collections::BTreeSet;
 
@@ -9,22 +9,26 @@ use super::sink::{from_rustsat, not_encoded, to_rustsat};
 use super::{Ceiling, Lit};
 use crate::base::{Error, MAX_TOTAL, Result};
 use crate::lower::remaining_ranges;
-use crate::model::{Balance, Band, Sum, Weighing};
+use crate::model::{Band, Sum, Weighing};
 
 /// A number with up to this many steps is written in unary, which propagates better than binary.
 const UNARY_UP_TO: i64 = 64;
 
-type Terms = Vec<(Lit, i64)>;
+pub(super) type Terms = Vec<(Lit, i64)>;
 
 /// A total: the weights of the true literals, on top of `base`.
-struct Total {
-    base: i64,
-    terms: Terms,
-    least: i64,
-    most: i64,
+pub(super) struct Total {
+    pub base: i64,
+    pub terms: Terms,
+    pub least: i64,
+    pub most: i64,
 }
 
-fn negated(terms: &[(Lit, i64)]) -> Terms {
+pub(super) fn too_heavy() -> Error {
+    Error::Unsupported("a weighted count could pass the cost limit of 2^53".into())
+}
+
+pub(super) fn negated(terms: &[(Lit, i64)]) -> Terms {
     terms.iter().map(|&(lit, weight)| (lit, -weight)).collect()
 }
 
@@ -67,43 +71,15 @@ impl Encoder<'_> {
         Ok(())
     }
 
-    /// Every total lies from some floor to that floor plus the spread, which is limited and paid for.
-    pub(super) fn balance(
-        &mut self,
-        balance: &Balance,
-        width: usize,
-        cells: &[usize],
-        guard: Lit,
-    ) -> Result<()> {
-        let totals = cells
-            .chunks(width)
-            .map(|cells| self.total(&balance.weights, cells))
-            .collect::<Result<Vec<_>>>()?;
-        let lowest = totals.iter().map(|total| total.least).min().unwrap_or(0);
-        let highest = totals.iter().map(|total| total.most).max().unwrap_or(0);
-        let (unit, widest) = (balance.weights.unit(), balance.widest().min(highest - lowest));
-        let floor = self.number(unit, unit, highest - lowest, guard);
-        let spread = self.number(unit, unit, widest, guard);
-        self.at_most(spread.clone(), widest, guard)?;
-        for Total { base, terms, .. } in totals {
-            let above_floor = [terms, negated(&floor)].concat();
-            self.at_most(negated(&above_floor), base - lowest, guard)?;
-            self.at_most([above_floor, negated(&spread)].concat(), lowest - base, guard)?;
-        }
-        spread.iter().for_each(|&(lit, step)| self.charge(lit, step * balance.weight));
-        let (spread, band) = (Total { base: 0, terms: spread, least: 0, most: widest }, balance.band());
-        band.over.map_or(Ok(()), |each| self.charge_excess(&spread, band.max, unit, (&band, each), guard))
-    }
-
     fn range_of(&self, weights: &impl Weighing, cells: &[usize]) -> Result<(i64, i64)> {
         let (least, most) = remaining_ranges(weights, &self.domains.select(cells))[0];
         if least.abs().max(most.abs()) > MAX_TOTAL.into() {
-            return Err(Error::Unsupported("a weighted count could pass the cost limit of 2^53".into()));
+            return Err(too_heavy());
         }
         Ok((least as i64, most as i64))
     }
 
-    fn total(&mut self, weights: &impl Weighing, cells: &[usize]) -> Result<Total> {
+    pub(super) fn total(&mut self, weights: &impl Weighing, cells: &[usize]) -> Result<Total> {
         let (least, most) = self.range_of(weights, cells)?;
         if self.encoding.is_pseudo_boolean {
             let terms = cells.iter().enumerate().flat_map(|(at, &cell)| {
@@ -145,7 +121,7 @@ impl Encoder<'_> {
     }
 
     /// The weights of the true literals, of either sign, add up to at most `max` when `guard` is true.
-    fn at_most(&mut self, mut terms: Terms, mut max: i64, guard: Lit) -> Result<()> {
+    pub(super) fn at_most(&mut self, mut terms: Terms, mut max: i64, guard: Lit) -> Result<()> {
         if self.encoding.is_pseudo_boolean {
             self.formula.add_linear(negated(&terms), -max, guard);
             return Ok(());
@@ -163,7 +139,7 @@ impl Encoder<'_> {
 
     /// Fresh literals whose weights can add up to 0, to `first`, and to each `unit` more up to `most`.
     /// They are all false unless `guard` is true.
-    fn number(&mut self, first: i64, unit: i64, most: i64, guard: Lit) -> Terms {
+    pub(super) fn number(&mut self, first: i64, unit: i64, most: i64, guard: Lit) -> Terms {
         let steps = if most < first { 0 } else { (most - first) / unit + 1 };
         let weights: Vec<i64> = match steps {
             ..=UNARY_UP_TO => (0..steps).map(|step| if step == 0 { first } else { unit }).collect(),
@@ -180,7 +156,7 @@ impl Encoder<'_> {
     }
 
     /// Charges for what a total, which is a multiple of `unit`, has above `end`.
-    fn charge_excess(
+    pub(super) fn charge_excess(
         &mut self,
         total: &Total,
         end: i64,

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::balance::Spread;
 use super::{machines, totals};
 use crate::base::{Guard, Limit, Result};
 use crate::circuit::{Circuit, Diagram, Diagrams, Domains};
@@ -79,9 +80,8 @@ impl Logic {
             Logic::Sum(sum) => sum.band.cost_range(sum.weights.range(cells)),
             Logic::Linear(sum) => sum.band.cost_range(sum.weights.range(cells)),
             Logic::Balance(balance, width) => {
-                let (least, most) = balance.weights.range(*width);
-                let widest = (most - least).min(balance.widest().into());
-                (0, widest * i128::from(balance.weight) + balance.band().cost(widest).unwrap_or(0))
+                let widest = balance.spread(&vec![balance.weights.range(*width); cells / width]);
+                (0, balance.cost(widest.min(balance.widest().into())).min(i64::MAX.into()))
             }
             Logic::Beside(Beside { groups, under }) => {
                 (0, groups.len() as i128 * i128::from(under.unwrap_or(0)))
@@ -118,7 +118,7 @@ impl Logic {
             Logic::Sum(sum) => Circuit::unroll(&totals::Total::new(sum, domains), domains, guard),
             Logic::Linear(sum) => Circuit::unroll(&totals::Total::new(sum, domains), domains, guard),
             Logic::Balance(balance, width) => {
-                Circuit::unroll(&totals::Spread { balance, width: *width, symbols }, domains, guard)
+                Circuit::unroll(&Spread { balance, width: *width, symbols }, domains, guard)
             }
             Logic::Beside(beside) => Circuit::unroll(&machines::Company { beside, symbols }, domains, guard),
             Logic::Precedence(order) => {

@@ -1,9 +1,9 @@
-//! Weighted counts as automata: one total in its band, or the spread of several.
+//! A weighted count in its band, as an automaton.
 
 use std::collections::BTreeSet;
 
 use crate::circuit::{Domains, Machine};
-use crate::model::{Balance, Band, Sum, Weighing, Weights};
+use crate::model::{Band, Sum, Weighing, Weights};
 
 /// For each position, and the end: the least and the most that the cells from there on add to the total.
 pub(crate) fn remaining_ranges(weights: &impl Weighing, domains: &Domains) -> Vec<(i128, i128)> {
@@ -95,48 +95,5 @@ impl<W: Weighing> Machine for Total<'_, W> {
 
     fn final_cost(&self, state: &Self::State) -> i64 {
         state.and_then(|total| self.sum.band.cost(total)).map_or(0, saturated)
-    }
-}
-
-/// Reads sequences of `width` cells, one after another.
-pub(super) struct Spread<'a> {
-    pub balance: &'a Balance,
-    pub width: usize,
-    pub symbols: usize,
-}
-
-impl Machine for Spread<'_> {
-    /// The total of the sequence so far, and the least and the most of those before it.
-    type State = (i128, Option<(i128, i128)>);
-
-    fn starts(&self) -> Vec<Self::State> {
-        vec![(0, None)]
-    }
-
-    fn step(
-        &self,
-        position: usize,
-        &(so_far, before): &Self::State,
-        mut go: impl FnMut(usize, Self::State, i64),
-    ) {
-        for symbol in 0..self.symbols {
-            let total = so_far + i128::from(self.balance.weights.at(position % self.width).of(symbol));
-            let (least, most) =
-                before.map_or((total, total), |(least, most)| (least.min(total), most.max(total)));
-            if !(position + 1).is_multiple_of(self.width) {
-                go(symbol, (total, before), 0);
-            } else if most - least <= self.balance.widest().into() {
-                go(symbol, (0, Some((least, most))), 0);
-            }
-        }
-    }
-
-    fn accepts(&self, _: &Self::State) -> bool {
-        true
-    }
-
-    fn final_cost(&self, (_, totals): &Self::State) -> i64 {
-        let spread = totals.map_or(0, |(least, most)| most - least);
-        saturated(spread * i128::from(self.balance.weight) + self.balance.band().cost(spread).unwrap_or(0))
     }
 }

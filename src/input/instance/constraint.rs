@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use super::Reader;
 use super::matrix::Extent;
-use crate::base::Result;
+use crate::base::{Result, gcd};
 use crate::input::json::Node;
-use crate::model::{Balance, Beside, Constraint, Cost, Kind};
+use crate::model::{Balance, Beside, Constraint, Cost, Kind, Scope};
 
 /// Each kind of constraint, with the keys that may stand beside it.
 const KINDS: &[(&str, &[&str])] = &[
@@ -29,7 +29,7 @@ const KINDS: &[(&str, &[&str])] = &[
     ("alldifferent", &[]),
     ("lex", &[]),
     ("demand", &["exact", "max", "under", "over", "squared"]),
-    ("balance", &["max", "weight", "over"]),
+    ("balance", &["max", "weight", "over", "shares", "offsets"]),
     ("beside", &["under"]),
 ];
 
@@ -69,7 +69,7 @@ impl Reader<'_> {
         let kind = match key {
             "lex" => Kind::Lex { strict: value.choice(&[("<=", false), ("<", true)])? },
             "demand" => Kind::Demand(self.demand(node, extent)?),
-            "balance" => Kind::Balance(self.balance(node, value, extent)?),
+            "balance" => Kind::Balance(self.balance(node, value, &place.scope, extent)?),
             "beside" => Kind::Beside(self.beside(node, value)?),
             _ => Kind::Each(self.rule(node, extent)?),
         };
@@ -80,11 +80,21 @@ impl Reader<'_> {
         Ok(Constraint { title, place, kind })
     }
 
-    fn balance(&mut self, node: Node, counted: Node, extent: Extent) -> Result<Balance> {
+    fn balance(&mut self, node: Node, counted: Node, scope: &Scope, extent: Extent) -> Result<Balance> {
         if let (Some(over), None) = (node.get("over"), node.get("max")) {
             return Err(over.fail("this is the cost of a spread above \"max\"; give \"max\" beside it"));
         }
+        let share = |share: Node| match share.cost(self.limits)? {
+            ..=0 => Err(share.expected("a share from 1 up; leave a sequence with no share out of \"on\"")),
+            share => Ok(share),
+        };
+        let mut shares = self.by_sequence(node.get("shares"), scope, share)?;
+        let unit = shares.iter().fold(0, |unit, &share| gcd(unit, share));
+        shares.iter_mut().for_each(|share| *share /= unit);
+        let offsets = self.by_sequence(node.get("offsets"), scope, |offset| offset.cost(self.limits))?;
         Ok(Balance {
+            shares: if shares.iter().all(|&share| share == 1) { vec![] } else { shares },
+            offsets: if offsets.iter().all(|&offset| offset == 0) { vec![] } else { offsets },
             weights: self.weights(counted.allow(&["weights"])?.require("weights")?, extent)?,
             max: node.get("max").map(Node::natural).transpose()?.map(|max| max as i64),
             weight: self.weight(node)?,

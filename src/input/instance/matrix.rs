@@ -123,6 +123,35 @@ impl Reader<'_> {
         Ok((scope, extent))
     }
 
+    /// Reads a list that has an entry for each sequence of a scope, if it is given.
+    pub(super) fn by_sequence(
+        &self,
+        list: Option<Node>,
+        scope: &Scope,
+        item: impl Fn(Node) -> Result<i64>,
+    ) -> Result<Vec<i64>> {
+        let Some(list) = list else { return Ok(vec![]) };
+        let sequences = match (scope, self.rows) {
+            (Scope::EachRow, Rows::Min) => {
+                return Err(list.fail("with rows \"min\", the number of sequences is not known"));
+            }
+            (Scope::EachRow, Rows::Fixed(rows)) => rows,
+            (Scope::EachColumn, _) => self.length,
+            (Scope::Rows(listed) | Scope::Columns(listed), _) => listed.len(),
+            (Scope::All | Scope::Cells(_), _) => 1,
+        };
+        let items = list.list(item)?;
+        if items.len() != sequences {
+            let cause = format!(
+                "the list has length {}, for {}; give one entry for each",
+                items.len(),
+                plural(sequences, "sequence")
+            );
+            return Err(list.fail(cause));
+        }
+        Ok(items)
+    }
+
     pub(super) fn amount(&self, node: Node, extent: Extent) -> Result<Amount> {
         let cost = |node: Node| node.cost(self.limits);
         if node.value.is_array() {

@@ -166,7 +166,7 @@ impl<'a> TieList<'a> {
     /// For a band with one end, at a cost that is not negative, on `unit` times a total in `range`.
     pub(super) fn charge(&mut self, terms: Vec<Term>, band: Band, unit: i64, range: (i64, i64)) {
         let Shape::Convex(penalty) = Shape::of(&[band], unit, range) else {
-            unreachable!("such a band is convex, and allows every total")
+            unreachable!("such a band is convex, and allows some total")
         };
         self.drafts.push(Draft { terms, penalty: Arc::new(penalty) });
     }
