@@ -20,8 +20,8 @@ use rustc_hash::FxHashMap;
 use self::family::Family;
 use self::sequence::Judge;
 use self::verdict::Report;
-use crate::base::{Guard, Result, Stop};
-use crate::model::{Kind, Model, Rule, Word};
+use crate::base::{Error, Guard, Result, Stop};
+use crate::model::{Kind, Model, Outcome, Rule, Status, Word};
 
 /// Says whether `rows` solve the model, and what they cost.
 pub(crate) fn check(model: &Model, rows: &[Vec<String>]) -> Result<Verdict> {
@@ -100,6 +100,17 @@ impl<'a> Checker<'a> {
             }
         }
         report.verdict()
+    }
+
+    /// The outcome for rows that must be a solution, of which nothing more is proved.
+    pub fn one_of_many(&mut self, rows: &[Word], guard: &Guard) -> Result<Outcome> {
+        let verdict = self.check(rows, guard)?;
+        if let Some(violation) = verdict.violations.first() {
+            return Err(Error::Internal(format!("the checker refused a solution: {violation}")));
+        }
+        let status = if self.model.has_objective { Status::Feasible } else { Status::Optimal };
+        let rows = rows.iter().map(|word| self.model.spell(word)).collect();
+        Ok(Outcome { objective: verdict.cost, rows, ..Outcome::empty(status) })
     }
 
     fn each(

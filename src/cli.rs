@@ -4,6 +4,7 @@ mod args;
 mod commands;
 mod destination;
 mod input;
+mod listing;
 mod new;
 mod output;
 mod progress;
@@ -58,6 +59,7 @@ pub fn run() -> ExitCode {
         Command::Check(args) => commands::check(args),
         Command::Filter(args) => commands::filter(args),
         Command::Count(args) => commands::count(args),
+        Command::Sample(args) => listing::sample(args),
         Command::Convert(args) => commands::convert(args),
         Command::Inspect(args) => commands::inspect(args),
         Command::Completions { shell } => commands::completions(shell),

@@ -55,7 +55,7 @@ mod plan;
 
 mod api;
 
-pub use analyse::{CellDomains, Parser, count, filter};
+pub use analyse::{CellDomains, Parser, count, filter, sample};
 pub use api::{
     View, check, explain, parse, read, read_earlier_roster, read_solution, render, solve, workbook,
 };

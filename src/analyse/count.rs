@@ -4,16 +4,18 @@
 //! by its derivations. Anything else is made deterministic, and counted cell by cell.
 
 mod disjoint;
+mod in_order;
 mod slr;
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use num_bigint::BigUint;
 use petgraph::unionfind::UnionFind;
-use rustc_hash::FxHashMap;
 
+pub(super) use self::in_order::Layer;
 use crate::base::{Error, Guard, Limit, Result, Stop};
-use crate::circuit::{Bnf, Circuit, Diagram, Diagrams, Domains};
+use crate::circuit::{Bnf, Circuit, Domains};
 use crate::lower::{Logic, Posting, Problem};
 use crate::model::{Kind, Model, Rule};
 
@@ -24,29 +26,142 @@ pub fn count(model: &Model, stop: &Stop) -> Result<BigUint> {
     let rows = model.fixed_rows("count")?;
     Guard::run(&model.limits, stop, |guard| {
         let problem = Problem::new(model, rows, guard)?;
-        let mut factors = vec![];
-        let mut last: Option<(&Posting, Domains)> = None;
-        let components = components(&problem);
-        for (cells, postings) in &components {
-            let own = problem.domains.select(postings.first().map_or(cells, |posting| &posting.cells));
-            let is_repeat = |(other, domains): &(&Posting, Domains)| {
-                matches!(&postings[..], [only] if std::sync::Arc::ptr_eq(&only.logic, &other.logic))
-                    && *domains == own
-            };
-            let factor =
-                match (&postings[..], factors.last().filter(|_| last.as_ref().is_some_and(is_repeat))) {
-                    (_, Some(same)) => BigUint::clone(same),
-                    ([], _) => own.of(0).count().into(),
-                    _ => count_component(model, &problem, cells, postings, guard).map_err(too_costly)?,
-                };
-            if factor == BigUint::ZERO {
-                return Ok(factor);
-            }
-            factors.push(factor);
-            last = if let [only] = &postings[..] { Some((only, own)) } else { None };
-        }
-        Ok(product(&factors))
+        let factors = Counting { model, problem: &problem, keeps_ways: false, guard }.factors()?;
+        Ok(product(&factors.iter().map(|factor| &factor.tally.total).collect::<Vec<_>>()))
     })
+}
+
+/// Cells that are counted apart from all the others.
+pub(super) struct Factor {
+    /// In the order that the tally has them.
+    pub cells: Vec<usize>,
+    pub tally: Arc<Tally>,
+}
+
+pub(super) struct Tally {
+    pub total: BigUint,
+    pub ways: Ways,
+}
+
+/// How a total came about, if that was to be kept.
+pub(super) enum Ways {
+    /// The symbols of a cell that nothing constrains.
+    Free(Vec<usize>),
+    /// An unambiguous circuit, with the number of words of each node.
+    Derivations(Arc<Logic>, Vec<BigUint>),
+    Layers(Vec<Layer>),
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Counting<'a> {
+    pub model: &'a Model,
+    pub problem: &'a Problem,
+    pub keeps_ways: bool,
+    pub guard: &'a Guard,
+}
+
+impl Counting<'_> {
+    /// They end early at one that has no solution.
+    pub fn factors(self) -> Result<Vec<Factor>> {
+        let mut factors: Vec<Factor> = vec![];
+        let mut last: Option<(Arc<Logic>, Domains)> = None;
+        for (cells, postings) in components(self.problem) {
+            let lone = match &postings[..] {
+                [only] => Some((only.logic.clone(), self.problem.domains.select(&only.cells))),
+                _ => None,
+            };
+            let is_repeat =
+                lone.as_ref().zip(last.as_ref()).is_some_and(|(a, b)| Arc::ptr_eq(&a.0, &b.0) && a.1 == b.1);
+            let factor = match factors.last().filter(|_| is_repeat) {
+                Some(same) => Factor { cells: postings[0].cells.to_vec(), tally: same.tally.clone() },
+                None => self.factor(cells, &postings).map_err(too_costly)?,
+            };
+            let is_empty = factor.tally.total == BigUint::ZERO;
+            factors.push(factor);
+            if is_empty {
+                break;
+            }
+            last = lone;
+        }
+        Ok(factors)
+    }
+
+    fn factor(self, cells: Vec<usize>, postings: &[Posting]) -> Result<Factor> {
+        let (cells, tally) = match postings {
+            [] => {
+                let symbols: Vec<usize> = self.problem.domains.of(cells[0]).collect();
+                (cells, Tally { total: symbols.len().into(), ways: Ways::Free(symbols) })
+            }
+            [only] => (only.cells.to_vec(), self.of_one(only)?),
+            _ => self.of_several(cells, postings)?,
+        };
+        Ok(Factor { cells, tally: Arc::new(tally) })
+    }
+
+    fn of_one(self, posting: &Posting) -> Result<Tally> {
+        if let Logic::Circuit(circuit) = &*posting.logic {
+            let domains = self.problem.domains.select(&posting.cells);
+            if is_unambiguous(self.model, posting, circuit, &domains, self.guard)? {
+                let counts = self.derivations(circuit, &domains)?;
+                let total = circuit.root.map_or(BigUint::ZERO, |root| counts[root.node as usize].clone());
+                return Ok(Tally { total, ways: Ways::Derivations(posting.logic.clone(), counts) });
+            }
+        }
+        self.in_order(&posting.cells, std::slice::from_ref(posting))
+    }
+
+    /// Which order keeps fewer states apart depends on the model, so both are tried, cheaply at first.
+    fn of_several(self, cells: Vec<usize>, postings: &[Posting]) -> Result<(Vec<usize>, Tally)> {
+        let mut by_column = cells.clone();
+        by_column.sort_by_key(|cell| cell % self.problem.length);
+        let limit = self.guard.limits.get(Limit::States) as usize;
+        for (order, budget) in
+            [(&cells, limit / 20), (&by_column, limit)].into_iter().filter(|_| by_column != cells)
+        {
+            let guard = &self.guard.with_limit(Limit::States, budget);
+            match (Counting { guard, ..self }).in_order(order, postings) {
+                Err(Error::Limit { .. }) => {}
+                tally => return Ok((order.clone(), tally?)),
+            }
+        }
+        let tally = self.in_order(&cells, postings)?;
+        Ok((cells, tally))
+    }
+
+    /// By node.
+    fn derivations(self, circuit: &Circuit, domains: &Domains) -> Result<Vec<BigUint>> {
+        let children =
+            |node| circuit.gates(node).flat_map(|(gate, _)| [gate.left as usize, gate.right as usize]);
+        let mut last_user = vec![0; circuit.nodes()];
+        for node in circuit.inner() {
+            children(node).for_each(|child| last_user[child] = node);
+        }
+        let mut counts: Vec<BigUint> =
+            [true].iter().chain(domains.flags()).map(|&allowed| allowed.into()).collect();
+        let mut kept_bits = 0;
+        for node in circuit.inner() {
+            self.guard.tick()?;
+            let count: BigUint = circuit
+                .gates(node)
+                .map(|(gate, _)| &counts[gate.left as usize] * &counts[gate.right as usize])
+                .sum();
+            kept_bits += count.bits();
+            counts.push(count);
+            if self.keeps_ways {
+                self.check_room(kept_bits)?;
+            } else {
+                // The numbers grow with the length, so keeping them all takes quadratic memory.
+                children(node)
+                    .filter(|&child| last_user[child] == node)
+                    .for_each(|child| counts[child] = BigUint::ZERO);
+            }
+        }
+        Ok(counts)
+    }
+
+    fn check_room(self, bits: u64) -> Result<()> {
+        self.guard.limits.check(Limit::Formula, (bits / 32) as usize, "the size of the counts to draw from")
+    }
 }
 
 fn too_costly(mut error: Error) -> Error {
@@ -57,10 +172,10 @@ fn too_costly(mut error: Error) -> Error {
 }
 
 /// In halves, since a running product would take quadratic time.
-fn product(factors: &[BigUint]) -> BigUint {
+fn product(factors: &[&BigUint]) -> BigUint {
     match factors {
         [] => 1u8.into(),
-        [only] => only.clone(),
+        [only] => BigUint::clone(only),
         _ => product(&factors[..factors.len() / 2]) * product(&factors[factors.len() / 2..]),
     }
 }
@@ -86,38 +201,6 @@ fn components(problem: &Problem) -> Vec<(Vec<usize>, Vec<Posting>)> {
     components.into_values().collect()
 }
 
-fn count_component(
-    model: &Model,
-    problem: &Problem,
-    cells: &[usize],
-    postings: &[Posting],
-    guard: &Guard,
-) -> Result<BigUint> {
-    if let [only] = postings {
-        if let Logic::Circuit(circuit) = &*only.logic {
-            let domains = problem.domains.select(&only.cells);
-            if is_unambiguous(model, only, circuit, &domains, guard)? {
-                return derivations(circuit, &domains, guard);
-            }
-        }
-        return count_in_order(problem, &only.cells, postings, guard);
-    }
-    // Which order keeps fewer states apart depends on the model, so both are tried, cheaply at first.
-    let mut by_column = cells.to_vec();
-    by_column.sort_by_key(|cell| cell % problem.length);
-    let limit = guard.limits.get(Limit::States) as usize;
-    for (order, budget) in
-        [(cells, limit / 20), (&by_column, limit)].into_iter().filter(|_| by_column != cells)
-    {
-        let smaller = guard.with_limit(Limit::States, budget);
-        match count_in_order(problem, order, postings, &smaller) {
-            Err(Error::Limit { .. }) => {}
-            counted => return counted,
-        }
-    }
-    count_in_order(problem, cells, postings, guard)
-}
-
 fn is_unambiguous(
     model: &Model,
     posting: &Posting,
@@ -131,101 +214,4 @@ fn is_unambiguous(
         return Ok(true);
     }
     disjoint::gates_are_disjoint(circuit, domains, guard)
-}
-
-fn derivations(circuit: &Circuit, domains: &Domains, guard: &Guard) -> Result<BigUint> {
-    let mut last_user = vec![0; circuit.nodes()];
-    for node in circuit.inner() {
-        circuit
-            .gates(node)
-            .flat_map(|(gate, _)| [gate.left, gate.right])
-            .for_each(|child| last_user[child as usize] = node);
-    }
-    let mut counts: Vec<BigUint> =
-        [true].iter().chain(domains.flags()).map(|&allowed| allowed.into()).collect();
-    for node in circuit.inner() {
-        guard.tick()?;
-        counts.push(
-            circuit
-                .gates(node)
-                .map(|(gate, _)| &counts[gate.left as usize] * &counts[gate.right as usize])
-                .sum(),
-        );
-        // The numbers grow with the length, so keeping them all would take quadratic memory.
-        let children = circuit.gates(node).flat_map(|(gate, _)| [gate.left, gate.right]);
-        children
-            .filter(|&child| last_user[child as usize] == node)
-            .for_each(|child| counts[child as usize] = BigUint::ZERO);
-    }
-    Ok(circuit.root.map_or(BigUint::ZERO, |root| counts[root.node as usize].clone()))
-}
-
-/// Gives the cells their symbols in order. Ways that leave every posting with the same words to come are one state.
-fn count_in_order(
-    problem: &Problem,
-    order: &[usize],
-    postings: &[Posting],
-    guard: &Guard,
-) -> Result<BigUint> {
-    let mut diagrams = Diagrams::new(problem.symbols(), guard);
-    let rank: FxHashMap<usize, usize> = order.iter().copied().zip(0..).collect();
-    // For each step: the postings that read its cell, each with the cell's place among those it has left.
-    let (mut readers, mut starts) = (vec![vec![]; order.len()], vec![]);
-    for (index, posting) in postings.iter().enumerate() {
-        starts.push(posting.logic.to_diagram(
-            &problem.domains.select(&posting.cells),
-            &mut diagrams,
-            guard,
-        )?);
-        let mut own = posting.cells.to_vec();
-        own.sort_by_key(|cell| rank[cell]);
-        for (cell, places) in own.iter().zip(Diagrams::places(&posting.cells, own.iter().copied())) {
-            readers[rank[cell]].push((index, places[0]));
-        }
-    }
-    if starts.contains(&Diagram::NOTHING) {
-        return Ok(BigUint::ZERO);
-    }
-
-    // A state has a diagram for each posting that has begun and not ended.
-    let mut left: Vec<usize> = postings.iter().map(|posting| posting.cells.len()).collect();
-    let (mut open, mut states) =
-        (Vec::<usize>::new(), FxHashMap::from_iter([(Vec::<Diagram>::new(), BigUint::from(1u8))]));
-    for (&cell, readers) in order.iter().zip(readers) {
-        let begun = open.len();
-        open.extend(
-            readers
-                .iter()
-                .map(|reader| reader.0)
-                .filter(|&posting| left[posting] == postings[posting].cells.len()),
-        );
-        readers.iter().for_each(|&(posting, _)| left[posting] -= 1);
-        let reads: Vec<_> = open
-            .iter()
-            .map(|posting| readers.iter().find(|reader| reader.0 == *posting).map(|reader| reader.1))
-            .collect();
-        let mut next = FxHashMap::<Vec<Diagram>, BigUint>::default();
-        for (state, ways) in &states {
-            guard.check(
-                Limit::States,
-                next.len() * (1 + open.len() / 16),
-                "the number of partial solutions to tell apart",
-            )?;
-            'symbols: for symbol in problem.domains.of(cell) {
-                let mut after = Vec::with_capacity(open.len());
-                let before =
-                    state.iter().copied().chain(open[begun..].iter().map(|&posting| starts[posting]));
-                for ((diagram, read), &posting) in before.zip(&reads).zip(&open) {
-                    match read.map_or(Ok(diagram), |place| diagrams.fix(diagram, place, symbol))? {
-                        Diagram::NOTHING => continue 'symbols,
-                        rest => after.extend((left[posting] > 0).then_some(rest)),
-                    }
-                }
-                *next.entry(after).or_default() += ways;
-            }
-        }
-        open.retain(|&posting| left[posting] > 0);
-        states = next;
-    }
-    Ok(states.into_values().sum())
 }

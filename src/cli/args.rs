@@ -56,6 +56,9 @@ pub enum Command {
     /// Print the exact number of solutions
     #[command(after_help = "Example:\n  gramsat count brackets.grammar --length 200")]
     Count(CountArgs),
+    /// Print random solutions, each as likely as any other
+    #[command(after_help = "Example:\n  gramsat sample brackets.grammar --length 20 -n 5 --seed 1")]
+    Sample(SampleArgs),
     /// Print any input as the JSON instance that means the same
     #[command(visible_alias = "import", after_help = "Example:\n  gramsat convert demand.csv -o shop.json")]
     Convert(ConvertArgs),
@@ -276,6 +279,24 @@ pub enum Propagator {
 
 #[derive(Args)]
 pub struct CountArgs {
+    /// Give up after this long
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    pub time_limit: Option<Duration>,
+    #[command(flatten)]
+    pub input: InputArgs,
+}
+
+#[derive(Args)]
+pub struct SampleArgs {
+    /// How many to draw
+    #[arg(short = 'n', long, value_name = "K", default_value_t = 1, value_parser = count)]
+    pub count: usize,
+    /// Seed of the random choices; the same seed gives the same solutions
+    #[arg(long, value_name = "S", default_value_t = 0)]
+    pub seed: u64,
+    /// Print one JSON object on each line
+    #[arg(long)]
+    pub json: bool,
     /// Give up after this long
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     pub time_limit: Option<Duration>,

@@ -1,6 +1,5 @@
 //! The `solve` command.
 
-use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
@@ -8,12 +7,12 @@ use anyhow::{Context, Result, anyhow, bail};
 use gramsat::{Method, Model, Outcome, SolveOptions, Solver, Status, Stop, View};
 
 use super::args::{self, SolveArgs};
-use super::destination::{Destination, Draft, format_extension};
+use super::destination::{Destination, format_extension};
 use super::input::{about, load_in_time, mention_alphabet, within};
 use super::output;
 use super::proof::{ProofFiles, SHARE_FOR_SEARCH};
 use super::signals::handle_interrupts;
-use super::{Exit, UsageError, progress, say};
+use super::{Exit, UsageError, listing, progress, say};
 
 /// How long to spend on making the cause of infeasibility smaller.
 const TIME_TO_EXPLAIN: Duration = Duration::from_secs(10);
@@ -100,7 +99,7 @@ pub fn run(args: SolveArgs) -> Result<Exit> {
     if args.all {
         let screen = [(Destination::standard_output(), Form::Text(shown))];
         return match if files.is_empty() { &screen[..] } else { &files } {
-            [(destination, Form::Text(view))] => list(&model, &options, &args, destination, *view),
+            [(destination, Form::Text(view))] => listing::all(&model, &options, &args, destination, *view),
             _ => bail!(UsageError("--all writes to one file".into())),
         };
     }
@@ -166,56 +165,4 @@ fn publish(model: &Model, outcome: &Outcome, files: &[(Destination, Form)], show
     let last = failures.pop();
     failures.iter().for_each(|failure| say(format_args!("error: {failure:#}")));
     last.map_or(Ok(()), Err)
-}
-
-fn list(
-    model: &Model,
-    options: &SolveOptions,
-    args: &SolveArgs,
-    destination: &Destination,
-    view: View,
-) -> Result<Exit> {
-    let (mut count, mut is_complete) = (0, false);
-    let listed = destination.draft(|out| {
-        let mut written = Ok(());
-        is_complete = gramsat::solve_all(model, options, |outcome| {
-            count += 1;
-            let text = match (view, &outcome.rows[..]) {
-                (View::Json, _) if !model.is_plan() => outcome.to_json(),
-                _ if model.is_plan() => gramsat::render(model, &outcome, view)
-                    .unwrap_or_else(|_| outcome.to_json())
-                    .trim_end()
-                    .into(),
-                (_, rows) => {
-                    let cost = outcome.objective.map(|cost| format!("   (cost {cost})")).unwrap_or_default();
-                    output::plain_rows(rows) + &cost + if rows.len() > 1 { "\n" } else { "" }
-                }
-            };
-            written = writeln!(out, "{text}");
-            if written.is_err() || Some(count) == args.max_solutions {
-                ControlFlow::Break(())
-            } else {
-                ControlFlow::Continue(())
-            }
-        })?;
-        Ok(written?)
-    });
-    let draft = listed.map_err(within(&args.input))?;
-    let is_read = !matches!(draft, Draft::Unread);
-    draft.publish()?;
-    let is_cut_short = !is_complete && Some(count) != args.max_solutions;
-    if is_read && (is_cut_short || !args.quiet) {
-        say(format_args!(
-            "solutions: {count}{}",
-            if is_complete { "" } else { ", and the list was not finished" }
-        ));
-    }
-    Ok(match (count, is_complete) {
-        (0, true) => {
-            mention_alphabet(model);
-            Exit::Refuted
-        }
-        (0, false) => Exit::OutOfTime,
-        _ => Exit::Done,
-    })
 }

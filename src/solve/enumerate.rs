@@ -8,7 +8,7 @@ use crate::base::{Error, Guard, Result};
 use crate::check::Checker;
 use crate::formula::{Encoding, Formula};
 use crate::lower::Problem;
-use crate::model::{Model, Outcome, Status};
+use crate::model::{Model, Outcome};
 
 /// Calls `each` once for every solution, whatever it costs, until it breaks or the search is stopped.
 ///
@@ -34,13 +34,7 @@ pub fn solve_all(
                 Answer::Satisfiable(values) => formula.rows(&values, model.length),
                 answer => return Ok(matches!(answer, Answer::Unsatisfiable)),
             };
-            let verdict = checker.check(&words, guard)?;
-            if let Some(violation) = verdict.violations.first() {
-                return Err(Error::Internal(format!("the checker refused a solution: {violation}")));
-            }
-            let status = if model.has_objective { Status::Feasible } else { Status::Optimal };
-            let rows = words.iter().map(|word| model.spell(word)).collect();
-            if each(Outcome { objective: verdict.cost, rows, ..Outcome::empty(status) }).is_break() {
+            if each(checker.one_of_many(&words, guard)?).is_break() {
                 return Ok(false);
             }
             // Only the cells are blocked, so a word with several derivations still comes once.
