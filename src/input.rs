@@ -26,6 +26,8 @@ use crate::model::{Model, Rows};
 pub struct ReadOptions {
     /// The length, for a grammar or an automaton.
     pub length: Option<usize>,
+    /// The symbols, for a grammar or an automaton.
+    pub alphabet: Option<Vec<String>>,
     /// Overrides the input's row count.
     pub rows: Option<Rows>,
     /// A grammar file that replaces the built-in shift rules, for a shoe benchmark or CSV file.
@@ -74,6 +76,15 @@ pub(crate) fn to_model(
             "--length disagrees with the file's length, {}",
             instance["length"]
         )));
+    }
+    match &options.alphabet {
+        Some(symbols) if is_language => instance["alphabet"] = symbols.clone().into(),
+        Some(_) => {
+            return Err(Error::input(
+                "--alphabet is for a bare grammar or automaton, and this file has its own symbols",
+            ));
+        }
+        None => {}
     }
     if let Some((rows, object)) = options.rows.zip(instance.as_object_mut()) {
         let rows = instance::overridden(object.get("rows"), rows, &options.limits);

@@ -11,6 +11,7 @@ mod priced;
 mod proof;
 mod repair;
 mod sat;
+mod start;
 mod tidy;
 mod tightening;
 mod veripb;
@@ -81,6 +82,10 @@ pub struct SolveOptions {
     ///
     /// The cost, its bound and [`Status::Optimal`] are then for solutions with that few changes.
     pub near: Option<Vec<Vec<String>>>,
+    /// A roster to begin from, legal or not. The result is no dearer than a legal one. It is not used with `near`.
+    pub start: Option<Vec<Vec<String>>>,
+    /// For [`solve_all`]: the highest objective to list.
+    pub bound: Option<i64>,
 }
 
 impl Default for SolveOptions {
@@ -95,6 +100,8 @@ impl Default for SolveOptions {
             break_symmetry: true,
             compact: true,
             near: None,
+            start: None,
+            bound: None,
         }
     }
 }
@@ -125,7 +132,7 @@ pub(crate) fn search(
     let search = Search { model, options, reporter: &Reporter::new(&report) };
     match &options.near {
         Some(roster) => search.near(roster, guard),
-        None => search.outcome(guard),
+        None => search.outcome(search.start(guard)?, guard),
     }
 }
 
@@ -137,17 +144,17 @@ struct Search<'a> {
 }
 
 impl Search<'_> {
-    fn outcome(self, guard: &Guard) -> Result<Outcome> {
+    fn outcome(self, start: Known, guard: &Guard) -> Result<Outcome> {
         match self.model.rows {
             Rows::Fixed(rows) if self.model.unpaid_rows.is_empty() => {
-                self.concluded(self.at_row_count(rows, Known::default(), guard)?, true)
+                self.concluded(self.at_row_count(rows, start, guard)?, true)
             }
             Rows::Fixed(rows) => {
                 let share = &guard.with_stop(guard.stop.share(tidy::SHARE_FOR_COST));
-                self.concluded(self.tidied(self.at_row_count(rows, Known::default(), share)?, guard)?, true)
+                self.concluded(self.tidied(self.at_row_count(rows, start, share)?, guard)?, true)
             }
             Rows::Min => {
-                let (known, fewest) = self.with_fewest_rows(guard)?;
+                let (known, fewest) = self.with_fewest_rows(start, guard)?;
                 let is_settled = known.best.as_ref().is_some_and(|best| best.rows.len() == fewest);
                 Ok(Outcome { rows_bound: Some(fewest), ..self.concluded(known, is_settled)? })
             }

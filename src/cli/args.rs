@@ -103,6 +103,9 @@ pub struct InputArgs {
     /// The length of the sequence, for a grammar or an automaton
     #[arg(long, value_name = "N", value_parser = count, help_heading = "Input")]
     pub length: Option<usize>,
+    /// The symbols, with commas between them, for a grammar or an automaton
+    #[arg(long, value_name = "A,B,C", allow_hyphen_values = true, help_heading = "Input")]
+    pub alphabet: Option<String>,
     /// The number of rows, or min for as few as possible
     #[arg(long, visible_alias = "employees", value_name = "N|min", value_parser = rows, help_heading = "Input")]
     pub rows: Option<Rows>,
@@ -147,6 +150,9 @@ pub struct SolveArgs {
     /// Change as few cells of this roster as can be, and then minimise the cost
     #[arg(long, value_name = "ROSTER", conflicts_with = "all")]
     pub near: Option<PathBuf>,
+    /// Begin from this roster, legal or not; the result is no dearer than a legal one
+    #[arg(long, value_name = "ROSTER", conflicts_with_all = ["all", "near"])]
+    pub start: Option<PathBuf>,
     /// Also write NAME.opb and NAME.pbp, a formula and a proof for `veripb NAME.opb NAME.pbp`
     #[arg(long, value_name = "NAME", conflicts_with_all = ["all", "near"])]
     pub proof: Option<PathBuf>,
@@ -162,6 +168,9 @@ pub struct SolveArgs {
     /// With --all, stop after this many
     #[arg(long, value_name = "K", requires = "all", value_parser = count)]
     pub max_solutions: Option<usize>,
+    /// With --all, list only the solutions whose objective is at most K
+    #[arg(long, value_name = "K", requires = "all", allow_negative_numbers = true)]
+    pub bound: Option<i64>,
     /// How to search [default: priced, or plain with --solver-cmd]
     #[arg(long, value_enum)]
     pub method: Option<Method>,

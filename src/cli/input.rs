@@ -19,6 +19,8 @@ pub fn load(args: &InputArgs) -> Result<Model> {
 pub fn load_in_time(args: &InputArgs, limit: Option<Duration>) -> Result<Model> {
     let mut options = ReadOptions::default();
     options.length = args.length;
+    options.alphabet =
+        args.alphabet.as_ref().map(|list| list.split(',').map(|name| name.trim().to_owned()).collect());
     options.rows = args.rows;
     options.grammar = args.grammar.clone();
     options.limits = args.limits.limits()?;

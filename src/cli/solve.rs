@@ -58,6 +58,7 @@ fn options(args: &SolveArgs, stop: Stop) -> SolveOptions {
     options.stop = stop;
     options.threads = args.threads.map_or(options.threads, usize::from);
     options.seed = args.seed;
+    options.bound = args.bound;
     options.method = match args.method {
         Some(args::Method::Priced) => Method::Priced,
         Some(args::Method::Plain) => Method::Plain,
@@ -96,6 +97,7 @@ pub fn run(args: SolveArgs) -> Result<Exit> {
     let (mut options, shown) =
         (options(&args, stop), if args.json { View::Json } else { output::terminal_view() });
     options.near = args.near.as_ref().map(|path| gramsat::read_earlier_roster(&model, path)).transpose()?;
+    options.start = args.start.as_ref().map(|path| gramsat::read_earlier_roster(&model, path)).transpose()?;
     if args.all {
         let screen = [(Destination::standard_output(), Form::Text(shown))];
         return match if files.is_empty() { &screen[..] } else { &files } {

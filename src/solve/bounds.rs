@@ -64,11 +64,14 @@ pub(super) struct Known {
     pub bound: i64,
     pub solver_failure: Option<String>,
     pub notes: Vec<String>,
+    /// Rows that are no solution, but may be near one.
+    #[allow(dead_code)]
+    pub hint: Option<Arc<[Word]>>,
 }
 
 impl Default for Known {
     fn default() -> Self {
-        Known { best: None, bound: i64::MIN, solver_failure: None, notes: vec![] }
+        Known { best: None, bound: i64::MIN, solver_failure: None, notes: vec![], hint: None }
     }
 }
 

@@ -10,7 +10,7 @@ use crate::formula::{Encoding, Formula};
 use crate::lower::Problem;
 use crate::model::{Model, Outcome};
 
-/// Calls `each` once for every solution, whatever it costs, until it breaks or the search is stopped.
+/// Calls `each` once for every solution, whatever it costs up to the options' bound, until it breaks or the search is stopped.
 ///
 /// Rows that trade places make another solution. Returns whether the list is complete.
 pub fn solve_all(
@@ -23,7 +23,8 @@ pub fn solve_all(
         let encoding = Encoding {
             gac: options.gac,
             breaks_symmetry: false,
-            has_objective: false,
+            has_objective: options.bound.is_some(),
+            bound: options.bound,
             ..Encoding::default()
         };
         let mut formula = Formula::encode(&Problem::new(model, rows, guard)?, encoding, guard)?;

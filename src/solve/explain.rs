@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::bounds::Reporter;
+use super::bounds::{Known, Reporter};
 use super::{Search, SolveOptions, Solver};
 use crate::base::{Error, Guard, Result};
 use crate::model::{Constraint, Kind, Model, Need, Place, Rows, Scope, Status};
@@ -90,7 +90,7 @@ impl<'a> Explainer<'a> {
         let report = |progress: &super::Progress| progress.rows.into_iter().for_each(|_| stop.request());
         let reporter = &Reporter::new(&report);
         let search = Search { model: &self.submodel(requirements), options: self.options, reporter };
-        match search.outcome(&self.guard.with_stop(stop.clone())) {
+        match search.outcome(Known::default(), &self.guard.with_stop(stop.clone())) {
             Err(Error::Stopped | Error::Limit { .. }) => Ok(false),
             outcome => Ok(outcome?.status == Status::Infeasible),
         }

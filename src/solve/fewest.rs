@@ -58,10 +58,11 @@ fn highest_count(model: &Model) -> Option<usize> {
 
 impl Search<'_> {
     /// What is known about the cost at the best row count, and a bound on that count.
-    pub(super) fn with_fewest_rows(self, guard: &Guard) -> Result<(Known, usize)> {
+    pub(super) fn with_fewest_rows(self, start: Known, guard: &Guard) -> Result<(Known, usize)> {
         let lowest = lowest_count(self.model);
-        let mut count = Known { bound: lowest as i64, ..Known::default() };
-        let mut cost = Known::default();
+        let best = start.best.clone().map(|best| Incumbent { value: best.rows.len() as i64, ..best });
+        let mut count = Known { best, bound: lowest as i64, ..Known::default() };
+        let mut cost = start;
         while lowest > 0
             && !guard.stop.is_due()
             && count.solver_failure.is_none()
@@ -86,7 +87,7 @@ impl Search<'_> {
                         ..Known::default()
                     };
                 }
-                if is_priced && !cost.is_proved() {
+                if (is_priced || count.is_proved()) && !cost.is_proved() {
                     cost = self.at_row_count(found.rows.len(), cost, guard)?;
                 }
             }
@@ -129,7 +130,12 @@ impl Search<'_> {
         let highest = highest_count(self.model).unwrap_or(usize::MAX);
         for rows in lowest..=highest {
             self.reporter.update(|progress| progress.rows_bound = Some(rows));
-            let known = self.at_row_count(rows, Known::default(), guard)?;
+            let is_for_these_rows = fallback.best.as_ref().is_some_and(|best| best.rows.len() == rows);
+            let known = self.at_row_count(
+                rows,
+                if is_for_these_rows { fallback.clone() } else { Known::default() },
+                guard,
+            )?;
             if known.best.is_some() || !known.is_proved() {
                 return Ok((
                     if known.best.is_none() && fallback.best.is_some() { fallback } else { known },

@@ -83,7 +83,7 @@ impl Search<'_> {
     fn with_more_rows_than(self, rows: usize, guard: &Guard) -> Result<Outcome> {
         let fewest = |model: &Model| {
             let search = Search { model, reporter: &Reporter::new(&|_| {}), ..self };
-            search.outcome(&guard.with_stop(guard.stop.share(SHARE_FOR_CHANGES)))
+            search.outcome(Known::default(), &guard.with_stop(guard.stop.share(SHARE_FOR_CHANGES)))
         };
         let mut costless = self.model.with_costs(|_| 0);
         let outcome = fewest(&costless)?;
