@@ -10,6 +10,7 @@ mod matcher;
 mod rows;
 mod rule;
 mod shared;
+mod stretches;
 mod symmetry;
 mod totals;
 

@@ -10,11 +10,16 @@ use crate::model::{Condition, Expr, Matches};
 /// The places that matches have come to, each with whether it has read anything.
 type Reached = BTreeSet<(usize, bool)>;
 
-pub(super) fn judge(Matches { pattern, band }: &Matches, word: &[usize], guard: &Guard) -> Result<Judgement> {
+pub(super) fn judge(
+    Matches { pattern, band, before }: &Matches,
+    word: &[usize],
+    guard: &Guard,
+) -> Result<Judgement> {
+    let word = &[before, word].concat();
     let everywhere = (0..word.len()).map(|start| (start, false)).collect();
     let reached = Search { word, guard }.after(pattern, everywhere)?;
-    let ends: Vec<usize> =
-        reached.into_iter().filter(|&(_, has_read)| has_read).map(|(end, _)| end - 1).collect();
+    let whole = reached.into_iter().filter(|&(_, has_read)| has_read);
+    let ends: Vec<usize> = whole.filter_map(|(end, _)| (end - 1).checked_sub(before.len())).collect();
     let first_too_many = usize::try_from(band.max).ok().and_then(|max| ends.get(max).copied());
     let cost = cost_of_total(band, ends.len() as i128, "the number of matches");
     Ok(cost.map_err(|cause| Breach { at: first_too_many, cause }))

@@ -12,7 +12,7 @@ pub(super) fn begin(rule: &Rule) -> Option<Memory> {
         Rule::AllDifferent => Some(vec![]),
         Rule::Linear(_) => Some(vec![0, 0]),
         Rule::Domains(_) | Rule::Sum(_) | Rule::Contiguity(_) | Rule::Precedence(_) => Some(vec![0]),
-        Rule::Stretch(stretch) => Some([vec![-1, 0], vec![0; stretch.runs.len()]].concat()),
+        Rule::Stretch(stretch) => Some(begin_runs(stretch)),
         Rule::Table(table) => Some([0].into_iter().chain(0..table.tuples.len() as i128).collect()),
         _ => None,
     }
@@ -79,9 +79,15 @@ pub(super) fn end(rule: &Rule, memory: &Memory) -> Result<i128, String> {
         }
         (Rule::Linear(sum), &[_, total]) => cost_of_total(&sum.band, total, "the total"),
         (Rule::Sum(sum), &[total]) => cost_of_total(&sum.band, total, "the total"),
-        (Rule::Stretch(stretch), [_, paid, lengths @ ..]) => {
-            let last_runs = stretch.runs.iter().zip(lengths).map(|(run, &length)| cost_of_run(run, length));
-            Ok(paid + last_runs.sum::<Result<i128, _>>()?)
+        (Rule::Stretch(stretch), &[_, paid, read, ref lengths @ ..]) => {
+            let cost = |(run, &length): (&Run, &i128)| {
+                cost_of_run(
+                    run,
+                    length,
+                    stretch.is_open_at_end || (stretch.is_open_at_start && length == read),
+                )
+            };
+            Ok(paid + stretch.runs.iter().zip(lengths).map(cost).sum::<Result<i128, _>>()?)
         }
         (Rule::Table(table), [read, fitting @ ..]) => {
             let is_whole = fitting.iter().any(|&tuple| table.tuples[tuple as usize].len() as i128 == *read);
@@ -110,19 +116,28 @@ fn read_in_table(table: &Table, memory: &mut Memory, symbol: usize) {
     *memory = [position + 1].into_iter().chain(memory[1..].iter().copied().filter(fits)).collect();
 }
 
-/// The memory is the last symbol, the cost of the runs that have ended, and the length of each kind of run.
+/// The memory is the last symbol, the cost so far, the number of symbols read, and the length of each kind of run.
+fn begin_runs(Stretch { runs, before, .. }: &Stretch) -> Memory {
+    let last = before.last().map_or(-1, |&last| last as i128);
+    let length =
+        |run: &Run| before.iter().rev().take_while(|symbol| run.symbols.contains(symbol)).count() as i128;
+    [last, 0, before.len() as i128].into_iter().chain(runs.iter().map(length)).collect()
+}
+
 fn read_in_runs(
     stretch: &Stretch,
     memory: &mut Memory,
     symbol: usize,
     alphabet: &[String],
 ) -> Result<(), String> {
-    let [last, paid, lengths @ ..] = &mut memory[..] else { return Ok(()) };
+    let [last, paid, read, lengths @ ..] = &mut memory[..] else { return Ok(()) };
     for (run, length) in
         stretch.runs.iter().zip(&mut *lengths).filter(|(run, _)| !run.symbols.contains(&symbol))
     {
-        *paid += cost_of_run(run, std::mem::take(length))?;
+        *paid += cost_of_run(run, *length, stretch.is_open_at_start && length == read)?;
+        *length = 0;
     }
+    *read += 1;
     if let (Some(changes), Ok(last)) = (&stretch.changes, usize::try_from(*last))
         && last != symbol
         && !changes.contains(&(last, symbol))
@@ -132,19 +147,20 @@ fn read_in_runs(
     *last = symbol as i128;
     for (run, length) in stretch.runs.iter().zip(lengths).filter(|(run, _)| run.symbols.contains(&symbol)) {
         *length += 1;
-        if *length > *run.lengths.end() as i128 && run.over.is_none() {
-            return Err(format!("the run of `{}` is longer than {}", run.name, run.lengths.end()));
+        if *length > *run.lengths.end() as i128 {
+            let too_long = || format!("the run of `{}` is longer than {}", run.name, run.lengths.end());
+            *paid += i128::from(run.over.ok_or_else(too_long)?);
         }
     }
     Ok(())
 }
 
-/// For a run that has ended, or for a length of 0.
-fn cost_of_run(run: &Run, length: i128) -> Result<i128, String> {
-    let missing = if length == 0 { 0 } else { (*run.lengths.start() as i128 - length).max(0) };
-    let excess = (length - *run.lengths.end() as i128).max(0);
+/// What a run that has ended costs for being short. A length of 0 is no run.
+fn cost_of_run(run: &Run, length: i128, may_be_short: bool) -> Result<i128, String> {
+    let missing =
+        if length == 0 || may_be_short { 0 } else { (*run.lengths.start() as i128 - length).max(0) };
     if missing > 0 && run.under.is_none() {
         return Err(format!("a run of `{}` ends too soon, after {length}", run.name));
     }
-    Ok(missing * i128::from(run.under.unwrap_or(0)) + excess * i128::from(run.over.unwrap_or(0)))
+    Ok(missing * i128::from(run.under.unwrap_or(0)))
 }

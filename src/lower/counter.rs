@@ -30,8 +30,8 @@ impl Counter {
             Rule::Automaton(automaton) if automaton.states.len() > least_copies => {
                 Counter::find(automaton, domains.symbols())
             }
-            Rule::Matches(Matches { pattern, band }) if copies(band) > least_copies => Some(Counter {
-                layers: matcher::layers(pattern, domains, guard)?,
+            Rule::Matches(matches @ Matches { band, .. }) if copies(band) > least_copies => Some(Counter {
+                layers: matcher::layers(matches, domains, guard)?,
                 accepting: None,
                 start: 0,
                 band: *band,

@@ -1,7 +1,7 @@
 //! Automata, and the named constraints as automata.
 
 use crate::circuit::{Domains, Machine};
-use crate::model::{Automaton, Beside, Stretch, Transition};
+use crate::model::{Automaton, Beside, Transition};
 
 pub(super) struct Runs<'a> {
     automaton: &'a Automaton,
@@ -74,65 +74,6 @@ where
 
     fn accepts(&self, state: &S) -> bool {
         (self.accepts)(state)
-    }
-}
-
-pub(super) struct Stretches {
-    stretch: Stretch,
-    symbols: usize,
-}
-
-impl Stretches {
-    pub fn new(stretch: &Stretch, domains: &Domains) -> Self {
-        let mut stretch = stretch.clone();
-        // A limit that no run can pass would only add states.
-        for run in stretch.runs.iter_mut().filter(|run| *run.lengths.end() >= domains.len()) {
-            run.lengths = *run.lengths.start()..=usize::MAX;
-        }
-        Stretches { stretch, symbols: domains.symbols() }
-    }
-
-    /// The lengths after a symbol, and the cost of reading it.
-    fn read(&self, lengths: &[usize], symbol: usize) -> Option<(Vec<usize>, i64)> {
-        let mut after = Vec::with_capacity(lengths.len());
-        let mut total = 0i64;
-        for (run, &length) in self.stretch.runs.iter().zip(lengths) {
-            let (length, cost) = run.step(length, symbol)?;
-            after.push(length);
-            total = total.saturating_add(cost);
-        }
-        Some((after, total))
-    }
-
-    fn cost_of_ending(&self, lengths: &[usize]) -> Option<i64> {
-        let mut runs = self.stretch.runs.iter().zip(lengths);
-        runs.try_fold(0i64, |total, (run, &length)| Some(total.saturating_add(run.cost_of_ending(length)?)))
-    }
-}
-
-impl Machine for Stretches {
-    /// The last symbol, and the length of each kind of run.
-    type State = (Option<usize>, Vec<usize>);
-
-    fn starts(&self) -> Vec<Self::State> {
-        vec![(None, vec![0; self.stretch.runs.len()])]
-    }
-
-    fn step(&self, _: usize, (last, lengths): &Self::State, mut go: impl FnMut(usize, Self::State, i64)) {
-        let may_follow = |&symbol: &usize| last.is_none_or(|last| self.stretch.may_follow(last, symbol));
-        for symbol in (0..self.symbols).filter(may_follow) {
-            if let Some((lengths, cost)) = self.read(lengths, symbol) {
-                go(symbol, (Some(symbol), lengths), cost);
-            }
-        }
-    }
-
-    fn accepts(&self, (_, lengths): &Self::State) -> bool {
-        self.cost_of_ending(lengths).is_some()
-    }
-
-    fn final_cost(&self, (_, lengths): &Self::State) -> i64 {
-        self.cost_of_ending(lengths).unwrap_or(0)
     }
 }
 

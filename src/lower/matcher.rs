@@ -10,15 +10,24 @@ use rustc_hash::FxHashSet;
 use super::totals::{saturated, settle};
 use crate::base::{Distinct, Guard, Limit, Result};
 use crate::circuit::{Domains, Machine, meets};
-use crate::model::{Band, Condition, Expr};
+use crate::model::{Band, Condition, Expr, Matches};
 
 /// By state and symbol: the next state, and whether a match ends with that symbol.
 pub(super) type Layer = Vec<Vec<Option<(usize, bool)>>>;
 
 /// A layer for each position. The first has one state.
-pub(super) fn layers(pattern: &Expr, domains: &Domains, guard: &Guard) -> Result<Vec<Layer>> {
+pub(super) fn layers(
+    Matches { pattern, before, .. }: &Matches,
+    domains: &Domains,
+    guard: &Guard,
+) -> Result<Vec<Layer>> {
     let mut partials = Partials { remainders: Distinct::default(), guard };
-    let mut states = vec![BTreeSet::new()];
+    let mut first = BTreeSet::new();
+    for &symbol in before {
+        let (fresh, _) = partials.waiting(vec![vec![Task::Match(pattern)]], 0)?;
+        first = partials.read(first.union(&fresh), symbol, 0)?.0;
+    }
+    let mut states = vec![first];
     let mut layers = vec![];
     let mut size = 0;
     for position in 0..domains.len() {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::logic::{Logic, intersection};
 use super::machines::{self, Runs};
 use super::matcher;
+use super::stretches::Stretches;
 use crate::base::{Error, Guard, Result};
 use crate::circuit::{Bnf, Circuit, Domains};
 use crate::model::{Band, Distance, Rule, Soft, Sum, Table, Weighing};
@@ -73,11 +74,9 @@ fn signed(rule: &Rule, holds: bool, domains: &Domains, guard: &Guard) -> Result<
         Rule::Automaton(automaton) => Circuit::unroll(&Runs::new(automaton, false), domains, guard)?,
         Rule::Ring(automaton) => Circuit::unroll(&Runs::new(automaton, true), domains, guard)?,
         Rule::Domains(lists) => Circuit::unroll(&machines::listed(lists, domains), domains, guard)?,
-        Rule::Stretch(stretch) => {
-            Circuit::unroll(&machines::Stretches::new(stretch, domains), domains, guard)?
-        }
+        Rule::Stretch(stretch) => Circuit::unroll(&Stretches::new(stretch, symbols, length), domains, guard)?,
         Rule::Matches(matches) => {
-            let layers = matcher::layers(&matches.pattern, domains, guard)?;
+            let layers = matcher::layers(matches, domains, guard)?;
             Circuit::unroll(&matcher::Counted::new(layers, matches.band), domains, guard)?
         }
         Rule::Table(table) => tabled(table, domains, guard)?,

@@ -61,7 +61,13 @@ impl Sum {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Stretch {
     pub runs: Vec<Run>,
+    /// In order.
     pub changes: Option<Vec<(usize, usize)>>,
+    /// Symbols that come before the sequence. Nothing that ends among them breaks a limit or has a cost.
+    pub before: Vec<usize>,
+    /// Whether a run may be short for free where it touches the start, or the end.
+    pub is_open_at_start: bool,
+    pub is_open_at_end: bool,
 }
 
 /// The number of positions at which a match of an expression ends, and its range. No match is empty.
@@ -70,6 +76,8 @@ pub(crate) struct Matches {
     /// With no rules and no costs.
     pub pattern: Expr,
     pub band: Band,
+    /// Symbols that come before the sequence. A match may begin among them, but not end.
+    pub before: Vec<usize>,
 }
 
 /// The sequence is one of the tuples.
@@ -119,7 +127,8 @@ impl Run {
 
 impl Stretch {
     pub fn may_follow(&self, last: usize, next: usize) -> bool {
-        last == next || self.changes.as_ref().is_none_or(|changes| changes.contains(&(last, next)))
+        last == next
+            || self.changes.as_ref().is_none_or(|changes| changes.binary_search(&(last, next)).is_ok())
     }
 }
 

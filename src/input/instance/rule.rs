@@ -81,7 +81,7 @@ impl Reader<'_> {
     }
 
     fn matches(&mut self, owner: Node, node: Node) -> Result<Matches> {
-        let regex = node.allow(&["regex", "min", "max"])?.require("regex")?;
+        let regex = node.allow(&["regex", "min", "max", "before"])?.require("regex")?;
         let mut grammar = self.language(regex, grammar::parse_regex)?;
         if grammar.has_costs() {
             return Err(regex
@@ -90,7 +90,17 @@ impl Reader<'_> {
         if node.get("min").or(node.get("max")).is_none() {
             return Err(node.fail("give \"min\" or \"max\"; to forbid the pattern, \"max\" is 0"));
         }
-        Ok(Matches { pattern: grammar.bodies.remove(0), band: self.band(owner, node)? })
+        let before = self.before(node)?;
+        if grammar.has_conditions() && !before.is_empty() {
+            return Err(regex.fail(
+                "the symbols under \"before\" have no positions, so this pattern can have no conditions",
+            ));
+        }
+        Ok(Matches { pattern: grammar.bodies.remove(0), band: self.band(owner, node)?, before })
+    }
+
+    fn before(&mut self, node: Node) -> Result<Vec<usize>> {
+        node.get("before").map_or(Ok(vec![]), |list| list.list(|symbol| self.symbol(symbol)))
     }
 
     fn part(&mut self, node: Node, extent: Extent) -> Result<Rule> {
@@ -184,6 +194,9 @@ impl Reader<'_> {
                 "in a ring, \"{key}\" needs the instance's \"alphabet\"; an \"automaton\" does not"
             )));
         }
+        if let Some(end) = value.get("before").or(value.get("open")) {
+            return Err(end.fail("a ring has no start and no end"));
+        }
         let rings = Rings { symbols: self.vocabulary.symbols.names.len(), limits: self.limits };
         match key {
             "stretch" => rings.stretch(&self.stretch(node, value)?),
@@ -226,7 +239,9 @@ impl Reader<'_> {
         let under = self.price(owner, "under")?;
         let over = self.price(owner, "over")?;
         let mut runs = vec![];
-        for (name, range) in optional_entries(node.allow(&["lengths", "changes"])?, "lengths")? {
+        for (name, range) in
+            optional_entries(node.allow(&["lengths", "changes", "before", "open"])?, "lengths")?
+        {
             let (min, max) = range.pair("a range, [shortest, longest]")?;
             let lengths = min.natural()?..=if max.value.is_null() { usize::MAX } else { max.natural()? };
             if lengths.is_empty() {
@@ -240,7 +255,11 @@ impl Reader<'_> {
                 over,
             });
         }
-        Ok(Stretch { runs, changes: node.get("changes").map(|list| self.changes(list)).transpose()? })
+        let ends = [("start", (true, false)), ("end", (false, true)), ("both", (true, true))];
+        let (is_open_at_start, is_open_at_end) =
+            node.get("open").map_or(Ok((false, false)), |open| open.choice(&ends))?;
+        let changes = node.get("changes").map(|list| self.changes(list)).transpose()?;
+        Ok(Stretch { runs, changes, before: self.before(node)?, is_open_at_start, is_open_at_end })
     }
 
     /// A set stands for a run of any of its symbols, so they may follow each other, unless a change among them is listed.
