@@ -1,21 +1,28 @@
 //! Writes a file of Curtois and Qu's nurse rostering benchmark as an instance.
 
-mod automata;
-
 use serde_json::{Map, Value, json};
 
-use self::automata::Runs;
 use super::sections::{self, Record};
 use crate::base::{Limit, Limits, Numbering, Result};
 
 const SECTIONS: [&str; 7] =
     ["HORIZON", "SHIFTS", "STAFF", "DAYS_OFF", "SHIFT_ON_REQUESTS", "SHIFT_OFF_REQUESTS", "COVER"];
 const OFF: &str = "off";
+/// The set of all shifts. No shift has a comma in its name.
+const WORK: &str = "work, on any shift";
 const DAY: usize = 24 * 60;
 const FIRST_SATURDAY: usize = 5;
 
 pub(in crate::input) fn is_nurse(text: &str) -> bool {
     sections::has(text, "HORIZON")
+}
+
+/// The limits on runs of working days and of days off.
+#[derive(Clone, Copy, PartialEq)]
+struct Runs {
+    longest: usize,
+    shortest: usize,
+    rest: usize,
 }
 
 struct Ward<'a> {
@@ -53,6 +60,8 @@ pub(in crate::input) fn to_instance(text: &str, limits: &Limits) -> Result<Value
         "alphabet": ward.symbols().collect::<Vec<_>>(),
         "length": days,
         "rows": ward.staff.names,
+        "sets": {WORK: ward.shifts.names},
+        "windows": {"weekend": ward.weekends().collect::<Vec<_>>()},
         "clock": {"weekday": "Mon", "minutes": DAY},
         "shifts": ward.by_shift(lengths.collect()),
         "constraints": constraints,
@@ -63,6 +72,41 @@ pub(in crate::input) fn to_instance(text: &str, limits: &Limits) -> Result<Value
 impl Ward<'_> {
     fn symbols(&self) -> impl Iterator<Item = &str> {
         self.shifts.iter().chain([OFF])
+    }
+
+    /// The first and the last day of each, from 1.
+    fn weekends(&self) -> impl Iterator<Item = [usize; 2]> {
+        (FIRST_SATURDAY + 1..=self.days).step_by(7).map(|saturday| [saturday, self.days.min(saturday + 1)])
+    }
+
+    /// A match ends once in each weekend with any work.
+    fn weekend_worked(&self) -> String {
+        let whole = format!("([^{OFF}] . | . [^{OFF}])[in weekend]");
+        match self.weekends().last() {
+            Some([saturday, last]) if saturday == last => format!("{whole} | [^{OFF}][start {last}]"),
+            _ => whole,
+        }
+    }
+
+    /// Each pair of symbols of which the first does not ban the second.
+    fn changes(&self, bans: &[Vec<usize>]) -> Vec<[&str; 2]> {
+        let symbols: Vec<&str> = self.symbols().collect();
+        let pairs =
+            (0..symbols.len()).flat_map(|first| (0..symbols.len()).map(move |second| (first, second)));
+        let allowed =
+            pairs.filter(|(first, second)| bans.get(*first).is_none_or(|banned| !banned.contains(second)));
+        allowed.map(|(first, second)| [symbols[first], symbols[second]]).collect()
+    }
+
+    /// A run at either end may be short.
+    fn stretch(&self, Runs { longest, shortest, rest }: Runs, bans: &[Vec<usize>]) -> Value {
+        // A `changes` has no say on a shift that follows itself.
+        let lone = self.shifts.iter().enumerate().filter(|(shift, _)| bans[*shift].contains(shift));
+        let mut lengths: Map<String, Value> =
+            lone.map(|(_, name)| (name.to_owned(), json!([1, 1]))).collect();
+        lengths.insert(WORK.into(), json!([shortest, longest]));
+        lengths.insert(OFF.into(), json!([rest, null]));
+        json!({"lengths": lengths, "changes": self.changes(bans), "open": "both"})
     }
 
     fn by_shift<T: Into<Value>>(&self, values: Vec<T>) -> Map<String, Value> {
@@ -86,8 +130,7 @@ impl Ward<'_> {
 
     fn contracts(&self, shifts: &[Record], staff: &[Record]) -> Result<Vec<Value>> {
         let (minutes, bans) = self.shift_types(shifts)?;
-        let weekend_days: Vec<usize> =
-            (1..=self.days).filter(|day| (day - 1) % 7 >= FIRST_SATURDAY).collect();
+
         let (mut constraints, mut patterns) = (vec![], Vec::<(Runs, Vec<usize>)>::new());
         for (record, row) in staff.iter().zip(1usize..) {
             let [name, caps, numbers @ ..] = record.exactly::<8>()?;
@@ -107,11 +150,11 @@ impl Ward<'_> {
             let total = json!({"weights": self.by_shift(minutes.clone()), "min": least?, "max": most?});
             constraints.push(json!({"name": format!("total minutes of {name}"), "linear": total, "on": own}));
             let weekends = weekends?;
-            if weekends < weekend_days.len().div_ceil(2) {
+            if weekends < self.weekends().count() {
                 constraints.push(json!({
                     "name": format!("{name} works at most {weekends} weekends"),
-                    "automaton": automata::weekends(&self.shifts.names, weekends),
-                    "on": {"cells": weekend_days.iter().map(|day| [row, *day]).collect::<Vec<_>>()},
+                    "matches": {"regex": self.weekend_worked(), "max": weekends},
+                    "on": own,
                 }));
             }
             let [longest, shortest, rest] = [longest?, shortest?, rest?].map(|days| days.min(self.days));
@@ -129,7 +172,7 @@ impl Ward<'_> {
             )?;
             constraints.push(json!({
                 "name": format!("{shortest} to {longest} days on, at least {rest} off, and the order of shifts"),
-                "automaton": automata::runs(&self.shifts.names, &bans, runs),
+                "stretch": self.stretch(runs, &bans),
                 "on": {"rows": rows},
             }));
         }

@@ -244,7 +244,8 @@ impl Reader<'_> {
         {
             let (min, max) = range.pair("a range, [shortest, longest]")?;
             let lengths = min.natural()?..=if max.value.is_null() { usize::MAX } else { max.natural()? };
-            if lengths.is_empty() {
+            // At an open end a run may be short, so even such a range allows something.
+            if lengths.is_empty() && node.get("open").is_none() {
                 return Err(range.fail("the range runs backwards"));
             }
             runs.push(Run {
