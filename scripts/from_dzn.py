@@ -13,9 +13,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from automata import written
-
-OFF = "off"
+OFF, WORK = "off", "any_shift"
 Range = tuple[int, int]
 
 
@@ -82,21 +80,13 @@ def read(data: Data) -> Rota:
 
 
 def rules(rota: Rota) -> dict[str, Any]:
-    runs = {OFF: rota.rest, **dict(zip(rota.shifts, rota.runs, strict=True))}
-    forbidden = {(rota.shifts[before - 1], rota.shifts[after - 1], gap) for before, after, gap in rota.forbidden}
-    # The symbol, its run, the run of work, and on a first day off the shift before it.
-    State = tuple[str, int, int, str]
-
-    def move(state: State, symbol: str) -> tuple[State, int] | None:
-        last, run, worked, before = state
-        run_on, work_on = run + 1 if symbol == last else 1, 0 if symbol == OFF else worked + 1
-        is_short = (symbol != last and run < runs[last][0]) or (symbol == OFF and 0 < worked < rota.work[0])
-        is_long = run_on > runs[symbol][1] or work_on > rota.work[1]
-        if is_short or is_long or (last, symbol, False) in forbidden or (before, symbol, True) in forbidden:
-            return None
-        return (symbol, run_on, work_on, last if symbol == OFF else OFF), 0
-
-    return {"automaton": written([(OFF, 1, 0, shift) for shift in rota.shifts], list(runs), move)}
+    runs = {OFF: rota.rest, WORK: rota.work, **dict(zip(rota.shifts, rota.runs, strict=True))}
+    forbidden = [
+        f"'{rota.shifts[before - 1]}' {OFF if has_gap else ''} '{rota.shifts[after - 1]}'"
+        for before, after, has_gap in rota.forbidden
+    ]
+    patterns = [{"matches": {"regex": " | ".join(forbidden), "max": 0}}] if forbidden else []
+    return {"and": [{"stretch": {"lengths": runs}}, *patterns]}
 
 
 def instance(rota: Rota) -> dict[str, Any]:
@@ -105,6 +95,7 @@ def instance(rota: Rota) -> dict[str, Any]:
     demand = {shift: rota.demand[at * rota.days :][: rota.days] for at, shift in enumerate(rota.shifts)}
     return {
         "alphabet": [OFF, *rota.shifts],
+        "sets": {WORK: rota.shifts},
         "length": rota.days,
         "rows": rota.weeks,
         "constraints": [{"cyclic": rules(rota), "form": "ring", "on": "all"}, {"demand": demand, "exact": True}],

@@ -16,8 +16,6 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from automata import written
-
 Json = dict[str, Any]
 Range = tuple[int, int]
 WEEKDAYS = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]
@@ -102,47 +100,32 @@ class Case:
             day = monday + WEEKDAYS.index(weekday)
             self.nurses[name].unwanted |= {(day, own) for own in (self.runs if shift == "Any" else [shift])}
 
-    def run_rule(self, kinds: dict[str, str], last: tuple[str, int], limits: dict[str, Range], weight: int) -> Json:
-        """Runs of each kind pay for the days by which they miss its limits. The last run may be short."""
+    def symbols_of(self, shift: str) -> list[str]:
+        return [symbol for symbol in self.cover if shift in ("work", shift_of(symbol))] or ["off"]
 
-        def move(state: tuple[str, int], symbol: str) -> tuple[tuple[str, int], int] | None:
-            kind, length = state
-            shortest, longest = limits.get(kind, (1, self.days))
-            if kinds[symbol] in self.forbidden.get(kind, []):
-                return None
-            if kinds[symbol] != kind:
-                return (kinds[symbol], 1), weight * max(shortest - length, 0)
-            counted = longest if longest < self.days else shortest
-            return (kind, min(length + 1, counted)), weight if length >= longest else 0
+    def runs_rule(self, stretch: Json, last: tuple[str, int], weight: int) -> Json:
+        """Runs pay for the days by which they miss their limits. The last run may be short."""
+        kind, length = last
+        before = self.symbols_of(kind)[:1] * length
+        return {"stretch": {**stretch, "before": before, "open": "end"}, "under": weight, "over": weight}
 
-        return {"automaton": written([last], list(kinds), move)}
-
-    def weekend_rule(self, nurse: Nurse, symbols: list[str]) -> Json:
-        """The state is the weekday, the weekends still free of charge, and on a Sunday whether Saturday was worked."""
-        State = tuple[int, int, bool]
-
-        def move(state: State, symbol: str) -> tuple[State, int]:
-            (weekday, free, on_saturday), today = state, symbol != "off"
-            if WEEKDAYS[weekday] != "Sun":
-                return (weekday + 1, free, today and WEEKDAYS[weekday] == "Sat"), 0
-            left = free - (today or on_saturday)
-            is_split = nurse.contract.wants_whole_weekends and today != on_saturday
-            return (0, max(left, 0), False), WEEKEND * (is_split + (left < 0))
-
-        return {
-            "automaton": written([(0, max(nurse.contract.weekends - nurse.weekends_worked, 0), False)], symbols, move)
-        }
+    def changes(self) -> list[list[str]]:
+        kinds = ["off", *self.runs]
+        return [[first, then] for first in kinds for then in kinds if then not in self.forbidden.get(first, [])]
 
     def rules(self, nurse: Nurse) -> list[Json]:
-        work = [symbol for symbol in self.cover if symbol.split("/")[1] in nurse.skills]
-        contract, symbols = nurse.contract, ["off", *work]
+        contract = nurse.contract
+        skilled = ["off", *(symbol for symbol in self.cover if symbol.split("/")[1] in nurse.skills)]
         fewest, most = (max(days - nurse.days_worked, 0) for days in contract.total)
-        at_work = {"off": "off", **dict.fromkeys(work, "work")}
+        weekends = max(contract.weekends - nurse.weekends_worked, 0)
+        split = {"matches": {"regex": "(work off | off work)[in weekend]", "max": 0}, "over": WEEKEND}
         return [
-            self.run_rule({symbol: shift_of(symbol) for symbol in symbols}, nurse.last_shift, self.runs, SHIFT_RUN),
-            self.run_rule(at_work, nurse.last_work, {"work": contract.work, "off": contract.rest}, WORK_RUN),
-            self.weekend_rule(nurse, symbols),
-            {"among": {"symbols": list(self.cover), "min": fewest, "max": most}, "under": TOTAL, "over": TOTAL},
+            {"domains": [skilled] * self.days},
+            self.runs_rule({"lengths": self.runs, "changes": self.changes()}, nurse.last_shift, SHIFT_RUN),
+            self.runs_rule({"lengths": {"work": contract.work, "off": contract.rest}}, nurse.last_work, WORK_RUN),
+            *([split] if contract.wants_whole_weekends else []),
+            {"matches": {"regex": "(work . | . work)[in weekend]", "max": weekends}, "over": WEEKEND},
+            {"among": {"symbols": ["work"], "min": fewest, "max": most}, "under": TOTAL, "over": TOTAL},
         ]
 
     def requests(self, nurse: Nurse) -> Json:
@@ -158,6 +141,8 @@ class Case:
         own = [{**rule, "on": {"rows": [name]}} for name, nurse in self.nurses.items() for rule in self.rules(nurse)]
         return {
             "alphabet": ["off", *self.cover],
+            "sets": {kind: self.symbols_of(kind) for kind in ["work", *self.runs]},
+            "windows": {"weekend": [[saturday, saturday + 1] for saturday in range(6, self.days, 7)]},
             "length": self.days,
             "rows": list(self.nurses),
             "constraints": [*own, {"demand": least}, {"demand": wanted, "under": COVER}],

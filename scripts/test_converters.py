@@ -98,3 +98,27 @@ def test_a_wrong_file_is_named(tmp_path):
     (tmp_path / "other.dzn").write_text("n = 8;")
     run = timed([sys.executable, ROOT / "scripts" / "from_dzn.py", tmp_path / "other.dzn"])
     assert run.code == 1 and "other.dzn: 'scheduleLength' is missing" in run.err
+
+
+INRC1 = """<SchedulingPeriod><StartDate>2010-01-01</StartDate><EndDate>2010-01-10</EndDate>
+<ShiftTypes><Shift ID="E"/><Shift ID="L"/></ShiftTypes>
+<Patterns><Pattern ID="0" weight="7"><PatternEntries>
+  <PatternEntry><ShiftType>L</ShiftType><Day>Any</Day></PatternEntry>
+  <PatternEntry><ShiftType>E</ShiftType><Day>Any</Day></PatternEntry></PatternEntries></Pattern></Patterns>
+<Contracts><Contract ID="0"><WeekendDefinition>SaturdaySunday</WeekendDefinition>
+  <MaxConsecutiveWorkingDays on="1" weight="100">3</MaxConsecutiveWorkingDays>
+  <MaxConsecutiveWorkingWeekends on="1" weight="1000">1</MaxConsecutiveWorkingWeekends>
+  <CompleteWeekends weight="10000">true</CompleteWeekends>
+  <UnwantedPatterns><Pattern>0</Pattern></UnwantedPatterns></Contract></Contracts>
+<Employees><Employee ID="a"><ContractID>0</ContractID></Employee></Employees>
+<CoverRequirements>COVER</CoverRequirements>
+<DayOffRequests><DayOff weight="2"><EmployeeID>a</EmployeeID><Date>2010-01-01</Date></DayOff></DayOffRequests>
+</SchedulingPeriod>"""
+
+
+@pytest.mark.parametrize(("days", "cost"), [("LEEE------", 2 + 7 + 100), ("-EE-----L-", 1000 + 10000)])
+def test_inrc1_costs(days, cost, tmp_path):
+    cover = "<DateSpecificCover><Date>2010-01-{:02}</Date><Cover><Shift>{}</Shift><Preferred>1</Preferred></Cover>"
+    covers = [cover.format(day, shift) + "</DateSpecificCover>" for day, shift in enumerate(days, 1) if shift != "-"]
+    (tmp_path / "ward.xml").write_text(INRC1.replace("COVER", "".join(covers)))
+    assert solve([converted(tmp_path, "from_inrc1.py", tmp_path / "ward.xml")], 60)[0]["objective"] == cost
