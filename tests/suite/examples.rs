@@ -31,6 +31,7 @@ fn small_languages() {
     assert_eq!(solutions(&desk, "grammars/brackets.grammar --length 4"), ["[[]]", "[][]"]);
     assert_eq!(solutions(&desk, "instances/brackets.json"), ["[][]"]);
     assert_eq!(solutions(&desk, "instances/arithmetic.json"), ["3+14", "3214"]);
+    assert_eq!(desk.sh("gramsat solve instances/on_call.json --json").json()["objective"], 10);
     desk.sh("gramsat solve instances/alternating.json").exits(3).says("alternate all the way round");
     let shifts = solutions(&desk, "grammars/three_shifts.automaton --length 5");
     assert!(

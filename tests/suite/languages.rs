@@ -36,6 +36,20 @@ pub fn assert_agrees(matrix: &Matrix) -> bool {
         gramsat::solve_all(&model, &one_thread(), each).unwrap_or_else(|error| panic!("{error}: {json}"))
     );
     assert_eq!(listed, solutions, "solve --all: {json}");
+    if let Some(&bound) = solutions.values().nth(solutions.len() / 2) {
+        let mut options = one_thread();
+        options.bound = Some(bound);
+        let mut cheap = BTreeSet::new();
+        let each = |outcome: gramsat::Outcome| {
+            cheap.insert(numbered(&outcome.rows));
+            ControlFlow::Continue(())
+        };
+        assert!(gramsat::solve_all(&model, &options, each).unwrap());
+        assert!(
+            cheap.iter().eq(solutions.keys().filter(|cells| solutions[*cells] <= bound)),
+            "--bound {bound}: {json}"
+        );
+    }
     assert_eq!(gramsat::count(&model, &Stop::default()).unwrap(), solutions.len().into(), "count: {json}");
 
     let cnf = Cnf::new(&model, |options| (options.gac, options.break_symmetry) = (false, false));
@@ -104,6 +118,17 @@ fn random_grammars() {
         let mut matrix = Matrix::new(rng.usize(2..4), 1, rng.usize(1..6));
         let setting = matrix.setting(&matrix.each_row(), rng.bool());
         matrix.require(Rule::of_kind("grammar", rng, setting, &|_, _| unreachable!()), matrix.each_row());
+        matrix
+    });
+}
+
+#[test]
+fn random_tables_patterns_and_runs() {
+    assert_mixed(600, |rng| {
+        let mut matrix = Matrix::new(rng.usize(2..4), 1, rng.usize(1..6));
+        let kind = ["table", "matches", "matches", "runs", "linear by position"][rng.usize(..5)];
+        let setting = matrix.setting(&matrix.each_row(), rng.bool());
+        matrix.require(Rule::of_kind(kind, rng, setting, &|_, _| unreachable!()), matrix.each_row());
         matrix
     });
 }

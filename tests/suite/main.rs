@@ -24,4 +24,6 @@ mod released;
 mod reports;
 mod rings;
 mod rotas;
+mod samples;
 mod sheets;
+mod spellings;

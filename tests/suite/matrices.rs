@@ -19,7 +19,8 @@ pub fn random_matrix(rng: &mut Rng) -> Matrix {
     for _ in 0..rng.usize(1..5) {
         let scope = matrix.random_scope(rng);
         let scope = if rng.usize(..4) == 0 { scope.in_random_windows(rng) } else { scope };
-        match rng.usize(..10) {
+        match rng.usize(..11) {
+            10 => matrix.uneven_balance(rng, scope),
             8 => matrix.balance(rng, scope),
             9 => matrix.beside(rng, scope),
             0 => matrix.lex(rng.bool(), scope),
@@ -34,6 +35,19 @@ pub fn random_matrix(rng: &mut Rng) -> Matrix {
 #[test]
 fn random_matrices() {
     assert_mixed(700, random_matrix);
+}
+
+#[test]
+fn shares_and_offsets() {
+    assert_mixed(300, |rng| {
+        let (symbols, rows, length) = [(2, 3, 3), (3, 2, 3), (2, 2, 4), (2, 4, 2)][rng.usize(..4)];
+        let mut matrix = Matrix::new(symbols, rows, length);
+        let scope = if rng.usize(..4) == 0 { matrix.random_scope(rng) } else { matrix.each_row() };
+        matrix.uneven_balance(rng, scope);
+        matrix.demand(rng, matrix.each_row());
+        matrix.costs(rng, matrix.each_row());
+        matrix
+    });
 }
 
 /// Demand beside rules of company, in chains and in circles, with mentors that do and do not count toward it.

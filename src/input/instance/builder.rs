@@ -37,6 +37,24 @@ impl Constraint {
         Constraint(json!({"automaton": text}))
     }
 
+    /// The sequence is one of the tuples. An entry is a symbol, a set, or `None` for any symbol.
+    pub fn table(tuples: &[Vec<Option<&str>>]) -> Self {
+        Constraint(json!({"table": tuples}))
+    }
+
+    /// The number of positions at which a match of the expression ends is in `range`.
+    pub fn matches(regex: &str, range: RangeInclusive<usize>) -> Self {
+        Constraint(json!({"matches": {"regex": regex, "min": range.start(), "max": range.end()}}))
+    }
+
+    /// Each longest run of a listed symbol, or of any symbols of a listed set, has a length in its range.
+    pub fn stretch(lengths: &[(&str, RangeInclusive<usize>)]) -> Self {
+        let entry = |(name, range): &(&str, RangeInclusive<usize>)| {
+            (name.to_string(), json!([range.start(), range.end()]))
+        };
+        Constraint(json!({"stretch": {"lengths": lengths.iter().map(entry).collect::<Map<_, _>>()}}))
+    }
+
     /// The number of cells that take one of `symbols` is in `range`.
     pub fn among(symbols: &[&str], range: RangeInclusive<usize>) -> Self {
         Constraint(json!({"among": {"symbols": symbols, "min": range.start(), "max": range.end()}}))
@@ -89,6 +107,27 @@ impl Constraint {
         self
     }
 
+    /// After [`Constraint::every`]: the first window starts at this position, from 1.
+    #[must_use]
+    pub fn starting_at(mut self, position: usize) -> Self {
+        self.0["every"]["start"] = position.into();
+        self
+    }
+
+    /// For a `balance`: each sequence's share.
+    #[must_use]
+    pub fn shares(mut self, shares: &[i64]) -> Self {
+        self.0["shares"] = shares.into();
+        self
+    }
+
+    /// For a `balance`: what is added to each sequence's count.
+    #[must_use]
+    pub fn offsets(mut self, offsets: &[i64]) -> Self {
+        self.0["offsets"] = offsets.into();
+        self
+    }
+
     /// For a demand: at each position, at most that many rows take `symbol`. `None` is no maximum.
     #[must_use]
     pub fn at_most(mut self, symbol: &str, counts: &[Option<usize>]) -> Self {
@@ -99,7 +138,7 @@ impl Constraint {
         self
     }
 
-    /// For a demand, an `among`, a `linear` or a `beside`: allows a shortfall, at this cost for each unit.
+    /// For a demand, an `among`, a `linear`, `matches`, a `stretch` or a `beside`: allows a shortfall, at this cost for each unit.
     #[must_use]
     pub fn under(mut self, cost: i64) -> Self {
         self.0["under"] = cost.into();

@@ -126,6 +126,11 @@ impl Grammar {
         self.rules.iter().enumerate().map(|(name, rule)| head(name) + &rule.text() + "\n").collect()
     }
 
+    /// For a regular expression.
+    pub fn derives_span(&self, word: &[usize], from: usize, to: usize) -> bool {
+        derive(&self.rules[0], word, &[])[from][to].is_some()
+    }
+
     pub fn cost(&self, word: &[usize]) -> Option<i64> {
         let mut table = vec![spans(word.len(), |_, _| None); self.rules.len()];
         loop {

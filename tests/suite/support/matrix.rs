@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use super::band::Misses;
 use super::grammar::WINDOW;
-use super::rule::{Rule, Setting};
+use super::rule::{Rule, Setting, sets, weights_by_position};
 use super::{NAMES, Word, words};
 
 type Part = Box<dyn Fn(&[usize]) -> Option<i64>>;
@@ -40,10 +40,14 @@ impl Scope {
         let (length, step) = (rng.usize(1..=self.length()), rng.usize(1..3));
         self.keys["every"] =
             if step == length { json!({"length": length}) } else { json!({"length": length, "step": step}) };
+        let first = rng.usize(..=self.length() - length) * rng.usize(..2);
+        if first > 0 {
+            self.keys["every"]["start"] = (first + 1).into();
+        }
         let family = |start: usize| {
             self.families[0].iter().map(|cells| cells[start..start + length].to_vec()).collect()
         };
-        let families = (0..=self.length() - length).step_by(step).map(family).collect();
+        let families = (first..=self.length() - length).step_by(step).map(family).collect();
         Scope { keys: self.keys, families }
     }
 }
@@ -57,6 +61,9 @@ impl Matrix {
         let mut json = json!({"alphabet": NAMES[..symbols], "length": length, "rows": rows, "constraints": [], "minimize": []});
         if length >= WINDOW[1] {
             json["windows"] = json!({"w": [WINDOW]});
+        }
+        for (name, members) in sets(symbols) {
+            json["sets"][name] = members.iter().map(|&symbol| NAMES[symbol]).collect();
         }
         Matrix { json, symbols, rows, length, parts: vec![] }
     }
@@ -200,6 +207,41 @@ impl Matrix {
         self.push("constraints", misses.beside(json), scope, move |words| {
             let totals = words.iter().map(|word| word.iter().map(|&symbol| weights[symbol]).sum::<i64>());
             let spread = totals.clone().max()? - totals.min()?;
+            Some(weight * spread + misses.cost(spread, 0, max.unwrap_or(i64::MAX))?)
+        });
+    }
+
+    /// With shares, offsets, or weights that differ by position.
+    pub fn uneven_balance(&mut self, rng: &mut Rng, scope: Scope) {
+        let size = [1, 1, 1, 60, 100_003][rng.usize(..5)];
+        let (mut table, mut weights) = weights_by_position(rng, self.symbols, scope.length());
+        if size > 1 || rng.bool() {
+            let last = self.symbols - 1;
+            let even: Vec<i64> = (0..self.symbols)
+                .map(|symbol| if symbol == 0 { size } else { i64::from(symbol == last && size > 60) })
+                .collect();
+            table = NAMES.iter().zip(&even).map(|(name, weight)| (name.to_string(), json!(weight))).collect();
+            weights = vec![even; scope.length()];
+        }
+        let (widest_share, widest_offset) = ([1, 3, 100][rng.usize(..3)], rng.i64(0..3) * size);
+        let shares: Vec<i64> = scope.families[0].iter().map(|_| rng.i64(1..=widest_share)).collect();
+        let offsets: Vec<i64> =
+            scope.families[0].iter().map(|_| rng.i64(-widest_offset..=widest_offset)).collect();
+        let max = rng.bool().then(|| rng.i64(0..=2 * size));
+        let weight = rng.i64(0..3);
+        let mut json =
+            json!({"balance": {"weights": table}, "weight": weight, "shares": shares, "offsets": offsets});
+        max.into_iter().for_each(|max| json["max"] = max.into());
+        let misses = Misses { over: max.and(rng.bool().then(|| rng.i64(0..4))), ..Misses::FORBIDDEN };
+        self.push("constraints", misses.beside(json), scope, move |words| {
+            let count = |index: usize| {
+                offsets[index]
+                    + words[index].iter().zip(&weights).map(|(&symbol, at)| at[symbol]).sum::<i64>()
+            };
+            let pairs = (0..words.len()).flat_map(|high| (0..words.len()).map(move |low| (high, low)));
+            let spread = pairs
+                .map(|(high, low)| count(high) - (count(low) * shares[high]).div_euclid(shares[low]))
+                .max()?;
             Some(weight * spread + misses.cost(spread, 0, max.unwrap_or(i64::MAX))?)
         });
     }

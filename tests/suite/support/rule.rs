@@ -28,7 +28,11 @@ pub struct Setting {
     pub has_window: bool,
 }
 
-pub const SIMPLE_KINDS: [&str; 11] = [
+pub const SIMPLE_KINDS: [&str; 15] = [
+    "table",
+    "matches",
+    "runs",
+    "linear by position",
     "grammar",
     "regex",
     "automaton",
@@ -92,7 +96,9 @@ impl Rule {
     ) -> Self {
         let (Setting { symbols, length, .. }, costless) = (setting, Setting { has_costs: false, ..setting });
         let subset = |rng: &mut Rng| (0..symbols).filter(|_| rng.usize(..3) > 0).collect::<Vec<_>>();
-        let is_soft = setting.has_costs && ["among", "linear"].contains(&kind) && rng.bool();
+        let is_soft = setting.has_costs
+            && ["among", "linear", "matches", "linear by position"].contains(&kind)
+            && rng.bool();
         let misses = if is_soft { Misses::random(rng) } else { Misses::FORBIDDEN };
         match kind {
             "grammar" | "regex" => {
@@ -143,6 +149,21 @@ impl Rule {
                 })
             }
             "stretch" => stretch(rng, symbols),
+            "runs" => runs(rng, setting),
+            "table" => table(rng, setting),
+            "matches" => matches(rng, setting, misses),
+            "linear by position" => {
+                let (table, weights) = weights_by_position(rng, symbols, length);
+                let min = rng.i64(-3..6);
+                let max = min + rng.i64(0..6);
+                Rule::new(
+                    misses.beside(json!({"linear": {"weights": table, "min": min, "max": max}})),
+                    move |word| {
+                        let total = word.iter().zip(&weights).map(|(&symbol, weights)| weights[symbol]).sum();
+                        misses.cost(total, min, max).filter(|_| word.len() == length)
+                    },
+                )
+            }
             "contiguity" => {
                 let block = rng.usize(..symbols);
                 Rule::test(json!({"contiguity": NAMES[block]}), move |word| {
@@ -252,6 +273,110 @@ fn stretch(rng: &mut Rng, symbols: usize) -> Rule {
     })
 }
 
+/// A symbol or a set, as its name and its symbols.
+fn group(rng: &mut Rng, symbols: usize) -> (&'static str, Vec<usize>) {
+    let mut sets = sets(symbols);
+    let symbol = rng.usize(..symbols);
+    if rng.bool() { (NAMES[symbol], vec![symbol]) } else { sets.swap_remove(rng.usize(..sets.len())) }
+}
+
+/// The sets that every random instance declares.
+pub fn sets(symbols: usize) -> Vec<(&'static str, Vec<usize>)> {
+    vec![("low", (0..symbols.min(2)).collect()), ("high", (1..symbols).collect())]
+}
+
+/// As JSON, and by position and symbol. The first symbol always has a list.
+pub fn weights_by_position(rng: &mut Rng, symbols: usize, length: usize) -> (Value, Vec<Vec<i64>>) {
+    let mut table = json!({});
+    let mut weights = vec![vec![0; symbols]; length];
+    for (name, members) in
+        [(NAMES[0], vec![0]), ("high", (1..symbols).collect()), ("low", (0..symbols.min(2)).collect())]
+    {
+        let is_list = name == NAMES[0] || rng.bool();
+        let even = rng.i64(-2..4);
+        let list: Vec<i64> = (0..length).map(|_| if is_list { rng.i64(-2..4) } else { even }).collect();
+        table[name] = if is_list { json!(list) } else { json!(even) };
+        for (at, &symbol) in (0..length).flat_map(|at| members.iter().map(move |symbol| (at, symbol))) {
+            weights[at][symbol] += list[at];
+        }
+    }
+    (table, weights)
+}
+
+fn history(rng: &mut Rng, symbols: usize) -> Word {
+    (0..rng.usize(..4) * rng.usize(..2)).map(|_| rng.usize(..symbols)).collect()
+}
+
+fn table(rng: &mut Rng, Setting { symbols, length, .. }: Setting) -> Rule {
+    let count = rng.usize(..7);
+    let mut entry = || (rng.usize(..5) > 0).then(|| group(rng, symbols));
+    let tuples: Vec<Vec<_>> = (0..count).map(|_| (0..length).map(|_| entry()).collect()).collect();
+    let names: Vec<Vec<_>> = tuples
+        .iter()
+        .map(|tuple| tuple.iter().map(|entry| entry.as_ref().map(|entry| entry.0)).collect())
+        .collect();
+    Rule::test(json!({"table": names}), move |word| {
+        let fits = |(entry, symbol): (&Option<(_, Vec<usize>)>, _)| {
+            entry.as_ref().is_none_or(|entry| entry.1.contains(symbol))
+        };
+        word.len() == length && tuples.iter().any(|tuple| tuple.iter().zip(word).all(fits))
+    })
+}
+
+fn matches(rng: &mut Rng, Setting { symbols, length, has_window, .. }: Setting, misses: Misses) -> Rule {
+    let before = history(rng, symbols);
+    let has_conditions = has_window && before.is_empty() && rng.bool();
+    let pattern = Grammar::random(rng, Flavour { symbols, names: 0, has_costs: false, has_conditions });
+    let min = rng.usize(..=length / 2);
+    let max = min + rng.usize(..2);
+    let json =
+        json!({"matches": {"regex": pattern.text(), "min": min, "max": max, "before": names(&before)}});
+    Rule::new(misses.beside(json), move |word| {
+        let whole = [&before, word].concat();
+        let is_end = |&end: &usize| (0..end).any(|start| pattern.derives_span(&whole, start, end));
+        misses.cost((before.len() + 1..=whole.len()).filter(is_end).count() as i64, min as i64, max as i64)
+    })
+}
+
+/// Soft runs of sets, with a history and open ends.
+fn runs(rng: &mut Rng, Setting { symbols, has_costs, .. }: Setting) -> Rule {
+    let mut cost = || (has_costs && rng.bool()).then(|| rng.i64(0..5));
+    let misses = Misses { under: cost(), over: cost(), is_squared: false };
+    let before = history(rng, symbols);
+    let open = ["", "start", "end", "both"][rng.usize(..4)];
+    let mut json = json!({"stretch": {"before": names(&before)}});
+    if !open.is_empty() {
+        json["stretch"]["open"] = open.into();
+    }
+    let mut limits = HashMap::new();
+    for _ in 0..rng.usize(1..4) {
+        let (name, members) = group(rng, symbols);
+        let min = rng.usize(..4);
+        let max = rng.bool().then(|| min + rng.usize(..2));
+        json["stretch"]["lengths"][name] = json!([min, max]);
+        limits.insert(name, (members, min, max.unwrap_or(99)));
+    }
+    Rule::new(misses.beside(json), move |word| {
+        let whole = [&before, word].concat();
+        let mut total = 0;
+        for (members, min, max) in limits.values() {
+            let mut end = 0;
+            for run in whole.chunk_by(|a, b| members.contains(a) == members.contains(b)) {
+                let start = end;
+                end += run.len();
+                if !members.contains(&run[0]) || end < before.len() {
+                    continue;
+                }
+                let is_open = (start == 0 && ["start", "both"].contains(&open))
+                    || (end == whole.len() && ["end", "both"].contains(&open));
+                let free = (*max).max(before.len().saturating_sub(start));
+                total += misses.cost(run.len() as i64, if is_open { 0 } else { *min as i64 }, free as i64)?;
+            }
+        }
+        Some(total)
+    })
+}
+
 fn automaton(rng: &mut Rng, setting: Setting, is_ring: bool) -> Rule {
     // Some use only part of the alphabet, and some accept in every state or in none.
     let (states, used) = (rng.usize(1..5), if rng.usize(..5) == 0 { 1 } else { setting.symbols });
@@ -267,7 +392,9 @@ fn automaton(rng: &mut Rng, setting: Setting, is_ring: bool) -> Rule {
         .iter()
         .map(|(from, symbol, to, cost)| format!("q{from} {} q{to} cost {cost}\n", NAMES[*symbol]))
         .collect();
-    let plain = json!({"automaton": format!("start{}\naccept{}\n{lines}", list(&starts), list(&accepts))});
+    let finals: Vec<i64> = (0..states).map(|_| if is_ring { 0 } else { cost(rng) }).collect();
+    let ends: String = accepts.iter().map(|&state| format!(" q{state} cost {}", finals[state])).collect();
+    let plain = json!({"automaton": format!("start{}\naccept{ends}\n{lines}", list(&starts))});
     Rule::new(if is_ring { json!({"cyclic": plain, "form": "ring"}) } else { plain }, move |word| {
         let run = |starts: &[usize], ends: &[usize]| {
             let mut costs: Vec<Option<i64>> =
@@ -282,7 +409,7 @@ fn automaton(rng: &mut Rng, setting: Setting, is_ring: bool) -> Rule {
                 };
                 costs = (0..states).map(into).collect();
             }
-            ends.iter().filter_map(|&state| costs[state]).min()
+            ends.iter().filter_map(|&state| Some(costs[state]? + finals[state])).min()
         };
         if is_ring {
             (0..states).filter_map(|state| run(&[state], &[state])).min()
