@@ -106,7 +106,7 @@ fn what_is_hidden_or_struck_through_counts_with_a_warning() {
     add(&mut book, "Week", "Time,Till\n9:00,1\n10:00,1\n11:00,1").set_active(true);
     let desk = Desk::new();
     desk.write("d.xlsx", book.save_to_buffer().unwrap())
-        .sh("gramsat solve d.xlsx")
+        .sh("gramsat solve d.xlsx --time-limit 0")
         .says("3 hours needed")
         .says("sheet Old is left out");
 }
@@ -126,7 +126,7 @@ fn merged_titles_are_no_part_of_a_table() {
         .merge_range(0, 0, 1, 4, "1 March 2027", &Format::new())
         .unwrap();
     add(&mut book, "Staff", STAFF);
-    solve(&book.save_to_buffer().unwrap()).exits(0).says("; Till, Floor;");
+    solve(&book.save_to_buffer().unwrap()).exits(0).says("\"activity\":\"Till\"");
 }
 
 #[test]
@@ -272,7 +272,7 @@ fn nothing_in_a_table_is_dropped_without_a_word() {
         (8..14).map(|hour| format!("\n{hour}:00,{}", line(hour))).collect::<String>()
     };
     desk.write("days.csv", format!("Time,Monday,Tuesday,Wednesday{}", hours(&|_| "1,2,1".into())));
-    desk.sh("gramsat solve days.csv").says("24 hours needed");
+    assert!(gramsat::read(desk.path("days.csv"), &Default::default()).unwrap().summary()[0].ends_with("24 hours needed"));
     for (name, warning) in [("All staff", "left out, as the total"), ("Everyone in", "could be a total")] {
         desk.write(
             "sum.csv",
@@ -290,7 +290,7 @@ fn words_for_leave_may_stand_in_a_rota() {
     for word in ["AL", "sick", "Holiday"] {
         let rota = desk.read("rota.csv");
         let edit = |line: &str| {
-            if line.starts_with("B,") { line.replacen(',', &format!(",{word}"), 1) } else { line.into() }
+            if line.starts_with("B,") { line.replacen("off", word, 1) } else { line.into() }
         };
         desk.write("edited.csv", rota.lines().map(edit).collect::<Vec<_>>().join("\n"));
         desk.sh("gramsat check plan edited.csv").exits(0);

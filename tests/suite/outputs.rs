@@ -46,7 +46,7 @@ fn an_exit_code_does_not_depend_on_the_reader() {
         ("filter none.json", 3),
         ("decode none.cnf answer", 3),
         ("check none.json kept.json", 3),
-        ("inspect free.json --dot", 0),
+        ("inspect instances/brackets.json --dot", 0),
         ("man", 0),
     ] {
         desk.sh(&format!("rm -f dead; {DEAD_PIPE} gramsat {command} >&4")).exits(code);

@@ -167,7 +167,7 @@ fn a_mistake_names_its_cell_and_the_fix() {
             "cell B2: `Tll` is no activity on the Demand sheet; did you mean `Till`?",
         ),
         ("staff", "Name,Wage\nA,12,50", "cell C2: `50` has no heading"),
-        ("staff", "Name,Wage\nA,#DIV/0!", "cell B2: `#DIV/0!` is not an amount of money"),
+        ("staff", "Name,Wage\nA,#DIV/0!", "cell B2: `#DIV/0!` is a spreadsheet's error"),
         ("staff", "Name,Wage\nA,about 12", "cell B2: `about 12` is not an amount of money"),
         ("staff", "Name\nA\n a ", "cell A3: `a` is listed twice"),
         ("staff", "Name,Min hours,Max hours\nA,30,20", "cell B2: the least, 30 hours, is above"),

@@ -41,7 +41,7 @@ fn slot_near(name: &str) -> Option<usize> {
 
 /// Whether a sheet's headings bear out a slip in its name. `Rates` is near `Rules`, but has no column `Rule`.
 fn is_meant_for(slot: usize, sheet: Result<Sheet>) -> bool {
-    let is_key = |cell: &String| nearest(&heading(cell), [KEY_HEADINGS[slot]]).is_some();
+    let is_key = |cell: &String| heading(cell).trim_end_matches('s') == KEY_HEADINGS[slot];
     slot == 0 || sheet.is_ok_and(|sheet| sheet.rows.iter().take(50).any(|row| row.cells.iter().any(is_key)))
 }
 
