@@ -10,6 +10,7 @@ mod flow;
 mod inspect;
 mod lp;
 mod opb;
+mod options;
 mod reply;
 
 use std::io::{BufWriter, Write};
@@ -21,73 +22,17 @@ pub use embed::{Objective, add_clauses};
 pub(crate) use flow::inflows;
 pub use inspect::{ConstraintSize, inspect};
 pub(crate) use opb::Opb;
+pub use options::{EncodeOptions, Format};
 pub(crate) use reply::{Claim, Reply};
 
-use crate::base::{Error, Guard, Limit, Result, Stop};
+use crate::base::{Error, Guard, Limit, Result};
 use crate::circuit::CYK_TABLE;
-use crate::formula::{Compaction, Encoding, Formula};
+use crate::formula::{Encoding, Formula};
 use crate::lower::Problem;
 use crate::model::{Kind, Model, Rule};
 
 /// Fewer gates are soon built, and some constructions choose their form by a limit below this.
 const LARGE_CIRCUIT: u64 = 5_000_000;
-
-/// A file format for other solvers.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Format {
-    /// CNF, for SAT solvers and model counters.
-    #[default]
-    Dimacs,
-    /// The format of the pseudo-Boolean competition.
-    Opb,
-    /// The format of the MaxSAT Evaluation since 2022.
-    Wcnf,
-    /// CPLEX LP, for integer programming solvers.
-    Lp,
-    /// A ground answer set program, for clingo.
-    Asp,
-}
-
-/// How to write a formula.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct EncodeOptions {
-    /// The file format.
-    pub format: Format,
-    /// Whether to add what lets unit propagation reach GAC.
-    pub gac: bool,
-    /// Whether to put interchangeable rows in order.
-    pub break_symmetry: bool,
-    /// Whether to write the smallest formula that propagates as well, in place of the papers' own clauses.
-    pub compact: bool,
-    /// Requires the objective to be at most this.
-    pub bound: Option<i64>,
-    /// Whether an OPB header has the fields `#equal=` and `intsize=`, which older solvers reject.
-    pub opb_2024: bool,
-    /// Ends the call with [`Error::Stopped`].
-    pub stop: Stop,
-}
-
-impl Default for EncodeOptions {
-    fn default() -> Self {
-        EncodeOptions {
-            format: Format::Dimacs,
-            gac: true,
-            break_symmetry: true,
-            compact: false,
-            bound: None,
-            opb_2024: false,
-            stop: Stop::default(),
-        }
-    }
-}
-
-impl EncodeOptions {
-    fn compaction(&self) -> Compaction {
-        if self.compact { Compaction::All } else { Compaction::None }
-    }
-}
 
 /// Writes the model as a formula. The same model and options give the same bytes.
 ///
@@ -117,7 +62,7 @@ pub fn encode_with_warnings(
     Guard::run(&model.limits, &options.stop, |guard| {
         let job = Job { model, options, problem: &lowered(model, rows, options, guard)?, guard };
         let mut out = BufWriter::with_capacity(1 << 16, out);
-        let mut warnings = vec![];
+        let mut warnings = options.idle_flags();
         match options.format {
             Format::Dimacs => dimacs::write_cnf(&job, &mut out)?,
             Format::Wcnf => dimacs::write_wcnf(&job, &mut out)?,
@@ -138,7 +83,7 @@ fn lowered(model: &Model, rows: usize, options: &EncodeOptions, guard: &Guard) -
     // Two clauses of two and their ends, a place in its node's clause, and with GAC one in each child's.
     let literals_per_gate = if options.gac { 9 } else { 7 };
     let room = guard.limits.get(Limit::Formula) / literals_per_gate;
-    let is_plain = matches!(options.format, Format::Dimacs | Format::Wcnf | Format::Opb) && !options.compact;
+    let is_plain = options.format.decomposes_circuits() && !options.compact;
     if !is_plain || !(LARGE_CIRCUIT..guard.limits.get(Limit::Circuit)).contains(&room) {
         return Problem::new(model, rows, guard);
     }
@@ -161,16 +106,7 @@ struct Job<'a> {
 
 impl Job<'_> {
     fn encoding(&self) -> Encoding {
-        let EncodeOptions { format, gac, break_symmetry, bound, .. } = *self.options;
-        Encoding {
-            compaction: self.options.compaction(),
-            gac,
-            breaks_symmetry: break_symmetry,
-            is_pseudo_boolean: !matches!(format, Format::Dimacs | Format::Wcnf),
-            has_objective: format != Format::Dimacs || bound.is_some(),
-            bound,
-            ..Encoding::default()
-        }
+        self.options.encoding()
     }
 
     fn has_loose_states(&self) -> bool {
@@ -179,8 +115,7 @@ impl Job<'_> {
             .constraints
             .iter()
             .any(|constraint| matches!(constraint.kind, Kind::Each(Rule::Automaton(_))));
-        let has_comments = matches!(self.options.format, Format::Dimacs | Format::Wcnf | Format::Opb)
-            && !self.options.compact;
+        let has_comments = self.options.format.decomposes_circuits() && !self.options.compact;
         has_automaton && has_comments && !self.options.gac
     }
 

@@ -3,7 +3,9 @@
 mod adder;
 mod balance;
 mod ceiling;
+mod choices;
 mod circuit;
+mod count;
 mod cover;
 mod encoder;
 mod primitives;
@@ -13,6 +15,7 @@ mod template;
 
 pub(crate) use adder::Adder;
 pub(crate) use ceiling::Ceiling;
+pub use choices::{AtMostOne, Cardinality, Encodings, PseudoBoolean};
 pub(crate) use encoder::{Compaction, Encoding};
 
 use crate::base::{Guard, Limit, Result, summed};

@@ -65,6 +65,7 @@ pub use export::{
     ConstraintSize, Decoded, EncodeOptions, Format, Graph, Objective, add_clauses, decode, encode,
     encode_with_warnings, inspect, write_dot,
 };
+pub use formula::{AtMostOne, Cardinality, Encodings, PseudoBoolean};
 pub use input::{Constraint, Instance, ReadOptions};
 pub use model::{Certificate, Model, Outcome, Rows, Scope, Status};
 pub use num_bigint::BigUint;

@@ -22,6 +22,7 @@ pub use proof::{certify, encode_for_proof};
 
 use self::bounds::{Bounds, Goal, Known, Reporter};
 use crate::base::{Error, Guard, Result, Stop};
+use crate::formula::Encodings;
 use crate::lower::Problem;
 use crate::model::{Constraint, Kind, Model, Outcome, Rows, Rule, Scope, Status, Word};
 
@@ -78,6 +79,8 @@ pub struct SolveOptions {
     pub break_symmetry: bool,
     /// Whether SAT search compacts automata. If not, they get the papers' own clauses.
     pub compact: bool,
+    /// How SAT search writes counts, at-most-one and weighted sums.
+    pub encodings: Encodings,
     /// An earlier roster, of which as few cells as possible change. An empty row is somebody who was not in it.
     ///
     /// The cost, its bound and [`Status::Optimal`] are then for solutions with that few changes.
@@ -99,6 +102,7 @@ impl Default for SolveOptions {
             gac: true,
             break_symmetry: true,
             compact: true,
+            encodings: Encodings::default(),
             near: None,
             start: None,
             bound: None,

@@ -3,8 +3,9 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
-use gramsat::{Limit, Limits, Rows};
+use gramsat::{AtMostOne, Cardinality, Encodings, Limit, Limits, PseudoBoolean, Rows};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -126,11 +127,20 @@ pub struct LimitArgs {
 #[derive(Args)]
 pub struct EncodingArgs {
     /// Leave out the clauses that only serve propagation
-    #[arg(long)]
+    #[arg(long, help_heading = "Encoding")]
     pub no_gac: bool,
     /// Do not put interchangeable rows in order
-    #[arg(long)]
+    #[arg(long, help_heading = "Encoding")]
     pub no_symmetry: bool,
+    /// The clauses for a count [default: totalizer]
+    #[arg(long, value_name = "NAME", value_parser = one_of(Cardinality::ALL), help_heading = "Encoding")]
+    card: Option<Cardinality>,
+    /// The clauses that give a cell at most one symbol [default: pairwise, or ladder past 14 symbols]
+    #[arg(long, value_name = "NAME", value_parser = one_of(AtMostOne::ALL), help_heading = "Encoding")]
+    amo: Option<AtMostOne>,
+    /// The clauses for a weighted sum, and for the bound [default: gte, or adder where that would be large]
+    #[arg(long, value_name = "NAME", value_parser = one_of(PseudoBoolean::ALL), help_heading = "Encoding")]
+    pb: Option<PseudoBoolean>,
 }
 
 #[derive(Args)]
@@ -225,7 +235,7 @@ pub struct EncodeArgs {
     #[arg(long)]
     pub compact: bool,
     /// Write the same OPB formula as `solve --proof`
-    #[arg(long, conflicts_with_all = ["bound", "opb_2024", "compact", "no_gac"])]
+    #[arg(long, conflicts_with_all = ["bound", "opb_2024", "compact", "no_gac", "card", "amo", "pb"])]
     pub for_proof: bool,
     #[command(flatten)]
     pub encoding: EncodingArgs,
@@ -350,6 +360,25 @@ impl LimitArgs {
         self.changes.iter().try_for_each(|&(limit, value)| limits.set(limit, value))?;
         Ok(limits)
     }
+}
+
+impl EncodingArgs {
+    pub fn encodings(&self) -> Encodings {
+        let mut encodings = Encodings::default();
+        encodings.cardinality = self.card;
+        encodings.at_most_one = self.amo;
+        encodings.pseudo_boolean = self.pb;
+        encodings
+    }
+}
+
+/// Parses one of the library's choices by the name that it is displayed with.
+fn one_of<T>(choices: &'static [T]) -> impl TypedValueParser<Value = T>
+where
+    T: Copy + std::fmt::Display + Send + Sync,
+{
+    PossibleValuesParser::new(choices.iter().map(T::to_string))
+        .try_map(|name| choices.iter().copied().find(|choice| choice.to_string() == name).ok_or("unknown"))
 }
 
 fn count(text: &str) -> Result<usize, String> {

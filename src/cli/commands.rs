@@ -22,7 +22,9 @@ const MOST_VIOLATIONS: usize = 50;
 
 fn encode_options(args: &EncodingArgs) -> EncodeOptions {
     let mut options = EncodeOptions::default();
-    (options.gac, options.break_symmetry) = (!args.no_gac, !args.no_symmetry);
+    options.gac = !args.no_gac;
+    options.break_symmetry = !args.no_symmetry;
+    options.encodings = args.encodings();
     options
 }
 

@@ -71,13 +71,15 @@ fn options(args: &SolveArgs, stop: Stop) -> SolveOptions {
     };
     (options.gac, options.break_symmetry) = (!args.encoding.no_gac, !args.encoding.no_symmetry);
     options.compact = !args.no_compact;
+    options.encodings = args.encoding.encodings();
     options
 }
 
 /// A comparison of encodings under the default search would find that they do not matter.
 fn warn_of_idle_flags(args: &SolveArgs) {
     let is_plain = matches!(args.method, Some(args::Method::Plain)) || args.solver_cmd.is_some();
-    if (args.encoding.no_gac || args.no_compact) && !is_plain {
+    let has_choice = args.encoding.encodings() != gramsat::Encodings::default();
+    if (args.encoding.no_gac || args.no_compact || has_choice) && !is_plain {
         say(format_args!(
             "warning: this search may hardly use clauses; to compare encodings, add --method plain"
         ));

@@ -42,7 +42,8 @@ pub(super) fn from_printable(text: &str) -> String {
 
 /// The instance itself, so that `decode` can run the checker on an answer.
 pub(super) fn write_instance(job: &Job, mark: &str, out: &mut impl Write) -> Result<()> {
-    write_source(job.model, job.options.bound, mark, out)
+    write_source(job.model, job.options.bound, mark, out)?;
+    Ok(writeln!(out, "{mark} options {} {}", env!("CARGO_PKG_VERSION"), job.options.flags().join(" "))?)
 }
 
 pub(super) fn write_source(

@@ -2,7 +2,7 @@
 
 use super::EncodeOptions;
 use crate::base::{Guard, Result};
-use crate::formula::{Encoding, Formula};
+use crate::formula::Formula;
 use crate::lower::Problem;
 use crate::model::Model;
 
@@ -29,15 +29,7 @@ pub fn inspect(model: &Model, options: &EncodeOptions) -> Result<Vec<ConstraintS
     let rows = model.fixed_rows("a formula")?;
     Guard::run(&model.limits, &options.stop, |guard| {
         let problem = Problem::new(model, rows, guard)?;
-        let EncodeOptions { gac, break_symmetry, bound, .. } = *options;
-        let encoding = Encoding {
-            compaction: options.compaction(),
-            gac,
-            breaks_symmetry: break_symmetry,
-            has_objective: bound.is_some(),
-            bound,
-            ..Encoding::default()
-        };
+        let encoding = options.encoding();
         let formula = Formula::encode(&problem, encoding, guard)?;
         let size = |(index, constraint): (usize, &crate::model::Constraint)| {
             let added = formula.sizes.get(index).copied().unwrap_or_default();

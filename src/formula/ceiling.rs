@@ -1,10 +1,10 @@
-//! Upper bounds on a weighted sum, through rustsat's generalised totalizer or an adder.
+//! Upper bounds on a weighted sum, through an adder or rustsat's generalised totalizer or watchdog.
 
-use rustsat::encodings::pb::{BoundUpper, BoundUpperIncremental, Encode, GeneralizedTotalizer};
+use rustsat::encodings::pb::{BoundUpperIncremental, DynamicPolyWatchdog, GeneralizedTotalizer};
 
 use super::adder::Adder;
 use super::sink::{from_rustsat, not_encoded, to_rustsat};
-use super::{Formula, Lit};
+use super::{Formula, Lit, PseudoBoolean};
 use crate::base::{Guard, Result, gcd, summed};
 
 /// A totalizer propagates better, and is used up to about this many clauses, in all and for each term.
@@ -13,6 +13,7 @@ const BUDGET_PER_TERM: u64 = 1000;
 
 enum Counter {
     Totalizer(GeneralizedTotalizer),
+    Watchdog(DynamicPolyWatchdog),
     Adder(Adder),
 }
 
@@ -40,9 +41,29 @@ fn estimate(weights: &[u64], max: u64) -> (u64, u64, u64) {
     (sums.min(total).min(max + 1), total, pairs.saturating_add(left.2).saturating_add(right.2))
 }
 
+/// The literals that keep the sum at or below `max`.
+fn required_by(
+    counter: &mut impl BoundUpperIncremental,
+    max: usize,
+    formula: &mut Formula,
+    guard: &Guard,
+) -> Result<Vec<Lit>> {
+    if max >= counter.weight_sum() {
+        return Ok(vec![]);
+    }
+    formula.with_rustsat(guard, |sink, variables| counter.encode_ub_change(max..=max, sink, variables))?;
+    counter.enforce_ub(max).map(from_rustsat).map_err(not_encoded)
+}
+
 impl Ceiling {
     /// For bounds up to `highest`. The weights are positive.
-    pub fn new(terms: &[(Lit, i64)], highest: i64, formula: &mut Formula, guard: &Guard) -> Result<Self> {
+    pub fn new(
+        terms: &[(Lit, i64)],
+        highest: i64,
+        choice: Option<PseudoBoolean>,
+        formula: &mut Formula,
+        guard: &Guard,
+    ) -> Result<Self> {
         // rustsat wants each literal once.
         let (mut light, heavy): (Vec<_>, Vec<_>) =
             summed(terms.to_vec()).into_iter().partition(|&(_, weight)| weight <= highest);
@@ -50,14 +71,18 @@ impl Ceiling {
         light.iter_mut().for_each(|term| term.1 /= unit);
         let mut weights: Vec<u64> = light.iter().map(|term| term.1 as u64).collect();
         weights.sort_unstable();
-        let counter = if estimate(&weights, (highest.max(0) / unit) as u64).2
-            <= TOTALIZER_BUDGET.min(BUDGET_PER_TERM * light.len() as u64)
+        let (.., clauses) = estimate(&weights, (highest.max(0) / unit) as u64);
+        let is_small = clauses <= TOTALIZER_BUDGET.min(BUDGET_PER_TERM * light.len() as u64);
+        let inputs = light.iter().map(|&(lit, weight)| (to_rustsat(lit), weight as usize));
+        let counter = match choice.unwrap_or(if is_small { PseudoBoolean::Gte } else { PseudoBoolean::Adder })
         {
-            Counter::Totalizer(
-                light.iter().map(|&(lit, weight)| (to_rustsat(lit), weight as usize)).collect(),
-            )
-        } else {
-            Counter::Adder(Adder::new(&light, formula, guard)?)
+            PseudoBoolean::Gte => {
+                // rustsat lists every partial sum before it writes a clause, so the limit would come too late.
+                formula.check_room(if is_small { 0 } else { clauses as usize }, guard)?;
+                Counter::Totalizer(inputs.collect())
+            }
+            PseudoBoolean::Dpw => Counter::Watchdog(inputs.collect()),
+            PseudoBoolean::Adder => Counter::Adder(Adder::new(&light, formula, guard)?),
         };
         Ok(Ceiling { counter, unit, too_heavy: heavy.into_iter().map(|term| term.0).collect() })
     }
@@ -66,19 +91,18 @@ impl Ceiling {
         matches!(self.counter, Counter::Adder(_))
     }
 
-    /// Keeps the sum at or below `max` when `when` is true.
+    /// Keeps the sum at or below `max` when `when` is true. A watchdog takes only one bound, which fixes its tare.
     pub fn at_most(&mut self, max: i64, when: Lit, formula: &mut Formula, guard: &Guard) -> Result<()> {
         let mut required: Vec<Lit> = self.too_heavy.iter().map(|lit| -lit).collect();
         match (&mut self.counter, usize::try_from(max.div_euclid(self.unit))) {
             (_, Err(_)) => required.push(-formula.truth),
             (Counter::Adder(adder), Ok(max)) => adder.at_most(max as i64, when, formula),
-            (Counter::Totalizer(counter), Ok(max)) if max < counter.weight_sum() => {
-                formula.with_rustsat(guard, |sink, variables| {
-                    counter.encode_ub_change(max..=max, sink, variables)
-                })?;
-                required.extend(counter.enforce_ub(max).map(from_rustsat).map_err(not_encoded)?);
+            (Counter::Totalizer(counter), Ok(max)) => {
+                required.extend(required_by(counter, max, formula, guard)?)
             }
-            _ => {}
+            (Counter::Watchdog(counter), Ok(max)) => {
+                required.extend(required_by(counter, max, formula, guard)?)
+            }
         }
         required.into_iter().for_each(|lit| formula.add([-when, lit]));
         Ok(())

@@ -1,12 +1,8 @@
 //! Demand: a count of the cells that take a symbol, with its limits and its penalties.
 
-use rustsat::encodings::card::{
-    BoundLower, BoundLowerIncremental, BoundUpper, BoundUpperIncremental, Totalizer,
-};
-
 use super::Lit;
+use super::count::Count;
 use super::encoder::Encoder;
-use super::sink::{from_rustsat, not_encoded, to_rustsat};
 use crate::base::Result;
 use crate::lower::Cover;
 use crate::model::Need;
@@ -67,33 +63,23 @@ impl Encoder<'_> {
         (min, max): (usize, usize),
         steps: &[(usize, i64)],
     ) -> Result<()> {
-        let mut totalizer: Totalizer = lits.iter().map(|&lit| to_rustsat(lit)).collect();
-        // A literal that can only be true when the count is at least, or at most, that number.
-        let mut bound = |this: &mut Self, count: usize, is_lower: bool| {
-            this.formula.with_rustsat(this.guard, |sink, variables| match is_lower {
-                true => totalizer.encode_lb_change(count..=count, sink, variables),
-                false => totalizer.encode_ub_change(count..=count, sink, variables),
-            })?;
-            let lits = match is_lower {
-                true => totalizer.enforce_lb(count).map_err(not_encoded),
-                false => totalizer.enforce_ub(count).map_err(not_encoded),
-            };
-            lits.map(|lits| from_rustsat(lits)[0])
-        };
+        let mut count = Count::new(lits, self.encoding.choices.cardinality);
         if min == 1 {
             self.formula.add(lits.iter().copied());
+        } else if min > 1 {
+            let is_enough = count.at_least(min, &mut self.formula, self.guard)?;
+            self.formula.add([is_enough]);
         }
-        for (count, is_lower) in
-            [(min > 1).then_some((min, true)), (max < lits.len()).then_some((max, false))]
-                .into_iter()
-                .flatten()
-        {
-            let holds = bound(self, count, is_lower)?;
-            self.formula.add([holds]);
+        if max < lits.len() {
+            let is_within = count.at_most(max, &mut self.formula, self.guard)?;
+            self.formula.add([is_within]);
         }
-        for &(count, change) in steps {
-            let reached =
-                if change < 0 { bound(self, count, true)? } else { -bound(self, count - 1, false)? };
+        for &(number, change) in steps {
+            // A reward must be earned, and a penalty must not be dodged.
+            let reached = match change < 0 {
+                true => count.at_least(number, &mut self.formula, self.guard)?,
+                false => -count.at_most(number - 1, &mut self.formula, self.guard)?,
+            };
             self.charge(reached, change);
         }
         Ok(())

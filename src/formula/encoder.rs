@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::template::Template;
-use super::{Ceiling, Formula, Lit, Size};
+use super::{Ceiling, Encodings, Formula, Lit, Size};
 use crate::base::{Guard, Result};
 use crate::circuit::{Circuit, Domains};
 use crate::lower::{Logic, Posting, Problem, interleaved};
@@ -24,6 +24,7 @@ impl Compaction {
 
 #[derive(Clone, Copy)]
 pub(crate) struct Encoding {
+    pub choices: Encodings,
     pub compaction: Compaction,
     /// With the clauses that let unit propagation reach generalised arc consistency.
     pub gac: bool,
@@ -41,6 +42,7 @@ pub(crate) struct Encoding {
 impl Default for Encoding {
     fn default() -> Self {
         Encoding {
+            choices: Encodings::default(),
             compaction: Compaction::None,
             gac: true,
             breaks_symmetry: true,
@@ -231,7 +233,13 @@ impl Encoder<'_> {
             formula.add_linear(terms, room.saturating_neg(), truth);
             return Ok(());
         }
-        Ceiling::new(&formula.objective.clone(), room, formula, self.guard)?
-            .at_most(room, truth, formula, self.guard)
+        Ceiling::new(
+            &formula.objective.clone(),
+            room,
+            self.encoding.choices.pseudo_boolean,
+            formula,
+            self.guard,
+        )?
+        .at_most(room, truth, formula, self.guard)
     }
 }

@@ -1,10 +1,11 @@
 //! Direct encodings: `beside`, `alldifferent`, `precedence` and `lex`.
 
-use rustsat::encodings::am1::{Encode as _, Ladder};
+use rustsat::encodings::am1;
+use rustsat::types;
 
-use super::Lit;
 use super::encoder::Encoder;
 use super::sink::to_rustsat;
+use super::{AtMostOne, Lit};
 use crate::base::Result;
 use crate::model::{Beside, Sum};
 
@@ -15,15 +16,33 @@ impl Encoder<'_> {
     pub(super) fn at_most_one(&mut self, lits: &[Lit]) -> Result<()> {
         if self.encoding.is_pseudo_boolean {
             self.formula.add_linear(lits.iter().map(|&lit| (lit, -1)), -1, self.formula.truth);
-        } else if lits.len() <= PAIRWISE_UP_TO {
-            for (index, &first) in lits.iter().enumerate() {
-                lits[..index].iter().for_each(|&second| self.formula.add([-second, -first]));
-            }
-        } else {
-            let mut ladder: Ladder = lits.iter().map(|&lit| to_rustsat(lit)).collect();
-            self.formula.with_rustsat(self.guard, |sink, variables| ladder.encode(sink, variables))?;
+            return Ok(());
+        }
+        let by_size = if lits.len() <= PAIRWISE_UP_TO { AtMostOne::Pairwise } else { AtMostOne::Ladder };
+        match self.encoding.choices.at_most_one.unwrap_or(by_size) {
+            AtMostOne::Pairwise => self.pairwise(lits),
+            AtMostOne::Ladder => self.at_most_one_by::<am1::Ladder>(lits),
+            AtMostOne::Commander => self.at_most_one_by::<am1::Commander>(lits),
+            AtMostOne::Bimander => self.at_most_one_by::<am1::Bimander>(lits),
+            AtMostOne::Bitwise => self.at_most_one_by::<am1::Bitwise>(lits),
+            AtMostOne::Product => self.at_most_one_by::<am1::TwoProduct>(lits),
+        }
+    }
+
+    /// rustsat has the same clauses in another order, and stored formulas must be written again as they were.
+    fn pairwise(&mut self, lits: &[Lit]) -> Result<()> {
+        if lits.len() > PAIRWISE_UP_TO {
+            self.formula.check_room(lits.len().saturating_mul(lits.len()), self.guard)?;
+        }
+        for (index, &first) in lits.iter().enumerate() {
+            lits[..index].iter().for_each(|&second| self.formula.add([-second, -first]));
         }
         Ok(())
+    }
+
+    fn at_most_one_by<E: am1::Encode + FromIterator<types::Lit>>(&mut self, lits: &[Lit]) -> Result<()> {
+        let mut encoding: E = lits.iter().map(|&lit| to_rustsat(lit)).collect();
+        self.formula.with_rustsat(self.guard, |sink, variables| encoding.encode(sink, variables))
     }
 
     /// A literal that is true just when the cell takes a symbol that passes the test.

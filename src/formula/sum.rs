@@ -2,10 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use rustsat::encodings::card::{BoundLower, BoundUpper, Totalizer};
-
+use super::count::Count;
 use super::encoder::Encoder;
-use super::sink::{from_rustsat, not_encoded, to_rustsat};
 use super::{Ceiling, Lit};
 use crate::base::{Error, MAX_TOTAL, Result};
 use crate::lower::remaining_ranges;
@@ -129,12 +127,14 @@ impl Encoder<'_> {
         for (lit, weight) in terms.iter_mut().filter(|term| term.1 < 0) {
             (*lit, *weight, max) = (-*lit, -*weight, max - *weight);
         }
-        Ceiling::new(&terms, max, &mut self.formula, self.guard)?.at_most(
-            max,
-            guard,
-            &mut self.formula,
-            self.guard,
-        )
+        let is_count = !terms.is_empty() && terms.iter().all(|term| term.1 == terms[0].1) && max >= 0;
+        if is_count && self.encoding.choices.cardinality.is_some() {
+            let lits: Vec<Lit> = terms.iter().map(|term| term.0).collect();
+            return self.cardinality(&lits, 0, (max / terms[0].1) as usize, guard);
+        }
+        let choice = self.encoding.choices.pseudo_boolean;
+        let mut ceiling = Ceiling::new(&terms, max, choice, &mut self.formula, self.guard)?;
+        ceiling.at_most(max, guard, &mut self.formula, self.guard)
     }
 
     /// Fresh literals whose weights can add up to 0, to `first`, and to each `unit` more up to `most`.
@@ -199,28 +199,23 @@ impl Encoder<'_> {
         }
     }
 
-    fn require(&mut self, lits: Vec<Lit>, guard: Lit) {
-        lits.into_iter().for_each(|lit| self.formula.add([-guard, lit]));
-    }
-
     /// From `min` to `max` of the literals are true.
     fn cardinality(&mut self, lits: &[Lit], min: usize, max: usize, guard: Lit) -> Result<()> {
-        let mut totalizer: Totalizer = lits.iter().map(|&lit| to_rustsat(lit)).collect();
-        if min == 1 {
+        let choice = self.encoding.choices.cardinality;
+        let mut count = Count::new(lits, choice);
+        if min > lits.len() {
+            self.formula.add([-guard]);
+        } else if min == 1 {
             self.formula.add(lits.iter().copied().chain([-guard]));
         } else if min > 1 {
-            self.formula.with_rustsat(self.guard, |sink, variables| {
-                totalizer.encode_lb(min..=min, sink, variables)
-            })?;
-            self.require(from_rustsat(totalizer.enforce_lb(min).map_err(not_encoded)?), guard);
+            let is_enough = count.at_least(min, &mut self.formula, self.guard)?;
+            self.formula.add([-guard, is_enough]);
         }
-        if max == 1 && guard == self.formula.truth {
+        if max == 1 && guard == self.formula.truth && choice.is_none() {
             self.at_most_one(lits)?;
         } else if max < lits.len() {
-            self.formula.with_rustsat(self.guard, |sink, variables| {
-                totalizer.encode_ub(max..=max, sink, variables)
-            })?;
-            self.require(from_rustsat(totalizer.enforce_ub(max).map_err(not_encoded)?), guard);
+            let is_within = count.at_most(max, &mut self.formula, self.guard)?;
+            self.formula.add([-guard, is_within]);
         }
         Ok(())
     }

@@ -21,6 +21,7 @@ pub fn solve_all(
     let rows = model.fixed_rows("a list of all solutions")?;
     let listed = Guard::run(&model.limits, &options.stop, |guard| {
         let encoding = Encoding {
+            choices: options.encodings,
             gac: options.gac,
             breaks_symmetry: false,
             has_objective: options.bound.is_some(),

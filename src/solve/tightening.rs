@@ -3,12 +3,13 @@
 use super::bounds::Bounds;
 use super::sat::{self, Answer};
 use crate::base::{Guard, Result};
-use crate::formula::{Ceiling, Compaction, Encoding, Formula};
+use crate::formula::{Ceiling, Compaction, Encoding, Formula, PseudoBoolean};
 
 pub(super) fn encoding(bounds: &Bounds) -> Encoding {
     let options = bounds.search.options;
     Encoding {
         compaction: if options.compact { Compaction::Automata } else { Compaction::None },
+        choices: options.encodings,
         gac: options.gac,
         breaks_symmetry: options.break_symmetry,
         ..Encoding::default()
@@ -34,7 +35,11 @@ impl Tightening {
                 bounds.raise_bound(bound)
             }
         };
-        let mut solver = sat::new(&bounds.search.options.solver, conflicts, guard)?;
+        let options = bounds.search.options;
+        let choice = options.encodings.pseudo_boolean;
+        let mut solver = sat::new(&options.solver, conflicts, guard)?;
+        // A watchdog takes only one bound, so each new one starts again from here.
+        let unbounded = (choice == Some(PseudoBoolean::Dpw)).then(|| formula.clone());
         let dearest = formula.offset + formula.objective.iter().map(|term| term.1).sum::<i64>();
         prove(formula.offset.min(highest + 1));
         let mut ceiling = None::<(Ceiling, i64)>;
@@ -47,12 +52,19 @@ impl Tightening {
             }
             if cutoff < dearest {
                 let room = cutoff - formula.offset;
+                if let Some(unbounded) = &unbounded {
+                    formula = unbounded.clone();
+                    solver = sat::new(&options.solver, conflicts, guard)?;
+                    ceiling = None;
+                }
                 // An adder gives way to a totalizer once the bound is low enough for one.
                 let (mut counter, built_for) = match ceiling.take() {
-                    Some((counter, built_for)) if !counter.is_adder() || room > built_for / 2 => {
+                    Some((counter, built_for))
+                        if choice.is_some() || !counter.is_adder() || room > built_for / 2 =>
+                    {
                         (counter, built_for)
                     }
-                    _ => (Ceiling::new(&formula.objective.clone(), room, &mut formula, guard)?, room),
+                    _ => (Ceiling::new(&formula.objective.clone(), room, choice, &mut formula, guard)?, room),
                 };
                 counter.at_most(room, formula.truth, &mut formula, guard)?;
                 ceiling = Some((counter, built_for));

@@ -272,7 +272,10 @@ fn nothing_in_a_table_is_dropped_without_a_word() {
         (8..14).map(|hour| format!("\n{hour}:00,{}", line(hour))).collect::<String>()
     };
     desk.write("days.csv", format!("Time,Monday,Tuesday,Wednesday{}", hours(&|_| "1,2,1".into())));
-    assert!(gramsat::read(desk.path("days.csv"), &Default::default()).unwrap().summary()[0].ends_with("24 hours needed"));
+    assert!(
+        gramsat::read(desk.path("days.csv"), &Default::default()).unwrap().summary()[0]
+            .ends_with("24 hours needed")
+    );
     for (name, warning) in [("All staff", "left out, as the total"), ("Everyone in", "could be a total")] {
         desk.write(
             "sum.csv",

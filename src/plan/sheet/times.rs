@@ -97,11 +97,14 @@ impl Times {
 
     fn minutes(self, cell: &str) -> Result<Minute, String> {
         // A workbook's times may run on for days.
-let many_hours = || {
-    let (hours, minutes) = cell.split_once(':').filter(|_| self.wraps)?;
-    Some(Minute::from(hours.parse::<u16>().ok()?) * HOUR + Minute::from(minutes.parse::<u8>().ok().filter(|&it| it < 60)?))
-};
-let written = parse_hours(cell).or_else(|cause| many_hours().ok_or(cause));
+        let many_hours = || {
+            let (hours, minutes) = cell.split_once(':').filter(|_| self.wraps)?;
+            Some(
+                Minute::from(hours.parse::<u16>().ok()?) * HOUR
+                    + Minute::from(minutes.parse::<u8>().ok().filter(|&it| it < 60)?),
+            )
+        };
+        let written = parse_hours(cell).or_else(|cause| many_hours().ok_or(cause));
         let Some(number) = cell.replace(',', ".").parse::<f64>().ok().filter(|_| self.takes_numbers) else {
             return written;
         };
