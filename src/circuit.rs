@@ -81,7 +81,10 @@ pub(crate) struct Circuit {
     spans: Vec<Span>,
     /// For an unrolled automaton: the state of each inner node that stands for one.
     states: Vec<Option<u32>>,
-    state_names: Vec<String>,
+    /// For a grammar: nodes, each with a nonterminal that derives just what it does.
+    nonterminals: Vec<(Node, u32)>,
+    /// Of the states, or of the nonterminals.
+    names: Vec<String>,
 }
 
 impl Circuit {
@@ -95,7 +98,8 @@ impl Circuit {
             costs: vec![],
             spans: vec![],
             states: vec![],
-            state_names: vec![],
+            nonterminals: vec![],
+            names: vec![],
         }
     }
 
@@ -167,7 +171,12 @@ impl Circuit {
     /// The automaton state that a node stands for.
     pub fn state(&self, node: Node) -> Option<&str> {
         let state = (*self.states.get(node.checked_sub(self.leaves().end)? as usize)?)?;
-        Some(&self.state_names[state as usize])
+        Some(&self.names[state as usize])
+    }
+
+    /// The nodes that stand for nonterminals, with their names. Merging may give one node several.
+    pub fn nonterminals(&self) -> impl Iterator<Item = (Node, &str)> {
+        self.nonterminals.iter().map(|&(node, name)| (node, self.names[name as usize].as_str()))
     }
 
     pub fn has_costs(&self) -> bool {

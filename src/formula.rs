@@ -8,6 +8,7 @@ mod circuit;
 mod count;
 mod cover;
 mod encoder;
+mod labels;
 mod primitives;
 mod sink;
 mod sum;
@@ -17,6 +18,7 @@ pub(crate) use adder::Adder;
 pub(crate) use ceiling::Ceiling;
 pub use choices::{AtMostOne, Cardinality, Encodings, PseudoBoolean};
 pub(crate) use encoder::{Compaction, Encoding};
+pub(crate) use labels::{LabelKind, Labels};
 
 use crate::base::{Guard, Limit, Result, summed};
 use crate::lower::Posting;
@@ -30,24 +32,6 @@ pub(crate) type Lit = i32;
 pub(crate) struct Linear {
     pub terms: Vec<(Lit, i64)>,
     pub min: i64,
-}
-
-/// A variable that says an automaton is in a state before it reads a position.
-#[derive(Clone, Debug)]
-pub(crate) struct StateVariable {
-    pub lit: Lit,
-    pub position: u32,
-    /// An index into [`StateVariables::names`].
-    pub state: u32,
-}
-
-/// The state variables of one automaton on one sequence.
-#[derive(Clone, Debug)]
-pub(crate) struct StateVariables {
-    pub constraint: usize,
-    pub sequence: usize,
-    pub names: std::sync::Arc<[String]>,
-    pub variables: Vec<StateVariable>,
 }
 
 /// What one of the model's constraints added.
@@ -73,7 +57,7 @@ pub(crate) struct Formula {
     pub symbols: usize,
     /// By cell and symbol. An impossible symbol has the negation of `truth`.
     cells: Vec<Lit>,
-    pub states: Vec<StateVariables>,
+    pub labels: Vec<Labels>,
     /// The postings that the encoding left for a writer to express.
     pub deferred: Vec<Posting>,
     /// By constraint.

@@ -36,6 +36,8 @@ pub(crate) struct Bnf<'a> {
     /// Whether to work out where each nonterminal can start. That saves time on long rows, but may number the
     /// circuit's nodes differently, which the formulas that users have stored rely on.
     pub bounds_starts: bool,
+    /// The names of the first nonterminals, for the circuit to keep.
+    pub names: &'a [String],
 }
 
 type Body = (Item, Item);

@@ -79,6 +79,10 @@ impl<'a> Builder<'a> {
         Ok(Some(Term::free(self.circuit.push(choices.drain(..)))))
     }
 
+    pub fn name(&mut self, node: Node, nonterminal: u32) {
+        self.circuit.nonterminals.push((node, nonterminal));
+    }
+
     fn tidy(&self, choices: &mut Vec<Choice>) -> Result<()> {
         self.guard.check(Limit::Circuit, self.circuit.size() + choices.len(), "the circuit")?;
         choices.sort_unstable();
@@ -94,6 +98,7 @@ impl<'a> Builder<'a> {
         let mut full = self.circuit;
         full.root = root;
         let used = full.reached(|_| true);
+        full.nonterminals.retain(|&(node, _)| used[node as usize]);
         if full.inner().all(|node| used[node as usize]) {
             full.gates.shrink_to_fit();
             return full;
@@ -106,6 +111,8 @@ impl<'a> Builder<'a> {
             renamed[node as usize] = kept.push(full.gates(node).map(|(gate, cost)| (rename(gate), cost)));
             kept.states.extend(full.states.get((node - full.inner().start) as usize));
         }
+        kept.nonterminals =
+            full.nonterminals.iter().map(|&(node, name)| (renamed[node as usize], name)).collect();
         kept.root = root.map(|root| Term { node: renamed[root.node as usize], ..root });
         kept.gates.shrink_to_fit();
         kept

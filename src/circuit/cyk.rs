@@ -81,7 +81,7 @@ impl Circuit {
             guard.check(Limit::Circuit, table.progress.predicted_gates().unwrap_or(0), CYK_TABLE)?;
         }
         let root = table.term(Item::Name(0), 0, length)?;
-        Ok(table.builder.finish(root))
+        Ok(Circuit { names: bnf.names.to_vec(), ..table.builder.finish(root) })
     }
 }
 
@@ -202,6 +202,9 @@ impl Table<'_> {
             }
             self.progress.has_empty_entry |= term.is_none();
             self.entries[len].insert(key, term);
+            if let Some(term) = term.filter(|_| (key.1 as usize) < self.bnf.names.len()) {
+                self.builder.name(term.node, key.1);
+            }
         }
         Ok(())
     }

@@ -84,6 +84,6 @@ impl Circuit {
             after = here;
         }
         let root = builder.any(&mut after.into_iter().flatten().map(only).collect())?;
-        Ok(Circuit { state_names: names.unwrap_or_default(), ..builder.finish(root) })
+        Ok(Circuit { names: names.unwrap_or_default(), ..builder.finish(root) })
     }
 }

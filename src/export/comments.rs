@@ -5,7 +5,7 @@ use std::io::Write;
 
 use super::Job;
 use crate::base::Result;
-use crate::formula::{Formula, Lit};
+use crate::formula::{Formula, LabelKind, Labels, Lit};
 use crate::model::Model;
 
 /// The instance is cut into lines of this many characters, since some formats limit a line's length.
@@ -78,17 +78,27 @@ pub(super) fn write_variables(job: &Job, formula: &Formula, mark: &str, out: &mu
             .options(cell)
             .try_for_each(|(symbol, lit)| write_cell(job.model, (lit, cell, symbol), mark, out))?;
     }
-    for run in &formula.states {
-        let names: Vec<_> = run.names.iter().map(|name| printable(name)).collect();
-        writeln!(out, "{mark} automaton of constraint {}", run.constraint + 1)?;
-        for state in &run.variables {
-            let (sequence, position) = (run.sequence + 1, state.position + 1);
-            writeln!(
-                out,
-                "{mark} state {} {sequence} {position} {}",
-                state.lit, names[state.state as usize]
-            )?;
+    formula.labels.iter().try_for_each(|labels| write_labels(labels, mark, out))
+}
+
+/// There may be millions, so the lines are put together without `format`.
+fn write_labels(labels: &Labels, mark: &str, out: &mut impl Write) -> Result<()> {
+    let (owner, noun) = match labels.kind {
+        LabelKind::State => ("automaton", "state"),
+        LabelKind::Nonterminal => ("grammar", "nonterminal"),
+    };
+    writeln!(out, "{mark} {owner} of constraint {}", labels.constraint + 1)?;
+    let names: Vec<_> = labels.names.iter().map(|name| printable(name)).collect();
+    let mut digits = itoa::Buffer::new();
+    let mut lines = String::new();
+    for label in &labels.labels {
+        let first = i64::from(label.span.start) + 1;
+        let last = (labels.kind == LabelKind::Nonterminal).then(|| first + i64::from(label.span.len) - 1);
+        lines.extend([mark, " ", noun]);
+        for number in [label.lit.into(), labels.sequence as i64 + 1, first].into_iter().chain(last) {
+            lines.extend([" ", digits.format(number)]);
         }
+        lines.extend([" ", &names[label.name as usize], "\n"]);
     }
-    Ok(())
+    Ok(out.write_all(lines.as_bytes())?)
 }

@@ -39,7 +39,8 @@ pub fn write_dot(model: &Model, graph: Graph, out: impl Write + Send) -> Result<
         for (index, constraint) in model.constraints.iter().enumerate().filter(|_| graph == Graph::Automaton)
         {
             let Kind::Each(rule) = &constraint.kind else { continue };
-            for automaton in automata(rule) {
+            for atom in rule.atoms() {
+                let (Rule::Automaton(automaton) | Rule::Ring(automaton)) = atom else { continue };
                 clusters.push((index, draw_automaton(model, automaton, clusters.len())?));
             }
         }
@@ -67,16 +68,6 @@ pub fn write_dot(model: &Model, graph: Graph, out: impl Write + Send) -> Result<
     })
 }
 
-fn automata(rule: &Rule) -> Vec<&Automaton> {
-    match rule {
-        Rule::Automaton(automaton) | Rule::Ring(automaton) => vec![automaton],
-        Rule::And(parts) | Rule::Or(parts) => parts.iter().flat_map(automata).collect(),
-        Rule::Not(inner) | Rule::Wrap(inner) | Rule::Rotations(inner) => automata(inner),
-        Rule::Soft(soft) => automata(&soft.rule),
-        _ => vec![],
-    }
-}
-
 fn draw_automaton(model: &Model, automaton: &Automaton, id: usize) -> Result<Vec<u8>> {
     let mut out = vec![];
     for (state, name) in automaton.states.iter().enumerate() {
@@ -97,6 +88,8 @@ fn draw_automaton(model: &Model, automaton: &Automaton, id: usize) -> Result<Vec
 fn draw_circuit(model: &Model, circuit: &Circuit, id: usize) -> Result<Vec<u8>> {
     let mut out = vec![];
     let live = circuit.live(&crate::circuit::Domains::filled(circuit.length, circuit.symbols, true));
+    let mut names = vec![String::new(); circuit.nodes()];
+    circuit.nonterminals().for_each(|(node, name)| names[node as usize].extend([name, " "]));
     if circuit.root.is_none() {
         writeln!(out, "    n{id} [shape=plain, label=\"no word\"];")?;
     }
@@ -107,6 +100,7 @@ fn draw_circuit(model: &Model, circuit: &Circuit, id: usize) -> Result<Vec<u8>> 
             (_, Some(state)) => ("ellipse", format!("{state} at {}", span.start + 1)),
             _ => ("ellipse", format!("{}..{}", span.start + 1, span.start + span.len)),
         };
+        let text = format!("{}{text}", names[node as usize]);
         writeln!(out, "    n{id}_{node} [shape={shape}, label={}];", label(&text))?;
         for index in circuit.gate_range(node) {
             let (gate, note) = (circuit.gate(index), label(cost_note(circuit.cost(index)).trim()));

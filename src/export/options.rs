@@ -80,6 +80,7 @@ impl EncodeOptions {
             compaction: if self.compact { Compaction::All } else { Compaction::None },
             gac: self.gac,
             breaks_symmetry: self.break_symmetry,
+            has_labels: true,
             is_pseudo_boolean: !self.format.is_clausal(),
             has_objective: self.format != Format::Dimacs || self.bound.is_some(),
             bound: self.bound,

@@ -1,8 +1,8 @@
 //! Puts a circuit, or its complement, on a sequence of cells.
 
+use super::Lit;
 use super::encoder::Encoder;
 use super::template::Template;
-use super::{Lit, StateVariable, StateVariables};
 use crate::base::Result;
 use crate::circuit::Circuit;
 
@@ -33,14 +33,8 @@ impl Encoder<'_> {
             self.formula.add(clause[..clause.len() - 1].iter().map(|&lit| place(lit)));
         }
         template.costs.iter().for_each(|&(lit, cost)| self.charge(place(lit), cost));
-        if !template.states.is_empty() {
-            let variables = template
-                .states
-                .iter()
-                .map(|state| StateVariable { lit: place(state.lit), ..*state })
-                .collect();
-            let ((constraint, sequence), names) = (self.origin, template.state_names.clone());
-            self.formula.states.push(StateVariables { constraint, sequence, names, variables });
+        if !template.labels.labels.is_empty() {
+            self.formula.labels.push(template.labels.placed(self.origin, place));
         }
         self.templates.push(template);
         Ok(())

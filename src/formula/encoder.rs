@@ -29,6 +29,8 @@ pub(crate) struct Encoding {
     /// With the clauses that let unit propagation reach generalised arc consistency.
     pub gac: bool,
     pub breaks_symmetry: bool,
+    /// Whether to record which literals stand for states and nonterminals.
+    pub has_labels: bool,
     /// Sums as pseudo-Boolean constraints, and not as clauses.
     pub is_pseudo_boolean: bool,
     /// Whether there is any use for the objective.
@@ -46,6 +48,7 @@ impl Default for Encoding {
             compaction: Compaction::None,
             gac: true,
             breaks_symmetry: true,
+            has_labels: false,
             is_pseudo_boolean: false,
             has_objective: true,
             bound: None,

@@ -2,10 +2,8 @@
 //!
 //! On an unrolled automaton they are the ternary REGULAR encoding: a gate is a transition, and a node a state.
 
-use std::sync::Arc;
-
-use super::{Encoding, Lit, StateVariable};
-use crate::base::{Guard, Numbering, Result};
+use super::{Encoding, Labels, Lit};
+use crate::base::{Guard, Result};
 use crate::circuit::{Circuit, Domains, EMPTY, Gate, Node};
 
 /// A circuit's clauses for some domains, to be stamped on each sequence that has them.
@@ -19,23 +17,23 @@ pub(super) struct Template {
     pub root: Lit,
     pub last: Lit,
     pub costs: Vec<(Lit, i64)>,
-    pub state_names: Arc<[String]>,
-    pub states: Vec<StateVariable>,
+    pub labels: Labels,
 }
 
 impl Template {
     pub fn new(circuit: &Circuit, domains: Domains, encoding: Encoding, guard: &Guard) -> Result<Self> {
         if !encoding.compaction.applies_to(circuit) {
-            return Ok(Template::of(circuit, domains, encoding.gac, false));
+            return Ok(Template::of(circuit, domains, encoding, false));
         }
         Ok(Template {
             circuit,
-            ..Template::of(&circuit.compacted(&domains, guard)?, domains, encoding.gac, true)
+            ..Template::of(&circuit.compacted(&domains, guard)?, domains, encoding, true)
         })
     }
 
     /// With `drops_renames`, a node that only one gate has as a child takes that gate's variable.
-    fn of(circuit: &Circuit, domains: Domains, gac: bool, drops_renames: bool) -> Self {
+    fn of(circuit: &Circuit, domains: Domains, encoding: Encoding, drops_renames: bool) -> Self {
+        let gac = encoding.gac;
         let live = circuit.live(&domains);
         let root = circuit.leaves().end as Lit;
         let mut template = Template {
@@ -45,8 +43,7 @@ impl Template {
             root,
             last: root,
             costs: vec![],
-            state_names: Arc::new([]),
-            states: vec![],
+            labels: Labels::default(),
         };
         let Some(top) = circuit.root.filter(|_| live[EMPTY as usize]) else {
             template.add(&[-root]);
@@ -106,7 +103,9 @@ impl Template {
                 live.iter().zip(is_rename).map(|(&live, is_rename)| live && !is_rename).collect();
             template.require_parents(circuit, &lits, &has_own_variable, &parents);
         }
-        template.name_states(circuit, nodes().map(|node| (node, lits[node as usize])));
+        if encoding.has_labels {
+            template.labels = Labels::of(circuit, |node| live[node as usize].then(|| lits[node as usize]));
+        }
         template
     }
 
@@ -140,19 +139,6 @@ impl Template {
             self.literals.push(-lits[node]);
             self.add(&by_child[ends[node - 1] as usize..ends[node] as usize]);
         }
-    }
-
-    fn name_states(&mut self, circuit: &Circuit, nodes: impl Iterator<Item = (Node, Lit)>) {
-        let mut names = Numbering::default();
-        let named = nodes.filter_map(|(node, lit)| {
-            Some(StateVariable {
-                lit,
-                position: circuit.span(node).start,
-                state: names.add(circuit.state(node)?) as u32,
-            })
-        });
-        self.states = named.collect();
-        self.state_names = names.names.into();
     }
 }
 

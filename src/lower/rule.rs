@@ -69,7 +69,9 @@ fn signed(rule: &Rule, holds: bool, domains: &Domains, guard: &Guard) -> Result<
         Rule::Precedence(order) if holds => return Ok(Logic::Precedence(order.clone())),
         Rule::Precedence(order) => Logic::Precedence(order.clone()).to_circuit(domains, guard)?,
         Rule::Grammar(grammar) => {
-            Circuit::of_grammar(&Bnf::of_grammar(grammar, symbols, guard)?, domains, guard)?
+            let mut bnf = Bnf::of_grammar(grammar, symbols, guard)?;
+            bnf.names = grammar.nonterminals();
+            Circuit::of_grammar(&bnf, domains, guard)?
         }
         Rule::Automaton(automaton) => Circuit::unroll(&Runs::new(automaton, false), domains, guard)?,
         Rule::Ring(automaton) => Circuit::unroll(&Runs::new(automaton, true), domains, guard)?,

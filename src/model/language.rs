@@ -2,6 +2,9 @@
 
 use std::ops::RangeInclusive;
 
+/// What messages call the one rule of a regular expression.
+const EXPRESSION: &str = "regex";
+
 /// The rules of each nonterminal. The first is the start.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Grammar {
@@ -50,6 +53,15 @@ impl Expr {
 }
 
 impl Grammar {
+    pub fn of_expression(body: Expr) -> Self {
+        Grammar { names: vec![EXPRESSION.into()], bodies: vec![body] }
+    }
+
+    /// The names that the user gave. A regular expression has none.
+    pub fn nonterminals(&self) -> &[String] {
+        if self.names == [EXPRESSION] { &[] } else { &self.names }
+    }
+
     pub fn has_costs(&self) -> bool {
         self.bodies.iter().any(|body| body.contains(&|e| matches!(e, Expr::Cost(_, cost) if *cost != 0)))
     }

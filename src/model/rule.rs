@@ -133,6 +133,16 @@ impl Stretch {
 }
 
 impl Rule {
+    /// The rules in it that have no rule inside them.
+    pub fn atoms(&self) -> Vec<&Rule> {
+        match self {
+            Rule::And(parts) | Rule::Or(parts) => parts.iter().flat_map(Rule::atoms).collect(),
+            Rule::Not(inner) | Rule::Wrap(inner) | Rule::Rotations(inner) => inner.atoms(),
+            Rule::Soft(soft) => soft.rule.atoms(),
+            atom => vec![atom],
+        }
+    }
+
     /// Whether the rule adds to the objective.
     pub fn has_costs(&self) -> bool {
         match self {

@@ -32,7 +32,7 @@ pub(in crate::input) fn parse_regex(
         Parser { text, nonterminals: Numbering::default(), bindings: vec![], vocabulary, limits };
     let body = parser.expression(&tokens)?;
     parser.warn(&tokens, first_new_symbol);
-    Ok(Grammar { names: vec!["regex".into()], bodies: vec![body] })
+    Ok(Grammar::of_expression(body))
 }
 
 pub(in crate::input) fn parse_grammar(
