@@ -16,6 +16,7 @@ mod rewrite;
 mod segments;
 mod spine;
 mod table;
+mod unfold;
 mod unroll;
 
 use std::ops::Range;

@@ -3,6 +3,7 @@
 mod args;
 mod commands;
 mod destination;
+mod encode;
 mod input;
 mod listing;
 mod new;
@@ -54,14 +55,14 @@ pub fn run() -> ExitCode {
     let result = match Cli::parse().command {
         Command::New(args) => new::run(args),
         Command::Solve(args) => solve::run(args),
-        Command::Encode(args) => commands::encode(args),
+        Command::Encode(args) => encode::encode(args),
         Command::Decode(args) => commands::decode(args),
         Command::Check(args) => commands::check(args),
         Command::Filter(args) => commands::filter(args),
         Command::Count(args) => commands::count(args),
         Command::Sample(args) => listing::sample(args),
         Command::Convert(args) => commands::convert(args),
-        Command::Inspect(args) => commands::inspect(args),
+        Command::Inspect(args) => encode::inspect(args),
         Command::Completions { shell } => commands::completions(shell),
         Command::Man { folder } => commands::man(folder),
         Command::Schema => commands::schema(),

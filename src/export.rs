@@ -29,7 +29,7 @@ use crate::base::{Error, Guard, Limit, Result};
 use crate::circuit::CYK_TABLE;
 use crate::formula::{Encoding, Formula};
 use crate::lower::Problem;
-use crate::model::{Kind, Model, Rule};
+use crate::model::{Constraint, Kind, Model, Rule};
 
 /// Fewer gates are soon built, and some constructions choose their form by a limit below this.
 const LARGE_CIRCUIT: u64 = 5_000_000;
@@ -62,7 +62,7 @@ pub fn encode_with_warnings(
     Guard::run(&model.limits, &options.stop, |guard| {
         let job = Job { model, options, problem: &lowered(model, rows, options, guard)?, guard };
         let mut out = BufWriter::with_capacity(1 << 16, out);
-        let mut warnings = options.idle_flags();
+        let mut warnings = options.warnings();
         match options.format {
             Format::Dimacs => dimacs::write_cnf(&job, &mut out)?,
             Format::Wcnf => dimacs::write_wcnf(&job, &mut out)?,
@@ -80,6 +80,9 @@ pub fn encode_with_warnings(
 
 /// A circuit that could never be written as clauses is refused before it is built.
 fn lowered(model: &Model, rows: usize, options: &EncodeOptions, guard: &Guard) -> Result<Problem> {
+    if options.unfold {
+        return Problem::new(model, rows, guard)?.unfolded(model, guard);
+    }
     // Two clauses of two and their ends, a place in its node's clause, and with GAC one in each child's.
     let literals_per_gate = if options.gac { 9 } else { 7 };
     let room = guard.limits.get(Limit::Formula) / literals_per_gate;
@@ -110,11 +113,9 @@ impl Job<'_> {
     }
 
     fn has_loose_states(&self) -> bool {
-        let has_automaton = self
-            .model
-            .constraints
-            .iter()
-            .any(|constraint| matches!(constraint.kind, Kind::Each(Rule::Automaton(_))));
+        let is_automaton =
+            |constraint: &Constraint| matches!(constraint.kind, Kind::Each(Rule::Automaton(_)));
+        let has_automaton = self.options.unfold || self.model.constraints.iter().any(is_automaton);
         let has_comments = self.options.format.decomposes_circuits() && !self.options.compact;
         has_automaton && has_comments && !self.options.gac
     }

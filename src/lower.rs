@@ -13,6 +13,7 @@ mod shared;
 mod stretches;
 mod symmetry;
 mod totals;
+mod unfold;
 
 use std::sync::Arc;
 

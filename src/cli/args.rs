@@ -222,6 +222,19 @@ pub struct EncodeArgs {
     /// The file to write: .cnf, .opb, .wcnf, .lp or .asp, then perhaps .gz or .xz [default: standard output]
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
+    /// Write the same OPB formula as `solve --proof`
+    #[arg(long, conflicts_with_all = ["bound", "opb_2024", "compact", "no_gac", "card", "amo", "pb", "unfold"])]
+    pub for_proof: bool,
+    #[command(flatten)]
+    pub formula: FormulaArgs,
+    #[command(flatten)]
+    pub input: InputArgs,
+}
+
+/// All that shapes a written formula.
+#[derive(Args)]
+#[command(next_help_heading = "Encoding")]
+pub struct FormulaArgs {
     /// The format [default: by the file's extension, or dimacs]
     #[arg(long, value_enum)]
     pub format: Option<Format>,
@@ -234,13 +247,11 @@ pub struct EncodeArgs {
     /// Write the smallest formula that propagates as well, in place of the papers' own clauses
     #[arg(long)]
     pub compact: bool,
-    /// Write the same OPB formula as `solve --proof`
-    #[arg(long, conflicts_with_all = ["bound", "opb_2024", "compact", "no_gac", "card", "amo", "pb"])]
-    pub for_proof: bool,
+    /// Turn each grammar into its minimal automaton at this length first
+    #[arg(long)]
+    pub unfold: bool,
     #[command(flatten)]
     pub encoding: EncodingArgs,
-    #[command(flatten)]
-    pub input: InputArgs,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -341,7 +352,7 @@ pub struct InspectArgs {
     #[arg(long, value_enum, value_name = "GRAPH", num_args = 0..=1, require_equals = true, default_missing_value = "circuit")]
     pub dot: Option<Graph>,
     #[command(flatten)]
-    pub encoding: EncodingArgs,
+    pub formula: FormulaArgs,
     #[command(flatten)]
     pub input: InputArgs,
 }

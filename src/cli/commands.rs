@@ -1,66 +1,21 @@
-//! Every command but `solve`.
+//! The commands that take a few lines each.
 
 use std::path::PathBuf;
 
-use anyhow::{Context, Result, bail};
-use clap::{CommandFactory, ValueEnum};
-use gramsat::{EncodeOptions, Stop};
+use anyhow::{Context, Result};
+use clap::CommandFactory;
+use gramsat::Stop;
 use serde_json::json;
 
-use super::args::{
-    self, CheckArgs, Cli, ConvertArgs, CountArgs, DecodeArgs, EncodeArgs, EncodingArgs, FilterArgs,
-    InspectArgs,
-};
-use super::destination::{Destination, format_extension};
-use super::input::{about, load, load_in_time, mention_alphabet, within};
+use super::Exit;
+use super::args::{self, CheckArgs, Cli, ConvertArgs, CountArgs, DecodeArgs, FilterArgs};
+use super::destination::Destination;
+use super::input::{about, load, load_in_time, mention_alphabet};
 use super::output::{self, plain_rows, plain_symbols, print};
 use super::signals::handle_interrupts;
-use super::{Exit, UsageError, say};
 
 /// More faults than this in one roster are counted, not listed.
 const MOST_VIOLATIONS: usize = 50;
-
-fn encode_options(args: &EncodingArgs) -> EncodeOptions {
-    let mut options = EncodeOptions::default();
-    options.gac = !args.no_gac;
-    options.break_symmetry = !args.no_symmetry;
-    options.encodings = args.encodings();
-    options
-}
-
-pub fn encode(args: EncodeArgs) -> Result<Exit> {
-    let extension = args.output.as_deref().map(format_extension).unwrap_or_default();
-    let mut options = encode_options(&args.encoding);
-    (options.bound, options.opb_2024, options.compact) = (args.bound, args.opb_2024, args.compact);
-    options.format = match args.format.or_else(|| args::Format::from_str(&extension, true).ok()) {
-        None if !extension.is_empty() => {
-            bail!(UsageError(format!(
-                "the extension .{extension} names no format; use .cnf, .opb, .wcnf, .lp or .asp, or give --format"
-            )))
-        }
-        None | Some(args::Format::Dimacs) => gramsat::Format::Dimacs,
-        Some(args::Format::Opb) => gramsat::Format::Opb,
-        Some(args::Format::Wcnf) => gramsat::Format::Wcnf,
-        Some(args::Format::Lp) => gramsat::Format::Lp,
-        Some(args::Format::Asp) => gramsat::Format::Asp,
-    };
-    let is_other_format =
-        options.format != gramsat::Format::Opb && (args.format.is_some() || !extension.is_empty());
-    if args.for_proof && is_other_format {
-        bail!(UsageError("--for-proof writes OPB, and no other format".into()));
-    }
-    handle_interrupts(None);
-    let model = load(&args.input)?;
-    let written = Destination::new(args.output.as_deref(), &model, &[])?.write(|out| {
-        if args.for_proof {
-            return gramsat::encode_for_proof(&model, out);
-        }
-        let warnings = gramsat::encode_with_warnings(&model, &options, out)?;
-        warnings.iter().for_each(|warning| say(format_args!("warning: {warning}")));
-        Ok(())
-    });
-    written.map(|()| Exit::Done).map_err(within(&args.input))
-}
 
 pub fn decode(args: DecodeArgs) -> Result<Exit> {
     let decoded = gramsat::decode(&args.formula, &args.answer, &args.limits.limits()?)?;
@@ -160,46 +115,6 @@ pub fn convert(args: ConvertArgs) -> Result<Exit> {
     Destination::new(args.output.as_deref(), &model, &[])?
         .write(|out| Ok(out.write_all(text.as_bytes())?))
         .map(|()| Exit::Done)
-}
-
-pub fn inspect(args: InspectArgs) -> Result<Exit> {
-    let model = load(&args.input)?;
-    if let Some(graph) = args.dot {
-        let graph = if matches!(graph, args::Graph::Circuit) {
-            gramsat::Graph::Circuit
-        } else {
-            gramsat::Graph::Automaton
-        };
-        let written = Destination::standard_output().write(|out| gramsat::write_dot(&model, graph, out));
-        return written.map(|()| Exit::Done).map_err(within(&args.input));
-    }
-    const COLUMNS: [&str; 5] = ["sequences", "nodes", "gates", "variables", "clauses"];
-    let sizes = gramsat::inspect(&model, &encode_options(&args.encoding)).map_err(about(&args.input))?;
-    let mut rows: Vec<_> = sizes
-        .into_iter()
-        .map(|s| (s.name, [s.sequences, s.nodes, s.gates, s.variables, s.clauses]))
-        .collect();
-    rows.push(("total".into(), std::array::from_fn(|column| rows.iter().map(|row| row.1[column]).sum())));
-    if args.json {
-        let object = |(name, numbers): (String, [usize; 5])| {
-            [("name", json!(name))]
-                .into_iter()
-                .chain(COLUMNS.into_iter().zip(numbers.map(Into::into)))
-                .collect::<serde_json::Value>()
-        };
-        return print(format!("{}\n", rows.into_iter().map(object).collect::<serde_json::Value>()))
-            .map(|()| Exit::Done);
-    }
-    let line = |cells: [String; 5], name: &str| {
-        format!(
-            "{}  {}\n",
-            cells.map(|cell| format!("{cell:>10}")).concat(),
-            name.replace(char::is_control, " ")
-        )
-    };
-    let body: String =
-        rows.iter().map(|(name, numbers)| line(numbers.map(|number| number.to_string()), name)).collect();
-    print(line(COLUMNS.map(str::to_owned), "") + &body).map(|()| Exit::Done)
 }
 
 pub fn completions(shell: clap_complete::Shell) -> Result<Exit> {

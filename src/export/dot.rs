@@ -16,6 +16,8 @@ pub enum Graph {
     Circuit,
     /// Each automaton, as it was written.
     Automaton,
+    /// Like [`Graph::Circuit`], with each grammar as its minimal automaton.
+    Unfolded,
 }
 
 fn label(text: &str) -> String {
@@ -30,9 +32,13 @@ fn cost_note(cost: i64) -> String {
 pub fn write_dot(model: &Model, graph: Graph, out: impl Write + Send) -> Result<()> {
     Guard::run(&model.limits, &Stop::default(), |guard| {
         let mut clusters: Vec<(usize, Vec<u8>)> = vec![];
-        if graph == Graph::Circuit {
+        if graph != Graph::Automaton {
             let rows = if let Rows::Fixed(rows) = model.rows { rows } else { model.rows_named().max(1) };
-            for (constraint, circuit) in Problem::new(model, rows, guard)?.circuits() {
+            let mut problem = Problem::new(model, rows, guard)?;
+            if graph == Graph::Unfolded {
+                problem = problem.unfolded(model, guard)?;
+            }
+            for (constraint, circuit) in problem.circuits() {
                 clusters.push((constraint, draw_circuit(model, circuit, clusters.len())?));
             }
         }
@@ -45,7 +51,7 @@ pub fn write_dot(model: &Model, graph: Graph, out: impl Write + Send) -> Result<
             }
         }
         if clusters.is_empty() {
-            let what = if graph == Graph::Circuit { "is built into a circuit" } else { "has an automaton" };
+            let what = if graph == Graph::Automaton { "has an automaton" } else { "is built into a circuit" };
             return Err(Error::Unsupported(format!("there is nothing to draw: no constraint {what}")));
         }
         let mut out = BufWriter::new(out);

@@ -1,9 +1,8 @@
 //! How large each constraint comes out.
 
-use super::EncodeOptions;
+use super::{EncodeOptions, lowered};
 use crate::base::{Guard, Result};
 use crate::formula::Formula;
-use crate::lower::Problem;
 use crate::model::Model;
 
 /// What one constraint was built into.
@@ -28,7 +27,7 @@ pub struct ConstraintSize {
 pub fn inspect(model: &Model, options: &EncodeOptions) -> Result<Vec<ConstraintSize>> {
     let rows = model.fixed_rows("a formula")?;
     Guard::run(&model.limits, &options.stop, |guard| {
-        let problem = Problem::new(model, rows, guard)?;
+        let problem = lowered(model, rows, options, guard)?;
         let encoding = options.encoding();
         let formula = Formula::encode(&problem, encoding, guard)?;
         let size = |(index, constraint): (usize, &crate::model::Constraint)| {

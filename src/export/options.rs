@@ -50,6 +50,8 @@ pub struct EncodeOptions {
     pub compact: bool,
     /// How DIMACS and WCNF write counts, at-most-one and weighted sums.
     pub encodings: Encodings,
+    /// Whether to turn each grammar into its minimal automaton first.
+    pub unfold: bool,
     /// Requires the objective to be at most this.
     pub bound: Option<i64>,
     /// Whether an OPB header has the fields `#equal=` and `intsize=`, which older solvers reject.
@@ -66,6 +68,7 @@ impl Default for EncodeOptions {
             break_symmetry: true,
             compact: false,
             encodings: Encodings::default(),
+            unfold: false,
             bound: None,
             opb_2024: false,
             stop: Stop::default(),
@@ -94,6 +97,7 @@ impl EncodeOptions {
             (!self.gac, "--no-gac"),
             (!self.break_symmetry, "--no-symmetry"),
             (self.compact, "--compact"),
+            (self.unfold, "--unfold"),
             (self.opb_2024, "--opb-2024"),
         ];
         let mut flags = vec![format!("--format {}", self.format.name())];
@@ -104,7 +108,7 @@ impl EncodeOptions {
     }
 
     /// A warning for each flag that does nothing in the format.
-    pub(super) fn idle_flags(&self) -> Vec<String> {
+    pub fn warnings(&self) -> Vec<String> {
         let mut idle: Vec<String> = self.encodings.flags().filter(|_| !self.format.is_clausal()).collect();
         idle.extend((self.opb_2024 && self.format != Format::Opb).then(|| "--opb-2024".into()));
         idle.iter().map(|flag| format!("{flag} does nothing for the format {}", self.format.name())).collect()

@@ -46,7 +46,11 @@ fn rows(written: &Written, model: &Model, value: impl Fn(&str) -> i64) -> Result
         return written.rows(|lit| value(&format!("x{lit}")) == 1);
     }
     let shared = Guard::run(&model.limits, &Stop::default(), |guard| {
-        flow::shared_flows(&Problem::new(model, model.fixed_rows("a formula")?, guard)?, guard)
+        let mut problem = Problem::new(model, model.fixed_rows("a formula")?, guard)?;
+        if written.has_flag("--unfold") {
+            problem = problem.unfolded(model, guard)?;
+        }
+        flow::shared_flows(&problem, guard)
     })?;
     let words = shared.and_then(|shared| flow::split(&shared, value));
     let words = words

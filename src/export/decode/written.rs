@@ -30,6 +30,8 @@ pub(super) struct Written<'a> {
     /// The instance as JSON, or nothing.
     pub instance: String,
     pub bound: Option<i64>,
+    /// The flags in the comment `options`.
+    flags: Vec<&'a str>,
     pub offset: i64,
     /// By variable: whether a constraint has it.
     pub used: Vec<bool>,
@@ -63,6 +65,7 @@ impl<'a> Written<'a> {
             cells: vec![],
             instance: String::new(),
             bound: None,
+            flags: vec![],
             offset: 0,
             used: vec![false],
             has_objective: false,
@@ -104,7 +107,11 @@ impl<'a> Written<'a> {
         Ok(Written { used, has_objective, ..written })
     }
 
-    fn note(&mut self, content: &str) -> Option<()> {
+    pub fn has_flag(&self, flag: &str) -> bool {
+        self.flags.contains(&flag)
+    }
+
+    fn note(&mut self, content: &'a str) -> Option<()> {
         match content.split_once(' ') {
             Some(("cell", rest)) => {
                 let mut fields = rest.splitn(4, ' ');
@@ -118,6 +125,7 @@ impl<'a> Written<'a> {
             }
             Some(("instance", rest)) => self.instance += rest.strip_prefix('|')?.strip_suffix('|')?,
             Some(("bound", rest)) => self.bound = Some(rest.parse().ok()?),
+            Some(("options", rest)) => self.flags = rest.split(' ').collect(),
             Some(("offset", rest)) => self.offset = rest.parse().ok()?,
             _ => {}
         }

@@ -1,0 +1,111 @@
+//! The commands `encode` and `inspect`.
+
+use anyhow::{Result, bail};
+use clap::ValueEnum;
+use gramsat::{ConstraintSize, EncodeOptions, Format, Graph};
+use serde_json::{Value, json};
+
+use super::args::{self, EncodeArgs, FormulaArgs, InspectArgs};
+use super::destination::{Destination, format_extension};
+use super::input::{about, load, within};
+use super::output::print;
+use super::signals::handle_interrupts;
+use super::{Exit, UsageError, say};
+
+const COLUMNS: [&str; 5] = ["sequences", "nodes", "gates", "variables", "clauses"];
+
+/// A name, and a number for each of the columns.
+type SizeRow = (String, [usize; 5]);
+
+fn format(args: &FormulaArgs, extension: &str) -> Result<Format> {
+    Ok(match args.format.or_else(|| args::Format::from_str(extension, true).ok()) {
+        None if !extension.is_empty() => bail!(UsageError(format!(
+            "the extension .{extension} names no format; use .cnf, .opb, .wcnf, .lp or .asp, or give --format"
+        ))),
+        None | Some(args::Format::Dimacs) => Format::Dimacs,
+        Some(args::Format::Opb) => Format::Opb,
+        Some(args::Format::Wcnf) => Format::Wcnf,
+        Some(args::Format::Lp) => Format::Lp,
+        Some(args::Format::Asp) => Format::Asp,
+    })
+}
+
+fn options(args: &FormulaArgs, extension: &str) -> Result<EncodeOptions> {
+    let mut options = EncodeOptions::default();
+    options.format = format(args, extension)?;
+    options.gac = !args.encoding.no_gac;
+    options.break_symmetry = !args.encoding.no_symmetry;
+    options.encodings = args.encoding.encodings();
+    options.bound = args.bound;
+    options.compact = args.compact;
+    options.unfold = args.unfold;
+    options.opb_2024 = args.opb_2024;
+    Ok(options)
+}
+
+pub fn encode(args: EncodeArgs) -> Result<Exit> {
+    let extension = args.output.as_deref().map(format_extension).unwrap_or_default();
+    let options = options(&args.formula, &extension)?;
+    let is_format_given = args.formula.format.is_some() || !extension.is_empty();
+    if args.for_proof && is_format_given && options.format != Format::Opb {
+        bail!(UsageError("--for-proof writes OPB, and no other format".into()));
+    }
+    handle_interrupts(None);
+    let model = load(&args.input)?;
+    let written = Destination::new(args.output.as_deref(), &model, &[])?.write(|out| {
+        if args.for_proof {
+            return gramsat::encode_for_proof(&model, out);
+        }
+        let warnings = gramsat::encode_with_warnings(&model, &options, out)?;
+        warnings.iter().for_each(|warning| say(format_args!("warning: {warning}")));
+        Ok(())
+    });
+    written.map(|()| Exit::Done).map_err(within(&args.input))
+}
+
+pub fn inspect(args: InspectArgs) -> Result<Exit> {
+    let options = options(&args.formula, "")?;
+    if matches!(options.format, Format::Lp | Format::Asp) {
+        bail!(UsageError("inspect gives the sizes of dimacs, wcnf and opb".into()));
+    }
+    let model = load(&args.input)?;
+    if let Some(graph) = args.dot {
+        let graph = match graph {
+            args::Graph::Circuit if options.unfold => Graph::Unfolded,
+            args::Graph::Circuit => Graph::Circuit,
+            args::Graph::Automaton => Graph::Automaton,
+        };
+        let written = Destination::standard_output().write(|out| gramsat::write_dot(&model, graph, out));
+        return written.map(|()| Exit::Done).map_err(within(&args.input));
+    }
+    options.warnings().iter().for_each(|warning| say(format_args!("warning: {warning}")));
+    let rows = with_total(gramsat::inspect(&model, &options).map_err(about(&args.input))?);
+    print(if args.json { sizes_as_json(rows) } else { sizes_as_table(&rows) }).map(|()| Exit::Done)
+}
+
+fn with_total(sizes: Vec<ConstraintSize>) -> Vec<SizeRow> {
+    let row = |size: ConstraintSize| {
+        (size.name, [size.sequences, size.nodes, size.gates, size.variables, size.clauses])
+    };
+    let mut rows: Vec<SizeRow> = sizes.into_iter().map(row).collect();
+    let total = std::array::from_fn(|column| rows.iter().map(|(_, numbers)| numbers[column]).sum());
+    rows.push(("total".into(), total));
+    rows
+}
+
+fn sizes_as_json(rows: Vec<SizeRow>) -> String {
+    let object = |(name, numbers): SizeRow| {
+        let numbers = COLUMNS.into_iter().zip(numbers.map(Value::from));
+        [("name", json!(name))].into_iter().chain(numbers).collect::<Value>()
+    };
+    format!("{}\n", rows.into_iter().map(object).collect::<Value>())
+}
+
+fn sizes_as_table(rows: &[SizeRow]) -> String {
+    let line = |cells: [String; 5], name: &str| {
+        let cells = cells.map(|cell| format!("{cell:>10}")).concat();
+        format!("{cells}  {}\n", name.replace(char::is_control, " "))
+    };
+    let body = rows.iter().map(|(name, numbers)| line(numbers.map(|number| number.to_string()), name));
+    [line(COLUMNS.map(str::to_owned), "")].into_iter().chain(body).collect()
+}
