@@ -1,6 +1,7 @@
 //! Hands a model to other solvers, and reads their answers.
 
 mod asp;
+mod base;
 mod comments;
 mod decode;
 mod dimacs;
@@ -15,6 +16,7 @@ mod reply;
 
 use std::io::{BufWriter, Write};
 
+pub use base::Base;
 pub use decode::{Decoded, decode};
 pub(crate) use dimacs::write_clauses;
 pub use dot::{Graph, write_dot};
@@ -64,6 +66,7 @@ pub fn encode_with_warnings(
         let mut out = BufWriter::with_capacity(1 << 16, out);
         let mut warnings = options.warnings();
         match options.format {
+            _ if options.into.is_some() => dimacs::write_cnf(&job, &mut out)?,
             Format::Dimacs => dimacs::write_cnf(&job, &mut out)?,
             Format::Wcnf => dimacs::write_wcnf(&job, &mut out)?,
             Format::Opb => warnings.extend(opb::write(&job, &mut out)?),
@@ -118,6 +121,14 @@ impl Job<'_> {
         let has_automaton = self.options.unfold || self.model.constraints.iter().any(is_automaton);
         let has_comments = self.options.format.decomposes_circuits() && !self.options.compact;
         has_automaton && has_comments && !self.options.gac
+    }
+
+    /// The formula that the options ask for, and the base that it has been joined to.
+    fn joined_formula(&self) -> Result<(Formula, Option<base::BaseCnf>)> {
+        match &self.options.into {
+            Some(base) => base.join(self).map(|(formula, cnf)| (formula, Some(cnf))),
+            None => Ok((self.formula(self.encoding())?, None)),
+        }
     }
 
     fn formula(&self, encoding: Encoding) -> Result<Formula> {

@@ -46,6 +46,8 @@ pub(crate) struct Formula {
     pub variables: Lit,
     /// A variable that is always true. The cells' variables come before it.
     pub truth: Lit,
+    /// A clause that is added now need only hold if this is true.
+    pub condition: Option<Lit>,
     /// Each clause ends with 0.
     literals: Vec<Lit>,
     pub clause_count: usize,
@@ -81,7 +83,9 @@ impl Formula {
                 self.literals.push(lit);
             }
         }
-        if self.literals.len() == start {
+        if let Some(condition) = self.condition {
+            self.literals.push(-condition);
+        } else if self.literals.len() == start {
             self.literals.push(-self.truth);
         }
         self.literals.push(0);
@@ -152,11 +156,25 @@ impl Formula {
             .iter()
             .copied()
             .enumerate()
-            .filter(|&(_, lit)| lit > 0)
+            .filter(|&(_, lit)| lit != -self.truth)
     }
 
     pub fn cell_count(&self) -> usize {
         self.cells.len() / self.symbols
+    }
+
+    /// Puts the clauses over another formula's variables, of which there are `taken`. Some of ours are `given` one
+    /// of its literals, and the others follow on from its last.
+    pub fn rename(&mut self, taken: Lit, given: impl IntoIterator<Item = (Lit, Lit)>) {
+        let mut names = vec![0; self.variables as usize + 1];
+        given.into_iter().for_each(|(variable, lit)| names[variable as usize] = lit);
+        self.variables = taken;
+        names.iter_mut().skip(1).filter(|name| **name == 0).for_each(|name| *name = self.fresh());
+        let labels = self.labels.iter_mut().flat_map(|labels| &mut labels.labels).map(|label| &mut label.lit);
+        let objective = self.objective.iter_mut().map(|(lit, _)| lit);
+        let lits = self.literals.iter_mut().chain(&mut self.cells).chain(labels).chain(objective);
+        lits.chain([&mut self.truth])
+            .for_each(|lit| *lit = lit.signum() * names[lit.unsigned_abs() as usize]);
     }
 
     /// The rows that an assignment, indexed by variable, spells.

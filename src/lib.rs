@@ -62,7 +62,7 @@ pub use api::{
 pub use base::{Error, InputError, Limit, Limits, Result, Stop};
 pub use check::{Verdict, Violation};
 pub use export::{
-    ConstraintSize, Decoded, EncodeOptions, Format, Graph, Objective, add_clauses, decode, encode,
+    Base, ConstraintSize, Decoded, EncodeOptions, Format, Graph, Objective, add_clauses, decode, encode,
     encode_with_warnings, inspect, write_dot,
 };
 pub use formula::{AtMostOne, Cardinality, Encodings, PseudoBoolean};

@@ -223,7 +223,7 @@ pub struct EncodeArgs {
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
     /// Write the same OPB formula as `solve --proof`
-    #[arg(long, conflicts_with_all = ["bound", "opb_2024", "compact", "no_gac", "card", "amo", "pb", "unfold"])]
+    #[arg(long, conflicts_with_all = ["bound", "opb_2024", "compact", "no_gac", "card", "amo", "pb", "unfold", "into", "wcnf_header"])]
     pub for_proof: bool,
     #[command(flatten)]
     pub formula: FormulaArgs,
@@ -250,6 +250,18 @@ pub struct FormulaArgs {
     /// Turn each grammar into its minimal automaton at this length first
     #[arg(long)]
     pub unfold: bool,
+    /// Write WCNF as before 2022, with a line `p wcnf`
+    #[arg(long)]
+    pub wcnf_header: bool,
+    /// Write this formula's clauses first, and number the new variables from above its own
+    #[arg(long, value_name = "BASE.cnf")]
+    pub into: Option<PathBuf>,
+    /// With --into: lines of LITERAL ROW POSITION SYMBOL, which give cells that formula's literals
+    #[arg(long, value_name = "FILE", requires = "into")]
+    pub cells: Option<PathBuf>,
+    /// With --into: the constraints and the bound hold only if this literal is true
+    #[arg(long, value_name = "LITERAL", requires = "into", allow_negative_numbers = true)]
+    pub when: Option<i32>,
     #[command(flatten)]
     pub encoding: EncodingArgs,
 }

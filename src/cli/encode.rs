@@ -2,7 +2,7 @@
 
 use anyhow::{Result, bail};
 use clap::ValueEnum;
-use gramsat::{ConstraintSize, EncodeOptions, Format, Graph};
+use gramsat::{Base, ConstraintSize, EncodeOptions, Format, Graph};
 use serde_json::{Value, json};
 
 use super::args::{self, EncodeArgs, FormulaArgs, InspectArgs};
@@ -40,6 +40,16 @@ fn options(args: &FormulaArgs, extension: &str) -> Result<EncodeOptions> {
     options.compact = args.compact;
     options.unfold = args.unfold;
     options.opb_2024 = args.opb_2024;
+    options.wcnf_header = args.wcnf_header;
+    options.into = args.into.as_ref().map(|path| {
+        let mut base = Base::new(path);
+        base.cells = args.cells.clone();
+        base.when = args.when;
+        base
+    });
+    if options.into.is_some() && options.format != Format::Dimacs {
+        bail!(UsageError("--into writes DIMACS, and no other format".into()));
+    }
     Ok(options)
 }
 
@@ -52,7 +62,8 @@ pub fn encode(args: EncodeArgs) -> Result<Exit> {
     }
     handle_interrupts(None);
     let model = load(&args.input)?;
-    let written = Destination::new(args.output.as_deref(), &model, &[])?.write(|out| {
+    let other_inputs: Vec<_> = args.formula.into.iter().chain(&args.formula.cells).cloned().collect();
+    let written = Destination::new(args.output.as_deref(), &model, &other_inputs)?.write(|out| {
         if args.for_proof {
             return gramsat::encode_for_proof(&model, out);
         }

@@ -71,7 +71,9 @@ fn interpret(written: &Written, model: Option<&Model>, answer: &str) -> Result<O
     };
     let Some(rows) = found.rows.take() else {
         let is_refuted = found.claim == Claim::Unsatisfiable;
-        let bound = written.bound.filter(|_| is_refuted).map(|bound| bound.saturating_add(1));
+        // The base's clauses may be at fault, and then nothing follows for the instance.
+        let is_about_instance = is_refuted && !written.has_flag("--into");
+        let bound = written.bound.filter(|_| is_about_instance).map(|bound| bound.saturating_add(1));
         return Ok(Outcome {
             bound,
             ..Outcome::empty(if is_refuted { Status::Infeasible } else { Status::Unknown })
@@ -104,7 +106,11 @@ fn interpret(written: &Written, model: Option<&Model>, answer: &str) -> Result<O
 /// For DIMACS, WCNF and OPB. Also returns what the formula charges for the answer.
 fn assignment(written: &Written, answer: &str) -> Result<(Found, Option<i64>)> {
     let used = (written.format != Format::Dimacs).then_some(written.used.as_slice());
-    let reply = Reply::parse(answer, written.used.len() - 1, used)?;
+    let variables = written.used.len() - 1;
+    let reply = match with_status(answer) {
+        Some(whole) => Reply::parse(&whole, variables, Some(&written.used))?,
+        None => Reply::parse(answer, variables, used)?,
+    };
     let Some(values) = reply.values else { return Ok((Found::new(reply.claim, None), None)) };
     let cost = written.evaluate(&values)?;
     if let Some(claimed) = reply.cost.filter(|&claimed| written.has_objective && i128::from(claimed) < cost) {
@@ -114,6 +120,29 @@ fn assignment(written: &Written, answer: &str) -> Result<(Found, Option<i64>)> {
     }
     let total =
         i64::try_from(cost + i128::from(written.offset)).map_err(|_| Error::input("the cost overflows"))?;
-    let rows = written.rows(|lit| values[lit.unsigned_abs() as usize] == (lit > 0))?;
+    let is_true = |lit: i64| values.get(lit.unsigned_abs() as usize) == Some(&(lit > 0));
+    if let Some(condition) = written.condition().filter(|&lit| !is_true(lit)) {
+        let cause = format!(
+            "the answer makes the literal {condition} of --when false, so its rows need be no solution"
+        );
+        return Err(Error::input(cause));
+    }
+    let rows = written.rows(is_true)?;
     Ok((Found::new(reply.claim, Some(rows)), written.has_objective.then_some(total)))
+}
+
+/// A model that comes with no status, as a solver would print it. It is `v` lines, or a bare list of literals.
+fn with_status(answer: &str) -> Option<String> {
+    let lines = || answer.lines().map(str::trim);
+    if lines().any(|line| Claim::of_line(line).is_some() || line == "c UNKNOWN") {
+        return None;
+    }
+    if lines().any(|line| line.starts_with("v ")) {
+        return Some(format!("{answer}\ns SATISFIABLE\n"));
+    }
+    // Python prints a list with brackets and commas.
+    let list = answer.replace(['[', ']', ','], " ");
+    let is_list = list.split_whitespace().all(|word| word.parse::<i64>().is_ok()) && !list.trim().is_empty();
+    let as_values = |line: &str| if line.trim().is_empty() { "\n".into() } else { format!("v {line}\n") };
+    is_list.then(|| list.lines().map(as_values).collect::<String>() + "s SATISFIABLE\n")
 }

@@ -1,10 +1,13 @@
-//! DIMACS CNF, and WCNF as the MaxSAT Evaluation has had it since 2022.
+//! DIMACS CNF, and the MaxSAT Evaluation's WCNF.
 
 use std::io::Write;
 
 use super::{Job, comments};
 use crate::base::{Guard, Result, summed};
-use crate::formula::Lit;
+use crate::formula::{Formula, Lit};
+
+/// Some tools read a comment into a buffer of 65,536 bytes.
+const SHOWN_PER_LINE: usize = 1000;
 
 pub(crate) fn write_clauses<'a>(
     out: &mut impl Write,
@@ -30,28 +33,45 @@ pub(crate) fn write_clauses<'a>(
 }
 
 pub(super) fn write_cnf(job: &Job, out: &mut impl Write) -> Result<()> {
-    let formula = job.formula(job.encoding())?;
+    let (formula, base) = job.joined_formula()?;
     writeln!(out, "c t pmc")?;
     comments::write_variables(job, &formula, "c", out)?;
-    // Model counters project on the cells, since a word may have many derivations. Sat4j takes no comment
-    // after the header.
-    write_clauses(
-        out,
-        "c p show ",
-        [(1..formula.truth).collect::<Vec<_>>().as_slice()].into_iter(),
-        job.guard,
-    )?;
-    writeln!(out, "p cnf {} {}", formula.variables, formula.clause_count)?;
+    // Sat4j takes no comment after the header.
+    write_projection(&formula, out, job.guard)?;
+    let base_clauses = base.as_ref().map_or(0, |base| base.header.clauses);
+    writeln!(out, "p cnf {} {}", formula.variables, formula.clause_count.saturating_add(base_clauses))?;
+    base.map_or(Ok(()), |base| base.copy_clauses(out, job.guard))?;
     write_clauses(out, "", formula.clauses(), job.guard)
+}
+
+/// Model counters project on the cells, since a word may have many derivations.
+fn write_projection(formula: &Formula, out: &mut impl Write, guard: &Guard) -> Result<()> {
+    let options = (0..formula.cell_count()).flat_map(|cell| formula.options(cell));
+    let mut shown: Vec<Lit> = options.map(|(_, lit)| lit.abs()).collect();
+    shown.sort_unstable();
+    shown.dedup();
+    let lines = shown.chunks(SHOWN_PER_LINE).chain(shown.is_empty().then_some(&[][..]));
+    write_clauses(out, "c p show ", lines, guard)
+}
+
+/// Each is a literal, and what it costs for that to be true.
+pub(super) fn soft_clauses(formula: &Formula) -> Vec<(Lit, i64)> {
+    // A soft clause that cannot hold pays a positive constant. The format has no way to say a negative one.
+    let constant = (formula.offset > 0).then_some((formula.truth, formula.offset));
+    summed(formula.objective.iter().copied().chain(constant).collect())
 }
 
 pub(super) fn write_wcnf(job: &Job, out: &mut impl Write) -> Result<()> {
     let formula = job.formula(job.encoding())?;
+    let soft = soft_clauses(&formula);
     comments::write_variables(job, &formula, "c", out)?;
-    // A soft clause that cannot hold pays a positive constant. The format has no way to say a negative one.
     writeln!(out, "c offset {}", formula.offset.min(0))?;
-    write_clauses(out, "h ", formula.clauses(), job.guard)?;
-    let constant = (formula.offset > 0).then_some((formula.truth, formula.offset));
-    let by_lit = summed(formula.objective.iter().copied().chain(constant).collect());
-    Ok(by_lit.into_iter().try_for_each(|(lit, weight)| writeln!(out, "{weight} {} 0", -lit))?)
+    let mut hard_mark = "h ".to_owned();
+    if job.options.wcnf_header {
+        let top = soft.iter().map(|&(_, weight)| i128::from(weight)).sum::<i128>() + 1;
+        writeln!(out, "p wcnf {} {} {top}", formula.variables, formula.clause_count + soft.len())?;
+        hard_mark = format!("{top} ");
+    }
+    write_clauses(out, &hard_mark, formula.clauses(), job.guard)?;
+    Ok(soft.into_iter().try_for_each(|(lit, weight)| writeln!(out, "{weight} {} 0", -lit))?)
 }

@@ -1,5 +1,6 @@
 //! How to write a formula.
 
+use super::Base;
 use crate::base::Stop;
 use crate::formula::{Compaction, Encoding, Encodings};
 
@@ -56,6 +57,10 @@ pub struct EncodeOptions {
     pub bound: Option<i64>,
     /// Whether an OPB header has the fields `#equal=` and `intsize=`, which older solvers reject.
     pub opb_2024: bool,
+    /// Whether WCNF is written as before 2022, with a line `p wcnf`.
+    pub wcnf_header: bool,
+    /// A formula to add the model to.
+    pub into: Option<Base>,
     /// Ends the call with [`Error::Stopped`](crate::Error::Stopped).
     pub stop: Stop,
 }
@@ -71,6 +76,8 @@ impl Default for EncodeOptions {
             unfold: false,
             bound: None,
             opb_2024: false,
+            wcnf_header: false,
+            into: None,
             stop: Stop::default(),
         }
     }
@@ -99,10 +106,12 @@ impl EncodeOptions {
             (self.compact, "--compact"),
             (self.unfold, "--unfold"),
             (self.opb_2024, "--opb-2024"),
+            (self.wcnf_header, "--wcnf-header"),
         ];
         let mut flags = vec![format!("--format {}", self.format.name())];
         flags.extend(switches.into_iter().filter(|(is_on, _)| *is_on).map(|(_, flag)| flag.to_owned()));
         flags.extend(self.encodings.flags());
+        flags.extend(self.into.iter().flat_map(Base::flags));
         flags.extend(self.bound.map(|bound| format!("--bound {bound}")));
         flags
     }
@@ -111,6 +120,7 @@ impl EncodeOptions {
     pub fn warnings(&self) -> Vec<String> {
         let mut idle: Vec<String> = self.encodings.flags().filter(|_| !self.format.is_clausal()).collect();
         idle.extend((self.opb_2024 && self.format != Format::Opb).then(|| "--opb-2024".into()));
+        idle.extend((self.wcnf_header && self.format != Format::Wcnf).then(|| "--wcnf-header".into()));
         idle.iter().map(|flag| format!("{flag} does nothing for the format {}", self.format.name())).collect()
     }
 }

@@ -23,7 +23,9 @@ impl Encoder<'_> {
                 .flat_map(|&cell| (0..circuit.symbols).map(move |s| (cell, s)))
                 .map(|(c, s)| self.formula.cell(c, s)),
         );
-        table.push(guard);
+        // Only the root depends on the formula's condition, so that a node's literal always implies a derivation.
+        let condition = self.formula.condition.take();
+        table.push(condition.filter(|_| guard == self.formula.truth).unwrap_or(guard));
         let shift = self.formula.variables - template.root;
         let place = |lit: Lit| {
             lit.signum() * table.get(lit.unsigned_abs() as usize).copied().unwrap_or(lit.abs() + shift)
@@ -32,6 +34,7 @@ impl Encoder<'_> {
         for clause in template.literals.split_inclusive(|&lit| lit == 0) {
             self.formula.add(clause[..clause.len() - 1].iter().map(|&lit| place(lit)));
         }
+        self.formula.condition = condition;
         template.costs.iter().for_each(|&(lit, cost)| self.charge(place(lit), cost));
         if !template.labels.labels.is_empty() {
             self.formula.labels.push(template.labels.placed(self.origin, place));

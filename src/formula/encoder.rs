@@ -31,6 +31,10 @@ pub(crate) struct Encoding {
     pub breaks_symmetry: bool,
     /// Whether to record which literals stand for states and nonterminals.
     pub has_labels: bool,
+    /// Whether a symbol that is ruled out still gets a variable.
+    pub has_every_symbol: bool,
+    /// Whether all but the cells' own clauses depend on [`Formula::condition`]. Needs every symbol.
+    pub is_conditional: bool,
     /// Sums as pseudo-Boolean constraints, and not as clauses.
     pub is_pseudo_boolean: bool,
     /// Whether there is any use for the objective.
@@ -49,6 +53,8 @@ impl Default for Encoding {
             gac: true,
             breaks_symmetry: true,
             has_labels: false,
+            has_every_symbol: false,
+            is_conditional: false,
             is_pseudo_boolean: false,
             has_objective: true,
             bound: None,
@@ -82,23 +88,14 @@ impl Formula {
             guard,
         };
         encoder.cells()?;
-        if encoder.domains.is_wiped_out() {
-            return Ok(encoder.formula);
+        encoder.formula.condition = encoding.is_conditional.then(|| encoder.formula.fresh());
+        let cells = encoder.rule_out_symbols();
+        if !encoder.domains.is_wiped_out() {
+            encoder.constraints(problem)?;
+            encoder.row_order(problem)?;
+            encoder.objective()?;
         }
-        for posting in &problem.postings {
-            encoder.counted(posting.constraint, |encoder| encoder.posting(posting))?;
-        }
-        for cover in &problem.covers {
-            encoder.counted(cover.constraint, |encoder| encoder.cover(cover))?;
-        }
-        if encoding.breaks_symmetry {
-            for pair in problem.interchangeable_rows().iter().flat_map(|rows| rows.windows(2)) {
-                let cells = interleaved(&problem.row_cells(pair[0]), &problem.row_cells(pair[1]));
-                encoder.logic(&Logic::Lex { strict: false }, &cells, encoder.formula.truth)?;
-            }
-        }
-        encoder.objective()?;
-        Ok(encoder.formula)
+        Ok(Formula { cells, ..encoder.formula })
     }
 }
 
@@ -123,6 +120,27 @@ fn supported(problem: &Problem, guard: &Guard) -> Result<Domains> {
 }
 
 impl Encoder<'_> {
+    fn constraints(&mut self, problem: &Problem) -> Result<()> {
+        for posting in &problem.postings {
+            self.counted(posting.constraint, |encoder| encoder.posting(posting))?;
+        }
+        problem
+            .covers
+            .iter()
+            .try_for_each(|cover| self.counted(cover.constraint, |encoder| encoder.cover(cover)))
+    }
+
+    fn row_order(&mut self, problem: &Problem) -> Result<()> {
+        if !self.encoding.breaks_symmetry {
+            return Ok(());
+        }
+        for pair in problem.interchangeable_rows().iter().flat_map(|rows| rows.windows(2)) {
+            let cells = interleaved(&problem.row_cells(pair[0]), &problem.row_cells(pair[1]));
+            self.logic(&Logic::Lex { strict: false }, &cells, self.formula.truth)?;
+        }
+        Ok(())
+    }
+
     fn counted(&mut self, constraint: usize, encode: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
         let measure =
             |formula: &Formula| (formula.variables as usize, formula.clause_count + formula.linear.len());
@@ -138,13 +156,10 @@ impl Encoder<'_> {
     /// A variable for each possible symbol, and exactly one of them true in each cell.
     fn cells(&mut self) -> Result<()> {
         let formula = &mut self.formula;
-        let truth = self.domains.flags().iter().filter(|&&allowed| allowed).count() as Lit + 1;
-        formula.cells = self
-            .domains
-            .flags()
-            .iter()
-            .map(|&allowed| if allowed { formula.fresh() } else { -truth })
-            .collect();
+        let has_variable =
+            self.domains.flags().iter().map(|&allowed| allowed || self.encoding.has_every_symbol);
+        let truth = has_variable.clone().filter(|&has| has).count() as Lit + 1;
+        formula.cells = has_variable.map(|has| if has { formula.fresh() } else { -truth }).collect();
         formula.truth = formula.fresh();
         formula.literals.extend([truth, 0]);
         formula.clause_count += 1;
@@ -159,6 +174,17 @@ impl Encoder<'_> {
             self.formula.offset += least;
         }
         self.formula.check_room(0, self.guard)
+    }
+
+    /// Forbids each symbol that has a variable though it is impossible, and hides that variable from the clauses
+    /// to come. Returns the cells' literals as they were.
+    fn rule_out_symbols(&mut self) -> Vec<Lit> {
+        let cells = self.formula.cells.clone();
+        for (slot, _) in self.domains.flags().iter().enumerate().filter(|(_, allowed)| !**allowed) {
+            self.formula.add([-cells[slot]]);
+            self.formula.cells[slot] = -self.formula.truth;
+        }
+        cells
     }
 
     fn posting(&mut self, posting: &Posting) -> Result<()> {

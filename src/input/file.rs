@@ -1,6 +1,6 @@
 //! The one way in for bytes: from a file or standard input, unpacked within a limit.
 
-use std::io::{self, Read};
+use std::io::{self, BufRead, BufReader, Read};
 use std::path::Path;
 
 use crate::base::{Error, Limit, Limits, Result};
@@ -49,6 +49,21 @@ pub(crate) fn read_any(path: &Path, limits: &Limits) -> Result<Vec<u8>> {
     unpack(bytes, path, limit, limits)
 }
 
+/// For a file that is too large to hold: its contents as they are read, unpacked if need be.
+pub(crate) fn stream(path: &Path) -> io::Result<impl BufRead + use<>> {
+    let source: Box<dyn Read> =
+        if path == Path::new("-") { Box::new(io::stdin()) } else { Box::new(std::fs::File::open(path)?) };
+    Ok(BufReader::with_capacity(1 << 16, unpacked(BufReader::new(source))?))
+}
+
+fn unpacked<'a>(mut source: impl BufRead + 'a) -> io::Result<Box<dyn Read + 'a>> {
+    Ok(match source.fill_buf()? {
+        head if head.starts_with(GZIP) => Box::new(flate2::read::MultiGzDecoder::new(source)),
+        head if head.starts_with(XZ) => Box::new(lzma_rust2::XzReader::new(source, true)),
+        _ => Box::new(source),
+    })
+}
+
 fn stored(path: &Path) -> Result<Vec<u8>> {
     let mut bytes = vec![];
     let read = match path == Path::new("-") {
@@ -64,11 +79,8 @@ fn is_packed(bytes: &[u8]) -> bool {
 
 /// The first `most` bytes of a packed file's contents.
 fn contents(packed: &[u8], most: u64) -> impl Read + '_ {
-    let whole: Box<dyn Read> = match packed.starts_with(GZIP) {
-        true => Box::new(flate2::read::MultiGzDecoder::new(packed)),
-        false => Box::new(lzma_rust2::XzReader::new(packed, true)),
-    };
-    whole.take(most)
+    // To look at a slice cannot fail.
+    unpacked(packed).unwrap_or_else(|_| Box::new(io::empty())).take(most)
 }
 
 fn begins_as_json(bytes: &[u8]) -> bool {

@@ -33,6 +33,8 @@ pub(super) struct Written<'a> {
     /// The flags in the comment `options`.
     flags: Vec<&'a str>,
     pub offset: i64,
+    /// In WCNF with a header: the weight that marks a hard clause.
+    top: Option<&'a str>,
     /// By variable: whether a constraint has it.
     pub used: Vec<bool>,
     pub has_objective: bool,
@@ -44,15 +46,18 @@ fn comment(line: &str) -> Option<&str> {
         .map(str::trim_start)
 }
 
+/// The words of the first line that is no comment.
+fn first_statement(text: &str) -> Vec<&str> {
+    let line = text.lines().map(str::trim).find(|line| !line.is_empty() && comment(line).is_none());
+    line.unwrap_or("").split_ascii_whitespace().collect()
+}
+
 fn detect(text: &str) -> Format {
-    let first = text.lines().map(str::trim).find(|line| !line.is_empty()).unwrap_or("");
-    let statement =
-        text.lines().map(str::trim).find(|line| !line.is_empty() && comment(line).is_none()).unwrap_or("");
-    match first.chars().next() {
-        Some('*') => Format::Opb,
-        Some('\\') => Format::Lp,
-        Some('%') => Format::Asp,
-        _ if statement.starts_with('p') => Format::Dimacs,
+    match (text.trim_start().chars().next(), &first_statement(text)[..]) {
+        (Some('*'), _) => Format::Opb,
+        (Some('\\'), _) => Format::Lp,
+        (Some('%'), _) => Format::Asp,
+        (_, ["p", kind, ..]) if *kind != "wcnf" => Format::Dimacs,
         _ => Format::Wcnf,
     }
 }
@@ -67,6 +72,7 @@ impl<'a> Written<'a> {
             bound: None,
             flags: vec![],
             offset: 0,
+            top: first_statement(text).strip_prefix(&["p", "wcnf"]).and_then(|counts| counts.get(2).copied()),
             used: vec![false],
             has_objective: false,
         };
@@ -91,7 +97,7 @@ impl<'a> Written<'a> {
         let declared = written.statements(|statement, _| {
             let (Statement::Hard(terms, ..) | Statement::Soft(terms, _) | Statement::Objective(terms)) =
                 &statement;
-            count += usize::from(matches!(statement, Statement::Hard(..)));
+            count += usize::from(!matches!(statement, Statement::Objective(_)));
             has_objective |= !matches!(statement, Statement::Hard(..));
             terms.iter().try_for_each(|term| mark(term.0.unsigned_abs(), true))
         })?;
@@ -109,6 +115,11 @@ impl<'a> Written<'a> {
 
     pub fn has_flag(&self, flag: &str) -> bool {
         self.flags.contains(&flag)
+    }
+
+    /// The literal that the constraints depend on.
+    pub fn condition(&self) -> Option<i64> {
+        self.flags.iter().skip_while(|flag| **flag != "--when").nth(1)?.parse().ok()
     }
 
     fn note(&mut self, content: &'a str) -> Option<()> {
@@ -139,6 +150,7 @@ impl<'a> Written<'a> {
             let words: Vec<&str> = line.trim_end_matches(';').split_ascii_whitespace().collect();
             match words[..] {
                 ["p", "cnf", variables, count]
+                | ["p", "wcnf", variables, count, _]
                 | ["*", "#variable=", variables, "#constraint=", count, ..] => {
                     declared = variables.parse().ok().zip(count.parse().ok());
                 }
@@ -167,6 +179,9 @@ impl<'a> Written<'a> {
         let sum = |words: &[&str]| words.chunks(2).map(term).collect::<Option<Vec<Term>>>();
         Some(match (self.format, words) {
             (Format::Dimacs, [lits @ .., "0"]) | (Format::Wcnf, ["h", lits @ .., "0"]) => {
+                Statement::Hard(clause(lits)?, 1, false)
+            }
+            (Format::Wcnf, [weight, lits @ .., "0"]) if self.top == Some(weight) => {
                 Statement::Hard(clause(lits)?, 1, false)
             }
             (Format::Wcnf, [weight, lits @ .., "0"]) => {

@@ -1,0 +1,116 @@
+//! Copies a DIMACS file's clauses as it reads them, so that its size does not matter.
+
+use std::io::{BufRead, Write};
+use std::path::{Path, PathBuf};
+
+use crate::base::{Error, Guard, Result, excerpt};
+use crate::formula::Lit;
+use crate::input::file;
+
+#[derive(Clone, Copy, Default)]
+pub(in crate::export) struct Header {
+    pub variables: Lit,
+    pub clauses: usize,
+}
+
+impl Header {
+    /// One of the formula's literals.
+    pub fn literal(&self, word: &str) -> std::result::Result<Lit, String> {
+        match word.parse::<i128>() {
+            Ok(0) | Err(_) => Err(format!("`{}` is not a literal", excerpt(word, 40))),
+            Ok(lit) if lit.unsigned_abs() > self.variables as u128 => Err(format!(
+                "the literal {lit} is past the {} variables in the base's header",
+                self.variables
+            )),
+            Ok(lit) => Ok(lit as Lit),
+        }
+    }
+}
+
+/// A file that has been read as far as its header.
+pub(in crate::export) struct BaseCnf {
+    pub header: Header,
+    path: PathBuf,
+    source: Box<dyn BufRead>,
+    line_number: usize,
+}
+
+impl BaseCnf {
+    pub fn open(path: &Path) -> Result<Self> {
+        let source = file::stream(path).map_err(|cause| Error::Read { path: path.to_owned(), cause })?;
+        let mut cnf = BaseCnf {
+            header: Header::default(),
+            path: path.into(),
+            source: Box::new(source),
+            line_number: 0,
+        };
+        let mut buffer = vec![];
+        let line = cnf.next_line(&mut buffer)?.unwrap_or_default();
+        let header = match line.split_ascii_whitespace().collect::<Vec<_>>()[..] {
+            ["p", "cnf", variables, clauses] => variables.parse().ok().zip(clauses.parse().ok()),
+            _ => None,
+        };
+        let Some((variables @ 0.., clauses)) = header else {
+            return Err(
+                cnf.fault(format!("expected `p cnf VARIABLES CLAUSES`, and found `{}`", excerpt(line, 40)))
+            );
+        };
+        Ok(BaseCnf { header: Header { variables, clauses }, ..cnf })
+    }
+
+    /// Writes each clause on a line. Comments are dropped, since those of an earlier model would mislead `decode`.
+    pub fn copy_clauses(mut self, out: &mut impl Write, guard: &Guard) -> Result<()> {
+        let mut buffer = vec![];
+        let mut clause = String::new();
+        let mut count = 0;
+        // SATLIB's files end with a line `%`, and then a stray 0.
+        while let Some(line) = self.next_line(&mut buffer)?.filter(|line| *line != "%") {
+            guard.tick()?;
+            for word in line.split_ascii_whitespace() {
+                if word == "0" {
+                    clause.push_str("0\n");
+                    out.write_all(clause.as_bytes())?;
+                    clause.clear();
+                    count += 1;
+                } else {
+                    let lit = self.header.literal(word).map_err(|cause| self.fault(cause))?;
+                    clause.extend([itoa::Buffer::new().format(lit), " "]);
+                }
+            }
+        }
+        if !clause.is_empty() {
+            return Err(self.fault("the last clause does not end with 0".into()));
+        }
+        if count != self.header.clauses {
+            let cause =
+                format!("the header promises {} clauses, but the file has {count}", self.header.clauses);
+            return Err(Error::input(cause).in_file(&self.path));
+        }
+        Ok(())
+    }
+
+    /// The next line that is neither blank nor a comment.
+    fn next_line<'b>(&mut self, buffer: &'b mut Vec<u8>) -> Result<Option<&'b str>> {
+        loop {
+            buffer.clear();
+            let read = self.source.read_until(b'\n', buffer);
+            if read.map_err(|cause| Error::Read { path: self.path.clone(), cause })? == 0 {
+                return Ok(None);
+            }
+            self.line_number += 1;
+            if buffer.starts_with("\u{feff}".as_bytes()) {
+                buffer.drain(..3);
+            }
+            if buffer.trim_ascii().first().is_some_and(|&first| first != b'c') {
+                let text = std::str::from_utf8(buffer.trim_ascii()).ok().filter(|text| !text.contains('\0'));
+                return text
+                    .map(Some)
+                    .ok_or_else(|| self.fault("this is not plain text; save it as UTF-8".into()));
+            }
+        }
+    }
+
+    fn fault(&self, cause: String) -> Error {
+        Error::on_line(self.line_number.max(1), cause).in_file(&self.path)
+    }
+}
