@@ -10,9 +10,11 @@ mod network;
 mod parse;
 mod scan;
 mod sequence;
+mod tree;
 mod verdict;
 
 pub(crate) use account::{Account, Concession, Contract, Currency, UNFILLED, Unfilled};
+pub use tree::{Parse, ParseNode, parse_trees};
 pub use verdict::{Verdict, Violation};
 
 use rustc_hash::FxHashMap;

@@ -1,6 +1,7 @@
 //! Runs a command, and turns its result into an exit code.
 
 mod args;
+mod check;
 mod commands;
 mod destination;
 mod encode;
@@ -57,7 +58,7 @@ pub fn run() -> ExitCode {
         Command::Solve(args) => solve::run(args),
         Command::Encode(args) => encode::encode(args),
         Command::Decode(args) => commands::decode(args),
-        Command::Check(args) => commands::check(args),
+        Command::Check(args) => check::run(args),
         Command::Filter(args) => commands::filter(args),
         Command::Count(args) => commands::count(args),
         Command::Sample(args) => listing::sample(args),

@@ -60,7 +60,7 @@ pub use api::{
     View, check, explain, parse, read, read_earlier_roster, read_solution, render, solve, workbook,
 };
 pub use base::{Error, InputError, Limit, Limits, Result, Stop};
-pub use check::{Verdict, Violation};
+pub use check::{Parse, ParseNode, Verdict, Violation, parse_trees};
 pub use export::{
     Base, ConstraintSize, Decoded, EncodeOptions, Format, Graph, Objective, add_clauses, decode, encode,
     encode_with_warnings, inspect, write_dot,

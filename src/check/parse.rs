@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::judgement::{Breach, Judgement};
 use super::network::{Edge, MAY_RETURN, Network, RETURN, bit};
+use super::tree::{Event, Trail, Trails};
 use crate::base::{Error, Guard, Limit, Result};
 use crate::model::clock::Clock;
 use crate::model::{Condition, Distance};
@@ -20,11 +21,14 @@ struct Reached {
     cost: i128,
     /// How many improvements lie behind this one. More than there are items means a cycle that gains.
     steps: usize,
+    trail: Trail,
 }
 
 impl Reached {
+    const START: Reached = Reached { cost: 0, steps: 0, trail: None };
+
     fn plus(self, cost: i128) -> Self {
-        Reached { cost: self.cost + cost, steps: self.steps + 1 }
+        Reached { cost: self.cost + cost, steps: self.steps + 1, ..self }
     }
 }
 
@@ -62,7 +66,10 @@ pub(super) struct Run<'a, 'n> {
     pub edits: Option<Distance>,
 }
 
+#[derive(Default)]
 struct Chart<'a> {
+    /// Kept only where a parse tree is wanted.
+    trails: Option<Trails>,
     now: Layer,
     next: Layer,
     callers: FxHashMap<Frame, Vec<Caller<'a>>>,
@@ -86,10 +93,13 @@ impl<'a> Chart<'a> {
             match caller.condition.filter(|condition| !allows(condition, called.1, position)) {
                 None => {
                     let steps = inner.steps.max(if called.1 == position { caller.reached.steps } else { 0 });
+                    let event = Event::Returned { trail: inner.trail, position };
+                    let trail =
+                        self.trails.as_mut().and_then(|trails| trails.extend(caller.reached.trail, event));
                     self.now.reach(
                         caller.to,
                         caller.frame,
-                        Reached { steps, ..inner }.plus(caller.reached.cost),
+                        Reached { steps, trail, ..inner }.plus(caller.reached.cost),
                     );
                 }
                 Some(condition) if self.refused.is_none_or(|(start, ..)| called.1 < start) => {
@@ -104,20 +114,33 @@ impl<'a> Chart<'a> {
 impl<'a> Run<'a, '_> {
     pub fn cost(&self, word: &[usize], guard: &Guard) -> Result<Judgement> {
         // Looking ahead is much faster, but loses what a message needs.
-        match self.edits.is_none().then(|| self.parse(word, true, guard)).transpose()? {
+        match self
+            .edits
+            .is_none()
+            .then(|| self.parse(&mut Chart::default(), word, true, guard))
+            .transpose()?
+        {
             Some(Ok(cost)) => Ok(Ok(cost)),
-            _ => self.parse(word, false, guard),
+            _ => self.parse(&mut Chart::default(), word, false, guard),
         }
     }
 
-    fn parse(&self, word: &[usize], looks_ahead: bool, guard: &Guard) -> Result<Judgement> {
-        let mut chart = Chart {
-            now: Layer::default(),
-            next: Layer::default(),
-            callers: FxHashMap::default(),
-            refused: None,
-        };
-        chart.now.reach(self.from, OUTERMOST, Reached { cost: 0, steps: 0 });
+    /// What the paths did, and the trail of the cheapest one that spells the word.
+    pub fn trace(&self, word: &[usize], guard: &Guard) -> Result<Option<(Trails, Trail)>> {
+        let mut chart = Chart { trails: Some(Trails::default()), ..Chart::default() };
+        let is_spelled = self.parse(&mut chart, word, true, guard)?.is_ok();
+        let last = chart.now.best.get(&(self.to, OUTERMOST)).filter(|_| is_spelled);
+        Ok(chart.trails.zip(last.map(|reached| reached.trail)))
+    }
+
+    fn parse(
+        &self,
+        chart: &mut Chart<'a>,
+        word: &[usize],
+        looks_ahead: bool,
+        guard: &Guard,
+    ) -> Result<Judgement> {
+        chart.now.reach(self.from, OUTERMOST, Reached::START);
         let mut work = 0;
         for position in 0..=word.len() {
             while let Some((state, frame, cost)) = chart.now.queue.pop_front() {
@@ -133,14 +156,14 @@ impl<'a> Run<'a, '_> {
                 if reached.cost == cost && !is_hopeless {
                     work += 1 + chart.callers.get(&frame).filter(|_| state == RETURN).map_or(0, Vec::len);
                     guard.check(Limit::Circuit, work / 8, "parsing the sequence")?;
-                    self.follow(&mut chart, (state, frame), reached, position, word.get(position));
+                    self.follow(chart, (state, frame), reached, position, word.get(position));
                 }
             }
             if position == word.len() || chart.next.best.is_empty() {
                 let done = chart.now.best.get(&(self.to, OUTERMOST)).filter(|_| position == word.len());
                 return Ok(done
                     .map(|reached| reached.cost)
-                    .ok_or_else(|| self.breach(&chart, word, position)));
+                    .ok_or_else(|| self.breach(chart, word, position)));
             }
             std::mem::swap(&mut chart.now, &mut chart.next);
             chart.next.best.clear();
@@ -158,7 +181,12 @@ impl<'a> Run<'a, '_> {
         symbol: Option<&usize>,
     ) {
         let (state, frame) = item;
-        let read = |cost: i128| Reached { cost: reached.cost + cost, steps: 0 };
+        let trail = chart
+            .trails
+            .as_mut()
+            .and_then(|trails| trails.extend(reached.trail, Event::Reached { state, position }));
+        let reached = Reached { trail, ..reached };
+        let read = |cost: i128| Reached { cost: reached.cost + cost, steps: 0, trail };
         if state == RETURN {
             chart.resume(frame, 0, position, reached);
         }
@@ -183,7 +211,7 @@ impl<'a> Run<'a, '_> {
                     let callers = chart.callers.entry(called).or_default();
                     callers.push(Caller { state, frame, condition, to, reached });
                     let newest = callers.len() - 1;
-                    chart.now.reach(entry, called, Reached { cost: 0, steps: 0 });
+                    chart.now.reach(entry, called, Reached::START);
                     if let Some(&empty) = chart.now.best.get(&(RETURN, called)) {
                         chart.resume(called, newest, position, empty);
                     }

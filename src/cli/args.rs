@@ -291,6 +291,9 @@ pub struct DecodeArgs {
 
 #[derive(Args)]
 pub struct CheckArgs {
+    /// Also show a parse tree of each sequence under each grammar
+    #[arg(long)]
+    pub parse: bool,
     /// Print one JSON object
     #[arg(long)]
     pub json: bool,

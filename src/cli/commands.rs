@@ -8,14 +8,11 @@ use gramsat::Stop;
 use serde_json::json;
 
 use super::Exit;
-use super::args::{self, CheckArgs, Cli, ConvertArgs, CountArgs, DecodeArgs, FilterArgs};
+use super::args::{self, Cli, ConvertArgs, CountArgs, DecodeArgs, FilterArgs};
 use super::destination::Destination;
 use super::input::{about, load, load_in_time, mention_alphabet};
 use super::output::{self, plain_rows, plain_symbols, print};
 use super::signals::handle_interrupts;
-
-/// More faults than this in one roster are counted, not listed.
-const MOST_VIOLATIONS: usize = 50;
 
 pub fn decode(args: DecodeArgs) -> Result<Exit> {
     let decoded = gramsat::decode(&args.formula, &args.answer, &args.limits.limits()?)?;
@@ -30,51 +27,6 @@ pub fn decode(args: DecodeArgs) -> Result<Exit> {
         }
     })?;
     Ok(outcome.status.into())
-}
-
-pub fn check(args: CheckArgs) -> Result<Exit> {
-    let model = load(&args.input)?;
-    let verdict = gramsat::check(&model, &gramsat::read_solution(&model, &args.solution)?)
-        .map_err(about(&args.input))?;
-    let violations = &verdict.violations;
-    let mut lines = vec![];
-    if args.json {
-        let listed: Vec<_> = violations
-            .iter()
-            .map(|v| json!({"row": v.row, "position": v.position, "message": v.message}))
-            .collect();
-        let mut object =
-            json!({"valid": violations.is_empty(), "objective": verdict.cost, "violations": listed});
-        if model.is_plan() {
-            object["cost"] = verdict.cost.and_then(|cost| model.money(cost)).into();
-        }
-        lines.push(object.to_string());
-    } else if violations.is_empty() {
-        lines.push(
-            verdict.cost.map_or("valid".into(), |cost| format!("valid: cost {}", output::cost(&model, cost))),
-        );
-        lines.extend(
-            verdict
-                .remarks
-                .iter()
-                .take(MOST_VIOLATIONS)
-                .map(|line| format!("  {}", line.replace(char::is_control, " "))),
-        );
-    } else {
-        lines.push("invalid:".into());
-        lines.extend(
-            violations
-                .iter()
-                .take(MOST_VIOLATIONS)
-                .map(|v| format!("  {}", v.message.replace(char::is_control, " "))),
-        );
-        lines.extend(
-            (violations.len() > MOST_VIOLATIONS)
-                .then(|| format!("  and {} more", violations.len() - MOST_VIOLATIONS)),
-        );
-    }
-    print(lines.join("\n") + "\n")?;
-    Ok(if violations.is_empty() { Exit::Done } else { Exit::Refuted })
 }
 
 pub fn filter(args: FilterArgs) -> Result<Exit> {

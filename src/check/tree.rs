@@ -1,0 +1,136 @@
+//! Parse trees: which nonterminal derives which part of a sequence.
+
+use super::network::{Network, RETURN};
+use super::parse::Run;
+use super::verdict::Report;
+use crate::base::{Guard, Result, Stop};
+use crate::model::{Grammar, Kind, Model, Rule};
+
+/// The cheapest parse of one sequence under one grammar.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Parse {
+    /// The constraint, from 1.
+    pub constraint: usize,
+    /// Which of that constraint's sequences, from 1.
+    pub sequence: usize,
+    /// The sequence.
+    pub symbols: Vec<String>,
+    /// The tree's nonterminals, each before its children. It is a list because a tree may be as deep as it is long.
+    pub nodes: Vec<ParseNode>,
+}
+
+/// A nonterminal in a parse tree.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ParseNode {
+    /// The nonterminal.
+    pub name: String,
+    /// Its first position, from 1.
+    pub from: usize,
+    /// Its last position. If it derives the empty word, that is the one before `from`.
+    pub to: usize,
+    /// 0 for the root, and one more than its parent's for the others.
+    pub depth: usize,
+}
+
+/// A parse tree of each sequence under each grammar that derives it. There are none if the rows do not have the
+/// model's shape.
+pub fn parse_trees(model: &Model, rows: &[Vec<String>]) -> Result<Vec<Parse>> {
+    let mut report = Report { model, violations: vec![], cost: 0 };
+    let cells = report.words(rows).concat();
+    if !report.violations.is_empty() {
+        return Ok(vec![]);
+    }
+    Guard::run(&model.limits, &Stop::default(), |guard| {
+        let mut parses = vec![];
+        for (index, grammar) in grammars(model) {
+            let network = Network::of_grammar(grammar, guard)?;
+            let run = Run {
+                network: &network,
+                alphabet: &model.alphabet,
+                clock: None,
+                from: network.start,
+                to: RETURN,
+                edits: None,
+            };
+            for (sequence, number) in
+                model.constraints[index].place.sequences(rows.len(), model.length).iter().zip(1..)
+            {
+                let word: Vec<usize> = sequence.iter().map(|&cell| cells[cell]).collect();
+                let Some((trails, last)) = run.trace(&word, guard)? else { continue };
+                let mut nodes = vec![];
+                trails.add_nodes(last, word.len(), 0, grammar, &mut nodes, guard)?;
+                parses.push(Parse {
+                    constraint: index + 1,
+                    sequence: number,
+                    symbols: model.spell(&word),
+                    nodes,
+                });
+            }
+        }
+        Ok(parses)
+    })
+}
+
+/// Each with the index of its constraint.
+fn grammars(model: &Model) -> impl Iterator<Item = (usize, &Grammar)> {
+    model.constraints.iter().enumerate().flat_map(|(index, constraint)| {
+        let atoms = if let Kind::Each(rule) = &constraint.kind { rule.atoms() } else { vec![] };
+        atoms.into_iter().filter_map(move |atom| match atom {
+            Rule::Grammar(grammar) if !grammar.nonterminals().is_empty() => Some((index, grammar)),
+            _ => None,
+        })
+    })
+}
+
+/// The last thing that a path did within its call, as an index into [`Trails`].
+pub(super) type Trail = Option<u32>;
+
+#[derive(Clone, Copy)]
+pub(super) enum Event {
+    /// The path came to a state. If that is a nonterminal's entry, the nonterminal runs to the end of the call.
+    Reached { state: usize, position: usize },
+    /// A call of its own, which took this trail, came to an end.
+    Returned { trail: Trail, position: usize },
+}
+
+/// What all the paths of one parse did. Each event comes with the one before it.
+#[derive(Default)]
+pub(super) struct Trails(Vec<(Trail, Event)>);
+
+impl Trails {
+    pub fn extend(&mut self, trail: Trail, event: Event) -> Trail {
+        self.0.push((trail, event));
+        Some(self.0.len() as u32 - 1)
+    }
+
+    /// The nodes of a call that ended after `end` symbols.
+    fn add_nodes(
+        &self,
+        trail: Trail,
+        end: usize,
+        mut depth: usize,
+        grammar: &Grammar,
+        nodes: &mut Vec<ParseNode>,
+        guard: &Guard,
+    ) -> Result<()> {
+        guard.tick()?;
+        let backwards: Vec<u32> = std::iter::successors(trail, |&index| self.0[index as usize].0).collect();
+        for index in backwards.into_iter().rev() {
+            match self.0[index as usize].1 {
+                Event::Returned { trail, position } => {
+                    self.add_nodes(trail, position, depth, grammar, nodes, guard)?
+                }
+                Event::Reached { state, position } => {
+                    let Some(name) = state.checked_sub(1).and_then(|name| grammar.names.get(name)) else {
+                        continue;
+                    };
+                    nodes.push(ParseNode { name: name.clone(), from: position + 1, to: end, depth });
+                    depth += 1;
+                }
+            }
+        }
+        Ok(())
+    }
+}
