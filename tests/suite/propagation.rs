@@ -1,16 +1,19 @@
 //! Unit propagation reaches GAC wherever docs/constraints.md says that it does.
 
 use fastrand::Rng;
+use gramsat::{EncodeOptions, PseudoBoolean};
 
+use crate::encodings::random_encodings;
 use crate::support::cnf::Cnf;
 use crate::support::matrix::{Matrix, supports};
 use crate::support::rule::{Rule, Setting};
 use crate::support::{for_seeds, model};
 
 /// Whether propagation leaves just the supported symbols, under random restrictions of the domains.
-fn is_gac(matrix: &Matrix, gac: bool, compact: bool, rng: &mut Rng) -> bool {
+fn is_gac(matrix: &Matrix, change: impl FnOnce(&mut EncodeOptions), rng: &mut Rng) -> bool {
     let cnf = Cnf::new(&model(&matrix.json), |options| {
-        (options.gac, options.compact, options.break_symmetry) = (gac, compact, false)
+        options.break_symmetry = false;
+        change(options);
     });
     let solutions = matrix.solutions();
     (0..12).all(|_| {
@@ -47,8 +50,19 @@ fn assert_gac(cases: u64, matrix: impl Fn(&mut Rng) -> Matrix) {
     for_seeds(cases, |rng| {
         let matrix = matrix(rng);
         for compact in [false, true] {
-            assert!(is_gac(&matrix, true, compact, rng), "compact: {compact}, {}", matrix.json);
+            assert!(
+                is_gac(&matrix, |options| options.compact = compact, rng),
+                "compact: {compact}, {}",
+                matrix.json
+            );
         }
+        let encodings = random_encodings(rng);
+        let unfold = rng.bool();
+        let change = |options: &mut EncodeOptions| {
+            options.encodings = encodings;
+            options.unfold = unfold;
+        };
+        assert!(is_gac(&matrix, change, rng), "{encodings:?}, unfold: {unfold}, {}", matrix.json);
     });
 }
 
@@ -61,7 +75,7 @@ fn languages() {
 
 #[test]
 fn named_constraints() {
-    for kind in ["domains", "among", "stretch", "contiguity", "precedence"] {
+    for kind in ["domains", "among", "stretch", "contiguity", "precedence", "table", "matches"] {
         assert_gac(120, |rng| single(kind, &[], rng));
     }
 }
@@ -94,5 +108,32 @@ fn demand_for_one_symbol() {
 #[test]
 fn the_smaller_encoding_propagates_less() {
     let mut rng = Rng::with_seed(1);
-    assert!((0..200).any(|_| !is_gac(&single("automaton", &[], &mut rng), false, false, &mut rng)));
+    assert!((0..200).any(|_| !is_gac(
+        &single("automaton", &[], &mut rng),
+        |options| options.gac = false,
+        &mut rng
+    )));
+}
+
+/// An upper bound on a sum over two symbols.
+fn knapsack(rng: &mut Rng) -> Matrix {
+    let weights: Vec<i64> = (0..rng.usize(3..8)).map(|_| rng.i64(1..20)).collect();
+    let max = rng.i64(0..weights.iter().sum::<i64>());
+    let mut matrix = Matrix::new(2, 1, weights.len());
+    let json = serde_json::json!({"linear": {"weights": {"a": weights}, "max": max}});
+    let total = move |word: &[usize]| {
+        word.iter().zip(&weights).map(|(&symbol, weight)| weight * (1 - symbol as i64)).sum::<i64>()
+    };
+    matrix.require(Rule::new(json, move |word| (total(word) <= max).then_some(0)), matrix.each_row());
+    matrix
+}
+
+#[test]
+fn of_the_weighted_encodings_only_the_totalizer() {
+    for &choice in PseudoBoolean::ALL {
+        let mut rng = Rng::with_seed(1);
+        let choose = |options: &mut EncodeOptions| options.encodings.pseudo_boolean = Some(choice);
+        let is_always_gac = (0..200).all(|_| is_gac(&knapsack(&mut rng), choose, &mut rng));
+        assert_eq!(is_always_gac, choice == PseudoBoolean::Gte, "{choice}");
+    }
 }

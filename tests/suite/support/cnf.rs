@@ -11,6 +11,8 @@ pub struct Cnf {
     pub clauses: Vec<Vec<i32>>,
     /// By cell: each possible symbol, with its literal.
     pub cells: Vec<Vec<(usize, i32)>>,
+    /// The words of each comment.
+    comments: Vec<Vec<String>>,
 }
 
 /// By variable.
@@ -30,8 +32,15 @@ pub fn text(model: &Model, change: impl FnOnce(&mut EncodeOptions)) -> String {
 impl Cnf {
     pub fn new(model: &Model, change: impl FnOnce(&mut EncodeOptions)) -> Self {
         let gramsat::Rows::Fixed(rows) = model.rows() else { panic!("the row count is open") };
-        let (mut cnf, mut promised) =
-            (Cnf { variables: 0, clauses: vec![], cells: vec![vec![]; rows * model.length()] }, 0);
+        let (mut cnf, mut promised) = (
+            Cnf {
+                variables: 0,
+                clauses: vec![],
+                cells: vec![vec![]; rows * model.length()],
+                comments: vec![],
+            },
+            0,
+        );
         for line in text(model, change).lines() {
             let number = |word: &str| word.parse::<usize>().unwrap();
             match line.split(' ').collect::<Vec<_>>()[..] {
@@ -40,7 +49,7 @@ impl Cnf {
                     cnf.cells[(number(row) - 1) * model.length() + number(at) - 1]
                         .push((symbol, lit.parse().unwrap()));
                 }
-                ["c", ..] => {}
+                ["c", ref words @ ..] => cnf.comments.push(words.iter().map(|&word| word.into()).collect()),
                 ["p", "cnf", variables, clauses] => {
                     (cnf.variables, promised) = (number(variables), number(clauses))
                 }
@@ -52,6 +61,11 @@ impl Cnf {
         }
         assert_eq!(cnf.clauses.len(), promised);
         cnf
+    }
+
+    /// The rest of each comment that begins with this word.
+    pub fn comments(&self, kind: &str) -> Vec<&[String]> {
+        self.comments.iter().filter(|words| words[0] == kind).map(|words| &words[1..]).collect()
     }
 
     fn propagate(&self, mut values: Values, units: &[i32]) -> Option<Values> {
@@ -92,12 +106,18 @@ impl Cnf {
 
     /// The models, projected on the cells.
     pub fn models(&self) -> BTreeSet<Word> {
+        self.models_with(&[])
+    }
+
+    /// Likewise, where these literals are true.
+    pub fn models_with(&self, units: &[i32]) -> BTreeSet<Word> {
         use varisat::ExtendFormula;
         let convert = |lits: &[i32]| {
             lits.iter().map(|&lit| varisat::Lit::from_dimacs(lit as isize)).collect::<Vec<_>>()
         };
         let (mut solver, mut found) = (varisat::Solver::new(), BTreeSet::new());
         self.clauses.iter().for_each(|clause| solver.add_clause(&convert(clause)));
+        units.iter().for_each(|&unit| solver.add_clause(&convert(&[unit])));
         while solver.solve().unwrap() {
             let model: BTreeSet<i32> =
                 solver.model().unwrap().iter().map(|lit| lit.to_dimacs() as i32).collect();

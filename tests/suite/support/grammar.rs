@@ -82,7 +82,7 @@ impl Item {
 }
 
 /// The least cost of deriving each span `[from][to]`.
-type Spans = Vec<Vec<Option<i64>>>;
+pub type Spans = Vec<Vec<Option<i64>>>;
 
 fn spans(length: usize, cost: impl Fn(usize, usize) -> Option<i64>) -> Spans {
     (0..=length)
@@ -132,11 +132,16 @@ impl Grammar {
     }
 
     pub fn cost(&self, word: &[usize]) -> Option<i64> {
+        self.table(word)[0][0][word.len()]
+    }
+
+    /// By nonterminal.
+    pub fn table(&self, word: &[usize]) -> Vec<Spans> {
         let mut table = vec![spans(word.len(), |_, _| None); self.rules.len()];
         loop {
             let next: Vec<Spans> = self.rules.iter().map(|rule| derive(rule, word, &table)).collect();
             if next == table || self.is_regex {
-                return next[0][0][word.len()];
+                return next;
             }
             table = next;
         }

@@ -32,6 +32,23 @@ fn variable(number: usize) -> Lit {
     Var::from_dimacs(number as isize).positive()
 }
 
+/// A clause, or a short constraint such as the flow through a node, which an adder would keep from propagating.
+fn as_clauses(terms: &Terms, min: i64) -> Option<Vec<Vec<Lit>>> {
+    let lit = |&(number, coefficient): &(usize, i64)| variable(number) ^ (coefficient < 0);
+    let needed = min - terms.iter().map(|term| term.1.min(0)).sum::<i64>();
+    if needed > 0 && terms.iter().all(|term| term.1.abs() >= needed) {
+        return Some(vec![terms.iter().map(lit).collect()]);
+    }
+    let subsets = (terms.len() <= 6).then(|| 0..1u32 << terms.len())?;
+    let clause = |subset: u32| {
+        let (inside, outside): (Vec<_>, Vec<_>) =
+            terms.iter().zip(0..).partition(|(_, index)| subset >> index & 1 == 1);
+        let is_needed = outside.iter().map(|(term, _)| term.1.abs()).sum::<i64>() < needed;
+        is_needed.then(|| inside.iter().map(|(term, _)| lit(term)).collect())
+    };
+    Some(subsets.filter_map(clause).collect())
+}
+
 impl Opb {
     pub fn parse(text: &str) -> Opb {
         let number = |word: &str| word.parse::<usize>().unwrap();
@@ -76,8 +93,13 @@ impl Opb {
 
     fn require(&mut self, terms: &Terms, min: i64, is_exact: bool) {
         let negated: Terms = terms.iter().map(|&(variable, coefficient)| (variable, -coefficient)).collect();
-        let total = self.total(&negated);
-        self.at_most(&total, -min, !self.falsehood);
+        match as_clauses(terms, min) {
+            Some(clauses) => clauses.iter().for_each(|clause| self.solver.add_clause(clause)),
+            None => {
+                let total = self.total(&negated);
+                self.at_most(&total, -min, !self.falsehood);
+            }
+        }
         if is_exact {
             self.require(&negated, -min, false);
         }

@@ -64,7 +64,7 @@ fn edit_distance(a: &[usize], b: &[usize]) -> usize {
 }
 
 impl Rule {
-    fn new(json: Value, meaning: impl Fn(&[usize]) -> Option<i64> + 'static) -> Self {
+    pub fn new(json: Value, meaning: impl Fn(&[usize]) -> Option<i64> + 'static) -> Self {
         let known = RefCell::new(HashMap::<Word, Option<i64>>::new());
         Rule {
             json,
