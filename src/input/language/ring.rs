@@ -40,20 +40,18 @@ impl Rings<'_> {
         Ok(on_cycles(transitions))
     }
 
-    /// The product of a ring that keeps the changes, and one for each kind of run.
+    /// The state is the last symbol and the length of each kind of run, counted only as far as matters.
     pub fn stretch(&self, stretch: &Stretch) -> Result<Automaton> {
-        let changes = self.explore((0..self.symbols).collect(), |&last| {
-            (0..self.symbols)
-                .filter(|&next| stretch.may_follow(last, next))
-                .map(|next| (next, next, 0))
-                .collect()
-        })?;
-        stretch.runs.iter().try_fold(changes, |all, run| {
-            let lengths = self.explore(vec![0], |&length| {
-                let step = |symbol| run.step(length, symbol).map(|(length, cost)| (symbol, length, cost));
-                (0..self.symbols).filter_map(step).collect()
-            })?;
-            self.both(&all, &lengths)
+        let read = |lengths: &[usize], symbol: usize| {
+            let steps = stretch.runs.iter().zip(lengths).map(|(run, &length)| run.step(length, symbol));
+            let (lengths, costs): (Vec<usize>, Vec<i64>) = steps.collect::<Option<_>>()?;
+            Some((symbol, (symbol, lengths), costs.into_iter().fold(0, i64::saturating_add)))
+        };
+        let outside = vec![0; stretch.runs.len()];
+        let starts = (0..self.symbols).filter_map(|symbol| read(&outside, symbol)).map(|(_, state, _)| state);
+        self.explore(starts.collect(), |(last, lengths)| {
+            let followers = (0..self.symbols).filter(|&next| stretch.may_follow(*last, next));
+            followers.filter_map(|next| read(lengths, next)).collect()
         })
     }
 
