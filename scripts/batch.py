@@ -7,12 +7,8 @@ docs/batch.md describes the configurations, resuming, ssh and Slurm.
 from __future__ import annotations
 
 import argparse
-import gzip
-import hashlib
 import json
-import lzma
 import os
-import re
 import shlex
 import signal
 import subprocess
@@ -22,51 +18,9 @@ from pathlib import Path
 from typing import Any
 
 import batch_report
+from batch_tasks import Task, flags_of, plan
+from batch_verdicts import judged
 from common import excerpt, gramsat, options, shaping, solve, timed, verify
-
-Task = dict[str, Any]
-
-
-def flags_of(configuration: dict[str, Any]) -> list[str]:
-    return [str(flag) for flag in configuration.get("solve", configuration.get("encode", []))]
-
-
-def included_files(instance: Path) -> list[Path]:
-    """The grammars and automata that an instance names as {"file": PATH}."""
-    text = instance.read_bytes()
-    if text.startswith(b"\x1f\x8b"):
-        text = gzip.decompress(text)
-    elif text.startswith(b"\xfd7zXZ"):
-        text = lzma.decompress(text)
-    names = re.findall(rb'"file"\s*:\s*("(?:[^"\\]|\\.)*")', text.replace(b"\0", b""))
-    return [instance.parent / json.loads(name) for name in names]
-
-
-def contents(files: list[Path]) -> bytes:
-    return b"".join(path.read_bytes() for path in files if path.is_file())
-
-
-def plan(args: argparse.Namespace) -> list[Task]:
-    """Every run, in a fixed order. A run's key changes with anything that could change its result."""
-    configurations = json.loads(args.configurations.read_text())
-    for each in configurations:
-        if set(each) not in ({"name", "solve"}, {"name", "encode", "run"}):
-            raise SystemExit(f"{args.configurations}: {each} needs `name`, and either `solve` or `encode` and `run`")
-    if len({each["name"] for each in configurations}) < len(configurations):
-        raise SystemExit(f"{args.configurations}: two configurations have the same name")
-    rows = dict(line.split()[:2] for line in args.rows.read_text().splitlines() if line.strip()) if args.rows else {}
-    tasks = []
-    for path in sorted(path for path in args.instances.glob(args.glob) if path.is_file()):
-        instance = [str(path.resolve()), *(["--rows", rows[path.name]] if path.name in rows else [])]
-        inputs = contents([path, *included_files(path)])
-        for configuration in configurations:
-            named = [Path(name) for _, name in options(flags_of(configuration), ["--grammar", "--near"])]
-            settings = json.dumps([path.name, instance[1:], configuration, args.seconds]).encode()
-            key = hashlib.sha256(settings + inputs + contents(named)).hexdigest()[:20]
-            tasks.append({"key": key, "instance": instance, "configuration": configuration, "seconds": args.seconds})
-    if not tasks:
-        raise SystemExit(f"{args.instances}: there is no instance or no configuration to run")
-    return tasks
 
 
 def extension(flags: list[str]) -> str:
@@ -74,7 +28,20 @@ def extension(flags: list[str]) -> str:
     return "cnf" if name == "dimacs" else name
 
 
-def solve_exported(task: Task) -> tuple[dict[str, Any], float]:
+def formula_size(task: Task) -> dict[str, int]:
+    """Empty for a format that has no clauses."""
+    inspected = timed([gramsat(), "inspect", *task["instance"], *flags_of(task["configuration"]), "--json"])
+    return {} if inspected.code else {key: inspected.json()[-1][key] for key in ("variables", "clauses")}
+
+
+def solve_in_process(task: Task) -> dict[str, Any]:
+    flags = flags_of(task["configuration"])
+    seed = [] if options(flags, ["--seed"]) or not task["seed"] else ["--seed", task["seed"]]
+    result, run = solve(task["instance"], task["seconds"], *flags, *seed)
+    return {**result, "seconds": run.seconds, "megabytes": run.megabytes}
+
+
+def solve_exported(task: Task) -> dict[str, Any]:
     """Encodes, runs another solver on the file, and decodes what it prints or writes to {out}."""
     configuration = task["configuration"]
     with tempfile.TemporaryDirectory() as scratch:
@@ -91,15 +58,21 @@ def solve_exported(task: Task) -> tuple[dict[str, Any], float]:
         limits = [word for option in options(flags, ["--limit"]) for word in option]
         printed = answer if answer.exists() else "-"
         decoded = timed([gramsat(), "decode", formula, printed, "--json", *limits], stdin=run.out)
+    measured = {
+        **formula_size(task),
+        "seconds": encoded.seconds + run.seconds,
+        "encode_seconds": encoded.seconds,
+        "megabytes": max(encoded.megabytes, run.megabytes),
+    }
     if decoded.code == 1 and run.timed_out:
-        return {"status": "unknown"}, run.seconds
+        return {"status": "unknown", **measured}
     # Solvers also give their verdict as an exit code, so one is only a failure where there is no verdict.
     if decoded.code in (1, 4) and run.code and not run.timed_out:
         raise RuntimeError(f"{words[0]} exited with {run.code}: {excerpt(run.err.strip() or run.out)}")
     result: dict[str, Any] = decoded.json()
     if decoded.code == 0:
         verify([*task["instance"], *shaping(flags)], result)
-    return result, encoded.seconds + run.seconds
+    return {**result, **measured}
 
 
 def perform(task: Task) -> dict[str, Any]:
@@ -109,14 +82,11 @@ def perform(task: Task) -> dict[str, Any]:
         "configuration": task["configuration"]["name"],
     }
     try:
-        if "solve" in task["configuration"]:
-            result, run = solve(task["instance"], task["seconds"], *task["configuration"]["solve"])
-            seconds = run.seconds
-        else:
-            result, seconds = solve_exported(task)
+        result = solve_in_process(task) if "solve" in task["configuration"] else solve_exported(task)
     except (RuntimeError, OSError) as error:
         return {**record, "status": "failed", "error": str(error)}
-    return {**record, **result, "seconds": round(seconds, 3)}
+    digits = {"seconds": 5, "encode_seconds": 5, "megabytes": 1}
+    return {**record, **result, **{key: round(result[key], digits[key]) for key in digits.keys() & result.keys()}}
 
 
 def record_path(args: argparse.Namespace, key: str) -> Path:
@@ -180,8 +150,9 @@ def main() -> int:
     parser.add_argument("instances", type=Path, help="a folder")
     parser.add_argument("configurations", type=Path, help="a JSON list, like scripts/configurations.json")
     parser.add_argument("--out", type=Path, default=Path("results"))
-    parser.add_argument("--glob", default="*", help="which files of the folder to take")
-    parser.add_argument("--rows", type=Path, help="lines of a file's name and its number of rows")
+    parser.add_argument("--glob", default="*", help="which files and plans of the folder to take")
+    parser.add_argument("--rows", type=Path, help="lines of an instance's name, its rows, and perhaps its bound")
+    parser.add_argument("--repeat", type=int, default=1, metavar="N", help="do each run N times, with seeds from 0")
     parser.add_argument("--seconds", type=float, default=60.0, help="the time limit of each run")
     parser.add_argument("--jobs", type=int, default=1, help="runs at a time on each machine")
     parser.add_argument(
@@ -207,10 +178,12 @@ def main() -> int:
     waiting = [task for task in tasks if not is_finished(args, task)]
     if waiting and not args.report:
         run_all(args, waiting)
-    records = [record for task in tasks if (record := load(args, task))]
-    batch_report.write(records, args.out)
+    records = judged([(task, record) for task in tasks if (record := load(args, task))])
+    batch_report.write(records, args.seconds, args.out)
     failed = sum(record["status"] == "failed" for record in records)
     print(f"{len(records)} of {len(tasks)} runs finished, {failed} failed; see {args.out}", file=sys.stderr)
+    for line in batch_report.wrong_runs(records):
+        print(f"wrong: {line}", file=sys.stderr)
     return int(len(records) < len(tasks))
 
 

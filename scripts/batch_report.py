@@ -5,25 +5,58 @@ from __future__ import annotations
 import csv
 import html
 import math
+import statistics
+from collections import defaultdict
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
+from batch_verdicts import Record
 from common import heading, row
 
-Record = dict[str, Any]
 COLUMNS = ["instance", "configuration", "status", "objective", "bound", "seconds", "error"]
+COLUMNS += ["seed", "variables", "clauses", "encode_seconds", "megabytes"]
 COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"]
 
 
-def summary(record: Record | None) -> str | None:
-    if record is None or record["status"] == "failed":
-        return record["status"] if record else None
-    cost = "" if record.get("objective") is None else f"{record['objective']}, "
-    return f"{cost}{record['status']}, {record['seconds']:.1f} s"
+@dataclass
+class Median:
+    """The middle of one configuration's runs on one instance. One that decides nothing ranks behind the others."""
+
+    record: Record
+    seconds: float
+    # As PAR-2 counts it: twice the time limit where nothing is decided.
+    penalised_seconds: float
+
+    @staticmethod
+    def of(runs: list[Record], limit: float) -> Median:
+        ranked = sorted(runs, key=lambda run: (not run["is_decided"], run.get("seconds", math.inf)))
+        wrong = [run for run in runs if run["status"] == "wrong"]
+        record = wrong[0] if wrong else ranked[len(ranked) // 2]
+        if not record["is_decided"]:
+            return Median(record, record.get("seconds", 0.0), 2 * limit)
+        seconds = statistics.median(run["seconds"] if run["is_decided"] else math.inf for run in runs)
+        return Median(record, seconds, seconds)
+
+    def __str__(self) -> str:
+        if self.record["status"] in ("failed", "wrong"):
+            return str(self.record["status"])
+        cost = "" if self.record.get("objective") is None else f"{self.record['objective']}, "
+        return f"{cost}{self.record['status']}, {three_figures(self.seconds)} s"
+
+
+def three_figures(number: float) -> str:
+    rounded = float(f"{number:.3g}")
+    decimals = 2 - math.floor(math.log10(rounded)) if rounded else 0
+    return f"{rounded:.{max(decimals, 0)}f}"
+
+
+def wrong_runs(records: list[Record]) -> list[str]:
+    wrong = [record for record in records if record["status"] == "wrong"]
+    return [f"`{run['configuration']}` on {run['instance']}, seed {run['seed']}: {run['error']}" for run in wrong]
 
 
 def cactus(times: dict[str, list[float]]) -> str:
-    """For each configuration, the time within which it proves so many instances, on a logarithmic axis."""
+    """For each configuration, the time within which it decides so many instances, on a logarithmic axis."""
     everything = [max(seconds, 0.001) for own in times.values() for seconds in own] or [1.0]
     low, high = math.floor(math.log10(min(everything))), math.floor(math.log10(max(everything))) + 1
     most = max([1, *map(len, times.values())])
@@ -33,7 +66,7 @@ def cactus(times: dict[str, list[float]]) -> str:
             360 - 340 * (math.log10(max(seconds, 0.001)) - low) / (high - low), 1
         )
 
-    parts = ['<rect width="100%" height="100%" fill="#fff"/><text x="260" y="402">instances proved</text>']
+    parts = ['<rect width="100%" height="100%" fill="#fff"/><text x="260" y="402">instances decided</text>']
     for power in range(low, high + 1):
         y = point(0, 10.0**power)[1]
         parts.append(
@@ -58,21 +91,38 @@ def cactus(times: dict[str, list[float]]) -> str:
     )
 
 
-def write(records: list[Record], folder: Path) -> None:
+def medians(records: list[Record], limit: float) -> dict[str, dict[str, Median]]:
+    """By configuration and instance."""
+    runs: dict[str, dict[str, list[Record]]] = defaultdict(lambda: defaultdict(list))
+    for record in records:
+        runs[record["configuration"]][record["instance"]].append(record)
+    return {
+        name: {instance: Median.of(seeds, limit) for instance, seeds in column.items()} for name, column in runs.items()
+    }
+
+
+def decided_times(column: dict[str, Median]) -> list[float]:
+    return [median.seconds for median in column.values() if median.record["is_decided"]]
+
+
+def table(records: list[Record], columns: dict[str, dict[str, Median]]) -> str:
+    lines = [heading("instance", *columns)]
+    for instance in dict.fromkeys(record["instance"] for record in records):
+        lines.append(row([instance, *(column.get(instance) for column in columns.values())]))
+    lines.append(row(["decided", *(len(decided_times(column)) for column in columns.values())]))
+    scores = [statistics.mean(median.penalised_seconds for median in column.values()) for column in columns.values()]
+    lines.append(row(["PAR-2", *map(three_figures, scores)]))
+    if wrong := wrong_runs(records):
+        lines += ["", "These runs are wrong:", *(f"- {line}" for line in wrong)]
+    return "\n".join(lines) + "\n"
+
+
+def write(records: list[Record], limit: float, folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     with (folder / "results.csv").open("w", newline="") as file:
         writer = csv.DictWriter(file, COLUMNS, extrasaction="ignore")
         writer.writeheader()
         writer.writerows(records)
-
-    by_run = {(record["instance"], record["configuration"]): record for record in records}
-    times: dict[str, list[float]] = {record["configuration"]: [] for record in records}
-    for record in records:
-        if record["status"] in ("optimal", "infeasible"):
-            times[record["configuration"]].append(record["seconds"])
-    lines = [heading("instance", *times)]
-    for instance in dict.fromkeys(record["instance"] for record in records):
-        lines.append(row([instance, *(summary(by_run.get((instance, name))) for name in times)]))
-    lines.append(row(["proved", *map(len, times.values())]))
-    (folder / "results.md").write_text("\n".join(lines) + "\n")
-    (folder / "cactus.svg").write_text(cactus(times))
+    columns = medians(records, limit)
+    (folder / "results.md").write_text(table(records, columns))
+    (folder / "cactus.svg").write_text(cactus({name: decided_times(column) for name, column in columns.items()}))

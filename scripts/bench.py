@@ -58,7 +58,6 @@ class Bench:
     released: Path | None
     alone: bool
     keep: Path | None
-    solver: str
     threads: int | None
 
     def path(self, *parts: str) -> Path:

@@ -12,7 +12,7 @@ import tempfile
 from pathlib import Path
 
 from bench import Bench
-from benchmark_encoding import compact, encoding, published
+from benchmark_encoding import compact, encoding, pysat
 from benchmark_proofs import proofs
 from benchmark_search import crowd, files, inrc2, large, nurses, paper, plans, random, retail
 
@@ -29,7 +29,7 @@ SUITES = {
         random,
         files,
         proofs,
-        published,
+        pysat,
         encoding,
         compact,
     )
@@ -45,7 +45,6 @@ def main() -> None:
     parser.add_argument("--alone", action="store_true", help="do not run the other solvers")
     parser.add_argument("--seconds", type=float, default=60.0, help="the time limit of each run")
     parser.add_argument("--threads", type=int, help="for gramsat; by default, one for each core")
-    parser.add_argument("--solver", default="varisat", help="for the suite `published`")
     parser.add_argument("--only", nargs="+", default=[], metavar="INSTANCE", help="such as 2_4, or 13")
     parser.add_argument("--keep", type=Path, metavar="FOLDER", help="save gramsat's answers here")
     options = vars(parser.parse_args())

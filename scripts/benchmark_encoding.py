@@ -4,41 +4,12 @@ from __future__ import annotations
 
 import random
 import re
+import sys
 from pathlib import Path
 from typing import Any
 
-from bench import PUBLISHED, Bench
-from common import Timed, gramsat, heading, row, solve, timed
-
-
-def published(bench: Bench) -> None:
-    """The papers' shift table by their own method, plain SAT, with and without the GAC clauses."""
-    print(
-        heading(
-            "instance",
-            "published hours",
-            *(f"{kind} {fact}" for kind in ("GAC", "no GAC") for fact in ("hours", "seconds", "proved")),
-        )
-    )
-    for name in bench.chosen(list(PUBLISHED)):
-        employees, hours = PUBLISHED[name]
-        cells: list[object] = [name, f"{hours:g}"]
-        for flags in ([], ["--no-gac"]):
-            result, run = solve(
-                bench.shoe(name, employees),
-                bench.seconds,
-                "--method=plain",
-                "--threads=1",
-                "--solver",
-                bench.solver,
-                *flags,
-            )
-            cells += [
-                result["objective"] and f"{result['objective'] / 4:g}",
-                run.seconds,
-                "yes" if result["status"] == "optimal" else "no",
-            ]
-        print(row(cells), flush=True)
+from bench import Bench
+from common import ROOT, Timed, gramsat, heading, row, solve, timed
 
 
 def encoded(instance: list[object], formula: Path) -> tuple[list[str], Timed]:
@@ -111,3 +82,41 @@ def compact(bench: Bench) -> None:
             is_decided = result["status"] in ("optimal", "infeasible"), theirs.code in (10, 20)
             times = [run.seconds if is_done else None for run, is_done in zip((ours, theirs), is_decided, strict=True)]
             print(row([Path(path).stem, name, *sizes, *times]), flush=True)
+
+
+def pysat(bench: Bench) -> None:
+    """Each encoding that PySAT has too, from nothing to a file; and --into on ten million clauses."""
+    draw = random.Random(1)
+
+    def sum_of(length: int, weights: object, most: int) -> dict[str, Any]:
+        linear = {"linear": {"weights": {"a": weights}, "max": most}}
+        return {"alphabet": ["a", "b"], "length": length, "constraints": [linear]}
+
+    def cells(length: int, symbols: int) -> dict[str, Any]:
+        return {"alphabet": [f"s{symbol}" for symbol in range(symbols)], "length": length, "constraints": []}
+
+    cases = [
+        ("--card totalizer", "1,000 of 2,000", sum_of(2000, 1, 1000)),
+        ("--card sequential", "1,000 of 2,000", sum_of(2000, 1, 1000)),
+        ("--card network", "5,000 of 10,000", sum_of(10_000, 1, 5000)),
+        ("--amo pairwise", "400 cells of 100", cells(400, 100)),
+        ("--amo ladder", "4,000 cells of 100", cells(4000, 100)),
+        ("--amo bitwise", "4,000 cells of 100", cells(4000, 100)),
+        ("--pb adder", "20,000 weights", sum_of(20_000, [draw.randint(1, 1000) for _ in range(20_000)], 5_000_000)),
+    ]
+    print(heading("encoding", "of", "clauses", "s", "PySAT's clauses", "PySAT, s", "times as fast"))
+    formula = bench.scratch / "formula.cnf"
+    for flag, size, instance in cases:
+        path = bench.write("sum.json", instance)
+        (_, clauses), ours = encoded([path, *flag.split()], formula)
+        theirs = timed([sys.executable, ROOT / "scripts" / "peer_pysat.py", path, flag.split()[1], formula]).json()
+        speedup = f"{theirs['seconds'] / ours.seconds:.1f}"
+        print(row([f"`{flag}`", size, clauses, ours.seconds, theirs["clauses"], theirs["seconds"], speedup]))
+    base = bench.scratch / "base.cnf"
+    block = "".join(
+        f"{draw.randint(1, 10**6)} -{draw.randint(1, 10**6)} {draw.randint(1, 10**6)} 0\n" for _ in range(10**4)
+    )
+    with base.open("w") as file:
+        file.writelines(["p cnf 1000000 10000000\n", *[block] * 1000])
+    _, run = encoded([ROOT / "grammars" / "brackets.grammar", "--length", 40, "--into", base], formula)
+    print(f"\n--into on ten million clauses: {run.seconds:.2f} s, {run.megabytes:.0f} MB")

@@ -20,6 +20,9 @@ from typing import IO, Any
 
 ROOT = Path(__file__).resolve().parent.parent
 
+# The flags that change which model an input stands for.
+MODEL_FLAGS = ["--rows", "--employees", "--length", "--alphabet", "--grammar"]
+
 
 def gramsat() -> str:
     """The program to run: $GRAMSAT, or this checkout's release build, or the one on the path."""
@@ -121,9 +124,8 @@ def options(flags: Iterable[object], names: Iterable[str]) -> list[tuple[str, st
 
 
 def shaping(flags: Iterable[object]) -> list[str]:
-    """The flags that change which model an input stands for. A check of its rows needs them too."""
-    names = ["--rows", "--employees", "--length", "--grammar", "--limit"]
-    return [word for option in options(flags, names) for word in option]
+    """The flags that a check of a run's rows needs too."""
+    return [word for option in options(flags, [*MODEL_FLAGS, "--limit"]) for word in option]
 
 
 def solve(

@@ -118,7 +118,9 @@ class Ward:
         later = " ".join(["."] * (len(names) - 1))
         any_work = f"({WORK}{on_its_days} {later} | {OFF}{on_its_days} ({OFF}* {WORK} .*)[len {len(names) - 1}])"
         free = f"({OFF}{on_its_days} {OFF}{{{len(names) - 1}}})"
-        rules = penalised("weekends in a row", f"{any_work} ({gap} {worked}){{{most}}}", costs["over"] * (most < len(firsts)))
+        rules = penalised(
+            "weekends in a row", f"{any_work} ({gap} {worked}){{{most}}}", costs["over"] * (most < len(firsts))
+        )
         # A run that is too short by k matches k of these.
         for longest in range(1, least):
             opening = f"({free} {gap} {worked} | {worked}[start {firsts[0]}])"

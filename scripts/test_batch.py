@@ -3,12 +3,15 @@
 import csv
 import json
 import shlex
+import shutil
 import subprocess
 import sys
 import time
 from xml.etree import ElementTree
 
+import pytest
 from batch import perform
+from batch_report import Median, three_figures
 from common import ROOT
 
 
@@ -51,14 +54,16 @@ def test_a_stopped_batch_repeats_no_finished_run(tmp_path):
         for cost in "345"
         for run in (("built in", "optimal", cost), ("broken", "failed", ""), ("clasp", "optimal", cost))
     ]
-    assert "| proved | 3 | 0 | 3 |" in (tmp_path / "results" / "results.md").read_text()
+    assert "| decided | 3 | 0 | 3 |" in (tmp_path / "results" / "results.md").read_text()
     assert len(ElementTree.parse(tmp_path / "results" / "cactus.svg").findall("{*}circle")) == 6
 
 
 def performed(flags, script, folder):
     (folder / "i.json").write_text(json.dumps({"length": 1, "constraints": [{"regex": "a"}]}))
     configuration = {"name": "other", "encode": flags, "run": shlex.join(["sh", "-c", script, "{}", "{out}"])}
-    return perform({"key": "", "instance": [str(folder / "i.json")], "configuration": configuration, "seconds": 60})
+    return perform(
+        {"key": "", "instance": [str(folder / "i.json")], "configuration": configuration, "seconds": 60, "seed": 0}
+    )
 
 
 def test_a_solver_that_fails_leaves_its_message(tmp_path):
@@ -70,3 +75,82 @@ def test_a_solver_that_fails_leaves_its_message(tmp_path):
 def test_files_have_the_extensions_that_solvers_look_for(tmp_path):
     for flags, expected in ((["--format=lp"], "lp"), (["--format", "dimacs"], "cnf"), (["--format", "opb"], "opb")):
         assert performed(flags, "echo ${0##*.} ${1##*.}; exit 1", tmp_path)["error"].endswith(f"{expected} sol")
+
+
+PRICES = {
+    "alphabet": list("abc"),
+    "length": 4,
+    "constraints": [{"among": {"symbols": ["a"], "max": 2}}],
+    "minimize": [{"costs": {"a": 3, "b": 5, "c": 7}}],
+}
+
+
+@pytest.fixture
+def batch(tmp_path):
+    """Runs a batch on a folder with one instance, whose optimum is 16. Returns the lines of results.csv."""
+    (tmp_path / "set").mkdir()
+    (tmp_path / "set" / "m.json").write_text(json.dumps(PRICES))
+    (tmp_path / "rows").write_text("m.json 1 16\n")
+
+    def run(configurations, *flags):
+        (tmp_path / "configurations.json").write_text(json.dumps(configurations))
+        command = [sys.executable, ROOT / "scripts" / "batch.py", "set", "configurations.json", *flags]
+        done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
+        run.said = done.stderr
+        return list(csv.DictReader((tmp_path / "results" / "results.csv").open())) if done.returncode == 0 else None
+
+    return run
+
+
+def test_at_the_optimum_and_one_below(batch, tmp_path):
+    bounds = [{"name": bound, "encode": ["--bound", bound], "run": "cadical {}"} for bound in ("{bound}", "{bound-1}")]
+    at, below = batch(bounds, "--rows", "rows")
+    assert (at["status"], below["status"]) == ("feasible", "infeasible")
+    assert all(float(at[key]) > 0 for key in ("variables", "clauses", "encode_seconds", "megabytes"))
+    assert "| decided | 1 | 1 |" in (tmp_path / "results" / "results.md").read_text()
+    assert batch(bounds) is None and "needs a bound for m.json" in batch.said
+    (tmp_path / "rows").write_text("m.json one\n")
+    assert batch(bounds, "--rows", "rows") is None and "rows: line 1" in batch.said
+
+
+def test_a_roster_refutes_a_verdict_on_the_same_model(batch, tmp_path):
+    liar = "sh -c 'echo s UNSATISFIABLE'"
+    runs = batch(
+        [
+            {"name": "own", "solve": []},
+            {"name": "liar", "encode": [], "run": liar},
+            {"name": "at 16", "encode": ["--bound", 16], "run": liar},
+            {"name": "at 15", "encode": ["--bound", 15], "run": liar},
+            {"name": "two rows", "encode": ["--rows", 2], "run": liar},
+        ]
+    )
+    assert [run["status"] for run in runs] == ["optimal", "wrong", "wrong", "infeasible", "infeasible"]
+    assert "wrong: `liar` on m.json" in batch.said
+    table = (tmp_path / "results" / "results.md").read_text()
+    assert "| decided | 1 | 0 | 0 | 1 | 1 |" in table and "| 120 | 120 |" in table
+
+
+def test_each_repeat_has_its_seed(batch, tmp_path):
+    noting = {"name": "other", "encode": [], "run": "sh -c 'echo {seed} >> seeds; cadical $0' {}"}
+    runs = batch([{"name": "own", "solve": []}, noting], "--repeat", "3")
+    assert [run["seed"] for run in runs] == ["0", "1", "2"] * 2
+    assert (tmp_path / "seeds").read_text().split() == ["0", "1", "2"]
+
+
+def test_a_plan_may_be_a_folder_and_runs_again_once_a_sheet_changes(batch, tmp_path):
+    plan = shutil.copytree(ROOT / "instances" / "bookshop", tmp_path / "set" / "bookshop")
+    for records in (1, 2):
+        (run,) = batch([{"name": "own", "solve": []}], "--glob", "book*")
+        assert (run["instance"], run["status"]) == ("bookshop", "optimal")
+        assert len(list((tmp_path / "results" / "runs").iterdir())) == records
+        with next(plan.glob("*.csv")).open("a") as sheet:
+            sheet.write("\n")
+
+
+def test_the_median_ranks_an_undecided_run_last():
+    def median(*runs):
+        records = [{"status": "unknown", "seconds": abs(run), "is_decided": run > 0} for run in runs]
+        return Median.of(records, 10).penalised_seconds
+
+    assert (median(3, 1, 2), median(1, 2), median(1, -0.1, 5), median(1, -10, -10)) == (2, 1.5, 5, 20)
+    assert [three_figures(time) for time in (0.001234, 0.09996, 12.0, 1234.0)] == ["0.00123", "0.100", "12.0", "1230"]
