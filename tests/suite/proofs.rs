@@ -14,11 +14,7 @@ fn formulas_have_just_the_solutions_and_proofs_reach_the_optimum() {
         gramsat::encode_for_proof(&model, &mut text).unwrap();
         let mut opb = Opb::parse(&String::from_utf8(text).unwrap());
         for word in words(matrix.symbols, matrix.rows * matrix.length) {
-            let is_right = match solutions.get(&word) {
-                Some(&cost) => opb.allows(&word, cost) && !opb.allows(&word, cost - 1),
-                None => !opb.allows(&word, i64::MAX),
-            };
-            assert!(is_right, "{word:?}: {}", matrix.json);
+            assert_eq!(opb.least_cost(&word), solutions.get(&word).copied(), "{word:?}: {}", matrix.json);
         }
 
         let outcome = gramsat::solve(&model, &one_thread(), |_| {}).unwrap();

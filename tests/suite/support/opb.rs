@@ -1,76 +1,62 @@
-//! Reads OPB as any other solver would, and solves it by clause learning on binary adders.
+//! Reads OPB as any other solver would, and solves it by propagation, with each independent part by itself.
 
-use std::collections::{BTreeMap, VecDeque};
-
-use varisat::{ExtendFormula, Lit, Solver, Var};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use super::{NAMES, Word};
 
 /// Variables, from 1, with their coefficients.
 type Terms = Vec<(usize, i64)>;
 
-pub struct Opb {
-    solver: Solver<'static>,
-    falsehood: Lit,
-    objective: Total,
-    /// By row and position: each possible symbol, with its literal.
-    cells: BTreeMap<(usize, usize), BTreeMap<usize, Lit>>,
-}
+/// By variable.
+type Values = Vec<Option<bool>>;
 
-/// A sum, as its least value and the bits of what it has above that, lowest first.
-#[derive(Clone, Default)]
-struct Total {
-    least: i64,
-    bits: Vec<Lit>,
+/// Open variables, and the constraints that tie them, each with its slack.
+type Part = (Vec<usize>, Vec<(usize, i64)>);
+
+#[derive(Default)]
+pub struct Opb {
+    /// Terms, and the least that they may add up to.
+    constraints: Vec<(Terms, i64)>,
+    /// By variable: the constraints that have it.
+    uses: Vec<Vec<usize>>,
+    /// By variable.
+    costs: Vec<i64>,
+    /// By variable: its largest coefficient.
+    heaviest: Vec<i64>,
+    /// By row and position: each possible symbol, with its variable.
+    cells: BTreeMap<(usize, usize), BTreeMap<usize, usize>>,
+    solved: HashMap<Part, Option<i64>>,
 }
 
 fn terms(words: &[&str]) -> Terms {
     words.chunks(2).map(|term| (term[1][1..].parse().unwrap(), term[0].parse().unwrap())).collect()
 }
 
-fn variable(number: usize) -> Lit {
-    Var::from_dimacs(number as isize).positive()
-}
-
-/// A clause, or a short constraint such as the flow through a node, which an adder would keep from propagating.
-fn as_clauses(terms: &Terms, min: i64) -> Option<Vec<Vec<Lit>>> {
-    let lit = |&(number, coefficient): &(usize, i64)| variable(number) ^ (coefficient < 0);
-    let needed = min - terms.iter().map(|term| term.1.min(0)).sum::<i64>();
-    if needed > 0 && terms.iter().all(|term| term.1.abs() >= needed) {
-        return Some(vec![terms.iter().map(lit).collect()]);
-    }
-    let subsets = (terms.len() <= 6).then(|| 0..1u32 << terms.len())?;
-    let clause = |subset: u32| {
-        let (inside, outside): (Vec<_>, Vec<_>) =
-            terms.iter().zip(0..).partition(|(_, index)| subset >> index & 1 == 1);
-        let is_needed = outside.iter().map(|(term, _)| term.1.abs()).sum::<i64>() < needed;
-        is_needed.then(|| inside.iter().map(|(term, _)| lit(term)).collect())
-    };
-    Some(subsets.filter_map(clause).collect())
-}
-
 impl Opb {
     pub fn parse(text: &str) -> Opb {
         let number = |word: &str| word.parse::<usize>().unwrap();
         let header: Vec<&str> = text.lines().next().unwrap().split(' ').collect();
-        let falsehood = variable(number(header[2]) + 1);
-        let mut opb =
-            Opb { solver: Solver::new(), falsehood, objective: Total::default(), cells: BTreeMap::new() };
-        opb.solver.add_clause(&[!falsehood]);
+        let variables = number(header[2]) + 1;
+        let mut opb = Opb {
+            uses: vec![vec![]; variables],
+            costs: vec![0; variables],
+            heaviest: vec![0; variables],
+            ..Opb::default()
+        };
         let mut constraints = 0;
         for line in text.lines() {
             match line.split(' ').collect::<Vec<_>>()[..] {
-                ["*", "cell", lit, row, at, name] => {
+                ["*", "cell", variable, row, at, name] => {
                     let symbol = NAMES.iter().position(|own| *own == name).unwrap();
-                    opb.cells
-                        .entry((number(row), number(at)))
-                        .or_default()
-                        .insert(symbol, variable(number(lit)));
+                    opb.cells.entry((number(row), number(at))).or_default().insert(symbol, number(variable));
                 }
                 ["*", ..] => {}
-                ["min:", ref words @ .., ";"] => opb.objective = opb.total(&terms(words)),
+                ["min:", ref words @ .., ";"] => {
+                    terms(words).into_iter().for_each(|(variable, cost)| opb.costs[variable] += cost)
+                }
                 [ref words @ .., relation, value, ";"] => {
-                    opb.require(&terms(words), value.parse().unwrap(), relation == "=");
+                    let signs = if relation == "=" { &[1, -1][..] } else { &[1] };
+                    signs.iter().for_each(|&sign| opb.require(&terms(words), value.parse().unwrap(), sign));
                     constraints += 1;
                 }
                 _ => panic!("not OPB: {line}"),
@@ -80,69 +66,133 @@ impl Opb {
         opb
     }
 
-    /// Whether the formula has a model with these cells, whose objective is at most `most`.
-    pub fn allows(&mut self, word: &Word, most: i64) -> bool {
-        let taken = self.cells.values().zip(word).map(|(options, symbol)| options.get(symbol).copied());
-        let Some(mut assumed) = taken.collect::<Option<Vec<Lit>>>() else { return false };
-        let is_cheap = self.solver.new_lit();
-        self.at_most(&self.objective.clone(), most, is_cheap);
-        assumed.push(is_cheap);
-        self.solver.assume(&assumed);
-        self.solver.solve().unwrap()
+    fn require(&mut self, terms: &Terms, min: i64, sign: i64) {
+        for &(variable, weight) in terms {
+            self.uses[variable].push(self.constraints.len());
+            self.heaviest[variable] = self.heaviest[variable].max(weight.abs());
+        }
+        self.constraints
+            .push((terms.iter().map(|&(variable, weight)| (variable, sign * weight)).collect(), sign * min));
     }
 
-    fn require(&mut self, terms: &Terms, min: i64, is_exact: bool) {
-        let negated: Terms = terms.iter().map(|&(variable, coefficient)| (variable, -coefficient)).collect();
-        match as_clauses(terms, min) {
-            Some(clauses) => clauses.iter().for_each(|clause| self.solver.add_clause(clause)),
-            None => {
-                let total = self.total(&negated);
-                self.at_most(&total, -min, !self.falsehood);
+    /// The least objective of a model with these cells.
+    pub fn least_cost(&mut self, word: &Word) -> Option<i64> {
+        let mut values = vec![None; self.costs.len()];
+        for (options, symbol) in self.cells.values().zip(word) {
+            values[*options.get(symbol)?] = Some(true);
+        }
+        let everything: Vec<usize> = (1..values.len()).collect();
+        self.least(&everything, values, (0..self.constraints.len()).collect())
+    }
+
+    /// The least cost of these variables, once the constraints that have changed are propagated.
+    fn least(&mut self, variables: &[usize], mut values: Values, changed: Vec<usize>) -> Option<i64> {
+        self.propagate(&mut values, changed)?;
+        let mut cost: i64 =
+            variables.iter().filter(|&&v| values[v] == Some(true)).map(|&v| self.costs[v]).sum();
+        let mut is_placed: Vec<bool> = values.iter().map(Option::is_some).collect();
+        for &variable in variables {
+            if !is_placed[variable] {
+                let part = self.part_of(variable, &values, &mut is_placed);
+                cost += self.least_of_part(part, &values)?;
             }
         }
-        if is_exact {
-            self.require(&negated, -min, false);
-        }
+        Some(cost)
     }
 
-    fn total(&mut self, terms: &Terms) -> Total {
-        let mut total = Total { least: terms.iter().map(|term| term.1.min(0)).sum(), bits: vec![] };
-        let mut carries = vec![];
-        while !carries.is_empty() || terms.iter().any(|term| term.1.abs() >> total.bits.len() > 0) {
-            let with_bit = terms.iter().filter(|term| term.1.abs() >> total.bits.len() & 1 == 1);
-            let lits = with_bit.map(|&(number, coefficient)| variable(number) ^ (coefficient < 0));
-            let mut column: VecDeque<Lit> = lits.chain(std::mem::take(&mut carries)).collect();
-            while column.len() > 1 {
-                let inputs = [(); 3].map(|()| column.pop_front().unwrap_or(self.falsehood));
-                column.push_back(self.gate(inputs, |ones| ones % 2 == 1));
-                carries.push(self.gate(inputs, |ones| ones > 1));
+    fn least_of_part(&mut self, part: Part, values: &Values) -> Option<i64> {
+        if let Some(&known) = self.solved.get(&part) {
+            return known;
+        }
+        let best = match self.is_satisfiable_as_clauses(&part, values) {
+            Some(false) => None,
+            Some(true) if part.0.iter().all(|&variable| self.costs[variable] == 0) => Some(0),
+            _ => self.branch(&part, values),
+        };
+        self.solved.insert(part, best);
+        best
+    }
+
+    /// For a part that has only clauses. Those of an adder are too hard without learning.
+    fn is_satisfiable_as_clauses(&self, part: &Part, values: &Values) -> Option<bool> {
+        let mut solver = varisat::Solver::new();
+        for &(index, slack) in &part.1 {
+            let open = self.constraints[index].0.iter().filter(|(variable, _)| values[*variable].is_none());
+            let needed = open.clone().map(|(_, weight)| weight.abs()).sum::<i64>() - slack;
+            let lit = |&(variable, weight): &(usize, i64)| {
+                (weight.abs() >= needed).then(|| varisat::Lit::from_index(variable, weight > 0))
+            };
+            varisat::ExtendFormula::add_clause(&mut solver, &open.map(lit).collect::<Option<Vec<_>>>()?);
+        }
+        solver.solve().ok()
+    }
+
+    fn branch(&mut self, part: &Part, values: &Values) -> Option<i64> {
+        let ideal: i64 = part.0.iter().map(|&variable| self.costs[variable].min(0)).sum();
+        // The highest digit of a binary number comes first, and the middle one of a unary number.
+        let rank = |variable: usize| (self.costs[variable].abs(), self.heaviest[variable]);
+        let highest = part.0.iter().map(|&variable| rank(variable)).max();
+        let candidates: Vec<usize> =
+            part.0.iter().copied().filter(|&variable| Some(rank(variable)) == highest).collect();
+        let variable = candidates[candidates.len() / 2];
+        let is_reward = self.costs[variable] < 0;
+        let mut best: Option<i64> = None;
+        for value in [is_reward, !is_reward] {
+            if best.is_none_or(|best| best > ideal + self.costs[variable].abs()) {
+                let mut values = values.clone();
+                values[variable] = Some(value);
+                best = self.least(&part.0, values, self.uses[variable].clone()).into_iter().chain(best).min();
             }
-            total.bits.push(column.pop_front().unwrap_or(self.falsehood));
         }
-        total
+        best
     }
 
-    /// A literal that is true just when the number of true inputs passes the test.
-    fn gate(&mut self, inputs: [Lit; 3], test: impl Fn(u32) -> bool) -> Lit {
-        let output = self.solver.new_lit();
-        for values in 0u32..8 {
-            let mut clause: Vec<Lit> =
-                (0..3).map(|index| inputs[index] ^ (values >> index & 1 == 1)).collect();
-            clause.push(output ^ !test(values.count_ones()));
-            self.solver.add_clause(&clause);
+    fn part_of(&self, first: usize, values: &Values, is_placed: &mut [bool]) -> Part {
+        let mut variables = vec![];
+        let mut slacks = BTreeMap::new();
+        let mut todo = vec![first];
+        while let Some(variable) = todo.pop() {
+            if std::mem::replace(&mut is_placed[variable], true) {
+                continue;
+            }
+            variables.push(variable);
+            for &index in &self.uses[variable] {
+                slacks.entry(index).or_insert_with(|| {
+                    let open = self.constraints[index].0.iter().filter(|(other, _)| values[*other].is_none());
+                    let slack = self.slack(index, values);
+                    let can_fail = open.clone().map(|(_, weight)| weight.abs()).sum::<i64>() > slack;
+                    todo.extend(open.map(|(other, _)| *other).filter(|_| can_fail));
+                    can_fail.then_some(slack)
+                });
+            }
         }
-        output
+        variables.sort_unstable();
+        (variables, slacks.into_iter().filter_map(|(index, slack)| Some((index, slack?))).collect())
     }
 
-    fn at_most(&mut self, Total { least, bits }: &Total, most: i64, when: Lit) {
-        let room = i128::from(most) - i128::from(*least);
-        if room < 0 {
-            return self.solver.add_clause(&[!when]);
+    /// By how much a constraint could still be passed.
+    fn slack(&self, index: usize, values: &Values) -> i64 {
+        let (terms, min) = &self.constraints[index];
+        terms
+            .iter()
+            .filter(|&&(v, weight)| values[v].unwrap_or(weight > 0))
+            .map(|(_, weight)| weight)
+            .sum::<i64>()
+            - min
+    }
+
+    fn propagate(&self, values: &mut Values, changed: Vec<usize>) -> Option<()> {
+        let shortest_first = |index: &usize| (self.constraints[*index].0.len(), *index);
+        let mut changed: BTreeSet<_> = changed.iter().map(shortest_first).collect();
+        while let Some((_, index)) = changed.pop_first() {
+            let slack = Some(self.slack(index, values)).filter(|&slack| slack >= 0)?;
+            for &(variable, weight) in &self.constraints[index].0 {
+                if values[variable].is_none() && weight.abs() > slack {
+                    values[variable] = Some(weight > 0);
+                    changed.extend(self.uses[variable].iter().map(shortest_first));
+                }
+            }
         }
-        let has = |bit: &usize| room >> bit & 1 == 1;
-        for lacking in (0..bits.len()).filter(|bit| !has(bit) && room >> bits.len() == 0) {
-            let set = (lacking + 1..bits.len()).filter(has).chain([lacking]);
-            self.solver.add_clause(&set.map(|bit| !bits[bit]).chain([!when]).collect::<Vec<_>>());
-        }
+        Some(())
     }
 }
