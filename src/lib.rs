@@ -69,6 +69,7 @@ pub use formula::{AtMostOne, Cardinality, Encodings, PseudoBoolean};
 pub use input::{Constraint, Instance, ReadOptions};
 pub use model::{Certificate, Model, Outcome, Rows, Scope, Status};
 pub use num_bigint::BigUint;
+pub use plan::SamplePlan;
 pub use report::instance_json;
 pub use rustsat;
 pub use solve::{Method, Progress, SolveOptions, Solver, certify, encode_for_proof, solve_all};

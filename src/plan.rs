@@ -7,12 +7,14 @@ mod money;
 pub(crate) mod open;
 mod read;
 pub(crate) mod report;
+mod sample;
 mod sheet;
 mod terms;
 mod write;
 
 pub(crate) use account::account;
 pub(crate) use audit::Audit;
+pub use sample::SamplePlan;
 pub(crate) use sheet::demand::is_demand;
 pub(crate) use sheet::roster::Reader as RosterReader;
 

@@ -1,0 +1,125 @@
+//! Small synthetic plans for a planner to start from, moved to the coming week.
+
+use std::time::{SystemTime, UNIX_EPOCH};
+
+use chrono::{Datelike, NaiveDate, NaiveTime, TimeDelta};
+use rust_xlsxwriter::{Format, FormatAlign, Workbook, Worksheet, XlsxError};
+
+use crate::base::{Error, Result};
+
+type Sheet = (&'static str, Vec<Vec<String>>);
+
+macro_rules! sheets {
+    ($folder:literal: $($name:literal $file:literal),*) => {
+        &[$(($name, include_str!(concat!("../../instances/", $folder, "/", $file)))),*]
+    };
+}
+
+const SHOP: &[(&str, &str)] = sheets!("bookshop": "Demand" "demand.csv", "Staff" "staff.csv", "Requests" "requests.csv", "Rules" "rules.csv");
+const WARD: &[(&str, &str)] = sheets!(
+    "care-home": "Demand" "demand.csv", "Staff" "staff.csv", "Shifts" "shifts.csv", "Requests" "requests.csv", "Rules" "rules.csv"
+);
+const HELP: &str = include_str!("sample_help.csv");
+
+/// A small synthetic plan, which begins on the coming Monday.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum SamplePlan {
+    /// gramsat chooses the shifts' times.
+    Shop,
+    /// The shifts have names and fixed times.
+    Ward,
+}
+
+impl SamplePlan {
+    /// As an `.xlsx` workbook, with a sheet that explains the others.
+    pub fn workbook(self) -> Result<Vec<u8>> {
+        let mut sheets = self.sheets()?;
+        sheets.push(("Help", cells(HELP)?));
+        workbook(&sheets).map_err(failed)
+    }
+
+    /// As the CSV files of a folder, each with its name.
+    pub fn files(self) -> Result<Vec<(String, Vec<u8>)>> {
+        let file = |(name, rows): Sheet| {
+            let mut writer = csv::Writer::from_writer(vec![]);
+            rows.iter().try_for_each(|row| writer.write_record(row)).map_err(failed)?;
+            Ok((format!("{}.csv", name.to_lowercase()), writer.into_inner().map_err(failed)?))
+        };
+        self.sheets()?.into_iter().map(file).collect()
+    }
+
+    fn sheets(self) -> Result<Vec<Sheet>> {
+        let sample = match self {
+            SamplePlan::Shop => SHOP,
+            SamplePlan::Ward => WARD,
+        };
+        moved(sample, coming_monday())
+    }
+}
+
+fn failed(cause: impl std::fmt::Display) -> Error {
+    Error::Internal(format!("a sample plan cannot be written: {cause}"))
+}
+
+fn coming_monday() -> NaiveDate {
+    let seconds = SystemTime::now().duration_since(UNIX_EPOCH).map_or(0, |since| since.as_secs());
+    let today = chrono::DateTime::from_timestamp(seconds as i64, 0).unwrap_or_default().date_naive();
+    today + TimeDelta::days((7 - today.weekday().num_days_from_monday()).into())
+}
+
+fn cells(text: &str) -> Result<Vec<Vec<String>>> {
+    let mut reader = csv::ReaderBuilder::new().has_headers(false).flexible(true).from_reader(text.as_bytes());
+    reader.records().map(|record| Ok(record.map_err(failed)?.iter().map(str::to_owned).collect())).collect()
+}
+
+/// With every date moved, so that the first is this one.
+fn moved(sample: &[(&'static str, &str)], first: NaiveDate) -> Result<Vec<Sheet>> {
+    let mut sheets =
+        sample.iter().map(|&(name, text)| Ok((name, cells(text)?))).collect::<Result<Vec<Sheet>>>()?;
+    let mut delay = None;
+    for cell in sheets.iter_mut().flat_map(|(_, rows)| rows).flatten() {
+        if let Ok(date) = cell.parse::<NaiveDate>() {
+            *cell = (date + *delay.get_or_insert(first - date)).to_string();
+        }
+    }
+    Ok(sheets)
+}
+
+fn workbook(sheets: &[Sheet]) -> std::result::Result<Vec<u8>, XlsxError> {
+    let mut book = Workbook::new();
+    for (name, rows) in sheets {
+        let sheet = book.add_worksheet().set_name(*name)?.set_freeze_panes(1, 0)?;
+        sheet.write_row_with_format(
+            0,
+            0,
+            &rows[0],
+            &Format::new().set_bold().set_background_color(0xe2e2e2),
+        )?;
+        for (line, row) in (1..).zip(&rows[1..]) {
+            (0..).zip(row).try_for_each(|(column, cell)| write_cell(sheet, line, column, cell))?;
+        }
+        for column in 0..rows[0].len() {
+            let widest = rows.iter().filter_map(|row| row.get(column)).map(|cell| cell.chars().count()).max();
+            sheet.set_column_width(column as u16, widest.unwrap_or(0).max(9) as f64 + 6.0)?;
+        }
+    }
+    book.save_to_buffer()
+}
+
+/// As a spreadsheet would store it, had it been typed.
+fn write_cell(
+    sheet: &mut Worksheet,
+    line: u32,
+    column: u16,
+    cell: &str,
+) -> std::result::Result<(), XlsxError> {
+    let shown_as = |pattern: &str| Format::new().set_num_format(pattern).set_align(FormatAlign::Left);
+    match (cell.parse::<NaiveDate>(), NaiveTime::parse_from_str(cell, "%H:%M"), cell.parse::<f64>()) {
+        (Ok(date), ..) => sheet.write_datetime_with_format(line, column, date, &shown_as("ddd yyyy-mm-dd")),
+        (_, Ok(time), _) => sheet.write_datetime_with_format(line, column, time, &shown_as("hh:mm")),
+        (.., Ok(number)) => sheet.write_number_with_format(line, column, number, &shown_as("General")),
+        _ => sheet.write_string(line, column, cell),
+    }
+    .map(drop)
+}
