@@ -7,7 +7,7 @@ use crate::check::Verdict;
 use crate::input::{self, ReadOptions, file, text};
 use crate::model::{Model, Outcome, Status};
 use crate::plan::report::{calendar, json};
-use crate::plan::{self, Audit, RosterReader, counting, open};
+use crate::plan::{self, Audit, Frame, RosterReader, counting, open};
 use crate::report::{self, Roster, Rota};
 use crate::solve::{Progress, SolveOptions};
 
@@ -29,6 +29,11 @@ pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Model> {
 /// Like [`read`], for contents in memory. `name` tells the format by its extension, and where paths start from.
 pub fn parse(contents: &[u8], name: impl AsRef<Path>, options: &ReadOptions) -> Result<Model> {
     parse_bytes(contents.to_vec(), name.as_ref(), options)
+}
+
+/// Reads a plan whose sheets are in memory, or a sheet of demand by itself.
+pub fn read_frames(frames: &[Frame], options: &ReadOptions) -> Result<Model> {
+    Guard::run(&options.limits, &Stop::default(), |_| open::frames(frames, options))
 }
 
 /// Reads the rows of a solution: from JSON, or from a roster in CSV or in a workbook.

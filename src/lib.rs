@@ -57,7 +57,8 @@ mod api;
 
 pub use analyse::{CellDomains, Parser, count, filter, sample};
 pub use api::{
-    View, check, explain, parse, read, read_earlier_roster, read_solution, render, solve, workbook,
+    View, check, explain, parse, read, read_earlier_roster, read_frames, read_solution, render, solve,
+    workbook,
 };
 pub use base::{Error, InputError, Limit, Limits, Result, Stop};
 pub use check::{Parse, ParseNode, Verdict, Violation, parse_trees};
@@ -69,7 +70,7 @@ pub use formula::{AtMostOne, Cardinality, Encodings, PseudoBoolean};
 pub use input::{Constraint, Instance, ReadOptions};
 pub use model::{Certificate, Model, Outcome, Rows, Scope, Status};
 pub use num_bigint::BigUint;
-pub use plan::SamplePlan;
+pub use plan::{Frame, SamplePlan};
 pub use report::instance_json;
 pub use rustsat;
 pub use solve::{Method, Progress, SolveOptions, Solver, certify, encode_for_proof, solve_all};

@@ -16,6 +16,7 @@ pub(crate) use account::account;
 pub(crate) use audit::Audit;
 pub use sample::SamplePlan;
 pub(crate) use sheet::demand::is_demand;
+pub use sheet::frame::Frame;
 pub(crate) use sheet::roster::Reader as RosterReader;
 
 use self::terms::Plan;

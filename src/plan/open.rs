@@ -8,7 +8,8 @@ use crate::base::{Error, Result};
 use crate::input::{self, Format, ReadOptions};
 use crate::model::{Model, Rows};
 use crate::plan::read::{self as read, Sheets};
-use crate::plan::sheet::table::Sheet;
+use crate::plan::sheet::frame::Frame;
+use crate::plan::sheet::table::{Sheet, plain};
 use crate::plan::sheet::workbook::Workbook;
 use crate::plan::sheet::{demand, lone};
 
@@ -45,6 +46,17 @@ pub(crate) fn workbook(bytes: &[u8], path: &Path, options: &ReadOptions) -> Resu
     workbook.names.remove(index);
     let left_out = workbook.names.iter().map(|name| format!("the sheet {name} is left out"));
     of_demand(&sheet, sheet.unseen_warnings().chain(left_out).collect(), path, options)
+}
+
+/// A plan with a frame for each sheet, or a frame of demand by itself.
+pub(crate) fn frames(frames: &[Frame], options: &ReadOptions) -> Result<Model> {
+    let (path, mut warnings) = (Path::new(""), vec![]);
+    match frames {
+        [demand] if plain(&demand.name) == "demand" => {
+            of_demand(&demand.to_sheet(&options.limits)?, warnings, path, options)
+        }
+        _ => of_plan(&Sheets::of_frames(frames, &options.limits, &mut warnings)?, warnings, path, options),
+    }
 }
 
 /// A table of demand, as text.
@@ -84,5 +96,6 @@ fn of_plan(sheets: &Sheets, mut warnings: Vec<String>, path: &Path, options: &Re
 }
 
 fn in_file(warnings: &[String], path: &Path) -> Vec<String> {
-    warnings.iter().map(|warning| format!("{}: {warning}", path.display())).collect()
+    let prefix = if path == Path::new("") { String::new() } else { format!("{}: ", path.display()) };
+    warnings.iter().map(|warning| format!("{prefix}{warning}")).collect()
 }

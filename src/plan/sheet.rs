@@ -2,6 +2,7 @@
 
 pub(crate) mod date;
 pub(crate) mod demand;
+pub(crate) mod frame;
 pub(crate) mod lone;
 pub(crate) mod number;
 pub(crate) mod roster;

@@ -31,8 +31,11 @@ pub(super) fn of_slots(
             [period.span.start, period.span.end].into_iter().find(|edge| edge % minutes != start)
         {
             let advice = if rules.step.is_some() { "; change it, or `time step`" } else { "" };
-            let (at, time) = (period.at, time_of_day(edge));
-            let cause = format!("cell {at}: {time} does not fit steps of {minutes} minutes{advice}");
+            let time = time_of_day(edge);
+            let cause = format!(
+                "{}: {time} does not fit steps of {minutes} minutes{advice}",
+                sheet.address(period.at)
+            );
             return Err(sheet.place(Error::input(cause)));
         }
     }

@@ -118,7 +118,7 @@ impl<'a> Table<'a> {
         let Some(record) = self.records().find(|record| record.row.cells.len() > width) else {
             return Ok(());
         };
-        let advice = if self.sheet.is_in_workbook() {
+        let advice = if self.sheet.has_typed_cells() {
             "head its column `Notes` if it is a remark"
         } else {
             "put quotes around a cell that holds a comma"

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use crate::base::{Error, Limit, Limits, Result, nearest};
 use crate::input::{file, text};
 use crate::plan::sheet::demand;
+use crate::plan::sheet::frame::Frame;
 use crate::plan::sheet::table::{self, Origin, Row, Sheet, heading, plain};
 use crate::plan::sheet::workbook::Workbook;
 
@@ -48,7 +49,7 @@ fn is_meant_for(slot: usize, sheet: Result<Sheet>) -> bool {
 /// Sheets under any names, which are loaded when they are needed.
 struct Found<'a> {
     names: Vec<String>,
-    /// "sheet" or "file".
+    /// "sheet", "file" or "frame".
     kind: &'a str,
     load: &'a mut dyn FnMut(usize) -> Result<Sheet>,
 }
@@ -132,6 +133,13 @@ impl Sheets {
             Found { names: workbook.names.clone(), kind: "sheet", load: &mut |index| workbook.sheet(index) };
         let places = found.places(warnings)?;
         found.sheets(places, |name| format!("sheet {name}"), warnings)
+    }
+
+    pub fn of_frames(frames: &[Frame], limits: &Limits, warnings: &mut Vec<String>) -> Result<Sheets> {
+        let names = frames.iter().map(|frame| frame.name.clone()).collect();
+        let mut found = Found { names, kind: "frame", load: &mut |index| frames[index].to_sheet(limits) };
+        let places = found.places(warnings)?;
+        found.sheets(places, |name| format!("the frame {}", name.to_lowercase()), warnings)
     }
 
     pub fn of_folder(folder: &Path, limits: &Limits, warnings: &mut Vec<String>) -> Result<Sheets> {

@@ -3,10 +3,12 @@
 use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use chrono::NaiveDate;
 use unicode_normalization::UnicodeNormalization;
 
+use super::frame::Frame;
 use crate::base::{Error, Limit, Limits, Result};
 
 #[derive(Clone)]
@@ -44,6 +46,8 @@ pub(crate) enum Origin {
     WorkbookFile(PathBuf),
     /// The sheet of this name in a workbook.
     Workbook(String),
+    /// A frame, without its rows.
+    Frame(Arc<Frame>),
 }
 
 #[derive(Clone, Default)]
@@ -129,8 +133,17 @@ pub(crate) fn heading(text: &str) -> String {
 }
 
 impl Sheet {
-    pub fn is_in_workbook(&self) -> bool {
-        matches!(self.origin, Origin::Workbook(_) | Origin::WorkbookFile(_))
+    /// Whether its cells were stored as values, and not split from lines of text.
+    pub fn has_typed_cells(&self) -> bool {
+        !matches!(self.origin, Origin::Text | Origin::File(_))
+    }
+
+    /// What the user calls a cell.
+    pub fn address(&self, at: At) -> String {
+        match &self.origin {
+            Origin::Frame(frame) => frame.address(self.shown(at)),
+            _ => format!("cell {}", self.shown(at)),
+        }
     }
 
     /// Where the user sees a cell.
@@ -146,6 +159,7 @@ impl Sheet {
             Origin::Text => error,
             Origin::File(path) | Origin::WorkbookFile(path) => error.in_file(path),
             Origin::Workbook(name) => error.at_path(&format!("sheet {name}")),
+            Origin::Frame(frame) => error.at_path(&format!("frame {}", frame.name)),
         }
     }
 
@@ -177,31 +191,25 @@ impl Sheet {
     /// A cell's flaw is the better cause, where it has one.
     pub fn fail(&self, at: At, cause: impl Display) -> Error {
         let cause = self.flaw(at).unwrap_or_else(|| cause.to_string());
-        let at = self.shown(at);
-        let message = format!("cell {at}: {cause}");
-        self.place(if self.is_in_workbook() {
+        let message = format!("{}: {cause}", self.address(at));
+        self.place(if self.has_typed_cells() {
             Error::input(message)
         } else {
-            Error::on_line(at.line, message)
+            Error::on_line(self.shown(at).line, message)
         })
     }
 
     pub fn warning(&self, at: At, cause: impl Display) -> String {
-        let at = self.shown(at);
-        match &self.origin {
-            Origin::Text => format!("line {}: cell {at}: {cause}", at.line),
-            Origin::File(path) => {
-                format!(
-                    "{}: line {}: cell {at}: {cause}",
-                    path.file_name().unwrap_or_default().display(),
-                    at.line
-                )
-            }
-            Origin::WorkbookFile(path) => {
-                format!("{}: cell {at}: {cause}", path.file_name().unwrap_or_default().display())
-            }
-            Origin::Workbook(name) => format!("sheet {name}: cell {at}: {cause}"),
-        }
+        let file = |path: &PathBuf| path.file_name().unwrap_or_default().display().to_string();
+        let line = self.shown(at).line;
+        let place = match &self.origin {
+            Origin::Text => format!("line {line}"),
+            Origin::File(path) => format!("{}: line {line}", file(path)),
+            Origin::WorkbookFile(path) => file(path),
+            Origin::Workbook(name) => format!("sheet {name}"),
+            Origin::Frame(frame) => format!("frame {}", frame.name),
+        };
+        format!("{place}: {}: {cause}", self.address(at))
     }
 
     /// The rows from `first` on, as columns.

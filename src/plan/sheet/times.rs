@@ -62,7 +62,7 @@ impl Times {
         Times {
             takes_numbers: true,
             has_fractions,
-            wraps: sheet.is_in_workbook(),
+            wraps: sheet.has_typed_cells(),
             runs_on: cells().any(is_late),
         }
     }

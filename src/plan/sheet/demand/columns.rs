@@ -121,7 +121,7 @@ fn refuse_strays(layout: &Layout, entries: &[Entry], stacks: &[Stack]) -> Result
         if let Some((column, cell)) =
             row.filled().find(|(column, _)| !layout.says_when(*column) && !named.contains(column))
         {
-            let is_split = layout.sheet.separator == b',' && !layout.sheet.is_in_workbook();
+            let is_split = layout.sheet.separator == b',' && !layout.sheet.has_typed_cells();
             let advice = if is_split { "; a number with a decimal comma needs quotes" } else { "" };
             return Err(layout.sheet.fail(
                 row.at(column),

@@ -130,7 +130,7 @@ fn for_time<'a>(layout: &Layout<'a>, entry: Entry<'a>) -> Result<Entry<'a>> {
     };
     let (cell, at) = (read(column)?, row.at(column));
     // A workbook cannot tell a date from its midnight.
-    let midnight = if sheet.is_in_workbook() && date::parse(cell).is_some() {
+    let midnight = if sheet.has_typed_cells() && date::parse(cell).is_some() {
         format!("{cell} 00:00")
     } else {
         cell.into()
