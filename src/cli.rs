@@ -1,10 +1,13 @@
 //! Runs a command, and turns its result into an exit code.
+//!
+//! The Python package compiles this in too, and shares what is public here.
 
 mod args;
 mod check;
 mod commands;
-mod destination;
+pub mod destination;
 mod encode;
+pub mod forms;
 mod input;
 mod listing;
 mod new;
@@ -14,8 +17,8 @@ mod proof;
 mod signals;
 mod solve;
 
+use std::ffi::OsString;
 use std::io::Write;
-use std::process::ExitCode;
 
 use clap::Parser;
 use gramsat::Status;
@@ -52,8 +55,9 @@ fn say(line: impl std::fmt::Display) {
     _ = writeln!(std::io::stderr(), "{line}");
 }
 
-pub fn run() -> ExitCode {
-    let result = match Cli::parse().command {
+/// The first word is the program's name. Returns the exit code.
+pub fn run(words: impl IntoIterator<Item = OsString>) -> u8 {
+    let result = match Cli::parse_from(words).command {
         Command::New(args) => new::run(args),
         Command::Solve(args) => solve::run(args),
         Command::Encode(args) => encode::encode(args),
@@ -76,5 +80,5 @@ pub fn run() -> ExitCode {
             _ => Exit::BadInput,
         }
     });
-    ExitCode::from(exit as u8)
+    exit as u8
 }

@@ -1,12 +1,12 @@
 //! The commands `encode` and `inspect`.
 
 use anyhow::{Result, bail};
-use clap::ValueEnum;
 use gramsat::{Base, ConstraintSize, EncodeOptions, Format, Graph};
 use serde_json::{Value, json};
 
 use super::args::{self, EncodeArgs, FormulaArgs, InspectArgs};
 use super::destination::{Destination, format_extension};
+use super::forms::formula_format;
 use super::input::{about, load, within};
 use super::output::print;
 use super::signals::handle_interrupts;
@@ -17,22 +17,9 @@ const COLUMNS: [&str; 5] = ["sequences", "nodes", "gates", "variables", "clauses
 /// A name, and a number for each of the columns.
 type SizeRow = (String, [usize; 5]);
 
-fn format(args: &FormulaArgs, extension: &str) -> Result<Format> {
-    Ok(match args.format.or_else(|| args::Format::from_str(extension, true).ok()) {
-        None if !extension.is_empty() => bail!(UsageError(format!(
-            "the extension .{extension} names no format; use .cnf, .opb, .wcnf, .lp or .asp, or give --format"
-        ))),
-        None | Some(args::Format::Dimacs) => Format::Dimacs,
-        Some(args::Format::Opb) => Format::Opb,
-        Some(args::Format::Wcnf) => Format::Wcnf,
-        Some(args::Format::Lp) => Format::Lp,
-        Some(args::Format::Asp) => Format::Asp,
-    })
-}
-
 fn options(args: &FormulaArgs, extension: &str) -> Result<EncodeOptions> {
     let mut options = EncodeOptions::default();
-    options.format = format(args, extension)?;
+    options.format = formula_format(args.format, extension)?;
     options.gac = !args.encoding.no_gac;
     options.break_symmetry = !args.encoding.no_symmetry;
     options.encodings = args.encoding.encodings();

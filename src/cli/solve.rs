@@ -1,13 +1,14 @@
 //! The `solve` command.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, anyhow, bail};
 use gramsat::{Method, Model, Outcome, SolveOptions, Solver, Status, Stop, View};
 
 use super::args::{self, SolveArgs};
-use super::destination::{Destination, format_extension};
+use super::destination::Destination;
+use super::forms::Form;
 use super::input::{about, load_in_time, mention_alphabet, within};
 use super::output;
 use super::proof::{ProofFiles, SHARE_FOR_SEARCH};
@@ -16,31 +17,6 @@ use super::{Exit, UsageError, listing, progress, say};
 
 /// How long to spend on making the cause of infeasibility smaller.
 const TIME_TO_EXPLAIN: Duration = Duration::from_secs(10);
-
-#[derive(Clone, Copy, PartialEq)]
-enum Form {
-    Text(View),
-    Workbook,
-}
-
-fn form_for(path: &Path, is_list: bool) -> Result<Form> {
-    let form = match format_extension(path).as_str() {
-        "json" | "jsonl" => Some(Form::Text(View::Json)),
-        "txt" => Some(Form::Text(View::Text { width: 110, color: false })),
-        _ if is_list => None,
-        "csv" => Some(Form::Text(View::Csv)),
-        "svg" => Some(Form::Text(View::Svg)),
-        "html" | "htm" => Some(Form::Text(View::Html)),
-        "ics" => Some(Form::Text(View::Calendar)),
-        "xlsx" => Some(Form::Workbook),
-        _ => None,
-    };
-    let choices =
-        if is_list { "with --all, .json or .txt" } else { ".json, .csv, .xlsx, .ics, .svg, .html or .txt" };
-    Ok(form.ok_or_else(|| {
-        UsageError(format!("{}: the extension must tell the format: {choices}", path.display()))
-    })?)
-}
 
 /// Fails now for a file that could not be written after the search.
 fn destinations(args: &SolveArgs, forms: Vec<Form>, model: &Model) -> Result<Vec<(Destination, Form)>> {
@@ -88,7 +64,7 @@ fn warn_of_idle_flags(args: &SolveArgs) {
 
 pub fn run(args: SolveArgs) -> Result<Exit> {
     let start = Instant::now();
-    let forms = args.output.iter().map(|path| form_for(path, args.all)).collect::<Result<Vec<_>>>()?;
+    let forms = args.output.iter().map(|path| Form::of(path, args.all)).collect::<Result<Vec<_>>>()?;
     let model = load_in_time(&args.input, args.time_limit)?;
     let limit = args.time_limit.or(model.usual_time_limit().filter(|_| !args.all));
     let stop = limit
@@ -153,14 +129,10 @@ fn search(model: &Model, options: &SolveOptions, is_quiet: bool, start: Instant)
 
 /// Each file is written or reported, and the result is printed, whatever becomes of the others.
 fn publish(model: &Model, outcome: &Outcome, files: &[(Destination, Form)], shown: View) -> Result<()> {
-    let contents = |form: Form| match form {
-        Form::Text(view) => gramsat::render(model, outcome, view).map(String::into_bytes),
-        Form::Workbook => gramsat::workbook(model, outcome),
-    };
     let mut failures = vec![];
     for (file, form) in files {
-        if outcome.has_solution() || *form == Form::Text(View::Json) {
-            failures.extend(file.write(|out| Ok(out.write_all(&contents(*form)?)?)).err());
+        if form.can_show(outcome) {
+            failures.extend(file.write(|out| Ok(out.write_all(&form.contents(model, outcome)?)?)).err());
         } else {
             file.report_unwritten("no solution was found");
         }
