@@ -138,11 +138,11 @@ impl Sheet {
         !matches!(self.origin, Origin::Text | Origin::File(_))
     }
 
-    /// What the user calls a cell.
+    /// What the user calls the cell that they see there.
     pub fn address(&self, at: At) -> String {
         match &self.origin {
-            Origin::Frame(frame) => frame.address(self.shown(at)),
-            _ => format!("cell {}", self.shown(at)),
+            Origin::Frame(frame) => frame.address(at),
+            _ => format!("cell {at}"),
         }
     }
 
@@ -191,7 +191,7 @@ impl Sheet {
     /// A cell's flaw is the better cause, where it has one.
     pub fn fail(&self, at: At, cause: impl Display) -> Error {
         let cause = self.flaw(at).unwrap_or_else(|| cause.to_string());
-        let message = format!("{}: {cause}", self.address(at));
+        let message = format!("{}: {cause}", self.address(self.shown(at)));
         self.place(if self.has_typed_cells() {
             Error::input(message)
         } else {
@@ -209,7 +209,7 @@ impl Sheet {
             Origin::Workbook(name) => format!("sheet {name}"),
             Origin::Frame(frame) => format!("frame {}", frame.name),
         };
-        format!("{place}: {}: {cause}", self.address(at))
+        format!("{place}: {}: {cause}", self.address(self.shown(at)))
     }
 
     /// The rows from `first` on, as columns.

@@ -1,0 +1,241 @@
+"""Models: where they come from, and what can be asked of them."""
+
+import json
+from collections.abc import Callable, Iterable, Mapping
+from os import PathLike
+from typing import Any, Literal, overload
+
+from . import _native
+from ._errors import InputError, seconds, warn, whole
+from ._frames import frame
+from ._results import Progress, Result, Verdict, Violation
+from ._rules import Symbol, to_json
+
+AnyPath = str | PathLike[str]
+Roster = Result | AnyPath | Iterable[Iterable[Symbol]]
+RowCount = int | Literal["min"]
+_Format = Literal["dimacs", "opb", "wcnf", "lp", "asp"]
+_Cardinality = Literal["totalizer", "sequential", "network"]
+_AtMostOne = Literal["pairwise", "ladder", "commander", "bimander", "bitwise", "product"]
+_PseudoBoolean = Literal["gte", "adder", "dpw"]
+
+LARGEST = 2**63 - 1
+
+
+class Model:
+    """A matrix of cells that each take a symbol, with constraints and perhaps an objective.
+
+    It never changes, so threads may share it. Its long calls release the interpreter's lock, and end at Ctrl-C.
+    """
+
+    alphabet: list[str]
+    """The symbols."""
+    length: int
+    """The number of cells in a row."""
+    rows: RowCount
+    """The number of rows, or `min` for as few as possible."""
+    summary: list[str]
+    """For a plan or a sheet of demand: how it was understood."""
+
+    def __init__(self, native: _native.Model) -> None:
+        """Models come from `read`, `plan` and `Model.from_dict`."""
+        self._native = native
+        self.alphabet, self.length, rows = native.shape()
+        self.rows = "min" if rows is None else rows
+        self.summary = native.summary()
+
+    @classmethod
+    def from_dict(cls, instance: Mapping[str, Any], *, limits: Mapping[str, int] | None = None) -> "Model":
+        """A JSON instance, as a dict. Its constraints may be `Rule`s."""
+        native = _native.Model.from_json(to_json(instance), _reading(limits=limits))
+        warn(native.warnings())
+        return cls(native)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON instance that means the same."""
+        instance: dict[str, Any] = json.loads(self._native.to_json())
+        return instance
+
+    def solve(
+        self,
+        time_limit: float | None = None,
+        threads: int | None = None,
+        seed: int = 0,
+        progress: Callable[[Progress], object] | None = None,
+        *,
+        near: Roster | None = None,
+        start: Roster | None = None,
+        explain: bool = True,
+        method: Literal["priced", "plain"] | None = None,
+        solver_command: str | None = None,
+        card: _Cardinality | None = None,
+        amo: _AtMostOne | None = None,
+        pb: _PseudoBoolean | None = None,
+    ) -> Result:
+        """Finds the best solution, which has passed the independent checker.
+
+        `time_limit` is in seconds. By default a plan gets 60, and an instance no limit. With one thread, a search that
+        is not cut short repeats exactly. `progress` is called on this thread for each better solution or bound, and an
+        exception in it stops the search. `near` is a roster to change as little as possible, and `start` one to begin
+        from. With `explain`, a result that is infeasible names the requirements in conflict. The other arguments are
+        the command's flags.
+        """
+        if method not in (None, "priced", "plain"):
+            raise InputError(f"method is `priced` or `plain`, and not `{method}`")
+        if near is not None and start is not None:
+            raise InputError("give `near` or `start`, and not both")
+        solving = {
+            "time_limit": seconds(time_limit),
+            "threads": None if threads is None else whole(threads, "threads", 1, 1024),
+            "seed": whole(seed, "seed", 0, 2**64 - 1),
+            "is_plain": method == "plain",
+            "solver_command": solver_command,
+            "near": None if near is None else self._rows(near, is_earlier=True),
+            "start": None if start is None else self._rows(start, is_earlier=True),
+            "explain": explain,
+            "choices": {"card": card, "amo": amo, "pb": pb},
+        }
+        listener = None if progress is None else lambda *figures: progress(Progress(*figures))
+        outcome = self._native.solve(solving, listener)
+        if failure := outcome.solver_failure():
+            warn([f"the search ended early: {failure}"])
+        return Result(outcome)
+
+    def check(self, rows: Roster) -> Verdict:
+        """Says whether rows are a solution, and what they cost. They may be in a result or a file."""
+        objective, cost, violations, remarks = self._native.check(self._rows(rows, is_earlier=False))
+        return Verdict(not violations, objective, cost, [Violation(*violation) for violation in violations], remarks)
+
+    def filter(self) -> list[list[list[str]]] | None:
+        """By row and position, the symbols that propagation leaves with no search. `None` if a cell has none."""
+        return self._native.filter()
+
+    def count(self, time_limit: float | None = None) -> int:
+        """The exact number of solutions. Past the time limit it raises `TimeoutError`."""
+        return int.from_bytes(self._native.count(seconds(time_limit)), "little")
+
+    def sample(self, n: int = 1, seed: int = 0, time_limit: float | None = None) -> list[list[list[str]]]:
+        """The rows of `n` independent solutions, each as likely as any other. Empty if there is no solution."""
+        return self._native.sample(whole(n, "n", 0, 10**9), whole(seed, "seed", 0, 2**64 - 1), seconds(time_limit))
+
+    @overload
+    def encode(self, path: None = None, **options: Any) -> str:
+        """Returns the formula."""
+
+    @overload
+    def encode(self, path: AnyPath, **options: Any) -> None:
+        """Writes the formula to a file."""
+
+    def encode(self, path: AnyPath | None = None, **options: Any) -> str | None:
+        """Writes a formula for another solver, or with no path returns it.
+
+        The extension or `format` picks `dimacs`, `opb`, `wcnf`, `lp` or `asp`, and a further .gz or .xz packs the file.
+        The other options are the command's flags: `bound`, `gac`, `symmetry`, `compact`, `unfold`, `card`, `amo`, `pb`,
+        `into`, `cells`, `when`, `opb_2024` and `wcnf_header`.
+        """
+        text, doubts = self._native.encode(_writing(path, **options))
+        warn(doubts)
+        return text
+
+    def __repr__(self) -> str:
+        """Its shape."""
+        return f"<Model rows={self.rows}, length={self.length}, {len(self.alphabet)} symbols>"
+
+    def _rows(self, roster: Roster, is_earlier: bool) -> list[list[str]]:
+        if isinstance(roster, Result):
+            return roster.rows
+        if isinstance(roster, str | PathLike):
+            return self._native.read_roster(roster, is_earlier)
+        return [[str(symbol) for symbol in row] for row in roster]
+
+
+def read(
+    path: AnyPath,
+    *,
+    length: int | None = None,
+    alphabet: Iterable[Symbol] | None = None,
+    rows: RowCount | None = None,
+    grammar: AnyPath | None = None,
+    limits: Mapping[str, int] | None = None,
+) -> Model:
+    """Reads a plan, a sheet of demand, an instance, a benchmark file, or a grammar or automaton with its `length`.
+
+    `rows` overrides the number of rows, and `grammar` names other shift rules for a sheet of demand.
+    """
+    native = _native.Model.read(path, _reading(length, alphabet, rows, grammar, limits))
+    warn(native.warnings())
+    return Model(native)
+
+
+def plan(
+    demand: object,
+    staff: object = None,
+    *,
+    shifts: object = None,
+    requests: object = None,
+    rules: object = None,
+    limits: Mapping[str, int] | None = None,
+) -> Model:
+    """A plan whose sheets are data frames, or lists of dicts, with the same headings as in a workbook.
+
+    `rules` may also be a dict from rules to their values. Demand by itself asks for as few employees as possible.
+    """
+    sheets = {"demand": demand, "staff": staff, "shifts": shifts, "requests": requests, "rules": rules}
+    frames = [frame(name, table) for name, table in sheets.items() if table is not None]
+    native = _native.Model.from_frames(frames, _reading(limits=limits))
+    warn(native.warnings())
+    return Model(native)
+
+
+def _reading(
+    length: int | None = None,
+    alphabet: Iterable[Symbol] | None = None,
+    rows: RowCount | None = None,
+    grammar: AnyPath | None = None,
+    limits: Mapping[str, int] | None = None,
+) -> dict[str, object]:
+    return {
+        "length": None if length is None else whole(length, "length", 1, LARGEST),
+        "alphabet": None if alphabet is None else [str(symbol) for symbol in alphabet],
+        "rows": None if rows is None or rows == "min" else whole(rows, "rows", 1, LARGEST),
+        "has_fewest_rows": rows == "min",
+        "grammar": grammar,
+        "limits": {name: whole(value, name, 0, LARGEST) for name, value in (limits or {}).items()},
+    }
+
+
+def _writing(
+    path: AnyPath | None,
+    *,
+    format: _Format | None = None,
+    bound: int | None = None,
+    gac: bool = True,
+    symmetry: bool = True,
+    compact: bool = False,
+    unfold: bool = False,
+    card: _Cardinality | None = None,
+    amo: _AtMostOne | None = None,
+    pb: _PseudoBoolean | None = None,
+    into: AnyPath | None = None,
+    cells: AnyPath | None = None,
+    when: int | None = None,
+    opb_2024: bool = False,
+    wcnf_header: bool = False,
+) -> dict[str, object]:
+    if into is None and (cells is not None or when is not None):
+        raise InputError("`cells` and `when` need `into`")
+    return {
+        "path": path,
+        "format": format,
+        "bound": None if bound is None else whole(bound, "bound", -LARGEST, LARGEST),
+        "gac": gac,
+        "symmetry": symmetry,
+        "compact": compact,
+        "unfold": unfold,
+        "choices": {"card": card, "amo": amo, "pb": pb},
+        "into": into,
+        "cells": cells,
+        "when": None if when is None else whole(when, "when", 1 - 2**31, 2**31 - 1),
+        "opb_2024": opb_2024,
+        "wcnf_header": wcnf_header,
+    }

@@ -1,0 +1,68 @@
+//! What a search found, and its reports.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use anyhow::ensure;
+use gramsat::View;
+use pyo3::prelude::*;
+
+use crate::command::cli::destination::Destination;
+use crate::command::cli::forms::Form;
+use crate::worker;
+
+const TEXT_WIDTH: usize = 110;
+
+#[pyclass(frozen, module = "gramsat._native")]
+pub struct Outcome {
+    model: Arc<gramsat::Model>,
+    outcome: Arc<gramsat::Outcome>,
+}
+
+impl Outcome {
+    pub fn new(model: Arc<gramsat::Model>, outcome: gramsat::Outcome) -> Self {
+        Outcome { model, outcome: outcome.into() }
+    }
+
+    fn render(&self, py: Python<'_>, view: View) -> PyResult<String> {
+        let (model, outcome) = (self.model.clone(), self.outcome.clone());
+        worker::run(py, None, move |_| Ok(gramsat::render(&model, &outcome, view)?))
+    }
+}
+
+#[pymethods]
+impl Outcome {
+    fn json(&self, py: Python<'_>) -> PyResult<String> {
+        self.render(py, View::Json)
+    }
+
+    fn html(&self, py: Python<'_>) -> PyResult<String> {
+        self.render(py, View::Html)
+    }
+
+    fn text(&self, py: Python<'_>) -> PyResult<String> {
+        self.render(py, View::Text { width: TEXT_WIDTH, color: false })
+    }
+
+    fn notes(&self) -> Vec<String> {
+        self.outcome.notes.clone()
+    }
+
+    fn solver_failure(&self) -> Option<String> {
+        self.outcome.solver_failure.clone()
+    }
+
+    fn write(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
+        let (model, outcome) = (self.model.clone(), self.outcome.clone());
+        worker::run(py, None, move |_| {
+            let form = Form::of(&path, false)?;
+            ensure!(
+                form.can_show(&outcome),
+                "{} is not written, since no solution was found",
+                path.display()
+            );
+            let contents = form.contents(&model, &outcome)?;
+            Destination::new(Some(&path), &model, &[])?.write(|out| Ok(out.write_all(&contents)?))
+        })
+    }
+}
