@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 import shlex
 import shutil
 import subprocess
@@ -154,3 +155,12 @@ def test_the_median_ranks_an_undecided_run_last():
 
     assert (median(3, 1, 2), median(1, 2), median(1, -0.1, 5), median(1, -10, -10)) == (2, 1.5, 5, 20)
     assert [three_figures(time) for time in (0.001234, 0.09996, 12.0, 1234.0)] == ["0.00123", "0.100", "12.0", "1230"]
+
+
+def test_the_experiment_in_the_manual(tmp_path):
+    page = (ROOT / "docs" / "experiments.md").read_text()
+    for name, text in re.findall(r"```\w+ file=(\S+)\n(.*?)```", page, flags=re.DOTALL):
+        (tmp_path / name).write_text(text)
+    (words,) = re.findall(r"^scripts/batch.py (.*)", page, flags=re.MULTILINE)
+    subprocess.run([sys.executable, ROOT / "scripts" / "batch.py", *words.split()], cwd=tmp_path, check=True)
+    assert "| decided | 1 | 1 | 1 | 1 |" in (tmp_path / "results" / "results.md").read_text()
