@@ -14,10 +14,6 @@ from ._rules import Symbol, to_json
 AnyPath = str | PathLike[str]
 Roster = Result | AnyPath | Iterable[Iterable[Symbol]]
 RowCount = int | Literal["min"]
-_Format = Literal["dimacs", "opb", "wcnf", "lp", "asp"]
-_Cardinality = Literal["totalizer", "sequential", "network"]
-_AtMostOne = Literal["pairwise", "ladder", "commander", "bimander", "bitwise", "product"]
-_PseudoBoolean = Literal["gte", "adder", "dpw"]
 
 LARGEST = 2**63 - 1
 
@@ -68,9 +64,9 @@ class Model:
         explain: bool = True,
         method: Literal["priced", "plain"] | None = None,
         solver_command: str | None = None,
-        card: _Cardinality | None = None,
-        amo: _AtMostOne | None = None,
-        pb: _PseudoBoolean | None = None,
+        card: Literal["totalizer", "sequential", "network"] | None = None,
+        amo: Literal["pairwise", "ladder", "commander", "bimander", "bitwise", "product"] | None = None,
+        pb: Literal["gte", "adder", "dpw"] | None = None,
     ) -> Result:
         """Finds the best solution, which has passed the independent checker.
 
@@ -207,15 +203,15 @@ def _reading(
 def _writing(
     path: AnyPath | None,
     *,
-    format: _Format | None = None,
+    format: Literal["dimacs", "opb", "wcnf", "lp", "asp"] | None = None,
     bound: int | None = None,
     gac: bool = True,
     symmetry: bool = True,
     compact: bool = False,
     unfold: bool = False,
-    card: _Cardinality | None = None,
-    amo: _AtMostOne | None = None,
-    pb: _PseudoBoolean | None = None,
+    card: Literal["totalizer", "sequential", "network"] | None = None,
+    amo: Literal["pairwise", "ladder", "commander", "bimander", "bitwise", "product"] | None = None,
+    pb: Literal["gte", "adder", "dpw"] | None = None,
     into: AnyPath | None = None,
     cells: AnyPath | None = None,
     when: int | None = None,

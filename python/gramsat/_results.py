@@ -7,8 +7,6 @@ from typing import Any, Literal
 
 from . import _native
 
-_Status = Literal["optimal", "feasible", "infeasible", "unknown"]
-
 
 @dataclass(frozen=True)
 class Progress:
@@ -59,7 +57,7 @@ class Verdict:
 class Result:
     """The best solution that `Model.solve` found, and what is proved about it. A notebook shows it as a rota."""
 
-    status: _Status
+    status: Literal["optimal", "feasible", "infeasible", "unknown"]
     """`optimal` and `infeasible` are proved."""
     objective: int | None
     """The solution's cost, as a whole number."""
