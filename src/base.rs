@@ -9,11 +9,12 @@ mod inert;
 mod limits;
 mod numbering;
 mod stop;
+mod turns;
 mod worker;
 
 pub(crate) use distinct::{Distinct, grouped, summed};
 pub use error::{Error, InputError, Result};
-pub(crate) use guard::Guard;
+pub(crate) use guard::{Guard, WORK_PER_SECOND};
 pub(crate) use hint::{hint, nearest, scaling_hint};
 pub(crate) use index::index_type;
 pub(crate) use inert::{excerpt, inert};
@@ -21,6 +22,7 @@ pub(crate) use limits::MAX_TOTAL;
 pub use limits::{Limit, Limits};
 pub(crate) use numbering::Numbering;
 pub use stop::Stop;
+pub(crate) use turns::Policy;
 pub(crate) use worker::Worker;
 
 /// "1 row", "2 rows".

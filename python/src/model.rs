@@ -221,7 +221,7 @@ impl Model {
             options.stop = stop;
             let mut outcome = gramsat::solve(&model, &options, report)?;
             if outcome.status == Status::Infeasible && explains {
-                options.stop = options.stop.after(TIME_TO_EXPLAIN);
+                options.stop = options.stop.after_work_of(TIME_TO_EXPLAIN);
                 outcome.conflict = gramsat::explain(&model, &options)?;
             }
             Ok(Outcome::new(model, outcome))

@@ -2,22 +2,34 @@
 
 use std::cell::Cell;
 use std::fmt::Display;
-use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, OnceLock};
 
+use super::turns::{Policy, Ticket};
 use super::{Error, Limit, Limits, Result, Stop};
 
 /// Several passes recurse once for each position. The memory is only reserved until it is used.
 const STACK_BYTES: usize = 256 << 20;
 const STACK_MARGIN: usize = 16 << 20;
 
-/// One thread's view of the limits and the stop.
+/// So many ticks go by between looks at the clock and the stack.
+const TICKS_PER_LOOK: u32 = 1024;
+
+/// About what a tick takes, in the units of work: gates of a sweep.
+const WORK_PER_TICK: u64 = 120;
+
+/// About what an ordinary processor does in a second. It turns a user's patience into a budget that repeats exactly.
+pub(crate) const WORK_PER_SECOND: u64 = 1_500_000_000;
+
+/// One thread's view of the limits, the stop, and its turn on a core.
 #[derive(Clone)]
 pub(crate) struct Guard {
     pub limits: Limits,
     pub stop: Stop,
     stack_base: usize,
     ticks: Cell<u32>,
+    /// Where threads take turns.
+    pub ticket: Option<Arc<Ticket>>,
 }
 
 fn stack_address() -> usize {
@@ -28,7 +40,13 @@ fn stack_address() -> usize {
 impl Guard {
     /// For a thread that has just been given [`STACK_BYTES`] of stack.
     fn on_this_thread(limits: &Limits, stop: &Stop) -> Self {
-        Guard { limits: limits.clone(), stop: stop.clone(), stack_base: stack_address(), ticks: Cell::new(0) }
+        Guard {
+            limits: limits.clone(),
+            stop: stop.clone(),
+            stack_base: stack_address(),
+            ticks: Cell::new(0),
+            ticket: None,
+        }
     }
 
     /// Runs `work` on a deep stack, and waits for it.
@@ -50,19 +68,48 @@ impl Guard {
         threads: usize,
         work: impl Fn(usize, &Guard) -> Result<()> + Sync,
     ) -> Result<()> {
+        let member = self.ticket.as_ref().map_or(0, |ticket| ticket.member);
+        self.fork(&vec![member; threads.saturating_sub(1)], work)
+    }
+
+    /// Runs `work(member)` for each of so many members, which take turns on the cores. The first error stops the others.
+    ///
+    /// The threads that a member starts take turns too. None may count work while it holds a lock that another needs.
+    pub fn in_turns(
+        &self,
+        cores: usize,
+        members: usize,
+        policy: Arc<dyn Policy>,
+        work: impl Fn(usize, &Guard) -> Result<()> + Sync,
+    ) -> Result<()> {
+        let first = Guard { ticket: Some(Arc::new(Ticket::first(cores, policy))), ..self.clone() };
+        first.fork(&(1..members).collect::<Vec<_>>(), work)
+    }
+
+    /// Runs `work(0)` here, and the next indices each on a new thread, for these members.
+    fn fork(&self, members: &[usize], work: impl Fn(usize, &Guard) -> Result<()> + Sync) -> Result<()> {
         let (limits, stop) = (&self.limits, &self.stop.child());
         let run = |index, guard: &Guard| {
             let _stop_on_panic = StopOnPanic(stop);
             work(index, guard).inspect_err(|_| stop.request())
         };
+        let issue = |&member: &usize| self.ticket.as_ref().map(|ticket| Arc::new(ticket.issue(member)));
+        let tickets: Vec<Arc<Ticket>> = members.iter().filter_map(issue).collect();
         std::thread::scope(|scope| {
             // Where the system has no room for another thread, the others carry on without it.
-            let spawn = |index| {
-                let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
-                thread.spawn_scoped(scope, move || run(index, &Guard::on_this_thread(limits, stop))).ok()
+            let spawn = |index: usize| {
+                let held = Leaving(tickets.get(index - 1).cloned());
+                let start = move || {
+                    held.0.iter().for_each(|ticket| ticket.wait());
+                    run(index, &Guard { ticket: held.0.clone(), ..Guard::on_this_thread(limits, stop) })
+                };
+                std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, start).ok()
             };
-            let helpers: Vec<_> = (1..threads).map_while(spawn).collect();
-            let own = run(0, &self.with_stop(stop.clone()));
+            let helpers: Vec<_> = (1..=members.len()).filter_map(spawn).collect();
+            let own = {
+                let _joining = Joining(self.ticket.as_deref(), &tickets);
+                run(0, &self.with_stop(stop.clone()))
+            };
             let joined = helpers
                 .into_iter()
                 .map(|helper| helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
@@ -101,6 +148,18 @@ impl Guard {
         self.with_stop(Stop::default())
     }
 
+    /// For work under a lock, during which the thread must keep its core.
+    pub fn uninterrupted(&self) -> Self {
+        Guard { ticket: None, ..self.clone() }
+    }
+
+    /// Counts work. Other threads may then get their turns before this returns.
+    pub fn spend(&self, work: u64) -> Result<()> {
+        self.stop.count(work);
+        self.ticket.iter().for_each(|ticket| ticket.spend(work));
+        self.poll()
+    }
+
     pub fn with_limit(&self, limit: Limit, at_most: usize) -> Self {
         Guard { limits: self.limits.clone().lowered(limit, at_most), ..self.clone() }
     }
@@ -113,14 +172,14 @@ impl Guard {
     #[inline]
     pub fn tick(&self) -> Result<()> {
         self.ticks.set(self.ticks.get().wrapping_add(1));
-        if !self.ticks.get().is_multiple_of(1024) {
+        if !self.ticks.get().is_multiple_of(TICKS_PER_LOOK) {
             return Ok(());
         }
         if self.stack_base.abs_diff(stack_address()) > STACK_BYTES - STACK_MARGIN {
             let cause = "the sequence is past the length limit for this combination of constraints";
             return Err(Error::Unsupported(cause.into()));
         }
-        self.poll()
+        self.spend(u64::from(TICKS_PER_LOOK) * WORK_PER_TICK)
     }
 
     #[inline]
@@ -146,5 +205,23 @@ impl Drop for StopOnPanic<'_> {
         if std::thread::panicking() {
             self.0.request();
         }
+    }
+}
+
+/// Gives up a thread's place when the thread ends, in whatever way, or could not be started.
+struct Leaving(Option<Arc<Ticket>>);
+
+impl Drop for Leaving {
+    fn drop(&mut self) {
+        self.0.iter().for_each(|ticket| ticket.leave());
+    }
+}
+
+/// Lends a thread's core to those that it started, until they have ended. They need it after a panic too.
+struct Joining<'a>(Option<&'a Ticket>, &'a [Arc<Ticket>]);
+
+impl Drop for Joining<'_> {
+    fn drop(&mut self) {
+        self.0.iter().for_each(|ticket| ticket.step_aside(self.1));
     }
 }

@@ -4,6 +4,9 @@ use std::cell::{Cell, RefCell};
 
 use super::{Error, Guard, Result};
 
+/// Work is passed on to the guard in batches of 2 to this power.
+const BATCH_BITS: u32 = 18;
+
 /// Budgets are in work and never in time, so that a run with one thread repeats exactly.
 pub(crate) struct Worker<'a> {
     pub guard: &'a Guard,
@@ -26,10 +29,11 @@ impl<'a> Worker<'a> {
 
     pub fn spend(&self, work: usize) -> Result<()> {
         let before = self.work.replace(self.work.get().saturating_add(work as u64));
-        match () {
-            () if before >> 18 == self.work.get() >> 18 => Ok(()),
-            () if self.work.get() > self.until.get() => Err(Error::Stopped),
-            () => self.guard.poll(),
+        let batches = (self.work.get() >> BATCH_BITS) - (before >> BATCH_BITS);
+        match batches {
+            0 => Ok(()),
+            _ if self.work.get() > self.until.get() => Err(Error::Stopped),
+            _ => self.guard.spend(batches << BATCH_BITS),
         }
     }
 

@@ -104,7 +104,7 @@ pub fn run(args: SolveArgs) -> Result<Exit> {
         mention_alphabet(&model);
     }
     if outcome.status == Status::Infeasible && !args.no_explain {
-        options.stop = options.stop.after(TIME_TO_EXPLAIN);
+        options.stop = options.stop.after_work_of(TIME_TO_EXPLAIN);
         outcome.conflict = gramsat::explain(&model, &options)?;
         outcome
             .conflict

@@ -8,6 +8,8 @@ use crate::base::{Guard, Result};
 use crate::circuit::{Circuit, Domains};
 use crate::lower::{Logic, Posting, Problem, interleaved};
 
+const WORK_PER_LITERAL: u64 = 20;
+
 /// Which circuits are compacted before they are encoded. The others get the papers' own clauses.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Compaction {
@@ -145,7 +147,9 @@ impl Encoder<'_> {
         let measure =
             |formula: &Formula| (formula.variables as usize, formula.clause_count + formula.linear.len());
         let before = measure(&self.formula);
+        let mark = self.formula.mark();
         encode(self)?;
+        self.guard.spend(WORK_PER_LITERAL * (self.formula.mark() - mark) as u64)?;
         let (after, sizes) = (measure(&self.formula), &mut self.formula.sizes);
         sizes.resize(sizes.len().max(constraint + 1), Size::default());
         sizes[constraint].variables += after.0 - before.0;

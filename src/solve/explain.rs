@@ -86,7 +86,7 @@ impl<'a> Explainer<'a> {
             return Ok(false);
         }
         // Any solution settles the question, so the first one stops the search.
-        let stop = self.guard.stop.child().after(TIME_PER_TRIAL);
+        let stop = self.guard.stop.child().after_work_of(TIME_PER_TRIAL);
         let report = |progress: &super::Progress| progress.rows.into_iter().for_each(|_| stop.request());
         let reporter = &Reporter::new(&report);
         let search = Search { model: &self.submodel(requirements), options: self.options, reporter };

@@ -42,7 +42,7 @@ impl Search<'_> {
     /// What is known, with a roster that costs no more and has no more such hours.
     pub(super) fn tidied(self, known: Known, guard: &Guard) -> Result<Known> {
         let (Some(best), Some(model)) = (&known.best, &with_hours(self.model)) else { return Ok(known) };
-        let stop = guard.stop.child().after(LONGEST);
+        let stop = guard.stop.child().after_work_of(LONGEST);
         let kept = Mutex::new((Checker::new(self.model), best.value, best.rows.clone()));
         let found = |rows: &[Word], guard: &Guard| {
             let (checker, value, best) = &mut *lock(&kept);

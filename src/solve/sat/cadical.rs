@@ -1,14 +1,17 @@
 //! CaDiCaL, linked in by the cargo feature of that name.
 
 use super::{Answer, Sat, load};
-use crate::base::{Error, Guard, Result, Stop};
+use crate::base::{Error, Guard, Result};
 use crate::formula::Formula;
 
-struct Terminator(Stop);
+/// About what CaDiCaL does before it asks again whether to stop.
+const WORK_PER_QUESTION: u64 = 50_000;
+
+struct Terminator(Guard);
 
 impl cadical::Callbacks for Terminator {
     fn terminate(&mut self) -> bool {
-        self.0.is_due()
+        self.0.spend(WORK_PER_QUESTION).is_err()
     }
 }
 
@@ -21,7 +24,7 @@ pub(super) struct Cadical {
 impl Cadical {
     pub fn new(conflicts: Option<u64>, guard: &Guard) -> Self {
         let mut solver = cadical::Solver::new();
-        solver.set_callbacks(Some(Terminator(guard.stop.clone())));
+        solver.set_callbacks(Some(Terminator(guard.clone())));
         Cadical { solver, conflicts, mark: 0 }
     }
 }

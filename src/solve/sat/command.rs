@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use super::process::Process;
 use super::{Answer, Sat};
-use crate::base::{Error, Guard, Result, excerpt};
+use crate::base::{Error, Guard, Result, WORK_PER_SECOND, excerpt};
 use crate::export::{Claim, Reply, write_clauses};
 use crate::formula::{Formula, Lit};
 
@@ -61,7 +61,8 @@ impl Command {
             if let Some(status) = process.child.try_wait()? {
                 return Ok(status);
             }
-            guard.poll()?;
+            // The command has a core meanwhile, so the wait counts as work.
+            guard.spend(WORK_PER_SECOND / 500)?;
             std::thread::sleep(Duration::from_millis(2));
         }
     }

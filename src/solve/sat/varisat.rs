@@ -6,23 +6,26 @@ use varisat::solver::SolverError;
 use varisat::{ExtendFormula, ProofFormat};
 
 use super::{Answer, Sat, load};
-use crate::base::{Error, Guard, Result, Stop};
+use crate::base::{Error, Guard, Result};
 use crate::formula::{Formula, Lit};
 
 /// About what a conflict takes in varisat's own proof format, the only one that allows adding clauses later.
 const PROOF_BYTES_PER_CONFLICT: u64 = 3000;
 
-/// Passes the proof on, and fails once the search should end.
+/// About the work that goes into each of those bytes.
+const WORK_PER_BYTE: u64 = 70;
+
+/// Passes the proof on, counts it as work, and fails once the search should end.
 struct Tripwire<W> {
     out: W,
-    stop: Stop,
+    guard: Guard,
     bytes_left: u64,
 }
 
 impl<W: Write> Write for Tripwire<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.bytes_left = self.bytes_left.saturating_sub(bytes.len() as u64);
-        if self.bytes_left == 0 || self.stop.is_due() {
+        if self.bytes_left == 0 || self.guard.spend(bytes.len() as u64 * WORK_PER_BYTE).is_err() {
             Err(io::ErrorKind::TimedOut.into())
         } else {
             self.out.write_all(bytes).map(|()| bytes.len())
@@ -49,7 +52,7 @@ impl Varisat<'_> {
             conflicts.map_or(u64::MAX, |conflicts| conflicts.saturating_mul(PROOF_BYTES_PER_CONFLICT));
         let mut solver = varisat::Solver::new();
         solver.write_proof(
-            Tripwire { out: io::sink(), stop: guard.stop.clone(), bytes_left },
+            Tripwire { out: io::sink(), guard: guard.clone(), bytes_left },
             ProofFormat::Varisat,
         );
         Varisat { solver, mark: 0 }
@@ -95,7 +98,7 @@ pub(in crate::solve) fn refute(
     guard: &Guard,
 ) -> Result<bool> {
     let mut solver = varisat::Solver::new();
-    solver.write_proof(Tripwire { out, stop: guard.stop.clone(), bytes_left }, ProofFormat::Drat);
+    solver.write_proof(Tripwire { out, guard: guard.clone(), bytes_left }, ProofFormat::Drat);
     let mut varisat = Varisat { solver, mark: 0 };
     if !matches!(varisat.solve(formula, guard)?, Answer::Unsatisfiable) {
         return Ok(false);
