@@ -15,29 +15,32 @@ use crate::base::{Error, Guard, Result};
 
 /// Searches until the bounds meet or it is stopped. Returns false if the model does not fold.
 pub(super) fn search(rows: usize, bounds: &Bounds, guard: &Guard) -> Result<bool> {
-    let Some(fold) = Fold::of(bounds.search.model, rows) else { return Ok(false) };
-    let mut open = vec![(Restriction::none(fold.automaton.states.len()), i64::MIN)];
-    while let Some((restriction, _)) = open.pop() {
+    let Some(folds) = Fold::all(bounds.search.model, rows) else { return Ok(false) };
+    let mut open: Vec<_> =
+        folds.iter().map(|fold| (fold, Restriction::none(fold.joints.len()), i64::MIN)).collect();
+    while let Some((fold, restriction, _)) = open.pop() {
         let model = &fold.relaxation(&restriction);
         let search = Search { model, options: bounds.search.options, reporter: &Reporter::new(&|_| {}) };
         let known = search.at_row_count(rows, Known::default(), guard)?;
         known.notes.iter().for_each(|note| bounds.note(note.clone()));
-        match known.best.as_ref().map(|best| tour::through(&fold, &best.rows)) {
+        match known.best.as_ref().map(|best| tour::through(fold, &best.rows)) {
             Some(Tour::Whole(rows)) => bounds.offer(&rows, &guard.unhurried())?,
             Some(Tour::Part(states)) if known.is_proved() => {
                 open.extend(
-                    branches(&restriction, &states, rows).into_iter().map(|branch| (branch, known.bound)),
+                    branches(&restriction, &states, rows)
+                        .into_iter()
+                        .map(|branch| (fold, branch, known.bound)),
                 );
             }
             _ => {}
         }
         let unsettled =
-            open.iter().map(|&(_, bound)| bound).chain((!known.is_proved()).then_some(known.bound));
+            open.iter().map(|&(.., bound)| bound).chain((!known.is_proved()).then_some(known.bound));
         bounds.raise_bound(unsettled.min().unwrap_or(i64::MAX));
         if !known.is_proved() {
             return Err(known.solver_failure.map_or(Error::Stopped, Error::Solver));
         }
-        open.retain(|&(_, bound)| bound <= bounds.cutoff());
+        open.retain(|&(.., bound)| bound <= bounds.cutoff());
     }
     bounds.raise_bound(i64::MAX);
     Ok(true)

@@ -1,6 +1,10 @@
 //! The folded flow as a model. Each row runs the automaton by itself, between two further cells that name its first
 //! and its last state, and as many rows start in each state as end in it.
 
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::{DiGraph, NodeIndex};
+use petgraph::visit::{Dfs, Walker};
+
 use crate::model::{
     Amount, Automaton, Band, Constraint, Cost, Kind, Model, Need, Place, Rule, Scope, Sum, Transition,
     Weights,
@@ -12,11 +16,13 @@ pub(super) struct Fold<'a> {
     pub automaton: &'a Automaton,
     /// For a path: where it begins.
     pub start: Option<usize>,
+    /// The states that the run may be in between two rows. [`Ends`] and the marks go by places in this list.
+    pub joints: Vec<usize>,
     /// All but the automaton, on rows that have the two further cells.
     by_column: Model,
 }
 
-/// By state: whether a row may start in it, and whether one may end in it.
+/// By joint: whether a row may start in it, and whether one may end in it.
 #[derive(Clone)]
 pub(super) struct Ends {
     pub starts: Vec<bool>,
@@ -47,8 +53,9 @@ impl Restriction {
 }
 
 impl<'a> Fold<'a> {
-    /// `None` unless rows can trade their tails without changing anything but the automaton's run.
-    pub fn of(model: &'a Model, rows: usize) -> Option<Self> {
+    /// One for each set of joints that a run can keep to. `None` unless rows can trade their tails without changing
+    /// anything but the automaton's run.
+    pub fn all(model: &'a Model, rows: usize) -> Option<Vec<Self>> {
         let runs_through = |constraint: &&Constraint| {
             constraint.place == Place { scope: Scope::All, every: None }
                 && matches!(constraint.kind, Kind::Each(Rule::Ring(_) | Rule::Automaton(_)))
@@ -63,27 +70,28 @@ impl<'a> Fold<'a> {
             }
             _ => return None,
         };
-        let marks = ["from", "to"]
-            .into_iter()
-            .flat_map(|end| automaton.states.iter().map(move |state| format!("{end} {state}")));
-        let by_column = Model {
-            length: model.length + 2,
-            constraints: others
-                .into_iter()
-                .map(|constraint| shifted_constraint(constraint, model.length))
-                .collect::<Option<_>>()?,
-            costs: model.costs.iter().map(shifted_cost).collect::<Option<_>>()?,
-            ..model.bare().with_symbols(marks)
+        let shifted = others.into_iter().map(|constraint| shifted_constraint(constraint, model.length));
+        let constraints: Vec<Constraint> = shifted.collect::<Option<_>>()?;
+        let costs: Vec<Cost> = model.costs.iter().map(shifted_cost).collect::<Option<_>>()?;
+        let fold = |joints: Vec<usize>| {
+            let names = |end| joints.iter().map(move |&state| format!("{end} {}", automaton.states[state]));
+            let by_column = Model {
+                length: model.length + 2,
+                constraints: constraints.clone(),
+                costs: costs.clone(),
+                ..model.bare().with_symbols(names("from").chain(names("to")))
+            };
+            // Each joint has a symbol in every cell, and a tie over all of them.
+            let size = (rows * by_column.length).saturating_mul(by_column.alphabet.len());
+            (size <= MOST_SLOTS).then_some(Fold { model, automaton, start, joints, by_column })
         };
-        // Each state has a symbol in every cell, and a tie over all of them.
-        let size = (rows * by_column.length).saturating_mul(by_column.alphabet.len());
-        (size <= MOST_SLOTS).then_some(Fold { model, automaton, start, by_column })
+        joint_sets(automaton, start, model.length)?.into_iter().map(fold).collect()
     }
 
-    /// The symbols that say that a row starts, and that it ends, in a state.
-    pub fn marks(&self, state: usize) -> (usize, usize) {
-        let first = self.model.alphabet.len() + state;
-        (first, first + self.automaton.states.len())
+    /// The symbols that say that a row starts, and that it ends, in a joint.
+    pub fn marks(&self, joint: usize) -> (usize, usize) {
+        let first = self.model.alphabet.len() + joint;
+        (first, first + self.joints.len())
     }
 
     pub fn relaxation(&self, restriction: &Restriction) -> Model {
@@ -93,8 +101,7 @@ impl<'a> Fold<'a> {
             .iter()
             .zip(1..)
             .map(|(ends, row)| (Scope::Rows(vec![row]), self.domains(ends)));
-        let sums =
-            (0..self.automaton.states.len()).map(|state| self.conservation(state)).chain(self.departure());
+        let sums = (0..self.joints.len()).map(|joint| self.conservation(joint)).chain(self.departure());
         let rules = each_row
             .map(|rule| (Scope::EachRow, rule))
             .into_iter()
@@ -112,8 +119,8 @@ impl<'a> Fold<'a> {
     fn row_automaton(&self) -> Automaton {
         let count = self.automaton.states.len();
         let (before, after) = (count, count + 1);
-        let marked = (0..count).flat_map(|state| {
-            let (first, last) = self.marks(state);
+        let marked = self.joints.iter().enumerate().flat_map(|(joint, &state)| {
+            let (first, last) = self.marks(joint);
             [(before, first, state), (state, last, after)].map(|(from, symbol, to)| Transition {
                 from,
                 symbol,
@@ -143,8 +150,9 @@ impl<'a> Fold<'a> {
     }
 
     /// The rows that start in a state, less those that end in it. A path adds one at its start, and takes one where it ends.
-    fn conservation(&self, state: usize) -> Sum {
-        let (first, last) = self.marks(state);
+    fn conservation(&self, joint: usize) -> Sum {
+        let (first, last) = self.marks(joint);
+        let state = self.joints[joint];
         let supply = i64::from(self.start == Some(state));
         let may_end = self.start.is_some() && self.automaton.accepting[state].is_some();
         Sum {
@@ -155,8 +163,38 @@ impl<'a> Fold<'a> {
 
     /// A path that ends where it began must still pass through there.
     fn departure(&self) -> Option<Sum> {
-        self.start.map(|start| Sum::count(self.marks(start).0, 1, i64::MAX))
+        let joint = self.joints.iter().position(|&state| Some(state) == self.start)?;
+        Some(Sum::count(self.marks(joint).0, 1, i64::MAX))
     }
+}
+
+/// In the graph of columns and states, a path keeps to what its start reaches, and a ring to one strong component. An
+/// automaton that counts the days of the week has seven of those, each with a seventh of its states as joints.
+fn joint_sets(automaton: &Automaton, start: Option<usize>, length: usize) -> Option<Vec<Vec<usize>>> {
+    let states = automaton.states.len();
+    (length.saturating_mul(states + automaton.transitions.len()) <= MOST_SLOTS).then_some(())?;
+    let node = |column: usize, state: usize| NodeIndex::new(column % length * states + state);
+    let mut graph = DiGraph::<(), ()>::new();
+    (0..length * states).for_each(|_| _ = graph.add_node(()));
+    for column in 0..length {
+        graph.extend_with_edges(
+            automaton.transitions.iter().map(|arc| (node(column, arc.from), node(column + 1, arc.to))),
+        );
+    }
+    let parts: Vec<Vec<NodeIndex>> = match start {
+        Some(start) => vec![Dfs::new(&graph, node(0, start)).iter(&graph).collect()],
+        None => kosaraju_scc(&graph)
+            .into_iter()
+            .filter(|part| part.len() > 1 || graph.contains_edge(part[0], part[0]))
+            .collect(),
+    };
+    let joints = |part: Vec<NodeIndex>| {
+        let mut joints: Vec<usize> =
+            part.into_iter().map(NodeIndex::index).filter(|&index| index < states).collect();
+        joints.sort_unstable();
+        joints
+    };
+    Some(parts.into_iter().map(joints).collect())
 }
 
 /// With more pairs of a cell and a symbol, the folded model would take longer to build than the other to solve.

@@ -1,6 +1,6 @@
 //! Joins the rows of a folded flow into one run, by Hierholzer's method.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::relaxation::Fold;
 use crate::model::{Transition, Word};
@@ -8,13 +8,13 @@ use crate::model::{Transition, Word};
 pub(super) enum Tour {
     /// The roster.
     Whole(Vec<Word>),
-    /// The flow falls apart. By state: whether the first row's part has it between two rows.
+    /// The flow falls apart. By joint: whether the first row's part has it.
     Part(Vec<bool>),
 }
 
 /// `rows` are a solution of the relaxation.
 pub(super) fn through(fold: &Fold, rows: &[Word]) -> Tour {
-    let (length, states) = (fold.model.length, fold.automaton.states.len());
+    let length = fold.model.length;
     let runs: Vec<Vec<&Transition>> = rows.iter().map(|row| cheapest_run(fold, row)).collect();
     let mut unused = BTreeMap::<(usize, usize), Vec<&Transition>>::new();
     for (column, arc) in runs.iter().flat_map(|run| run.iter().enumerate()) {
@@ -36,14 +36,15 @@ pub(super) fn through(fold: &Fold, rows: &[Word]) -> Tour {
             tour.chunks(length).map(|row| row.iter().map(|arc| arc.symbol).collect()).collect(),
         );
     }
-    let mut part = vec![false; states];
-    tour.chunks(length).for_each(|row| (part[row[0].from], part[row[length - 1].to]) = (true, true));
-    Tour::Part(part)
+    let passed: BTreeSet<usize> =
+        tour.chunks(length).flat_map(|row| [row[0].from, row[length - 1].to]).collect();
+    Tour::Part(fold.joints.iter().map(|state| passed.contains(state)).collect())
 }
 
 /// The transitions that read a row between the two states that it names.
 fn cheapest_run<'a>(fold: &Fold<'a>, row: &[usize]) -> Vec<&'a Transition> {
-    let (first, last) = (row[0] - fold.marks(0).0, row[row.len() - 1] - fold.marks(0).1);
+    let (first, last) =
+        (fold.joints[row[0] - fold.marks(0).0], fold.joints[row[row.len() - 1] - fold.marks(0).1]);
     let mut best = BTreeMap::from([(first, (0, vec![]))]);
     for &symbol in &row[1..row.len() - 1] {
         let mut next = BTreeMap::<usize, (i64, Vec<&Transition>)>::new();
