@@ -29,6 +29,7 @@ pub(crate) use domains::Domains;
 pub(crate) use pricing::{DEAD, NEVER, Pricing, Toll};
 pub(crate) use segments::SegmentId;
 pub(crate) use spine::{Edge, Spine, StateId, Tally};
+pub(crate) use unfold::Minimal;
 pub(crate) use unroll::Machine;
 
 /// [`EMPTY`], then the leaves, then the inner nodes with children before parents.

@@ -17,6 +17,7 @@ mod template;
 pub(crate) use adder::Adder;
 pub(crate) use ceiling::Ceiling;
 pub use choices::{AtMostOne, Cardinality, Encodings, PseudoBoolean};
+pub(crate) use count::Count;
 pub(crate) use encoder::{Compaction, Encoding};
 pub(crate) use labels::{LabelKind, Labels};
 

@@ -5,13 +5,17 @@ mod enumerate;
 mod explain;
 mod fewest;
 mod folded;
+mod learning;
 mod near;
 mod plain;
+mod portfolio;
+mod presolve;
 mod priced;
 mod proof;
 mod repair;
 mod sat;
 mod start;
+mod swaps;
 mod tidy;
 mod tightening;
 mod veripb;
@@ -200,7 +204,15 @@ impl Search<'_> {
 
     /// Minimises the objective over solutions with this many rows, going on from what is known.
     fn at_row_count(self, rows: usize, known: Known, guard: &Guard) -> Result<Known> {
-        Bounds::run(self, Goal::Cost, known, guard, |bounds, guard| self.minimise(rows, bounds, guard))
+        let presolved = match self.uses_prices().then(|| presolve::presolved(self.model, rows, guard)) {
+            Some(Ok(presolved)) => presolved,
+            // The search itself will say so, or meet the same fault in the user's own terms.
+            _ => None,
+        };
+        let search = Search { model: presolved.as_ref().unwrap_or(self.model), ..self };
+        Bounds::judged_by(self.model, search, Goal::Cost, known, guard, |bounds, guard| {
+            search.minimise(rows, bounds, guard)
+        })
     }
 
     fn minimise(self, rows: usize, bounds: &Bounds, guard: &Guard) -> Result<()> {
@@ -208,19 +220,25 @@ impl Search<'_> {
             bounds.raise_bound(i64::MAX);
             return Ok(());
         }
-        if self.uses_prices() && folded::search(rows, bounds, guard)? {
+        if !self.uses_prices() {
+            return plain::search(rows, self.options.threads, bounds, guard);
+        }
+        portfolio::search(rows, bounds, |guard| self.main_search(rows, bounds, guard), guard)
+    }
+
+    /// By prices where they can settle the model, and otherwise by SAT.
+    fn main_search(self, rows: usize, bounds: &Bounds, guard: &Guard) -> Result<()> {
+        if folded::search(rows, bounds, guard)? {
             return Ok(());
         }
-        if self.uses_prices() && suits_prices(self.model) {
+        if suits_prices(self.model) {
             let problem = Problem::for_pricing(self.model, rows, guard)?;
             bounds.expect_costs_of(&problem);
             if priced::search(&problem, bounds, guard)? {
                 return Ok(());
             }
         }
-        let problem = Problem::new(self.model, rows, guard)?;
-        bounds.expect_costs_of(&problem);
-        plain::search(&problem, bounds, guard)
+        plain::search(rows, 1, bounds, guard)
     }
 }
 

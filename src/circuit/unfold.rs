@@ -18,6 +18,8 @@ const END: State = 0;
 /// An arc or a remembered result takes about this share of a state's memory.
 const ENTRIES_PER_STATE: usize = 4;
 
+const WORK_PER_STATE: u64 = 800;
+
 /// The words of a state, each dearer by a cost.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 struct Language {
@@ -46,7 +48,8 @@ impl Diagrams<'_> {
     fn language_of(&mut self, mut arcs: Arcs) -> Result<Language> {
         let entries = self.arc_count + self.unions.len() + self.concatenations.len();
         let size = self.states.values.len().max(entries / ENTRIES_PER_STATE);
-        self.guard.check(Limit::States, size, "the automaton that --unfold makes")?;
+        self.guard.limits.check(Limit::States, size, "the automaton that --unfold makes")?;
+        self.guard.spend(WORK_PER_STATE)?;
         let cost = arcs.iter().map(|(_, rest)| rest.cost).min().unwrap_or(0);
         arcs.iter_mut().for_each(|(_, rest)| *rest = rest.plus(cost.saturating_neg()));
         self.arc_count += arcs.len();
@@ -69,13 +72,7 @@ impl Diagrams<'_> {
             return Ok(known.plus(a.cost));
         }
         self.guard.tick()?;
-        let mut both: Arcs = self.arcs(a).chain(self.arcs(b)).collect();
-        both.sort_unstable();
-        let mut arcs = vec![];
-        for same in both.chunk_by(|a, b| a.0 == b.0) {
-            arcs.push((same[0].0, self.union(same[0].1, same[same.len() - 1].1)?));
-        }
-        let union = self.language_of(arcs)?;
+        let union = self.merged(self.arcs(a).chain(self.arcs(b)).collect())?;
         self.unions.insert(key, union.plus(a.cost.saturating_neg()));
         Ok(union)
     }
@@ -97,6 +94,38 @@ impl Diagrams<'_> {
         Ok(state)
     }
 
+    /// The union of some concatenations, of which there is at least one.
+    fn any_of(&mut self, parts: &[(Language, Language)]) -> Result<Language> {
+        let is_one_step = |(first, _): &(Language, Language)| {
+            first.state != END && self.arcs(*first).all(|(_, rest)| rest.state == END)
+        };
+        // An automaton's state is made at once, and not arc by arc.
+        if parts.iter().all(is_one_step) {
+            let arcs = |&(first, second): &(Language, Language)| {
+                self.arcs(first).map(move |(symbol, rest)| (symbol, second.plus(rest.cost)))
+            };
+            return self.merged(parts.iter().flat_map(arcs).collect());
+        }
+        let mut so_far = None;
+        for (first, second) in parts {
+            let words = Language { state: self.concatenation(first.state, second.state)?, cost: first.cost }
+                .plus(second.cost);
+            so_far = Some(so_far.map_or(Ok(words), |so_far| self.union(so_far, words))?);
+        }
+        Ok(so_far.expect("a node has a gate"))
+    }
+
+    /// The state with these arcs, in which a symbol may come more than once.
+    fn merged(&mut self, mut arcs: Arcs) -> Result<Language> {
+        arcs.sort_unstable();
+        let mut distinct = vec![];
+        for same in arcs.chunk_by(|a, b| a.0 == b.0) {
+            let rest = same[1..].iter().try_fold(same[0].1, |so_far, &(_, rest)| self.union(so_far, rest))?;
+            distinct.push((same[0].0, rest));
+        }
+        self.language_of(distinct)
+    }
+
     /// By node.
     fn languages(&mut self, circuit: &Circuit) -> Result<Vec<Language>> {
         let empty_word = self.language_of(vec![])?;
@@ -108,43 +137,49 @@ impl Diagrams<'_> {
             // Short left parts first: the partial unions then recur from one span to the next.
             let mut gates: Vec<_> = circuit.gates(node).collect();
             gates.sort_by_key(|(gate, _)| (gate.right == EMPTY, circuit.span(gate.left).len));
-            let mut so_far = None;
+            let mut parts = vec![];
             for (gate, cost) in gates {
                 let [left, right] = [gate.left, gate.right].map(|child| languages[child as usize]);
-                let state = self.concatenation(left.state, right.state)?;
-                let words = Language { state, cost }.plus(left.cost).plus(right.cost);
-                so_far = Some(so_far.map_or(Ok(words), |so_far| self.union(so_far, words))?);
+                parts.push((left.plus(cost), right));
             }
-            languages.extend(so_far);
+            languages.push(self.any_of(&parts)?);
         }
         Ok(languages)
     }
 }
 
-/// The states that a start reaches, numbered from it in the order of their positions.
-struct Minimal {
-    arcs: Vec<Arcs>,
-    names: Vec<String>,
-    cost: i64,
+/// A minimal deterministic automaton whose words have one length. State 0 is the start, the last one is the end, and
+/// they are in the order of their positions.
+pub(crate) struct Minimal {
+    /// By state: a symbol, the next state, and a cost that is not negative.
+    pub arcs: Vec<Vec<(usize, State, i64)>>,
+    /// What the cheapest word costs. The arcs' costs come on top.
+    pub least_cost: i64,
 }
 
 impl Minimal {
     fn new(start: Language, states: &[Arcs]) -> Self {
         let mut reached = Distinct::default();
         reached.number(start.state);
-        let mut arcs: Vec<Arcs> = vec![];
+        let mut arcs = vec![];
         while let Some(&state) = reached.values.get(arcs.len()) {
             let renumbered = |&(symbol, rest): &(usize, Language)| {
-                (symbol, Language { state: reached.number(rest.state) as State, ..rest })
+                (symbol, reached.number(rest.state) as State, rest.cost)
             };
             arcs.push(states[state as usize].iter().map(renumbered).collect());
         }
-        let names = (0..arcs.len()).map(|state| format!("q{state}")).collect();
-        Minimal { arcs, names, cost: start.cost }
+        Minimal { arcs, least_cost: start.cost }
+    }
+
+    pub fn state_names(&self) -> Vec<String> {
+        (0..self.arcs.len()).map(|state| format!("q{state}")).collect()
     }
 }
 
-impl Machine for Minimal {
+/// With the names of its states.
+struct Named(Minimal, Vec<String>);
+
+impl Machine for Named {
     type State = State;
 
     fn starts(&self) -> Vec<State> {
@@ -152,7 +187,7 @@ impl Machine for Minimal {
     }
 
     fn step(&self, _position: usize, state: &State, mut go: impl FnMut(usize, State, i64)) {
-        self.arcs[*state as usize].iter().for_each(|&(symbol, rest)| go(symbol, rest.state, rest.cost));
+        self.0.arcs[*state as usize].iter().for_each(|&(symbol, next, cost)| go(symbol, next, cost));
     }
 
     fn accepts(&self, _state: &State) -> bool {
@@ -160,18 +195,18 @@ impl Machine for Minimal {
     }
 
     fn final_cost(&self, _state: &State) -> i64 {
-        self.cost
+        self.0.least_cost
     }
 
     fn name<'a>(&'a self, state: &State) -> Option<(&'a [String], usize)> {
-        Some((&self.names, *state as usize))
+        Some((&self.1, *state as usize))
     }
 }
 
 impl Circuit {
-    /// The same words at the same least costs, as the minimal deterministic automaton of this length.
-    pub fn unfolded(&self, guard: &Guard) -> Result<Circuit> {
-        let Some(root) = self.root else { return Ok(self.clone()) };
+    /// The same words at the same least costs. `None` if there is no word.
+    pub fn minimal_automaton(&self, guard: &Guard) -> Result<Option<Minimal>> {
+        let Some(root) = self.root else { return Ok(None) };
         let mut diagrams = Diagrams {
             states: Distinct::default(),
             arc_count: 0,
@@ -180,7 +215,13 @@ impl Circuit {
             guard,
         };
         let start = diagrams.languages(self)?[root.node as usize].plus(root.cost);
-        let minimal = Minimal::new(start, &diagrams.states.values);
-        Circuit::unroll(&minimal, &Domains::filled(self.length, self.symbols, true), guard)
+        Ok(Some(Minimal::new(start, &diagrams.states.values)))
+    }
+
+    /// The circuit of its minimal automaton.
+    pub fn unfolded(&self, guard: &Guard) -> Result<Circuit> {
+        let Some(minimal) = self.minimal_automaton(guard)? else { return Ok(self.clone()) };
+        let names = minimal.state_names();
+        Circuit::unroll(&Named(minimal, names), &Domains::filled(self.length, self.symbols, true), guard)
     }
 }

@@ -21,6 +21,11 @@ pub(super) fn lower(rule: &Rule, domains: &Domains, guard: &Guard) -> Result<Log
     signed(rule, true, domains, guard)
 }
 
+/// One circuit for a rule, whatever its parts. It may well be past the limits.
+pub(crate) fn circuit_of(rule: &Rule, domains: &Domains, guard: &Guard) -> Result<Circuit> {
+    lower(rule, domains, guard)?.to_circuit(domains, guard)
+}
+
 /// The rule, or with `holds` false its negation, which is pushed inward as far as it goes.
 fn signed(rule: &Rule, holds: bool, domains: &Domains, guard: &Guard) -> Result<Logic> {
     let (length, symbols) = (domains.len(), domains.symbols());
@@ -176,8 +181,7 @@ fn softened(soft: &Soft, domains: &Domains, guard: &Guard) -> Result<Circuit> {
 
 /// All the rule's words of a length. The allowed word need not lie within the cells' domains.
 fn at_length(rule: &Rule, length: usize, domains: &Domains, guard: &Guard) -> Result<Circuit> {
-    let free = Domains::filled(length, domains.symbols(), true);
-    lower(rule, &free, guard)?.to_circuit(&free, guard)
+    circuit_of(rule, &Domains::filled(length, domains.symbols(), true), guard)
 }
 
 fn edited(rule: &Rule, max: Option<usize>, domains: &Domains, guard: &Guard) -> Result<Circuit> {

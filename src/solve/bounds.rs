@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use super::portfolio::{Member, Standings};
 use super::{Progress, Search};
 use crate::base::{Error, Guard, Result, Stop};
 use crate::check::{Checker, Verdict};
@@ -65,7 +66,6 @@ pub(super) struct Known {
     pub solver_failure: Option<String>,
     pub notes: Vec<String>,
     /// Rows that are no solution, but may be near one.
-    #[allow(dead_code)]
     pub hint: Option<Arc<[Word]>>,
 }
 
@@ -100,6 +100,7 @@ impl Known {
 pub(super) struct Bounds<'a> {
     pub search: Search<'a>,
     pub goal: Goal,
+    pub standings: Arc<Standings>,
     known: Mutex<Known>,
     /// If there is a solution, there is one with at most this value.
     most: Mutex<i64>,
@@ -116,9 +117,32 @@ impl<'a> Bounds<'a> {
         guard: &Guard,
         work: impl FnOnce(&Bounds, &Guard) -> Result<()>,
     ) -> Result<Known> {
-        let (checker, most) = (Mutex::new(Checker::new(search.model)), Mutex::new(i64::MAX - 1));
+        Bounds::judged_by(search.model, search, goal, known, guard, work)
+    }
+
+    /// Like [`Bounds::run`], where the search is on a rewriting of this model. Solutions are checked against this one.
+    pub fn judged_by(
+        model: &Model,
+        search: Search<'a>,
+        goal: Goal,
+        known: Known,
+        guard: &Guard,
+        work: impl FnOnce(&Bounds, &Guard) -> Result<()>,
+    ) -> Result<Known> {
+        let checker = Mutex::new(Checker::new(model));
+        let most = Mutex::new(i64::MAX - 1);
         let check = &|rows: &[Word], guard: &Guard| lock(&checker).check(rows, guard);
-        let bounds = Bounds { search, goal, known: Mutex::new(known), most, check, done: guard.stop.child() };
+        let standings = Arc::new(Standings::default());
+        known.best.iter().for_each(|_| standings.record_roster(Member::Main));
+        let bounds = Bounds {
+            search,
+            goal,
+            standings,
+            known: Mutex::new(known),
+            most,
+            check,
+            done: guard.stop.child(),
+        };
         bounds.publish(&mut lock(&bounds.known));
         let result = work(&bounds, &guard.with_stop(bounds.done.clone()));
         let mut known = lock(&bounds.known).clone();
@@ -132,7 +156,7 @@ impl<'a> Bounds<'a> {
 
     pub fn expect_range(&self, least: i64, most: i64) {
         *lock(&self.most) = most;
-        self.raise_bound(least);
+        self.lift(least);
     }
 
     pub fn expect_costs_of(&self, problem: &Problem) {
@@ -150,6 +174,10 @@ impl<'a> Bounds<'a> {
         lock(&self.known).best.clone()
     }
 
+    pub fn hint(&self) -> Option<Arc<[Word]>> {
+        lock(&self.known).hint.clone()
+    }
+
     pub fn bound(&self) -> i64 {
         lock(&self.known).bound
     }
@@ -161,10 +189,23 @@ impl<'a> Bounds<'a> {
 
     /// Records that no solution better than the best one has a value below `bound`.
     pub fn raise_bound(&self, bound: i64) {
+        self.raise_bound_as(Member::Main, bound);
+    }
+
+    pub fn raise_bound_as(&self, member: Member, bound: i64) {
+        if self.lift(bound) {
+            self.standings.record_bound(member);
+        }
+    }
+
+    /// Returns whether the bound rose.
+    fn lift(&self, bound: i64) -> bool {
         let bound = if bound > *lock(&self.most) { i64::MAX } else { bound };
         let mut known = lock(&self.known);
-        known.bound = known.bound.max(bound).min(known.best.as_ref().map_or(i64::MAX, |best| best.value));
+        let before = known.bound;
+        known.bound = before.max(bound).min(known.best.as_ref().map_or(i64::MAX, |best| best.value));
         self.publish(&mut known);
+        known.bound > before
     }
 
     /// Takes rows that must be a solution.
@@ -180,7 +221,8 @@ impl<'a> Bounds<'a> {
 
     /// Returns the first fault in the rows, if any.
     fn judge(&self, rows: &[Word], guard: &Guard) -> Result<Option<String>> {
-        let verdict = (self.check)(rows, guard)?;
+        let under_lock = &guard.uninterrupted();
+        let verdict = (self.check)(rows, under_lock)?;
         if let Some(violation) = verdict.violations.first() {
             return Ok(Some(violation.to_string()));
         }
@@ -191,7 +233,8 @@ impl<'a> Bounds<'a> {
         }
         if known.best.as_ref().is_none_or(|best| value < best.value) {
             known.best = Some(Incumbent { value, cost: verdict.cost, rows: rows.into() });
-            (self.search.reporter.found)(rows, guard)?;
+            self.standings.record_roster(Member::of(guard));
+            (self.search.reporter.found)(rows, under_lock)?;
             self.publish(&mut known);
         }
         Ok(None)

@@ -12,10 +12,12 @@ const SECOND_THREAD_UP_TO: usize = 20_000_000;
 
 /// A second thread searches without the order on rows, which hides solutions as well as it shortens proofs. Where
 /// there is no such order, it repairs parts of the best solution.
-pub(super) fn search(problem: &Problem, bounds: &Bounds, guard: &Guard) -> Result<()> {
+pub(super) fn search(rows: usize, threads: usize, bounds: &Bounds, guard: &Guard) -> Result<()> {
+    let problem = &Problem::new(bounds.search.model, rows, guard)?;
+    bounds.expect_costs_of(problem);
     let (options, encoding) = (bounds.search.options, encoding(bounds));
     let has_order = encoding.breaks_symmetry && problem.interchangeable_rows().len() < problem.rows;
-    let has_second = options.threads > 1
+    let has_second = threads > 1
         && 12 * problem.size() < SECOND_THREAD_UP_TO
         && !matches!(options.solver, Solver::Command(_))
         && (has_order || bounds.search.model.has_objective);

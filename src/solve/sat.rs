@@ -1,11 +1,13 @@
 //! One interface to the SAT solvers.
 
+mod batsat;
 #[cfg(feature = "cadical")]
 mod cadical;
 mod command;
 mod process;
 mod varisat;
 
+pub(super) use self::batsat::{Batsat, Verdict};
 pub(super) use self::varisat::refute;
 use super::Solver;
 use crate::base::{Error, Guard, Result};

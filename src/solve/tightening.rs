@@ -16,6 +16,34 @@ pub(super) fn encoding(bounds: &Bounds) -> Encoding {
     }
 }
 
+/// The clauses that keep a formula's objective under a falling bound.
+pub(super) struct Ceilings {
+    choice: Option<PseudoBoolean>,
+    /// With the room that it was built for.
+    current: Option<(Ceiling, i64)>,
+}
+
+impl Ceilings {
+    pub fn new(choice: Option<PseudoBoolean>) -> Self {
+        Ceilings { choice, current: None }
+    }
+
+    pub fn lower_to(&mut self, cutoff: i64, formula: &mut Formula, guard: &Guard) -> Result<()> {
+        let room = cutoff - formula.offset;
+        // An adder gives way to a totalizer once the bound is low enough for one.
+        let still_serves = |(counter, built_for): &(Ceiling, i64)| {
+            self.choice.is_some() || !counter.is_adder() || room > built_for / 2
+        };
+        let (counter, _) = match self.current.take().filter(still_serves) {
+            Some(current) => self.current.insert(current),
+            None => self
+                .current
+                .insert((Ceiling::new(&formula.objective.clone(), room, self.choice, formula, guard)?, room)),
+        };
+        counter.at_most(room, formula.truth, formula, guard)
+    }
+}
+
 /// One search for ever cheaper solutions of a formula.
 pub(super) struct Tightening {
     /// Only solutions up to this value are looked for.
@@ -42,7 +70,7 @@ impl Tightening {
         let unbounded = (choice == Some(PseudoBoolean::Dpw)).then(|| formula.clone());
         let dearest = formula.offset + formula.objective.iter().map(|term| term.1).sum::<i64>();
         prove(formula.offset.min(highest + 1));
-        let mut ceiling = None::<(Ceiling, i64)>;
+        let mut ceilings = Ceilings::new(choice);
         loop {
             guard.poll()?;
             let cutoff = bounds.cutoff().min(highest);
@@ -51,23 +79,12 @@ impl Tightening {
                 return Ok(true);
             }
             if cutoff < dearest {
-                let room = cutoff - formula.offset;
                 if let Some(unbounded) = &unbounded {
                     formula = unbounded.clone();
                     solver = sat::new(&options.solver, conflicts, guard)?;
-                    ceiling = None;
+                    ceilings = Ceilings::new(choice);
                 }
-                // An adder gives way to a totalizer once the bound is low enough for one.
-                let (mut counter, built_for) = match ceiling.take() {
-                    Some((counter, built_for))
-                        if choice.is_some() || !counter.is_adder() || room > built_for / 2 =>
-                    {
-                        (counter, built_for)
-                    }
-                    _ => (Ceiling::new(&formula.objective.clone(), room, choice, &mut formula, guard)?, room),
-                };
-                counter.at_most(room, formula.truth, &mut formula, guard)?;
-                ceiling = Some((counter, built_for));
+                ceilings.lower_to(cutoff, &mut formula, guard)?;
             }
             match solver.solve(&formula, guard)? {
                 Answer::Satisfiable(values) => {

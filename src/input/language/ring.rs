@@ -11,7 +11,7 @@ use super::positions::Positions;
 use crate::base::{Distinct, Limit, Limits, Result};
 use crate::model::{Automaton, Stretch, Transition};
 
-pub(in crate::input) struct Rings<'a> {
+pub(crate) struct Rings<'a> {
     pub symbols: usize,
     pub limits: &'a Limits,
 }
@@ -56,7 +56,7 @@ impl Rings<'_> {
     }
 
     /// The ring is words of the expression, one after another. The state is the position last read.
-    pub fn words(&self, expression: &Positions) -> Result<Automaton> {
+    pub(in crate::input) fn words(&self, expression: &Positions) -> Result<Automaton> {
         self.explore((0..expression.len()).collect(), |&last| {
             let again = expression.first.iter().filter(|_| expression.last.contains(&last));
             let next: BTreeSet<usize> = expression.follow[last].iter().chain(again).copied().collect();
@@ -70,7 +70,7 @@ impl Rings<'_> {
     /// The state is the positions that matches have reached.
     ///
     /// Those only grow from one turn to the next, so they come to a set that a turn leaves as it is.
-    pub fn avoiding(&self, expression: &Positions, cost: Option<i64>) -> Result<Automaton> {
+    pub(in crate::input) fn avoiding(&self, expression: &Positions, cost: Option<i64>) -> Result<Automaton> {
         self.explore(vec![BTreeSet::<usize>::new()], |reached| {
             let next = || {
                 reached

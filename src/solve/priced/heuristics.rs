@@ -5,7 +5,6 @@ mod anneal;
 mod dive;
 mod neighbourhood;
 mod rounding;
-mod sat;
 mod working;
 
 use self::working::Working;
@@ -27,8 +26,6 @@ enum Move {
     Rows,
     /// Branch and price on a few positions of many rows.
     Window,
-    /// Either of those parts, given to the SAT solver.
-    Sat,
 }
 
 /// How a move has fared.
@@ -56,9 +53,7 @@ impl<'a> Scheduler<'a> {
     pub fn new(context: &'a Context<'a>, worker: &'a Worker<'a>) -> Self {
         let share = (FIRST_PART / context.decomposition.ties.len().max(1) as f64).min(0.5);
         let sweeps = if context.decomposition.size() > SLOW_SWEEP { FEWEST_SWEEPS } else { FIRST_SWEEPS };
-        let mut moves =
-            vec![(Move::Anneal, sweeps), (Move::Dive, 1.0), (Move::Rows, share), (Move::Window, share)];
-        moves.extend(sat::is_of_use(context).then_some((Move::Sat, share)));
+        let moves = [(Move::Anneal, sweeps), (Move::Dive, 1.0), (Move::Rows, share), (Move::Window, share)];
         let records = moves
             .into_iter()
             .map(|(kind, size)| Record { kind, size, yield_rate: 0.0, debt: 0.0, surcharge: 1.0 })
@@ -78,7 +73,6 @@ impl<'a> Scheduler<'a> {
             Move::Dive => neighbourhood::everything(working).map(|()| Some(1.0))?,
             Move::Rows => worker.within(MOST_FOR_A_PART, || neighbourhood::rows(working, size))?,
             Move::Window => worker.within(MOST_FOR_A_PART, || neighbourhood::window(working, size))?,
-            Move::Sat => Some(sat::run(working, size)?),
         };
         working.end_episode();
         let gain = if before == i64::MAX { 0.0 } else { (before - working.value) as f64 };
@@ -89,7 +83,7 @@ impl<'a> Scheduler<'a> {
     fn is_ready(&self, kind: Move) -> bool {
         let Working { context, worker, .. } = self.working;
         match kind {
-            Move::Anneal | Move::Sat => true,
+            Move::Anneal => true,
             _ if self.working.roster.is_empty() => false,
             Move::Dive if context.decomposition.has_sums() => {
                 context.relaxed.get().is_some_and(|(_, work)| worker.work() > ROUNDING_DELAY * work)

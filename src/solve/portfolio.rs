@@ -1,0 +1,128 @@
+//! Runs several methods on one model, with one incumbent and one bound, and shares the work out among them.
+//!
+//! The main search, by prices or for a puzzle by plain SAT, is the one that usually proves. The others cost it little
+//! while it makes progress. They get more while there is no roster, while nothing moves, and when they are the ones that move.
+
+use std::sync::Mutex;
+
+use super::bounds::{Bounds, lock};
+use super::{learning, swaps};
+use crate::base::{Error, Guard, Limit, Policy, Result, WORK_PER_SECOND};
+use crate::lower::Problem;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Member {
+    Main,
+    Learning,
+    Swaps,
+}
+
+/// By their numbers in the scheduler.
+const MEMBERS: [Member; 3] = [Member::Main, Member::Learning, Member::Swaps];
+
+impl Member {
+    /// Whom a thread works for.
+    pub fn of(guard: &Guard) -> Member {
+        guard.ticket.as_ref().map_or(Member::Main, |ticket| MEMBERS[ticket.member])
+    }
+}
+
+/// Each thread of the main search has a share of 1. Another member has this at least, and gains more as time passes
+/// with no progress.
+const LEAST_SHARE: f64 = 0.02;
+const SHARE_WITHOUT_ROSTER: f64 = 0.15;
+const SHARE_IN_STALL: f64 = 0.4;
+const LONG_STALL: u64 = 4 * WORK_PER_SECOND;
+
+/// For the member that found the incumbent, or last raised the bound.
+const LEADERS_SHARE: f64 = 1.5;
+
+/// Many models are solved within this work, so the shares only grow to their size over it.
+const HEAD_START: u64 = WORK_PER_SECOND / 5;
+
+/// The most gates that a member builds beside the main search.
+const MOST_GATES: usize = 6_000_000;
+
+/// Who last made progress, and when.
+#[derive(Default)]
+pub(super) struct Standings(Mutex<Latest>);
+
+#[derive(Default)]
+struct Latest {
+    finder: Option<Member>,
+    prover: Option<Member>,
+    /// All the work up to the last progress, and up to the last turn.
+    work: u64,
+    now: u64,
+}
+
+impl Standings {
+    pub fn record_roster(&self, member: Member) {
+        let mut latest = lock(&self.0);
+        latest.finder = Some(member);
+        latest.work = latest.now;
+    }
+
+    pub fn record_bound(&self, member: Member) {
+        let mut latest = lock(&self.0);
+        latest.prover = Some(member);
+        latest.work = latest.now;
+    }
+}
+
+impl Policy for Standings {
+    fn share(&self, number: usize, work: u64) -> f64 {
+        let member = MEMBERS[number];
+        let mut latest = lock(&self.0);
+        latest.now = work;
+        if member == Member::Main {
+            return 1.0;
+        }
+        let part_of = |whole: u64, part: u64| (part as f64 / whole as f64).min(1.0);
+        let for_stall = SHARE_IN_STALL * part_of(LONG_STALL, work.saturating_sub(latest.work));
+        let earned = match latest.finder {
+            _ if [latest.finder, latest.prover].contains(&Some(member)) => LEADERS_SHARE,
+            None => SHARE_WITHOUT_ROSTER + for_stall,
+            Some(_) => for_stall,
+        };
+        LEAST_SHARE + earned * part_of(HEAD_START, work)
+    }
+}
+
+/// Runs `main` and the other members, until the bounds meet or the search is stopped.
+pub(super) fn search(
+    rows: usize,
+    bounds: &Bounds,
+    main: impl Fn(&Guard) -> Result<()> + Sync,
+    guard: &Guard,
+) -> Result<()> {
+    // A search within a member has the other members beside it already.
+    if guard.ticket.is_some() || rows == 0 {
+        return main(guard);
+    }
+    let run = |number: usize, guard: &Guard| match MEMBERS[number] {
+        Member::Main => main(guard).and(Err(Error::Stopped)),
+        Member::Learning => assist(rows, bounds, learning::search, guard),
+        Member::Swaps => assist(rows, bounds, swaps::search, guard),
+    };
+    guard.in_turns(bounds.search.options.threads, MEMBERS.len(), bounds.standings.clone(), run)
+}
+
+/// A member that finds the model too large leaves it to the others.
+fn assist(
+    rows: usize,
+    bounds: &Bounds,
+    member: fn(&Problem, &Bounds, &Guard) -> Result<()>,
+    guard: &Guard,
+) -> Result<()> {
+    guard.poll()?;
+    let guard = &guard.with_limit(Limit::Circuit, MOST_GATES);
+    let result = Problem::for_pricing(bounds.search.model, rows, guard).and_then(|problem| {
+        bounds.expect_costs_of(&problem);
+        member(&problem, bounds, guard)
+    });
+    match result {
+        Err(Error::Limit { .. } | Error::Unsupported(_)) => Ok(()),
+        result => result,
+    }
+}
