@@ -57,10 +57,15 @@ pub enum Method {
     /// [`Method::Priced`], except with a [`Solver::Command`].
     #[default]
     Auto,
-    /// Bounds, pruning and improvement from prices on what ties the rows, where the model allows. Otherwise plain.
+    /// A portfolio. Its main search takes bounds, pruning and improvement from prices on what ties the rows, where the
+    /// model allows, and is otherwise plain. Swaps and clause learning work beside it.
     Priced,
     /// SAT search alone.
     Plain,
+    /// The portfolio's local search alone, on one thread. It proves nothing that is not plain, so it needs a stop.
+    Swaps,
+    /// The portfolio's clause learning alone, on one thread.
+    Learning,
 }
 
 /// The settings of a search.
@@ -220,10 +225,14 @@ impl Search<'_> {
             bounds.raise_bound(i64::MAX);
             return Ok(());
         }
-        if !self.uses_prices() {
-            return plain::search(rows, self.options.threads, bounds, guard);
+        match self.options.method {
+            Method::Swaps if rows > 0 => portfolio::alone(rows, bounds, swaps::search, guard),
+            Method::Learning => portfolio::alone(rows, bounds, learning::search, guard),
+            _ if self.uses_prices() => {
+                portfolio::search(rows, bounds, |guard| self.main_search(rows, bounds, guard), guard)
+            }
+            _ => plain::search(rows, self.options.threads, bounds, guard),
         }
-        portfolio::search(rows, bounds, |guard| self.main_search(rows, bounds, guard), guard)
     }
 
     /// By prices where they can settle the model, and otherwise by SAT.

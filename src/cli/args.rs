@@ -204,10 +204,14 @@ pub struct SolveArgs {
 
 #[derive(Clone, Copy, ValueEnum)]
 pub enum Method {
-    /// Bounds and pruning from prices on demand, where the model allows
+    /// A portfolio: prices on demand where the model allows, with swaps and clause learning beside them
     Priced,
     /// SAT search alone
     Plain,
+    /// The portfolio's local search alone; it needs --time-limit
+    Swaps,
+    /// The portfolio's clause learning alone
+    Learning,
 }
 
 #[derive(Clone, Copy, ValueEnum)]

@@ -38,6 +38,8 @@ fn options(args: &SolveArgs, stop: Stop) -> SolveOptions {
     options.method = match args.method {
         Some(args::Method::Priced) => Method::Priced,
         Some(args::Method::Plain) => Method::Plain,
+        Some(args::Method::Swaps) => Method::Swaps,
+        Some(args::Method::Learning) => Method::Learning,
         None => Method::Auto,
     };
     options.solver = match (&args.solver_cmd, args.solver) {

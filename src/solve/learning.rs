@@ -1,12 +1,17 @@
-//! Clause learning on the whole model, in one solver that keeps what it learns.
+//! Clause learning, in solvers that keep what they learn.
 //!
-//! It takes turns at three things: asking for a cheaper roster, raising the bound from cores, and repairing a part of
-//! the best roster.
+//! One has the whole model. It takes turns at raising the bound from cores, and asking for a cheaper roster. Beside it,
+//! a second works on the target that the priced search is at, and parts of the best roster are repaired.
 
 mod cores;
+mod plateau;
+
+use std::sync::Arc;
 
 use self::cores::Cores;
+pub(super) use self::plateau::{Part, Plateau};
 use super::bounds::Bounds;
+use super::portfolio::Member;
 use super::repair::Repair;
 use super::sat::{Batsat, Verdict};
 use super::tightening::{Ceilings, encoding};
@@ -19,16 +24,29 @@ use crate::model::Word;
 const MOST_GATES: usize = 1_000_000;
 const MOST_LITERALS: usize = 12_000_000;
 
-/// For one turn at one of the three things.
+/// For one turn at one thing.
 const CONFLICTS: u64 = 2000;
 
-/// A solver with its formula, which only solutions better than the best need satisfy.
+/// A plateau is where a proof is nearest, so it gets this many turns for each of the others.
+const TURNS_ON_PLATEAU: usize = 6;
+
+/// A solver with its formula.
 struct Learner<'a> {
-    problem: &'a Problem,
     formula: Formula,
+    /// The formula has every solution that costs at most this, and less than the best.
+    highest: i64,
     solver: Batsat,
     bounds: &'a Bounds<'a>,
     guard: &'a Guard,
+}
+
+/// The search on the whole model.
+struct Whole<'a> {
+    learner: Learner<'a>,
+    cores: Cores,
+    ceilings: Ceilings,
+    /// The value of the last roster that the solver was shown.
+    followed: Option<i64>,
 }
 
 /// Goes on until the bounds meet or it is stopped.
@@ -37,50 +55,97 @@ pub(super) fn search(problem: &Problem, bounds: &Bounds, guard: &Guard) -> Resul
         return Ok(());
     }
     let guard = &guard.with_limit(Limit::Formula, MOST_LITERALS);
-    let formula = Formula::encode(problem, encoding(bounds), guard)?;
-    bounds.raise_bound(formula.offset);
-    let mut cores = Cores::new(&formula);
-    let mut learner = Learner { problem, formula, solver: Batsat::new(guard), bounds, guard };
-    let mut ceilings = Ceilings::new(None);
+    let mut on_plateau = None;
+    let mut whole = None;
     let mut repair = Repair::new(bounds);
-    let mut followed = None;
     loop {
-        cores.raise_bound(&mut learner, CONFLICTS)?;
-        if let Some(best) = bounds.best().filter(|best| followed.replace(best.value) != Some(best.value)) {
-            learner.follow(&best.rows)?;
-            ceilings.lower_to(best.value - 1, &mut learner.formula, guard)?;
+        for _ in 0..TURNS_ON_PLATEAU {
+            turn_on_plateau(&mut on_plateau, problem, bounds, guard)?;
         }
-        learner.solve(&[], CONFLICTS)?;
-        if bounds.best().is_some() {
+        match &mut whole {
+            None => whole = Some(Whole::new(problem, bounds, guard)?),
+            Some(whole) => whole.turn(problem)?,
+        }
+        if bounds.best().is_some() && bounds.plateau().is_none() {
             repair.search_part(problem, bounds, guard)?;
         }
     }
 }
 
+/// `current` is kept for as long as its plateau is the latest.
+fn turn_on_plateau<'a>(
+    current: &mut Option<(Arc<Plateau>, Learner<'a>, Ceilings)>,
+    problem: &Problem,
+    bounds: &'a Bounds<'a>,
+    guard: &'a Guard,
+) -> Result<()> {
+    let Some(plateau) = bounds.plateau() else { return Ok(()) };
+    let (_, learner, ceilings) = match current.take().filter(|(known, ..)| known.target == plateau.target) {
+        Some(kept) => current.insert(kept),
+        None => {
+            current.insert((plateau.clone(), plateau.learner(problem, bounds, guard)?, Ceilings::new(None)))
+        }
+    };
+    if bounds.cutoff() < learner.highest {
+        learner.highest = bounds.cutoff();
+        ceilings.lower_to(learner.highest, &mut learner.formula, guard)?;
+    }
+    learner.solve(&[], CONFLICTS).map(drop)
+}
+
+impl<'a> Whole<'a> {
+    fn new(problem: &Problem, bounds: &'a Bounds<'a>, guard: &'a Guard) -> Result<Self> {
+        let formula = Formula::encode(problem, encoding(bounds), guard)?;
+        bounds.raise_bound(formula.offset);
+        let cores = Cores::new(&formula);
+        let learner = Learner { formula, highest: i64::MAX - 1, solver: Batsat::new(guard), bounds, guard };
+        Ok(Whole { learner, cores, ceilings: Ceilings::new(None), followed: None })
+    }
+
+    fn turn(&mut self, problem: &Problem) -> Result<()> {
+        let learner = &mut self.learner;
+        self.cores.raise_bound(learner, CONFLICTS)?;
+        if let Some(best) =
+            learner.bounds.best().filter(|best| self.followed.replace(best.value) != Some(best.value))
+        {
+            learner.follow(&in_order(&best.rows, problem))?;
+            self.ceilings.lower_to(best.value - 1, &mut learner.formula, learner.guard)?;
+        }
+        learner.solve(&[], CONFLICTS).map(drop)
+    }
+}
+
+/// With like rows sorted, as the formula wants them.
+fn in_order(rows: &[Word], problem: &Problem) -> Vec<Word> {
+    let mut ordered = rows.to_vec();
+    for group in problem.interchangeable_rows() {
+        let mut words: Vec<&Word> = group.iter().map(|&row| &rows[row]).collect();
+        words.sort();
+        group.iter().zip(words).for_each(|(&row, word)| ordered[row].clone_from(word));
+    }
+    ordered
+}
+
 impl Learner<'_> {
-    /// Offers any solution, and ends the search if there is no better one.
+    /// Offers any solution, and raises the bound if there is none.
     fn solve(&mut self, assumed: &[Lit], conflicts: u64) -> Result<Verdict> {
-        let verdict = self.solver.solve(&self.formula, assumed, conflicts, self.guard)?;
+        let Learner { formula, bounds, guard, .. } = self;
+        let verdict = self.solver.solve(formula, assumed, conflicts, guard)?;
         match &verdict {
             Verdict::Satisfiable(values) => {
-                self.bounds.offer(&self.formula.rows(values, self.problem.length), self.guard)?
+                bounds.offer(&formula.rows(values, bounds.search.model.length), guard)?
             }
-            Verdict::Core(core) if core.is_empty() => self.bounds.raise_bound(i64::MAX),
+            Verdict::Core(core) if core.is_empty() => {
+                bounds.raise_bound_as(Member::Learning, self.highest + 1)
+            }
             _ => {}
         }
-        self.guard.poll().map(|()| verdict)
+        guard.poll().map(|()| verdict)
     }
 
     /// Makes the solver try a roster's values first. It remembers those that it last tried.
     fn follow(&mut self, rows: &[Word]) -> Result<()> {
-        let mut ordered = rows.to_vec();
-        for group in self.problem.interchangeable_rows() {
-            let mut words: Vec<&Word> = group.iter().map(|&row| &rows[row]).collect();
-            words.sort();
-            group.iter().zip(words).for_each(|(&row, word)| ordered[row].clone_from(word));
-        }
-        let taken =
-            ordered.iter().flatten().enumerate().map(|(cell, &symbol)| self.formula.cell(cell, symbol));
+        let taken = rows.iter().flatten().enumerate().map(|(cell, &symbol)| self.formula.cell(cell, symbol));
         self.solve(&taken.collect::<Vec<_>>(), 10).map(drop)
     }
 }

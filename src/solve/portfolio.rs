@@ -17,6 +17,9 @@ pub(super) enum Member {
     Swaps,
 }
 
+/// How a member beside the main search goes about a problem.
+type Method = fn(&Problem, &Bounds, &Guard) -> Result<()>;
+
 /// By their numbers in the scheduler.
 const MEMBERS: [Member; 3] = [Member::Main, Member::Learning, Member::Swaps];
 
@@ -29,16 +32,17 @@ impl Member {
 
 /// Each thread of the main search has a share of 1. Another member has this at least, and gains more as time passes
 /// with no progress.
-const LEAST_SHARE: f64 = 0.02;
-const SHARE_WITHOUT_ROSTER: f64 = 0.15;
+const LEAST_SHARE: f64 = 0.01;
+const SHARE_WITHOUT_ROSTER: f64 = 0.1;
 const SHARE_IN_STALL: f64 = 0.4;
 const LONG_STALL: u64 = 4 * WORK_PER_SECOND;
 
-/// For the member that found the incumbent, or last raised the bound.
-const LEADERS_SHARE: f64 = 1.5;
+/// For the member that found the incumbent, and for the one that last raised the bound.
+const FINDERS_SHARE: f64 = 1.5;
+const PROVERS_SHARE: f64 = 0.3;
 
 /// Many models are solved within this work, so the shares only grow to their size over it.
-const HEAD_START: u64 = WORK_PER_SECOND / 5;
+const HEAD_START: u64 = WORK_PER_SECOND / 2;
 
 /// The most gates that a member builds beside the main search.
 const MOST_GATES: usize = 6_000_000;
@@ -81,7 +85,8 @@ impl Policy for Standings {
         let part_of = |whole: u64, part: u64| (part as f64 / whole as f64).min(1.0);
         let for_stall = SHARE_IN_STALL * part_of(LONG_STALL, work.saturating_sub(latest.work));
         let earned = match latest.finder {
-            _ if [latest.finder, latest.prover].contains(&Some(member)) => LEADERS_SHARE,
+            Some(finder) if finder == member => FINDERS_SHARE,
+            _ if latest.prover == Some(member) => PROVERS_SHARE + for_stall,
             None => SHARE_WITHOUT_ROSTER + for_stall,
             Some(_) => for_stall,
         };
@@ -108,20 +113,17 @@ pub(super) fn search(
     guard.in_turns(bounds.search.options.threads, MEMBERS.len(), bounds.standings.clone(), run)
 }
 
+/// One of the members beside the main search, by itself.
+pub(super) fn alone(rows: usize, bounds: &Bounds, member: Method, guard: &Guard) -> Result<()> {
+    let problem = &Problem::for_pricing(bounds.search.model, rows, guard)?;
+    bounds.expect_costs_of(problem);
+    member(problem, bounds, guard)
+}
+
 /// A member that finds the model too large leaves it to the others.
-fn assist(
-    rows: usize,
-    bounds: &Bounds,
-    member: fn(&Problem, &Bounds, &Guard) -> Result<()>,
-    guard: &Guard,
-) -> Result<()> {
+fn assist(rows: usize, bounds: &Bounds, member: Method, guard: &Guard) -> Result<()> {
     guard.poll()?;
-    let guard = &guard.with_limit(Limit::Circuit, MOST_GATES);
-    let result = Problem::for_pricing(bounds.search.model, rows, guard).and_then(|problem| {
-        bounds.expect_costs_of(&problem);
-        member(&problem, bounds, guard)
-    });
-    match result {
+    match alone(rows, bounds, member, &guard.with_limit(Limit::Circuit, MOST_GATES)) {
         Err(Error::Limit { .. } | Error::Unsupported(_)) => Ok(()),
         result => result,
     }

@@ -13,6 +13,10 @@ use super::Solver;
 use crate::base::{Error, Guard, Result};
 use crate::formula::{Formula, Lit};
 
+/// About what it takes a solver to load a clause, and how many are counted at a time.
+const WORK_PER_CLAUSE: u64 = 400;
+const CLAUSES_PER_BATCH: usize = 1024;
+
 pub(super) enum Answer {
     /// The value of each variable, by its number.
     Satisfiable(Vec<bool>),
@@ -48,8 +52,10 @@ pub(super) fn new(solver: &Solver, conflicts: Option<u64>, guard: &Guard) -> Res
 
 /// Hands a solver the clauses after `mark`, and moves the mark.
 fn load(formula: &Formula, mark: &mut usize, guard: &Guard, mut add: impl FnMut(&[Lit])) -> Result<()> {
-    for clause in formula.clauses_from(*mark) {
-        guard.tick()?;
+    for (index, clause) in formula.clauses_from(*mark).enumerate() {
+        if index % CLAUSES_PER_BATCH == 0 && index > 0 {
+            guard.spend(CLAUSES_PER_BATCH as u64 * WORK_PER_CLAUSE)?;
+        }
         add(clause);
     }
     *mark = formula.mark();

@@ -55,7 +55,11 @@ struct Annealer<'a> {
 
 /// Goes on until it is stopped.
 pub(super) fn search(problem: &Problem, bounds: &Bounds, guard: &Guard) -> Result<()> {
-    let Some(landscape) = Landscape::new(problem, guard)? else { return Ok(()) };
+    if problem.domains.is_wiped_out() {
+        bounds.raise_bound(i64::MAX);
+        return Ok(());
+    }
+    let landscape = Landscape::new(problem, guard)?;
     let mut random = fastrand::Rng::with_seed(bounds.search.options.seed);
     let hint = bounds.hint().filter(|rows| rows.len() == problem.rows);
     let state = State::new(&landscape, &landscape.start(hint.as_deref(), &mut random));

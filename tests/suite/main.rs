@@ -21,6 +21,7 @@ mod outputs;
 mod own_formulas;
 mod parses;
 mod plans;
+mod portfolio;
 mod proofs;
 mod propagation;
 mod released;

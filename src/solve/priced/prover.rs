@@ -4,19 +4,19 @@ use std::cell::Cell;
 use std::sync::Arc;
 
 use super::context::Context;
-use super::decomposition::{Column, Decomposition};
+use super::decomposition::{Block, Column, Decomposition};
 use super::master::{FirstOrder, Master};
 use super::pricing::{DualBound, Pricer};
 use super::tree::{Client, Ending, Pseudocosts, Tree};
 use super::tuning::proof::{
-    CHEAP_TARGET, DESCENT_ROUNDS, FIRST_EFFORT, IDLE_SURCHARGE, MOST_FOR_SAT, MOST_TO_PRUNE, PROBES,
-    WORK_PER_CONFLICT,
+    CHEAP_TARGET, DESCENT_ROUNDS, FIRST_EFFORT, IDLE_SURCHARGE, MOST_FOR_SAT, MOST_TO_PRUNE, PLATEAU_AFTER,
+    PROBES, WORK_PER_CONFLICT,
 };
 use crate::base::{Error, Result, Worker};
 use crate::circuit::Domains;
 use crate::formula::Formula;
-use crate::lower::Problem;
 use crate::solve::bounds::lock;
+use crate::solve::learning::{Part, Plateau};
 use crate::solve::tightening::{self, Tightening};
 
 pub(super) struct Prover<'a> {
@@ -89,7 +89,8 @@ impl<'a> Prover<'a> {
             worker.guard.poll()?;
             let (target, start) = (pace.target(bounds.bound(), bounds.cutoff()), worker.work());
             let pruned = pricer.pruned(&prices, target, worker)?;
-            let attempt = Attempt { prover: self, target, until: start + pace.effort };
+            let plateau = Arc::new(plateau_of(&pruned, target));
+            let attempt = Attempt { prover: self, target, plateau, start, until: start + pace.effort };
             if let Some(impasse) = attempt.rule_out(&pruned, &prices, &mut pseudocosts)? {
                 return Ok(impasse);
             }
@@ -170,7 +171,9 @@ impl<'a> Prover<'a> {
 struct Attempt<'a> {
     prover: &'a Prover<'a>,
     target: i64,
-    /// The work at which it gives up.
+    plateau: Arc<Plateau>,
+    /// The work at which it began, and at which it gives up.
+    start: u64,
     until: u64,
 }
 
@@ -196,11 +199,7 @@ impl Attempt<'_> {
         match ending {
             Ending::Complete => bounds.raise_bound(self.cutoff() + 1),
             Ending::Stuck if is_counting => return Ok(Some(Impasse::NeedsSat)),
-            Ending::Stuck if !self.try_sat(pruned, effort)? => return Ok(Some(Impasse::TooLarge)),
-            // Languages across rows can make a puzzle, which clause learning is the better at.
-            Ending::Interrupted if decomposition.has_copies() && bounds.best().is_none() => {
-                _ = self.try_sat(pruned, effort)?
-            }
+            Ending::Stuck if !self.try_sat(effort)? => return Ok(Some(Impasse::TooLarge)),
             Ending::Stuck | Ending::Interrupted => {}
         }
         Ok(None)
@@ -230,8 +229,8 @@ impl Attempt<'_> {
         Tree { master: &mut master, pseudocosts, probes: PROBES }.search(first_order.best, self, worker)
     }
 
-    /// Hands the problem to the SAT solver, within the pruned domains. Returns false if it is too large for that.
-    fn try_sat(&self, pruned: &Decomposition, effort: u64) -> Result<bool> {
+    /// Hands the problem to the SAT solver, within the plateau. Returns false if it is too large for that.
+    fn try_sat(&self, effort: u64) -> Result<bool> {
         let (Context { problem, bounds, is_exact, .. }, worker) = (self.prover.context, self.prover.worker);
         // Where the decomposition leaves constraints out, nothing but SAT can find a solution, whatever the size.
         if problem.size() > MOST_FOR_SAT && *is_exact {
@@ -240,7 +239,7 @@ impl Attempt<'_> {
         // The targets may take long to reach a solution, so with none yet the search starts from above.
         let from_above = bounds.best().is_none().then(|| ((*problem).clone(), i64::MAX - 1));
         for (problem, highest) in
-            from_above.into_iter().chain([(within_domains(problem, pruned), self.target)])
+            from_above.into_iter().chain([(self.plateau.narrowed(problem, worker.guard)?, self.target)])
         {
             let formula = match Formula::encode(&problem, tightening::encoding(bounds), worker.guard) {
                 Err(Error::Limit { .. }) if *is_exact => return Ok(false),
@@ -258,15 +257,14 @@ impl Attempt<'_> {
     }
 }
 
-/// The problem with only the symbols that the blocks have left.
-fn within_domains(problem: &Problem, decomposition: &Decomposition) -> Problem {
-    let mut narrowed = problem.clone();
-    for block in decomposition.blocks.iter().filter(|block| !block.is_auxiliary()) {
-        let kept =
-            Domains::of_test(block.length(), block.plain_symbols, |at, symbol| block.allows(at, symbol));
-        block.rows.iter().for_each(|&row| _ = narrowed.domains.narrow(&problem.row_cells(row), &kept));
-    }
-    narrowed
+/// What the rows' blocks have left. A circuit with twins of the symbols means nothing outside its block.
+fn plateau_of(pruned: &Decomposition, target: i64) -> Plateau {
+    let part = |block: &Block| Part {
+        rows: block.rows.clone(),
+        domains: Domains::of_test(block.length(), block.plain_symbols, |at, symbol| block.allows(at, symbol)),
+        circuit: (block.circuit.symbols == block.plain_symbols).then(|| block.circuit.clone()),
+    };
+    Plateau { target, parts: pruned.blocks.iter().filter(|block| !block.is_auxiliary()).map(part).collect() }
 }
 
 impl Client for Attempt<'_> {
@@ -280,6 +278,9 @@ impl Client for Attempt<'_> {
 
     fn proceed(&self) -> Result<bool> {
         self.prover.worker.guard.poll()?;
+        if self.prover.worker.work() - self.start > PLATEAU_AFTER {
+            self.prover.context.bounds.share_plateau(self.plateau.clone());
+        }
         (self.prover.share_time)(Turn::Shared).map(|()| self.prover.worker.work() < self.until)
     }
 }

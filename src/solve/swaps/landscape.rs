@@ -62,12 +62,9 @@ struct Builder<'a, 'g> {
 }
 
 impl<'a> Landscape<'a> {
-    /// `None` if some cell can take no symbol.
-    pub fn new(problem: &'a Problem, guard: &Guard) -> Result<Option<Self>> {
+    /// Every cell must have a symbol that it can take.
+    pub fn new(problem: &'a Problem, guard: &Guard) -> Result<Self> {
         let cells = problem.domains.len();
-        if problem.domains.is_wiped_out() {
-            return Ok(None);
-        }
         let landscape = Landscape {
             problem,
             constraints: vec![],
@@ -96,7 +93,7 @@ impl<'a> Landscape<'a> {
                 cover.cells.clone(),
             )?;
         }
-        Ok(Some(builder.landscape))
+        Ok(builder.landscape)
     }
 
     pub fn cells(&self) -> usize {

@@ -1,0 +1,124 @@
+//! Each member of the portfolio by itself, and the presolve, against brute force.
+
+use std::time::Duration;
+
+use gramsat::{Method, Model, Outcome, SolveOptions, Status};
+use serde_json::{Value, json};
+
+use crate::encodings::matrix_with_costs;
+use crate::languages::assert_optimum;
+use crate::support::matrix::Matrix;
+use crate::support::rule::Rule;
+use crate::support::{for_seeds, model, one_thread};
+
+/// On one thread, within the work of so many milliseconds. It ends early at the cost `enough`.
+fn solve(model: &Model, method: Method, milliseconds: u64, enough: Option<i64>) -> Outcome {
+    let mut options: SolveOptions = one_thread();
+    options.method = method;
+    options.stop = options.stop.after_work_of(Duration::from_millis(milliseconds));
+    let is_enough = |objective: Option<i64>| enough.is_some() && objective == enough;
+    let report = |progress: &gramsat::Progress| {
+        is_enough(progress.objective).then(|| options.stop.request()).unwrap_or(())
+    };
+    gramsat::solve(model, &options, report).unwrap()
+}
+
+#[test]
+fn clause_learning_proves_each_optimum() {
+    for_seeds(500, |rng| {
+        let matrix = matrix_with_costs(rng);
+        let outcome = solve(&model(&matrix.json), Method::Learning, 60_000, None);
+        let optimum = matrix.solutions().into_values().min();
+        let status = if optimum.is_some() { Status::Optimal } else { Status::Infeasible };
+        assert_eq!((outcome.status, outcome.objective), (status, optimum), "{}", matrix.json);
+    });
+}
+
+#[test]
+fn swaps_reach_each_optimum() {
+    for_seeds(500, |rng| {
+        let matrix = matrix_with_costs(rng);
+        let optimum = matrix.solutions().into_values().min();
+        let outcome =
+            solve(&model(&matrix.json), Method::Swaps, if optimum.is_some() { 3000 } else { 1 }, optimum);
+        assert_eq!(outcome.objective, optimum, "{}", matrix.json);
+    });
+}
+
+#[test]
+fn rules_on_overlapping_windows_keep_their_costs() {
+    for_seeds(200, |rng| {
+        let mut matrix = [Matrix::new(2, 2, 5), Matrix::new(3, 1, 6), Matrix::new(2, 1, 9)]
+            .into_iter()
+            .nth(rng.usize(..3))
+            .unwrap();
+        for _ in 0..rng.usize(1..4) {
+            let rows = if rng.bool() { matrix.each_row() } else { matrix.on_rows(&[0]) };
+            let scope = rows.in_random_windows(rng);
+            let kind = ["hamming", "automaton", "edit", "or"][rng.usize(..4)];
+            let rule = Rule::of_kind(kind, rng, matrix.setting(&scope, true), &|rng, setting| {
+                Rule::random(rng, setting, 0)
+            });
+            matrix.require(rule, scope);
+        }
+        matrix.costs(rng, matrix.each_row());
+        assert_optimum(
+            &model(&matrix.json),
+            matrix.solutions().into_values().min(),
+            &matrix.json.to_string(),
+        );
+    });
+}
+
+/// So many cars of each class, and for each option its classes and "at most p in each q".
+fn cars(counts: &[usize], options: &[(Vec<usize>, usize, usize)]) -> Value {
+    let exactly =
+        |(class, count): (usize, &usize)| json!({"among": {"symbols": [class], "min": count, "max": count}});
+    let window = |(classes, p, q): &(Vec<usize>, usize, usize)| json!({"among": {"symbols": classes, "max": p}, "every": {"length": q, "step": 1}});
+    let constraints: Vec<Value> =
+        counts.iter().enumerate().map(exactly).chain(options.iter().map(window)).collect();
+    json!({"alphabet": (0..counts.len()).collect::<Vec<_>>(), "length": counts.iter().sum::<usize>(), "constraints": constraints})
+}
+
+#[test]
+fn implied_totals_lose_no_solution_and_show_what_cannot_fit() {
+    for_seeds(150, |rng| {
+        let counts: Vec<usize> = (0..3).map(|_| rng.usize(1..4)).collect();
+        let mut option = || ((0..3).filter(|_| rng.bool()).collect(), rng.usize(1..3), rng.usize(2..4));
+        let model = model(&cars(&counts, &[option(), option()]));
+        let has_solution = gramsat::count(&model, &gramsat::Stop::default()).unwrap().bits() > 0;
+        assert_eq!(gramsat::solve(&model, &one_thread(), |_| {}).unwrap().has_solution(), has_solution);
+    });
+    let crowded = model(&cars(&[21, 20, 20, 30, 29], &[(vec![0, 1, 2], 1, 2)]));
+    assert_eq!(solve(&crowded, Method::Auto, 1000, None).status, Status::Infeasible);
+}
+
+/// Each number twice, with as many cells between.
+fn langford(numbers: usize) -> Value {
+    let pair = |number: usize| json!({"regex": format!("[^n{number}]* n{number} [^n{number}]{{{number}}} n{number} [^n{number}]*")});
+    let alphabet: Vec<String> = (1..=numbers).map(|number| format!("n{number}")).collect();
+    json!({"alphabet": alphabet, "length": 2 * numbers, "constraints": (1..=numbers).map(pair).collect::<Vec<_>>()})
+}
+
+#[test]
+fn a_member_gets_its_turn_while_the_main_search_is_still_being_built() {
+    assert_eq!(solve(&model(&langford(19)), Method::Auto, 3000, None).status, Status::Optimal);
+}
+
+#[test]
+fn one_thread_repeats_exactly_though_the_members_take_turns() {
+    let costs: Vec<i64> = (0..60).map(|at| at * at % 7).collect();
+    let soft = json!({"soft": {"not": {"regex": "o w o | w o w"}}, "distance": "hamming", "weight": 3, "every": {"length": 3, "step": 1}});
+    let rules = json!([soft, {"demand": {"w": 5}, "exact": true}, {"balance": {"weights": {"w": costs}}, "weight": 1}]);
+    let model = model(&json!({"alphabet": ["w", "o"], "length": 60, "rows": 11, "constraints": rules}));
+    let run = || {
+        let mut options = one_thread();
+        options.stop = options.stop.after_work_of(Duration::from_millis(700));
+        let mut heard = vec![];
+        let outcome = gramsat::solve(&model, &options, |progress| heard.push(*progress)).unwrap();
+        (outcome, heard)
+    };
+    let first = run();
+    assert!(first.1.len() > 3);
+    assert_eq!(first, run());
+}
