@@ -13,6 +13,7 @@ from pathlib import Path
 
 from bench import Bench
 from benchmark_encoding import compact, encoding, pysat
+from benchmark_kinds import kinds
 from benchmark_proofs import proofs
 from benchmark_search import crowd, files, inrc2, large, nurses, paper, plans, random, retail
 
@@ -28,6 +29,7 @@ SUITES = {
         plans,
         random,
         files,
+        kinds,
         proofs,
         pysat,
         encoding,

@@ -27,8 +27,8 @@ const MOST_LITERALS: usize = 12_000_000;
 /// For one turn at one thing.
 const CONFLICTS: u64 = 2000;
 
-/// A plateau is where a proof is nearest, so it gets this many turns for each of the others.
-const TURNS_ON_PLATEAU: usize = 6;
+/// A new plateau is where a proof is nearest, so it gets this many turns before the rest get theirs.
+const FIRST_TURNS_ON_PLATEAU: u64 = 6;
 
 /// A solver with its formula.
 struct Learner<'a> {
@@ -59,9 +59,7 @@ pub(super) fn search(problem: &Problem, bounds: &Bounds, guard: &Guard) -> Resul
     let mut whole = None;
     let mut repair = Repair::new(bounds);
     loop {
-        for _ in 0..TURNS_ON_PLATEAU {
-            turn_on_plateau(&mut on_plateau, problem, bounds, guard)?;
-        }
+        turn_on_plateau(&mut on_plateau, problem, bounds, guard)?;
         match &mut whole {
             None => whole = Some(Whole::new(problem, bounds, guard)?),
             Some(whole) => whole.turn(problem)?,
@@ -80,7 +78,8 @@ fn turn_on_plateau<'a>(
     guard: &'a Guard,
 ) -> Result<()> {
     let Some(plateau) = bounds.plateau() else { return Ok(()) };
-    let (_, learner, ceilings) = match current.take().filter(|(known, ..)| known.target == plateau.target) {
+    let is_new = current.as_ref().is_none_or(|(known, ..)| known.target != plateau.target);
+    let (_, learner, ceilings) = match current.take().filter(|_| !is_new) {
         Some(kept) => current.insert(kept),
         None => {
             current.insert((plateau.clone(), plateau.learner(problem, bounds, guard)?, Ceilings::new(None)))
@@ -90,7 +89,7 @@ fn turn_on_plateau<'a>(
         learner.highest = bounds.cutoff();
         ceilings.lower_to(learner.highest, &mut learner.formula, guard)?;
     }
-    learner.solve(&[], CONFLICTS).map(drop)
+    learner.solve(&[], if is_new { FIRST_TURNS_ON_PLATEAU * CONFLICTS } else { CONFLICTS }).map(drop)
 }
 
 impl<'a> Whole<'a> {
@@ -105,13 +104,17 @@ impl<'a> Whole<'a> {
     fn turn(&mut self, problem: &Problem) -> Result<()> {
         let learner = &mut self.learner;
         self.cores.raise_bound(learner, CONFLICTS)?;
-        if let Some(best) =
-            learner.bounds.best().filter(|best| self.followed.replace(best.value) != Some(best.value))
-        {
-            learner.follow(&in_order(&best.rows, problem))?;
-            self.ceilings.lower_to(best.value - 1, &mut learner.formula, learner.guard)?;
+        // While that finds cheaper rosters, it goes on.
+        loop {
+            let best = learner.bounds.best();
+            if let Some(best) = best.filter(|best| self.followed.replace(best.value) != Some(best.value)) {
+                learner.follow(&in_order(&best.rows, problem))?;
+                self.ceilings.lower_to(best.value - 1, &mut learner.formula, learner.guard)?;
+            }
+            if !matches!(learner.solve(&[], 3 * CONFLICTS)?, Verdict::Satisfiable(_)) {
+                return Ok(());
+            }
         }
-        learner.solve(&[], CONFLICTS).map(drop)
     }
 }
 

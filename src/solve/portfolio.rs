@@ -86,9 +86,11 @@ impl Policy for Standings {
         let for_stall = SHARE_IN_STALL * part_of(LONG_STALL, work.saturating_sub(latest.work));
         let earned = match latest.finder {
             Some(finder) if finder == member => FINDERS_SHARE,
-            _ if latest.prover == Some(member) => PROVERS_SHARE + for_stall,
+            None | Some(Member::Main) if latest.prover == Some(member) => PROVERS_SHARE + for_stall,
             None => SHARE_WITHOUT_ROSTER + for_stall,
-            Some(_) => for_stall,
+            Some(Member::Main) => for_stall,
+            // Where the main search is not the one that finds rosters, either of the others may be.
+            Some(_) => SHARE_IN_STALL + for_stall,
         };
         LEAST_SHARE + earned * part_of(HEAD_START, work)
     }

@@ -16,9 +16,10 @@ fn solve(model: &Model, method: Method, milliseconds: u64, enough: Option<i64>) 
     let mut options: SolveOptions = one_thread();
     options.method = method;
     options.stop = options.stop.after_work_of(Duration::from_millis(milliseconds));
-    let is_enough = |objective: Option<i64>| enough.is_some() && objective == enough;
     let report = |progress: &gramsat::Progress| {
-        is_enough(progress.objective).then(|| options.stop.request()).unwrap_or(())
+        if enough.is_some() && progress.objective == enough {
+            options.stop.request();
+        }
     };
     gramsat::solve(model, &options, report).unwrap()
 }
