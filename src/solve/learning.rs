@@ -97,7 +97,8 @@ impl<'a> Whole<'a> {
         let formula = Formula::encode(problem, encoding(bounds), guard)?;
         bounds.raise_bound(formula.offset);
         let cores = Cores::new(&formula);
-        let learner = Learner { formula, highest: i64::MAX - 1, solver: Batsat::new(guard), bounds, guard };
+        let learner =
+            Learner { solver: Batsat::new(&formula, guard), formula, highest: i64::MAX - 1, bounds, guard };
         Ok(Whole { learner, cores, ceilings: Ceilings::new(None), followed: None })
     }
 

@@ -51,6 +51,6 @@ impl Plateau {
     ) -> Result<Learner<'a>> {
         let within_target = Encoding { bound: Some(self.target), ..encoding(bounds) };
         let formula = Formula::encode(&self.narrowed(problem, guard)?, within_target, guard)?;
-        Ok(Learner { formula, highest: self.target, solver: Batsat::new(guard), bounds, guard })
+        Ok(Learner { solver: Batsat::new(&formula, guard), formula, highest: self.target, bounds, guard })
     }
 }

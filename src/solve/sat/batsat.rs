@@ -43,17 +43,20 @@ impl Callbacks for Meter {
 pub(in crate::solve) struct Batsat {
     solver: batsat::Solver<Meter>,
     mark: usize,
-}
-
-fn convert(&lit: &Lit) -> batsat::Lit {
-    batsat::Lit::new(batsat::Var::unsafe_from_idx(lit.unsigned_abs()), lit > 0)
+    /// The value that a variable is first tried with. batsat's own is false, so for true all signs are turned.
+    first_value: bool,
 }
 
 impl Batsat {
-    pub fn new(guard: &Guard) -> Self {
+    /// In a puzzle, to take a symbol tells more than to rule one out. Where things cost, false is the cheaper guess.
+    pub fn new(formula: &Formula, guard: &Guard) -> Self {
         let meter =
             Meter { guard: guard.clone(), conflicts_left: 0, work_per_conflict: FIRST_WORK_PER_CONFLICT };
-        Batsat { solver: batsat::Solver::new(SolverOpts::default(), meter), mark: 0 }
+        Batsat {
+            solver: batsat::Solver::new(SolverOpts::default(), meter),
+            mark: 0,
+            first_value: formula.objective.is_empty(),
+        }
     }
 
     /// Solves the formula, which may only have grown since the last call, with these literals true.
@@ -65,6 +68,10 @@ impl Batsat {
         guard: &Guard,
     ) -> Result<Verdict> {
         self.solver.var_of_int(formula.variables as u32);
+        let is_turned = self.first_value;
+        let convert = |&lit: &Lit| {
+            batsat::Lit::new(batsat::Var::unsafe_from_idx(lit.unsigned_abs()), (lit > 0) != is_turned)
+        };
         let mut buffer = vec![];
         load(formula, &mut self.mark, guard, |clause| {
             buffer.clear();
@@ -78,10 +85,13 @@ impl Batsat {
             WORK_PER_PROPAGATION * (self.solver.num_propagations() - propagations + assumed.len() as u64);
         self.settle(conflicts, work, guard)?;
         Ok(if answer == lbool::TRUE {
-            Verdict::Satisfiable(self.solver.get_model().iter().map(|&value| value == lbool::TRUE).collect())
+            Verdict::Satisfiable(
+                self.solver.get_model().iter().map(|&value| (value == lbool::TRUE) != is_turned).collect(),
+            )
         } else if answer == lbool::FALSE {
             // It gives the clause that the assumptions break.
-            let assumption = |lit: &batsat::Lit| lit.var().idx() as Lit * if lit.sign() { -1 } else { 1 };
+            let assumption =
+                |lit: &batsat::Lit| lit.var().idx() as Lit * if lit.sign() != is_turned { -1 } else { 1 };
             Verdict::Core(self.solver.unsat_core().iter().map(assumption).collect())
         } else {
             Verdict::Undecided
@@ -123,7 +133,7 @@ mod tests {
                 };
                 let mut formula = Formula::default();
                 formula.variables = 10;
-                let mut solver = Batsat::new(guard);
+                let mut solver = Batsat { first_value: lits(1)[0] > 0, ..Batsat::new(&formula, guard) };
                 for _ in 0..12 {
                     (0..4).for_each(|_| formula.add(lits(3)));
                     let assumed = lits(4);
