@@ -1,6 +1,10 @@
-//! Reads OPB as any other solver would, and solves it by propagation, with each independent part by itself.
+//! Reads OPB as any other solver would, and finds what it charges for a word.
+//!
+//! Flows are solved by propagation, with each independent part by itself. Clauses have adders, and need learning.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
+
+use varisat::{ExtendFormula, Lit};
 
 use super::{NAMES, Word};
 
@@ -21,11 +25,10 @@ pub struct Opb {
     uses: Vec<Vec<usize>>,
     /// By variable.
     costs: Vec<i64>,
-    /// By variable: its largest coefficient.
-    heaviest: Vec<i64>,
     /// By row and position: each possible symbol, with its variable.
     cells: BTreeMap<(usize, usize), BTreeMap<usize, usize>>,
     solved: HashMap<Part, Option<i64>>,
+    clauses: Option<varisat::Solver<'static>>,
 }
 
 fn terms(words: &[&str]) -> Terms {
@@ -37,12 +40,7 @@ impl Opb {
         let number = |word: &str| word.parse::<usize>().unwrap();
         let header: Vec<&str> = text.lines().next().unwrap().split(' ').collect();
         let variables = number(header[2]) + 1;
-        let mut opb = Opb {
-            uses: vec![vec![]; variables],
-            costs: vec![0; variables],
-            heaviest: vec![0; variables],
-            ..Opb::default()
-        };
+        let mut opb = Opb { uses: vec![vec![]; variables], costs: vec![0; variables], ..Opb::default() };
         let mut constraints = 0;
         for line in text.lines() {
             match line.split(' ').collect::<Vec<_>>()[..] {
@@ -63,14 +61,11 @@ impl Opb {
             }
         }
         assert_eq!(constraints, number(header[4]));
-        opb
+        Opb { clauses: opb.as_clauses(), ..opb }
     }
 
     fn require(&mut self, terms: &Terms, min: i64, sign: i64) {
-        for &(variable, weight) in terms {
-            self.uses[variable].push(self.constraints.len());
-            self.heaviest[variable] = self.heaviest[variable].max(weight.abs());
-        }
+        terms.iter().for_each(|&(variable, _)| self.uses[variable].push(self.constraints.len()));
         self.constraints
             .push((terms.iter().map(|&(variable, weight)| (variable, sign * weight)).collect(), sign * min));
     }
@@ -80,6 +75,14 @@ impl Opb {
         let mut values = vec![None; self.costs.len()];
         for (options, symbol) in self.cells.values().zip(word) {
             values[*options.get(symbol)?] = Some(true);
+        }
+        if let Some(solver) = &mut self.clauses {
+            let taken = (0..values.len()).filter(|&variable| values[variable].is_some());
+            return Opb::least_by_digits(
+                solver,
+                &self.costs,
+                taken.map(|variable| Lit::from_index(variable, true)).collect(),
+            );
         }
         let everything: Vec<usize> = (1..values.len()).collect();
         self.least(&everything, values, (0..self.constraints.len()).collect())
@@ -104,37 +107,74 @@ impl Opb {
         if let Some(&known) = self.solved.get(&part) {
             return known;
         }
-        let best = match self.is_satisfiable_as_clauses(&part, values) {
-            Some(false) => None,
-            Some(true) if part.0.iter().all(|&variable| self.costs[variable] == 0) => Some(0),
-            _ => self.branch(&part, values),
-        };
+        let best = self.branch(&part, values);
         self.solved.insert(part, best);
         best
     }
 
-    /// For a part that has only clauses. Those of an adder are too hard without learning.
-    fn is_satisfiable_as_clauses(&self, part: &Part, values: &Values) -> Option<bool> {
+    /// If all the constraints are clauses, and the objective is a constant and a binary number.
+    fn as_clauses(&self) -> Option<varisat::Solver<'static>> {
         let mut solver = varisat::Solver::new();
-        for &(index, slack) in &part.1 {
-            let open = self.constraints[index].0.iter().filter(|(variable, _)| values[*variable].is_none());
-            let needed = open.clone().map(|(_, weight)| weight.abs()).sum::<i64>() - slack;
-            let lit = |&(variable, weight): &(usize, i64)| {
-                (weight.abs() >= needed).then(|| varisat::Lit::from_index(variable, weight > 0))
-            };
-            varisat::ExtendFormula::add_clause(&mut solver, &open.map(lit).collect::<Option<Vec<_>>>()?);
+        let mut is_fixed = vec![false; self.costs.len()];
+        for (terms, min) in &self.constraints {
+            let needed = min - terms.iter().map(|term| term.1.min(0)).sum::<i64>();
+            (needed == 1).then_some(())?;
+            let clause: Vec<Lit> =
+                terms.iter().map(|&(variable, weight)| Lit::from_index(variable, weight > 0)).collect();
+            clause.iter().for_each(|lit| is_fixed[lit.index()] |= clause.len() == 1);
+            solver.add_clause(&clause);
         }
-        solver.solve().ok()
+        let mut digits: Vec<i64> = self
+            .costs
+            .iter()
+            .zip(is_fixed)
+            .filter(|&(&cost, is_fixed)| cost != 0 && !is_fixed)
+            .map(|(&cost, _)| cost)
+            .collect();
+        digits.sort_unstable();
+        let is_binary =
+            digits.iter().all(|&digit| digit > 0) && digits.windows(2).all(|pair| pair[1] >= 2 * pair[0]);
+        is_binary.then_some(solver)
+    }
+
+    /// Each digit, from the highest, is 0 if it can be.
+    fn least_by_digits(solver: &mut varisat::Solver, costs: &[i64], mut assumed: Vec<Lit>) -> Option<i64> {
+        let mut allows = |assumed: &[Lit]| {
+            solver.assume(assumed);
+            solver.solve().unwrap()
+        };
+        allows(&assumed).then_some(())?;
+        let mut digits: Vec<usize> = (0..costs.len()).filter(|&variable| costs[variable] != 0).collect();
+        digits.sort_by_key(|&variable| -costs[variable]);
+        let mut cost = 0;
+        for digit in digits {
+            assumed.push(Lit::from_index(digit, false));
+            if !allows(&assumed) {
+                assumed.pop();
+                cost += costs[digit];
+            }
+        }
+        Some(cost)
     }
 
     fn branch(&mut self, part: &Part, values: &Values) -> Option<i64> {
         let ideal: i64 = part.0.iter().map(|&variable| self.costs[variable].min(0)).sum();
-        // The highest digit of a binary number comes first, and the middle one of a unary number.
-        let rank = |variable: usize| (self.costs[variable].abs(), self.heaviest[variable]);
-        let highest = part.0.iter().map(|&variable| rank(variable)).max();
-        let candidates: Vec<usize> =
-            part.0.iter().copied().filter(|&variable| Some(rank(variable)) == highest).collect();
-        let variable = candidates[candidates.len() / 2];
+        let ideal_value = |variable: usize| values[variable].unwrap_or(self.costs[variable] < 0);
+        let is_broken = |(terms, min): &&(Terms, i64)| {
+            terms.iter().filter(|term| ideal_value(term.0)).map(|term| term.1).sum::<i64>() < *min
+        };
+        let broken = part.1.iter().map(|&(index, _)| &self.constraints[index]).filter(is_broken);
+        let Some((terms, _)) = broken.min_by_key(|(terms, _)| terms.len()) else { return Some(ideal) };
+        // Mending one constraint after another follows a flow. A long number in unary is better halved.
+        let dearest =
+            part.0.iter().map(|&variable| self.costs[variable].abs()).max().filter(|&cost| cost > 0);
+        let digits: Vec<usize> =
+            part.0.iter().copied().filter(|&variable| Some(self.costs[variable].abs()) == dearest).collect();
+        let could_mend = |&&(variable, weight): &&(usize, i64)| {
+            values[variable].is_none() && ideal_value(variable) != (weight > 0)
+        };
+        let mending = terms.iter().filter(could_mend).max_by_key(|term| term.1.abs())?.0;
+        let variable = if digits.len() > 16 { digits[digits.len() / 2] } else { mending };
         let is_reward = self.costs[variable] < 0;
         let mut best: Option<i64> = None;
         for value in [is_reward, !is_reward] {
