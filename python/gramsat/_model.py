@@ -62,7 +62,7 @@ class Model:
         near: Roster | None = None,
         start: Roster | None = None,
         explain: bool = True,
-        method: Literal["priced", "plain"] | None = None,
+        method: Literal["priced", "plain", "swaps", "learning"] | None = None,
         solver_command: str | None = None,
         card: Literal["totalizer", "sequential", "network"] | None = None,
         amo: Literal["pairwise", "ladder", "commander", "bimander", "bitwise", "product"] | None = None,
@@ -76,15 +76,13 @@ class Model:
         from. With `explain`, a result that is infeasible names the requirements in conflict. The other arguments are
         the command's flags.
         """
-        if method not in (None, "priced", "plain"):
-            raise InputError(f"method is `priced` or `plain`, and not `{method}`")
         if near is not None and start is not None:
             raise InputError("give `near` or `start`, and not both")
         solving = {
             "time_limit": seconds(time_limit),
             "threads": None if threads is None else whole(threads, "threads", 1, 1024),
             "seed": whole(seed, "seed", 0, 2**64 - 1),
-            "is_plain": method == "plain",
+            "method": method,
             "solver_command": solver_command,
             "near": None if near is None else self._rows(near, is_earlier=True),
             "start": None if start is None else self._rows(start, is_earlier=True),

@@ -86,7 +86,7 @@ struct Solving {
     time_limit: Option<f64>,
     threads: Option<usize>,
     seed: u64,
-    is_plain: bool,
+    method: Option<String>,
     solver_command: Option<String>,
     near: Option<Rows>,
     start: Option<Rows>,
@@ -99,7 +99,14 @@ impl Solving {
         let mut options = SolveOptions::default();
         options.threads = self.threads.unwrap_or(options.threads);
         options.seed = self.seed;
-        options.method = if self.is_plain { Method::Plain } else { Method::Auto };
+        options.method = match self.method.as_deref() {
+            None => Method::Auto,
+            Some("priced") => Method::Priced,
+            Some("plain") => Method::Plain,
+            Some("swaps") => Method::Swaps,
+            Some("learning") => Method::Learning,
+            Some(other) => anyhow::bail!("`{other}` is not one of priced, plain, swaps, learning"),
+        };
         options.solver = self.solver_command.map_or(Solver::Varisat, Solver::Command);
         options.near = self.near;
         options.start = self.start;
