@@ -86,7 +86,7 @@ pub struct SolveOptions {
     pub gac: bool,
     /// Whether formulas put interchangeable rows in order.
     pub break_symmetry: bool,
-    /// Whether SAT search compacts automata. If not, they get the papers' own clauses.
+    /// Whether SAT search compacts automata, and unfolds small grammars. If not, they get the papers' own clauses.
     pub compact: bool,
     /// How SAT search writes counts, at-most-one and weighted sums.
     pub encodings: Encodings,

@@ -148,7 +148,7 @@ pub struct SolveArgs {
     /// Print one JSON object
     #[arg(long)]
     pub json: bool,
-    /// In SAT search, give automata the papers' own clauses, and not the compact ones
+    /// In SAT search, give automata and grammars the papers' own clauses, and not the compact ones
     #[arg(long)]
     pub no_compact: bool,
     /// Also write the solution as .json, .csv, .xlsx, .ics, .svg, .html or .txt; may be given more than once

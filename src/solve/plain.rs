@@ -10,10 +10,24 @@ use crate::lower::Problem;
 /// Past this many literals, a second copy of the formula is not worth its memory.
 const SECOND_THREAD_UP_TO: usize = 20_000_000;
 
+/// The most states to spend on making a grammar an automaton.
+const UNFOLDING_BUDGET: usize = 100_000;
+
+/// An automaton is solved sooner than its grammar, as long as it is not much larger.
+fn lowered(rows: usize, bounds: &Bounds, guard: &Guard) -> Result<Problem> {
+    let model = bounds.search.model;
+    let problem = Problem::new(model, rows, guard)?;
+    if !bounds.search.options.compact || problem.circuits().all(|(_, circuit)| circuit.is_linear()) {
+        return Ok(problem);
+    }
+    let unfolded = guard.within(UNFOLDING_BUDGET, |guard| problem.clone().unfolded(model, guard))?;
+    Ok(unfolded.filter(|unfolded| 2 * unfolded.size() <= 3 * problem.size()).unwrap_or(problem))
+}
+
 /// A second thread searches without the order on rows, which hides solutions as well as it shortens proofs. Where
 /// there is no such order, it repairs parts of the best solution.
 pub(super) fn search(rows: usize, threads: usize, bounds: &Bounds, guard: &Guard) -> Result<()> {
-    let problem = &Problem::new(bounds.search.model, rows, guard)?;
+    let problem = &lowered(rows, bounds, guard)?;
     bounds.expect_costs_of(problem);
     let (options, encoding) = (bounds.search.options, encoding(bounds));
     let has_order = encoding.breaks_symmetry && problem.interchangeable_rows().len() < problem.rows;
