@@ -1,11 +1,14 @@
 //! Demand: a count of the cells that take a symbol, with its limits and its penalties.
 
-use super::Lit;
 use super::count::Count;
 use super::encoder::Encoder;
+use super::{Cardinality, Compaction, Lit};
 use crate::base::Result;
 use crate::lower::Cover;
 use crate::model::Need;
+
+/// A cost on every count makes a totalizer quadratic. Past this size, a compact formula takes a sorting network.
+const LARGEST_TOTALIZER: usize = 50_000;
 
 impl Encoder<'_> {
     pub(super) fn cover(&mut self, Cover { cells, need: Need { key, band, .. }, .. }: &Cover) -> Result<()> {
@@ -63,7 +66,11 @@ impl Encoder<'_> {
         (min, max): (usize, usize),
         steps: &[(usize, i64)],
     ) -> Result<()> {
-        let mut count = Count::new(lits, self.encoding.choices.cardinality);
+        let highest = steps.last().map_or(0, |&(number, _)| number);
+        let is_large =
+            self.encoding.compaction != Compaction::None && lits.len() * highest > LARGEST_TOTALIZER;
+        let mut count =
+            Count::new(lits, self.encoding.choices.cardinality.or(is_large.then_some(Cardinality::Network)));
         if min == 1 {
             self.formula.add(lits.iter().copied());
         } else if min > 1 {

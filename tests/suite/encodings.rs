@@ -264,3 +264,14 @@ fn wcnf_with_a_header_has_the_same_clauses_and_decodes() {
     let outcome = desk.sh("gramsat decode m.wcnf answer --json").exits(0).json();
     assert_eq!((&outcome["status"], &outcome["objective"]), (&json!("optimal"), &json!(16)));
 }
+
+#[test]
+fn a_compact_soft_demand_grows_gently_with_the_rows() {
+    let clauses = |rows: usize| {
+        let demand = json!({"demand": {"a": 2}, "under": 5, "over": 1});
+        let model =
+            model(&json!({"alphabet": ["a", "b"], "length": 1, "rows": rows, "constraints": [demand]}));
+        Cnf::new(&model, |options| (options.compact, options.bound) = (true, Some(3))).clauses.len()
+    };
+    assert!(clauses(1000) < 30 * clauses(100));
+}
