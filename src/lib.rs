@@ -73,4 +73,6 @@ pub use num_bigint::BigUint;
 pub use plan::{Frame, SamplePlan};
 pub use report::instance_json;
 pub use rustsat;
-pub use solve::{Method, Progress, SolveOptions, Solver, certify, encode_for_proof, solve_all};
+pub use solve::{
+    Method, Progress, SolveOptions, Solver, certify, encode_for_proof, encode_for_proof_until, solve_all,
+};

@@ -22,7 +22,7 @@ mod veripb;
 
 pub use enumerate::solve_all;
 pub(crate) use explain::conflict;
-pub use proof::{certify, encode_for_proof};
+pub use proof::{certify, encode_for_proof, encode_for_proof_until};
 
 use self::bounds::{Bounds, Goal, Known, Reporter};
 use crate::base::{Error, Guard, Result, Stop};

@@ -90,7 +90,7 @@ pub fn run(args: SolveArgs) -> Result<Exit> {
     let proof = args
         .proof
         .as_ref()
-        .map(|name| ProofFiles::new(name, &model))
+        .map(|name| ProofFiles::new(name, &model, limit))
         .transpose()
         .map_err(within(&args.input))?;
     let mut for_search = options.clone();

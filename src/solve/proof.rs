@@ -61,7 +61,12 @@ impl Formula {
 ///
 /// It depends on nothing but the model, whose row count must be fixed, and its limits.
 pub fn encode_for_proof(model: &Model, out: impl Write + Send) -> Result<()> {
-    Guard::run(&model.limits, &Stop::default(), |guard| {
+    encode_for_proof_until(model, &Stop::default(), out)
+}
+
+/// Like [`encode_for_proof`]. A stop ends it with [`Error::Stopped`].
+pub fn encode_for_proof_until(model: &Model, stop: &Stop, out: impl Write + Send) -> Result<()> {
+    Guard::run(&model.limits, stop, |guard| {
         let mut out = BufWriter::with_capacity(1 << 16, out);
         match Formula::of(model, guard)? {
             Formula::Flows(flows) => flows.write(model, &mut out, guard)?,

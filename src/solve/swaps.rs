@@ -39,6 +39,9 @@ const SAMPLES: usize = 1000;
 /// About the work of checking one cell under one constraint. Checks get at most about a fifth of the work.
 const WORK_TO_CHECK: u64 = 150;
 
+/// So much work is counted at a time.
+const WORK_PER_BATCH: u64 = 1 << 18;
+
 struct Annealer<'a> {
     state: State<'a>,
     moves: Moves,
@@ -86,7 +89,7 @@ impl Annealer<'_> {
         if let Some(best) = self.bounds.best() {
             self.state.jump_to(&best.rows.concat());
         }
-        let (hottest, coldest) = self.temperatures();
+        let (hottest, coldest) = self.temperatures()?;
         let cooling = (coldest / hottest).powf(1.0 / rounds as f64);
         let mut temperature = hottest;
         for _ in 0..rounds {
@@ -98,10 +101,10 @@ impl Annealer<'_> {
     }
 
     /// Where a run starts and ends. A cool start polishes the best roster, and a hot one forgets it.
-    fn temperatures(&mut self) -> (f64, f64) {
+    fn temperatures(&mut self) -> Result<(f64, f64)> {
         let mut rises = vec![];
         for _ in 0..SAMPLES {
-            self.moves.draw(&mut self.state, &mut self.random);
+            self.draw()?;
             rises.extend(self.state.change_in_cost().map(f64::abs).filter(|&rise| rise > 0.0));
         }
         rises.sort_by(f64::total_cmp);
@@ -109,7 +112,19 @@ impl Annealer<'_> {
         let warm = COOLEST_START * quantile(0.01);
         let hot = warm.max(quantile(0.5));
         let reach = if self.record.is_finite() { self.random.f64().sqrt() } else { 1.0 };
-        (warm * (hot / warm).powf(reach), COLDEST * quantile(0.01))
+        Ok((warm * (hot / warm).powf(reach), COLDEST * quantile(0.01)))
+    }
+
+    /// Begins a move, once the work of the earlier ones has been counted.
+    #[inline]
+    fn draw(&mut self) -> Result<()> {
+        if self.state.work >= WORK_PER_BATCH {
+            let work = std::mem::take(&mut self.state.work);
+            self.work_since_offer += work;
+            self.guard.spend(work)?;
+        }
+        self.moves.draw(&mut self.state, &mut self.random);
+        Ok(())
     }
 
     fn round(&mut self, temperature: f64) -> Result<()> {
@@ -117,7 +132,7 @@ impl Annealer<'_> {
         // The roster is copied only when it is about to be left.
         let mut is_record = self.sets_record();
         for _ in 0..self.state.landscape.cells().max(LEAST_MOVES) {
-            self.moves.draw(&mut self.state, &mut self.random);
+            self.draw()?;
             let allowed_rise = -temperature * f64::from(self.random.f32().ln());
             let Some(change) = self.state.evaluate(allowed_rise) else { continue };
             if std::mem::take(&mut is_record) {
@@ -131,12 +146,10 @@ impl Annealer<'_> {
             self.unoffered = Some(self.state.rows());
         }
         self.moves.adapt();
-        let work = self.state.take_work();
-        self.work_since_offer += work;
         if self.work_since_offer >= 4 * self.work_to_check() || self.record <= self.bounds.bound() as f64 {
             self.offer()?;
         }
-        self.guard.spend(work)
+        Ok(())
     }
 
     fn sets_record(&mut self) -> bool {

@@ -97,6 +97,14 @@ fn no_module_imports_against_the_flow() {
 }
 
 #[test]
+fn only_plans_know_workbooks_and_calendars() {
+    let users = crate::support::Desk::new()
+        .sh(&format!("cd '{}' && grep -rlE '(calamine|rust_xlsxwriter|icalendar)::' src", root().display()))
+        .exits(0);
+    assert!(users.out.lines().all(|path| path.starts_with("src/plan/")), "{}", users.out);
+}
+
+#[test]
 fn cadical_solves_or_names_its_feature() {
     let model =
         gramsat::read(crate::support::root().join("instances/staff.json"), &ReadOptions::default()).unwrap();

@@ -44,3 +44,15 @@ fn encode_writes_the_same_bytes_and_a_failure_leaves_no_file() {
         .says("formula limit");
     assert_eq!(desk.sh("ls -A").out, "grammars\ninstances\np.opb\np.pbp\n");
 }
+
+#[test]
+fn a_stop_ends_the_building_of_a_formula() {
+    let windows =
+        serde_json::json!({"among": {"symbols": ["c"], "max": 3}, "every": {"length": 7, "step": 1}});
+    let model = model(&serde_json::json!({"alphabet": ["a", "c"], "length": 1000, "constraints": [windows]}));
+    let stop = gramsat::Stop::default().after_work_of(std::time::Duration::from_millis(10));
+    assert!(matches!(
+        gramsat::encode_for_proof_until(&model, &stop, std::io::sink()),
+        Err(gramsat::Error::Stopped)
+    ));
+}

@@ -3,6 +3,8 @@
 //! Work is counted in units of about one gate of a sweep, which is about a nanosecond.
 
 pub(super) mod build {
+    /// Each rule across rows that is not linear is a block with ties of its own. More than this take gigabytes.
+    pub const MOST_COPIES: usize = 20_000;
     /// How many gates a row's circuit may have with a sum multiplied in. Smaller, the exact product proves sooner.
     #[derive(Clone, Copy)]
     pub struct Folding {

@@ -53,7 +53,8 @@ pub(super) struct State<'a> {
     broken: Subset,
     cost: f64,
     trial: Trial,
-    work: u64,
+    /// What has yet to be counted.
+    pub work: u64,
 }
 
 impl<'a> State<'a> {
@@ -152,10 +153,6 @@ impl<'a> State<'a> {
     pub fn rows(&self) -> Vec<Word> {
         let row = |symbols: &[u32]| symbols.iter().map(|&symbol| symbol as usize).collect();
         self.symbols.chunks(self.landscape.problem.length).map(row).collect()
-    }
-
-    pub fn take_work(&mut self) -> u64 {
-        std::mem::take(&mut self.work)
     }
 
     /// A cell of a broken constraint. For a run, it is at a fault or just before one.

@@ -1,5 +1,6 @@
 //! Finds the blocks and the ties of a problem.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
@@ -13,7 +14,7 @@ use super::units::Units;
 use crate::base::{Distinct, Guard, Result};
 use crate::lower::{Logic, Posting, Problem};
 use crate::model::{Model, Weighing};
-use crate::solve::priced::tuning::build::Folding;
+use crate::solve::priced::tuning::build::{Folding, MOST_COPIES};
 
 pub(in crate::solve::priced) struct Build<'a> {
     pub model: &'a Model,
@@ -35,6 +36,14 @@ pub(in crate::solve::priced) struct Relaxed {
 impl Build<'_> {
     pub fn run(&self, guard: &Guard) -> Result<Relaxed> {
         let (own, mut across) = self.postings_by_row();
+        let is_linear = |posting: &&Posting| {
+            matches!(*posting.logic, Logic::Sum(_) | Logic::Linear(_) | Logic::Beside(_))
+        };
+        let copied = across.iter().filter(|posting| !is_linear(posting));
+        if copied.clone().count() > MOST_COPIES {
+            let left_out: BTreeSet<usize> = copied.map(|posting| posting.constraint).collect();
+            return Ok(Relaxed { decomposition: None, left_out: left_out.into_iter().collect() });
+        }
         let classes: Vec<Class> = self
             .problem
             .interchangeable_rows()
