@@ -39,7 +39,7 @@ fn the_joined_formula_has_the_solutions_and_otherwise_every_word() {
             );
         }
         let mut base = Base::new(desk.path("base.cnf"));
-        base.cells = rng.bool().then(|| desk.write("cells", &lines).path("cells"));
+        base.cells = (rng.bool() && !lines.is_empty()).then(|| desk.write("cells", &lines).path("cells"));
         base.when = [None, Some(1), Some(-1)][rng.usize(..3)];
         options.into = Some(base.clone());
         let cnf = Cnf::new(&model(&matrix.json), |usual| *usual = options.clone());
@@ -120,6 +120,10 @@ fn a_bad_map_of_cells_is_refused_with_its_line() {
             .exits(1)
             .says(&format!("cells: line 3: {cause}"));
     }
+    desk.write("cells", "")
+        .sh("gramsat encode m.json --into mine.cnf --cells cells")
+        .exits(1)
+        .says("no cell");
 }
 
 #[test]
@@ -129,6 +133,7 @@ fn a_bad_base_is_refused_and_leaves_no_file() {
         ("1 2 0\n", "line 1: expected `p cnf VARIABLES CLAUSES`"),
         ("", "expected `p cnf VARIABLES CLAUSES`"),
         ("p cnf 2 1\n1 3 0\n", "line 2: the literal 3 is past the 2 variables"),
+        ("c mine\rp cnf 2 1\r1 2 0\r", "line 1: a line ends in a carriage return alone"),
         ("p cnf 2 1\n1 x 0\n", "line 2: `x` is not a literal"),
         ("p cnf 2 2\n1 0\n2", "line 3: the last clause does not end with 0"),
         ("p cnf 2 2\n1 0\n", "the header promises 2 clauses, but the file has 1"),

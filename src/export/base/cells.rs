@@ -28,6 +28,9 @@ pub(super) fn read(path: &Path, job: &Job, header: Header) -> Result<Vec<Entry>>
         }
         entries.push((cell, symbol, lit));
     }
+    if entries.is_empty() {
+        return Err(Error::input("the file gives no cell a literal").in_file(path));
+    }
     Ok(entries)
 }
 

@@ -98,6 +98,10 @@ impl BaseCnf {
                 return Ok(None);
             }
             self.line_number += 1;
+            if buffer.trim_ascii().contains(&b'\r') {
+                return Err(self
+                    .fault("a line ends in a carriage return alone; save the file with line feeds".into()));
+            }
             if buffer.starts_with("\u{feff}".as_bytes()) {
                 buffer.drain(..3);
             }
