@@ -6,8 +6,6 @@
 mod cores;
 mod plateau;
 
-use std::sync::Arc;
-
 use self::cores::Cores;
 pub(super) use self::plateau::{Part, Plateau};
 use super::bounds::Bounds;
@@ -70,19 +68,19 @@ pub(super) fn search(problem: &Problem, bounds: &Bounds, guard: &Guard) -> Resul
     }
 }
 
-/// `current` is kept for as long as its plateau is the latest.
+/// `current` has a target, and is kept for as long as that is the latest plateau's.
 fn turn_on_plateau<'a>(
-    current: &mut Option<(Arc<Plateau>, Learner<'a>, Ceilings)>,
+    current: &mut Option<(i64, Learner<'a>, Ceilings)>,
     problem: &Problem,
     bounds: &'a Bounds<'a>,
     guard: &'a Guard,
 ) -> Result<()> {
     let Some(plateau) = bounds.plateau() else { return Ok(()) };
-    let is_new = current.as_ref().is_none_or(|(known, ..)| known.target != plateau.target);
+    let is_new = current.as_ref().is_none_or(|(target, ..)| *target != plateau.target);
     let (_, learner, ceilings) = match current.take().filter(|_| !is_new) {
         Some(kept) => current.insert(kept),
         None => {
-            current.insert((plateau.clone(), plateau.learner(problem, bounds, guard)?, Ceilings::new(None)))
+            current.insert((plateau.target, plateau.learner(problem, bounds, guard)?, Ceilings::new(None)))
         }
     };
     if bounds.cutoff() < learner.highest {
