@@ -1,0 +1,102 @@
+//! A plan's days, weeks, weekends and times.
+
+use std::ops::Range;
+
+use super::Plan;
+use crate::model::clock::{self, DAY, HOUR, Minute, WEEK, joined};
+use crate::plan::money::Money;
+
+impl Plan {
+    pub fn days(&self) -> usize {
+        self.calendar.days
+    }
+
+    /// The days on which a shift can start. A chosen one can in the hours after the last midnight.
+    pub fn days_with_tail(&self) -> usize {
+        let has_tail = self.open.last().is_some_and(|span| span.end > self.days() as Minute * DAY);
+        self.days() + usize::from(has_tail && !self.has_named_shifts())
+    }
+
+    /// No shift ends later.
+    pub fn end(&self) -> Minute {
+        let ends = self.shifts.iter().map(|shift| shift.on(self.days() as i64 - 1).end);
+        ends.max().unwrap_or(self.clock.minute(self.length)).max(self.days() as Minute * DAY)
+    }
+
+    /// Nobody works more minutes than this.
+    pub fn minutes_bound(&self) -> Minute {
+        self.end().max(self.clock.minute(self.length) + DAY)
+    }
+
+    pub fn hours_bound(&self) -> Money {
+        Money::from(self.minutes_bound() / HOUR + 1)
+    }
+
+    /// The days of each week. The first and the last may be short.
+    pub fn weeks(&self) -> Vec<Range<usize>> {
+        clock::weeks(self.days(), self.leading_days)
+    }
+
+    /// Counted from 0.
+    pub fn day_of_week(&self, day: usize) -> usize {
+        (day + WEEK - self.leading_days) % WEEK
+    }
+
+    /// The hours after the last midnight go with the last week.
+    pub fn starts_week(&self, day: usize) -> bool {
+        self.day_of_week(day) == 0 && day < self.days()
+    }
+
+    /// The positions of some days. The last day takes what runs past it.
+    pub fn positions(&self, days: &Range<usize>) -> Range<usize> {
+        let first_of = |day: usize| match day {
+            _ if day >= self.days() => self.length,
+            _ => self.clock.position_from(day as Minute * DAY),
+        };
+        first_of(days.start)..first_of(days.end)
+    }
+
+    pub fn is_weekend(&self, day: usize) -> bool {
+        self.calendar.weekday(day as i64).is_some_and(|weekday| self.weekend.contains(weekday))
+    }
+
+    /// The days of each weekend, as far as shifts can start on them.
+    pub fn weekends(&self) -> Vec<Range<usize>> {
+        let days: Vec<usize> = (0..self.days_with_tail()).filter(|&day| self.is_weekend(day)).collect();
+        days.chunk_by(|a, b| a + 1 == *b).map(|run| run[0]..run[0] + run.len()).collect()
+    }
+
+    /// The days on which a named shift would start that could touch a span.
+    pub fn days_reaching(&self, span: &Range<Minute>) -> Range<i64> {
+        let latest_end = self.shifts.iter().map(|shift| shift.on(0).end).max().unwrap_or(0);
+        (span.start - latest_end).div_euclid(DAY) + 1..(span.end - 1).div_euclid(DAY) + 1
+    }
+
+    /// A span, cut wherever a shift may start or end.
+    pub fn pieces(&self, span: &Range<Minute>) -> Vec<Range<Minute>> {
+        let mut cuts: Vec<Minute> = if self.has_named_shifts() {
+            let shifts_on = |day| self.shifts.iter().filter(move |shift| shift.may_start(self.calendar, day));
+            let parts_on = |day| shifts_on(day).flat_map(move |shift| shift.parts_on(day));
+            let parts = self.days_reaching(span).flat_map(parts_on);
+            parts.flat_map(|part| [part.start, part.end]).filter(|cut| span.contains(cut)).collect()
+        } else {
+            span.clone().step_by(self.clock.minutes as usize).collect()
+        };
+        cuts.extend([span.start, span.end]);
+        cuts.sort_unstable();
+        cuts.dedup();
+        cuts.windows(2).map(|pair| pair[0]..pair[1]).collect()
+    }
+
+    /// When anyone is needed.
+    pub fn busy(&self) -> Vec<Range<Minute>> {
+        let parts =
+            self.demand.iter().filter(|period| period.min > 0).flat_map(|period| match period.shift {
+                Some(shift) => self.shifts[shift].parts_on(period.span.start / DAY).collect(),
+                None => vec![period.span.clone()],
+            });
+        let mut parts: Vec<_> = parts.collect();
+        parts.sort_by_key(|part| part.start);
+        joined(parts.into_iter())
+    }
+}

@@ -1,0 +1,71 @@
+//! What people ask for.
+
+use std::ops::Range;
+
+use super::{Job, Plan, Work};
+use crate::model::clock::{DAY, Minute, times};
+use crate::plan::money::Money;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Request {
+    pub person: usize,
+    /// One with times may reach into the plan from a day outside it.
+    pub day: i64,
+    pub wish: Wish,
+    pub span: Option<Range<Minute>>,
+    /// `None` means must.
+    pub weight: Option<Money>,
+}
+
+/// To work one of some kinds of shift, or none of them.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Wish {
+    pub kinds: Vec<Work>,
+    pub is_against: bool,
+    /// Whether it is time off that was asked for as leave.
+    pub is_leave: bool,
+}
+
+impl Wish {
+    pub fn off() -> Self {
+        Wish { kinds: vec![Work::Any], is_against: true, is_leave: false }
+    }
+
+    pub fn is_off(&self) -> bool {
+        self.is_against && self.kinds.contains(&Work::Any)
+    }
+
+    pub fn names(&self, job: Job) -> bool {
+        self.kinds.iter().any(|work| work.includes(job))
+    }
+}
+
+impl Request {
+    /// Its times, or else its whole date.
+    pub fn times(&self) -> Range<Minute> {
+        self.span.clone().unwrap_or(self.day * DAY..(self.day + 1) * DAY)
+    }
+
+    /// Whether it asks for work on days that stay as they are.
+    pub fn is_over(&self, plan: &Plan) -> bool {
+        !self.wish.is_against && self.day < plan.first_open_day() as i64
+    }
+
+    /// "off on Mon 1 Feb 09:00-12:00".
+    pub fn in_words(&self, plan: &Plan) -> String {
+        let kinds: Vec<String> = self.wish.kinds.iter().map(|work| work.name(plan)).collect();
+        let wish = match &self.wish {
+            wish if wish.is_leave => "leave".into(),
+            wish if wish.is_off() => "off".into(),
+            wish if wish.is_against => format!("not {}", kinds.join(" or ")),
+            _ => kinds.join(" or "),
+        };
+        match &self.span {
+            Some(span) if span.end - span.start > DAY => {
+                format!("{wish} from {}", plan.calendar.period(span))
+            }
+            Some(span) => format!("{wish} on {} {}", plan.calendar.day_name(self.day), times(span)),
+            None => format!("{wish} on {}", plan.calendar.day_name(self.day)),
+        }
+    }
+}
