@@ -1,0 +1,74 @@
+//! Who works together with whom. With named shifts, together means on the same shift.
+
+use serde_json::{Map, json};
+
+use super::{Form, occasions};
+use crate::plan::audit::Judge;
+use crate::plan::money::Money;
+use crate::plan::terms::{Plan, Policy};
+use crate::plan::write::Writer;
+
+/// No two of the people are at work together.
+#[derive(Debug)]
+pub(crate) struct Apart;
+
+/// Each of the people works only together with one of these.
+#[derive(Debug)]
+pub(crate) struct Beside(pub Vec<usize>);
+
+/// The keys for being at work together: each named shift, or else any activity.
+fn together(writer: &mut Writer) -> Vec<String> {
+    if !writer.plan.has_named_shifts() {
+        return vec![writer.symbols.key("work", |_| true)];
+    }
+    let shifts = writer.plan.shifts.iter().enumerate();
+    shifts.map(|(shift, named)| writer.symbols.key(&named.name, |job| job.shift == Some(shift))).collect()
+}
+
+impl Form for Apart {
+    fn write(&self, policy: &Policy, writer: &mut Writer) {
+        let most: Map<_, _> = together(writer).into_iter().map(|key| (key, 1.into())).collect();
+        let mut rule = json!({"demand": {}, "max": most, "on": writer.rows(&policy.who)});
+        writer.soften(&mut rule, "over", writer.per_position(policy.weight));
+        writer.add(&policy.title, writer.without_past(rule));
+    }
+
+    fn judge(&self, judge: &mut Judge) {
+        let (audit, who) = (judge.audit, &judge.policy.who);
+        let extra = |occasion: &_| audit.at_work(who, occasion).saturating_sub(1);
+        judge.breaches_at(None, audit.occasions(), extra, |count| {
+            format!("{} are at work together", count + 1)
+        });
+    }
+
+    fn most_breaches(&self, policy: &Policy, plan: &Plan) -> Money {
+        occasions(plan) * policy.who.len() as Money
+    }
+}
+
+impl Form for Beside {
+    fn write(&self, policy: &Policy, writer: &mut Writer) {
+        let plan = writer.plan;
+        for person in policy.who.iter().filter(|person| !self.0.contains(person)) {
+            let names: Vec<&str> =
+                [person].into_iter().chain(&self.0).map(|&row| plan.staff[row].name.as_str()).collect();
+            let mut rule = json!({"beside": together(writer), "on": {"rows": names}});
+            writer.soften(&mut rule, "under", writer.per_position(policy.weight));
+            writer.add(&policy.title, writer.without_past(rule));
+        }
+    }
+
+    fn judge(&self, judge: &mut Judge) {
+        let audit = judge.audit;
+        for &person in &judge.policy.who {
+            let is_alone =
+                |occasion: &_| audit.at_work(&[person], occasion) > audit.at_work(&self.0, occasion);
+            let alone = |occasion: &_| is_alone(occasion).into();
+            judge.breaches_at(Some(person), audit.occasions(), alone, |_| "works without company".into());
+        }
+    }
+
+    fn most_breaches(&self, policy: &Policy, plan: &Plan) -> Money {
+        occasions(plan) * policy.who.len() as Money
+    }
+}

@@ -1,0 +1,137 @@
+//! An even share of hours, weekends or shifts. With FTE, each person's share is their part of the plan's working days.
+
+use serde_json::json;
+
+use super::{Form, person_days};
+use crate::base::gcd;
+use crate::model::clock::{HOUR, duration};
+use crate::plan::audit::Judge;
+use crate::plan::money::Money;
+use crate::plan::terms::{Measure, Plan, Policy, Work, for_minutes};
+use crate::plan::write::Writer;
+
+#[derive(Debug)]
+pub(crate) struct Spread {
+    /// `None` for paid minutes.
+    pub measure: Option<Measure>,
+    /// What the Staff sheet calls it, before "so far".
+    pub key: String,
+    pub most: i64,
+}
+
+/// Somebody who has a share.
+struct Member {
+    person: usize,
+    share: i64,
+    so_far: i64,
+}
+
+impl Spread {
+    fn members(&self, policy: &Policy, plan: &Plan) -> Vec<Member> {
+        let member = |&person: &usize| {
+            let staff = &plan.staff[person];
+            let present = plan.days() - staff.leave.range(0..plan.days() as i64).count();
+            let share = staff.terms.fte.map_or(1, |fte| fte * present as i64);
+            Member { person, share, so_far: staff.so_far.get(&self.key).copied().unwrap_or(0) }
+        };
+        policy.who.iter().map(member).filter(|member| member.share > 0).collect()
+    }
+
+    fn in_words(&self, plan: &Plan, amount: i64) -> String {
+        self.measure
+            .as_ref()
+            .map_or_else(|| duration(amount), |measure| measure.in_words(plan, amount as usize))
+    }
+}
+
+impl Form for Spread {
+    fn tally(&self, plan: &Plan) -> Option<Measure> {
+        self.measure.clone().filter(|measure| !measure.is_sum(plan))
+    }
+
+    fn write(&self, policy: &Policy, writer: &mut Writer) {
+        let members = self.members(policy, writer.plan);
+        if members.len() < 2 {
+            return;
+        }
+        let common = members.iter().fold(0, |common, member| gcd(common, member.share));
+        let has_shares = members.iter().any(|member| member.share != common);
+        let (weights, grain, weight) = match &self.measure {
+            Some(measure) => (writer.weights_of(measure), 1, policy.weight),
+            None => {
+                let divisor = members.iter().fold(self.most, |divisor, member| gcd(divisor, member.so_far));
+                // A spread over shares is rounded up to a minute, which only matters where it has a cost.
+                let grain = if has_shares && policy.weight.is_some() { 1 } else { writer.grain(divisor) };
+                (writer.paid_in(grain), grain, policy.weight.map(|rate| for_minutes(rate, grain)))
+            }
+        };
+        let people: Vec<usize> = members.iter().map(|member| member.person).collect();
+        let weights = writer.symbols.table(&weights);
+        let mut rule =
+            json!({"balance": {"weights": weights}, "max": self.most / grain, "on": writer.rows(&people)});
+        if has_shares {
+            rule["shares"] = members.iter().map(|member| member.share / common).collect();
+        }
+        if members.iter().any(|member| member.so_far != 0) {
+            rule["offsets"] = members.iter().map(|member| member.so_far / grain).collect();
+        }
+        writer.soften(&mut rule, "over", weight);
+        writer.add(&policy.title, rule);
+    }
+
+    fn judge(&self, judge: &mut Judge) {
+        let (plan, audit) = (judge.plan, judge.audit);
+        let total = |member: &Member| {
+            let days = audit.days(member.person);
+            member.so_far
+                + match &self.measure {
+                    Some(measure) => measure.count(plan, days, &(0..days.len())) as i64,
+                    None => audit.paid(member.person, &(0..plan.days())),
+                }
+        };
+        let members = self.members(judge.policy, plan);
+        let totals: Vec<(i128, &Member)> =
+            members.iter().map(|member| (total(member).into(), member)).collect();
+        let by_level = |a: &&(i128, &Member), b: &&(i128, &Member)| {
+            (a.0 * i128::from(b.1.share)).cmp(&(b.0 * i128::from(a.1.share)))
+        };
+        let Some(&(low, idlest)) = totals.iter().min_by(by_level) else { return };
+        let due = |member: &Member| low * i128::from(member.share) / i128::from(idlest.share);
+        let Some(&(high, busiest)) = totals.iter().max_by_key(|(total, member)| total - due(member)) else {
+            return;
+        };
+        let excess = (high - due(busiest)) as i64 - self.most;
+        if excess <= 0 {
+            return;
+        }
+        let name = &plan.staff[idlest.person].name;
+        let mut text = format!(
+            "works {}, and {name} works {}",
+            self.in_words(plan, high as i64),
+            self.in_words(plan, low as i64)
+        );
+        if busiest.share != idlest.share {
+            text += &format!(", which by their shares matches {}", self.in_words(plan, due(busiest) as i64));
+        }
+        let cost = |weight| {
+            if self.measure.is_some() { weight * Money::from(excess) } else { for_minutes(weight, excess) }
+        };
+        judge.breach(Some(busiest.person), None, text, cost);
+    }
+
+    fn most_breaches(&self, policy: &Policy, plan: &Plan) -> Money {
+        let so_far = self.members(policy, plan).iter().map(|member| member.so_far).max().unwrap_or(0);
+        match self.measure {
+            Some(_) => person_days(policy, plan) + Money::from(so_far),
+            None => plan.hours_bound() + Money::from((so_far + HOUR - 1) / HOUR),
+        }
+    }
+
+    fn kinds(&self) -> Vec<&Work> {
+        self.measure.iter().filter_map(Measure::work).collect()
+    }
+
+    fn why_idle(&self, policy: &Policy, plan: &Plan) -> Option<String> {
+        (self.members(policy, plan).len() < 2).then(|| "it needs two people or more who have a share".into())
+    }
+}
