@@ -1,0 +1,211 @@
+//! Takes the rota of an earlier plan as history. It has other dates, and may have other people and shifts.
+
+use std::ops::Range;
+
+use chrono::{Datelike, NaiveDate, NaiveDateTime, NaiveTime};
+
+use super::requests::LONGEST_HISTORY;
+use crate::base::{Error, Limits, Result};
+use crate::input::json::{self, Node};
+use crate::input::text;
+use crate::model::clock::{DAY, Minute, on_day};
+use crate::plan::sheet::date::{self, Day};
+use crate::plan::sheet::roster::{find, lines, means_rest, times_and_label};
+use crate::plan::sheet::table::{self, Row, Sheet, plain};
+use crate::plan::sheet::times::Times;
+use crate::plan::sheet::workbook::Workbook;
+use crate::plan::terms::{Plan, Work};
+
+/// A day of one person, or a piece of one.
+struct Worked {
+    name: String,
+    day: i64,
+    /// `None` for a day off.
+    label: Option<String>,
+    span: Option<Range<Minute>>,
+}
+
+/// Returns warnings.
+pub(crate) fn add_history(plan: &mut Plan, bytes: Vec<u8>, limits: &Limits) -> Result<Vec<String>> {
+    let origin = plan.calendar.date(0).unwrap_or_default();
+    let all = if text::is_archive(&bytes) {
+        of_sheet(&Workbook::open(&bytes, limits)?.main_sheet("Rota")?.1, origin)?
+    } else {
+        match text::decode(bytes)? {
+            text if text.trim_start().starts_with('{') => of_json(&text, origin, limits)?,
+            text => of_sheet(&table::split(&text, |row| row.cells.len() > 1)?, origin)?,
+        }
+    };
+    let names: Vec<String> = plan.staff.iter().map(|person| person.name.clone()).collect();
+    let known = all.iter().filter_map(|worked| Some((find(&names, &worked.name)?, worked)));
+    let recent: Vec<_> = known.filter(|(_, worked)| (-LONGEST_HISTORY..0).contains(&worked.day)).collect();
+    let Some(last_day) = recent.iter().map(|(_, worked)| worked.day).max() else {
+        return Err(Error::input(format!(
+            "this rota has none of the staff in the {LONGEST_HISTORY} days before {origin}"
+        )));
+    };
+    for (person, worked) in recent {
+        let (work, end) =
+            worked.label.as_ref().map(|label| meaning(plan, label, worked.day)).unwrap_or_default();
+        // A cell's times do not show how many days a long shift lasts.
+        let is_long = end.is_some_and(|end| end > (worked.day + 2) * DAY);
+        let typed_end = worked.span.as_ref().map(|span| span.end).filter(|_| !is_long);
+        plan.staff[person].history.add(worked.day, work, typed_end.or(end));
+    }
+    let overlaps = all.iter().any(|worked| worked.day >= 0 && worked.label.is_some());
+    let warnings = [
+        (last_day < -1).then(|| {
+            format!(
+                "it ends on {}, so the days from then to the plan are taken to be off",
+                plan.calendar.day_name(last_day)
+            )
+        }),
+        overlaps.then(|| format!("its shifts from {origin} on are no history, and are left out")),
+    ];
+    Ok(warnings.into_iter().flatten().collect())
+}
+
+/// The work that a label stands for in this plan, and when that ends if it is a named shift.
+fn meaning(plan: &Plan, label: &str, day: i64) -> (Vec<Work>, Option<Minute>) {
+    // A symbol has an underscore after it where it is the second of its name.
+    let label = plain(label);
+    let activity_named =
+        |name: &str| plan.activities.iter().position(|activity| plain(activity) == name).map(Work::Activity);
+    let shifts = plan.shifts.iter().enumerate().filter_map(|(index, shift)| {
+        let rest = label.strip_prefix(&plain(&shift.name))?;
+        let activity = activity_named(rest.trim());
+        (rest.is_empty() || (rest.starts_with(' ') && activity.is_some())).then_some((
+            rest.len(),
+            index,
+            activity,
+        ))
+    });
+    match shifts.min_by_key(|&(left_over, ..)| left_over) {
+        Some((_, shift, activity)) => (
+            [Work::Shifts(vec![shift])].into_iter().chain(activity).collect(),
+            Some(plan.shifts[shift].on(day).end),
+        ),
+        None => (vec![activity_named(&label).unwrap_or(Work::Any)], None),
+    }
+}
+
+/// What `solve --json` prints for a plan.
+fn of_json(text: &str, origin: NaiveDate, limits: &Limits) -> Result<Vec<Worked>> {
+    let document = json::parse(text, limits)?;
+    let top = Node::root(&document);
+    let minute = |node: Node| -> Result<Minute> {
+        let moment = NaiveDateTime::parse_from_str(node.text()?, "%Y-%m-%dT%H:%M");
+        Ok((moment.map_err(|_| node.expected("a time, such as \"2027-02-01T09:00\""))?
+            - origin.and_time(NaiveTime::MIN))
+        .num_minutes())
+    };
+    let mut all = top.require("shifts")?.list(|entry| {
+        let span: Range<Minute> = minute(entry.require("start")?)?..minute(entry.require("end")?)?;
+        let activity = entry.require("activity")?.text()?;
+        let shift = entry.get("shift").map(Node::text).transpose()?;
+        let label = shift.map_or(activity.to_owned(), |shift| format!("{shift} {activity}"));
+        Ok(Worked {
+            name: entry.require("name")?.text()?.into(),
+            day: span.start.div_euclid(DAY),
+            label: Some(label),
+            span: Some(span),
+        })
+    })?;
+    if top.require("shifts")?.list(|entry| Ok(entry.get("shift").is_none()))?.contains(&true) {
+        join_pieces(&mut all);
+    }
+    let names = top.get("names").map(|names| names.list(|name| Ok(name.text()?.to_owned()))).transpose()?;
+    if all.iter().any(|worked| worked.day < 0) {
+        all.extend(names.into_iter().flatten().map(|name| Worked { name, day: -1, label: None, span: None }));
+    }
+    Ok(all)
+}
+
+/// A piece that goes on from the one before it, or from a break after that, is part of a shift of the same day.
+fn join_pieces(all: &mut [Worked]) {
+    const LONGEST_BREAK: Minute = 60;
+    for index in 1..all.len() {
+        let (before, piece) = (&all[index - 1], &all[index]);
+        let gap =
+            before.span.as_ref().zip(piece.span.as_ref()).map(|(before, piece)| piece.start - before.end);
+        let is_within_a_day =
+            piece.span.as_ref().is_some_and(|span| span.start < (before.day + 1) * DAY + DAY / 2);
+        if before.name == piece.name
+            && gap.is_some_and(|gap| (0..=LONGEST_BREAK).contains(&gap))
+            && is_within_a_day
+        {
+            all[index].day = all[index - 1].day;
+        }
+    }
+}
+
+/// A heading's day, and its time if it has one. A heading such as `Mon 1 Mar` is the nearest such date.
+fn heading(cell: &str, origin: NaiveDate) -> Option<(i64, Option<Minute>)> {
+    let when = Times::default().when(cell).ok().filter(|when| when.day.is_some());
+    let words = if when.is_some() { cell.rsplit_once(' ')?.0 } else { cell };
+    let in_year = |year: i32| date::parse(&format!("{words} {year}"));
+    let readings =
+        [date::parse(words), in_year(origin.year()), in_year(origin.year() - 1), in_year(origin.year() + 1)];
+    let dates = readings.into_iter().flatten().flat_map(|day| match day {
+        Day::Date(date) => vec![date],
+        Day::Slashed(ways) => ways.into_iter().flatten().collect(),
+        _ => vec![],
+    });
+    let day = dates.map(|date| (date - origin).num_days()).min_by_key(|day| (*day >= 0, day.abs()))?;
+    Some((day, when.map(|when| when.start)))
+}
+
+/// A wall rota, or a table with a column for each position.
+fn of_sheet(sheet: &Sheet, origin: NaiveDate) -> Result<Vec<Worked>> {
+    let mut all = vec![];
+    let mut header = None;
+    for row in &sheet.rows {
+        let name = row.filled().find(|(_, cell)| plain(cell) == "name");
+        let days: Vec<_> =
+            row.filled().filter_map(|(column, cell)| Some((column, heading(cell, origin)?))).collect();
+        match (name, &header) {
+            (Some((name, _)), _) if !days.is_empty() => header = Some((name, days)),
+            (_, Some((name, days))) if plain(row.cell(*name)) != "unfilled" => {
+                all.extend(of_row(row, *name, days))
+            }
+            _ => {}
+        }
+    }
+    header
+        .map(|_| all)
+        .ok_or_else(|| sheet.place(Error::input("no row has `Name` and dates, as a rota's headings do")))
+}
+
+fn of_row(row: &Row, name: usize, days: &[(usize, (i64, Option<Minute>))]) -> Vec<Worked> {
+    let slot =
+        days.windows(2).find_map(|pair| Some((pair[1].1.1? - pair[0].1.1?).rem_euclid(DAY))).unwrap_or(0);
+    let mut all = vec![];
+    let mut free = vec![];
+    for &(column, (day, time)) in days {
+        let worked = |label: Option<&str>, span| Worked {
+            name: row.cell(name).into(),
+            day,
+            label: label.map(Into::into),
+            span,
+        };
+        let cell = row.cell(column);
+        match time {
+            _ if means_rest(cell) => free.push(worked(None, None)),
+            Some(time) => all.push(worked(Some(cell), Some(on_day(&(time..time + slot), day)))),
+            None => {
+                let mut last_end = Minute::MIN;
+                for (span, label) in lines(cell).into_iter().map(times_and_label) {
+                    // What follows midnight stays in the cell of its start.
+                    let span =
+                        span.map(|span| on_day(&span, day + i64::from(day * DAY + span.start < last_end)));
+                    last_end = span.as_ref().map_or(last_end, |span| span.end);
+                    all.push(worked(Some(label), span));
+                }
+            }
+        }
+    }
+    if slot > 0 {
+        join_pieces(&mut all);
+    }
+    all.into_iter().chain(free).collect()
+}
