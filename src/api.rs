@@ -7,7 +7,7 @@ use crate::check::Verdict;
 use crate::input::{self, ReadOptions, file, text};
 use crate::model::{Model, Outcome, Status};
 use crate::plan::report::{calendar, json};
-use crate::plan::{self, Audit, Frame, RosterReader, counting, open};
+use crate::plan::{self, Audit, Frame, Plan, RosterReader, counting, earlier, open};
 use crate::report::{self, Roster, Rota};
 use crate::solve::{Progress, SolveOptions};
 
@@ -46,6 +46,19 @@ pub fn read_earlier_roster(model: &Model, path: impl AsRef<Path>) -> Result<Vec<
     read_roster(RosterReader { model, is_earlier: true }, path.as_ref())
 }
 
+/// A plan with the rota of the days before it as history. That may be a workbook, CSV, or what `solve --json` prints.
+pub fn with_history(plan: &Model, rota: impl AsRef<Path>) -> Result<Model> {
+    let rota = rota.as_ref();
+    Guard::run(&plan.limits, &Stop::default(), |_| earlier::with_history(plan, rota))
+}
+
+/// A plan in which the shifts of `rows` that start before a date, such as `2027-02-01`, stay as they are.
+///
+/// A breach that lies wholly before that date no longer counts.
+pub fn with_past(plan: &Model, rows: &[Vec<String>], from: &str) -> Result<Model> {
+    Guard::run(&plan.limits, &Stop::default(), |_| earlier::with_past(plan, rows, from))
+}
+
 fn read_folder(folder: &Path, options: &ReadOptions) -> Result<Model> {
     Guard::run(&options.limits, &Stop::default(), |_| open::folder(folder, options))
 }
@@ -77,6 +90,14 @@ pub fn check(model: &Model, rows: &[Vec<String>]) -> Result<Verdict> {
     })
 }
 
+/// Rows from elsewhere as an outcome, so that they can be shown. If they are no solution, the reports say what they break.
+pub fn outcome_of(model: &Model, rows: &[Vec<String>]) -> Result<Outcome> {
+    let Verdict { violations, cost, .. } = check(model, rows)?;
+    let status = if violations.is_empty() { Status::Feasible } else { Status::Unknown };
+    let violations = violations.into_iter().map(|violation| violation.message).collect();
+    Ok(Outcome { objective: cost, rows: rows.to_vec(), violations, ..Outcome::empty(status) })
+}
+
 /// Finds the best solution. `report` hears of each better solution and bound.
 ///
 /// Every solution has passed the independent checker. All threads have ended when this returns.
@@ -86,7 +107,10 @@ pub fn solve(model: &Model, options: &SolveOptions, report: impl FnMut(&Progress
         if counting::refutation(model, guard)?.is_some() {
             return Ok(Outcome::empty(Status::Infeasible));
         }
-        let mut outcome = crate::solve::search(model, options, report, guard)?;
+        let mut outcome = match Plan::of(model) {
+            Some(plan) => plan::search(model, plan, options, report, guard)?,
+            None => crate::solve::search(model, options, None, report, guard)?,
+        };
         if outcome.has_solution() {
             outcome.notes.extend(counting::shortages(model, guard)?);
         }
@@ -151,11 +175,18 @@ pub fn render(model: &Model, outcome: &Outcome, view: View) -> Result<String> {
         View::Csv => report::csv::render(roster)?,
         View::Svg => report::svg::render(roster, days()?.as_ref().filter(|rota| !rota.clock.is_daily())),
         View::Html => report::html::render(roster)?,
-        View::Calendar => calendar::render(roster)?,
+        View::Calendar => calendar::render(roster, None, "")?,
     })
 }
 
 /// An outcome as an `.xlsx` workbook, which [`read_solution`](crate::read_solution) reads back.
 pub fn workbook(model: &Model, outcome: &Outcome) -> Result<Vec<u8>> {
     plan::report::workbook::render(&Roster::new(model, outcome, plan::account)?)
+}
+
+/// Like [`View::Calendar`], for everyone or for the row with this index from 0.
+///
+/// `earlier` is the calendar that it replaces, or empty. This model's events there are updated or cancelled, and others dropped.
+pub fn calendar(model: &Model, outcome: &Outcome, row: Option<usize>, earlier: &str) -> Result<String> {
+    calendar::render(&Roster::new(model, outcome, plan::account)?, row, earlier)
 }

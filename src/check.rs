@@ -13,7 +13,7 @@ mod sequence;
 mod tree;
 mod verdict;
 
-pub(crate) use account::{Account, Concession, Contract, Currency, UNFILLED, Unfilled};
+pub(crate) use account::{Absence, Account, Concession, Contract, Currency, UNFILLED, Unfilled};
 pub use tree::{Parse, ParseNode, parse_trees};
 pub use verdict::{Verdict, Violation};
 

@@ -57,8 +57,8 @@ mod api;
 
 pub use analyse::{CellDomains, Parser, count, filter, sample};
 pub use api::{
-    View, check, explain, parse, read, read_earlier_roster, read_frames, read_solution, render, solve,
-    workbook,
+    View, calendar, check, explain, outcome_of, parse, read, read_earlier_roster, read_frames, read_solution,
+    render, solve, with_history, with_past, workbook,
 };
 pub use base::{Error, InputError, Limit, Limits, Result, Stop};
 pub use check::{Parse, ParseNode, Verdict, Violation, parse_trees};
@@ -70,7 +70,7 @@ pub use formula::{AtMostOne, Cardinality, Encodings, PseudoBoolean};
 pub use input::{Constraint, Instance, ReadOptions};
 pub use model::{Certificate, Model, Outcome, Rows, Scope, Status};
 pub use num_bigint::BigUint;
-pub use plan::{Frame, SamplePlan};
+pub use plan::{Bill, Frame, SamplePlan};
 pub use report::instance_json;
 pub use rustsat;
 pub use solve::{

@@ -56,8 +56,6 @@ pub struct Model {
     pub(crate) has_objective: bool,
     pub(crate) presentation: Presentation,
     pub(crate) origin: Option<Arc<dyn Origin>>,
-    /// The rows, from 1, whose work costs nothing. Once the cost is settled, the search sheds their work.
-    pub(crate) unpaid_rows: Vec<usize>,
     pub(crate) usual_time_limit: Option<Duration>,
     pub(crate) limits: Limits,
     /// The instance as JSON, with the files that it names written in.
@@ -237,6 +235,11 @@ impl Model {
         self.rows
     }
 
+    /// The rows' names. Empty where they are only numbered.
+    pub fn row_names(&self) -> &[String] {
+        &self.presentation.row_names
+    }
+
     /// The same model with just so many rows. Fails unless its rows are [`Rows::Min`], or that many already.
     pub fn with_rows(&self, rows: usize) -> Result<Model> {
         if !self.has_room_for(rows) {
@@ -277,7 +280,6 @@ impl Model {
             costs: vec![],
             presentation: self.presentation.clone(),
             origin: None,
-            unpaid_rows: vec![],
             usual_time_limit: None,
             limits: self.limits.clone(),
             source: self.source.clone(),
@@ -340,6 +342,14 @@ impl Model {
             (min, max) => format!("at least {min} and at most {max}"),
         };
         format!("{} needs {wanted} at {at}", need.key.name)
+    }
+
+    /// `None` unless the rows have the model's length and symbols.
+    pub(crate) fn words(&self, rows: &[Vec<String>]) -> Option<Vec<Word>> {
+        let numbers: rustc_hash::FxHashMap<&String, usize> = self.alphabet.iter().zip(0..).collect();
+        let word =
+            |row: &Vec<String>| row.iter().map(|name| numbers.get(name).copied()).collect::<Option<Word>>();
+        rows.iter().map(|row| word(row).filter(|word| word.len() == self.length)).collect()
     }
 
     pub(crate) fn spell(&self, word: &[usize]) -> Vec<String> {

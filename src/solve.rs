@@ -7,22 +7,26 @@ mod fewest;
 mod folded;
 mod learning;
 mod near;
+mod objective;
 mod plain;
 mod portfolio;
 mod presolve;
 mod priced;
 mod proof;
+mod ranked;
 mod repair;
 mod sat;
 mod start;
 mod swaps;
-mod tidy;
 mod tightening;
 mod veripb;
 
 pub use enumerate::solve_all;
 pub(crate) use explain::conflict;
+pub(crate) use near::changes;
+pub(crate) use objective::Objective;
 pub use proof::{certify, encode_for_proof, encode_for_proof_until};
+pub(crate) use ranked::improve;
 
 use self::bounds::{Bounds, Goal, Known, Reporter};
 use crate::base::{Error, Guard, Result, Stop};
@@ -92,7 +96,8 @@ pub struct SolveOptions {
     pub encodings: Encodings,
     /// An earlier roster, of which as few cells as possible change. An empty row is somebody who was not in it.
     ///
-    /// The cost, its bound and [`Status::Optimal`] are then for solutions with that few changes.
+    /// The cost, its bound and [`Status::Optimal`] are then for solutions with that few changes. In a plan with no
+    /// `cost of shortfall`, filling comes before the changes.
     pub near: Option<Vec<Vec<String>>>,
     /// A roster to begin from, legal or not. The result is no dearer than a legal one. It is not used with `near`.
     pub start: Option<Vec<Vec<String>>>,
@@ -134,9 +139,12 @@ pub struct Progress {
 }
 
 /// Finds the best solution. `report` hears of each better solution and bound.
+///
+/// Near an earlier roster, `before_changes` is minimised first.
 pub(crate) fn search(
     model: &Model,
     options: &SolveOptions,
+    before_changes: Option<&Objective>,
     report: impl FnMut(&Progress) + Send,
     guard: &Guard,
 ) -> Result<Outcome> {
@@ -144,7 +152,7 @@ pub(crate) fn search(
     let report = |progress: &Progress| bounds::lock(&report)(progress);
     let search = Search { model, options, reporter: &Reporter::new(&report) };
     match &options.near {
-        Some(roster) => search.near(roster, guard),
+        Some(roster) => search.near(roster, before_changes, guard),
         None => search.outcome(search.start(guard)?, guard),
     }
 }
@@ -159,13 +167,7 @@ struct Search<'a> {
 impl Search<'_> {
     fn outcome(self, start: Known, guard: &Guard) -> Result<Outcome> {
         match self.model.rows {
-            Rows::Fixed(rows) if self.model.unpaid_rows.is_empty() => {
-                self.concluded(self.at_row_count(rows, start, guard)?, true)
-            }
-            Rows::Fixed(rows) => {
-                let share = &guard.with_stop(guard.stop.share(tidy::SHARE_FOR_COST));
-                self.concluded(self.tidied(self.at_row_count(rows, start, share)?, guard)?, true)
-            }
+            Rows::Fixed(rows) => self.concluded(self.at_row_count(rows, start, guard)?, true),
             Rows::Min => {
                 let (known, fewest) = self.with_fewest_rows(start, guard)?;
                 let is_settled = known.best.as_ref().is_some_and(|best| best.rows.len() == fewest);

@@ -7,8 +7,7 @@ use anyhow::ensure;
 use gramsat::View;
 use pyo3::prelude::*;
 
-use crate::command::cli::destination::Destination;
-use crate::command::cli::forms::Form;
+use crate::command::cli::forms::Output;
 use crate::worker;
 
 const TEXT_WIDTH: usize = 110;
@@ -55,14 +54,15 @@ impl Outcome {
     fn write(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
         let (model, outcome) = (self.model.clone(), self.outcome.clone());
         worker::run(py, None, move |_| {
-            let form = Form::of(&path, false)?;
-            ensure!(
-                form.can_show(&outcome),
-                "{} is not written, since no solution was found",
-                path.display()
-            );
-            let contents = form.contents(&model, &outcome)?;
-            Destination::new(Some(&path), &model, &[])?.write(|out| Ok(out.write_all(&contents)?))
+            for output in Output::all(std::slice::from_ref(&path), false, &model, &[])? {
+                ensure!(
+                    output.can_show(&outcome),
+                    "{} is not written, since no solution was found",
+                    path.display()
+                );
+                output.write(&model, &outcome)?;
+            }
+            Ok(())
         })
     }
 }

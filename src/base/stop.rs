@@ -63,9 +63,12 @@ impl Stop {
         child
     }
 
+    pub(crate) fn time_left(&self) -> Option<Duration> {
+        self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()))
+    }
+
     /// The same switch, with only a share of the time left.
     pub(crate) fn share(&self, share: f64) -> Self {
-        let left = self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
-        left.map_or_else(|| self.clone(), |left| self.after(left.mul_f64(share)))
+        self.time_left().map_or_else(|| self.clone(), |left| self.after(left.mul_f64(share)))
     }
 }

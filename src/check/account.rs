@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::Checker;
-use crate::base::{Guard, Result, Stop, grouped};
+use crate::base::{Guard, Result, Stop, grouped, plural};
 use crate::model::clock::{Clock, DAY, Minute, times};
 use crate::model::{Amount, Constraint, Cost, Kind, Model, Need, Rule, Scope, Word};
 
@@ -14,6 +14,8 @@ pub(crate) struct Account {
     pub currency: Option<Currency>,
     /// By cause, without those that cost nothing.
     pub costs: Vec<(String, i128)>,
+    /// The part of the objective that only ranks missing cover before all else, and is no real cost.
+    pub notional: i128,
     /// By start.
     pub unfilled: Vec<Unfilled>,
     /// Reasons why every roster leaves something unfilled.
@@ -23,6 +25,28 @@ pub(crate) struct Account {
     pub bent: Vec<Concession>,
     /// By row, and then by start.
     pub contracts: Vec<Vec<Contract>>,
+    /// By row and day, where the model's origin tells them apart.
+    pub absences: Option<Vec<Vec<Option<Absence>>>>,
+}
+
+/// Why somebody is away for a whole day.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Absence {
+    Leave,
+    Unavailable,
+    /// They asked for it.
+    DayOff,
+}
+
+impl Absence {
+    /// What a rota shows. Each is read back as rest.
+    pub fn word(self) -> &'static str {
+        match self {
+            Absence::Leave => "leave",
+            Absence::Unavailable => "unavailable",
+            Absence::DayOff => "day off",
+        }
+    }
 }
 
 /// For an objective that stands for money.
@@ -31,8 +55,6 @@ pub(crate) struct Currency {
     /// The amount that 1 of the objective stands for.
     pub unit: i128,
     pub in_words: fn(i128) -> String,
-    /// Whether the cost of unfilled work only ranks it before all else, and is no real money.
-    pub is_unfilled_notional: bool,
 }
 
 pub(crate) struct Unfilled {
@@ -43,6 +65,19 @@ pub(crate) struct Unfilled {
     /// Of all those people, as the presentation measures it.
     pub work: i64,
     pub is_whole_shift: bool,
+    /// Who could have worked it, and what stops them.
+    pub causes: Vec<String>,
+}
+
+impl Unfilled {
+    /// "46 shifts" or "3½ hours", if there are any.
+    pub fn in_all(all: &[Unfilled], model: &Model) -> Option<String> {
+        let shifts = all.iter().fold(0, |sum: usize, unfilled| sum.saturating_add(unfilled.people as usize));
+        let work = all.iter().fold(0, |sum, unfilled| unfilled.work.saturating_add(sum));
+        let are_shifts = all.iter().all(|unfilled| unfilled.is_whole_shift);
+        (!all.is_empty())
+            .then(|| if are_shifts { plural(shifts, "shift") } else { model.presentation.amount(work) })
+    }
 }
 
 pub(crate) struct Concession {
@@ -190,6 +225,7 @@ fn unfilled(model: &Model, clock: Clock, rows: &[Word]) -> Vec<Unfilled> {
             people,
             work,
             is_whole_shift: clock.is_daily(),
+            causes: vec![],
         })
     };
     model.needs().filter(|(constraint, _)| constraint.place.is_whole_rows()).filter_map(of_need).collect()

@@ -16,6 +16,8 @@ pub struct Verdict {
     pub cost: Option<i64>,
     /// For a solution of a plan: what it leaves unfilled, and the requests and rules that it breaks at a cost.
     pub remarks: Vec<String>,
+    /// For a solution of a plan that leaves anything unfilled: how much, such as "2 shifts".
+    pub unfilled: Option<String>,
 }
 
 /// One way in which rows break a model.
@@ -49,7 +51,7 @@ impl Report<'_> {
             return Err(Error::Unsupported("the total cost is over the cost limit of 2^53".into()));
         }
         let cost = (self.violations.is_empty() && self.model.has_objective).then_some(self.cost as i64);
-        Ok(Verdict { violations: self.violations, cost, remarks: vec![] })
+        Ok(Verdict { violations: self.violations, cost, remarks: vec![], unfilled: None })
     }
 
     pub fn add(&mut self, row: Option<usize>, position: Option<usize>, what: String) {

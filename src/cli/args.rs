@@ -94,6 +94,8 @@ pub enum PlanKind {
     Shop,
     /// The shifts have names and fixed times
     Ward,
+    /// A quarter of calls of 24 hours, shared by FTE
+    OnCall,
 }
 
 #[derive(Args)]
@@ -113,6 +115,9 @@ pub struct InputArgs {
     /// Shift rules to use in place of the built-in ones, for a CSV or shoe benchmark file
     #[arg(long, value_name = "FILE", help_heading = "Input")]
     pub grammar: Option<PathBuf>,
+    /// For a plan: the rota of the days before it, which is taken as history
+    #[arg(long, value_name = "ROTA", help_heading = "Input")]
+    pub after: Option<PathBuf>,
     #[command(flatten)]
     pub limits: LimitArgs,
 }
@@ -151,7 +156,7 @@ pub struct SolveArgs {
     /// In SAT search, give automata and grammars the papers' own clauses, and not the compact ones
     #[arg(long)]
     pub no_compact: bool,
-    /// Also write the solution as .json, .csv, .xlsx, .ics, .svg, .html or .txt; may be given more than once
+    /// Also write the solution as .json, .csv, .xlsx, .ics, .svg, .html or .txt; may be given more than once. With {name} in an .ics, each person gets a calendar
     #[arg(short, long, value_name = "FILE")]
     pub output: Vec<PathBuf>,
     /// Stop after this long, with the best solution so far; inf is never [default: 60 for a plan or a sheet of several days, or else never]
@@ -160,6 +165,9 @@ pub struct SolveArgs {
     /// Change as few cells of this roster as can be, and then minimise the cost
     #[arg(long, value_name = "ROSTER", conflicts_with = "all")]
     pub near: Option<PathBuf>,
+    /// With --near, for a plan: keep the shifts that start before this date as they are
+    #[arg(long, value_name = "DATE", requires = "near")]
+    pub from: Option<String>,
     /// Begin from this roster, legal or not; the result is no dearer than a legal one
     #[arg(long, value_name = "ROSTER", conflicts_with_all = ["all", "near"])]
     pub start: Option<PathBuf>,
@@ -295,6 +303,12 @@ pub struct DecodeArgs {
 
 #[derive(Args)]
 pub struct CheckArgs {
+    /// Also write the roster as .json, .csv, .xlsx, .ics, .svg, .html or .txt; may be given more than once
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Vec<PathBuf>,
+    /// For a plan: pass over the breaches that lie wholly before this date
+    #[arg(long, value_name = "DATE")]
+    pub from: Option<String>,
     /// Also show a parse tree of each sequence under each grammar
     #[arg(long)]
     pub parse: bool,

@@ -1,13 +1,15 @@
 //! The `check` command.
 
 use anyhow::Result;
-use gramsat::{Model, Parse, ParseNode, Verdict};
+use gramsat::{Model, Parse, ParseNode, Verdict, View};
 use serde_json::json;
 
 use super::Exit;
 use super::args::CheckArgs;
+use super::forms::{Form, Output, publish};
 use super::input::{about, load};
 use super::output::{self, plain_symbols, print};
+use super::signals::handle_interrupts;
 
 /// More faults than this in one roster are counted, not listed.
 const MOST_VIOLATIONS: usize = 50;
@@ -17,8 +19,13 @@ const DEEPEST_INDENT: usize = 40;
 const MOST_SYMBOLS: usize = 20;
 
 pub fn run(args: CheckArgs) -> Result<Exit> {
-    let model = load(&args.input)?;
+    args.output.iter().try_for_each(|path| Form::of(path, false).map(drop))?;
+    let mut model = load(&args.input)?;
     let rows = gramsat::read_solution(&model, &args.solution)?;
+    if let Some(from) = &args.from {
+        model = gramsat::with_past(&model, &rows, from).map_err(about(&args.input))?;
+    }
+    let files = Output::all(&args.output, false, &model, std::slice::from_ref(&args.solution))?;
     let verdict = gramsat::check(&model, &rows).map_err(about(&args.input))?;
     let parses =
         args.parse.then(|| gramsat::parse_trees(&model, &rows)).transpose().map_err(about(&args.input))?;
@@ -29,12 +36,30 @@ pub fn run(args: CheckArgs) -> Result<Exit> {
             verdict_lines(&model, &verdict).into_iter().chain(parses.iter().flatten().flat_map(tree_lines));
         print(lines.map(|line| line.replace(char::is_control, " ") + "\n").collect::<String>())?;
     }
+    write_reports(&files, &model, &rows)?;
     Ok(if verdict.violations.is_empty() { Exit::Done } else { Exit::Refuted })
 }
 
-fn verdict_lines(model: &Model, Verdict { violations, cost, remarks, .. }: &Verdict) -> Vec<String> {
+fn write_reports(files: &[Output], model: &Model, rows: &[Vec<String>]) -> Result<()> {
+    if files.is_empty() {
+        return Ok(());
+    }
+    handle_interrupts(None);
+    let outcome = gramsat::outcome_of(model, rows)?;
+    match gramsat::render(model, &outcome, View::Csv) {
+        Ok(_) => return publish(files, model, &outcome),
+        Err(cause) => files.iter().for_each(|file| file.destination.report_unwritten(&cause.to_string())),
+    }
+    Ok(())
+}
+
+fn verdict_lines(
+    model: &Model,
+    Verdict { violations, cost, remarks, unfilled, .. }: &Verdict,
+) -> Vec<String> {
     if violations.is_empty() {
         let title = cost.map_or("valid".into(), |cost| format!("valid: cost {}", output::cost(model, cost)));
+        let title = unfilled.iter().fold(title, |title, amount| format!("{title}, {amount} unfilled"));
         let remarks = remarks.iter().take(MOST_VIOLATIONS).map(|remark| format!("  {remark}"));
         return [title].into_iter().chain(remarks).collect();
     }

@@ -126,6 +126,16 @@ impl Destination {
         Ok(destination)
     }
 
+    pub fn is_standard_output(&self) -> bool {
+        matches!(self.target, Target::StandardOutput)
+    }
+
+    /// What the file holds before it is written. Empty if there is none, or it is no plain text.
+    pub fn text_now(&self) -> String {
+        let Target::File(path) = &self.target else { return String::new() };
+        fs::read_to_string(path).unwrap_or_default()
+    }
+
     /// Says that there is nothing to write, lest an earlier result be taken for this one.
     pub fn report_unwritten(&self, cause: &str) {
         let is_stale = matches!(&self.target, Target::File(path) if path.exists());

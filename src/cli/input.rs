@@ -26,8 +26,13 @@ pub fn load_in_time(args: &InputArgs, limit: Option<Duration>) -> Result<Model> 
     options.limits = args.limits.limits()?;
 
     let path = args.path.clone();
+    let after = args.after.clone();
+    let read = move || {
+        let model = gramsat::read(path, &options)?;
+        after.into_iter().try_fold(model, |plan, rota| gramsat::with_history(&plan, rota))
+    };
     let (sender, receiver) = std::sync::mpsc::channel();
-    let reader = std::thread::Builder::new().spawn(move || _ = sender.send(gramsat::read(path, &options)))?;
+    let reader = std::thread::Builder::new().spawn(move || _ = sender.send(read()))?;
     let patience = limit.map_or(Duration::MAX, |limit| limit.max(LEAST_TIME_TO_READ));
     let model = match receiver.recv_timeout(patience) {
         Ok(model) => model?,

@@ -29,6 +29,7 @@ pub fn run(args: NewArgs) -> Result<Exit> {
     let sample = match args.kind {
         PlanKind::Shop => SamplePlan::Shop,
         PlanKind::Ward => SamplePlan::Ward,
+        PlanKind::OnCall => SamplePlan::OnCall,
     };
     if is_folder {
         write_folder(path, &sample.files()?).with_context(|| format!("cannot write {}", path.display()))?;

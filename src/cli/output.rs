@@ -38,5 +38,5 @@ pub fn plain_rows(rows: &[Vec<String>]) -> String {
 
 /// In money, for a plan.
 pub fn cost(model: &Model, objective: i64) -> String {
-    model.money(objective).map_or(objective.to_string(), |money| format!("{money:.2}"))
+    model.bill(objective).map_or(objective.to_string(), |bill| format!("{:.2}", bill.money))
 }

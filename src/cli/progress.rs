@@ -18,15 +18,41 @@ fn line(progress: &Progress, start: Instant, model: &Model) -> String {
     }));
     parts.push(match (progress.rows, progress.objective) {
         (None, _) => "no solution yet".into(),
-        (_, Some(best)) => format!("best {}", cost(model, best)),
+        (_, Some(best)) => format!("best {}{}", cost(model, best), missing(model, best)),
         _ => "solution found".into(),
     });
-    parts.extend(progress.bound.map(|bound| format!("bound {}", cost(model, bound))));
-    let gap = |(cost, bound): (i64, i64)| {
-        format!("gap {:.1}%", 100.0 * (cost - bound) as f64 / (cost.abs() as f64).max(1.0))
-    };
-    parts.extend(progress.objective.zip(progress.bound).map(gap));
+    parts
+        .extend(progress.bound.into_iter().flat_map(|bound| bound_and_gap(model, progress.objective, bound)));
     parts.join("  ")
+}
+
+/// The cover that a plan's objective stands for, beside its money.
+fn missing(model: &Model, objective: i64) -> String {
+    let Some(bill) = model.bill(objective) else { return String::new() };
+    let hours =
+        [(bill.unfilled_hours, "unfilled"), (bill.missing_preferred_hours, "of preferred cover missing")];
+    hours
+        .iter()
+        .filter(|(hours, _)| *hours > 0.0)
+        .map(|(hours, what)| format!(", {hours} h {what}"))
+        .collect()
+}
+
+/// A bound on the money is of use only among rosters that miss as much cover.
+fn bound_and_gap(model: &Model, best: Option<i64>, bound: i64) -> Vec<String> {
+    let least_missing = missing(model, bound);
+    if best.map_or(String::new(), |best| missing(model, best)) != least_missing {
+        return least_missing
+            .strip_prefix(", ")
+            .map(|cover| format!("at least {cover}"))
+            .into_iter()
+            .collect();
+    }
+    let amount = |objective: i64| model.bill(objective).map_or(objective as f64, |bill| bill.money);
+    let gap = |best: i64| {
+        format!("gap {:.1}%", 100.0 * (amount(best) - amount(bound)) / amount(best).abs().max(1.0))
+    };
+    [format!("bound {}", cost(model, bound))].into_iter().chain(best.map(gap)).collect()
 }
 
 /// Runs until the sender is dropped. Nothing can be done about a failed write, so none is reported.

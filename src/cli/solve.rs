@@ -1,14 +1,12 @@
 //! The `solve` command.
 
-use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result, anyhow, bail};
+use anyhow::{Result, anyhow, bail};
 use gramsat::{Method, Model, Outcome, SolveOptions, Solver, Status, Stop, View};
 
 use super::args::{self, SolveArgs};
-use super::destination::Destination;
-use super::forms::Form;
+use super::forms::{Form, Output, publish};
 use super::input::{about, load_in_time, mention_alphabet, within};
 use super::output;
 use super::proof::{ProofFiles, SHARE_FOR_SEARCH};
@@ -17,17 +15,6 @@ use super::{Exit, UsageError, listing, progress, say};
 
 /// How long to spend on making the cause of infeasibility smaller.
 const TIME_TO_EXPLAIN: Duration = Duration::from_secs(10);
-
-/// Fails now for a file that could not be written after the search.
-fn destinations(args: &SolveArgs, forms: Vec<Form>, model: &Model) -> Result<Vec<(Destination, Form)>> {
-    let destination = |(path, form): (&PathBuf, Form)| {
-        if let Form::Text(view) = form {
-            view.check(model).with_context(|| path.display().to_string())?;
-        }
-        Ok((Destination::new(Some(path), model, args.near.as_slice())?, form))
-    };
-    args.output.iter().zip(forms).map(destination).collect()
-}
 
 fn options(args: &SolveArgs, stop: Stop) -> SolveOptions {
     let mut options = SolveOptions::default();
@@ -66,22 +53,28 @@ fn warn_of_idle_flags(args: &SolveArgs) {
 
 pub fn run(args: SolveArgs) -> Result<Exit> {
     let start = Instant::now();
-    let forms = args.output.iter().map(|path| Form::of(path, args.all)).collect::<Result<Vec<_>>>()?;
-    let model = load_in_time(&args.input, args.time_limit)?;
+    args.output.iter().try_for_each(|path| Form::of(path, args.all).map(drop))?;
+    let mut model = load_in_time(&args.input, args.time_limit)?;
+    let near = args.near.as_ref().map(|path| gramsat::read_earlier_roster(&model, path)).transpose()?;
+    if let Some((rows, from)) = near.as_ref().zip(args.from.as_ref()) {
+        model = gramsat::with_past(&model, rows, from).map_err(about(&args.input))?;
+    }
     let limit = args.time_limit.or(model.usual_time_limit().filter(|_| !args.all));
     let stop = limit
         .map_or_else(Stop::default, |limit| Stop::default().after(limit.saturating_sub(start.elapsed())));
     handle_interrupts(Some(stop.clone()));
-    let files = destinations(&args, forms, &model)?;
+    let files = Output::all(&args.output, args.all, &model, args.near.as_slice())?;
     model.summary().iter().filter(|_| !args.quiet).for_each(|line| say(format_args!("read: {line}")));
     let (mut options, shown) =
         (options(&args, stop), if args.json { View::Json } else { output::terminal_view() });
-    options.near = args.near.as_ref().map(|path| gramsat::read_earlier_roster(&model, path)).transpose()?;
+    options.near = near;
     options.start = args.start.as_ref().map(|path| gramsat::read_earlier_roster(&model, path)).transpose()?;
+    let screen = [Output::standard(shown)];
     if args.all {
-        let screen = [(Destination::standard_output(), Form::Text(shown))];
         return match if files.is_empty() { &screen[..] } else { &files } {
-            [(destination, Form::Text(view))] => listing::all(&model, &options, &args, destination, *view),
+            [Output { destination, form: Form::Text(view), .. }] => {
+                listing::all(&model, &options, &args, destination, *view)
+            }
             _ => bail!(UsageError("--all writes to one file".into())),
         };
     }
@@ -114,7 +107,7 @@ pub fn run(args: SolveArgs) -> Result<Exit> {
             .filter(|_| args.json && !args.quiet)
             .for_each(|line| say(format_args!("conflict: {line}")));
     }
-    publish(&model, &outcome, &files, shown)?;
+    publish(files.iter().chain(&screen), &model, &outcome)?;
     certified.map_err(within(&args.input))?;
     outcome.solver_failure.map_or(Ok(outcome.status.into()), |failure| Err(anyhow!(failure)))
 }
@@ -127,20 +120,4 @@ fn search(model: &Model, options: &SolveOptions, is_quiet: bool, start: Instant)
         }
         gramsat::solve(model, options, move |progress| _ = sender.send(*progress))
     })
-}
-
-/// Each file is written or reported, and the result is printed, whatever becomes of the others.
-fn publish(model: &Model, outcome: &Outcome, files: &[(Destination, Form)], shown: View) -> Result<()> {
-    let mut failures = vec![];
-    for (file, form) in files {
-        if form.can_show(outcome) {
-            failures.extend(file.write(|out| Ok(out.write_all(&form.contents(model, outcome)?)?)).err());
-        } else {
-            file.report_unwritten("no solution was found");
-        }
-    }
-    failures.extend(output::print(gramsat::render(model, outcome, shown)?).err());
-    let last = failures.pop();
-    failures.iter().for_each(|failure| say(format_args!("error: {failure:#}")));
-    last.map_or(Ok(()), Err)
 }

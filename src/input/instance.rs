@@ -104,7 +104,6 @@ fn read(mut source: Value, folder: &Path, extends_alphabet: bool, limits: &Limit
         has_objective,
         presentation,
         origin: None,
-        unpaid_rows: vec![],
         usual_time_limit: None,
         limits: limits.clone(),
         source: source.into(),

@@ -6,7 +6,7 @@ use std::path::Path;
 use serde_json::{Map, Value, json};
 
 use crate::base::{Error, Limits, Result};
-use crate::input::language::days::Horizon;
+use crate::input::language::days::{Horizon, Settled};
 use crate::input::language::grammar::parse_grammar;
 use crate::input::language::names::Vocabulary;
 use crate::model::clock::{Clock, DAY, FirstDay, HOUR, Minute, time_of_day};
@@ -126,7 +126,7 @@ impl SlotDemand {
             (Some(spans), None) => {
                 let open: Vec<_> =
                     spans.iter().map(|span| (grid.slot(span.start) + 1, grid.slot(span.end))).collect();
-                let grammar = several_days(&built_in, grid, length, &open);
+                let grammar = several_days(&built_in, grid, length, &open)?;
                 (open, vec![("grammar", grammar.into())])
             }
         };
@@ -156,13 +156,14 @@ fn without_comments(rules: &str) -> String {
 }
 
 /// A built-in day without the rest around it is a shift.
-fn several_days(one_day: &str, grid: &Grid, length: usize, open: &[(usize, usize)]) -> String {
+fn several_days(one_day: &str, grid: &Grid, length: usize, open: &[(usize, usize)]) -> Result<String> {
     let shift = without_comments(one_day).replace(" r+", "").replacen("Day ", "Shift", 1);
     let lengths = pieces(&shift).filter_map(|piece| String::from_utf8_lossy(piece).parse().ok());
     let (clock, rest) =
         (Clock::new(grid.first_day, grid.start, grid.minutes, length), (REST / grid.minutes) as usize);
-    Horizon { clock, length, off: "r", shift: &shift, longest: lengths.max().unwrap_or(0), rest, open }
-        .grammar(&())
+    let longest = lengths.max().unwrap_or(0);
+    Horizon { clock, length, off: "r", shifts: &shift, longest, rest, open, settled: Settled::default() }
+        .grammar(&(), &Limits::default())
 }
 
 /// The built-in rules' own symbols, each with the text of its `# label SYMBOL TEXT` comment.

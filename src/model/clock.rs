@@ -4,7 +4,7 @@
 
 use std::ops::Range;
 
-use chrono::{Datelike, NaiveDate, TimeDelta, Weekday};
+use chrono::{Datelike, NaiveDate, TimeDelta, Weekday, WeekdaySet};
 
 use crate::base::plural;
 
@@ -15,6 +15,28 @@ pub(crate) const HOUR: Minute = 60;
 pub(crate) const DAY: Minute = 24 * HOUR;
 /// In days.
 pub(crate) const WEEK: usize = 7;
+pub(crate) const LONGEST_SHIFT: Minute = 2 * WEEK as Minute * DAY;
+pub(crate) const USUAL_WEEKEND: WeekdaySet = WeekdaySet::from_array([Weekday::Sat, Weekday::Sun]);
+
+/// So many days in weeks, of which the first may have only some leading days, and the last may be short.
+pub(crate) fn weeks(days: usize, leading_days: usize) -> Vec<Range<usize>> {
+    let later_starts = (leading_days..days).step_by(WEEK).filter(|&day| day > 0);
+    let edges: Vec<usize> = [0].into_iter().chain(later_starts).chain([days]).collect();
+    edges.windows(2).map(|pair| pair[0]..pair[1]).collect()
+}
+
+pub(crate) fn overlap(a: &Range<Minute>, b: &Range<Minute>) -> bool {
+    a.start < b.end && b.start < a.end
+}
+
+pub(crate) fn encloses(outer: &Range<Minute>, inner: &Range<Minute>) -> bool {
+    outer.start <= inner.start && inner.end <= outer.end
+}
+
+/// The same times, so many days later.
+pub(crate) fn on_day(span: &Range<Minute>, day: i64) -> Range<Minute> {
+    day * DAY + span.start..day * DAY + span.end
+}
 
 /// What is known of the first day.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -91,10 +113,6 @@ impl Calendar {
             FirstDay::Unnamed => return None,
         };
         Weekday::try_from((i64::from(first.num_days_from_monday()) + day).rem_euclid(7) as u8).ok()
-    }
-
-    pub fn is_weekend(self, day: i64) -> bool {
-        matches!(self.weekday(day), Some(Weekday::Sat | Weekday::Sun))
     }
 
     /// "Mon 1 Feb", "Mon", "Mon wk 2" or "Day 8".

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::Model;
-use super::clock::{DAY, Minute};
+use super::clock::{Clock, DAY, Minute, on_day};
 
 /// One spell at work, with its breaks.
 #[derive(Clone, Debug)]
@@ -12,7 +12,7 @@ pub(crate) struct Duty {
     pub day: usize,
     /// `None` for a day's shift that has no times.
     pub span: Option<Range<Minute>>,
-    /// The runs of one symbol.
+    /// The runs of one symbol, or the parts of a split shift.
     pub parts: Vec<Part>,
 }
 
@@ -31,33 +31,60 @@ impl Model {
 
     /// Empty without a clock.
     pub(crate) fn duties(&self, row: &[usize]) -> Vec<Duty> {
+        let row = &row[..self.shown_length()];
+        match self.presentation.clock {
+            None => vec![],
+            Some(clock) if clock.is_daily() => self.daily_duties(row),
+            Some(clock) => self.duties_of_slots(row, clock),
+        }
+    }
+
+    fn daily_duties(&self, row: &[usize]) -> Vec<Duty> {
+        let rest = self.presentation.rest();
+        let duty = |(day, &symbol): (usize, &usize)| {
+            let time = self.presentation.shifts[symbol].as_ref();
+            let part = |span| Part { symbol, positions: day..day + 1, span };
+            let spans = time.iter().flat_map(|time| &time.parts);
+            let mut parts: Vec<Part> = spans.map(|span| part(Some(on_day(span, day as i64)))).collect();
+            parts.extend(parts.is_empty().then(|| part(None)));
+            let span = time.and_then(|time| time.span()).map(|span| on_day(&span, day as i64));
+            Duty { day, span, parts }
+        };
+        row.iter().enumerate().filter(|&(_, &symbol)| Some(symbol) != rest).map(duty).collect()
+    }
+
+    fn duties_of_slots(&self, row: &[usize], clock: Clock) -> Vec<Duty> {
         let shown = &self.presentation;
-        let Some(clock) = shown.clock else { return vec![] };
-        let (rest, mut duties, mut end) = (shown.rest(), Vec::<Duty>::new(), 0);
-        for run in row[..self.shown_length()].chunk_by(|a, b| a == b && !clock.is_daily()) {
-            let (symbol, positions) = (run[0], end..end + run.len());
-            end = positions.end;
-            let (day, span) = if clock.is_daily() {
-                let times = shown.shifts[symbol].and_then(|shift| Some((shift.start?, shift.minutes)));
-                let midnight = positions.start as Minute * DAY;
-                (positions.start, times.map(|(start, minutes)| midnight + start..midnight + start + minutes))
-            } else {
-                ((clock.minute(positions.start) / DAY) as usize, Some(clock.span(&positions)))
-            };
-            let goes_on = |duty: &&mut Duty| {
-                !clock.is_daily()
-                    && duty.parts.last().is_some_and(|last| last.positions.end == positions.start)
-            };
-            let part = Part { symbol, positions: positions.clone(), span: span.clone() };
-            match duties.last_mut().filter(goes_on) {
-                _ if Some(symbol) == rest => {}
-                Some(duty) => {
-                    duty.span = duty.span.take().zip(span).map(|(so_far, own)| so_far.start..own.end);
-                    duty.parts.push(part);
-                }
-                None => duties.push(Duty { day, span, parts: vec![part] }),
+        let rest = shown.rest();
+        let mut duties: Vec<Duty> = vec![];
+        for (at, &symbol) in row.iter().enumerate().filter(|&(_, &symbol)| Some(symbol) != rest) {
+            let opened = shown.openers.iter().find(|(opener, _)| *opener == symbol).map(|&(_, plain)| plain);
+            let span = clock.span(&(at..at + 1));
+            let part =
+                Part { symbol: opened.unwrap_or(symbol), positions: at..at + 1, span: Some(span.clone()) };
+            let goes_on = opened.is_none() && at > 0 && Some(row[at - 1]) != rest;
+            match duties.last_mut().filter(|_| goes_on) {
+                Some(duty) => duty.extend(part, span.end),
+                None => duties.push(Duty {
+                    day: (span.start / DAY) as usize,
+                    span: Some(span),
+                    parts: vec![part],
+                }),
             }
         }
         duties
+    }
+}
+
+impl Duty {
+    fn extend(&mut self, part: Part, end: Minute) {
+        self.span.iter_mut().for_each(|span| span.end = end);
+        match self.parts.last_mut().filter(|last| last.symbol == part.symbol) {
+            Some(last) => {
+                last.positions.end = part.positions.end;
+                last.span.iter_mut().for_each(|span| span.end = end);
+            }
+            None => self.parts.push(part),
+        }
     }
 }

@@ -1,7 +1,11 @@
 //! What a model says about how to show it. None of this changes its solutions.
 
+use std::ops::Range;
+
+use chrono::WeekdaySet;
+
 use super::Weights;
-use super::clock::{Calendar, Clock, Minute, duration};
+use super::clock::{Calendar, Clock, Minute, USUAL_WEEKEND, duration};
 use crate::base::plural;
 
 /// The names by which people call the symbol for not being at work, and those for a pause within a shift.
@@ -21,13 +25,29 @@ pub(crate) struct Presentation {
     pub shifts: Vec<Option<ShiftTime>>,
     /// How many cells at the end of each row only keep a tally, and are not shown.
     pub hidden_cells: usize,
+    /// The symbols for a pause that counts towards the hours.
+    pub paid_pauses: Vec<usize>,
+    /// Each symbol that begins a shift straight after another, with the symbol that it is shown as.
+    pub openers: Vec<(usize, usize)>,
+    /// The days before the first whole week.
+    pub leading_days: usize,
+    /// If it is not Saturday and Sunday.
+    pub weekend: Option<WeekdaySet>,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct ShiftTime {
-    /// After the midnight that begins its day.
-    pub start: Option<Minute>,
+    /// After the midnight that begins its day. Empty if its times are not known.
+    pub parts: Vec<Range<Minute>>,
+    /// The work that it counts for.
     pub minutes: Minute,
+}
+
+impl ShiftTime {
+    /// From its first start to its last end.
+    pub fn span(&self) -> Option<Range<Minute>> {
+        Some(self.parts.first()?.start..self.parts.last()?.end)
+    }
 }
 
 impl Presentation {
@@ -79,6 +99,13 @@ impl Presentation {
         named.or_else(|| others().rfind(|&symbol| !is_pause(symbol) && !self.work.is_empty()))
     }
 
+    pub fn is_weekend(&self, day: usize) -> bool {
+        let weekend = self.weekend.unwrap_or(USUAL_WEEKEND);
+        self.calendar()
+            .and_then(|calendar| calendar.weekday(day as i64))
+            .is_some_and(|day| weekend.contains(day))
+    }
+
     /// Whether work is measured in minutes. If not, it is counted in cells.
     pub fn is_timed(&self) -> bool {
         let has_length = |&symbol: &usize| self.shifts[symbol].is_some();
@@ -88,8 +115,8 @@ impl Presentation {
     /// The work that one cell of a symbol stands for.
     pub fn workload(&self, symbol: usize) -> i64 {
         match self.clock.filter(|_| self.is_timed()) {
-            _ if !self.work.contains(&symbol) => 0,
-            Some(clock) if clock.is_daily() => self.shifts[symbol].map_or(0, |shift| shift.minutes),
+            _ if !self.work.contains(&symbol) && !self.paid_pauses.contains(&symbol) => 0,
+            Some(clock) if clock.is_daily() => self.shifts[symbol].as_ref().map_or(0, |shift| shift.minutes),
             Some(clock) => clock.minutes,
             None => 1,
         }

@@ -64,6 +64,10 @@ pub struct Outcome {
     pub solver_failure: Option<String>,
     /// Remarks: what kept a part of the model off the priced search, and why demand is unfilled.
     pub notes: Vec<String>,
+    /// The roster that the search kept near, if any.
+    pub(crate) earlier: Vec<Vec<String>>,
+    /// For rows that were given, and are no solution: what they break.
+    pub(crate) violations: Vec<String>,
 }
 
 impl Outcome {
@@ -79,6 +83,8 @@ impl Outcome {
             conflict: vec![],
             solver_failure: None,
             notes: vec![],
+            earlier: vec![],
+            violations: vec![],
         }
     }
 
@@ -114,6 +120,9 @@ impl Outcome {
             object["changes"] = changes.into();
         }
         object["rows"] = Value::from(self.rows.clone());
+        if !self.violations.is_empty() {
+            object["violations"] = self.violations.clone().into();
+        }
         if !self.conflict.is_empty() {
             object["conflict"] = self.conflict.clone().into();
         }

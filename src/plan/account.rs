@@ -1,41 +1,40 @@
 //! What a plan's roster costs and leaves wanting, from its audit.
 
-use std::ops::Range;
+mod causes;
 
 use super::counting::shortages;
 use super::money;
 use crate::base::{Guard, Result, Stop};
-use crate::check::{Account, Concession, Contract, Currency, UNFILLED};
-use crate::model::clock::WEEK;
+use crate::check::{Absence, Account, Concession, Contract, Currency, UNFILLED};
+use crate::model::clock::{DAY, encloses, on_day, overlap};
 use crate::model::{Model, Word};
 use crate::plan::audit::{Audit, Cause};
-use crate::plan::terms::{Plan, Shortfall};
+use crate::plan::terms::{self, Plan, Request};
 
 /// The account of any roster, with the reasons for what it leaves unfilled.
 pub(crate) fn account(model: &Model, rows: &[Word]) -> Result<Account> {
-    let mut account = match (Audit::new(model, rows), Plan::of(model)) {
+    let mut account = match Audit::new(model, rows) {
         _ if rows.is_empty() => Account::default(),
-        (Some(audit), Some(plan)) => of_plan(&audit, plan).summed_up(model),
-        _ => Account::new(model, rows)?,
+        Some(audit) => of_plan(audit).summed_up(model),
+        None => Account::new(model, rows)?,
     };
-    account.currency = Plan::of(model).map(|plan| Currency {
-        unit: plan.unit,
-        in_words: money::in_words,
-        is_unfilled_notional: matches!(plan.shortfall, Shortfall::First(_)),
-    });
+    account.currency = Plan::of(model).map(|plan| Currency { unit: plan.unit, in_words: money::in_words });
     if !account.unfilled.is_empty() {
         account.shortages = Guard::run(&model.limits, &Stop::default(), |guard| shortages(model, guard))?;
     }
     Ok(account)
 }
 
-fn of_plan(audit: &Audit, plan: &Plan) -> Account {
+fn of_plan(mut audit: Audit) -> Account {
+    let plan = audit.plan;
     let found = audit.findings();
-    let mut account = Account { unfilled: found.unfilled, ..Account::default() };
+    let mut account =
+        Account { notional: found.all.iter().map(|finding| finding.rank).sum(), ..Account::default() };
     for (finding, cost) in found.all.iter().filter_map(|finding| Some((finding, finding.cost?))) {
         let (cause, list) = match finding.cause {
             Cause::Wages => ("wages", None),
             Cause::Shortfall => (UNFILLED, None),
+            Cause::Preferred => ("missing preferred", Some(&mut account.bent)),
             Cause::Overtime => ("overtime", Some(&mut account.bent)),
             Cause::Request => ("refused requests", Some(&mut account.refused)),
             Cause::Rule(title) => (title, Some(&mut account.bent)),
@@ -43,15 +42,37 @@ fn of_plan(audit: &Audit, plan: &Plan) -> Account {
         list.into_iter().for_each(|list| list.push(Concession { text: finding.in_words(plan), cost }));
         account.costs.push((cause.to_owned(), cost));
     }
-    let contracts = |person: usize| {
-        let own = &plan.staff[person];
-        let contract = |week: Range<usize>| Contract {
-            positions: plan.positions(&week),
-            worked: audit.paid(person, &week),
-            least: own.least.filter(|_| week.len() == WEEK),
-            most: own.most,
-        };
-        plan.weeks().map(contract).collect()
+    account.contracts = plan.everyone().into_iter().map(|person| contracts(&audit, person)).collect();
+    account.absences = Some(plan.everyone().into_iter().map(|person| absences(plan, person)).collect());
+    account.unfilled = causes::explained(&mut audit, found.unfilled);
+    account
+}
+
+fn contracts(audit: &Audit, person: usize) -> Vec<Contract> {
+    let contract = |terms::Contract { days, least, most }| Contract {
+        positions: audit.plan.positions(&days),
+        worked: audit.paid(person, &days),
+        least,
+        most,
     };
-    Account { contracts: (0..plan.staff.len()).map(contracts).collect(), ..account }
+    audit.plan.staff[person].contracts(audit.plan).into_iter().map(contract).collect()
+}
+
+/// By day: why a person would be away for all of it.
+fn absences(plan: &Plan, person: usize) -> Vec<Option<Absence>> {
+    let time_off: Vec<&Request> =
+        plan.requests.iter().filter(|request| request.person == person && request.wish.is_off()).collect();
+    let absence = |day: i64| {
+        let date = on_day(&(0..DAY), day);
+        let mut asked = time_off.iter().filter(|request| encloses(&request.times(), &date));
+        let is_unavailable = plan.staff[person].availability.as_ref().is_some_and(|available| {
+            !available.days.contains(&day) && !available.spans.iter().any(|span| overlap(span, &date))
+        });
+        match asked.clone().next() {
+            _ if asked.any(|request| request.wish.is_leave) => Some(Absence::Leave),
+            Some(_) => Some(Absence::DayOff),
+            None => is_unavailable.then_some(Absence::Unavailable),
+        }
+    };
+    (0..plan.days() as i64).map(absence).collect()
 }

@@ -66,14 +66,14 @@ pub(crate) fn shortages(model: &Model, guard: &Guard) -> Result<Vec<String>> {
 fn too_brief_an_opening(model: &Model) -> Option<String> {
     let plan = Plan::of(model).filter(|plan| !plan.has_named_shifts())?;
     let (shortest, busy) =
-        (plan.staff.iter().map(|own| own.shape.shortest.max(own.shape.task)).min()?, plan.busy());
+        (plan.staff.iter().map(|own| own.terms.shape.shortest.max(own.terms.shape.task)).min()?, plan.busy());
     let is_busy = |open: &Range<i64>| busy.iter().any(|span| open.contains(&span.start));
-    let open = plan.open().into_iter().find(|open| open.end - open.start < shortest && is_busy(open))?;
+    let open = plan.open.iter().find(|open| open.end - open.start < shortest && is_busy(open))?;
     let (day, lasts) = (plan.calendar.day_name(open.start / DAY), duration(open.end - open.start));
     Some(format!(
         "the shortest shift is {}, and {day} is open for {lasts}, {}",
         duration(shortest),
-        times(&open)
+        times(open)
     ))
 }
 

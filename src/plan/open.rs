@@ -6,12 +6,14 @@ use std::time::Duration;
 
 use crate::base::{Error, Result};
 use crate::input::{self, Format, ReadOptions};
-use crate::model::{Model, Rows};
+use crate::model::{Model, Presentation, Rows, ShiftTime};
 use crate::plan::read::{self as read, Sheets};
 use crate::plan::sheet::frame::Frame;
 use crate::plan::sheet::table::{Sheet, plain};
 use crate::plan::sheet::workbook::Workbook;
 use crate::plan::sheet::{demand, lone};
+use crate::plan::terms::{Job, Meaning, Plan};
+use crate::plan::write;
 
 /// A planner wants a good roster soon, and over several days a proof may take far longer.
 const TIME_FOR_A_PLANNER: Duration = Duration::from_secs(60);
@@ -73,26 +75,53 @@ fn of_demand(sheet: &Sheet, mut warnings: Vec<String>, path: &Path, options: &Re
 }
 
 fn of_plan(sheets: &Sheets, mut warnings: Vec<String>, path: &Path, options: &ReadOptions) -> Result<Model> {
-    let (plan, instance, summary) = read::read(sheets, &options.limits, &mut warnings)?;
+    let (mut plan, summary) = read::read(sheets, &options.limits, &mut warnings)?;
     if options.rows.is_some_and(|rows| rows != Rows::Fixed(plan.staff.len())) {
         return Err(Error::input(
             "a plan's rows are its staff, so --rows cannot change them; edit the Staff sheet",
         ));
     }
-    let mut model = input::to_model(instance, Format::Generated, path, options)?;
-    // The hours after its last midnight add no day.
-    model.presentation.clock = Some(plan.clock);
-    model.presentation.hidden_cells = model.length - plan.length;
-    let unpaid = plan.staff.iter().zip(1..).filter(|(person, _)| person.wage == 0);
+    write::choose_symbols(&mut plan, &options.limits)?;
+    Ok(Model { warnings: in_file(&warnings, path), summary, ..model_of(plan, options)? })
+}
+
+/// Its grammars are not the user's, so it has none of their warnings.
+fn model_of(mut plan: Plan, options: &ReadOptions) -> Result<Model> {
+    let instance = write::instance(&mut plan, &options.limits)?;
+    let mut model = input::to_model(instance, Format::Generated, Path::new(""), options)?;
+    present(&plan, &mut model.presentation);
     Ok(Model {
-        // Its grammars are not the user's, so their warnings are dropped.
-        warnings: in_file(&warnings, path),
-        summary,
-        unpaid_rows: unpaid.map(|(_, row)| row).collect(),
+        warnings: vec![],
         usual_time_limit: Some(TIME_FOR_A_PLANNER),
         origin: Some(Arc::new(plan)),
         ..model
     })
+}
+
+/// The same model, written anew from its plan after a change.
+pub(super) fn rewritten(model: &Model, plan: Plan) -> Result<Model> {
+    let Model { files, warnings, summary, limits, .. } = model;
+    let written = model_of(plan, &ReadOptions { limits: limits.clone(), ..ReadOptions::default() })?;
+    Ok(Model { files: files.clone(), warnings: warnings.clone(), summary: summary.clone(), ..written })
+}
+
+/// Adds what an instance cannot say about how to show a plan.
+fn present(plan: &Plan, shown: &mut Presentation) {
+    // The hours after its last midnight add no day.
+    shown.clock = Some(plan.clock);
+    shown.hidden_cells = plan.row_length() - plan.length;
+    shown.leading_days = plan.leading_days;
+    shown.weekend = Some(plan.weekend);
+    shown.paid_pauses.extend(plan.symbol(Meaning::Break { is_paid: true }));
+    for (symbol, job) in
+        plan.meanings.iter().enumerate().filter_map(|(symbol, meaning)| Some((symbol, meaning.job()?)))
+    {
+        let plain = plan.symbol(Meaning::Work(Job { is_opener: false, ..job })).filter(|_| job.is_opener);
+        shown.openers.extend(plain.map(|plain| (symbol, plain)));
+        let time =
+            |shift: usize| ShiftTime { parts: plan.shifts[shift].parts.clone(), minutes: plan.paid(symbol) };
+        shown.shifts[symbol] = job.shift.map(time);
+    }
 }
 
 fn in_file(warnings: &[String], path: &Path) -> Vec<String> {

@@ -1,103 +1,125 @@
-//! Reads a planner's sheets as a plan, and writes that as an instance.
+//! Reads a planner's sheets as a plan.
 
+mod earlier;
+mod facts;
 mod grid;
+mod line;
+mod names;
+mod pattern;
 mod records;
 mod requests;
 mod rules;
+mod settings;
 mod sheets;
+mod shifts;
 mod staff;
 mod summary;
 
-pub(crate) use sheets::Sheets;
-
-use serde_json::Value;
-
-use self::records::Table;
+pub(crate) use self::earlier::add_history;
+use self::facts::Facts;
+use self::names::Names;
+use self::requests::Requests;
 use self::rules::Rules;
+pub(crate) use self::sheets::Sheets;
 use self::staff::Staff;
-use super::sheet::demand::{self, Demand, Setting};
+use super::sheet::demand::{self, Demand, Listed, Setting};
 use super::sheet::table::{Sheet, plain};
-use super::write;
 use crate::base::{Error, Limits, Result};
-use crate::model::clock::Calendar;
-use crate::plan::terms::{NamedShift, Period, Plan, Shortfall};
+use crate::model::clock::{Calendar, Clock, DAY, Minute, joined};
+use crate::plan::terms::{NamedShift, Period, Plan};
 
 /// Words that requests and reports use, which cannot also name an activity or a shift.
 const RESERVED: [&str; 3] = ["off", "break", "leave"];
 
-/// The plan, its instance, and what was read.
+/// The plan, without its symbols yet, and what was read.
 pub(crate) fn read(
     sheets: &Sheets,
     limits: &Limits,
     warnings: &mut Vec<String>,
-) -> Result<(Plan, Value, Vec<String>)> {
-    let shifts = sheets.shifts.as_ref().map_or(Ok(vec![]), |sheet| named_shifts(sheet, warnings))?;
-    let wishes = sheets.requests.as_ref().map(|sheet| requests::table(sheet, warnings)).transpose()?;
-    let dates = wishes.as_ref().map_or(Ok(vec![]), requests::dates)?;
-    let setting = Setting { shifts: &shifts, dates: &dates };
+) -> Result<(Plan, Vec<String>)> {
+    let shifts = sheets.shifts.as_ref().map_or(Ok(vec![]), |sheet| shifts::read(sheet, warnings))?;
+    let request_table = sheets.requests.as_ref().map(|sheet| requests::table(sheet, warnings)).transpose()?;
+    let requests = Requests::read(request_table.as_ref(), warnings)?;
+    let rule_table = sheets.rules.as_ref().map(|sheet| rules::table(sheet, warnings)).transpose()?;
+    let facts = Facts::read(rule_table.as_ref(), !shifts.is_empty())?;
+
+    let dates = requests.mentions();
+    let setting =
+        Setting { shifts: &shifts, dates: &dates, first_day: facts.first_day, last_day: facts.last_day };
     let demand = demand::read(&sheets.demand, Some(&setting), limits, warnings)?;
-    if let Some(name) = demand.activities.iter().find(|name| RESERVED.contains(&plain(name).as_str())) {
-        let cause =
-            format!("an activity cannot be called `{name}`, which means that nobody works; rename it");
-        return Err(sheets.demand.place(Error::input(cause)));
-    }
-    let mut staff = Staff::read(&sheets.staff, &demand.activities, limits, warnings)?;
-    let rules = Rules::read(sheets.rules.as_ref(), &staff, &shifts, warnings)?;
-    rules.apply(&mut staff.people, &demand, !shifts.is_empty(), warnings)?;
+    refuse_reserved(&demand, &sheets.demand)?;
+    let staff_table = staff::table(&sheets.staff, warnings)?;
+    let staff = Staff::read(&staff_table, &demand.activities, limits, warnings)?;
+    let names = Names { shifts: &shifts, activities: &demand.activities, staff: &staff };
+    let rules = Rules::read(rule_table.as_ref(), &names, warnings)?;
 
+    let mut plan = outline(&demand, &shifts, &staff, &facts, &sheets.demand, warnings);
+    rules.apply(&mut plan)?;
+    requests.apply(&mut plan, &names, demand.order, warnings)?;
+    if !plan.has_named_shifts() {
+        grid::lay_slots(&mut plan, &demand, facts.step, &sheets.demand)?;
+        rules.settings.check_fit(plan.clock.minutes)?;
+    }
+    warnings.extend(rules.idle_warnings(&plan));
+    warnings.extend(staff.idle_warnings(&staff_table, &plan, &rules.subjects)?);
+    let summary = summary::lines(&plan, &demand, &rules.titles);
+    Ok((plan, summary))
+}
+
+fn refuse_reserved(demand: &Demand, sheet: &Sheet) -> Result<()> {
+    let Some(name) = demand.activities.iter().find(|name| RESERVED.contains(&plain(name).as_str())) else {
+        return Ok(());
+    };
+    let cause = format!("an activity cannot be called `{name}`, which means that nobody works; rename it");
+    Err(sheet.place(Error::input(cause)))
+}
+
+/// With a position for each day, and with no rules or requests yet.
+fn outline(
+    demand: &Demand,
+    shifts: &[NamedShift],
+    staff: &Staff,
+    facts: &Facts,
+    sheet: &Sheet,
+    warnings: &mut Vec<String>,
+) -> Plan {
     let calendar = Calendar { first: demand.first_day, days: demand.days() };
-    let context = requests::Context { staff: &staff, demand: &demand, shifts: &shifts, calendar };
-    let requests = wishes.as_ref().map_or(Ok(vec![]), |table| context.read(table, &dates, warnings))?;
-    let (clock, length) = match shifts[..] {
-        [] => grid::of_slots(&context, &requests, &rules, &sheets.demand)?,
-        _ => grid::of_days(calendar),
-    };
-    let mut plan = Plan {
-        calendar,
-        clock,
-        length,
-        activities: demand.activities.clone(),
-        shifts,
-        demand: periods(&demand),
-        staff: staff.people,
-        requests,
-        policies: rules.policies.clone(),
-        shortfall: Shortfall::Forbidden,
-        meanings: vec![],
-        unit: 1,
-    };
-    plan.shortfall = rules.shortfall.unwrap_or_else(|| write::default_shortfall(&plan));
-    let instance = write::instance(&mut plan, limits)?;
-    let summary = summary::lines(&plan, &demand);
-    Ok((plan, instance, summary))
-}
-
-fn periods(demand: &Demand) -> Vec<Period> {
-    let period = |own: &demand::Period| Period {
-        span: own.span.clone(),
-        shift: own.shift,
-        activity: own.activity,
-        min: own.people.min,
-        max: own.people.max,
-    };
-    demand.periods.iter().map(period).collect()
-}
-
-fn named_shifts(sheet: &Sheet, warnings: &mut Vec<String>) -> Result<Vec<NamedShift>> {
-    let table = Table::new(sheet, &["Shift", "From", "To"], &[], warnings)?;
-    let mut shifts: Vec<NamedShift> = vec![];
-    for record in table.records() {
-        let name = record.required("Shift")?;
-        if RESERVED.contains(&plain(name).as_str()) || plain(name) == "work" {
-            return Err(
-                record.fail("Shift", format!("a shift cannot be called `{name}`, which is a request"))
-            );
-        }
-        if shifts.iter().any(|other| plain(&other.name) == plain(name)) {
-            return Err(record.fail("Shift", format!("`{name}` is listed twice")));
-        }
-        let span = record.span()?.ok_or_else(|| record.fail("From", "the shift needs its times"))?;
-        shifts.push(NamedShift { name: name.to_owned(), span });
+    let leading_days =
+        facts.week_start.zip(calendar.weekday(0)).map_or(0, |(start, first)| start.days_since(first));
+    let plan_end = calendar.days as Minute * DAY;
+    let overruns = |listed: &&Listed| shifts.is_empty() && listed.span.end > plan_end + DAY;
+    if let Some(listed) = demand.periods.iter().find(overruns) {
+        warnings.push(
+            sheet.warning(listed.at, "this runs on for days after the plan, so it is cut at the plan's end"),
+        );
     }
-    Ok(shifts)
+    let period = |listed: &Listed| Period {
+        span: listed.span.start..if overruns(&listed) { plan_end } else { listed.span.end },
+        shift: listed.shift,
+        activity: listed.activity,
+        min: listed.people.min,
+        preferred: listed.preferred,
+        max: listed.people.max,
+    };
+    let periods: Vec<Period> = demand.periods.iter().map(period).collect();
+    Plan {
+        calendar,
+        leading_days: leading_days as usize,
+        weekend: facts.weekend,
+        clock: Clock { calendar: Some(calendar), start: 0, minutes: DAY },
+        length: calendar.days,
+        activities: demand.activities.clone(),
+        shifts: shifts.to_vec(),
+        open: joined(periods.iter().map(|period| period.span.clone())),
+        demand: periods,
+        staff: staff.people.clone(),
+        requests: vec![],
+        policies: vec![],
+        prices: facts.prices,
+        past: None,
+        tallies: vec![],
+        meanings: vec![],
+        cycle: 1,
+        unit: 1,
+    }
 }

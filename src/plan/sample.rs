@@ -1,9 +1,11 @@
 //! Small synthetic plans for a planner to start from, moved to the coming week.
 
+mod help;
+
 use std::time::{SystemTime, UNIX_EPOCH};
 
 use chrono::{Datelike, NaiveDate, NaiveTime, TimeDelta};
-use rust_xlsxwriter::{Format, FormatAlign, Workbook, Worksheet, XlsxError};
+use rust_xlsxwriter::{DataValidation, Format, FormatAlign, Formula, Workbook, Worksheet, XlsxError};
 
 use crate::base::{Error, Result};
 
@@ -19,7 +21,14 @@ const SHOP: &[(&str, &str)] = sheets!("bookshop": "Demand" "demand.csv", "Staff"
 const WARD: &[(&str, &str)] = sheets!(
     "care-home": "Demand" "demand.csv", "Staff" "staff.csv", "Shifts" "shifts.csv", "Requests" "requests.csv", "Rules" "rules.csv"
 );
-const HELP: &str = include_str!("sample_help.csv");
+const ON_CALL: &[(&str, &str)] = sheets!(
+    "on-call": "Demand" "demand.csv", "Staff" "staff.csv", "Shifts" "shifts.csv", "Requests" "requests.csv", "Rules" "rules.csv"
+);
+
+/// In characters. Longer text is wrapped.
+const WIDEST: usize = 70;
+/// A column of drop-down lists reaches so far down.
+const LAST_LISTED_ROW: u32 = 999;
 
 /// A small synthetic plan, which begins on the coming Monday.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,13 +38,20 @@ pub enum SamplePlan {
     Shop,
     /// The shifts have names and fixed times.
     Ward,
+    /// A quarter of calls of 24 hours, shared by FTE.
+    OnCall,
 }
 
 impl SamplePlan {
     /// As an `.xlsx` workbook, with a sheet that explains the others.
     pub fn workbook(self) -> Result<Vec<u8>> {
         let mut sheets = self.sheets()?;
-        sheets.push(("Help", cells(HELP)?));
+        let rows_of = |wanted: &str| sheets.iter().find(|(name, _)| *name == wanted).map(|(_, rows)| rows);
+        let shifts = rows_of("Shifts").map(|rows| rows[1..].iter().map(|row| row[0].clone()).collect());
+        // Without shifts, the activities follow Date, From and To.
+        let kinds: Vec<String> =
+            shifts.or_else(|| Some(rows_of("Demand")?[0][3..].to_vec())).unwrap_or_default();
+        sheets.push(("Help", help::rows(&kinds)));
         workbook(&sheets).map_err(failed)
     }
 
@@ -53,6 +69,7 @@ impl SamplePlan {
         let sample = match self {
             SamplePlan::Shop => SHOP,
             SamplePlan::Ward => WARD,
+            SamplePlan::OnCall => ON_CALL,
         };
         moved(sample, coming_monday())
     }
@@ -73,14 +90,16 @@ fn cells(text: &str) -> Result<Vec<Vec<String>>> {
     reader.records().map(|record| Ok(record.map_err(failed)?.iter().map(str::to_owned).collect())).collect()
 }
 
-/// With every date moved, so that the first is this one.
+/// With every date moved, so that the plan begins on this one.
 fn moved(sample: &[(&'static str, &str)], first: NaiveDate) -> Result<Vec<Sheet>> {
     let mut sheets =
         sample.iter().map(|&(name, text)| Ok((name, cells(text)?))).collect::<Result<Vec<Sheet>>>()?;
-    let mut delay = None;
+    let rule = sheets.iter().flat_map(|(_, rows)| rows).find(|row| row[0] == "first day");
+    let delay =
+        first - rule.ok_or_else(|| failed("it has no first day"))?[1].parse::<NaiveDate>().map_err(failed)?;
     for cell in sheets.iter_mut().flat_map(|(_, rows)| rows).flatten() {
         if let Ok(date) = cell.parse::<NaiveDate>() {
-            *cell = (date + *delay.get_or_insert(first - date)).to_string();
+            *cell = (date + delay).to_string();
         }
     }
     Ok(sheets)
@@ -99,9 +118,18 @@ fn workbook(sheets: &[Sheet]) -> std::result::Result<Vec<u8>, XlsxError> {
         for (line, row) in (1..).zip(&rows[1..]) {
             (0..).zip(row).try_for_each(|(column, cell)| write_cell(sheet, line, column, cell))?;
         }
-        for column in 0..rows[0].len() {
-            let widest = rows.iter().filter_map(|row| row.get(column)).map(|cell| cell.chars().count()).max();
-            sheet.set_column_width(column as u16, widest.unwrap_or(0).max(9) as f64 + 6.0)?;
+        for (column, heading) in (0..).zip(&rows[0]) {
+            let widest =
+                rows.iter().filter_map(|row| row.get(column as usize)).map(|cell| cell.chars().count()).max();
+            sheet.set_column_width(column, widest.unwrap_or(0).clamp(9, WIDEST) as f64 + 6.0)?;
+            if let Some(choices) =
+                help::choices(heading, &sheets[sheets.len() - 1].1).filter(|_| *name != "Help")
+            {
+                // Other entries are right too, such as a list of shifts, so none is refused.
+                let list =
+                    DataValidation::new().allow_list_formula(Formula::new(choices)).show_error_message(false);
+                sheet.add_data_validation(1, column, LAST_LISTED_ROW, column, &list)?;
+            }
         }
     }
     book.save_to_buffer()
@@ -119,6 +147,9 @@ fn write_cell(
         (Ok(date), ..) => sheet.write_datetime_with_format(line, column, date, &shown_as("ddd yyyy-mm-dd")),
         (_, Ok(time), _) => sheet.write_datetime_with_format(line, column, time, &shown_as("hh:mm")),
         (.., Ok(number)) => sheet.write_number_with_format(line, column, number, &shown_as("General")),
+        _ if cell.chars().count() > WIDEST => {
+            sheet.write_string_with_format(line, column, cell, &Format::new().set_text_wrap())
+        }
         _ => sheet.write_string(line, column, cell),
     }
     .map(drop)

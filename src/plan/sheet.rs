@@ -1,6 +1,7 @@
 //! Spreadsheets: their cells, demand, and rosters to check.
 
 pub(crate) mod date;
+pub(crate) mod dates;
 pub(crate) mod demand;
 pub(crate) mod frame;
 pub(crate) mod lone;

@@ -2,7 +2,7 @@
 
 use super::roster::{Roster, on_one_line};
 use crate::base::plural;
-use crate::check::UNFILLED;
+use crate::check::Unfilled;
 use crate::model::clock::decimal_hours;
 use crate::model::{Certificate, Outcome, Status};
 
@@ -25,24 +25,16 @@ impl Roster<'_> {
         self.account.currency.map_or_else(|| amount.to_string(), |currency| (currency.in_words)(amount))
     }
 
-    /// The part of the objective that only ranks unfilled work before all else, and is no real money.
-    pub fn notional(&self) -> i128 {
-        let is_first = self.account.currency.is_some_and(|currency| currency.is_unfilled_notional);
-        self.account.costs.iter().find(|(cause, _)| is_first && cause == UNFILLED).map_or(0, |item| item.1)
-    }
-
     /// "46 shifts" or "3½ hours", if anything is unfilled.
     pub fn unfilled(&self) -> Option<String> {
-        let all = Some(&self.account.unfilled).filter(|all| !all.is_empty())?;
-        Some(if all.iter().all(|own| own.is_whole_shift) {
-            plural(all.iter().fold(0, |sum: usize, own| sum.saturating_add(own.people as usize)), "shift")
-        } else {
-            self.model.presentation.amount(all.iter().fold(0, |sum, own| own.work.saturating_add(sum)))
-        })
+        Unfilled::in_all(&self.account.unfilled, self.model)
     }
 
     /// Such as "optimal: 3 employees, 82 slots, 20.5 hours".
     pub fn headline(&self) -> String {
+        if !self.outcome.violations.is_empty() {
+            return format!("invalid: {}", self.facts().join(", "));
+        }
         let facts = match self.outcome.status {
             Status::Infeasible => vec!["there is no solution".to_owned()],
             Status::Unknown => vec!["the search ended before it found a solution".to_owned()],
@@ -64,7 +56,9 @@ impl Roster<'_> {
             }
         };
         let cost = objective.filter(|_| self.cell_minutes().is_none());
-        facts.extend(cost.map(|cost| format!("cost {}", self.cost(self.in_account(cost) - self.notional()))));
+        facts.extend(
+            cost.map(|cost| format!("cost {}", self.cost(self.in_account(cost) - self.account.notional))),
+        );
         facts.extend(self.unfilled().map(|amount| format!("{amount} unfilled")));
         facts.extend(self.outcome.changes.map(|cells| format!("{} changed", self.cells(cells))));
         facts
@@ -95,7 +89,8 @@ impl Roster<'_> {
                 let share = percent((cost - bound).into(), cost.into());
                 remarks.push(format!("lower bound {bound}, gap {} ({share:.1}%)", cost - bound));
             }
-            (None, Some(bound)) => {
+            // In a currency, a bound alone could be mostly the notional price of what is unfilled.
+            (None, Some(bound)) if self.account.currency.is_none() => {
                 remarks.push(format!("no solution costs less than {}", self.cost(self.in_account(bound))))
             }
             _ => {}
@@ -104,6 +99,9 @@ impl Roster<'_> {
             remarks.push(format!("no solution has fewer than {}", self.model.presentation.headcount(fewest)));
         }
         remarks.extend(self.certified());
+        remarks.extend(
+            self.outcome.violations.iter().map(|violation| format!("broken: {}", on_one_line(violation))),
+        );
         remarks.extend((conflict.len() > 1).then(|| "these cannot all hold:".to_owned()));
         let mark = if conflict.len() > 1 { "- " } else { "" };
         remarks.extend(conflict.iter().map(|line| format!("{mark}{}", on_one_line(line))));
@@ -115,9 +113,10 @@ impl Roster<'_> {
             Certificate::Bound(bound) if Some(bound) == self.outcome.objective => {
                 "the cost is the least possible".into()
             }
-            Certificate::Bound(bound) => {
-                format!("only that no solution costs less than {}", self.cost(self.in_account(bound)))
-            }
+            Certificate::Bound(bound) => match self.in_account(bound) - self.account.notional {
+                ..0 if self.account.notional > 0 => "only a part of what must be unfilled".into(),
+                least => format!("only that no solution costs less than {}", self.cost(least)),
+            },
             Certificate::Infeasible => "there is no solution".into(),
             Certificate::Solution => "this is a solution".into(),
             Certificate::Nothing => return Some("certified: nothing".into()),
@@ -131,13 +130,13 @@ impl Roster<'_> {
     }
 
     fn closeness(&self, objective: i64, bound: i64) -> Vec<String> {
-        let [cost, least] = [objective, bound].map(|amount| self.in_account(amount) - self.notional());
+        let [cost, least] = [objective, bound].map(|amount| self.in_account(amount) - self.account.notional);
         let rival = match (self.outcome.changes, self.outcome.rows_bound) {
             (Some(_), _) => "roster with so few changes",
             (_, Some(_)) => "roster with so few people",
             _ => "roster",
         };
-        if least < 0 && self.notional() > 0 {
+        if least < 0 && self.account.notional > 0 {
             return vec![format!(
                 "a {rival} that leaves less unfilled may exist; a longer search may find it"
             )];
@@ -153,7 +152,7 @@ impl Roster<'_> {
                 format!("this is within {share}% of the best: no {rival} could save more than {saving}")
             }
         };
-        let first = (self.notional() > 0)
+        let first = (self.account.notional > 0)
             .then(|| format!("no {rival} leaves less unfilled; among those that fill as much,"));
         vec![first.map_or(verdict.clone(), |first| format!("{first} {verdict}"))]
     }

@@ -13,17 +13,14 @@ const STYLE: &str = include_str!("page.css");
 const ROWS_IN_A_PART: usize = 16;
 
 pub(crate) fn render(roster: &Roster) -> Result<String> {
-    let rota = Rota::new(roster)?.filter(|_| roster.outcome.has_solution());
+    let rota = Rota::new(roster)?.filter(|_| roster.has_rows());
     let (title, style, body) = match &rota {
-        Some(rota) if roster.has_days() => (wall::title(rota), wall::print_style(rota), wall::body(rota)?),
+        Some(rota) if roster.has_days() => (wall::title(rota), wall::print_style(rota), wall::body(rota)),
         _ => {
-            let above = rota.as_ref().map(|_| summary(roster)).transpose()?.unwrap_or_default();
+            let above = rota.as_ref().map(summary).unwrap_or_default();
             let picture = format!("<figure>\n{}</figure>\n", svg::render(roster, None));
-            let tables = if roster.outcome.has_solution() {
-                [people(roster), activities(roster)].concat()
-            } else {
-                String::new()
-            };
+            let tables =
+                if roster.has_rows() { [people(roster), activities(roster)].concat() } else { String::new() };
             ("Roster".into(), String::new(), picture + &above + &tables)
         }
     };
@@ -36,11 +33,11 @@ pub(crate) fn render(roster: &Roster) -> Result<String> {
     ))
 }
 
-fn summary(roster: &Roster) -> Result<String> {
-    Ok(format!(
+fn summary(rota: &Rota) -> String {
+    format!(
         "<div class=\"summary\">\n{}</div>\n",
-        summary::tables(roster).iter().map(section).collect::<String>()
-    ))
+        summary::tables(rota).iter().map(section).collect::<String>()
+    )
 }
 
 fn section(table: &Table) -> String {

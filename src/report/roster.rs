@@ -45,13 +45,8 @@ impl<'a> Roster<'a> {
         outcome: &'a Outcome,
         account: fn(&Model, &[Word]) -> Result<Account>,
     ) -> Result<Self> {
-        let numbers: rustc_hash::FxHashMap<&String, usize> = model.alphabet.iter().zip(0..).collect();
-        let word = |row: &Vec<String>| {
-            let word = row.iter().map(|name| numbers.get(name).copied()).collect::<Option<Word>>();
-            word.filter(|word| word.len() == model.length)
-        };
         let has_rows = |rows: &Vec<Word>| rows.is_empty() || model.has_room_for(rows.len());
-        let rows = outcome.rows.iter().map(word).collect::<Option<Vec<_>>>().filter(has_rows);
+        let rows = model.words(&outcome.rows).filter(has_rows);
         let rows = rows.ok_or_else(|| Error::input("these rows do not fit the model"))?;
         let mut uses = vec![0; model.alphabet.len()];
         rows.iter().flatten().for_each(|&symbol| uses[symbol] += 1);
@@ -60,6 +55,11 @@ impl<'a> Roster<'a> {
         let idle = shown.clock.and(shown.rest()).or(others.max_by_key(|&symbol| uses[symbol]));
         let account = account(model, &rows)?;
         Ok(Roster { model, outcome, coverage: coverage(model, &rows), rows, idle, account })
+    }
+
+    /// Whether there are rows to show. Rows that were given to be checked may be no solution.
+    pub fn has_rows(&self) -> bool {
+        self.outcome.has_solution() || !self.rows.is_empty()
     }
 
     /// How many people work or are needed at a position.
@@ -157,14 +157,22 @@ impl<'a> Roster<'a> {
     }
 }
 
+/// Symbols with one label count as the first of them.
 fn coverage(model: &Model, rows: &[Word]) -> Vec<Coverage> {
-    let mut needed = BTreeMap::<usize, Vec<usize>>::new();
+    let labels = &model.presentation.labels;
+    let mut needed = BTreeMap::<&[usize], Vec<usize>>::new();
     for (_, need) in model.needs().filter(|(constraint, _)| constraint.place.is_each_row()) {
-        let &[symbol] = &need.key.symbols[..] else { continue };
-        let counts = needed.entry(symbol).or_insert_with(|| vec![0; model.length]);
-        counts[need.position] = counts[need.position].max(need.band.min as usize);
+        let symbols = &need.key.symbols[..];
+        if !symbols.is_empty() && symbols.iter().all(|&symbol| labels[symbol] == labels[symbols[0]]) {
+            let counts = needed.entry(symbols).or_insert_with(|| vec![0; model.length]);
+            counts[need.position] = counts[need.position].max(need.band.min as usize);
+        }
     }
-    let present =
-        |symbol| (0..model.length).map(|at| rows.iter().filter(|row| row[at] == symbol).count()).collect();
-    needed.into_iter().map(|(symbol, needed)| Coverage { symbol, needed, present: present(symbol) }).collect()
+    let present = |symbols: &[usize], at: usize| rows.iter().filter(|row| symbols.contains(&row[at])).count();
+    let coverage = |(symbols, needed): (&[usize], _)| Coverage {
+        symbol: symbols[0],
+        needed,
+        present: (0..model.length).map(|at| present(symbols, at)).collect(),
+    };
+    needed.into_iter().map(coverage).collect()
 }

@@ -4,13 +4,10 @@ use std::ops::Range;
 
 use super::roster::{Roster, on_one_line};
 use crate::base::{Guard, Result, Stop};
-use crate::check::Unfilled;
+use crate::check::{Absence, Unfilled};
 use crate::lower::Problem;
-use crate::model::Duty;
-use crate::model::clock::WEEK;
-use crate::model::clock::{Calendar, Clock, DAY, FirstDay, HOUR, Minute, times};
-
-pub(crate) const LEAVE: &str = "leave";
+use crate::model::clock::{self, Calendar, Clock, DAY, FirstDay, HOUR, Minute, WEEK, times};
+use crate::model::{Duty, ShiftTime};
 
 pub(crate) struct Rota<'a> {
     pub roster: &'a Roster<'a>,
@@ -18,29 +15,85 @@ pub(crate) struct Rota<'a> {
     pub calendar: Calendar,
     /// By row.
     duties: Vec<Vec<Duty>>,
-    /// By row and day: whether nothing but rest is allowed.
-    is_leave: Vec<Vec<bool>>,
+    /// By row and day.
+    absences: Vec<Vec<Option<Absence>>>,
+    /// By row, and then by day.
+    pub changes: Vec<Change>,
+}
+
+/// A day of one row that differs from the earlier roster.
+pub(crate) struct Change {
+    pub row: usize,
+    pub day: usize,
+    pub before: String,
+    pub after: String,
 }
 
 impl<'a> Rota<'a> {
     /// `None` without a clock.
     pub fn new(roster: &'a Roster<'a>) -> Result<Option<Self>> {
-        let (model, Some(clock)) = (roster.model, roster.clock()) else { return Ok(None) };
-        let duties: Vec<Vec<Duty>> = roster.rows.iter().map(|row| model.duties(row)).collect();
+        let Some(clock) = roster.clock() else { return Ok(None) };
+        let duties: Vec<Vec<Duty>> = roster.rows.iter().map(|row| roster.model.duties(row)).collect();
         let calendar = clock.calendar.unwrap_or(Calendar { first: FirstDay::Unnamed, days: 1 });
-        let mut rota = Rota { roster, clock, calendar, duties, is_leave: vec![] };
-        if let Some(rest) = model.presentation.rest().filter(|_| !roster.rows.is_empty()) {
-            let problem = |guard: &Guard| Problem::of_constraints(model, roster.rows.len(), |_| false, guard);
-            let domains = Guard::run(&model.limits, &Stop::default(), problem)?.domains;
-            let is_leave = |row: usize, day: usize| {
-                let positions = rota.positions(&(day..day + 1));
-                !positions.is_empty()
-                    && positions.into_iter().all(|at| domains.of(row * model.length + at).eq([rest]))
-            };
-            let of_row = |row| (0..calendar.days).map(|day| is_leave(row, day)).collect();
-            rota.is_leave = (0..roster.rows.len()).map(of_row).collect();
+        let mut rota = Rota { roster, clock, calendar, duties, absences: vec![], changes: vec![] };
+        rota.absences = roster.account.absences.clone().map_or_else(|| rota.forced_rest(), Ok)?;
+        if roster.outcome.changes.is_some() {
+            rota.changes = (0..roster.rows.len()).flat_map(|row| rota.changes_of(row)).collect();
         }
         Ok(Some(rota))
+    }
+
+    /// An instance does not say why somebody is away. A day on which nothing but rest is allowed counts as leave.
+    fn forced_rest(&self) -> Result<Vec<Vec<Option<Absence>>>> {
+        let model = self.roster.model;
+        let rows = self.roster.rows.len();
+        let Some(rest) = model.presentation.rest().filter(|_| rows > 0) else { return Ok(vec![]) };
+        let problem = |guard: &Guard| Problem::of_constraints(model, rows, |_| false, guard);
+        let domains = Guard::run(&model.limits, &Stop::default(), problem)?.domains;
+        let absence = |row: usize, day: usize| {
+            let mut positions = self.positions(&(day..day + 1));
+            let is_forced =
+                !positions.is_empty() && positions.all(|at| domains.of(row * model.length + at).eq([rest]));
+            is_forced.then_some(Absence::Leave)
+        };
+        Ok((0..rows).map(|row| (0..self.calendar.days).map(|day| absence(row, day)).collect()).collect())
+    }
+
+    /// A symbol that the model no longer has is shown as it was written.
+    fn changes_of(&self, row: usize) -> Vec<Change> {
+        let model = self.roster.model;
+        let rest = model.presentation.rest().unwrap_or(0);
+        let cells = self.roster.outcome.earlier.get(row).map_or(&[][..], Vec::as_slice);
+        let symbol = |at: usize| {
+            cells.get(at).map_or(Some(rest), |name| model.alphabet.iter().position(|known| known == name))
+        };
+        let earlier =
+            model.duties(&(0..model.length).map(|at| symbol(at).unwrap_or(rest)).collect::<Vec<_>>());
+        let in_words = |duties: &[Duty], day: usize| {
+            let brief = |duty: &Duty| {
+                if self.clock.is_daily() {
+                    vec![self.roster.label(duty.parts[0].symbol)]
+                } else {
+                    self.lines(duty)
+                }
+            };
+            let lines: Vec<String> = duties.iter().filter(|duty| duty.day == day).flat_map(brief).collect();
+            if lines.is_empty() { "off".into() } else { lines.join(", ") }
+        };
+        let change = |day: usize| {
+            let unknown = self.positions(&(day..day + 1)).find(|&at| symbol(at).is_none());
+            let before = unknown.map_or_else(|| in_words(&earlier, day), |at| on_one_line(&cells[at]));
+            let after = in_words(&self.duties[row], day);
+            (before != after).then_some(Change { row, day, before, after })
+        };
+        (0..=self.calendar.days).filter_map(change).collect()
+    }
+
+    pub fn change(&self, row: usize, day: usize) -> Option<&Change> {
+        self.changes
+            .binary_search_by_key(&(row, day), |change| (change.row, change.day))
+            .ok()
+            .map(|index| &self.changes[index])
     }
 
     /// The end of the last night goes with the last week, and is a day only if a shift starts in it.
@@ -49,10 +102,9 @@ impl<'a> Rota<'a> {
         // An origin states its days. Otherwise they were counted from the length, tail and all.
         let whole = (self.calendar.days - usize::from(has_tail && self.roster.model.origin.is_none())).max(1);
         let days = self.duties.iter().flatten().map(|duty| duty.day + 1).fold(whole, usize::max);
-        (0..whole)
-            .step_by(WEEK)
-            .map(|first| first..if first + WEEK < whole { first + WEEK } else { days })
-            .collect()
+        let mut weeks = clock::weeks(whole, self.roster.model.presentation.leading_days);
+        weeks.last_mut().into_iter().for_each(|last| last.end = days);
+        weeks
     }
 
     pub fn positions(&self, days: &Range<usize>) -> Range<usize> {
@@ -75,12 +127,12 @@ impl<'a> Rota<'a> {
         &own[own.partition_point(|duty| duty.day < day)..own.partition_point(|duty| duty.day <= day)]
     }
 
-    pub fn all_duties(&self) -> impl Iterator<Item = (usize, &Duty)> {
-        self.duties.iter().enumerate().flat_map(|(row, own)| own.iter().map(move |duty| (row, duty)))
-    }
-
-    pub fn is_leave(&self, row: usize, day: usize) -> bool {
-        self.is_leave.get(row).and_then(|own| own.get(day)) == Some(&true)
+    /// What a day with no shift shows, if the row is away. A word that also names a shift would be read back as that.
+    pub fn absence(&self, row: usize, day: usize) -> Option<&'static str> {
+        let word = (*self.absences.get(row)?.get(day)?)?.word();
+        let shown = &self.roster.model.presentation;
+        let is_taken = shown.work.iter().any(|&symbol| shown.labels[symbol].eq_ignore_ascii_case(word));
+        (self.duties(row, day).is_empty() && !is_taken).then_some(word)
     }
 
     /// A line for each part of a duty, as `check` reads it back: "09:00-13:00 Till", or "Early 06:00-14:00".
@@ -148,15 +200,17 @@ impl<'a> Rota<'a> {
     /// Where positions are days: each shift that is worked or needed on one, with its people and its demand.
     pub fn crews(&self, day: usize) -> Vec<Crew> {
         let roster = self.roster;
+        let labels = &roster.model.presentation.labels;
         let crew = |symbol: usize| {
-            let rows: Vec<usize> =
-                (0..roster.rows.len()).filter(|&row| roster.rows[row][day] == symbol).collect();
+            let rows: Vec<usize> = (0..roster.rows.len())
+                .filter(|&row| labels[roster.rows[row][day]] == labels[symbol])
+                .collect();
             let needed = roster.coverage.iter().find(|own| own.symbol == symbol).map(|own| own.needed[day]);
-            let time = roster.model.presentation.shifts[symbol];
-            let span = time.and_then(|time| time.start.map(|start| start..start + time.minutes));
+            let span = roster.model.presentation.shifts[symbol].as_ref().and_then(ShiftTime::span);
             (!rows.is_empty() || needed > Some(0)).then_some(Crew { symbol, span, rows, needed })
         };
-        let symbols = (0..roster.model.alphabet.len()).filter(|&symbol| Some(symbol) != roster.idle);
+        let symbols = (0..roster.model.alphabet.len())
+            .filter(|&symbol| Some(symbol) != roster.idle && !labels[..symbol].contains(&labels[symbol]));
         let mut crews: Vec<Crew> = symbols.filter_map(crew).collect();
         crews.sort_by_key(|crew| crew.span.as_ref().map(|span| span.start));
         crews

@@ -3,7 +3,8 @@
 use std::collections::BTreeSet;
 
 use super::roster::{Roster, on_one_line};
-use crate::check::{Concession, Contract, UNFILLED};
+use super::rota::{Change, Rota};
+use crate::check::{Concession, Contract, Unfilled};
 
 pub(crate) struct Table {
     pub title: String,
@@ -38,22 +39,44 @@ fn table(title: impl Into<String>, headings: &[&str], rows: Vec<Vec<Cell>>, if_n
     Table { title: title.into(), headings: headings.iter().map(|&own| own.into()).collect(), rows, notes }
 }
 
-pub(crate) fn tables(roster: &Roster) -> Vec<Table> {
+pub(crate) fn tables(rota: &Rota) -> Vec<Table> {
+    let roster = rota.roster;
     let account = &roster.account;
-    let mut all = vec![unfilled(roster), concessions(roster, "Refused requests", &account.refused)];
+    let mut all: Vec<Table> = roster.outcome.changes.map(|_| changes(rota)).into_iter().collect();
+    all.extend([unfilled(roster), concessions(roster, "Refused requests", &account.refused)]);
     all.extend((!account.bent.is_empty()).then(|| concessions(roster, "Rules that gave way", &account.bent)));
     all.extend(roster.outcome.objective.map(|_| costs(roster)));
     all.extend((!roster.model.presentation.work.is_empty()).then(|| hours(roster)));
     all
 }
 
+fn changes(rota: &Rota) -> Table {
+    let row = |Change { row, day, before, after }: &Change| {
+        vec![
+            text(&rota.roster.name(*row)),
+            text(&rota.calendar.day_name(*day as i64)),
+            text(before),
+            text(after),
+        ]
+    };
+    let title =
+        if rota.changes.is_empty() { "Changes".into() } else { format!("Changes: {}", rota.changes.len()) };
+    table(title, &["Name", "Day", "Was", "Now"], rota.changes.iter().map(row).collect(), "None.")
+}
+
 fn unfilled(roster: &Roster) -> Table {
-    let rows = roster.account.unfilled.iter();
-    let rows = rows.map(|own| vec![text(&own.when), text(&own.what), Cell::Number(own.people.to_string())]);
+    let all = &roster.account.unfilled;
+    let columns = 3 + usize::from(all.iter().any(|unfilled| !unfilled.causes.is_empty()));
+    let row = |Unfilled { when, what, people, causes, .. }: &Unfilled| {
+        [text(when), text(what), Cell::Number(people.to_string()), text(&causes.join("; "))][..columns]
+            .to_vec()
+    };
     let title = roster.unfilled().map_or("Unfilled".into(), |amount| format!("Unfilled: {amount}"));
-    let mut table = table(title, &["When", "What", "People short"], rows.collect(), "Everything is filled.");
-    table.notes =
-        roster.account.shortages.iter().map(|reason| format!("Why: {}.", on_one_line(reason))).collect();
+    let headings = &["When", "What", "People short", "Who could not, and why"][..columns];
+    let mut table = table(title, headings, all.iter().map(row).collect(), "Everything is filled.");
+    table
+        .notes
+        .extend(roster.account.shortages.iter().map(|reason| format!("Why: {}.", on_one_line(reason))));
     table
 }
 
@@ -63,15 +86,15 @@ fn concessions(roster: &Roster, title: &str, all: &[Concession]) -> Table {
     table(title, &["What", "Cost"], rows.collect(), "None.")
 }
 
-/// Without the notional cost of unfilled work.
-pub(crate) fn real_costs<'a>(roster: &'a Roster) -> impl Iterator<Item = &'a (String, i128)> {
-    roster.account.costs.iter().filter(|(cause, _)| cause != UNFILLED || roster.notional() == 0)
-}
-
 fn costs(roster: &Roster) -> Table {
-    let total = ("total".to_owned(), real_costs(roster).map(|item| item.1).sum());
+    let total = ("total".to_owned(), roster.account.costs.iter().map(|item| item.1).sum());
     let row = |(cause, cost): &(String, i128)| vec![text(cause), Cell::Number(roster.cost(*cost))];
-    table("Cost by cause", &["Cause", "Cost"], real_costs(roster).chain([&total]).map(row).collect(), "")
+    table(
+        "Cost by cause",
+        &["Cause", "Cost"],
+        roster.account.costs.iter().chain([&total]).map(row).collect(),
+        "",
+    )
 }
 
 fn against(roster: &Roster, contract: &Contract) -> Cell {

@@ -65,7 +65,7 @@ pub(crate) fn render(roster: &Roster, days: Option<&Rota>, width: usize, color: 
     match (days, roster.clock()) {
         _ if roster.rows.is_empty() => {}
         (Some(rota), _) => {
-            page.account();
+            page.account(rota);
             rota.weeks().iter().for_each(|days| page.week(rota, days));
         }
         (_, Some(clock)) => {

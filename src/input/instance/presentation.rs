@@ -1,10 +1,12 @@
 //! Reads the keys that only say how to show a model.
 
+use std::ops::RangeInclusive;
+
 use super::{Reader, optional_entries};
 use crate::base::Result;
 use crate::input::clock::parse_time;
 use crate::input::json::Node;
-use crate::model::clock::{Clock, DAY, FirstDay, Minute};
+use crate::model::clock::{Clock, DAY, FirstDay, LONGEST_SHIFT, Minute};
 use crate::model::{Constraint, Kind, Presentation, ShiftTime};
 
 impl Reader<'_> {
@@ -17,12 +19,12 @@ impl Reader<'_> {
         }
         let names = &self.vocabulary.symbols.names;
         let mut shown = Presentation {
-            hidden_cells: 0,
             row_names: self.row_names.names.clone(),
             clock,
             labels: names.clone(),
             work: self.vocabulary.set("activities").map(<[usize]>::to_vec).unwrap_or_default(),
             shifts: vec![None; names.len()],
+            ..Presentation::default()
         };
         labels.into_iter().for_each(|(symbol, label)| shown.labels[symbol] = label);
         shifts.into_iter().for_each(|(symbol, shift)| shown.shifts[symbol] = Some(shift));
@@ -57,20 +59,21 @@ fn start(owner: Node) -> Result<Option<Minute>> {
     owner.get("start").map(|start| parse_time(start.text()?).map_err(|cause| start.fail(cause))).transpose()
 }
 
-fn minutes(owner: Node, least: Minute) -> Result<Minute> {
+fn minutes(owner: Node, allowed: RangeInclusive<Minute>) -> Result<Minute> {
     let node = owner.require("minutes")?;
     match node.integer()? {
-        minutes if (least..=DAY).contains(&minutes) => Ok(minutes),
-        _ => Err(node.expected(&format!("a number from {least} to {DAY}"))),
+        minutes if allowed.contains(&minutes) => Ok(minutes),
+        _ => Err(node.expected(&format!("a number from {} to {}", allowed.start(), allowed.end()))),
     }
 }
 
 fn shift_time(node: Node) -> Result<ShiftTime> {
-    Ok(ShiftTime { minutes: minutes(node.allow(&["start", "minutes"])?, 0)?, start: start(node)? })
+    let minutes = minutes(node.allow(&["start", "minutes"])?, 0..=LONGEST_SHIFT)?;
+    Ok(ShiftTime { minutes, parts: start(node)?.map(|start| start..start + minutes).into_iter().collect() })
 }
 
 fn clock(node: Node, length: usize) -> Result<Clock> {
-    let minutes = minutes(node.allow(&["date", "weekday", "start", "minutes"])?, 1)?;
+    let minutes = minutes(node.allow(&["date", "weekday", "start", "minutes"])?, 1..=DAY)?;
     let first = match (node.get("date"), node.get("weekday")) {
         (Some(_), Some(weekday)) => return Err(weekday.fail("the date tells the weekday; give only one")),
         (Some(date), None) => {

@@ -219,8 +219,11 @@ impl Reader<'_> {
 
     fn positions(&mut self, regex: Node) -> Result<Positions> {
         let grammar = self.language(regex, grammar::parse_regex)?;
-        Positions::of(&grammar.bodies[0], self.vocabulary.symbols.names.len())
-            .map_err(|cause| regex.fail(cause))
+        match Positions::of(&grammar.bodies[0], self.vocabulary.symbols.names.len()) {
+            Ok(positions) if !positions.has_empty_word => Ok(positions),
+            Ok(_) => Err(regex.fail("in a ring, a regular expression must not match the empty word")),
+            Err(cause) => Err(regex.fail(format!("in a ring, {cause}"))),
+        }
     }
 
     /// The range of an `among` or a `linear`, with the costs beside it.

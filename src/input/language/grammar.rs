@@ -21,11 +21,7 @@ struct RuleTokens<'a> {
     body: &'a [Token<'a>],
 }
 
-pub(in crate::input) fn parse_regex(
-    text: &str,
-    vocabulary: &mut Vocabulary,
-    limits: &Limits,
-) -> Result<Grammar> {
+pub(crate) fn parse_regex(text: &str, vocabulary: &mut Vocabulary, limits: &Limits) -> Result<Grammar> {
     let tokens = lexer::tokens(text)?;
     let first_new_symbol = vocabulary.symbols.names.len();
     let mut parser =
@@ -33,6 +29,17 @@ pub(in crate::input) fn parse_regex(
     let body = parser.expression(&tokens)?;
     parser.warn(&tokens, first_new_symbol);
     Ok(Grammar::of_expression(body))
+}
+
+/// The names in a regular expression, as they are written.
+pub(crate) fn names_in(text: &str) -> Result<Vec<String>> {
+    let names = |token: Token| match token.kind {
+        Kind::Name(name) if name != "ε" => vec![name.to_owned()],
+        Kind::Quoted(name) if !name.is_empty() => vec![name],
+        Kind::Complement(names) => names.into_iter().map(|(name, _)| name).collect(),
+        _ => vec![],
+    };
+    Ok(lexer::tokens(text)?.into_iter().flat_map(names).collect())
 }
 
 pub(in crate::input) fn parse_grammar(

@@ -7,13 +7,14 @@ use crate::model::Expr;
 /// Each position may be followed by all the others, so the moves grow with the square of this.
 const MOST_POSITIONS: usize = 2000;
 
-#[derive(Default)]
-pub(in crate::input) struct Positions {
+#[derive(Debug, Default)]
+pub(crate) struct Positions {
     /// By position: what it reads, and the positions that may come next.
     pub symbols: Vec<Vec<usize>>,
     pub follow: Vec<BTreeSet<usize>>,
     pub first: BTreeSet<usize>,
     pub last: BTreeSet<usize>,
+    pub has_empty_word: bool,
 }
 
 /// Where the words of a part begin and end.
@@ -31,14 +32,11 @@ impl Part {
 }
 
 impl Positions {
-    /// Fails with the reason why the expression cannot go round a ring.
+    /// Fails with the reason why the expression has no such automaton.
     pub fn of(expression: &Expr, symbols: usize) -> Result<Self, String> {
         let mut positions = Positions::default();
         let Part { first, last, has_empty_word } = positions.part(expression, symbols)?;
-        if has_empty_word {
-            return Err("in a ring, a regular expression must not match the empty word".into());
-        }
-        Ok(Positions { first, last, ..positions })
+        Ok(Positions { first, last, has_empty_word, ..positions })
     }
 
     pub fn len(&self) -> usize {
@@ -60,7 +58,7 @@ impl Positions {
             }),
             Expr::Repeat { body, min, max } => self.repeated(body, *min, *max, alphabet),
             Expr::Nonterminal(_) | Expr::Span(..) | Expr::Cost(..) => {
-                Err("in a ring, a regular expression has no rules, conditions or costs; for costs, write an \"automaton\"".into())
+                Err("a regular expression has no rules, conditions or costs".into())
             }
         }
     }
@@ -71,7 +69,7 @@ impl Positions {
         self.follow.push(BTreeSet::new());
         if self.len() > MOST_POSITIONS {
             return Err(format!(
-                "in a ring, a regular expression has at most {MOST_POSITIONS} symbols, with its repetitions written out"
+                "a regular expression has at most {MOST_POSITIONS} symbols, with its repetitions written out"
             ));
         }
         Ok(Part { first: own.clone(), last: own, has_empty_word: false })

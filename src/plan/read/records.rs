@@ -6,15 +6,20 @@ use std::ops::Range;
 use crate::base::{Error, Result, nearest};
 use crate::model::clock::{HOUR, Minute};
 use crate::plan::money::{self, Money};
+use crate::plan::sheet::date::{self, Day, Mention, Order};
+use crate::plan::sheet::dates::{UNTIL, holds_dates};
 use crate::plan::sheet::demand::is_units;
 use crate::plan::sheet::number::{self, DASHES};
 use crate::plan::sheet::table::{At, Banner, Row, Sheet, heading, plain};
-use crate::plan::sheet::times::{Times, end_after};
+use crate::plan::sheet::times::{End, Times, follows_weekday, may_end_in_afternoon};
 
 /// Other words for our headings. Leaving such a column out would give a wrong roster.
 const SYNONYMS: &[(&str, &[&str])] = &[
     ("From", &["start", "starts", "start time", "begin"]),
     ("To", &["end", "ends", "end time", "until", "finish"]),
+    ("Until", &UNTIL),
+    ("Date", &["dates", "start date", "first date", "from date"]),
+    ("Break", &["breaks", "unpaid break", "break minutes"]),
     ("Min hours", &["minimum hours", "min. hours", "min hrs", "hours min"]),
     ("Max hours", &["maximum hours", "max. hours", "max hrs", "hours max"]),
     ("Wage", &["hourly wage", "hourly rate", "wage per hour"]),
@@ -26,6 +31,8 @@ pub(super) struct Table<'a> {
     /// An index into the sheet's rows.
     header: usize,
     columns: Vec<(&'static str, usize)>,
+    /// The columns whose headings are no fixed words, such as dates.
+    pub others: Vec<usize>,
     times: Times,
 }
 
@@ -33,6 +40,55 @@ pub(super) struct Table<'a> {
 pub(super) struct Record<'a> {
     table: &'a Table<'a>,
     row: &'a Row,
+}
+
+/// A column, by its title or its index.
+pub(super) trait Column: Copy {
+    fn index(self, table: &Table) -> Option<usize>;
+}
+
+impl Column for &str {
+    fn index(self, table: &Table) -> Option<usize> {
+        table.column(self)
+    }
+}
+
+impl Column for usize {
+    fn index(self, _: &Table) -> Option<usize> {
+        Some(self)
+    }
+}
+
+/// What `From` and `To` say.
+#[derive(Clone, Copy)]
+pub(super) struct Stated<'a> {
+    /// The day in `From`, and whether it is a weekday alone.
+    pub day: Option<(Mention<'a>, bool)>,
+    start: Minute,
+    end: End,
+    /// The cell of the end.
+    sheet: &'a Sheet,
+    at: At,
+}
+
+impl<'a> Stated<'a> {
+    pub fn mentions(self) -> impl Iterator<Item = Mention<'a>> {
+        let end = self.end.day.map(|day| Mention { sheet: self.sheet, at: self.at, day });
+        self.day.map(|(mention, _)| mention).into_iter().chain(end)
+    }
+
+    /// From the midnight that begins the day on which it starts, which is this one.
+    pub fn span(self, day: Option<Day>, order: Order) -> Result<Range<Minute>> {
+        let length =
+            self.end.length(day, self.start, order).map_err(|cause| self.sheet.fail(self.at, cause))?;
+        Ok(self.start..self.start + length)
+    }
+
+    /// A warning for such as 9:00 to 5:00.
+    pub fn doubt(self, span: &Range<Minute>) -> Option<String> {
+        let doubt = may_end_in_afternoon(span).filter(|_| self.end.day.is_none())?;
+        Some(self.sheet.warning(self.at, doubt))
+    }
 }
 
 fn is_title(cell: &str, title: &str) -> bool {
@@ -64,19 +120,35 @@ impl<'a> Table<'a> {
         optional: &[&'static str],
         warnings: &mut Vec<String>,
     ) -> Result<Self> {
+        Table::with_others(sheet, required, optional, |_| false, warnings)
+    }
+
+    /// `is_other` knows further headings.
+    pub fn with_others(
+        sheet: &'a Sheet,
+        required: &[&'static str],
+        optional: &[&'static str],
+        is_other: impl Fn(&str) -> bool,
+        warnings: &mut Vec<String>,
+    ) -> Result<Self> {
         let titles = || required.iter().chain(optional).copied();
         let count =
-            |row: &Row| row.filled().filter(|(_, cell)| titles().any(|own| is_title(cell, own))).count();
+            |row: &Row| row.filled().filter(|(_, cell)| titles().any(|title| is_title(cell, title))).count();
         let header =
             (0..sheet.rows.len().min(50)).rev().max_by_key(|&row| count(&sheet.rows[row])).unwrap_or(0);
-        let mut table = Table { sheet, header, columns: vec![], times: Times::default() };
+        let mut table = Table { sheet, header, columns: vec![], others: vec![], times: Times::default() };
         let row = &sheet.rows[header];
         for (column, cell) in row.filled() {
-            let Some(title) = titles().find(|title| is_title(cell, title)) else { continue };
-            if table.column(title).is_some() {
-                return Err(sheet.fail(row.at(column), format!("a second column is headed `{title}`")));
+            let is_until =
+                optional.contains(&"Until") && is_title(cell, "Until") && table.has_last_dates(column);
+            match titles().find(|&title| if is_until { title == "Until" } else { is_title(cell, title) }) {
+                Some(title) if table.column(title).is_some() => {
+                    return Err(sheet.fail(row.at(column), format!("a second column is headed `{title}`")));
+                }
+                Some(title) => table.columns.push((title, column)),
+                None if is_other(cell) => table.others.push(column),
+                None => {}
             }
-            table.columns.push((title, column));
         }
         let unused: Vec<&str> = titles().filter(|title| table.column(title).is_none()).collect();
         table.review_other_columns(&unused, warnings)?;
@@ -92,10 +164,32 @@ impl<'a> Table<'a> {
         Ok(table)
     }
 
+    /// For a column headed `Until`, which may also hold the clock times of `To`.
+    fn has_last_dates(&self, until: usize) -> bool {
+        let titled = |title| {
+            self.heading_row().filled().find(|&(column, cell)| column != until && is_title(cell, title))
+        };
+        let cells =
+            |column: usize| self.sheet.rows[self.header + 1..].iter().map(move |row| row.cell(column));
+        let (Some((from, _)), None) = (titled("From"), titled("To")) else { return true };
+        let is_dated = |cell: &str| {
+            Times::default().when(cell).is_ok_and(|when| when.day.is_some()) || date::parse(cell).is_some()
+        };
+        holds_dates(self.sheet, cells(until)) && !cells(from).any(is_dated)
+    }
+
+    pub fn heading_row(&self) -> &'a Row {
+        &self.sheet.rows[self.header]
+    }
+
+    fn read_columns(&self) -> impl Iterator<Item = usize> {
+        self.columns.iter().map(|&(_, column)| column).chain(self.others.iter().copied())
+    }
+
     fn review_other_columns(&self, unused: &[&str], warnings: &mut Vec<String>) -> Result<()> {
         let row = &self.sheet.rows[self.header];
         for (column, cell) in
-            row.filled().filter(|(column, _)| self.columns.iter().all(|own| own.1 != *column))
+            row.filled().filter(|(column, _)| self.read_columns().all(|read| read != *column))
         {
             if REMARKS.contains(&heading(cell).as_str()) {
                 continue;
@@ -131,7 +225,7 @@ impl<'a> Table<'a> {
 
     fn refuse_flaws(&self) -> Result<()> {
         for record in self.records() {
-            self.columns.iter().try_for_each(|&(_, column)| self.sheet.refuse_flaw(record.row.at(column)))?;
+            self.read_columns().try_for_each(|column| self.sheet.refuse_flaw(record.row.at(column)))?;
         }
         Ok(())
     }
@@ -173,7 +267,7 @@ impl<'a> Table<'a> {
         is_last && ["total", "totals"].contains(&plain(row.cell(0)).as_str())
     }
 
-    fn column(&self, title: &str) -> Option<usize> {
+    pub fn column(&self, title: &str) -> Option<usize> {
         self.columns.iter().find(|(own, _)| *own == title).map(|&(_, column)| column)
     }
 
@@ -187,7 +281,7 @@ impl<'a> Table<'a> {
             row.cells != header.cells
                 && !self.is_total(row)
                 && !self.is_banner(row)
-                && self.columns.iter().any(|&(_, column)| !DASHES.contains(&row.cell(column)))
+                && self.read_columns().any(|column| !DASHES.contains(&row.cell(column)))
         };
         body[usize::from(units)..].iter().filter(is_record).map(|row| Record { table: self, row })
     }
@@ -195,27 +289,30 @@ impl<'a> Table<'a> {
 
 impl<'a> Record<'a> {
     /// Empty where the sheet has no such column, or the cell has a dash.
-    pub fn cell(self, title: &str) -> &'a str {
-        let cell = self.table.column(title).map_or("", |column| self.row.cell(column));
+    pub fn cell(self, title: impl Column) -> &'a str {
+        let cell = title.index(self.table).map_or("", |column| self.row.cell(column));
         if DASHES.contains(&cell) { "" } else { cell }
     }
 
-    pub fn at(self, title: &str) -> At {
-        self.row.at(self.table.column(title).unwrap_or(0))
+    pub fn at(self, title: impl Column) -> At {
+        self.row.at(title.index(self.table).unwrap_or(0))
     }
 
-    pub fn fail(self, title: &str, cause: impl Display) -> Error {
+    pub fn sheet(self) -> &'a Sheet {
+        self.table.sheet
+    }
+
+    pub fn fail(self, title: impl Column, cause: impl Display) -> Error {
         self.table.sheet.fail(self.at(title), cause)
     }
 
-    pub fn warning(self, title: &str, cause: impl Display) -> String {
+    pub fn warning(self, title: impl Column, cause: impl Display) -> String {
         self.table.sheet.warning(self.at(title), cause)
     }
 
     pub fn required(self, title: &str) -> Result<&'a str> {
         match self.cell(title) {
             "" => Err(self.fail(title, format!("`{title}` is empty"))),
-
             cell => Ok(cell),
         }
     }
@@ -223,7 +320,7 @@ impl<'a> Record<'a> {
     /// `None` for an empty cell. `read` is also given the sheet's separator, which tells its decimal mark.
     pub fn parsed<T>(
         self,
-        title: &str,
+        title: impl Column,
         read: impl FnOnce(&str, u8) -> std::result::Result<T, String>,
     ) -> Result<Option<T>> {
         let cell = Some(self.cell(title)).filter(|cell| !cell.is_empty());
@@ -231,7 +328,7 @@ impl<'a> Record<'a> {
             .transpose()
     }
 
-    pub fn hours(self, title: &str) -> Result<Option<Minute>> {
+    pub fn hours(self, title: impl Column) -> Result<Option<Minute>> {
         self.parsed(title, |cell, separator| number::duration(cell, separator, HOUR))
     }
 
@@ -244,21 +341,24 @@ impl<'a> Record<'a> {
         if plain(self.cell("Weight")) == "must" { Ok(None) } else { self.money("Weight") }
     }
 
-    /// `From` and `To`, on the first day.
-    pub fn span(self) -> Result<Option<Range<Minute>>> {
+    /// `From` and `To`.
+    pub fn times(self) -> Result<Option<Stated<'a>>> {
         let times = self.table.times;
-        let start = self.parsed("From", |cell, _| times.when(cell).map(|when| (when.start, when.end)))?;
-        match (start, self.parsed("To", |cell, _| times.end(cell))?) {
-            (None, None) => Ok(None),
-            (Some((start, _)), Some(end)) | (Some((start, Some(end))), None) => {
-                Ok(Some(start..end_after(start, end)))
-            }
-            (Some(_), None) => {
-                Err(self.fail("From", "there is a `From` but no `To`; for the day's end write 24:00"))
-            }
-            (None, Some(_)) => {
-                Err(self.fail("To", "there is a `To` but no `From`; for the day's start write 00:00"))
-            }
-        }
+        let sheet = self.table.sheet;
+        let from = self.cell("From");
+        // A workbook cannot tell a date from its midnight.
+        let is_midnight = sheet.has_typed_cells() && date::parse(from).is_some_and(Day::is_date);
+        let when = self.parsed("From", |cell, _| {
+            times.when(&if is_midnight { format!("{cell} 00:00") } else { cell.into() })
+        })?;
+        let end = self.parsed("To", |cell, _| times.end_from(from, cell))?;
+        let Some(when) = when else {
+            let cause = "there is a `To` but no `From`; for the day's start write 00:00";
+            return end.map_or(Ok(None), |_| Err(self.fail("To", cause)));
+        };
+        let no_end = || self.fail("From", "there is a `From` but no `To`; for the day's end write 24:00");
+        let at = self.at(if end.is_some() { "To" } else { "From" });
+        let day = when.day.map(|day| (Mention { sheet, at: self.at("From"), day }, follows_weekday(from)));
+        Ok(Some(Stated { day, start: when.start, end: end.or(when.end).ok_or_else(no_end)?, sheet, at }))
     }
 }

@@ -1,95 +1,310 @@
-//! Reads the Requests sheet.
+//! Reads the Requests sheet: a row for each request, or a grid of names by dates.
 
-use super::records::{Record, Table};
-use super::staff::Staff;
-use crate::base::{Result, hint};
-use crate::model::clock::{Calendar, DAY, times};
-use crate::plan::sheet::date::{self, Day, Mention};
-use crate::plan::sheet::demand::Demand;
-use crate::plan::sheet::table::{Sheet, plain};
-use crate::plan::sheet::times::day_in;
-use crate::plan::terms::{NamedShift, Request, Wish};
+mod wish;
 
-/// What people also write for `off`.
-const LEAVE: [&str; 6] = ["off", "day off", "leave", "holiday", "vacation", "sick"];
+use std::ops::Range;
+
+use chrono::NaiveDate;
+
+use self::wish::Asked;
+use super::names::Names;
+use super::records::{Record, Stated, Table};
+use crate::base::{Error, Result};
+use crate::model::clock::{DAY, HOUR, Minute, WEEK, joined, on_day, overlap, times};
+use crate::plan::sheet::date::{self, Day, Mention, Order};
+use crate::plan::sheet::dates::Dates;
+use crate::plan::sheet::table::{Row, Sheet, heading};
+use crate::plan::terms::{Plan, Request, Wish, Work};
+
 /// History from further back than so many days bears on no rule, and is more likely a slip.
-const LONGEST_HISTORY: i64 = 62;
+pub(super) const LONGEST_HISTORY: i64 = 62;
+/// No shift, with the rest before leave, reaches further past the plan.
+const DAYS_AHEAD: i64 = 4 * WEEK as i64;
+
+/// One request for some people on some days.
+struct Entry<'a> {
+    record: Record<'a>,
+    /// The column of what is asked for.
+    column: usize,
+    dates: Dates<'a>,
+    times: Option<Stated<'a>>,
+}
+
+pub(super) struct Requests<'a>(Vec<Entry<'a>>);
 
 pub(super) fn table<'a>(sheet: &'a Sheet, warnings: &mut Vec<String>) -> Result<Table<'a>> {
-    Table::new(sheet, &["Name", "Date", "Request"], &["From", "To", "Weight"], warnings)
+    let is_day = |cell: &str| Dates::parse(sheet, sheet.rows[0].at(0), cell).is_some();
+    let has = |row: &Row, title: &str| row.filled().any(|(_, cell)| heading(cell) == title);
+    let top = || sheet.rows.iter().take(50);
+    let is_grid_header = |row: &Row| has(row, "name") && row.filled().any(|(_, cell)| is_day(cell));
+    if top().any(is_grid_header) && !top().any(|row| has(row, "request")) {
+        return Table::with_others(sheet, &["Name"], &[], is_day, warnings);
+    }
+    if top().any(|row| has(row, "from") && has(row, "request") && !has(row, "date")) {
+        return Table::new(sheet, &["Name", "Request"], &["Date", "From", "To", "Until", "Weight"], warnings);
+    }
+    Table::new(sheet, &["Name", "Date", "Request"], &["From", "To", "Until", "Weight"], warnings)
 }
 
-/// One for each record. They help to settle whether the day or the month comes first.
-pub(super) fn dates<'a>(table: &Table<'a>) -> Result<Vec<Mention<'a>>> {
-    let mention = |record: Record| match day_in(table.sheet, record.cell("Date")) {
-        Some(day @ (Day::Date(_) | Day::Slashed(_))) => {
-            Ok(Mention { sheet: table.sheet, at: record.at("Date"), day })
+fn parse_dates<'a>(sheet: &'a Sheet, at: crate::plan::sheet::table::At) -> Result<Dates<'a>> {
+    let cell = sheet.cell(at);
+    let dates = Dates::parse(sheet, at, cell).filter(|dates| dates.first.day.is_date() || dates.is_weekly());
+    dates.ok_or_else(|| sheet.fail(at, date::fault(cell)))
+}
+
+impl<'a> Entry<'a> {
+    fn of_row(record: Record<'a>, column: usize, warnings: &mut Vec<String>) -> Result<Self> {
+        let sheet = record.sheet();
+        let is_date = |title| date::parse(record.cell(title)).is_some_and(Day::is_date);
+        if is_date("From") && is_date("To") {
+            let dates =
+                parse_dates(sheet, record.at("From"))?.with_until(record.at("To"), record.cell("To"))?;
+            if !record.cell("Date").is_empty() {
+                warnings.push(
+                    record.warning("To", "this is taken for the last whole day; for a time, give it one"),
+                );
+            }
+            return Ok(Entry { record, column, dates, times: None });
         }
-        _ => Err(record.fail("Date", date::fault(record.cell("Date")))),
-    };
-    table.records().map(mention).collect()
+        let times = record.times()?;
+        let of_column =
+            (!record.cell("Date").is_empty()).then(|| parse_dates(sheet, record.at("Date"))).transpose()?;
+        let mut dates = match (times.and_then(|times| times.day), of_column) {
+            (Some((from, is_weekday)), _) => Dates::starting(of_column, from, is_weekday),
+            (None, Some(dates)) => dates,
+            (None, None) => return Err(record.fail("Date", date::fault(""))),
+        };
+        if let Some(((from, _), stated)) = times.and_then(|times| times.day).zip(of_column)
+            && stated.until.is_none()
+            && stated.first.day.is_date()
+            && !from.day.may_be(stated.first.day)
+        {
+            warnings.push(
+                record
+                    .warning("From", "this is not on the row's date, and it decides when the request starts"),
+            );
+        }
+        if !record.cell("Until").is_empty() {
+            dates = dates.with_until(record.at("Until"), record.cell("Until"))?;
+        }
+        Ok(Entry { record, column, dates, times })
+    }
+
+    fn fail(&self, cause: String) -> Error {
+        self.record.fail(self.column, cause)
+    }
 }
 
-/// What the other sheets have said.
-pub(super) struct Context<'a> {
-    pub staff: &'a Staff,
-    pub demand: &'a Demand,
-    pub shifts: &'a [NamedShift],
-    pub calendar: Calendar,
-}
-
-impl Context<'_> {
-    pub fn read(&self, table: &Table, dates: &[Mention], warnings: &mut Vec<String>) -> Result<Vec<Request>> {
-        let (mut requests, mut outside) = (vec![], vec![]);
-        for (record, mention) in table.records().zip(dates) {
-            let dates = self.demand.order.date(mention.day).zip(self.calendar.date(0));
-            let (date, first) = dates.ok_or_else(|| record.fail("Date", date::fault(record.cell("Date"))))?;
-            let request = self.request(record, (date - first).num_days())?;
-            let is_in_last_night = request.wish == Wish::Off && request.day * DAY < self.demand.end();
-            if (-LONGEST_HISTORY..self.calendar.days as i64).contains(&request.day)
-                || (request.day > 0 && is_in_last_night && (self.shifts.is_empty() || request.span.is_some()))
-            {
-                requests.push(request);
-            } else {
-                outside.push((record, date));
+impl<'a> Requests<'a> {
+    pub fn read(table: Option<&'a Table<'a>>, warnings: &mut Vec<String>) -> Result<Self> {
+        let Some(table) = table else { return Ok(Requests(vec![])) };
+        let mut entries = vec![];
+        if let Some(column) = table.column("Request") {
+            for record in table.records() {
+                record.required("Request")?;
+                entries.push(Entry::of_row(record, column, warnings)?);
             }
         }
-        if let Some((record, date)) = outside.first() {
+        for &column in &table.others {
+            let dates = parse_dates(table.sheet, table.heading_row().at(column))?;
+            let filled = table.records().filter(|record| !record.cell(column).is_empty());
+            entries.extend(filled.map(|record| Entry { record, column, dates, times: None }));
+        }
+        Ok(Requests(entries))
+    }
+
+    pub fn mentions(&self) -> Vec<Mention<'a>> {
+        let of_times = self.0.iter().flat_map(|entry| entry.times).flat_map(Stated::mentions);
+        self.0.iter().flat_map(|entry| entry.dates.mentions()).chain(of_times).collect()
+    }
+
+    /// Gives the plan its requests, and its people their leave, availability and history.
+    pub fn apply(
+        &self,
+        plan: &mut Plan,
+        names: &Names,
+        order: Order,
+        warnings: &mut Vec<String>,
+    ) -> Result<()> {
+        let end = plan.end().max(plan.open.last().map_or(0, |span| span.end));
+        let origin = plan.calendar.date(0).unwrap_or_default();
+        let mut taker = Taker { plan, names, order, origin, end, warnings };
+        let mut outside = vec![];
+        for entry in &self.0 {
+            if !taker.take(entry)? {
+                outside.push(entry.dates.first);
+            }
+        }
+        if let Some(first) = outside.first() {
+            let date = order
+                .date(first.day)
+                .map_or_else(|| first.sheet.cell(first.at).to_owned(), |date| date.to_string());
             let others =
                 if outside.len() > 1 { format!(", like {} more", outside.len() - 1) } else { String::new() };
             warnings.push(
-                record.warning("Date", format!("{date} is outside the plan, so this is left out{others}")),
+                first
+                    .sheet
+                    .warning(first.at, format!("{date} is outside the plan, so this is left out{others}")),
             );
         }
-        Ok(requests)
+        for availability in plan.staff.iter_mut().flat_map(|person| &mut person.availability) {
+            availability.spans.sort_by_key(|span| span.start);
+            availability.spans = joined(availability.spans.drain(..));
+        }
+        Ok(())
     }
+}
 
-    fn request(&self, record: Record, day: i64) -> Result<Request> {
-        let (person, wish, mut span) = (self.staff.named(record)?, self.wish(record)?, record.span()?);
-        if let (Wish::Shift(shift), true) = (wish, day >= 0) {
-            let NamedShift { name, span: own } = &self.shifts[shift];
-            if span.take().is_some_and(|span| span != *own) {
-                return Err(record.fail("From", format!("{name} is {}; leave the times out", times(own))));
+struct Taker<'a> {
+    plan: &'a mut Plan,
+    names: &'a Names<'a>,
+    order: Order,
+    origin: NaiveDate,
+    /// No shift ends later.
+    end: Minute,
+    warnings: &'a mut Vec<String>,
+}
+
+impl Taker<'_> {
+    /// Returns whether it bears on the plan.
+    fn take(&mut self, entry: &Entry) -> Result<bool> {
+        let people = self.names.staff.named(entry.record)?;
+        let asked =
+            wish::read(entry.record.cell(entry.column), self.names).map_err(|cause| entry.fail(cause))?;
+        let weight = entry.record.weight()?;
+        let span = self.span(entry, &asked)?;
+        let count = self.plan.days() as i64;
+        let reach = -LONGEST_HISTORY - span.as_ref().map_or(0, |span| span.end / DAY)..count + DAYS_AHEAD;
+        let days = entry.dates.days(self.order, self.origin, 0..count, reach)?;
+        // A row for some weekday is no slip in a plan that is too short to have one.
+        let mut matters = entry.dates.is_weekly();
+        for &person in &people {
+            let spans = days.iter().map(|&day| (day, span.as_ref().map(|span| on_day(span, day))));
+            match &asked {
+                Asked::Available if weight.is_some() => {
+                    return Err(entry.record.fail(
+                        "Weight",
+                        "`available` cannot have a weight; for a wish, ask for `off` at other times",
+                    ));
+                }
+                Asked::Available => matters |= self.add_availability(person, spans),
+                Asked::Wish(wish) => {
+                    for (day, span) in spans {
+                        matters |=
+                            self.add_request(Request { person, day, wish: wish.clone(), span, weight });
+                    }
+                }
             }
         }
-        let span = span.map(|span| day * DAY + span.start..day * DAY + span.end);
-        Ok(Request { person, day, wish, span, weight: record.weight()? })
+        Ok(matters)
     }
 
-    fn wish(&self, record: Record) -> Result<Wish> {
-        let cell = record.required("Request")?;
-        let shifts =
-            self.shifts.iter().enumerate().map(|(shift, own)| (own.name.as_str(), Wish::Shift(shift)));
-        let activities = self.demand.activities.iter().enumerate();
-        let known: Vec<(&str, Wish)> = [("off", Wish::Off), ("work", Wish::Work)]
-            .into_iter()
-            .chain(shifts)
-            .chain(activities.map(|(activity, name)| (name.as_str(), Wish::Activity(activity))))
-            .collect();
-        let found = known.iter().find(|(name, _)| plain(name) == plain(cell)).map(|&(_, wish)| wish);
-        found.or(LEAVE.contains(&plain(cell).as_str()).then_some(Wish::Off)).ok_or_else(|| {
-            let hint = hint(cell, known.iter().map(|&(name, _)| name));
-            record.fail("Request", format!("`{cell}` is not off, work, a shift or an activity{hint}"))
-        })
+    /// The request's times on its first day.
+    fn span(&mut self, entry: &Entry, asked: &Asked) -> Result<Option<Range<Minute>>> {
+        let Some(stated) = entry.times else { return Ok(None) };
+        let first_day = entry.dates.first_day(self.order);
+        let span = stated.span(Some(first_day), self.order)?;
+        self.warnings.extend(stated.doubt(&span).or_else(|| self.before_dawn(entry, &span)));
+        let is_history = self.order.date(first_day).is_some_and(|date| date < self.origin);
+        match asked {
+            Asked::Wish(Wish { kinds, is_against: false, .. }) if !is_history => match &kinds[..] {
+                [Work::Shifts(shifts)] if shifts.len() == 1 => {
+                    let shift = &self.plan.shifts[shifts[0]];
+                    let cause = format!("{} is {}; leave the times out", shift.name, shift.times());
+                    if span == shift.on(0) { Ok(None) } else { Err(entry.record.fail("From", cause)) }
+                }
+                _ => Ok(Some(span)),
+            },
+            _ => Ok(Some(span)),
+        }
+    }
+
+    /// A warning for such as 2:00 to 5:00, where people work only in the afternoon of those hours.
+    fn before_dawn(&self, entry: &Entry, span: &Range<Minute>) -> Option<String> {
+        let plan = &*self.plan;
+        let shifts = plan.shifts.iter().map(|shift| shift.on(0));
+        let working: Vec<_> =
+            shifts.chain(plan.open.iter().map(|open| on_day(open, -(open.start / DAY)))).collect();
+        let is_worked = |span: &Range<Minute>| {
+            working.iter().any(|time| (0..3).any(|day| overlap(time, &on_day(span, day))))
+        };
+        let later = span.start + 12 * HOUR..span.end + 12 * HOUR;
+        let is_doubtful = span.start >= HOUR
+            && span.end <= 12 * HOUR
+            && !is_worked(&(span.start..span.start + 1))
+            && is_worked(&later);
+        let is_doubtful = is_doubtful && (span.start < 5 * HOUR || !is_worked(span));
+        let cause = format!(
+            "this is taken for {}, before anyone works, but could be {}; if so, write that",
+            times(span),
+            times(&later)
+        );
+        is_doubtful.then(|| entry.record.warning("From", cause))
+    }
+
+    /// Whoever has such a row is available at no other time, even if the row is outside the plan.
+    fn add_availability(
+        &mut self,
+        person: usize,
+        times: impl Iterator<Item = (i64, Option<Range<Minute>>)>,
+    ) -> bool {
+        let availability = self.plan.staff[person].availability.get_or_insert_default();
+        let mut matters = false;
+        for (day, span) in times {
+            matters |= overlap(&span.clone().unwrap_or(on_day(&(0..DAY), day)), &(0..self.end));
+            match span {
+                Some(span) => availability.spans.push(span),
+                None => _ = availability.days.insert(day),
+            }
+        }
+        matters
+    }
+
+    fn add_request(&mut self, request: Request) -> bool {
+        let is_history = (-LONGEST_HISTORY..0).contains(&request.day);
+        if is_history {
+            self.add_history(&request);
+        }
+        let person = &mut self.plan.staff[request.person];
+        let is_day_of_leave = request.wish.is_leave && request.span.is_none() && request.weight.is_none();
+        person.leave.extend(is_day_of_leave.then_some(request.day));
+        let bars_shifts = person
+            .terms
+            .rest_before_leave
+            .is_some_and(|rest| (0..self.end + rest).contains(&(request.day * DAY)));
+        let is_within = self.is_within_plan(&request);
+        self.plan.requests.extend(is_within.then_some(request));
+        is_history || is_within || (is_day_of_leave && bars_shifts)
+    }
+
+    /// Whether a shift of the plan could grant it or refuse it.
+    fn is_within_plan(&self, request: &Request) -> bool {
+        let times = request.times();
+        let is_about_starts =
+            request.span.is_none() && (self.plan.has_named_shifts() || !request.wish.is_against);
+        match request.wish.is_against {
+            _ if (0..self.plan.days() as i64).contains(&request.day) => true,
+            _ if is_about_starts => false,
+            true => overlap(&times, &(0..self.end)),
+            false => request.day > 0 && times.end <= self.end,
+        }
+    }
+
+    fn add_history(&mut self, request: &Request) {
+        let kinds = if request.wish.is_against { &[][..] } else { &request.wish.kinds };
+        let shifts = kinds
+            .iter()
+            .map(|work| if let Work::Shifts(shifts) = work { Some(shifts.clone()) } else { None });
+        let mut shifts = shifts.collect::<Option<Vec<_>>>().unwrap_or_default().concat();
+        shifts.sort_unstable();
+        let latest_end = shifts.iter().map(|&shift| self.plan.shifts[shift].on(request.day).end).max();
+        let work = match kinds {
+            [] => None,
+            [only] => Some(only.clone()),
+            _ if shifts.is_empty() => Some(Work::Any),
+            _ => Some(Work::Shifts(shifts)),
+        };
+        let end = work.as_ref().and(request.span.as_ref().map(|span| span.end).or(latest_end));
+        self.plan.staff[request.person].history.add(request.day, work, end);
     }
 }

@@ -5,8 +5,9 @@ use serde_json::{Value, json};
 use super::calendar::{first_date, moment};
 use crate::base::Result;
 use crate::check::Unfilled;
-use crate::plan::terms::{Meaning, Plan};
+use crate::plan::terms::{Job, Meaning, Plan};
 use crate::report::roster::Roster;
+use crate::report::rota::{Change, Rota};
 
 pub(crate) fn render(roster: &Roster) -> Result<String> {
     let Roster { model, outcome, .. } = roster;
@@ -14,6 +15,14 @@ pub(crate) fn render(roster: &Roster) -> Result<String> {
     if let Some(plan) = Plan::of(model) {
         object["cost"] = outcome.objective.and_then(|objective| model.money(objective)).into();
         (object["shifts"], object["unfilled"]) = shifts_and_unfilled(roster, plan)?;
+        object["causes"] = roster.account.unfilled.iter().map(|unfilled| json!(unfilled.causes)).collect();
+        object["names"] = model.row_names().into();
+        if let Some(rota) = Rota::new(roster)?.filter(|_| outcome.changes.is_some()) {
+            let date = |day: usize| plan.calendar.date(day as i64).map(|date| date.to_string());
+            let entry =
+                |Change { row, day, .. }: &Change| json!({"name": plan.staff[*row].name, "date": date(*day)});
+            object["changed"] = rota.changes.iter().map(entry).collect();
+        }
     }
     Ok(format!("{object}\n"))
 }
@@ -24,7 +33,8 @@ fn shifts_and_unfilled(roster: &Roster, plan: &Plan) -> Result<(Value, Value)> {
     let mut shifts = vec![];
     for (person, row) in plan.staff.iter().zip(&roster.rows) {
         for part in roster.model.duties(row).into_iter().flat_map(|duty| duty.parts) {
-            let (Meaning::Work { activity, shift, .. }, Some(span)) = (plan.meanings[part.symbol], part.span)
+            let (Meaning::Work(Job { activity, shift, .. }), Some(span)) =
+                (plan.meanings[part.symbol], part.span)
             else {
                 continue;
             };

@@ -8,13 +8,16 @@ use crate::base::{Error, Result};
 use crate::model::clock::times;
 use crate::report::palette::{Look, looks};
 use crate::report::roster::{Roster, on_one_line};
-use crate::report::rota::{LEAVE, Rota};
+use crate::report::rota::Rota;
 use crate::report::summary::{self, Cell, Table};
 
 type Written<T = ()> = std::result::Result<T, XlsxError>;
 
 const WEEKEND: u32 = 0xe2e2e2;
+const CHANGED: u32 = 0xb35c00;
 const ALERT: u32 = 0xa40000;
+/// The code of the paper size. A week that fits across it fits Letter too.
+const A4: u8 = 9;
 /// The height of a line of text, in points.
 const LINE: f64 = 15.0;
 /// The points of height that print on one landscape page, at the width of a week.
@@ -22,7 +25,7 @@ const PAGE: f64 = 700.0;
 
 pub(crate) fn render(roster: &Roster) -> Result<Vec<u8>> {
     let rota = Rota::new(roster)?;
-    let tables = if rota.is_some() { summary::tables(roster) } else { vec![] };
+    let tables = rota.as_ref().map(summary::tables).unwrap_or_default();
     let write = || {
         let mut book = Workbook::new();
         write_summary(book.add_worksheet().set_name("Summary")?, roster, &tables)?;
@@ -104,17 +107,15 @@ fn write_rota(sheet: &mut Worksheet, rota: &Rota) -> Written {
     }
     starts.pop();
     sheet.set_column_width(0, 20)?.set_column_range_width(1, 9, 20)?.set_freeze_panes(0, 1)?;
-    // A spreadsheet ignores page breaks when it fits pages, so the scale is set to suit the tallest week.
-    let (width, height) = if tallest > PAGE { (50.0, 1.4 * PAGE) } else { (68.0, PAGE) };
     if tallest <= PAGE {
         sheet.set_landscape();
     }
-    let scale = (68.0 * height / tallest).clamp(10.0, width) as u16;
+    // One page across, and as many down as the weeks take.
     sheet
+        .set_paper_size(A4)
         .set_margins(0.4, 0.4, 0.4, 0.4, 0.2, 0.2)
-        .set_print_scale(scale)
-        .set_page_breaks(&starts[..starts.len().min(1000)])
-        .map(drop)
+        .set_page_breaks(&starts[..starts.len().min(1000)])?;
+    sheet.set_print_fit_to_pages(1, 0).set_repeat_columns(0, 0).map(drop)
 }
 
 /// Returns its height in points.
@@ -130,7 +131,7 @@ fn write_week(
     let boxed = Format::new().set_border(FormatBorder::Thin).set_align(FormatAlign::Top).set_text_wrap();
     let of_day = |day: usize| {
         let format = boxed.clone().set_num_format("@");
-        if calendar.is_weekend(day as i64) { format.set_background_color(WEEKEND) } else { format }
+        if roster.model.presentation.is_weekend(day) { format.set_background_color(WEEKEND) } else { format }
     };
     sheet.write_string_with_format(top, 0, calendar.days_name(days), &title())?;
     let (strong, unit) =
@@ -158,13 +159,18 @@ fn write_week(
         let mut most_lines = 1;
         for (column, day) in (1..).zip(days.clone()) {
             let lines: Vec<String> = rota.duties(row, day).iter().flat_map(|duty| rota.lines(duty)).collect();
-            let (text, format) = match rota.duties(row, day).first() {
-                None if rota.is_leave(row, day) => (LEAVE.to_owned(), of_day(day).set_italic()),
-                Some(duty) if !calendar.is_weekend(day as i64) => {
-                    (lines.join("\n"), of_day(day).set_background_color(looks[duty.parts[0].symbol].tint()))
+            let absence = rota.absence(row, day);
+            let text = absence.map_or_else(|| lines.join("\n"), str::to_owned);
+            let mut format = match rota.duties(row, day).first() {
+                None if absence.is_some() => of_day(day).set_italic(),
+                Some(duty) if !roster.model.presentation.is_weekend(day) => {
+                    of_day(day).set_background_color(looks[duty.parts[0].symbol].tint())
                 }
-                _ => (lines.join("\n"), of_day(day)),
+                _ => of_day(day),
             };
+            if rota.change(row, day).is_some() {
+                format = format.set_bold().set_border(FormatBorder::Thick).set_border_color(CHANGED);
+            }
             sheet.write_string_with_format(line, column, text, &format)?;
             most_lines = most_lines.max(lines.len());
         }

@@ -3,7 +3,7 @@
 use chrono::{Datelike, NaiveDate, TimeDelta, Weekday};
 
 use super::table::{At, Sheet};
-use crate::base::Result;
+use crate::base::{Error, Result};
 
 /// In English, and then in full in German, French and Spanish.
 const WEEKDAYS: [[&str; 4]; 7] = [
@@ -31,6 +31,11 @@ pub(crate) enum Day {
 }
 
 impl Day {
+    /// Whether it is a whole date, with its year.
+    pub fn is_date(self) -> bool {
+        matches!(self, Day::Date(_) | Day::Slashed(_))
+    }
+
     fn dates(self) -> Vec<NaiveDate> {
         match self {
             Day::Date(date) => vec![date],
@@ -156,6 +161,12 @@ pub(crate) struct Mention<'a> {
     pub day: Day,
 }
 
+impl Mention<'_> {
+    pub fn fail(self, cause: impl std::fmt::Display) -> Error {
+        self.sheet.fail(self.at, cause)
+    }
+}
+
 /// Whether the day or the month comes first, as an index into [`Day::Slashed`].
 #[derive(Clone, Copy)]
 pub(crate) struct Order(usize);
@@ -203,6 +214,24 @@ impl Order {
     fn span(self, mentions: &[Mention]) -> i64 {
         let dates = || mentions.iter().filter_map(|mention| self.date(mention.day));
         dates().max().zip(dates().min()).map_or(0, |(last, first)| (last - first).num_days())
+    }
+
+    /// For a day that must be a date.
+    pub fn whole_date(self, mention: Mention) -> Result<NaiveDate> {
+        self.date(mention.day).ok_or_else(|| mention.fail(fault(mention.sheet.cell(mention.at))))
+    }
+
+    /// The days from one to another, if the two say that. A weekday is the next such.
+    pub fn days_between(self, from: Day, to: Day) -> Option<i64> {
+        let weekday = |day: Day| match day {
+            Day::Weekday(weekday) => Some(weekday),
+            _ => self.date(day).map(|date| date.weekday()),
+        };
+        match (from, to) {
+            (Day::Number(from), Day::Number(to)) => Some(to - from),
+            _ if from.is_date() && to.is_date() => Some((self.date(to)? - self.date(from)?).num_days()),
+            _ => Some(weekday(to)?.days_since(weekday(from)?).into()),
+        }
     }
 
     pub fn date(self, day: Day) -> Option<NaiveDate> {

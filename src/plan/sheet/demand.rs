@@ -1,52 +1,39 @@
 //! Reads a planner's table of demand, alone or as a plan's sheet.
 
 mod asides;
+mod column;
 mod columns;
+mod companions;
 mod days;
 mod doubts;
 mod entries;
 mod layout;
+mod periods;
+mod setting;
 mod spans;
 
 use std::ops::Range;
 
-use self::columns::Column;
 use self::entries::Entry;
 use self::layout::Layout;
 pub(crate) use self::layout::is_units;
+pub(crate) use self::periods::Listed;
+pub(crate) use self::setting::Setting;
 use super::date::{Mention, Order};
-use super::number::{self};
-use super::table::{self, At, Row, Sheet};
+use super::dates::Dates;
+use super::table::{self, Row, Sheet};
 use super::times::is_plain_time;
-use crate::base::{Error, Limit, Limits, Numbering, Result, plural};
-use crate::input::shift::People;
+use crate::base::{Limit, Limits, Result, grouped, plural};
 use crate::model::clock::{Calendar, DAY, FirstDay, HOUR, Minute, duration, joined, times};
-use crate::plan::terms::NamedShift;
 
 pub(crate) struct Demand {
     pub first_day: FirstDay,
+    /// Where that does not follow from the last row.
+    fixed_days: Option<usize>,
     pub activities: Vec<String>,
     /// By start.
-    pub periods: Vec<Period>,
+    pub periods: Vec<Listed>,
     pub order: Order,
-}
-
-/// What one cell asks for.
-#[derive(Clone)]
-pub(crate) struct Period {
-    pub span: Range<Minute>,
-    /// The named shift that it is for, if it is not for a time.
-    pub shift: Option<usize>,
-    pub activity: usize,
-    pub people: People,
-    /// The cell of its time, as the user sees it.
-    pub at: At,
-}
-
-/// What the other sheets of a plan add.
-pub(crate) struct Setting<'a> {
-    pub shifts: &'a [NamedShift],
-    pub dates: &'a [Mention<'a>],
 }
 
 fn has_time(row: &Row) -> bool {
@@ -93,79 +80,82 @@ pub(crate) fn read(
     let layout = Layout::find(turned.as_ref().unwrap_or(sheet), plan)?;
     let sheet = layout.sheet;
     let mut entries = entries::read(&layout, plan, warnings)?;
-    let columns = columns::read(&layout, &entries, plan.is_some(), warnings)?;
-    limits.check(Limit::Cells, entries.len().saturating_mul(columns.len()), "the table")?;
-    let (first_day, order, column_days) =
-        days::number(sheet, &mut entries, &columns, plan, limits, warnings)?;
-    spans::complete(&layout, &mut entries, &columns, plan.is_some(), warnings)?;
+    let columns = columns::read(&layout, &entries, plan, warnings)?;
+    let stated = days::stated(sheet, &entries, &columns)?;
+    let order = Order::settle(&mentions(&stated, &entries, plan), warnings)?;
+    for entry in &mut entries {
+        entry.measure(&layout, order)?;
+        limits.check(
+            Limit::Days,
+            (entry.minutes / DAY) as usize,
+            format_args!("the row of cell {}", entry.at),
+        )?;
+    }
+    let days = match plan {
+        Some(plan) => days::of_plan(sheet, &stated, plan, order, limits, warnings)?,
+        None => days::of_lone_sheet(&stated, &entries, order, limits)?,
+    };
+    let are_days_across = columns[0].day.is_some();
+    let copies = days.lists.iter().map(Vec::len).sum::<usize>().max(1);
+    let others = if are_days_across || stated.is_empty() { entries.len() } else { 1 };
+    let size = copies.saturating_mul(others).saturating_mul(if are_days_across { 1 } else { columns.len() });
+    limits.check(Limit::Cells, size, "the table")?;
+
+    let activities = periods::activities(&entries, &columns);
+    if !are_days_across && !stated.is_empty() {
+        entries = on_each_day(entries, &days.lists);
+    }
+    if !layout.has_shifts_across() {
+        let mut groups = grouped(entries.into_iter().map(|entry| (entry.activity.map(table::plain), entry)));
+        for group in &mut groups {
+            spans::complete(&layout, group, &columns, plan.is_some(), warnings)?;
+        }
+        entries = groups.concat();
+    }
     doubts::raise(&layout, &entries, &columns, warnings);
 
-    let (mut activities, mut periods) = (Numbering::default(), vec![]);
-    for (column, day) in columns.iter().zip(column_days) {
-        let activity = activities.add(&column.activity);
-        for entry in &entries {
-            let start = (entry.day + day) * DAY + entry.start;
-            let (span, people) = (start..start + entry.minutes, needed(sheet, entry, column)?);
-            periods.push(Period { span, shift: entry.shift, activity, people, at: sheet.shown(entry.at) });
-        }
-    }
-    periods.sort_by_key(|period| (period.span.start, period.activity));
-    let demand = Demand { first_day, activities: activities.names, periods, order };
-    demand.refuse_overlaps().map_err(|error| sheet.place(error)).map(|()| demand)
+    let table =
+        periods::Table { sheet, entries: &entries, columns: &columns, activities: &activities, days: &days };
+    let periods = table.periods(plan.map_or(&[], |plan| plan.shifts))?;
+    Ok(Demand { first_day: days.first, fixed_days: days.count, activities, periods, order })
 }
 
-fn needed(sheet: &Sheet, entry: &Entry, column: &Column) -> Result<People> {
-    let read = |index: usize| {
-        number::people(entry.row.cell(index), sheet.separator)
-            .map_err(|cause| sheet.fail(entry.row.at(index), format!("{}: {cause}", column.activity)))
-    };
-    let least = read(column.at.column)?;
-    match column.maxima.filter(|&index| !number::DASHES.contains(&entry.row.cell(index))) {
-        None => Ok(least),
-        Some(index) => match read(index)?.min {
-            max if max < least.min => Err(sheet
-                .fail(entry.row.at(index), format!("the most, {max}, is below the least, {}", least.min))),
-            max => Ok(People { max: Some(max), ..least }),
-        },
+fn mentions<'a>(stated: &[Dates<'a>], entries: &[Entry<'a>], plan: Option<&Setting<'a>>) -> Vec<Mention<'a>> {
+    let ends = entries.iter().filter_map(|entry| {
+        let (at, end) = entry.end?;
+        Some(Mention { at, day: end.day?, ..entry.dates?.first })
+    });
+    let of_plan =
+        plan.into_iter().flat_map(|plan| plan.dates.iter().chain(&plan.first_day).chain(&plan.last_day));
+    stated.iter().flat_map(|dates| dates.mentions()).chain(ends).chain(of_plan.copied()).collect()
+}
+
+/// A copy of each row for each of its days. The rows of one day then lie together, as they would have been typed.
+fn on_each_day<'a>(entries: Vec<Entry<'a>>, lists: &[Vec<i64>]) -> Vec<Entry<'a>> {
+    let mut copies = vec![];
+    for (entry, days) in entries.iter().zip(lists) {
+        copies.extend(days.iter().map(|&day| Entry { day, ..entry.clone() }));
     }
+    if lists.iter().any(|days| days.len() > 1) {
+        copies.sort_by_key(|entry| entry.day);
+    }
+    copies
 }
 
 impl Demand {
-    fn refuse_overlaps(&self) -> Result<()> {
-        let mut latest = rustc_hash::FxHashMap::<_, &Period>::default();
-        for period in self.periods.iter().filter(|period| period.people != People::default()) {
-            let earlier = latest.insert((period.activity, period.shift), period);
-            if let Some(earlier) = earlier.filter(|earlier| earlier.span.end > period.span.start) {
-                let (a, b) = (earlier.people.min, period.people.min);
-                return Err(Error::input(format!(
-                    "cell {}: {} overlaps {} in cell {}, so {} could need {} or {}; split the rows",
-                    period.at,
-                    times(&period.span),
-                    times(&earlier.span),
-                    earlier.at,
-                    self.activities[period.activity],
-                    a.max(b),
-                    a.saturating_add(b),
-                )));
-            }
-        }
-        Ok(())
-    }
-
-    pub fn end(&self) -> Minute {
-        self.periods.iter().map(|period| period.span.end).max().unwrap_or(0)
-    }
-
     /// The morning after the last night is no day of its own.
     pub fn days(&self) -> usize {
-        let Some(last) = joined(self.periods.iter().map(|period| period.span.clone())).pop() else {
-            return 1;
-        };
-        let latest_start = self.periods.last().map_or(0, |period| period.span.start);
-        let has_shift = self.periods.last().is_some_and(|period| period.shift.is_some());
-        let midnight = latest_start / DAY * DAY;
-        let only_continues = !has_shift && last.start < midnight && last.end <= midnight + 12 * HOUR;
-        (latest_start / DAY) as usize + usize::from(!only_continues)
+        if let Some(days) = self.fixed_days {
+            return days;
+        }
+        let last = joined(self.periods.iter().map(|period| period.span.clone())).pop();
+        let Some((last, latest)) = last.zip(self.periods.last()) else { return 1 };
+        let midnight = latest.span.start / DAY * DAY;
+        let only_continues =
+            latest.shift.is_none() && last.start < midnight && last.end <= midnight + 12 * HOUR;
+        let long = self.periods.iter().filter(|period| period.shift.is_none() && period.lasts_days());
+        let reached = long.map(|period| (period.span.end - 12 * HOUR - 1) / DAY + 1).max().unwrap_or(0);
+        (midnight / DAY + Minute::from(!only_continues)).max(reached) as usize
     }
 
     /// The days, the opening hours, the activities and the hours needed.
@@ -182,6 +172,7 @@ impl Demand {
         let hours = match widest {
             None => "never open".into(),
             Some(_) if open.iter().any(|span| span.end - span.start >= DAY) => "open round the clock".into(),
+            Some((from, to)) if distinct.len() > 3 && to - from >= DAY => "open by day and by night".into(),
             Some((from, to)) if distinct.len() > 3 => format!("open at times within {}", times(&(from..to))),
             Some(_) => format!(
                 "open {}",
@@ -193,10 +184,7 @@ impl Demand {
 
     /// In minutes of one person.
     fn work_needed(&self) -> Minute {
-        let each = self
-            .periods
-            .iter()
-            .map(|own| (own.span.end - own.span.start).saturating_mul(own.people.min.min(1 << 40) as i64));
-        each.fold(0, Minute::saturating_add)
+        let work = |period: &Listed| period.minutes.saturating_mul(period.people.min.min(1 << 40) as i64);
+        self.periods.iter().map(work).fold(0, Minute::saturating_add)
     }
 }

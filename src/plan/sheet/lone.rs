@@ -32,6 +32,10 @@ pub(crate) fn to_instance(
     warnings: &mut Vec<String>,
 ) -> Result<Reading> {
     let mut demand = demand::read(sheet, None, limits, warnings)?;
+    if let Some(period) = demand.periods.iter().find(|period| period.preferred > period.people.min) {
+        let cause = "preferred cover needs a plan with staff, so only the least counts here";
+        warnings.push(format!("cell {}: {cause}", period.at));
+    }
     if rules.is_none() {
         warnings.extend(rejoin_night(&mut demand));
     }

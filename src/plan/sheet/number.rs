@@ -114,3 +114,18 @@ pub(crate) fn duration(cell: &str, separator: u8, unit: Minute) -> Result<Minute
     };
     Ok(minutes.round() as Minute)
 }
+
+/// A whole number, perhaps with its unit after it. A larger one is cut to `largest`.
+pub(crate) fn count(cell: &str, separator: u8, largest: usize) -> Result<usize, String> {
+    let digits = cell.split_once(' ').filter(|(_, unit)| unit.chars().all(char::is_alphabetic));
+    match decimal(digits.map_or(cell, |(digits, _)| digits), separator, "a whole number")? {
+        count if count.fract() != 0.0 => Err(format!("`{cell}` is not a whole number")),
+        count => Ok(count.min(largest as f64) as usize),
+    }
+}
+
+/// `1.5` or `150%`.
+pub(crate) fn factor(cell: &str, separator: u8, what: &str) -> Result<f64, String> {
+    let (digits, whole) = cell.strip_suffix('%').map_or((cell, 1.0), |digits| (digits, 100.0));
+    Ok(decimal(digits.trim_matches(['x', '×', ' ']), separator, what)? / whole)
+}

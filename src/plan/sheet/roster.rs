@@ -3,6 +3,7 @@
 mod grid;
 mod wall;
 
+pub(crate) use self::wall::{lines, times_and_label};
 use super::table::{self, Row, Sheet, plain};
 use super::workbook::Workbook;
 use crate::base::{Error, Result, hint, inert};
@@ -17,7 +18,7 @@ const REST: [&str; 7] = ["off", "day off", "unavailable", "-", "–", "—", "."
 /// What people write for a day of leave.
 pub(crate) const LEAVE: [&str; 6] = ["leave", "holiday", "vacation", "sick", "al", "annual leave"];
 
-fn means_rest(cell: &str) -> bool {
+pub(crate) fn means_rest(cell: &str) -> bool {
     cell.is_empty() || REST.iter().chain(&LEAVE).any(|word| *word == plain(cell))
 }
 
@@ -28,7 +29,7 @@ pub(crate) struct Reader<'a> {
 }
 
 /// Finds a name as a report or a spreadsheet leaves it: trimmed, on one line, or behind protecting apostrophes.
-fn find(names: &[String], cell: &str) -> Option<usize> {
+pub(crate) fn find(names: &[String], cell: &str) -> Option<usize> {
     let bare = cell.strip_prefix('\'').unwrap_or(cell).trim();
     let only = |test: &dyn Fn(&str) -> bool| {
         let mut found = (0..names.len()).filter(|&index| test(&names[index]));
@@ -65,15 +66,40 @@ impl Reader<'_> {
         let top = Node::root(&document);
         top.entries().map(drop)?;
         let rows = top.require("rows")?.list(|row| row.list(|cell| cell.name().map(String::from)))?;
-        if self.is_earlier
-            && ![Rows::Min, Rows::Fixed(rows.len())].contains(&self.model.rows)
-            && !self.names().is_empty()
+        let names =
+            top.get("names").map(|names| names.list(|name| name.text().map(String::from))).transpose()?;
+        let rows = match names
+            .filter(|names| names.len() == rows.len() && self.is_earlier && !self.names().is_empty())
         {
+            Some(names) => self.by_name(&names, rows),
+            None => rows,
+        };
+        let fits = [Rows::Min, Rows::Fixed(rows.len())].contains(&self.model.rows);
+        if self.is_earlier && !fits && !self.names().is_empty() {
             let cause =
-                "people have joined or left, and JSON rows have no names; give the roster as .xlsx or .csv";
+                "people have joined or left, and these rows have no names; give the roster as .xlsx or .csv";
             return Err(Error::input(cause));
         }
-        Ok(rows)
+        Ok(rows.into_iter().enumerate().map(|(person, row)| self.with_tallies_anew(person, row)).collect())
+    }
+
+    fn by_name(&self, names: &[String], rows: Vec<Vec<String>>) -> Vec<Vec<String>> {
+        let mut placed = vec![vec![]; self.names().len()];
+        for (name, row) in names.iter().zip(rows) {
+            find(self.names(), name).into_iter().for_each(|person| placed[person].clone_from(&row));
+        }
+        placed
+    }
+
+    /// A stored row may have been written under other rules, and so with other tallies after its times.
+    fn with_tallies_anew(&self, person: usize, mut row: Vec<String>) -> Vec<String> {
+        let length = self.model.shown_length();
+        let is_tally = |name: &String| name.ends_with(" worked") || name.ends_with(" free");
+        if !self.model.is_plan() || !row.get(length..).is_some_and(|rest| rest.iter().all(is_tally)) {
+            return row;
+        }
+        row.truncate(length);
+        self.completed(person, row.iter().map(|cell| self.spelled(cell)).collect())
     }
 
     fn of_sheet(&self, sheet: &Sheet) -> Result<Vec<Vec<String>>> {
@@ -86,7 +112,7 @@ impl Reader<'_> {
             );
         }
         rows.retain(|row| self.is_earlier || !row.is_empty());
-        Ok(rows.into_iter().map(|row| self.completed(row)).collect())
+        Ok(rows.into_iter().enumerate().map(|(person, row)| self.completed(person, row)).collect())
     }
 
     fn names(&self) -> &[String] {
@@ -119,15 +145,14 @@ impl Reader<'_> {
     }
 
     /// With what a plan's rows have beyond what people see.
-    fn completed(&self, row: Vec<String>) -> Vec<String> {
+    fn completed(&self, person: usize, row: Vec<String>) -> Vec<String> {
         let (model, Some(plan), false) = (self.model, Plan::of(self.model), row.is_empty()) else {
             return row;
         };
         let known: Vec<Option<usize>> =
             row.iter().map(|cell| model.alphabet.iter().position(|own| own == cell)).collect();
         let word: Vec<usize> = known.iter().map(|symbol| symbol.unwrap_or(0)).collect();
-        let days: Vec<usize> = model.duties(&word).iter().map(|duty| duty.day).collect();
-        let mut whole = model.spell(&plan.complete(&word, &days));
+        let mut whole = model.spell(&plan.complete(person, &word, &model.duties(&word)));
         (0..row.len()).filter(|&at| known[at].is_none()).for_each(|at| whole[at].clone_from(&row[at]));
         whole
     }

@@ -163,10 +163,14 @@ impl Sheet {
         }
     }
 
+    pub fn cell(&self, at: At) -> &str {
+        let row = self.rows.binary_search_by_key(&at.line, |row| row.line);
+        row.map_or("", |row| self.rows[row].cell(at.column))
+    }
+
     /// Why a cell cannot be read as anything.
     pub fn flaw(&self, at: At) -> Option<String> {
-        let row = self.rows.binary_search_by_key(&at.line, |row| row.line).ok();
-        match row.map_or("", |row| self.rows[row].cell(at.column)) {
+        match self.cell(at) {
             cell if is_error(cell) => Some(format!("`{cell}` is a spreadsheet's error; mend the formula")),
             _ => self.flaws.get(&self.shown(at)).cloned(),
         }

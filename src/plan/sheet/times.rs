@@ -1,12 +1,16 @@
 //! Times of day in a sheet's cells: alone, as a range, or after a day.
 
-use super::date::{self, Day};
+use std::ops::Range;
+
+use chrono::Datelike;
+
+use super::date::{self, Day, Order};
 use super::table::Sheet;
 use crate::input::clock::{parse_hours, parse_time};
-use crate::model::clock::{DAY, HOUR, Minute, time_of_day};
+use crate::model::clock::{DAY, HOUR, Minute, WEEK, duration, time_of_day};
 
 /// What stands between the ends of a range.
-const THROUGH: [&str; 7] = ["-", "–", "—", "..", " to ", " until ", "→"];
+pub(crate) const THROUGH: [&str; 7] = ["-", "–", "—", "..", " to ", " until ", "→"];
 /// No day with a range of times takes more bytes to write.
 const LONGEST: usize = 80;
 
@@ -15,8 +19,47 @@ const LONGEST: usize = 80;
 pub(crate) struct When {
     pub day: Option<Day>,
     pub start: Minute,
-    /// A time of day too.
-    pub end: Option<Minute>,
+    pub end: Option<End>,
+}
+
+/// Where a span ends.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct End {
+    pub day: Option<Day>,
+    /// After the midnight that begins its day, or else the start's. It may pass 24:00.
+    pub minute: Minute,
+}
+
+impl End {
+    /// How long a span lasts that starts at this time, on this day if that is known.
+    pub fn length(self, day: Option<Day>, start: Minute, order: Order) -> Result<Minute, String> {
+        let overnight = end_after(start, self.minute) - start;
+        let Some(last) = self.day else { return Ok(overnight.max(self.minute - start)) };
+        let days = day.and_then(|first| order.days_between(first, last));
+        let days = days.ok_or("this names a day, so the start needs one too, written in the same way")?;
+        match days * DAY + self.minute - start {
+            length if length > 0 => Ok(length),
+            length if matches!(last, Day::Weekday(_)) && self.minute > 0 => Ok(length + WEEK as Minute * DAY),
+            // A formula that adds a time to the row's date gives the end of a night the date of its start.
+            _ if days == 0 => Ok(overnight),
+            _ => Err("this is before the start".into()),
+        }
+    }
+}
+
+/// A doubt about a span such as 9:00 to 5:00.
+pub(crate) fn may_end_in_afternoon(span: &Range<Minute>) -> Option<String> {
+    let length = span.end - span.start;
+    let start = span.start.rem_euclid(DAY);
+    let is_doubtful = start < 13 * HOUR && start + length > DAY && (12 * HOUR + 1..DAY).contains(&length);
+    is_doubtful.then(|| {
+        format!(
+            "this is taken to last {}, until {} on the next day, but could end at {}; if so, write that",
+            duration(length),
+            time_of_day(span.end),
+            time_of_day(span.end - 12 * HOUR)
+        )
+    })
 }
 
 /// How a sheet writes its times.
@@ -80,19 +123,33 @@ impl Times {
         }
     }
 
-    /// An end may be 24:00, or the last minute before the next period, such as 09:59. It may have its date.
-    pub fn end(self, cell: &str) -> Result<Minute, String> {
-        let dated = || {
-            self.after_day(cell)
-                .map(|when| when.start)
-                .or(date::parse(cell).map(|_| 0).filter(|_| self.wraps))
+    /// An end may be 24:00, or the last minute before the next period, such as 09:59. It may have its day.
+    pub fn end(self, cell: &str) -> Result<End, String> {
+        let time = cell.strip_suffix(":59").filter(|time| time.contains(':')).unwrap_or(cell);
+        let (day, minute) = match self.minutes(time) {
+            Ok(minute) => (None, minute),
+            Err(cause) => self.dated_end(time).ok_or(cause)?,
         };
-        let minute = self.minutes(cell.strip_suffix(":59").filter(|time| time.contains(':')).unwrap_or(cell));
-        match minute.or_else(|cause| dated().ok_or(cause))? {
-            minute if minute >= 2 * DAY && self.wraps && !self.runs_on => Err(as_days(minute)),
-            minute if minute > 2 * DAY && !self.wraps => Err(format!("`{cell}` is not a clock time")),
-            minute => Ok((minute + Minute::from(minute % 5 == 4)) % DAY),
+        match minute {
+            _ if minute >= 2 * DAY && self.wraps && !self.runs_on => Err(as_days(minute)),
+            _ if minute > 2 * DAY && !self.wraps => Err(format!("`{cell}` is not a clock time")),
+            _ => Ok(End { day, minute: minute + Minute::from(minute % 5 == 4) }),
         }
+    }
+
+    fn dated_end(self, cell: &str) -> Option<(Option<Day>, Minute)> {
+        let timed = split_day(cell, |time| parse_hours(time).ok());
+        // A workbook cannot tell a date from its midnight.
+        let (day, minute) = timed.or(date::parse(cell).filter(|_| self.wraps).map(|day| (day, 0)))?;
+        let is_epoch = matches!(day, Day::Date(date) if date.year() < 1905);
+        Some((Some(day).filter(|_| !is_epoch), minute))
+    }
+
+    /// Like [`Times::end`], for a span whose start is in another cell. Times that were filled down pass 24:00 in both.
+    pub fn end_from(self, start: &str, cell: &str) -> Result<End, String> {
+        let end = self.end(cell)?;
+        let whole_days = self.minutes(start).map_or(0, |minute| minute / DAY * DAY);
+        Ok(End { minute: if end.minute >= whole_days { end.minute - whole_days } else { end.minute }, ..end })
     }
 
     fn minutes(self, cell: &str) -> Result<Minute, String> {
@@ -137,14 +194,15 @@ impl Times {
     }
 
     /// `09:00-10:00`, `9-17` or `9 to 11 am`.
-    pub fn range(self, cell: &str) -> Option<(Minute, Minute)> {
+    pub fn range(self, cell: &str) -> Option<(Minute, End)> {
         let (from, to) = THROUGH.iter().find_map(|mark| cell.split_once(mark))?;
         let (from, to) = (from.trim(), to.trim());
         let times = Times { takes_numbers: self.takes_numbers || parse_hours(to).is_ok(), ..self };
         let (start, end) = (times.start(from).ok()?, times.end(to).ok()?);
         // In "1-5 pm" the one word is for both.
-        let shares_pm =
-            to.to_lowercase().contains('p') && !from.contains(char::is_alphabetic) && start + 12 * HOUR < end;
+        let shares_pm = to.to_lowercase().contains('p')
+            && !from.contains(char::is_alphabetic)
+            && start + 12 * HOUR < end.minute % DAY;
         Some((if shares_pm { start + 12 * HOUR } else { start }, end))
     }
 
@@ -161,12 +219,24 @@ impl Times {
     }
 
     fn after_day(self, cell: &str) -> Option<When> {
-        let mut splits = cell.match_indices([' ', 'T']).filter(|_| cell.len() <= LONGEST);
-        splits.find_map(|(at, _)| {
-            let when = Times::default().of_day(cell[at + 1..].trim()).ok()?;
-            Some(When { day: Some(date::parse(&cell[..at])?), ..when })
-        })
+        let (day, when) = split_day(cell, |time| Times::default().of_day(time).ok())?;
+        Some(When { day: Some(day), ..when })
     }
+}
+
+/// A day, and what `read` makes of the rest of the cell.
+fn split_day<T>(cell: &str, read: impl Fn(&str) -> Option<T>) -> Option<(Day, T)> {
+    let mut splits = cell.match_indices([' ', 'T']).filter(|_| cell.len() <= LONGEST);
+    splits.find_map(|(at, _)| {
+        let time = read(cell[at + 1..].trim())?;
+        Some((date::parse(&cell[..at])?, time))
+    })
+}
+
+/// Whether a time such as `Fri 17:00` comes after a weekday alone, and not after a date that lacks its year.
+pub(crate) fn follows_weekday(cell: &str) -> bool {
+    let after_weekday = cell.split_once([' ', ',']).map_or("", |(_, rest)| rest.trim());
+    Times::default().of_day(after_weekday).is_ok()
 }
 
 /// The day in a cell that may also hold a time.

@@ -1,86 +1,54 @@
 //! Skills, and hours a week.
 
-use std::ops::Range;
+use std::collections::BTreeSet;
 
-use serde_json::{Map, Value, json};
+use serde_json::{Value, json};
 
-use super::{Writer, cells};
-use crate::base::gcd;
-use crate::model::clock::WEEK;
-use crate::model::clock::{DAY, Minute};
-use crate::plan::terms::{Person, for_minutes};
+use super::{Total, Writer};
+use crate::plan::terms::{Contract, Job, for_minutes};
 
 impl Writer<'_> {
     pub(super) fn skills(&mut self) {
-        self.add_for_each("skills", &self.everyone(), |writer, person| {
-            let lacking = writer.symbols.work(|activity, _| !writer.plan.staff[person].skills[activity]);
-            (!lacking.is_empty()).then(|| json!({"among": {"symbols": lacking, "max": 0}}))
+        self.add_for_each("skills", &self.plan.everyone(), |writer, person| {
+            writer.none_of(person, |job| !writer.plan.staff[person].terms.skills[job.activity])
         });
+    }
+
+    /// A rule against some jobs, if there are any such.
+    pub(super) fn none_of(&self, person: usize, is_barred: impl Fn(Job) -> bool) -> Option<Value> {
+        let barred = Some(self.symbols.jobs(is_barred)).filter(|barred| !barred.is_empty())?;
+        let open = self.plan.kept_cells(person).len()..self.plan.row_length();
+        Some(self.within(json!({"among": {"symbols": barred, "max": 0}}), open))
     }
 
     pub(super) fn hours(&mut self) {
-        self.weekly("hours a week", &self.everyone(), |writer, person, is_whole| {
-            let Person { least, most, overtime, .. } = writer.plan.staff[person];
-            let (least, overtime) = (least.filter(|_| is_whole), most.and(overtime));
-            least.or(most)?;
-            // Where minutes above the most have a cost, a coarser count keeps the unit of cost coarse too.
-            let grain = most.filter(|_| overtime.is_some()).map_or(1, |most| writer.grain(most));
-            let mut total = json!({"weights": writer.in_grains(grain)});
-            for (key, end) in [("min", least.map(|least| least + grain - 1)), ("max", most)] {
-                end.into_iter().for_each(|end| total[key] = (end / grain).into());
-            }
-            let mut rule = json!({"linear": total});
-            writer.soften(&mut rule, "over", overtime.map(|rate| for_minutes(rate, grain)));
-            Some(rule)
-        });
-    }
-
-    /// The most minutes that divide a limit and all work.
-    pub(super) fn grain(&self, limit: Minute) -> Minute {
-        self.minutes().fold(limit, |grain, (_, minutes)| gcd(grain, minutes))
-    }
-
-    pub(super) fn in_grains(&self, grain: Minute) -> Map<String, Value> {
-        self.minutes().map(|(name, minutes)| (name.to_owned(), (minutes / grain).into())).collect()
-    }
-
-    /// A rule on each week of each person. It is told whether the week has all its days.
-    pub(super) fn weekly(
-        &mut self,
-        name: &str,
-        people: &[usize],
-        rule: impl Fn(&Self, usize, bool) -> Option<Value>,
-    ) {
         let plan = self.plan;
-        let weeks: Vec<Range<usize>> = plan.weeks().collect();
-        if let [only] = &weeks[..] {
-            return self
-                .add_for_each(name, people, |writer, person| rule(writer, person, only.len() == WEEK));
-        }
-        let width = (WEEK as Minute * DAY / plan.clock.minutes) as usize;
-        let is_window = |week: &Range<usize>| {
-            week.len() == WEEK
-                && plan.positions(week) == (week.start / WEEK * width..(week.start / WEEK + 1) * width)
-        };
-        let mut windows = weeks.iter().take_while(|week| is_window(week)).count();
-        if windows == (plan.length + plan.tally()) / width {
-            self.add_for_each(name, people, |writer, person| {
-                let mut rule = rule(writer, person, true)?;
-                rule["every"] = json!({"length": width});
-                Some(rule)
+        let contracts: Vec<Vec<Contract>> = plan.staff.iter().map(|person| person.contracts(plan)).collect();
+        let blocks: BTreeSet<_> =
+            contracts.iter().flatten().map(|Contract { days, .. }| (days.start, days.end)).collect();
+        for (first, end) in blocks {
+            let total = |person: usize| {
+                let contract = contracts[person].iter().find(|contract| contract.days == (first..end))?;
+                Some(self.total_of(person, contract))
+            };
+            let totals: Vec<_> = plan.everyone().into_iter().map(total).collect();
+            self.limit_total("hours a week", &plan.everyone(), &(first..end), |person| {
+                totals[person].clone()
             });
-        } else {
-            windows = 0;
         }
-        for (&person, week) in
-            people.iter().flat_map(|person| weeks[windows..].iter().map(move |week| (person, week)))
-        {
-            let Some(mut rule) = rule(self, person, week.len() == WEEK) else { continue };
-            rule["on"] = cells(&[person], plan.positions(week));
-            self.add(
-                &format!("{name} of {}, {}", plan.staff[person].name, plan.calendar.days_name(week)),
-                rule,
-            );
-        }
+    }
+
+    fn total_of(&self, person: usize, &Contract { least, most, .. }: &Contract) -> (Vec<i64>, Total) {
+        let overtime = most.and(self.plan.staff[person].terms.overtime);
+        // Where minutes above the most have a cost, a coarser count keeps the unit of cost coarse too.
+        let grain = most.filter(|_| overtime.is_some()).map_or(1, |most| self.grain(most));
+        let total = Total {
+            min: least.map(|least| (least + grain - 1) / grain),
+            max: most.map(|most| most / grain),
+            under: None,
+            over: overtime.map(|rate| for_minutes(rate, grain)),
+            is_excess_paid: overtime.is_some(),
+        };
+        (self.paid_in(grain), total)
     }
 }

@@ -1,146 +1,159 @@
-//! The counts of people at work: demand, and `on duty`.
+//! Counts of the people at work, and the demand on them.
 
 use std::ops::Range;
 
+use rustc_hash::FxHashMap;
 use serde_json::{Map, Value, json};
 
 use super::{Writer, cells};
 use crate::base::gcd;
-use crate::model::clock::{DAY, Minute};
-use crate::plan::terms::{Period, Plan, Policy, Term, for_minutes};
+use crate::model::clock::{DAY, Minute, encloses};
+use crate::plan::money::Money;
+use crate::plan::terms::{Period, Plan, for_minutes};
 
-/// Days with one of their named shifts.
-type Shifts = Vec<(usize, usize)>;
-
-/// The named shifts that pass a test on their times, among those near a span.
-pub(super) fn shifts_near(plan: &Plan, span: &Range<Minute>, test: impl Fn(Range<Minute>) -> bool) -> Shifts {
-    let days = (span.start / DAY - 1).max(0) as usize..plan.days().min((span.end / DAY) as usize + 1);
+/// The named shifts that are under way throughout a span, each after its day, in order.
+pub(crate) fn shifts_throughout(plan: &Plan, span: &Range<Minute>) -> Vec<(usize, usize)> {
+    let days = plan.days_reaching(span).filter(|day| (0..plan.days() as i64).contains(day));
     let all = days.flat_map(|day| (0..plan.shifts.len()).map(move |shift| (day, shift)));
-    all.filter(|&(day, shift)| test(plan.shifts[shift].on(day as i64))).collect()
-}
-
-pub(super) fn shifts_throughout(plan: &Plan, span: &Range<Minute>) -> Shifts {
-    shifts_near(plan, span, |own| own.start <= span.start && span.end <= own.end)
-}
-
-fn pieces_with_shifts(plan: &Plan, span: &Range<Minute>) -> Vec<(Range<Minute>, Shifts)> {
-    plan.pieces(span).into_iter().map(|piece| (piece.clone(), shifts_throughout(plan, &piece))).collect()
-}
-
-/// The times at which `on duty` is counted. Where it must hold, a handover adds nothing to the times beside it.
-fn watches(plan: &Plan, policy: &Policy) -> Vec<(Range<Minute>, Shifts)> {
-    let all: Vec<_> = plan.busy().iter().flat_map(|span| pieces_with_shifts(plan, span)).collect();
-    let is_implied = |index: usize| {
-        let own = &all[index].1;
-        let mut near = all[index.saturating_sub(1)..all.len().min(index + 2)].iter();
-        near.any(|(_, other)| other.len() < own.len() && other.iter().all(|shift| own.contains(shift)))
+    let covers = |&(day, shift): &(i64, usize)| {
+        let named = &plan.shifts[shift];
+        named.may_start(plan.calendar, day) && named.parts_on(day).any(|part| encloses(&part, span))
     };
-    (0..all.len())
-        .filter(|&index| policy.weight.is_some() || !is_implied(index))
-        .map(|own| all[own].clone())
-        .collect()
+    all.filter(covers).map(|(day, shift)| (day as usize, shift)).collect()
 }
 
-fn is_wanted(period: &&Period) -> bool {
-    period.min > 0 || period.max.is_some()
+fn days_of(shifts: &[(usize, usize)]) -> Range<usize> {
+    shifts.first().zip(shifts.last()).map_or(0..1, |(first, last)| first.0..last.0 + 1)
 }
 
-/// Whether some count takes in the named shifts of two days.
-pub(super) fn mixes_days(plan: &Plan) -> bool {
-    let timed = plan.demand.iter().filter(is_wanted).filter(|period| period.shift.is_none());
-    let on_duty = plan.policies.iter().filter(|policy| matches!(policy.term, Term::OnDuty(_)));
-    let mut counts = timed
-        .flat_map(|period| pieces_with_shifts(plan, &period.span))
-        .chain(on_duty.flat_map(|own| watches(plan, own)));
-    plan.has_named_shifts() && counts.any(|(_, shifts)| shifts.iter().any(|&(day, _)| day != shifts[0].0))
+/// The most days whose named shifts one count takes in.
+pub(super) fn days_in_one_count(plan: &Plan) -> usize {
+    let is_counted =
+        |period: &&Period| period.shift.is_none() && (period.preferred > 0 || period.max.is_some());
+    let timed = plan.demand.iter().filter(|_| plan.has_named_shifts()).filter(is_counted);
+    let watches = plan.policies.iter().flat_map(|policy| policy.form.watches(policy, plan));
+    let pieces = timed.flat_map(|period| plan.pieces(&period.span)).chain(watches);
+    pieces.map(|piece| days_of(&shifts_throughout(plan, &piece)).len()).max().unwrap_or(1)
 }
 
 /// Any two shortfalls differ by a multiple of so many minutes.
-pub(super) fn smallest_shortfall(plan: &Plan) -> Minute {
+pub(crate) fn smallest_shortfall(plan: &Plan) -> Minute {
     if !plan.has_named_shifts() {
         return plan.clock.minutes;
     }
-    let spans = plan
-        .demand
-        .iter()
-        .flat_map(|own| own.shift.map_or_else(|| plan.pieces(&own.span), |_| vec![own.span.clone()]));
-    spans.fold(0, |common, span| gcd(common, span.end - span.start)).max(1)
+    let lengths = plan.demand.iter().flat_map(|period| match period.shift {
+        Some(_) => vec![plan.minutes_of(period)],
+        None => plan.pieces(&period.span).iter().map(|piece| piece.end - piece.start).collect(),
+    });
+    lengths.fold(0, gcd).max(1)
+}
+
+/// Bounds on the people in one period.
+#[derive(Clone, Copy)]
+pub(super) struct Wanted<'a> {
+    pub period: &'a Period,
+    pub min: u64,
+    pub max: Option<u64>,
+    /// For each hour of one person below `min`. `None` forbids that.
+    pub rate: Option<Money>,
+}
+
+impl Wanted<'_> {
+    /// What is over and done with cannot be forbidden.
+    fn at(self, plan: &Plan, minute: Minute) -> Self {
+        match plan.is_past(minute) {
+            true => Wanted { min: if self.rate.is_some() { self.min } else { 0 }, max: None, ..self },
+            false => self,
+        }
+    }
 }
 
 impl Writer<'_> {
+    /// Somebody who is missing below the least is also missing from the preferred cover, so the first price is the rest.
     pub(super) fn demand(&mut self) {
         let plan = self.plan;
-        let (by_time, by_position): (Vec<&Period>, Vec<&Period>) = plan
-            .demand
-            .iter()
-            .filter(is_wanted)
-            .partition(|own| plan.has_named_shifts() && own.shift.is_none());
+        let preferred_rate = plan.prices.preferred.total();
+        let required = plan.demand.iter().map(|period| {
+            let twice_counted = if period.preferred > period.min { preferred_rate } else { 0 };
+            let rate = (!plan.prices.is_must).then(|| plan.prices.shortfall.total() - twice_counted);
+            Wanted { period, min: period.min, max: period.max, rate }
+        });
+        self.cover("demand", required);
+        let preferred = plan.demand.iter().filter(|period| period.preferred > period.min);
+        let wanted = |period| Wanted { period, min: period.preferred, max: None, rate: Some(preferred_rate) };
+        self.cover("preferred cover", preferred.map(wanted));
+    }
+
+    pub(super) fn cover<'p>(&mut self, title: &str, all: impl Iterator<Item = Wanted<'p>>) {
+        let plan = self.plan;
+        let (by_time, by_position): (Vec<Wanted>, Vec<Wanted>) = all
+            .filter(|wanted| wanted.min > 0 || wanted.max.is_some())
+            .partition(|wanted| plan.has_named_shifts() && wanted.period.shift.is_none());
         if !by_position.is_empty() {
-            self.demand_by_position(&by_position);
+            self.cover_by_position(title, &by_position);
         }
-        for period in by_time {
-            for (piece, shifts) in pieces_with_shifts(plan, &period.span) {
-                let mut rule = self.head_count(&self.everyone(), &shifts, Some(period.activity), period.min);
-                period.max.into_iter().for_each(|max| rule["among"]["max"] = max.into());
-                let rate = plan.shortfall.rate();
+        for wanted in by_time {
+            let activity = wanted.period.activity;
+            for piece in plan.pieces(&wanted.period.span) {
+                let Wanted { min, max, rate, .. } = wanted.at(plan, piece.start);
+                let mut rule = self.head_count(&plan.everyone(), &piece, Some(activity), min);
+                max.into_iter().for_each(|max| rule["among"]["max"] = max.into());
                 self.soften(&mut rule, "under", rate.map(|rate| for_minutes(rate, piece.end - piece.start)));
-                let (activity, time) = (&plan.activities[period.activity], plan.calendar.period(&piece));
-                self.add(&format!("demand for {activity}, {time}"), rule);
+                self.add(
+                    &format!("{title} for {}, {}", plan.activities[activity], plan.calendar.period(&piece)),
+                    rule,
+                );
             }
         }
     }
 
-    fn demand_by_position(&mut self, periods: &[&Period]) {
-        let (plan, mut keys) = (self.plan, rustc_hash::FxHashMap::default());
-        let (mut least, mut most, mut under) = (Map::new(), Map::new(), Map::new());
-        let list = |empty: Value| Value::from(vec![empty; plan.length + plan.tally()]);
-        for &&Period { ref span, shift, activity, min, max } in periods {
+    fn cover_by_position(&mut self, title: &str, all: &[Wanted]) {
+        let plan = self.plan;
+        let mut keys = FxHashMap::default();
+        let [mut least, mut most, mut under] = [Map::new(), Map::new(), Map::new()];
+        let set = |table: &mut Map<String, Value>, key: &str, at: usize, value: Value, others: Value| {
+            table.entry(key).or_insert_with(|| vec![others; plan.row_length()].into())[at] = value;
+        };
+        for wanted in all {
+            let &Period { ref span, shift, activity, .. } = wanted.period;
             let key = keys.entry((activity, shift)).or_insert_with(|| {
-                let members = self.symbols.work(|own, its| (own, its) == (activity, shift));
-                self.symbols.key(&members[0].clone(), members)
+                let is_it = |job: crate::plan::terms::Job| (job.activity, job.shift) == (activity, shift);
+                self.symbols.key(&self.symbols.jobs(is_it)[0], is_it)
             });
-            let (positions, minutes) = match shift {
-                Some(_) => {
-                    ((span.start / DAY) as usize..(span.start / DAY) as usize + 1, span.end - span.start)
-                }
-                None => (self.slots(span), plan.clock.minutes),
-            };
+            let day = (span.start / DAY) as usize;
+            let positions = if shift.is_some() { day..day + 1 } else { self.slots(span) };
+            let minutes = if shift.is_some() { plan.minutes_of(wanted.period) } else { plan.clock.minutes };
             for at in positions {
-                least.entry(&*key).or_insert_with(|| list(0.into()))[at] = min.into();
-                max.into_iter()
-                    .for_each(|max| most.entry(&*key).or_insert_with(|| list(Value::Null))[at] = max.into());
+                let Wanted { min, max, rate, .. } = wanted.at(plan, span.start.max(plan.clock.minute(at)));
+                set(&mut least, key, at, min.into(), 0.into());
+                max.into_iter().for_each(|max| set(&mut most, key, at, max.into(), Value::Null));
+                if let Some(cost) = rate.map(|rate| self.cost(for_minutes(rate, minutes))) {
+                    set(&mut under, key, at, cost.into(), cost.into());
+                }
             }
-            under.extend(
-                plan.shortfall.rate().map(|rate| (key.clone(), self.cost(for_minutes(rate, minutes)).into())),
-            );
         }
         let tables = [("demand", least), ("max", most), ("under", under)];
-        self.add("demand", tables.into_iter().filter(|(_, table)| !table.is_empty()).collect());
+        self.add(title, tables.into_iter().filter(|(_, table)| !table.is_empty()).collect());
     }
 
-    /// At least so many of these people are on one of these named shifts.
-    fn head_count(&self, people: &[usize], shifts: &Shifts, activity: Option<usize>, min: u64) -> Value {
-        let days = shifts.first().zip(shifts.last()).map_or(0..1, |(first, last)| first.0..last.0 + 1);
+    /// At least so many of these people are on a named shift throughout a span, and on the activity if one is given.
+    pub fn head_count(
+        &self,
+        people: &[usize],
+        span: &Range<Minute>,
+        activity: Option<usize>,
+        min: u64,
+    ) -> Value {
+        let shifts = shifts_throughout(self.plan, span);
+        let days = days_of(&shifts);
         let is_column = days.len() == 1 && people.len() == self.plan.staff.len();
         let on = if is_column { json!({"columns": [days.end]}) } else { cells(people, days) };
-        json!({"among": {"symbols": self.symbols.on_days(shifts, activity), "min": min}, "on": on})
-    }
-
-    pub(super) fn on_duty(&mut self, policy: &Policy, count: usize) {
-        let (plan, weight) = (self.plan, self.per_position(policy.weight));
-        if plan.has_named_shifts() {
-            for (piece, shifts) in watches(plan, policy) {
-                let mut rule = self.head_count(&policy.who, &shifts, None, count as u64);
-                self.soften(&mut rule, "under", weight);
-                self.add(&format!("{}, {}", policy.title, plan.calendar.period(&piece)), rule);
-            }
-            return;
-        }
-        let mut least = vec![0; plan.length + plan.tally()];
-        plan.busy().iter().for_each(|span| least[self.slots(span)].fill(count));
-        let key = self.symbols.key("work", self.symbols.work(|_, _| true));
-        let mut rule = json!({"demand": {key: least}, "on": self.rows(&policy.who)});
-        self.soften(&mut rule, "under", weight);
-        self.add(&policy.title, rule);
+        let symbols = self.symbols.jobs(|job| {
+            let is_it = |&(day, shift): &(usize, usize)| {
+                job.shift == Some(shift) && job.phase == day % self.plan.cycle
+            };
+            activity.is_none_or(|wanted| wanted == job.activity) && shifts.iter().any(is_it)
+        });
+        json!({"among": {"symbols": symbols, "min": min}, "on": on})
     }
 }

@@ -1,84 +1,65 @@
-//! The rules on days worked, as machines that read a day at a time and count their breaches.
+//! Machines that read one person's days and count their breaches. Most rules on days are one.
 
-use chrono::Weekday;
+use crate::plan::terms::{History, Measure, Plan, Work};
 
-use crate::model::clock::WEEK;
-use crate::plan::terms::{DayRule, Plan, Wish};
+pub(crate) type State = Vec<i64>;
 
-/// The most that one day can add.
-pub(super) fn most_breaches(rule: DayRule) -> usize {
-    match rule {
-        DayRule::FewestInARow(fewest) | DayRule::FewestOffInARow(fewest) => fewest,
-        _ => 1,
+pub(crate) trait Machine {
+    /// The state on the first day.
+    fn start(&self, history: &History) -> State;
+
+    /// The next state, and the breaches on this day. `work` is empty for a day off.
+    fn step(&self, state: &State, day: usize, work: &[Work]) -> (State, usize);
+
+    /// Whether the steps depend on the day of the week. They depend on the day in no other way.
+    fn is_weekly(&self) -> bool {
+        false
     }
 }
 
-/// Whether the steps depend on the day of the week.
-pub(super) fn is_weekly(rule: DayRule) -> bool {
-    matches!(rule, DayRule::MostAWeek(_) | DayRule::MostWeekends(_) | DayRule::WholeWeekends)
+/// The state on the first day that may change. The breaches before it do not count.
+pub(super) fn first_open_state(machine: &dyn Machine, plan: &Plan, person: usize) -> State {
+    let start = machine.start(&plan.staff[person].history);
+    plan.kept_days(person)
+        .iter()
+        .enumerate()
+        .fold(start, |state, (day, work)| machine.step(&state, day, work).0)
 }
 
-/// The state after a person's history. `counts` says which wishes in it are a day worked.
-pub(super) fn start(rule: DayRule, plan: &Plan, person: usize, counts: impl Fn(Wish) -> bool) -> usize {
-    let history = plan.history(person);
-    let has_worked = |day: i64| history.clone().any(|request| request.day == day && counts(request.wish));
-    let run =
-        |works: bool, most: usize| (1..=most as i64).take_while(|ago| has_worked(-ago) == works).count();
-    match rule {
-        DayRule::MostInARow(most) => run(true, most),
-        // With no history, the first run may have begun long before.
-        DayRule::FewestInARow(fewest) | DayRule::FewestOffInARow(fewest)
-            if history.clone().next().is_none() =>
-        {
-            fewest
-        }
-        DayRule::FewestInARow(fewest) => run(true, fewest),
-        DayRule::FewestOffInARow(fewest) => run(false, fewest),
-        _ => 0,
+/// The cost of so many breaches. `None` if there are any, and the rule has no weight.
+pub(super) fn cost_of(breaches: usize, weight: Option<i64>) -> Option<i64> {
+    if breaches == 0 { Some(0) } else { Some(weight?.saturating_mul(breaches as i64)) }
+}
+
+/// Only counts. The state is the count, and whether the weekend under way is in it.
+pub(crate) struct Counter<'a> {
+    pub plan: &'a Plan,
+    pub measure: &'a Measure,
+}
+
+impl Counter<'_> {
+    /// Its place in the state.
+    pub const COUNT: usize = 0;
+}
+
+impl Machine for Counter<'_> {
+    fn start(&self, _: &History) -> State {
+        vec![0, 0]
     }
-}
 
-/// The next state, and the number of breaches.
-pub(super) fn step(rule: DayRule, plan: &Plan, state: usize, day: usize, works: bool) -> (usize, usize) {
-    // The hours after the last midnight end no run, and begin no week or weekend.
-    let is_extra = day >= plan.days() && !plan.has_named_shifts();
-    let weekday = plan.calendar.weekday(day as i64).filter(|_| !is_extra);
-    let count_up = |count: usize, most: usize| if count < most { (count + 1, 0) } else { (count, 1) };
-    let run = |goes_on: bool, fewest: usize| match state {
-        _ if goes_on => (fewest.min(state + 1), 0),
-        0 => (0, 0),
-        _ => (0, fewest - state),
-    };
-    match rule {
-        _ if is_extra && !works => (state, 0),
-        DayRule::MostAWeek(most) => {
-            let count = if day.is_multiple_of(WEEK) && !is_extra { 0 } else { state };
-            if works { count_up(count, most) } else { (count, 0) }
-        }
-        DayRule::MostInARow(most) if works => count_up(state, most),
-        DayRule::MostInARow(_) => (0, 0),
-        DayRule::FewestInARow(fewest) => run(works, fewest),
-        DayRule::FewestOffInARow(fewest) => run(!works, fewest),
-        // The state is twice the weekends so far, and 1 more after a Saturday worked.
-        DayRule::MostWeekends(most) => {
-            let is_new =
-                works && state.is_multiple_of(2) && matches!(weekday, Some(Weekday::Sat | Weekday::Sun));
-            let (count, breaches) = if is_new { count_up(state / 2, most) } else { (state / 2, 0) };
-            (2 * count + usize::from(works && weekday == Some(Weekday::Sat)), breaches)
-        }
-        DayRule::WholeWeekends => match weekday {
-            Some(Weekday::Sat) => (1 + usize::from(works), 0),
-            Some(Weekday::Sun) => (0, usize::from(state == 1 + usize::from(!works))),
-            _ => (0, 0),
-        },
+    fn step(&self, state: &State, day: usize, work: &[Work]) -> (State, usize) {
+        let next = match self.measure {
+            Measure::Days(kind) => vec![state[0] + i64::from(kind.is_done_on(work)), 0],
+            Measure::Weekends => {
+                let is_worked = state[1] == 1 || (self.plan.is_weekend(day) && !work.is_empty());
+                let goes_on = is_worked && self.plan.is_weekend(day + 1);
+                vec![state[0] + i64::from(is_worked) - state[1], goes_on.into()]
+            }
+        };
+        (next, 0)
     }
-}
 
-/// A machine that only counts the weekends worked.
-pub(super) fn weekend_counter(plan: &Plan) -> DayRule {
-    DayRule::MostWeekends(plan.tally())
-}
-
-pub(super) fn weekends_in(state: usize) -> usize {
-    state / 2
+    fn is_weekly(&self) -> bool {
+        true
+    }
 }

@@ -2,147 +2,187 @@
 
 use std::hash::Hash;
 
+use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
 
-use super::{Writer, machines};
-use crate::base::Distinct;
-use crate::model::clock::WEEK;
-use crate::model::clock::{DAY, Minute, time_of_day};
+use super::Writer;
+use super::machines::{Counter, Machine, State, cost_of, first_open_state};
+use crate::base::{Distinct, Limit, Result, grouped};
+use crate::input::language::grammar::quote;
+use crate::model::clock::{DAY, Minute, WEEK};
 use crate::plan::money::Money;
-use crate::plan::terms::{DayRule, Meaning, Wish};
+use crate::plan::terms::{History, Meaning, Plan, Policy, Work};
+
+/// One rule's automaton. A larger one could not be multiplied with the others, or solved.
+const MOST_STATES: usize = 20_000;
+
+fn work_of(meaning: Meaning) -> Vec<Work> {
+    meaning.job().map_or(vec![], |job| job.work().collect())
+}
 
 impl Writer<'_> {
-    pub(super) fn named_shifts(&mut self) {
-        let (plan, everyone) = (self.plan, self.everyone());
-        self.add_for_each("rest between shifts", &everyone, |writer, person| writer.rest(person));
-        self.add_for_each("shortest and longest shift", &everyone, |writer, person| {
-            let lengths = plan.staff[person].shape.shortest..=plan.staff[person].shape.longest;
-            let misfits = writer
-                .symbols
-                .work(|_, shift| shift.is_some_and(|own| !lengths.contains(&plan.shifts[own].minutes())));
-            (!misfits.is_empty()).then(|| json!({"among": {"symbols": misfits, "max": 0}}))
+    pub(super) fn named_shifts(&mut self) -> Result<()> {
+        let plan = self.plan;
+        let rests = plan.staff.iter().enumerate().map(|(index, person)| (person.terms.shape.rest, index));
+        for people in grouped(rests) {
+            let machine = Rest { plan, rest: plan.staff[people[0]].terms.shape.rest };
+            let people: Vec<usize> = people.into_iter().filter(|&person| machine.can_bind(person)).collect();
+            self.add_machine("rest between shifts", &people, &machine, None)?;
+        }
+        self.add_for_each("shortest and longest shift", &plan.everyone(), |writer, person| {
+            let shape = &plan.staff[person].terms.shape;
+            let is_misfit =
+                |shift: usize| !(shape.shortest..=shape.longest).contains(&plan.shifts[shift].minutes());
+            writer.none_of(person, |job| job.shift.is_some_and(is_misfit))
         });
-        if plan
-            .meanings
-            .iter()
-            .any(|own| matches!(own, Meaning::Tally(_) | Meaning::Work { parity: Some(_), .. }))
-        {
-            let fits = |at: usize, meaning| match meaning {
-                Meaning::Tally(_) => at >= plan.length,
-                Meaning::Work { parity: Some(odd), .. } => at < plan.length && at % 2 == odd,
-                _ => at < plan.length,
+        self.symbols_of_each_day();
+        for tally in 0..plan.tallies.len() {
+            self.add("the tally of weekends", self.tally(tally)?);
+        }
+        Ok(())
+    }
+
+    fn symbols_of_each_day(&mut self) {
+        let plan = self.plan;
+        let may_start = |at: usize, shift: usize| {
+            at < plan.first_open_day() || plan.shifts[shift].may_start(plan.calendar, at as i64)
+        };
+        let fits = |at: usize, meaning| match meaning {
+            Meaning::Tally(..) => at >= plan.length,
+            _ if at >= plan.length => false,
+            Meaning::Work(job) => {
+                at % plan.cycle == job.phase && job.shift.is_some_and(|shift| may_start(at, shift))
+            }
+            Meaning::Off | Meaning::Break { .. } => true,
+        };
+        let lists: Vec<_> =
+            (0..plan.row_length()).map(|at| self.symbols.such(|meaning| fits(at, meaning))).collect();
+        if lists.iter().any(|list| list.len() < plan.meanings.len()) {
+            self.add("the days on which each shift starts", json!({"domains": lists}));
+        }
+    }
+
+    pub(super) fn day_rule(&mut self, policy: &Policy, machine: &dyn Machine) -> Result<()> {
+        self.add_machine(&policy.title, &policy.who, machine, policy.weight)
+    }
+
+    fn add_machine(
+        &mut self,
+        title: &str,
+        people: &[usize],
+        machine: &dyn Machine,
+        weight: Option<Money>,
+    ) -> Result<()> {
+        let weight = weight.map(|weight| self.cost(weight));
+        let plan = self.plan;
+        let mut by_start = FxHashMap::default();
+        for &person in people {
+            let start = first_open_state(machine, plan, person);
+            if !by_start.contains_key(&start) {
+                by_start.insert(start.clone(), self.automaton_of(title, machine, start, weight)?);
+            }
+        }
+        self.add_for_each(title, people, |_, person| {
+            by_start.get(&first_open_state(machine, plan, person)).cloned()
+        });
+        Ok(())
+    }
+
+    /// Its states have the days that are still to be passed over, the day of the week, and the machine's state.
+    fn automaton_of(
+        &self,
+        title: &str,
+        machine: &dyn Machine,
+        start: State,
+        weight: Option<i64>,
+    ) -> Result<Value> {
+        let first = self.plan.first_open_day();
+        let in_cycle = |day: usize| if machine.is_weekly() { day % WEEK } else { 0 };
+        let step = |(kept, day, state): &(usize, usize, State), meaning| match meaning {
+            Meaning::Tally(..) => Some(((*kept, *day, state.clone()), 0)),
+            _ if *kept > 0 => Some(((kept - 1, *day, state.clone()), 0)),
+            _ => {
+                let (next, breaches) = machine.step(state, *day, &work_of(meaning));
+                Some(((0, in_cycle(day + 1), next), cost_of(breaches, weight)?))
+            }
+        };
+        self.automaton(title, (first, in_cycle(first), start), |_| true, step)
+    }
+
+    /// Counts over the days, and then counts that down over the tally.
+    fn tally(&self, tally: usize) -> Result<Value> {
+        let plan = self.plan;
+        let counter = Counter { plan, measure: &plan.tallies[tally] };
+        let most = counter.measure.most(plan) as i64;
+        let step = |(day, state): &(Option<usize>, State), meaning| {
+            let count = state[Counter::COUNT];
+            let next = match meaning {
+                Meaning::Tally(_, true) if count > 0 => (None, vec![count - 1]),
+                Meaning::Tally(_, false) if count == 0 => (None, vec![0]),
+                Meaning::Tally(..) => return None,
+                _ => (Some(((*day)? + 1) % WEEK), counter.step(state, (*day)?, &work_of(meaning)).0),
             };
-            let lists: Vec<_> =
-                (0..plan.length + plan.tally()).map(|at| self.symbols.such(|own| fits(at, own))).collect();
-            self.add("the symbols of each day", json!({"domains": lists}));
-        }
-        if plan.tally() > 0 {
-            self.add("the tally of weekends", self.tally());
-        }
+            (next.1[Counter::COUNT] <= most).then_some((next, 0))
+        };
+        let start = (Some(0), counter.start(&History::default()));
+        self.automaton("the tally", start, |state| *state == (None, vec![0]), step)
     }
 
     /// The automaton of the states that `step` reaches.
     fn automaton<S: Clone + Eq + Hash>(
         &self,
+        title: &str,
         start: S,
-        name: impl Fn(&S) -> String,
         accepts: impl Fn(&S) -> bool,
         step: impl Fn(&S, Meaning) -> Option<(S, i64)>,
-    ) -> Value {
-        let (mut states, mut lines, mut done) = (Distinct::default(), vec![], 0);
+    ) -> Result<Value> {
+        let limits = self.limits.clone().lowered(Limit::States, MOST_STATES);
+        let mut states = Distinct::default();
         states.number(start);
-        while let Some(state) = states.values.get(done).cloned() {
-            for &meaning in &self.plan.meanings {
+        let mut arcs = vec![];
+        let mut from = 0;
+        while let Some(state) = states.values.get(from).cloned() {
+            for (name, &meaning) in self.symbols.names.iter().zip(&self.plan.meanings) {
                 let Some((next, cost)) = step(&state, meaning) else { continue };
                 let cost = if cost == 0 { String::new() } else { format!(" cost {cost}") };
-                lines.push(format!(
-                    "{} {} {}{cost}",
-                    name(&state),
-                    self.symbols.quoted(meaning),
-                    name(&next)
-                ));
-                states.number(next);
+                arcs.push(format!("q{from} {} q{}{cost}", quote(name), states.number(next)));
             }
-            done += 1;
+            limits.check(Limit::States, states.values.len(), format_args!("the automaton of `{title}`"))?;
+            from += 1;
         }
-        let accepted: Vec<String> = states.values.iter().filter(|state| accepts(state)).map(&name).collect();
-        let text =
-            format!("start {}\naccept {}\n{}", name(&states.values[0]), accepted.join(" "), lines.join("\n"));
-        json!({"automaton": text})
+        let accepted = states.values.iter().enumerate().filter(|(_, state)| accepts(state));
+        let accepted: Vec<String> = accepted.map(|(number, _)| format!("q{number}")).collect();
+        Ok(json!({"automaton": format!("start q0\naccept {}\n{}", accepted.join(" "), arcs.join("\n"))}))
+    }
+}
+
+/// The state is the earliest time at which the day's shift may start, or 0 if any may.
+struct Rest<'a> {
+    plan: &'a Plan,
+    rest: Minute,
+}
+
+impl Rest<'_> {
+    fn state(&self, time: Minute) -> State {
+        let binds = self.plan.shifts.iter().any(|shift| shift.on(0).start < time);
+        vec![if binds { time } else { 0 }]
     }
 
-    /// The state is the earliest time at which the day's shift may start.
-    fn rest(&self, person: usize) -> Option<Value> {
-        let (shifts, rest) = (&self.plan.shifts, self.plan.staff[person].shape.rest);
-        let earliest = shifts.iter().map(|shift| shift.span.start).min()?;
-        let from = |time: Minute| if time <= earliest { 0 } else { time };
-        let name = |&time: &Minute| match time {
-            0 => "rested".to_owned(),
-            ..DAY => format!("from_{}", time_of_day(time)),
-            _ => format!("from_{}_day+{}", time_of_day(time), time / DAY),
-        };
-        let step = |&time: &Minute, meaning| match meaning {
-            Meaning::Work { shift: Some(shift), .. } => {
-                (shifts[shift].span.start >= time).then(|| (from(shifts[shift].span.end + rest - DAY), 0))
-            }
-            _ => Some((from(time - DAY), 0)),
-        };
-        let start = self.plan.last_end(person).map_or(0, |end| from(end + rest));
-        let can_bind = start > 0 || shifts.iter().any(|shift| from(shift.span.end + rest - DAY) > 0);
-        can_bind.then(|| self.automaton(start, name, |_| true, step))
+    fn can_bind(&self, person: usize) -> bool {
+        let after_shifts = self.plan.shifts.iter().map(|shift| self.state(shift.on(-1).end + self.rest));
+        after_shifts.chain([self.start(&self.plan.staff[person].history)]).any(|state| state[0] > 0)
+    }
+}
+
+impl Machine for Rest<'_> {
+    fn start(&self, history: &History) -> State {
+        self.state(history.last_end.map_or(0, |end| end + self.rest))
     }
 
-    /// A rule on the days worked, or on the days with one shift.
-    pub(super) fn day_rule(
-        &self,
-        rule: DayRule,
-        only: Option<usize>,
-        weight: Option<Money>,
-        person: usize,
-    ) -> Value {
-        let (plan, weight) = (self.plan, weight.map(|weight| self.cost(weight)));
-        let counts = |wish| only.map_or(wish != Wish::Off, |shift| wish == Wish::Shift(shift));
-        let step = |&(day, count): &(usize, usize), meaning| {
-            let works = match meaning {
-                Meaning::Tally(_) => return Some(((day, count), 0)),
-                Meaning::Work { shift, .. } => only.is_none() || shift == only,
-                _ => false,
-            };
-            let (next, breaches) = machines::step(rule, plan, count, day, works);
-            let cost = if breaches > 0 { weight?.saturating_mul(breaches as i64) } else { 0 };
-            Some(((self.next_day(rule, day), next), cost))
+    fn step(&self, state: &State, _: usize, work: &[Work]) -> (State, usize) {
+        let Some(today) = self.plan.shift_in(work).map(|shift| self.plan.shifts[shift].on(0)) else {
+            return (self.state(state[0] - DAY), 0);
         };
-        let start = (0, machines::start(rule, plan, person, counts));
-        self.automaton(start, |&state| self.state_name(rule, state), |_| true, step)
-    }
-
-    fn next_day(&self, rule: DayRule, day: usize) -> usize {
-        if machines::is_weekly(rule) { (day + 1) % WEEK } else { 0 }
-    }
-
-    fn state_name(&self, rule: DayRule, (day, count): (usize, usize)) -> String {
-        let weekday = self.plan.calendar.weekday(day as i64).filter(|_| machines::is_weekly(rule));
-        format!("{}_{count}", weekday.map_or("run".into(), |weekday| weekday.to_string()))
-    }
-
-    /// Counts the weekends worked, and then counts them down over the tally.
-    fn tally(&self) -> Value {
-        let rule = machines::weekend_counter(self.plan);
-        let step = |&(day, count): &(Option<usize>, usize), meaning| {
-            let left = day.map_or(count, |_| machines::weekends_in(count));
-            let next = match meaning {
-                Meaning::Tally(true) => (None, left.checked_sub(1)?),
-                Meaning::Tally(false) => (left == 0).then_some((None, 0))?,
-                _ => {
-                    let (next, _) = machines::step(rule, self.plan, count, day?, meaning != Meaning::Off);
-                    (Some(self.next_day(rule, day?)), next)
-                }
-            };
-            Some((next, 0))
-        };
-        let name = |&(day, count): &(Option<usize>, usize)| {
-            day.map_or(format!("left_{count}"), |day| self.state_name(rule, (day, count)))
-        };
-        self.automaton((Some(0), 0), name, |&state| state == (None, 0), step)
+        (self.state(state[0].max(today.end + self.rest) - DAY), (today.start < state[0]).into())
     }
 }

@@ -1,118 +1,194 @@
-//! The grammar of a person's row, where the shifts' times are chosen.
+//! The grammar of one shift whose times are chosen.
+//!
+//! Where rules on days name activities, shifts come in kinds: one for each set of those activities that a shift can
+//! have. A kind is that set as bits, and each nonterminal has one form for each kind.
 
-use serde_json::json;
+use std::ops::RangeInclusive;
 
-use super::{Writer, cells, machines};
-use crate::input::language::days::{Horizon, Pattern};
+use super::Writer;
+use crate::input::language::days::Start;
 use crate::model::clock::Minute;
-use crate::plan::terms::{DayRule, Meaning, ShiftShape, Term, Wish};
+use crate::plan::terms::{Job, Meaning, ShiftShape, Work};
 
-/// One person's rules on days, side by side.
-struct Days<'a> {
-    writer: &'a Writer<'a>,
-    /// Each with the cost of a breach, if one is allowed. A tally's counter comes last.
-    rules: Vec<(DayRule, Option<i64>)>,
-    start: Vec<usize>,
+pub(super) struct Shifts<'a> {
+    pub writer: &'a Writer<'a>,
+    pub shape: &'a ShiftShape,
+    pub has_paid_breaks: bool,
+    /// The activities that tell kinds apart.
+    pub watched: &'a [usize],
 }
 
-impl Pattern for Days<'_> {
-    type State = Vec<usize>;
+/// The window of the positions at which a shift may start.
+pub(super) fn window_of_starts(step: Minute) -> String {
+    format!("starts{step}")
+}
 
-    fn start(&self) -> Vec<usize> {
-        self.start.clone()
+impl Shifts<'_> {
+    pub fn kinds(&self) -> usize {
+        1 << self.watched.len()
     }
 
-    fn step(&self, state: &Vec<usize>, day: usize, works: bool) -> Option<(Vec<usize>, i64)> {
-        let (mut next, mut cost) = (vec![], 0i64);
-        for (&(rule, weight), &own) in self.rules.iter().zip(state) {
-            let (own, breaches) = machines::step(rule, self.writer.plan, own, day, works);
-            next.push(own);
-            cost =
-                cost.saturating_add(if breaches > 0 { weight?.saturating_mul(breaches as i64) } else { 0 });
+    /// What is known of a day with a shift of this kind.
+    pub fn work(&self, kind: usize) -> Vec<Work> {
+        let activities = self.watched.iter().enumerate().filter(|(bit, _)| kind >> bit & 1 == 1);
+        activities.map(|(_, &activity)| Work::Activity(activity)).chain([Work::Any]).collect()
+    }
+
+    fn kind_of(&self, activity: usize) -> usize {
+        self.watched.iter().position(|&watched| watched == activity).map_or(0, |bit| 1 << bit)
+    }
+
+    /// Each way for so many pieces to have kinds that come to this one.
+    fn unions(&self, kind: usize, pieces: usize) -> Vec<Vec<usize>> {
+        let mut ways = vec![vec![]];
+        for _ in 0..pieces {
+            let parts = || (0..self.kinds()).filter(|part| part & !kind == 0);
+            ways = ways.iter().flat_map(|way| parts().map(move |part| [way, &[part][..]].concat())).collect();
         }
-        Some((next, cost.min(1 << 54)))
+        ways.retain(|way| way.iter().fold(0, |all, part| all | part) == kind);
+        ways
     }
 
-    fn ending(&self, state: &Vec<usize>) -> String {
-        let (tally, symbols) = (self.writer.plan.tally(), &self.writer.symbols);
-        let worked = state.last().filter(|_| tally > 0).map_or(0, |&own| machines::weekends_in(own));
-        let parts = [(true, worked), (false, tally - worked)].into_iter().filter(|&(_, count)| count > 0);
-        let parts = parts
-            .map(|(is_worked, count)| format!("{}{{{count}}}", symbols.quoted(Meaning::Tally(is_worked))));
-        parts.collect::<Vec<_>>().join(" ")
+    fn name(&self, stem: &str, kind: usize) -> String {
+        if self.watched.is_empty() { stem.to_owned() } else { format!("{stem}_{kind}") }
     }
-}
 
-impl Writer<'_> {
-    pub(super) fn chosen_shifts(&mut self) {
-        let plan = self.plan;
-        let mut grammars = rustc_hash::FxHashMap::default();
-        let mut grammar_of = |person: usize| {
-            let (days, shape) = (self.days(person), plan.staff[person].shape);
-            let key = format!("{shape:?} {:?} {:?}", days.rules, days.start);
-            grammars.entry(key).or_insert_with(|| self.grammar(shape, &days)).clone()
-        };
-        let grammars: Vec<String> = self.everyone().into_iter().map(&mut grammar_of).collect();
-        self.add_for_each("the rules of shifts and days", &self.everyone(), |_, person| {
-            Some(json!({"grammar": grammars[person]}))
-        });
-        for (person, own) in plan.staff.iter().enumerate() {
-            let resting = plan.last_end(person).map_or(0..0, |end| self.slots(&(0..end + own.shape.rest)));
-            if !resting.is_empty() {
-                let rest = json!({"domains": vec![["off"]; resting.len()], "on": cells(&[person], resting)});
-                self.add(&format!("the rest of {} after the shift before the plan", own.name), rest);
+    /// In slots, and never 0.
+    pub fn at_least(&self, minutes: Minute) -> usize {
+        let step = self.writer.plan.clock.minutes;
+        ((minutes + step - 1) / step).max(1) as usize
+    }
+
+    fn at_most(&self, minutes: Minute) -> usize {
+        (minutes / self.writer.plan.clock.minutes) as usize
+    }
+
+    /// From a day's first start to its last end.
+    pub fn longest_day(&self) -> usize {
+        self.at_most(self.shape.longest)
+            + self.shape.split.as_ref().map_or(0, |split| self.at_most(*split.gaps.end()))
+    }
+
+    /// The nonterminal of an unsplit shift.
+    pub fn shift(&self, kind: usize, is_joined: bool) -> String {
+        self.name(if is_joined { "Joined" } else { "Shift" }, kind)
+    }
+
+    pub fn rules(&self) -> String {
+        let mut lines = vec![];
+        for kind in 0..self.kinds() {
+            for is_joined in [false, true].into_iter().filter(|&is_joined| !is_joined || self.shape.rest == 0)
+            {
+                let first = match (is_joined, self.shape.start_step) {
+                    (false, None) => "Work",
+                    (false, Some(_)) => "First",
+                    (true, _) => "Next",
+                };
+                lines.push(format!(
+                    "{} -> {}",
+                    self.shift(kind, is_joined),
+                    self.stretches(kind, first).join("\n       | ")
+                ));
+                lines.extend((first != "Work").then(|| self.work_rule(first, kind, Some(is_joined))));
+            }
+            lines.push(self.work_rule("Work", kind, None));
+        }
+        lines.join("\n")
+    }
+
+    /// The ways for a shift to be stretches of work with breaks between them. `first` is the stem of the first stretch.
+    fn stretches(&self, kind: usize, first: &str) -> Vec<String> {
+        let mut ways = vec![];
+        for (breaks, lengths) in
+            self.lengths_by_breaks().into_iter().enumerate().filter(|(_, lengths)| !lengths.is_empty())
+        {
+            let limits = self.shape.pause.filter(|_| breaks > 0).map(|pause| {
+                let symbol = self.writer.symbols.quoted(Meaning::Break { is_paid: self.has_paid_breaks });
+                let stretch =
+                    format!("[len {}..{}]", self.at_least(pause.stretch), self.at_most(pause.after));
+                let fits = self.at_least(pause.stretch) <= self.at_most(pause.after);
+                (stretch, format!(" {symbol}{{{}}} ", self.at_least(pause.length)), fits)
+            });
+            let (stretch, pause, true) = limits.unwrap_or((String::new(), String::new(), true)) else {
+                continue;
+            };
+            for kinds in self.unions(kind, breaks + 1) {
+                let stems = [first, "Work", "Work"];
+                let parts: Vec<String> =
+                    kinds.iter().zip(stems).map(|(&kind, stem)| self.name(stem, kind) + &stretch).collect();
+                let body = if breaks > 0 { format!("({})", parts.join(&pause)) } else { parts.concat() };
+                ways.push(format!("{body}[len {}..{}]", lengths.start(), lengths.end()));
             }
         }
+        // Where no length fits the steps, there is no shift.
+        ways.extend(ways.is_empty().then(|| ".[len 0]".into()));
+        ways
     }
 
-    /// The ranges of the window `open`.
-    pub(super) fn open(&self) -> Vec<(usize, usize)> {
-        self.plan
-            .open()
-            .iter()
-            .map(|span| self.slots(span))
-            .map(|slots| (slots.start + 1, slots.end))
-            .collect()
+    /// The lengths of a shift with no break, one and two.
+    fn lengths_by_breaks(&self) -> [RangeInclusive<usize>; 3] {
+        let shortest = self.at_least(self.shape.shortest);
+        let longest = self.at_most(self.shape.longest);
+        let up_to = |after: Option<Minute>| after.map_or(longest, |after| self.at_most(after).min(longest));
+        let with_one = up_to(self.shape.pause.and_then(|pause| pause.second_after));
+        let with_none = up_to(self.shape.pause.map(|pause| pause.after)).min(with_one);
+        [shortest..=with_none, shortest.max(with_none + 1)..=with_one, shortest.max(with_one + 1)..=longest]
     }
 
-    fn days(&self, person: usize) -> Days<'_> {
-        let plan = self.plan;
-        let own = plan.policies.iter().filter(|policy| policy.who.binary_search(&person).is_ok());
-        let mut rules: Vec<_> = own
-            .filter_map(|policy| match policy.term {
-                Term::Days(rule) => Some((rule, policy.weight.map(|weight| self.cost(weight)))),
-                _ => None,
-            })
-            .collect();
-        rules.extend((plan.tally() > 0).then(|| (machines::weekend_counter(plan), None)));
-        let start =
-            rules.iter().map(|&(rule, _)| machines::start(rule, plan, person, |wish| wish != Wish::Off));
-        Days { writer: self, start: start.collect(), rules }
-    }
-
-    fn grammar(&self, shape: ShiftShape, days: &Days) -> String {
-        let step = self.plan.clock.minutes;
-        let at_least = |minutes: Minute| ((minutes + step - 1) / step).max(1) as usize;
-        let at_most = |minutes: Minute| (minutes / step) as usize;
-        let (shortest, longest) = (at_least(shape.shortest), at_most(shape.longest));
-        let unbroken = shape.pause.map_or(longest, |pause| at_most(pause.after).min(longest));
-        let mut kinds: Vec<String> =
-            (shortest <= unbroken).then(|| format!("Work[len {shortest}..{unbroken}]")).into_iter().collect();
-        if let Some(pause) = shape.pause.filter(|_| 0 < unbroken && shortest.max(unbroken + 1) <= longest) {
-            let (part, pause) = (format!("Work[len ..{unbroken}]"), at_least(pause.length));
-            kinds.push(format!(
-                "({part} break{{{pause}}} {part})[len {}..{longest}]",
-                shortest.max(unbroken + 1)
-            ));
+    /// Tasks, one after another. `start` is for those that begin a shift, and says whether it is joined to another.
+    fn work_rule(&self, stem: &str, kind: usize, start: Option<bool>) -> String {
+        let task = self.at_least(self.shape.task);
+        let symbol = |activity, is_opener| {
+            self.writer.symbols.quoted(Meaning::Work(Job { activity, shift: None, phase: 0, is_opener }))
+        };
+        let window =
+            self.shape.start_step.map(|step| format!("[in {}]", window_of_starts(step))).unwrap_or_default();
+        let mut ways = vec![];
+        for activity in
+            (0..self.writer.plan.activities.len()).filter(|&activity| self.kind_of(activity) & !kind == 0)
+        {
+            let plain = symbol(activity, false);
+            let first = match start {
+                None => format!("{plain}{{{task},}}"),
+                Some(is_joined) => {
+                    format!("{}{window} {plain}{{{},}}", symbol(activity, is_joined), task - 1)
+                }
+            };
+            let rests = (0..self.kinds()).filter(|rest| rest | self.kind_of(activity) == kind);
+            let rests: Vec<String> = rests.map(|rest| self.name("Work", rest)).collect();
+            let optional = if self.kind_of(activity) == kind { "?" } else { "" };
+            ways.push(format!("{first} ({}){optional}", rests.join(" | ")));
         }
-        if kinds.is_empty() {
-            // No length fits the steps, so there is no shift.
-            kinds.push("Work[len 0]".into());
+        ways.extend(ways.is_empty().then(|| ".[len 0]".into()));
+        format!("{} -> {}", self.name(stem, kind), ways.join(" | "))
+    }
+
+    /// The nonterminal of a day's split shifts.
+    pub fn split_name(&self, Start { day, kind, is_joined }: Start) -> String {
+        self.name(&format!("{}Split{}", if is_joined { "Joined" } else { "" }, day + 1), kind)
+    }
+
+    /// Its rule. Both parts start at one of these positions. `None` if no split fits.
+    pub fn split_rule(&self, start: Start, positions: RangeInclusive<usize>) -> Option<String> {
+        let gaps = &self.shape.split.as_ref()?.gaps;
+        let gaps =
+            Some(self.at_least(*gaps.start())..=self.at_most(*gaps.end())).filter(|gaps| !gaps.is_empty())?;
+        let shortest = self.at_least(self.shape.shortest);
+        let longest = self.at_most(self.shape.longest);
+        let conditions = format!("start {}..{}, in open", positions.start(), positions.end());
+        let mut ways = vec![];
+        for kinds in self.unions(start.kind, 2) {
+            for length in shortest..=longest.saturating_sub(shortest) {
+                ways.push(format!(
+                    "{}[len {length}, {conditions}] 'off'{{{},{}}} {}[len ..{}, {conditions}]",
+                    self.shift(kinds[0], start.is_joined),
+                    gaps.start(),
+                    gaps.end(),
+                    self.shift(kinds[1], false),
+                    longest - length,
+                ));
+            }
         }
-        let task = at_least(shape.task);
-        let work = format!("Work -> a{{{task},}} Work?   for a in activities");
-        let shift = &format!("Shift -> {}\n{work}", kinds.join("\n       | "));
-        let (clock, length, rest) = (self.plan.clock, self.plan.length, at_least(shape.rest));
-        Horizon { clock, length, off: "off", shift, longest, rest, open: &self.open() }.grammar(days)
+        (!ways.is_empty()).then(|| format!("{} -> {}", self.split_name(start), ways.join("\n       | ")))
     }
 }

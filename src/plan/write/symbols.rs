@@ -5,46 +5,64 @@ use serde_json::{Map, Value, json};
 use crate::base::Numbering;
 use crate::input::language::grammar::quote;
 use crate::model::clock::time_of_day;
-use crate::plan::terms::{Meaning, Plan};
+use crate::plan::terms::{Job, Meaning, Measure, Plan};
 
 /// The set that reports take for work.
 const WORK: &str = "activities";
 
-pub(super) struct Symbols<'a> {
+pub(crate) struct Symbols<'a> {
     plan: &'a Plan,
-    pub names: Vec<String>,
-    pub sets: Map<String, Value>,
+    pub(super) names: Vec<String>,
+    pub(super) sets: Map<String, Value>,
 }
 
-pub(super) fn meanings(plan: &Plan, has_parity: bool) -> Vec<Meaning> {
-    let shifts: Vec<_> =
-        if plan.has_named_shifts() { (0..plan.shifts.len()).map(Some).collect() } else { vec![None] };
-    let parities: &[_] = if has_parity { &[Some(0), Some(1)] } else { &[None] };
+pub(super) fn meanings(plan: &Plan) -> Vec<Meaning> {
     let mut meanings = vec![];
-    for (&parity, &shift) in
-        parities.iter().flat_map(|parity| shifts.iter().map(move |shift| (parity, shift)))
-    {
-        meanings.extend((0..plan.activities.len()).map(|activity| Meaning::Work { activity, shift, parity }));
+    let mut add_jobs = |shift, phase, is_opener| {
+        meanings.extend(
+            (0..plan.activities.len())
+                .map(|activity| Meaning::Work(Job { activity, shift, phase, is_opener })),
+        );
+    };
+    for phase in 0..plan.cycle {
+        (0..plan.shifts.len()).for_each(|shift| add_jobs(Some(shift), phase, false));
     }
-    meanings.extend(plan.staff.iter().any(|person| person.shape.pause.is_some()).then_some(Meaning::Break));
+    if !plan.has_named_shifts() {
+        add_jobs(None, 0, false);
+        plan.staff
+            .iter()
+            .filter(|person| person.terms.shape.rest == 0)
+            .take(1)
+            .for_each(|_| add_jobs(None, 0, true));
+    }
+    for is_paid in [false, true] {
+        let mut terms = plan.staff.iter().map(|person| &person.terms);
+        let is_taken = terms.any(|terms| terms.shape.pause.is_some() && terms.has_paid_breaks == is_paid);
+        meanings.extend(is_taken.then_some(Meaning::Break { is_paid }));
+    }
     meanings.push(Meaning::Off);
-    meanings.extend([true, false].map(Meaning::Tally).into_iter().filter(|_| plan.tally() > 0));
+    meanings.extend(
+        (0..plan.tallies.len()).flat_map(|tally| [true, false].map(|counts| Meaning::Tally(tally, counts))),
+    );
     meanings
 }
 
 fn label(plan: &Plan, meaning: Meaning) -> String {
     match meaning {
-        Meaning::Work { activity, shift: None, .. } => plan.activities[activity].clone(),
-        Meaning::Work { shift: Some(shift), .. } if plan.activities.len() == 1 => {
-            plan.shifts[shift].name.clone()
-        }
-        Meaning::Work { activity, shift: Some(shift), .. } => {
-            format!("{} {}", plan.shifts[shift].name, plan.activities[activity])
-        }
-        Meaning::Break => "break".into(),
+        Meaning::Work(Job { activity, shift, .. }) => match shift.map(|shift| &plan.shifts[shift].name) {
+            None => plan.activities[activity].clone(),
+            Some(name) if plan.activities.len() == 1 => name.clone(),
+            Some(name) => format!("{name} {}", plan.activities[activity]),
+        },
+        Meaning::Break { .. } => "break".into(),
         Meaning::Off => "off".into(),
-        Meaning::Tally(true) => "weekend worked".into(),
-        Meaning::Tally(false) => "weekend free".into(),
+        Meaning::Tally(tally, counts) => {
+            let noun = match &plan.tallies[tally] {
+                Measure::Weekends => "weekend".into(),
+                Measure::Days(work) => work.noun(plan),
+            };
+            format!("{noun} {}", if counts { "worked" } else { "free" })
+        }
     }
 }
 
@@ -56,71 +74,77 @@ fn unused(mut name: String, is_taken: impl Fn(&str) -> bool) -> String {
 }
 
 impl<'a> Symbols<'a> {
-    pub fn new(plan: &'a Plan) -> Self {
+    pub(super) fn new(plan: &'a Plan) -> Self {
         let mut names = Numbering::default();
         for &meaning in &plan.meanings {
             names.add(&unused(label(plan, meaning), |name| name == WORK || names.get(name).is_some()));
         }
         let mut symbols = Symbols { plan, names: names.names, sets: Map::new() };
-        symbols.sets.insert(WORK.into(), symbols.work(|_, _| true).into());
+        symbols.sets.insert(WORK.into(), symbols.jobs(|_| true).into());
         symbols
     }
 
-    pub fn such(&self, test: impl Fn(Meaning) -> bool) -> Vec<String> {
+    pub(super) fn such(&self, test: impl Fn(Meaning) -> bool) -> Vec<String> {
         let symbols = self.names.iter().zip(&self.plan.meanings);
         symbols.filter(|(_, meaning)| test(**meaning)).map(|(name, _)| name.clone()).collect()
     }
 
-    /// Those for work whose activity and shift pass the test.
-    pub fn work(&self, test: impl Fn(usize, Option<usize>) -> bool) -> Vec<String> {
-        self.such(|meaning| matches!(meaning, Meaning::Work { activity, shift, .. } if test(activity, shift)))
-    }
-
-    /// Those for one of these shifts on its day, and for the activity if one is given.
-    pub fn on_days(&self, shifts: &[(usize, usize)], wanted: Option<usize>) -> Vec<String> {
-        self.such(|meaning| {
-            let Meaning::Work { activity, shift, parity } = meaning else { return false };
-            let is_it =
-                |&(day, own): &(usize, usize)| shift == Some(own) && parity.is_none_or(|odd| odd == day % 2);
-            wanted.is_none_or(|wanted| wanted == activity) && shifts.iter().any(is_it)
-        })
+    /// Those for work that passes the test.
+    pub(super) fn jobs(&self, test: impl Fn(Job) -> bool) -> Vec<String> {
+        self.such(|meaning| meaning.job().is_some_and(&test))
     }
 
     /// As a grammar writes it.
-    pub fn quoted(&self, meaning: Meaning) -> String {
+    pub(super) fn quoted(&self, meaning: Meaning) -> String {
         self.plan.symbol(meaning).map(|symbol| quote(&self.names[symbol])).unwrap_or_default()
     }
 
-    /// A name under which `demand` and `beside` count these symbols.
-    pub fn key(&mut self, name: &str, members: Vec<String>) -> String {
+    /// The weights that are not 0, by name.
+    pub fn table(&self, weights: &[i64]) -> Map<String, Value> {
+        let pairs = self.names.iter().zip(weights).filter(|&(_, &weight)| weight != 0);
+        pairs.map(|(name, &weight)| (name.clone(), weight.into())).collect()
+    }
+
+    /// A name under which `demand` and `beside` count these jobs.
+    pub fn key(&mut self, name: &str, test: impl Fn(Job) -> bool) -> String {
+        let members = self.jobs(test);
         if let [only] = &members[..] {
             return only.clone();
         }
         let members = Value::from(members);
-        if let Some((known, _)) = self.sets.iter().find(|(_, own)| **own == members) {
+        if let Some((known, _)) = self.sets.iter().find(|(_, set)| **set == members) {
             return known.clone();
         }
         // The space keeps it apart from the names in grammars.
-        let is_taken = |name: &str| self.sets.contains_key(name) || self.names.iter().any(|own| own == name);
+        let is_taken =
+            |name: &str| self.sets.contains_key(name) || self.names.iter().any(|other| other == name);
         let name = unused(format!("any {name}"), is_taken);
         self.sets.insert(name.clone(), members);
         name
     }
 
-    /// The instance's `shifts` and `labels`.
-    pub fn times_and_labels(&self) -> (Value, Value) {
-        let (mut times, mut labels) = (Map::new(), Map::new());
-        for (name, &meaning) in self.names.iter().zip(&self.plan.meanings) {
-            if let Meaning::Work { shift: Some(shift), .. } = meaning {
-                let shift = &self.plan.shifts[shift];
-                times.insert(
-                    name.clone(),
-                    json!({"start": time_of_day(shift.span.start), "minutes": shift.minutes()}),
-                );
-            }
-            let label = label(self.plan, meaning);
-            labels.extend((label != *name).then(|| (name.clone(), label.into())));
-        }
-        (times.into(), labels.into())
+    /// The instance's `labels`.
+    pub(super) fn labels(&self) -> Map<String, Value> {
+        let labels = self
+            .names
+            .iter()
+            .zip(&self.plan.meanings)
+            .map(|(name, &meaning)| (name, label(self.plan, meaning)));
+        labels
+            .filter(|(name, label)| *name != label)
+            .map(|(name, label)| (name.clone(), label.into()))
+            .collect()
+    }
+
+    /// The instance's `shifts`.
+    pub(super) fn times(&self) -> Value {
+        let time = |(symbol, name): (usize, &String)| {
+            let shift = &self.plan.shifts[self.plan.meanings[symbol].job()?.shift?];
+            Some((
+                name.clone(),
+                json!({"start": time_of_day(shift.on(0).start), "minutes": self.plan.paid(symbol)}),
+            ))
+        };
+        self.names.iter().enumerate().filter_map(time).collect()
     }
 }

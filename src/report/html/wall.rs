@@ -2,11 +2,10 @@
 
 use std::ops::Range;
 
-use crate::base::Result;
 use crate::model::Duty;
 use crate::model::clock::{DAY, time_of_day, times};
 use crate::report::palette::{Look, looks};
-use crate::report::rota::{Crew, LEAVE, Rota};
+use crate::report::rota::{Crew, Rota};
 use crate::report::svg::{self, escaped};
 
 /// With more people than these, the paper stands upright; and then a printed shift has only one line.
@@ -29,18 +28,18 @@ pub(super) fn print_style(rota: &Rota) -> String {
     format!("@page{{size:{paper};margin:10mm}}\n:root{{--rota:{size:.1}pt}}\n")
 }
 
-pub(super) fn body(rota: &Rota) -> Result<String> {
+pub(super) fn body(rota: &Rota) -> String {
     let (roster, looks) = (rota.roster, looks(rota.roster));
     let remarks: String =
         roster.remarks().iter().map(|line| format!("<p>{}.</p>\n", escaped(&capital(line)))).collect();
     let weeks: String = rota.weeks().iter().map(|days| week(rota, &looks, days)).collect();
-    Ok(format!(
+    format!(
         "<h1>{}</h1>\n<p class=\"lead\">{}</p>\n{remarks}{}{weeks}<section class=\"days\">\n<h2>Day by day</h2>\n{}</section>\n",
         escaped(&title(rota)),
         escaped(&capital(&roster.headline())),
-        super::summary(roster)?,
+        super::summary(rota),
         if rota.clock.is_daily() { crews(rota, &looks) } else { timelines(rota) },
-    ))
+    )
 }
 
 fn capital(sentence: &str) -> String {
@@ -50,18 +49,26 @@ fn capital(sentence: &str) -> String {
 
 fn week(rota: &Rota, looks: &[Look], days: &Range<usize>) -> String {
     let (roster, positions) = (rota.roster, rota.positions_of_week(days));
-    let shade = |day: usize| if rota.calendar.is_weekend(day as i64) { "weekend" } else { "" };
+    let shade = |day: usize| if roster.model.presentation.is_weekend(day) { "weekend" } else { "" };
     let heading = |day| {
         format!("<th scope=\"col\" class=\"{}\">{}</th>", shade(day), rota.calendar.day_name(day as i64))
     };
     let person = |row: usize| {
-        let cell = |day: usize| match rota.duties(row, day) {
-            [] if rota.is_leave(row, day) => format!("<td class=\"leave {}\">{LEAVE}</td>", shade(day)),
-            own => format!(
-                "<td class=\"{}\">{}</td>",
-                shade(day),
-                own.iter().map(|own| duty(rota, looks, own)).collect::<String>()
-            ),
+        let cell = |day: usize| {
+            let absence = rota.absence(row, day);
+            let duties: String = rota.duties(row, day).iter().map(|shift| duty(rota, looks, shift)).collect();
+            let was = rota
+                .change(row, day)
+                .map(|change| format!("<small class=\"was\">was {}</small>", escaped(&change.before)));
+            let kind = absence.unwrap_or("").replace(' ', "-");
+            let classes = [kind.as_str(), shade(day), if was.is_some() { "changed" } else { "" }];
+            let classes: Vec<&str> = classes.into_iter().filter(|class| !class.is_empty()).collect();
+            format!(
+                "<td class=\"{}\">{}{duties}{}</td>",
+                classes.join(" "),
+                absence.unwrap_or(""),
+                was.unwrap_or_default()
+            )
         };
         let (name, cells) = (escaped(&roster.name(row)), days.clone().map(cell).collect::<String>());
         format!(
@@ -101,7 +108,12 @@ fn unfilled(rota: &Rota, days: &Range<usize>) -> String {
 fn duty(rota: &Rota, looks: &[Look], duty: &Duty) -> String {
     let roster = rota.roster;
     let first = duty.parts.iter().find(|part| roster.is_work(part.symbol)).unwrap_or(&duty.parts[0]).symbol;
-    let (span, mut details) = (duty.span.as_ref().map(times).unwrap_or_default(), vec![]);
+    let spans: Vec<String> = match rota.clock.is_daily() {
+        true => duty.parts.iter().filter_map(|part| part.span.as_ref().map(times)).collect(),
+        false => duty.span.iter().map(times).collect(),
+    };
+    let span = spans.join(", ");
+    let mut details = vec![];
     for part in duty.parts.iter().filter(|_| !rota.clock.is_daily()) {
         let start =
             part.span.as_ref().filter(|_| !roster.is_work(part.symbol)).map(|span| time_of_day(span.start));
@@ -135,7 +147,7 @@ fn timelines(rota: &Rota) -> String {
 fn crews(rota: &Rota, looks: &[Look]) -> String {
     let roster = rota.roster;
     let shifts = roster.model.presentation.shifts.iter().flatten();
-    let end = shifts.filter_map(|shift| Some(shift.start? + shift.minutes)).fold(DAY, i64::max) as f64;
+    let end = shifts.filter_map(|shift| Some(shift.span()?.end)).fold(DAY, i64::max) as f64;
     let row = |crew: &Crew| {
         let bar = |span: &Range<i64>| {
             let [left, width] =

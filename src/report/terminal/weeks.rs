@@ -5,11 +5,11 @@ use std::ops::Range;
 use unicode_width::UnicodeWidthStr;
 
 use super::{Page, fitted, painted};
+use crate::check::Unfilled;
 use crate::model::Duty;
 use crate::model::clock::{time_of_day, times};
 use crate::report::roster::on_one_line;
-use crate::report::rota::{LEAVE, Rota};
-use crate::report::summary::real_costs;
+use crate::report::rota::{Change, Rota};
 
 /// A longer list is only counted. The page and the workbook have it all.
 const MOST_LISTED: usize = 8;
@@ -36,16 +36,22 @@ fn lines(rota: &Rota, duty: &Duty) -> Vec<Line> {
 }
 
 impl Page<'_> {
-    pub(super) fn account(&mut self) {
+    pub(super) fn account(&mut self, rota: &Rota) {
         let (roster, account) = (self.roster, &self.roster.account);
         let costs: Vec<String> =
-            real_costs(roster).map(|(cause, cost)| format!("{cause} {}", roster.cost(*cost))).collect();
+            account.costs.iter().map(|(cause, cost)| format!("{cause} {}", roster.cost(*cost))).collect();
         if (2..=MOST_LISTED).contains(&costs.len()) {
             self.sentence(&on_one_line(&format!("cost: {}", costs.join(", "))));
         }
-        let unfilled =
-            account.unfilled.iter().map(|own| format!("{}: {} is {} short", own.when, own.what, own.people));
-        self.list("unfilled", unfilled.collect());
+        let change = |Change { row, day, before, after }: &Change| {
+            format!("{} on {}: {after}, was {before}", roster.name(*row), rota.calendar.day_name(*day as i64))
+        };
+        self.list("changed", rota.changes.iter().map(change).collect());
+        let unfilled = |Unfilled { when, what, people, causes, .. }: &Unfilled| {
+            let causes = if causes.is_empty() { String::new() } else { format!(" ({})", causes.join("; ")) };
+            format!("{when}: {what} is {people} short{causes}")
+        };
+        self.list("unfilled", account.unfilled.iter().map(unfilled).collect());
         self.list("refused", account.refused.iter().map(|own| own.text.clone()).collect());
         self.list("gave way", account.bent.iter().map(|own| own.text.clone()).collect());
     }
@@ -65,9 +71,12 @@ impl Page<'_> {
 
     pub(super) fn week(&mut self, rota: &Rota, days: &Range<usize>) {
         let (roster, positions) = (self.roster, rota.positions_of_week(days));
-        let cell = |row: usize, day: usize| match rota.duties(row, day) {
-            [] => vec![(if rota.is_leave(row, day) { LEAVE } else { "." }.to_owned(), None)],
-            own => own.iter().flat_map(|duty| lines(rota, duty)).collect(),
+        let cell = |row: usize, day: usize| {
+            let mut cell: Vec<Line> =
+                rota.duties(row, day).iter().flat_map(|duty| lines(rota, duty)).collect();
+            cell.extend(cell.is_empty().then(|| (rota.absence(row, day).unwrap_or(".").to_owned(), None)));
+            cell[0].0.insert_str(0, if rota.change(row, day).is_some() { "*" } else { "" });
+            cell
         };
         let mut table: Vec<Vec<Vec<Line>>> =
             vec![days.clone().map(|day| vec![(rota.calendar.day_name(day as i64), None)]).collect()];

@@ -2,13 +2,13 @@
 //!
 //! An activity may have any name, so a name alone is seldom enough. The cells or the other columns must bear it out.
 
-use super::columns::{Column, STAFF};
+use super::column::{Column, STAFF};
 use super::entries::Entry;
+use super::layout::{is_total, mentions};
 use crate::base::Result;
 use crate::plan::sheet::number;
 use crate::plan::sheet::table::{Sheet, plain};
 
-const TOTALS: &[&str] = &["total", "totals", "sum", "subtotal", "overall", "gesamt", "summe"];
 /// These name a total only where the cells add up.
 const HEAD_COUNTS: &[&str] =
     &["all", "staff", "people", "headcount", "agents", "employees", "fte", "required", "needed"];
@@ -60,15 +60,6 @@ const VOLUMES: &[&str] = &[
 const NUMBERINGS: &[&str] = &["#", "no", "no.", "nr", "id", "row", "index", "week", "unnamed: 0"];
 /// A volume is this many times the people who handle it, at least.
 const VOLUME_RATIO: f64 = 4.0;
-
-fn mentions(name: &str, words: &[&str]) -> bool {
-    let spaced = format!(" {} ", plain(&name.replace(['(', ')', '/', ',', '-'], " ").replace('%', " % ")));
-    words.iter().any(|word| spaced.contains(&format!(" {word} ")))
-}
-
-pub(super) fn is_total(cell: &str) -> bool {
-    mentions(cell, TOTALS)
-}
 
 struct Table<'a> {
     sheet: &'a Sheet,
@@ -150,7 +141,7 @@ impl Table<'_> {
     /// Whether a column adds up the others, of its day or of the whole row.
     fn adds_up(&self, column: &Column, all: &[Column]) -> Option<usize> {
         let others = all.iter().filter(|other| other.at != column.at && !is_total(&other.activity));
-        let of_day = others.clone().filter(|other| other.day.map(|day| day.1) == column.day.map(|day| day.1));
+        let of_day = others.clone().filter(|other| other.is_on_day_of(column));
         [of_day.collect::<Vec<_>>(), others.collect()].into_iter().filter(|parts| !parts.is_empty()).find_map(
             |parts| {
                 let sum = |entry| parts.iter().map(|part| self.number(entry, part)).sum::<f64>();

@@ -1,28 +1,14 @@
 //! Reads the headings of a demand table: an activity, perhaps on a day, perhaps as a least or a most.
 
-use chrono::Weekday;
-
-use super::asides;
+use super::column::{Column, HeadedDay, STAFF};
 use super::entries::Entry;
 use super::layout::{Layout, is_units};
-use crate::base::Result;
+use super::setting::Setting;
+use super::{asides, companions};
+use crate::base::{Result, hint};
 use crate::plan::sheet::date::{self, Day};
-use crate::plan::sheet::table::{At, Row, plain};
-
-/// The activity of a column that names none.
-pub(super) const STAFF: &str = "Staff";
-const LEAST: &[&str] = &["min", "min.", "minimum", "least"];
-const MOST: &[&str] = &["max", "max.", "maximum", "most"];
-
-#[derive(Clone)]
-pub(super) struct Column {
-    /// The cell of its heading.
-    pub at: At,
-    pub activity: String,
-    pub day: Option<(At, Day)>,
-    /// The column that holds the most for the same activity.
-    pub maxima: Option<usize>,
-}
+use crate::plan::sheet::dates::weekdays;
+use crate::plan::sheet::table::{At, Row};
 
 /// The headings above one column, from the top down.
 struct Stack<'a> {
@@ -32,19 +18,24 @@ struct Stack<'a> {
 pub(super) fn read(
     layout: &Layout,
     entries: &[Entry],
-    is_plan: bool,
+    plan: Option<&Setting>,
     warnings: &mut Vec<String>,
 ) -> Result<Vec<Column>> {
     let sheet = layout.sheet;
-    let has_days = entries.iter().any(|entry| entry.mention.is_some());
+    let is_plan = plan.is_some();
+    let has_days = entries.iter().any(|entry| entry.dates.is_some());
     let stacks = stacks(layout, &heading_rows(layout, is_plan && !has_days, warnings));
     stacks.iter().flat_map(|stack| &stack.labels).try_for_each(|&(at, _)| sheet.refuse_flaw(at))?;
     refuse_strays(layout, entries, &stacks)?;
     let by_day: Vec<Column> = stacks.iter().flat_map(Stack::by_day).collect();
-    let mut days = by_day.iter().filter_map(|column| Some(column.day?.1));
+    let mut days = by_day.iter().filter_map(|column| Some(column.day?.day));
     let are_days = !has_days && days.next().is_some_and(|first| is_plan || days.any(|other| other != first));
     let columns = if are_days { by_day } else { stacks.iter().map(Stack::as_activity).collect() };
-    let columns = with_maxima(layout, asides::left_out(sheet, entries, columns, warnings)?, warnings);
+    let mut columns =
+        companions::joined(sheet, asides::left_out(sheet, entries, columns, warnings)?, warnings);
+    if let Some(plan) = plan.filter(|_| layout.has_shifts_across()) {
+        columns.iter_mut().try_for_each(|column| take_shift(layout, column, plan))?;
+    }
 
     let mut seen = rustc_hash::FxHashSet::default();
     for column in &columns {
@@ -53,7 +44,7 @@ pub(super) fn read(
             let cause = format!("`{name}` could be an activity or a day, and the other columns are days");
             return Err(sheet.fail(column.at, format!("{cause}; put its day in a row above it")));
         }
-        if !seen.insert((name, format!("{:?}", column.day.map(|day| day.1)))) {
+        if !seen.insert((name, column.shift, format!("{:?}", column.day.map(|headed| headed.day)))) {
             let advice = if are_days { " on one day; for more than a week, use dates" } else { "" };
             return Err(sheet.fail(column.at, format!("two columns are named `{name}`{advice}")));
         }
@@ -61,7 +52,25 @@ pub(super) fn read(
     if columns.is_empty() {
         return Err(sheet.fail(layout.header().at(0), "no column is an activity"));
     }
+    if let Some(other) = columns.iter().find(|other| other.activity != columns[0].activity)
+        && layout.activity.is_some()
+    {
+        let cause = format!("the rows name their activities, so `{}` is a column too many", other.activity);
+        return Err(sheet.fail(other.at, format!("{cause}; keep only `Required`, and `Preferred`")));
+    }
     Ok(columns)
+}
+
+/// For a column that is headed by a shift, and perhaps by an activity after it.
+fn take_shift(layout: &Layout, column: &mut Column, plan: &Setting) -> Result<()> {
+    let Some((shift, activity)) = plan.shift_heading(&column.activity) else {
+        let hint = hint(&column.activity, plan.shifts.iter().map(|shift| shift.name.as_str()));
+        let cause = format!("the columns are shifts, and there is no shift `{}`{hint}", column.activity);
+        return Err(layout.sheet.fail(column.at, cause));
+    };
+    column.shift = Some(shift);
+    column.activity = if activity.is_empty() { STAFF } else { activity }.to_owned();
+    Ok(())
 }
 
 /// The header, and the rows around it that are part of it.
@@ -83,7 +92,8 @@ fn heading_rows<'a>(layout: &Layout<'a>, lacks_dates: bool, warnings: &mut Vec<S
     let days = labels(above).filter(|cell| date::parse(cell).is_some()).count();
     let distinct: rustc_hash::FxHashSet<_> = labels(header).collect();
     let is_unclear = stack.len() == 1 && distinct.len() < labels(header).count();
-    let are_qualifiers = labels(header).all(|cell| date::parse(cell).is_some() || is_bound(cell));
+    let are_qualifiers =
+        labels(header).all(|cell| date::parse(cell).is_some() || companions::is_qualifier(cell));
     if days > usize::from(!lacks_dates)
         || is_unclear
         || (are_qualifiers && above.cells.len() > 1 && above.cell(0).is_empty())
@@ -91,10 +101,6 @@ fn heading_rows<'a>(layout: &Layout<'a>, lacks_dates: bool, warnings: &mut Vec<S
         stack.insert(0, above);
     }
     stack
-}
-
-fn is_bound(word: &str) -> bool {
-    [LEAST, MOST].iter().any(|words| words.contains(&plain(word).as_str()))
 }
 
 /// A heading above others also stands for the empty cells to its right.
@@ -132,24 +138,16 @@ fn refuse_strays(layout: &Layout, entries: &[Entry], stacks: &[Stack]) -> Result
     Ok(())
 }
 
-/// The days of a heading such as "Mon", "Mon-Fri" or "Weekend".
-fn days_in(label: &str) -> Option<Vec<Day>> {
-    let text = plain(label);
-    let (first, last) = match text.as_str() {
-        "weekday" | "weekdays" => (Weekday::Mon, Weekday::Fri),
-        "weekend" | "weekends" => (Weekday::Sat, Weekday::Sun),
-        _ if date::parse(label).is_some() => return date::parse(label).map(|day| vec![day]),
-        _ => {
-            let (first, last) = text.split_once(['-', '–']).or(text.split_once(" to "))?;
-            (date::weekday(first.trim())?, date::weekday(last.trim())?)
-        }
-    };
-    let days = std::iter::successors(Some(first), |&day| (day != last).then(|| day.succ()));
-    Some(days.map(Day::Weekday).collect())
+/// The days of a heading such as "Mon", "Mon-Fri" or "1 Feb 2027", each with whether it is a weekday alone.
+fn days_in(label: &str) -> Option<Vec<(Day, bool)>> {
+    match weekdays(label) {
+        Some(days) => Some(days.into_iter().map(|day| (Day::Weekday(day), true)).collect()),
+        None => date::parse(label).map(|day| vec![(day, false)]),
+    }
 }
 
 /// The days in a heading, and the rest of it: "Mon Till" has both.
-fn split_days(label: &str) -> Option<(Vec<Day>, &str)> {
+fn split_days(label: &str) -> Option<(Vec<(Day, bool)>, &str)> {
     let marks =
         || label.match_indices([' ', '_', ':']).map(|(at, _)| (&label[..at], &label[at + 1..])).take(8);
     let rest = |text| str::trim_matches(text, [' ', '-', '(', ')']);
@@ -165,66 +163,25 @@ impl Stack<'_> {
 
     fn as_activity(&self) -> Column {
         let names: Vec<&str> = self.labels.iter().map(|label| label.1).collect();
-        Column { at: self.at(), activity: names.join(" "), day: None, maxima: None }
+        Column::new(self.at(), names.join(" "), None)
     }
 
     /// A column for each day that the headings name, or one with no day.
     fn by_day(&self) -> Vec<Column> {
-        let (mut days, mut names) = (vec![None], vec![]);
+        let mut days: Vec<Option<HeadedDay>> = vec![None];
+        let mut names = vec![];
         for &(at, label) in &self.labels {
-            let (own, rest) = split_days(label).unwrap_or((vec![], label));
-            let has_date = matches!(days[0], Some((_, Day::Date(_) | Day::Slashed(_))));
-            if !own.is_empty() && !has_date {
-                days = own.into_iter().map(|day| Some((at, day))).collect();
+            let (named, rest) = split_days(label).unwrap_or((vec![], label));
+            let has_date = days[0].is_some_and(|headed| headed.day.is_date());
+            if !named.is_empty() && !has_date {
+                days = named
+                    .into_iter()
+                    .map(|(day, is_weekly)| Some(HeadedDay { at, day, is_weekly }))
+                    .collect();
             }
             names.extend(Some(rest).filter(|rest| !rest.is_empty()));
         }
         let activity = if names.is_empty() { STAFF.into() } else { names.join(" ") };
-        days.into_iter()
-            .map(|day| Column { at: self.at(), activity: activity.clone(), day, maxima: None })
-            .collect()
+        days.into_iter().map(|day| Column::new(self.at(), activity.clone(), day)).collect()
     }
-}
-
-/// The name without a word such as "max", if it has one.
-fn without(name: &str, words: &[&str]) -> Option<String> {
-    let parts = || name.split([' ', '_', '(', ')']).filter(|part| !part.is_empty());
-    let kept: Vec<&str> = parts().filter(|part| !words.contains(&part.to_lowercase().as_str())).collect();
-    (kept.len() < parts().count()).then(|| kept.join(" "))
-}
-
-/// Makes one column of each least and its most.
-fn with_maxima(layout: &Layout, columns: Vec<Column>, warnings: &mut Vec<String>) -> Vec<Column> {
-    let mut kept: Vec<Option<Column>> = columns.iter().cloned().map(Some).collect();
-    for (index, most) in columns.iter().enumerate() {
-        let Some(name) = without(&most.activity, MOST) else { continue };
-        let is_its_least = |other: &Column| {
-            let own = without(&other.activity, LEAST).unwrap_or_else(|| other.activity.clone());
-            let is_only_other =
-                name.is_empty() && columns.len() == 2 && without(&other.activity, MOST).is_none();
-            other.day.map(|day| day.1) == most.day.map(|day| day.1)
-                && (plain(&own) == plain(&name) || is_only_other)
-        };
-        let least = kept
-            .iter_mut()
-            .flatten()
-            .find(|other| other.at != most.at && other.maxima.is_none() && is_its_least(other));
-        let title = &most.activity;
-        let Some(least) = least else {
-            let cause = format!(
-                "`{title}` is staffed as an activity; to make it a maximum, name it as in `Till max`"
-            );
-            warnings.push(layout.sheet.warning(most.at, cause));
-            continue;
-        };
-        let cause = format!(
-            "`{title}` is taken for the most people on `{}`, and not for an activity",
-            least.activity
-        );
-        warnings.extend((index < 2 || most.day.is_none()).then(|| layout.sheet.warning(most.at, cause)));
-        least.activity = without(&least.activity, LEAST).unwrap_or_else(|| least.activity.clone());
-        least.activity.extend(least.activity.is_empty().then_some(STAFF));
-        (least.maxima, kept[index]) = (Some(most.at.column), None);
-    }
-    kept.into_iter().flatten().collect()
 }

@@ -1,10 +1,10 @@
 //! Warns of cells that are read as they stand, but that the planner may have meant otherwise.
 
-use super::columns::Column;
+use super::column::Column;
 use super::entries::Entry;
 use super::layout::Layout;
-use crate::model::clock::{DAY, HOUR, duration, time_of_day};
 use crate::plan::sheet::number;
+use crate::plan::sheet::times::may_end_in_afternoon;
 
 /// The first of each kind is enough to make the planner look.
 pub(super) fn raise(layout: &Layout, entries: &[Entry], columns: &[Column], warnings: &mut Vec<String>) {
@@ -38,7 +38,7 @@ fn gap_below_number(layout: &Layout, entries: &[Entry], column: &Column) -> Opti
     let is_bare = |entry: &Entry| entry.row.filled().all(|(column, _)| layout.says_when(column));
     let is_gap = |&row: &usize| {
         let (above, own) = (&entries[row - 1], &entries[row]);
-        let follows = own.day == above.day && own.start == above.start + above.minutes;
+        let follows = own.minutes > 0 && own.day == above.day && own.start == above.start + above.minutes;
         follows
             && own.row.width > index
             && cell(own).is_empty()
@@ -55,29 +55,21 @@ fn gap_below_number(layout: &Layout, entries: &[Entry], column: &Column) -> Opti
 
 fn merged_number(layout: &Layout, entries: &[Entry], columns: &[Column]) -> Option<String> {
     let is_demand = |column| columns.iter().any(|own| own.at.column == column);
-    let at = layout.sheet.merged.iter().find(|at| at.line >= entries[0].row.line && is_demand(at.column))?;
+    let at = layout
+        .sheet
+        .merged
+        .iter()
+        .find(|at| entries.iter().any(|entry| at.line >= entry.row.line) && is_demand(at.column))?;
     Some(layout.sheet.warning(
         *at,
         "the number in these merged cells is taken for each of them, and not for the first alone",
     ))
 }
 
-/// Such as 9:00 to 5:00.
 fn afternoon_end(layout: &Layout, entries: &[Entry]) -> Option<String> {
-    let is_doubtful = |entry: &&Entry| {
-        let end = entry.start % DAY + entry.minutes;
-        entry.shift.is_none()
-            && entry.start % DAY < 13 * HOUR
-            && end > DAY
-            && (12 * HOUR + 1..DAY).contains(&entry.minutes)
-    };
-    let entry = entries.iter().find(is_doubtful)?;
-    let end = entry.start + entry.minutes;
-    let cause = format!(
-        "this is taken to last {}, until {} on the next day, but could end at {}; if so, write that",
-        duration(entry.minutes),
-        time_of_day(end),
-        time_of_day(end - 12 * HOUR)
-    );
-    Some(layout.sheet.warning(layout.end.map_or(entry.at, |column| entry.row.at(column)), cause))
+    let mut undated = entries.iter().filter(|entry| entry.end.is_none_or(|(_, end)| end.day.is_none()));
+    undated.find_map(|entry| {
+        let doubt = may_end_in_afternoon(&(entry.start..entry.start + entry.minutes))?;
+        Some(layout.sheet.warning(entry.end.map_or(entry.at, |(at, _)| at), doubt))
+    })
 }

@@ -1,36 +1,54 @@
 //! Reads when each row of a demand table is for.
 
-use super::Setting;
-use super::asides::is_total;
-use super::layout::Layout;
+use super::layout::{Layout, is_total};
+use super::setting::Setting;
 use crate::base::{Result, hint};
 use crate::model::clock::Minute;
-use crate::plan::sheet::date::{self, Day, Mention};
+use crate::plan::sheet::date::{self, Day, Mention, Order};
+use crate::plan::sheet::dates::Dates;
+use crate::plan::sheet::number::DASHES;
 use crate::plan::sheet::table::{At, Row, plain};
-use crate::plan::sheet::times::{day_in, end_after};
+use crate::plan::sheet::times::{End, day_in, follows_weekday};
 
+#[derive(Clone)]
 pub(super) struct Entry<'a> {
     pub row: &'a Row,
     /// The cell of its time or its shift.
     pub at: At,
-    pub mention: Option<Mention<'a>>,
+    pub dates: Option<Dates<'a>>,
     pub week: Option<i64>,
+    /// Where the row names its activity.
+    pub activity: Option<&'a str>,
     /// From 0, once the days have numbers.
     pub day: i64,
     /// After the midnight that begins its day.
     pub start: Minute,
+    /// With its cell.
+    pub end: Option<(At, End)>,
     /// 0 until it is known.
     pub minutes: Minute,
     pub shift: Option<usize>,
 }
 
+impl Entry<'_> {
+    /// Works out its length from its end, if it has one.
+    pub fn measure(&mut self, layout: &Layout, order: Order) -> Result<()> {
+        let Some((at, end)) = self.end else { return Ok(()) };
+        let day = self.dates.map(|dates| dates.first_day(order));
+        self.minutes = end.length(day, self.start, order).map_err(|cause| layout.sheet.fail(at, cause))?;
+        Ok(())
+    }
+}
+
 /// The day of a row that only names one, or that names one and repeats the header.
-fn section<'a>(layout: &Layout<'a>, row: &Row) -> Option<Mention<'a>> {
+fn section<'a>(layout: &Layout<'a>, row: &Row) -> Option<Dates<'a>> {
     let mut filled = row.filled();
     let (column, first) = filled.next()?;
-    let day =
-        date::parse(first).filter(|_| filled.all(|(other, cell)| layout.header().cell(other) == cell))?;
-    Some(Mention { sheet: layout.sheet, at: row.at(column), day })
+    let is_alone = filled.all(|(other, cell)| layout.header().cell(other) == cell);
+    if !is_alone || layout.has_shifts_across() {
+        return None;
+    }
+    date::parse(first).and_then(|_| Dates::parse(layout.sheet, row.at(column), first))
 }
 
 pub(super) fn read<'a>(
@@ -40,24 +58,40 @@ pub(super) fn read<'a>(
 ) -> Result<Vec<Entry<'a>>> {
     let (above, body) = layout.sheet.rows.split_at(layout.first_data);
     let has_sections = body.iter().any(|row| section(layout, row).is_some());
-    let mut mention = above.iter().rev().filter(|_| has_sections).find_map(|row| section(layout, row));
-    let (mut week, mut entries) = (None, vec![]);
-    for row in body.iter().filter(|row| !above[layout.header..].iter().any(|own| own.cells == row.cells)) {
-        let label =
-            row.filled().find(|&(column, cell)| is_total(cell) && (layout.says_when(column) || column == 0));
+    let mut dates = above.iter().rev().filter(|_| has_sections).find_map(|row| section(layout, row));
+    let mut entries: Vec<Entry> = vec![];
+    for row in
+        body.iter().filter(|row| !above[layout.header..].iter().any(|header| header.cells == row.cells))
+    {
+        let is_label = |column| column == 0 || (layout.says_when(column) && layout.activity != Some(column));
         if let Some(named) = section(layout, row) {
-            mention = Some(named);
-        } else if let Some((column, _)) = label {
+            dates = Some(named);
+        } else if let Some((column, _)) =
+            row.filled().find(|&(column, cell)| is_total(cell) && is_label(column))
+        {
             warnings.push(layout.sheet.warning(row.at(column), "the row of totals is left out"));
         } else {
             // A day is often written once, beside the first of its rows.
-            mention = day_of(layout, row, mention.is_none())?.or(mention);
-            week = week_of(layout, row)?.or(week);
-            let blank =
-                Entry { row, at: row.at(0), mention, week, day: 0, start: 0, minutes: 0, shift: None };
+            dates = dates_of(layout, row, dates)?;
+            let week = week_of(layout, row)?.or(entries.last().and_then(|last| last.week));
+            let activity = activity_of(layout, row)?;
+            let at = row.at(layout.days.first().copied().unwrap_or(0));
+            let blank = Entry {
+                row,
+                at,
+                dates,
+                week,
+                activity,
+                day: 0,
+                start: 0,
+                end: None,
+                minutes: 0,
+                shift: None,
+            };
             entries.push(
                 match layout.shift.filter(|&column| layout.time.is_none() || !row.cell(column).is_empty()) {
                     Some(column) => for_shift(layout, blank, column, plan)?,
+                    None if layout.has_shifts_across() => blank,
                     None => for_time(layout, blank)?,
                 },
             );
@@ -66,17 +100,42 @@ pub(super) fn read<'a>(
     Ok(entries)
 }
 
-fn day_of<'a>(layout: &Layout<'a>, row: &Row, is_required: bool) -> Result<Option<Mention<'a>>> {
-    let Some(&column) = layout.days.first().filter(|&&column| is_required || !row.cell(column).is_empty())
-    else {
-        return Ok(None);
+/// `above` is the dates of the row above, which hold where this one has none.
+fn dates_of<'a>(layout: &Layout<'a>, row: &Row, above: Option<Dates<'a>>) -> Result<Option<Dates<'a>>> {
+    let until = layout.until.filter(|&column| !DASHES.contains(&row.cell(column)));
+    let is_timed = layout.time.is_some_and(|time| day_in(layout.sheet, row.cell(time)).is_some());
+    let is_read = |&&column: &&usize| !row.cell(column).is_empty() || (above.is_none() && !is_timed);
+    let dates = match layout.days.first().filter(is_read) {
+        Some(&column) => Some(parse_dates(layout, row, column)?),
+        None => above.map(|above| Dates { until: above.until.filter(|_| until.is_none()), ..above }),
     };
-    let (cell, at) = (row.cell(column), row.at(column));
-    let day =
-        day_in(layout.sheet, cell).or(cell.parse::<u16>().ok().map(|number| Day::Number(number.into())));
-    let day = day.ok_or_else(|| layout.sheet.fail(at, date::fault(cell)))?;
-    refuse_other_days(layout, row, day)?;
-    Ok(Some(Mention { sheet: layout.sheet, at, day }))
+    match (dates, until) {
+        (Some(dates), Some(column)) => dates.with_until(row.at(column), row.cell(column)).map(Some),
+        (None, Some(column)) => {
+            Err(layout.sheet.fail(row.at(column), "this needs a first date, in a column `Date`"))
+        }
+        (dates, None) => Ok(dates),
+    }
+}
+
+fn parse_dates<'a>(layout: &Layout<'a>, row: &Row, column: usize) -> Result<Dates<'a>> {
+    let sheet = layout.sheet;
+    let cell = row.cell(column);
+    let at = row.at(column);
+    let number = cell.parse::<u16>().ok().map(|number| Day::Number(number.into()));
+    let dates = Dates::parse(sheet, at, cell).or(number.map(|day| Dates::one(Mention { sheet, at, day })));
+    let dates = dates.ok_or_else(|| sheet.fail(at, date::fault(cell)))?;
+    refuse_other_days(layout, row, dates.first.day)?;
+    Ok(dates)
+}
+
+fn activity_of<'a>(layout: &Layout, row: &'a Row) -> Result<Option<&'a str>> {
+    let Some(column) = layout.activity else { return Ok(None) };
+    layout.sheet.refuse_flaw(row.at(column))?;
+    match row.cell(column) {
+        "" => Err(layout.sheet.fail(row.at(column), "the activity is missing")),
+        name => Ok(Some(name)),
+    }
 }
 
 /// A second column of days, such as the weekday beside the date, must agree with the first.
@@ -111,15 +170,14 @@ fn for_shift<'a>(
 ) -> Result<Entry<'a>> {
     let (shifts, name, at) =
         (plan.map_or(&[][..], |plan| plan.shifts), entry.row.cell(column), entry.row.at(column));
-    let shift = shifts.iter().position(|own| plain(&own.name) == plain(name)).ok_or_else(|| {
+    let shift = plan.and_then(|plan| plan.shift_named(name)).ok_or_else(|| {
         let advice = match shifts {
             [] => "; add a Shifts sheet with its times, or give From and To here".into(),
             _ => hint(name, shifts.iter().map(|own| own.name.as_str())),
         };
         layout.sheet.fail(at, format!("there is no shift `{name}`{advice}"))
     })?;
-    let span = &shifts[shift].span;
-    Ok(Entry { at, start: span.start, minutes: span.end - span.start, shift: Some(shift), ..entry })
+    Ok(Entry { at, shift: Some(shift), ..entry })
 }
 
 fn for_time<'a>(layout: &Layout<'a>, entry: Entry<'a>) -> Result<Entry<'a>> {
@@ -137,10 +195,15 @@ fn for_time<'a>(layout: &Layout<'a>, entry: Entry<'a>) -> Result<Entry<'a>> {
     };
     let when = layout.times.when(&midnight).map_err(|cause| sheet.fail(at, cause))?;
     let end = match layout.end {
-        Some(end) => Some(layout.times.end(read(end)?).map_err(|cause| sheet.fail(row.at(end), cause))?),
-        None => when.end,
+        Some(column) => {
+            let end = layout.times.end_from(cell, read(column)?);
+            Some((row.at(column), end.map_err(|cause| sheet.fail(row.at(column), cause))?))
+        }
+        None => when.end.map(|end| (at, end)),
     };
-    let mention = when.day.map(|day| Mention { sheet, at, day }).or(entry.mention);
-    let minutes = end.map_or(0, |end| end_after(when.start, end) - when.start);
-    Ok(Entry { at, mention, start: when.start, minutes, ..entry })
+    let dates = match when.day {
+        Some(day) => Some(Dates::starting(entry.dates, Mention { sheet, at, day }, follows_weekday(cell))),
+        None => entry.dates,
+    };
+    Ok(Entry { at, dates, start: when.start, end, ..entry })
 }

@@ -1,15 +1,17 @@
 //! Finds a demand table in its sheet: the header, and the columns that say when.
 
-use super::Setting;
+use super::setting::Setting;
 use crate::base::{Error, Result};
-use crate::plan::sheet::date::{self, Day};
+use crate::plan::sheet::date;
+use crate::plan::sheet::dates::{Dates, UNTIL, holds_dates};
 use crate::plan::sheet::number;
 use crate::plan::sheet::table::{Row, Sheet, heading, plain};
-use crate::plan::sheet::times::{Times, day_in, is_plain_time};
+use crate::plan::sheet::times::{Times, is_plain_time};
 
 const STARTS: &[&str] = &["from", "start", "starts", "begin", "start time", "from time", "time from"];
 const ENDS: &[&str] = &["to", "end", "ends", "until", "finish", "end time", "to time", "time to"];
 const TIMES: &[&str] = &["time", "times", "hour", "hours", "interval", "period", "slot", "time slot", "when"];
+const TOTALS: &[&str] = &["total", "totals", "sum", "subtotal", "overall", "gesamt", "summe"];
 const UNITS: &[&str] = &[
     "hh:mm",
     "h:mm",
@@ -59,7 +61,11 @@ pub(super) struct Layout<'a> {
     pub shift: Option<usize>,
     /// The columns that name days, with the one to go by first.
     pub days: Vec<usize>,
+    /// The last date of a range.
+    pub until: Option<usize>,
     pub week: Option<usize>,
+    /// Where each row names its activity.
+    pub activity: Option<usize>,
     /// Whether the first column only numbers the rows.
     has_index: bool,
     pub times: Times,
@@ -69,6 +75,16 @@ pub(super) struct Layout<'a> {
 pub(super) fn is_role(cell: &str) -> bool {
     let title = heading(cell);
     STARTS.contains(&title.as_str()) || ["date", "shift"].contains(&title.as_str())
+}
+
+/// Whether a name has one of these words in it.
+pub(super) fn mentions(name: &str, words: &[&str]) -> bool {
+    let spaced = format!(" {} ", plain(&name.replace(['(', ')', '/', ',', '-'], " ").replace('%', " % ")));
+    words.iter().any(|word| spaced.contains(&format!(" {word} ")))
+}
+
+pub(super) fn is_total(cell: &str) -> bool {
+    mentions(cell, TOTALS)
 }
 
 pub(super) fn has_day(row: &Row) -> bool {
@@ -100,17 +116,20 @@ impl<'a> Layout<'a> {
     pub fn find(sheet: &'a Sheet, plan: Option<&Setting>) -> Result<Self> {
         let by_content = fullest_of_times(sheet);
         let mut candidates = 0..sheet.rows.len().min(DEEPEST_HEADER);
-        let mut layout = match candidates.find_map(|row| Layout::by_titles(sheet, row, by_content, plan)) {
-            Some(layout) => layout,
-            None => Layout::by_times(sheet, by_content)?,
-        };
+        let titled = candidates.clone().find_map(|row| Layout::by_titles(sheet, row, by_content, plan));
+        let found =
+            titled.or_else(|| candidates.find_map(|row| Layout::by_shifts(sheet, row, by_content, plan?)));
+        let mut layout = found.map_or_else(|| Layout::by_times(sheet, by_content), Ok)?;
+        layout.until = layout.find_until();
+        layout.activity = layout.find_activity();
         layout.end = layout.find_end();
         if let Some(end) = layout.end {
             layout.times = Times::in_columns(sheet, &[end, layout.time.unwrap_or(end)]);
         }
         layout.has_index = layout.time != Some(0) && sheet.has_index(layout.header(), layout.first_data);
         layout.days = layout.find_days();
-        layout.week = titled(layout.header(), &["week", "wk", "week no"]).filter(|_| !layout.days.is_empty());
+        layout.week =
+            self::titled(layout.header(), &["week", "wk", "week no"]).filter(|_| !layout.days.is_empty());
         Ok(layout)
     }
 
@@ -124,7 +143,9 @@ impl<'a> Layout<'a> {
             end: None,
             shift: None,
             days: vec![],
+            until: None,
             week: None,
+            activity: None,
             has_index: false,
             times,
         }
@@ -165,6 +186,22 @@ impl<'a> Layout<'a> {
         let first_data = header + 1 + below.iter().position(is_data)?;
         let times = time.map_or(Times::default(), |time| Times::in_columns(sheet, &[time]));
         Some(Layout { shift, times, ..Layout::new(sheet, header, first_data, time) })
+    }
+
+    /// For a header that has a column for each shift.
+    fn by_shifts(sheet: &'a Sheet, header: usize, by_content: Option<usize>, plan: &Setting) -> Option<Self> {
+        let row = &sheet.rows[header];
+        let is_of_dates = |column: usize| heading(row.cell(column)) == "date";
+        let names_shift = row.filled().any(|(_, cell)| plan.shift_heading(cell).is_some());
+        if !names_shift || row.filled().count() < 2 || !by_content.is_none_or(is_of_dates) {
+            return None;
+        }
+        let first_data = header + 1 + sheet.rows[header + 1..].iter().position(|row| !is_units(row))?;
+        Some(Layout::new(sheet, header, first_data, None))
+    }
+
+    pub fn has_shifts_across(&self) -> bool {
+        self.time.is_none() && self.shift.is_none()
     }
 
     /// For a header in any words: it is the last one above the times.
@@ -210,16 +247,38 @@ impl<'a> Layout<'a> {
 
     fn others(&self) -> impl Iterator<Item = usize> + use<'_, 'a> {
         let width = self.header().cells.len().max(self.sheet.rows[self.first_data].cells.len());
-        (0..width).filter(|&column| ![self.time, self.end, self.shift].contains(&Some(column)))
+        let taken = [self.time, self.end, self.shift, self.until, self.activity];
+        (0..width).filter(move |&column| !taken.contains(&Some(column)))
+    }
+
+    /// Beside starts that have their dates, and no other end, it is the end.
+    fn find_until(&self) -> Option<usize> {
+        let column = titled(self.header(), &UNTIL)?;
+        let is_end = |(other, cell): (usize, &str)| other != column && ENDS.contains(&heading(cell).as_str());
+        if self.time.is_none() || self.header().filled().any(is_end) {
+            return Some(column);
+        }
+        let start = Times::default().when(self.sample(self.time?));
+        let has_dated_starts =
+            start.is_ok_and(|when| when.day.is_some()) || date::parse(self.sample(self.time?)).is_some();
+        let cells = self.sheet.rows[self.first_data..].iter().map(|row| row.cell(column));
+        (self.sample(column).is_empty() || (!has_dated_starts && holds_dates(self.sheet, cells)))
+            .then_some(column)
+    }
+
+    fn find_activity(&self) -> Option<usize> {
+        let is_name = |&column: &usize| number::people(self.sample(column), self.sheet.separator).is_err();
+        titled(self.header(), &["activity", "role"]).filter(is_name)
     }
 
     fn find_end(&self) -> Option<usize> {
         let time = self.time?;
         let has_start_title = titled(self.header(), STARTS) == Some(time);
-        let by_title =
-            titled(self.header(), ENDS).filter(|&end| has_start_title || is_plain_time(self.sample(end)));
+        let is_titled_end = |&column: &usize| ENDS.contains(&heading(self.header().cell(column)).as_str());
+        let by_title = self.others().find(is_titled_end);
+        let by_title = by_title.filter(|&end| has_start_title || is_plain_time(self.sample(end)));
         let is_untitled_end = |&column: &usize| column == time + 1 && is_plain_time(self.sample(column));
-        by_title.filter(|&end| end != time).or(self.others().find(is_untitled_end))
+        by_title.or(self.others().find(is_untitled_end))
     }
 
     /// A range such as 2-3 that became a date does not make a column one of days.
@@ -238,8 +297,8 @@ impl<'a> Layout<'a> {
                 "day" if is_count && !sample.is_empty() && Some(column) < self.time => Some(2),
                 _ if sample.parse::<f64>().is_ok() => None,
                 _ if self.has_counts(column) => None,
-                _ => day_in(self.sheet, sample)
-                    .map(|day| if matches!(day, Day::Date(_) | Day::Slashed(_)) { 1 } else { 2 }),
+                _ => Dates::parse(self.sheet, self.header().at(column), sample)
+                    .map(|dates| if dates.first.day.is_date() { 1 } else { 2 }),
             }
         };
         let mut ranked: Vec<_> = self.others().filter_map(|column| Some((day(column)?, column))).collect();
@@ -247,9 +306,9 @@ impl<'a> Layout<'a> {
         ranked.into_iter().map(|(_, column)| column).collect()
     }
 
-    /// Whether a column says when, and so holds no demand.
+    /// Whether a column says when or what, and so holds no demand.
     pub fn says_when(&self, column: usize) -> bool {
-        [self.time, self.end, self.shift, self.week].contains(&Some(column))
+        [self.time, self.end, self.shift, self.until, self.week, self.activity].contains(&Some(column))
             || self.days.contains(&column)
             || (self.has_index && column == 0)
     }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::columns::Column;
+use super::column::Column;
 use super::entries::Entry;
 use super::layout::Layout;
 use crate::base::Result;

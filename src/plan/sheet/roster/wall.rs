@@ -41,10 +41,10 @@ pub(super) fn header(model: &Model, row: &Row) -> Option<Header> {
 }
 
 /// A line's times and the rest of it. The times may come first or last.
-fn times_and_label(line: &str) -> (Option<Range<Minute>>, &str) {
+pub(crate) fn times_and_label(line: &str) -> (Option<Range<Minute>>, &str) {
     let range = |text: &str| {
         let (start, end) = Times::typed().range(text.trim()).filter(|_| text.len() < 30)?;
-        Some(start..end_after(start, end))
+        Some(start..end_after(start, end.minute))
     };
     let mut cuts: Vec<usize> = line.match_indices(' ').map(|(at, _)| at).chain([0, line.len()]).collect();
     cuts.sort_unstable();
@@ -58,6 +58,8 @@ fn times_and_label(line: &str) -> (Option<Range<Minute>>, &str) {
 struct Filling {
     cells: Vec<Option<String>>,
     days: Vec<i64>,
+    /// The position at which each day's work begins.
+    starts: Vec<usize>,
 }
 
 impl Reader<'_> {
@@ -87,10 +89,21 @@ impl Reader<'_> {
                 sheet.place(Error::input(format!("no column is for {}", calendar(clock).day_name(day))))
             );
         }
+        Ok(people.into_iter().map(|filling| self.finished(filling)).collect())
+    }
+
+    /// With rest in the empty cells, and an opener where a day's work follows straight on from another's.
+    fn finished(&self, Filling { mut cells, starts, .. }: Filling) -> Vec<String> {
+        let model = self.model;
+        for at in starts {
+            let symbol = cells[at].as_ref().and_then(|name| self.symbol(name));
+            let opener = model.presentation.openers.iter().find(|&&(_, plain)| Some(plain) == symbol);
+            if let Some(&(opener, _)) = opener.filter(|_| at > 0 && cells[at - 1].is_some()) {
+                cells[at] = Some(model.alphabet[opener].clone());
+            }
+        }
         let rest = self.spelled("");
-        let spelled =
-            |own: Filling| own.cells.into_iter().map(|cell| cell.unwrap_or_else(|| rest.clone())).collect();
-        Ok(people.into_iter().map(spelled).collect())
+        cells.into_iter().map(|cell| cell.unwrap_or_else(|| rest.clone())).collect()
     }
 
     /// `None` for a row that is nobody's: a title, the unfilled shifts, or somebody who has left.
@@ -129,7 +142,7 @@ impl Reader<'_> {
                 () if clock.is_daily() => {
                     self.named_shift(cell).map(|name| own.cells[day as usize] = Some(name))
                 }
-                () => self.place_shift(cell, day, clock, &mut own.cells),
+                () => self.place_shift(cell, day, clock, own),
             };
             reading.map_err(|cause| sheet.fail(row.at(column), cause))?;
             own.days.push(day);
@@ -137,36 +150,44 @@ impl Reader<'_> {
         Ok(())
     }
 
-    /// `Early`, `Early 06:00-14:00` or `06:00-14:00`.
+    /// `Early`, `Early 06:00-14:00` or `06:00-14:00`. A split shift may have such a line for each part.
     fn named_shift(&self, cell: &str) -> Reading<String> {
-        let (shown, line) = (&self.model.presentation, cell.replace('\n', " "));
-        let span_of =
-            |symbol: usize| shown.shifts[symbol].and_then(|own| Some(own.start?..own.start? + own.minutes));
-        let (Some(span), label) =
-            Some(times_and_label(&line)).filter(|_| self.symbol(cell).is_none()).unwrap_or((None, cell))
-        else {
+        let shown = &self.model.presentation;
+        let one_line = cell.replace('\n', " ");
+        let mut parts: Vec<_> = lines(cell).into_iter().map(times_and_label).collect();
+        if parts.iter().any(|(span, _)| span.is_none()) {
+            parts = vec![times_and_label(&one_line)];
+        }
+        let written: Vec<String> = parts.iter().filter_map(|(span, _)| span.as_ref().map(times)).collect();
+        if written.is_empty() || self.symbol(cell).is_some() {
             return Ok(self.spelled(cell));
+        }
+        let times_of = |symbol: usize| -> Vec<String> {
+            shown.shifts[symbol].iter().flat_map(|time| &time.parts).map(times).collect()
         };
-        let mut fitting = (0..shown.labels.len())
-            .filter(|&symbol| span_of(symbol).is_some_and(|own| times(&own) == times(&span)));
-        if label.is_empty() {
+        let mut labels = parts.iter().map(|&(_, label)| label).filter(|label| !label.is_empty());
+        let not_one = || format!("`{one_line}` is not one shift; write its name");
+        let Some(label) = labels.next() else {
+            let mut fitting = (0..shown.labels.len()).filter(|&symbol| times_of(symbol) == written);
             let only = fitting
                 .next()
                 .filter(|&first| fitting.all(|other| shown.labels[other] == shown.labels[first]));
-            return only
-                .map(|symbol| self.model.alphabet[symbol].clone())
-                .ok_or(format!("`{cell}` is not one shift; write its name"));
-        }
-        match self.symbol(label).and_then(span_of) {
-            Some(own) if times(&own) != times(&span) => {
-                Err(format!("{label} is {}, not {}; write only the name", times(&own), times(&span)))
-            }
+            return only.map(|symbol| self.model.alphabet[symbol].clone()).ok_or_else(not_one);
+        };
+        match self.symbol(label).map(times_of).filter(|known| !known.is_empty()) {
+            _ if labels.any(|other| plain(other) != plain(label)) => Err(not_one()),
+            Some(known) if known != written => Err(format!(
+                "{label} is {}, not {}; write only the name",
+                known.join(" and "),
+                written.join(" and ")
+            )),
             _ => Ok(self.spelled(label)),
         }
     }
 
     /// Lines such as `09:00-13:00 Till`. What goes on past midnight stays in the cell of its start.
-    fn place_shift(&self, cell: &str, day: i64, clock: Clock, cells: &mut [Option<String>]) -> Reading<()> {
+    fn place_shift(&self, cell: &str, day: i64, clock: Clock, filling: &mut Filling) -> Reading<()> {
+        let Filling { cells, starts, .. } = filling;
         let shown = &self.model.presentation;
         if cell.is_empty() || self.symbol(cell).is_some_and(|symbol| Some(symbol) == shown.rest()) {
             return Ok(());
@@ -190,8 +211,10 @@ impl Reader<'_> {
                 Some(end) if end >= (day + 1) * DAY && span.start < begun => same_day + DAY,
                 _ => same_day,
             };
-            let end = *last_end.insert(start + span.end - span.start);
-            for at in positions(&(start..end), clock, cells.len())? {
+            let end = start + span.end - span.start;
+            let positions = positions(&(start..end), clock, cells.len())?;
+            starts.extend(last_end.replace(end).is_none().then_some(positions.start));
+            for at in positions {
                 if cells[at].replace(name.clone()).is_some() {
                     return Err(format!("`{line}` overlaps other work at {}", clock.time(at)));
                 }
@@ -202,7 +225,7 @@ impl Reader<'_> {
 }
 
 /// Parts are on lines of their own, or have a comma or a semicolon between them.
-fn lines(cell: &str) -> Vec<&str> {
+pub(crate) fn lines(cell: &str) -> Vec<&str> {
     let begins_part = |&(at, mark): &(usize, &str)| {
         let rest = cell[at + 1..].trim_start();
         mark == "\n"
