@@ -17,10 +17,10 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-import batch_report
-from batch_tasks import Task, flags_of, plan
-from batch_verdicts import judged
-from common import excerpt, gramsat, options, shaping, solve, timed, verify
+from support import batch_report
+from support.batch_tasks import Task, flags_of, plan
+from support.batch_verdicts import judged
+from support.common import excerpt, gramsat, options, shaping, solve, timed, verify
 
 
 def extension(flags: list[str]) -> str:

@@ -11,11 +11,11 @@ import os
 import tempfile
 from pathlib import Path
 
-from bench import Bench
-from benchmark_encoding import compact, encoding, pysat
-from benchmark_kinds import kinds
-from benchmark_proofs import proofs
-from benchmark_search import crowd, files, inrc2, large, nurses, paper, plans, random, retail
+from benchmarks.bench import Bench
+from benchmarks.encoding import compact, encoding, pysat
+from benchmarks.kinds import kinds
+from benchmarks.proofs import proofs
+from benchmarks.search import crowd, files, inrc2, large, nurses, paper, plans, random, retail
 
 SUITES = {
     suite.__name__: suite

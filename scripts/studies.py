@@ -10,7 +10,7 @@ import random
 import statistics
 from typing import Any
 
-from common import Timed, gramsat, heading, row, timed
+from support.common import Timed, gramsat, heading, row, timed
 
 
 def run(command: str, instance: dict[str, Any], *flags: object) -> Timed:

@@ -1,4 +1,4 @@
-//! Programs with their optima from HiGHS, which `scripts/simplex_cases.py` writes.
+//! Programs with their optima from HiGHS, which `scripts/tests/simplex_cases.py` writes.
 
 use std::io::Read;
 

@@ -1,4 +1,4 @@
-//! Other solvers' answers, real and broken. scripts/test_solvers.py runs the solvers themselves.
+//! Other solvers' answers, real and broken. scripts/tests/test_solvers.py runs the solvers themselves.
 
 use serde_json::json;
 

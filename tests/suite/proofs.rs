@@ -1,4 +1,4 @@
-//! The formulas of certificates, against brute force. scripts/test_proofs.py has VeriPB check the proofs.
+//! The formulas of certificates, against brute force. scripts/tests/test_proofs.py has VeriPB check the proofs.
 
 use gramsat::{Certificate, Status};
 

@@ -19,7 +19,7 @@ impl Process {
 
         let mark = format!("GRAMSAT_RUN_{:x}_{:x}", std::process::id(), fastrand::u64(..));
         let mut keeper = Command::new("/bin/sh")
-            .args(["-c", include_str!("../../../scripts/keeper.sh"), "keeper", &mark])
+            .args(["-c", include_str!("../../../scripts/support/keeper.sh"), "keeper", &mark])
             .stdin(Stdio::piped())
             .stdout(Stdio::null())
             .stderr(Stdio::null())

@@ -7,8 +7,8 @@ import shutil
 from pathlib import Path
 from typing import Any
 
-from bench import PUBLISHED, Bench
-from common import Timed, heading, row, solve, timed
+from benchmarks.bench import PUBLISHED, Bench
+from support.common import Timed, heading, row, solve, timed
 
 
 def veripb() -> str | None:

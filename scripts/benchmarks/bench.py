@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from common import ROOT, checked_cost, gramsat, heading, row, solve, timed, verify
+from support.common import ROOT, checked_cost, gramsat, heading, row, solve, timed, verify
 
 # The instances of Drescher and Walsh's Table 1 (ICLP 2011): the employees, and the best hours found there.
 PUBLISHED = {
@@ -20,6 +20,12 @@ PUBLISHED = {
 }  # fmt: skip
 # A path, and the flags that go with it.
 Instance = list[object]
+
+
+def peer_command(name: str) -> list[object]:
+    """Runs the peer of a solver, such as CP-SAT."""
+    script = Path(__file__).with_name("peers") / f"peer_{name.lower().replace('-', '')}.py"
+    return ["env", f"PYTHONPATH={ROOT / 'scripts'}", sys.executable, script]
 
 
 @dataclass
@@ -101,8 +107,8 @@ class Bench:
         """The time is the solver's own, without that of building its model."""
         instance = self.scratch / "for-peer.json"
         instance.write_text(timed([gramsat(), "convert", *case.instance]).out)
-        script, seconds = ROOT / "scripts" / f"peer_{peer.lower().replace('-', '')}.py", case.patience * self.seconds
-        run = timed([sys.executable, script, instance, "--seconds", seconds], 2 * seconds + 120)
+        seconds = case.patience * self.seconds
+        run = timed([*peer_command(peer), instance, "--seconds", seconds], 2 * seconds + 120)
         if run.code:
             print(f"{peer} on {case.name}: exit {run.code}: {run.err.strip()[-200:]}", file=sys.stderr)
             return Result()

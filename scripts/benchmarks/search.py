@@ -7,9 +7,9 @@ from pathlib import Path
 
 import from_inrc2
 import generate_plan
-from bench import PUBLISHED, Bench, Case
-from common import gramsat, timed
-from random_models import Draw
+from benchmarks.bench import PUBLISHED, Bench, Case
+from benchmarks.random_models import Draw
+from support.common import gramsat, timed
 
 # From the benchmark's site, schedulingbenchmarks.org.
 NURSES = {

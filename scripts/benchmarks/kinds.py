@@ -6,8 +6,8 @@ import itertools
 import random
 from typing import Any
 
-from bench import Bench, Case
-from common import heading, row, solve
+from benchmarks.bench import Bench, Case
+from support.common import heading, row, solve
 
 Json = dict[str, Any]
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections import defaultdict
 from typing import Any
 
-from batch_tasks import Task, flags_of
-from common import MODEL_FLAGS, options
+from support.batch_tasks import Task, flags_of
+from support.common import MODEL_FLAGS, options
 
 Record = dict[str, Any]
 

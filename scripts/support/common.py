@@ -18,7 +18,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any
 
-ROOT = Path(__file__).resolve().parent.parent
+ROOT = Path(__file__).resolve().parents[2]
 
 # The flags that change which model an input stands for.
 MODEL_FLAGS = ["--rows", "--employees", "--length", "--alphabet", "--grammar"]
@@ -58,7 +58,7 @@ class Timed:
 def kept(words: list[str], stdin: IO[str], stdout: IO[str], stderr: IO[str]) -> Iterator[subprocess.Popen[bytes]]:
     """Starts a command. It ends with the block, or with this process, and so does all that it has started."""
     mark = f"GRAMSAT_RUN_{uuid.uuid4().hex}"
-    script = ["sh", str(ROOT / "scripts" / "keeper.sh"), mark]
+    script = ["sh", str(Path(__file__).with_name("keeper.sh")), mark]
     with subprocess.Popen(script, stdin=subprocess.PIPE, start_new_session=True, text=True) as keeper:
         child = subprocess.Popen(
             words, stdin=stdin, stdout=stdout, stderr=stderr, env={**os.environ, mark: "1"}, start_new_session=True

@@ -11,9 +11,10 @@ import time
 from xml.etree import ElementTree
 
 import pytest
+
 from batch import perform
-from batch_report import Median, three_figures
-from common import ROOT
+from support.batch_report import Median, three_figures
+from support.common import ROOT
 
 
 def test_a_stopped_batch_repeats_no_finished_run(tmp_path):

@@ -2,19 +2,20 @@
 
 import json
 import os
-import sys
+
+import pytest
 
 import generate_plan
-import pytest
-from common import ROOT, gramsat, solve, timed
-from random_models import small
+from benchmarks.bench import peer_command
+from benchmarks.random_models import small
+from support.common import gramsat, solve, timed
 
 SECONDS = 5
 
 
 def cp_sat(path, *flags):
     """In a process of its own, since CP-SAT and highspy each bring a HiGHS and cannot be loaded together."""
-    return timed([sys.executable, ROOT / "scripts" / "peer_cpsat.py", path, *flags]).json()
+    return timed([*peer_command("CP-SAT"), path, *flags]).json()
 
 
 def ward_week(folder, people, rules):

@@ -11,7 +11,8 @@ from pathlib import Path
 
 import highspy
 import pytest
-from common import ROOT, gramsat, timed, verify
+
+from support.common import ROOT, gramsat, timed, verify
 
 SECONDS = 120
 SYMBOLS = ["a", "b", 'say "c"']

@@ -5,9 +5,10 @@ import os
 import re
 
 import pytest
-from benchmark_proofs import check_proof, verdict, veripb
-from common import ROOT, gramsat, solve, timed
-from random_models import small
+
+from benchmarks.proofs import check_proof, verdict, veripb
+from benchmarks.random_models import small
+from support.common import ROOT, gramsat, solve, timed
 
 pytestmark = pytest.mark.skipif(not veripb(), reason="veripb is absent; run `cargo install veripb`")
 SEEDS = range(25 * int(os.environ.get("GRAMSAT_TEST_SCALE", "1")))

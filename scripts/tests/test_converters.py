@@ -4,7 +4,8 @@ import json
 import sys
 
 import pytest
-from common import ROOT, gramsat, solve, timed
+
+from support.common import ROOT, gramsat, solve, timed
 
 SCENARIO = """SCENARIO = tiny
 

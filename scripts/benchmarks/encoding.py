@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import random
 import re
-import sys
 from pathlib import Path
 from typing import Any
 
-from bench import Bench
-from common import ROOT, Timed, gramsat, heading, row, solve, timed
+from benchmarks.bench import Bench, peer_command
+from support.common import ROOT, Timed, gramsat, heading, row, solve, timed
 
 
 def encoded(instance: list[object], formula: Path) -> tuple[list[str], Timed]:
@@ -109,7 +108,7 @@ def pysat(bench: Bench) -> None:
     for flag, size, instance in cases:
         path = bench.write("sum.json", instance)
         (_, clauses), ours = encoded([path, *flag.split()], formula)
-        theirs = timed([sys.executable, ROOT / "scripts" / "peer_pysat.py", path, flag.split()[1], formula]).json()
+        theirs = timed([*peer_command("PySAT"), path, flag.split()[1], formula]).json()
         speedup = f"{theirs['seconds'] / ours.seconds:.1f}"
         print(row([f"`{flag}`", size, clauses, ours.seconds, theirs["clauses"], theirs["seconds"], speedup]))
     base = bench.scratch / "base.cnf"

@@ -11,7 +11,7 @@ import re
 from pathlib import Path
 from typing import Any
 
-from common import options
+from support.common import options
 
 Task = dict[str, Any]
 Configuration = dict[str, Any]

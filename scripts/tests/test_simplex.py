@@ -3,8 +3,8 @@
 import os
 import subprocess
 
-from common import ROOT
 from simplex_cases import case
+from support.common import ROOT
 
 
 def test_simplex(tmp_path):

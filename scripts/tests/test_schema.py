@@ -4,7 +4,8 @@ import json
 
 import jsonschema
 import pytest
-from common import ROOT, gramsat, timed
+
+from support.common import ROOT, gramsat, timed
 
 SCHEMA = timed([gramsat(), "schema"]).out
 VALIDATOR = jsonschema.Draft202012Validator(json.loads(SCHEMA))

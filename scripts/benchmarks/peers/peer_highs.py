@@ -14,7 +14,8 @@ from pathlib import Path
 from typing import Any
 
 import highspy
-from common import gramsat, timed
+
+from support.common import gramsat, timed
 
 
 def solve(instance: Path, seconds: float, scratch: Path) -> dict[str, Any]:

@@ -10,8 +10,8 @@ from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 
-from batch_verdicts import Record
-from common import heading, row
+from support.batch_verdicts import Record
+from support.common import heading, row
 
 COLUMNS = ["instance", "configuration", "status", "objective", "bound", "seconds", "error"]
 COLUMNS += ["seed", "variables", "clauses", "encode_seconds", "megabytes"]

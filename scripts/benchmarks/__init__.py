@@ -1,0 +1,1 @@
+"""The suites of scripts/benchmark.py, and the peers that they run."""

@@ -1,0 +1,1 @@
+"""What the scripts that users run are made of."""
