@@ -20,7 +20,7 @@ use crate::solve::{self, Objective, Progress, SolveOptions};
 const SHARE_FOR_COST: f64 = 0.9;
 /// Up to so many people over a week, each tie is broken by a search that should end with a proof.
 const SMALL_STAFF: usize = 10;
-const WORK_ON_A_SMALL_TIE: Duration = Duration::from_secs(6);
+const WORK_ON_A_SMALL_TIE: Duration = Duration::from_secs(4);
 /// On a larger plan each gets so much, and all together at most this part of the time limit.
 const WORK_ON_A_LARGE_TIE: Duration = Duration::from_millis(1500);
 const SHARE_FOR_LARGE_TIES: f64 = 0.2;

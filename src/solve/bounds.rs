@@ -135,7 +135,8 @@ impl<'a> Bounds<'a> {
         let most = Mutex::new(i64::MAX - 1);
         let check = &|rows: &[Word], guard: &Guard| lock(&checker).check(rows, guard);
         let standings = Arc::new(Standings::default());
-        known.best.iter().for_each(|_| standings.record_roster(Member::Main));
+        // A roster that is given is of most use to local search.
+        known.best.iter().for_each(|_| standings.record_roster(Member::Swaps));
         let bounds = Bounds {
             search,
             goal,

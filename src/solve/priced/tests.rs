@@ -85,7 +85,7 @@ fn sums_beside_the_circuit_give_the_same_optimum() {
         let model = random_model(&mut Rng::with_seed(seed));
         let mut options = SolveOptions { threads: 1, method: Method::Plain, ..SolveOptions::default() };
         let expected =
-            Guard::run(&model.limits, &options.stop, |guard| search(&model, &options, |_| {}, guard))
+            Guard::run(&model.limits, &options.stop, |guard| search(&model, &options, None, |_| {}, guard))
                 .unwrap()
                 .objective;
         options.stop = options.stop.after(Duration::from_secs(20));
