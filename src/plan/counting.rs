@@ -12,6 +12,7 @@ use crate::lower::{Problem, remaining_ranges};
 use crate::model::clock::{DAY, duration, times};
 use crate::model::{Constraint, Kind, Model, Need, Rows, Rule, Sum};
 use crate::plan::terms::Plan;
+use crate::plan::write::PREFERRED_COVER;
 
 /// Windows of time are tried until together they are this many times as long as a row.
 const WINDOW_BUDGET: usize = 4;
@@ -35,7 +36,7 @@ struct Counter<'a> {
 
 /// A proof that there is no solution, in words.
 pub(crate) fn refutation(model: &Model, guard: &Guard) -> Result<Option<String>> {
-    let Some(counter) = Counter::new(model, Need::required, guard)? else { return Ok(None) };
+    let Some(counter) = Counter::new(model, |_, need| need.required(), guard)? else { return Ok(None) };
     Ok(counter.too_few_people().or_else(|| counter.too_few_hours()).or_else(|| counter.hours_out_of_reach()))
 }
 
@@ -57,7 +58,10 @@ pub(crate) fn plain_cause(model: &Model, guard: &Guard) -> Result<Option<String>
 
 /// Reasons why some demand is unfilled in every roster.
 pub(crate) fn shortages(model: &Model, guard: &Guard) -> Result<Vec<String>> {
-    let wanted = |need: &Need| need.band.min.max(0) as usize;
+    let is_wish = |constraint: &Constraint| constraint.title.contains(PREFERRED_COVER);
+    let wanted = |constraint: &Constraint, need: &Need| {
+        if is_wish(constraint) { 0 } else { need.band.min.max(0) as usize }
+    };
     let counter = model.presentation.clock.map(|_| Counter::new(model, wanted, guard)).transpose()?.flatten();
     let counted = counter.into_iter().flat_map(|own| [own.too_few_hours(), own.too_few_people()]);
     Ok(counted.chain([too_brief_an_opening(model)]).flatten().collect())
@@ -94,14 +98,19 @@ fn limits(model: &Model, rows: usize) -> Vec<Limit<'_>> {
 }
 
 impl<'a> Counter<'a> {
-    fn new(model: &'a Model, count: impl Fn(&Need) -> usize, guard: &Guard) -> Result<Option<Self>> {
+    fn new(
+        model: &'a Model,
+        count: impl Fn(&Constraint, &Need) -> usize,
+        guard: &Guard,
+    ) -> Result<Option<Self>> {
         let mut needed = BTreeMap::new();
-        for (constraint, need) in
-            model.needs().filter(|(own, need)| own.place.is_each_row() && count(need) > 0)
-        {
-            let &[symbol] = &need.key.symbols[..] else { continue };
-            let known = needed.entry((need.position, symbol)).or_insert((0, constraint));
-            *known = if count(need) > known.0 { (count(need), constraint) } else { *known };
+        for (constraint, need) in model.needs().filter(|(constraint, _)| constraint.place.is_each_row()) {
+            let people = count(constraint, need);
+            let (&[symbol], 1..) = (&need.key.symbols[..], people) else { continue };
+            let most = needed.entry((need.position, symbol)).or_insert((people, constraint));
+            if people > most.0 {
+                *most = (people, constraint);
+            }
         }
         let has_use = !needed.is_empty() || model.presentation.clock.is_some();
         let (Rows::Fixed(rows), true) = (model.rows, has_use) else { return Ok(None) };

@@ -18,7 +18,7 @@ use std::ops::Range;
 
 use serde_json::{Map, Value, json};
 
-pub(crate) use self::cover::{shifts_throughout, smallest_shortfall};
+pub(crate) use self::cover::{PREFERRED_COVER, shifts_throughout, smallest_shortfall};
 pub(crate) use self::machines::{Counter, Machine, State};
 pub(crate) use self::objectives::{tie_breaks, unfilled};
 use self::symbols::Symbols;

@@ -11,6 +11,9 @@ use crate::model::clock::{DAY, Minute, encloses};
 use crate::plan::money::Money;
 use crate::plan::terms::{Period, Plan, for_minutes};
 
+/// The name of the demand that is only a wish.
+pub(crate) const PREFERRED_COVER: &str = "preferred cover";
+
 /// The named shifts that are under way throughout a span, each after its day, in order.
 pub(crate) fn shifts_throughout(plan: &Plan, span: &Range<Minute>) -> Vec<(usize, usize)> {
     let days = plan.days_reaching(span).filter(|day| (0..plan.days() as i64).contains(day));
@@ -81,7 +84,7 @@ impl Writer<'_> {
         self.cover("demand", required);
         let preferred = plan.demand.iter().filter(|period| period.preferred > period.min);
         let wanted = |period| Wanted { period, min: period.preferred, max: None, rate: Some(preferred_rate) };
-        self.cover("preferred cover", preferred.map(wanted));
+        self.cover(PREFERRED_COVER, preferred.map(wanted));
     }
 
     pub(super) fn cover<'p>(&mut self, title: &str, all: impl Iterator<Item = Wanted<'p>>) {
