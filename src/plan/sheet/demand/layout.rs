@@ -268,7 +268,10 @@ impl<'a> Layout<'a> {
 
     fn find_activity(&self) -> Option<usize> {
         let is_name = |&column: &usize| number::people(self.sample(column), self.sheet.separator).is_err();
-        titled(self.header(), &["activity", "role"]).filter(is_name)
+        // Where the times ran across, the heading of the activities now stands over the times.
+        titled(self.header(), &["activity", "role"])
+            .filter(|&column| Some(column) != self.time)
+            .filter(is_name)
     }
 
     fn find_end(&self) -> Option<usize> {
