@@ -222,7 +222,7 @@ impl Reader<'_> {
         match Positions::of(&grammar.bodies[0], self.vocabulary.symbols.names.len()) {
             Ok(positions) if !positions.has_empty_word => Ok(positions),
             Ok(_) => Err(regex.fail("in a ring, a regular expression must not match the empty word")),
-            Err(cause) => Err(regex.fail(format!("in a ring, {cause}"))),
+            Err(cause) => Err(regex.fail(format!("in a ring, {cause}; an \"automaton\" has no such limit"))),
         }
     }
 
