@@ -69,6 +69,31 @@ fn a_number_is_read_with_its_format() {
 }
 
 #[test]
+fn dates_inside_a_time_make_one_span() {
+    let moment = |day: f64, hour: f64| 46_446.0 + day + hour / 24.0;
+    let with_span = |name: &str, csv: &str, column: u16| {
+        let mut book = shop(STAFF);
+        if name == "Demand" {
+            book.worksheet_from_name(name).unwrap().set_name("Help").unwrap();
+        }
+        let sheet = add(&mut book, name, csv);
+        sheet.write_with_format(1, column, moment(1.0, 9.0), &shown("yyyy-mm-dd hh:mm")).unwrap();
+        sheet.write_with_format(1, column + 1, moment(3.0, 17.0), &shown("yyyy-mm-dd hh:mm")).unwrap();
+        solve(&book.save_to_buffer().unwrap())
+    };
+    assert_eq!(cost(with_span("Requests", "Name,Date,Request,From,To\nA,2027-03-01,off", 3)), 312.0);
+    assert_eq!(
+        with_span("Demand", "Till,From,To\n0..1", 1).exits(0).json()["rows"][0].as_array().unwrap().len(),
+        72
+    );
+
+    let past_a_day =
+        |sheet: &mut Worksheet| _ = sheet.write_with_format(3, 2, 34.0 / 24.0, &shown("[h]:mm")).unwrap();
+    let long_day = changed("Demand", past_a_day).exits(0).json();
+    assert!(format!("{}{}", long_day["shifts"], long_day["unfilled"]).contains("2027-03-04T10:00"));
+}
+
+#[test]
 fn errors_and_bare_formulas_are_refused_where_they_are_read() {
     for (cell, place, error) in [((2, 3), "D3", "#REF!"), ((3, 0), "A4", "#N/A"), ((1, 1), "B2", "#DIV/0!")] {
         let run =

@@ -100,18 +100,9 @@ pub fn kiosk() -> Plan {
         .with("staff", "Name,Wage\nA,10\nB,12.50")
 }
 
-#[track_caller]
-fn solved(plan: &Plan) -> serde_json::Value {
-    let desk = Desk::new();
-    plan.write(&desk, "plan");
-    let answer = desk.sh("gramsat solve plan --json").exits(0).json();
-    assert_eq!(answer["status"], "optimal");
-    answer
-}
-
 #[test]
 fn costs_are_money_and_too_few_staff_leave_work_unfilled() {
-    let answer = solved(&kiosk());
+    let answer = kiosk().solved();
     assert_eq!(answer["cost"], 8.0 * 10.0 + 4.0 * 12.5);
     let first = r#"{"name":"A","start":"2027-02-05T09:00","end":"2027-02-05T17:00","activity":"Till"}"#;
     assert_eq!(
@@ -120,23 +111,23 @@ fn costs_are_money_and_too_few_staff_leave_work_unfilled() {
     );
 
     let alone = kiosk().with("staff", "Name,Wage\nA,10").with("rules", "Rule,Value\ncost of shortfall,11");
-    let answer = solved(&alone);
+    let answer = alone.solved();
     assert_eq!(answer["cost"], 80.0 + 44.0);
     let unfilled = r#"[{"start":"2027-02-05T13:00","end":"2027-02-05T17:00","activity":"Till","people":1}]"#;
     assert_eq!(answer["unfilled"].to_string(), unfilled);
     // At less than the wage, nobody is worth calling in.
-    assert_eq!(solved(&alone.with("rules", "Rule,Value\ncost of shortfall,9"))["cost"], 12.0 * 9.0);
+    assert_eq!(alone.with("rules", "Rule,Value\ncost of shortfall,9").solved()["cost"], 12.0 * 9.0);
 }
 
 #[test]
 fn filling_comes_before_any_weight() {
     let plan = kiosk().with("requests", format!("Name,Date,Request,Weight\nB,{},off,1000000", date(0)));
-    assert_eq!(solved(&plan)["cost"], 1_000_130.0);
+    assert_eq!(plan.solved()["cost"], 1_000_130.0);
 }
 
 #[test]
 fn people_with_no_wage_get_no_needless_hours() {
-    let answer = solved(&kiosk().with("staff", "Name\nA\nB\nC\nD"));
+    let answer = kiosk().with("staff", "Name\nA\nB\nC\nD").solved();
     let cells = answer["rows"].as_array().unwrap().iter().flat_map(|row| row.as_array().unwrap());
     assert_eq!((cells.filter(|cell| *cell == "Till").count(), answer["cost"].as_f64()), (12, Some(0.0)));
 }
@@ -147,9 +138,9 @@ fn breaks_overtime_and_history() {
     let rules =
         "Rule,Value\nbreak after,6\nbreak length,60\novertime,1.5\ncost of shortfall,100\nshortest shift,7";
     let plan = plan.with("staff", "Name,Wage,Max hours\nA,10,5").with("rules", rules);
-    assert_eq!(solved(&plan)["cost"], 70.0 + 2.0 * 5.0 + 100.0);
+    assert_eq!(plan.solved()["cost"], 70.0 + 2.0 * 5.0 + 100.0);
     let history = format!("Name,Date,Request,From,To\nA,{},work,23:00,10:00", date(-1));
-    assert_eq!(solved(&plan.with("requests", history))["shifts"][0]["start"], "2027-02-05T21:00");
+    assert_eq!(plan.with("requests", history).solved()["shifts"][0]["start"], "2027-02-05T21:00");
 }
 
 #[test]
@@ -179,6 +170,12 @@ fn a_mistake_names_its_cell_and_the_fix() {
         ),
         ("rules", "Rule,Value,Weight\nlongest shift,8,5", "cell C2: `longest shift` cannot have a weight"),
         ("rules", "Rule,Value,Who\non duty,1,keys", "cell C2: `keys` is no name or tag"),
+        ("rules", "Rule,Value\nnever,work of work", "did you mean `off`?"),
+        ("rules", "Rule,Value\nweek starts,Mnday", "cell B2: `Mnday`"),
+        ("rules", "Rule,Value\nfirst day,2027-02-05\nlast day,2027-02-01", "cell B3"),
+        ("staff", "Name,FTE\nA,half", "cell B2: `half`"),
+        ("requests", &format!("Name,Date,Request,Weight\nA,{day},available,5"), "cell D2"),
+        ("requests", &format!("Name,Date,Until,Request\nA,{day},{},off", date(-2)), "cell C2"),
         (
             "rules",
             "Rule,Value\nlongest shift,4\nshortest shift,5",
@@ -192,10 +189,10 @@ fn a_mistake_names_its_cell_and_the_fix() {
             &format!("Name,Date,Request\nZed,{day},off"),
             "cell A2: `Zed` is not on the Staff sheet",
         ),
-        ("requests", "Name,Date,Request\nA,Friday,off", "cell B2: `Friday` is not a whole date"),
+        ("requests", "Name,Date,Request\nA,5 Feb,off", "cell B2: `5 Feb` is not a whole date"),
         ("demand", "Date,From,To,Till\n05/02/2027,9:00,17:00,1", "5 February 2027 or 2 May 2027"),
     ] {
-        let error = kiosk().with(sheet, text).read().unwrap_err().to_string();
+        let error = kiosk().with(sheet, text).read().map(drop).expect_err(text).to_string();
         assert!(error.contains(message), "{error}");
     }
 }
@@ -207,11 +204,11 @@ fn sheets_as_people_save_them() {
         .with("rules", "who,VALUE,Rule\n\"B, junior\",7:30,Longest  Shift\n,13/02/2027,");
     let totalled = kiosk()
         .with("staff", "Name,Wage,Max hours\n,(EUR),(h)\nA,EUR 10/h,4E+01\nB,R$12.50,40\nTotal,22.5,80");
-    assert_eq!(solved(&totalled)["cost"], 130.0);
+    assert_eq!(totalled.solved()["cost"], 130.0);
     let error = plan.read().unwrap_err().to_string();
     assert!(error.contains("rules.csv: line 3: cell C3: `Rule` is empty"), "{error}");
     assert_eq!(
-        solved(&plan.with("rules", "who,VALUE,Rule\n\"B, junior\",7:30,Longest  Shift"))["cost"],
+        plan.with("rules", "who,VALUE,Rule\n\"B, junior\",7:30,Longest  Shift").solved()["cost"],
         130.0
     );
 }
@@ -220,7 +217,7 @@ fn sheets_as_people_save_them() {
 fn a_converted_plan_and_its_formula_have_the_same_optimum() {
     let desk = Desk::new();
     kiosk().write(&desk, "plan");
-    let objective = &solved(&kiosk())["objective"];
+    let objective = &kiosk().solved()["objective"];
     desk.sh("gramsat convert plan -o plan.json; cat plan.json").exits(0).says("Shift -> Work[len 3..8]");
     assert_eq!(
         &desk.sh("gramsat solve plan.json --json --method plain").exits(0).json()["objective"],
@@ -235,9 +232,12 @@ fn a_converted_plan_and_its_formula_have_the_same_optimum() {
 #[test]
 fn new_plans_solve() {
     let desk = Desk::new();
-    for (kind, sample, file) in
-        [("shop", "bookshop", "a.xlsx"), ("ward", "care-home", "b.xlsx"), ("ward", "care-home", "c")]
-    {
+    for (kind, sample, file) in [
+        ("shop", "bookshop", "a.xlsx"),
+        ("ward", "care-home", "b.xlsx"),
+        ("ward", "care-home", "c"),
+        ("on-call", "on-call", "d.xlsx"),
+    ] {
         desk.sh(&format!("gramsat new {file} --kind {kind}")).exits(0);
         desk.sh(&format!("gramsat new {file}")).exits(1).says("will not be overwritten");
         let undated = |path: &str| {

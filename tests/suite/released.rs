@@ -104,7 +104,7 @@ fn stored_files_open() -> gramsat::Result<()> {
 fn a_script_against_the_command() {
     for (arguments, code, start) in [
         (
-            "solve cafe.json --json -q --threads 1 --time-limit 20",
+            "solve cafe.json --json -q --threads 1 --time-limit 600",
             0,
             r#"{"status":"optimal","objective":18,"bound":18,"rows":"#,
         ),

@@ -4,7 +4,7 @@ use calamine::{Data, Reader, Xlsx};
 
 use crate::plans::kiosk;
 use crate::support::plan::{Plan, date};
-use crate::support::{Desk, for_seeds, one_thread};
+use crate::support::{Desk, first_solution, for_seeds};
 
 #[test]
 fn workbooks_read_back_as_they_were_written() {
@@ -12,9 +12,8 @@ fn workbooks_read_back_as_they_were_written() {
     for_seeds(30, |rng| {
         let (days, is_named) = (rng.i64(1..10), rng.bool());
         let plan = Plan::random(rng, 2, days, is_named);
-        let (model, options) = (plan.read().unwrap(), one_thread());
-        let stop = |now: &gramsat::Progress| now.rows.into_iter().for_each(|_| options.stop.request());
-        let outcome = gramsat::solve(&model, &options, stop).unwrap();
+        let model = plan.read().unwrap();
+        let outcome = first_solution(&model);
         let converted =
             gramsat::parse(gramsat::instance_json(&model).as_bytes(), "a.json", &Default::default()).unwrap();
         for view in [gramsat::View::Html, gramsat::View::Svg, gramsat::View::Text { width: 30, color: true }]

@@ -4,7 +4,7 @@ use gramsat::{Model, ReadOptions};
 use rust_xlsxwriter::{ExcelDateTime, Format, Workbook};
 use serde_json::Value;
 
-use crate::support::Desk;
+use crate::support::{Desk, first_solution};
 
 fn read(contents: impl AsRef<[u8]>) -> gramsat::Result<Model> {
     gramsat::parse(contents.as_ref(), "demand.csv", &ReadOptions::default())
@@ -112,15 +112,10 @@ fn nights_cross_midnight() {
         "Bar 22-23:1 23-25:2 25-26:1",
         "end of the night",
     );
-    let desk = Desk::new();
     for hours in [18..26, 0..24] {
         let rows: String = hours.clone().map(|hour| format!("{}:00,1\n", hour % 24)).collect();
-        let solved = desk
-            .write("d.csv", format!("time,Bar\n{rows}"))
-            .sh("gramsat solve d.csv --json --time-limit 1")
-            .exits(0)
-            .json();
-        assert!(solved["objective"].as_u64().unwrap() >= 4 * hours.len() as u64);
+        let outcome = first_solution(&read(format!("time,Bar\n{rows}")).unwrap());
+        assert!(outcome.objective.unwrap() >= 4 * hours.len() as i64);
     }
 }
 

@@ -7,6 +7,7 @@ pub mod matrix;
 pub mod opb;
 pub mod plan;
 pub mod rule;
+pub mod ward;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -47,6 +48,13 @@ pub fn one_thread() -> SolveOptions {
     let mut options = SolveOptions::default();
     options.threads = 1;
     options
+}
+
+/// Stops at the first solution, so that no verdict depends on the clock.
+pub fn first_solution(model: &Model) -> gramsat::Outcome {
+    let options = one_thread();
+    let stop = |now: &gramsat::Progress| now.rows.into_iter().for_each(|_| options.stop.request());
+    gramsat::solve(model, &options, stop).unwrap()
 }
 
 pub fn root() -> &'static Path {

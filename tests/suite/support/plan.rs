@@ -3,7 +3,7 @@
 use fastrand::Rng;
 use gramsat::{Model, ReadOptions};
 
-use super::Desk;
+use super::{Desk, Run};
 
 /// Each sheet's name and text.
 #[derive(Clone, Debug, Default)]
@@ -19,6 +19,25 @@ impl Plan {
         self.0.retain(|(name, _)| *name != sheet);
         self.0.push((sheet, text.into()));
         self
+    }
+
+    /// From each sheet's name and its lines, with `|` between them.
+    pub fn of(sheets: &[(&'static str, &str)]) -> Plan {
+        Plan(sheets.iter().map(|&(name, lines)| (name, lines.replace('|', "\n"))).collect())
+    }
+
+    /// Solves it in a folder called `plan`.
+    pub fn solve(&self, desk: &Desk, flags: &str) -> Run {
+        self.write(desk, "plan");
+        desk.sh(&format!("gramsat solve plan --threads 1 --time-limit 600 {flags}"))
+    }
+
+    /// What `--json` prints, once the cost is proved the least.
+    #[track_caller]
+    pub fn solved(&self) -> serde_json::Value {
+        let answer = self.solve(&Desk::new(), "--json").exits(0).json();
+        assert_eq!(answer["status"], "optimal", "{self:#?}");
+        answer
     }
 
     pub fn write(&self, desk: &Desk, folder: &str) {
@@ -80,14 +99,17 @@ fn staff(rng: &mut Rng, people: usize, activities: &[&str]) -> String {
 fn requests(rng: &mut Rng, people: usize, days: i64, is_named: bool) -> String {
     let count = rng.usize(..6);
     let request = |_| {
-        let wish = pick(rng, &["off", "off", "work", "A", "N"][..4 + usize::from(is_named)]);
-        let times = if wish == "N" {
+        let wishes = ["off", "leave", "work", "A", "available", "N", "not N", "\"E, N\""];
+        let wish = pick(rng, &wishes[..if is_named { wishes.len() } else { 5 }]);
+        let times = if wish.contains('N') {
             ","
         } else {
             pick(rng, &[",", ",", "09:00,11:00", "23:00,02:00", "01:00,05:00", "08:00,14:00"])
         };
-        let (person, day) = (rng.usize(..people), date(rng.i64(-3..days)));
-        format!("\nP{person},{day},{wish},{times},{}", pick(rng, &["", "7", "30", "200", "1.25"]))
+        let is_history = ["off", "work", "N"].contains(&wish);
+        let day = date(rng.i64(if is_history { -3 } else { 0 }..days));
+        let weight = if wish == "available" { "" } else { pick(rng, &["", "7", "30", "200", "1.25"]) };
+        format!("\nP{},{day},{wish},{times},{weight}", rng.usize(..people))
     };
     "Name,Date,Request,From,To,Weight".to_owned() + &(0..count).map(request).collect::<String>()
 }
@@ -101,9 +123,25 @@ fn rules(rng: &mut Rng, people: usize, is_named: bool) -> String {
         "longest shift,9",
         "cost of shortfall,25",
         "cost of shortfall,25",
+        "rest between shifts,0",
+        "week starts,Sun",
+        "weekend,Fri-Sun",
+        "average hours over,2",
+        "leave hours,6",
+        "rest before leave,3",
     ];
-    const CHOSEN: &[&str] =
-        &["shortest shift,2", "shortest task,2", "break after,3", "break after,4\nbreak length,60"];
+    const CHOSEN: &[&str] = &[
+        "shortest shift,2",
+        "shortest task,2",
+        "break after,3",
+        "break after,4\nbreak length,60",
+        "start step,120",
+        "break after,3\nsecond break after,6",
+        "break after,4\nshortest stretch,2",
+        "break after,3\npaid breaks,yes",
+        "split shifts,1..3",
+        "split shifts,2..4,,7",
+    ];
     const WEIGHTED: &[&str] = &[
         "most days a week,2",
         "most days in a row,1",
@@ -119,10 +157,28 @@ fn rules(rng: &mut Rng, people: usize, is_named: bool) -> String {
         "beside,P0",
         "even hours,3",
         "even weekends,0",
+        "never,work off work",
+        "never,work{2} off{2}",
+        "most hours a week,12",
+        "most hours,20",
+        "fewest hours,5",
+        "weekly rest,40",
+        "most weekends in a row,1",
     ];
-    const NAMED: &[&str] = &["most N,1", "most N in a row,1", "even N,0"];
+    const NAMED: &[&str] = &[
+        "most N,1",
+        "most N in a row,1",
+        "even N,0",
+        "fewest N,1",
+        "most N a week,1",
+        "fewest N in a row,2",
+        "days off after N,2",
+        "days between N,2",
+        "same shift all week,yes",
+        "never,N E | E off N",
+    ];
     let mut lines: Vec<String> = vec![];
-    for _ in 0..rng.usize(..6) {
+    for _ in 0..rng.usize(..7) {
         let line = match rng.usize(..5) {
             0 => pick(rng, ALWAYS_HARD).into(),
             1 if !is_named => pick(rng, CHOSEN).into(),
