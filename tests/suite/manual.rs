@@ -11,6 +11,7 @@ fn follow(page: &str) -> usize {
     for block in page.split("```").skip(1).step_by(2) {
         let (kind, body) = block.split_once('\n').unwrap();
         if let Some((_, name)) = kind.split_once("file=") {
+            std::fs::create_dir_all(desk.path(name).parent().unwrap()).unwrap();
             desk.write(name, body);
         }
         for step in format!("\n{body}").split("\n$ ").skip(1).filter(|_| kind == "console") {
