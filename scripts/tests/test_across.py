@@ -1,4 +1,4 @@
-"""On models too large for brute force, gramsat and CP-SAT each find no solution below the other's bound."""
+"""On models too large for brute force, gramsat and CP-SAT prove the same optimum."""
 
 import json
 import os
@@ -10,7 +10,9 @@ from benchmarks.bench import peer_command
 from benchmarks.random_models import small
 from support.common import gramsat, solve, timed
 
-SECONDS = 5
+# Only against a hang: each proof takes a few seconds at most.
+SECONDS = 600
+SOFT_RULES = "Rule,Value,Who,Weight\neven Night,0,,7\nbeside,senior,Staff 2,9\n"
 
 
 def cp_sat(path, *flags):
@@ -27,13 +29,10 @@ def ward_week(folder, people, rules):
 
 
 def assert_agreement(path, *flags):
-    """Where both end with a proof, as they mostly do, this makes their optima equal."""
     ours, _ = solve([path], SECONDS, *flags)
     theirs = cp_sat(path, "--seconds", SECONDS)
-    if "infeasible" in (ours["status"], theirs["status"]):
-        assert ours["status"] == theirs["status"]
-    else:
-        assert max(ours["bound"], theirs["bound"]) <= min(ours["objective"], theirs["objective"])
+    assert theirs["status"] in ("optimal", "infeasible")
+    assert (ours["status"], ours["objective"]) == (theirs["status"], theirs["objective"])
 
 
 @pytest.mark.parametrize("seed", range(40 * int(os.environ.get("GRAMSAT_TEST_SCALE", "1"))))
@@ -42,13 +41,21 @@ def test_agrees_with_cp_sat(seed, tmp_path):
     assert_agreement(tmp_path / "model.json", "--threads", 1 + seed % 2)
 
 
-@pytest.mark.parametrize("people", [6, 10])
-def test_a_ward_plan_agrees_with_cp_sat(people, tmp_path):
-    _, instance = ward_week(tmp_path, people, "Rule,Value,Who,Weight\neven Night,0,,7\nbeside,senior,Staff 2,9\n")
-    assert_agreement(instance)
+def test_a_ward_of_ten_with_soft_rules_agrees_with_cp_sat(tmp_path):
+    assert_agreement(ward_week(tmp_path, 10, SOFT_RULES)[1])
+
+
+def test_open_case_a_ward_of_six_with_a_soft_beside(tmp_path):
+    """The one case that is expected to stay unproved: its relaxation is 1% low. This holds wherever it is stopped."""
+    _, instance = ward_week(tmp_path, 6, SOFT_RULES)
+    ours, _ = solve([instance], 5)
+    theirs = cp_sat(instance, "--seconds", SECONDS)
+    assert theirs["status"] == "optimal"
+    assert ours["bound"] is None or ours["bound"] <= theirs["objective"]
+    assert ours["objective"] is None or ours["objective"] >= theirs["objective"]
 
 
 def test_a_ward_with_a_trainee_is_proved(tmp_path):
     plan, instance = ward_week(tmp_path, 6, "Rule,Value,Who\nbeside,senior,Staff 2\n")
-    ours, _ = solve([plan], 60)
+    ours, _ = solve([plan], SECONDS)
     assert (ours["status"], ours["objective"]) == ("optimal", cp_sat(instance)["objective"])

@@ -14,7 +14,7 @@ pytestmark = pytest.mark.skipif(not veripb(), reason="veripb is absent; run `car
 SEEDS = range(25 * int(os.environ.get("GRAMSAT_TEST_SCALE", "1")))
 
 
-def certified(instance, folder, *flags, seconds=20):
+def certified(instance, folder, *flags, seconds=600):
     if isinstance(instance, dict):
         (folder / "model.json").write_text(json.dumps(instance))
     path = folder / "model.json" if isinstance(instance, dict) else instance
@@ -88,17 +88,25 @@ def test_a_raised_bound_is_rejected(tmp_path):
     assert timed([veripb(), tmp_path / "p.opb", tmp_path / "p.pbp"]).code != 0
 
 
-@pytest.mark.parametrize("flags", [("--limit", "proof=1"), ()])
-def test_a_proof_that_is_cut_short_claims_less(flags, tmp_path):
-    answer = certified(
-        ROOT / "instances" / "supermarket.csv" if flags else small(1), tmp_path, *flags, seconds=6 * bool(flags)
-    )
-    assert answer["certified_bound"] is None or answer["certified_bound"] <= answer["bound"]
-    assert answer["certified"] != "optimal" or answer["certified_bound"] == answer["objective"]
+def test_a_proof_that_needs_no_tree_is_whole_at_any_limit(tmp_path):
+    answer = certified(ROOT / "instances" / "supermarket.csv", tmp_path, "--limit", "proof=1")
+    assert (answer["certified"], answer["certified_bound"]) == ("optimal", answer["objective"])
+
+
+def test_a_proof_past_its_limit_claims_the_bound_of_its_root(tmp_path):
+    answer = certified(small(1), tmp_path, "--limit", "proof=1", "--threads", 1)
+    assert (answer["status"], answer["certified"]) == ("optimal", "bound")
+    assert answer["certified_bound"] == answer["objective"] - 1
+
+
+def test_a_proof_with_no_time_claims_no_more_than_the_search(tmp_path):
+    answer = certified(small(1), tmp_path, seconds=0)
+    assert (answer["status"], answer["certified"]) == ("unknown", "bound")
+    assert answer["certified_bound"] <= answer["bound"]
 
 
 def test_another_solver_reads_the_formula(tmp_path):
     answer = certified(ROOT / "instances" / "staff.json", tmp_path)
-    theirs = timed(["clasp", tmp_path / "p.opb", "--time-limit=5"]).out
+    theirs = timed(["clasp", tmp_path / "p.opb"]).out
     decoded = timed([gramsat(), "decode", tmp_path / "p.opb", "-", "--json"], stdin=theirs).json()
     assert decoded["objective"] >= answer["certified_bound"]
