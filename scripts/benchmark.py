@@ -15,6 +15,7 @@ from benchmarks.bench import Bench
 from benchmarks.encoding import compact, encoding, pysat
 from benchmarks.kinds import kinds
 from benchmarks.proofs import proofs
+from benchmarks.rotas import repairs, rotas
 from benchmarks.search import crowd, files, inrc2, large, nurses, paper, plans, random, retail
 
 SUITES = {
@@ -27,6 +28,8 @@ SUITES = {
         inrc2,
         retail,
         plans,
+        rotas,
+        repairs,
         random,
         files,
         kinds,

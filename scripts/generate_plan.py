@@ -67,8 +67,12 @@ def sheets(kind: str, people: int, days: int, seed: int) -> dict[str, Rows]:
 
 
 def write(folder: Path, kind: str, people: int, days: int, seed: int = 1) -> Path:
+    return write_sheets(folder, sheets(kind, people, days, seed))
+
+
+def write_sheets(folder: Path, plan: dict[str, Rows]) -> Path:
     folder.mkdir(parents=True, exist_ok=True)
-    for name, rows in sheets(kind, people, days, seed).items():
+    for name, rows in plan.items():
         with (folder / f"{name}.csv").open("w", newline="") as file:
             csv.writer(file).writerows(rows)
     return folder
