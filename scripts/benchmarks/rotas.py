@@ -72,7 +72,7 @@ def ward(people: int, days: int, draw: random.Random) -> Sheets:
         last = draw.choice(["off", "off", "Early", "Late", "Night"])
         requests += [[name, day(-2), day(-1), last]]
     cover: Rows = [["Date", "Shift", "Role", "Required", "Preferred"]]
-    for shift, share in [("Early", 0.1), ("Late", 0.085), ("Night", 0.065)]:
+    for shift, share in [("Early", 0.1), ("Late", 0.08), ("Night", 0.065)]:
         for role in ["Nurse", "Aide"]:
             needed = round(share * people)
             cover += [["Mon-Fri", shift, role, needed, needed + (shift == "Early")], ["Sat-Sun", shift, role, needed]]
@@ -90,8 +90,12 @@ def ward(people: int, days: int, draw: random.Random) -> Sheets:
         ["rest before leave", 0],
         ["cost of missing preferred", 20],
     ]
-    times = [["Early", "07:00", "15:00"], ["Late", "14:00", "22:00"], ["Night", "22:00", "07:00"]]
-    shifts: Rows = [["Shift", "From", "To", "Break"], *([*shift, 90 if shift[0] == "Night" else 30] for shift in times)]
+    shifts: Rows = [
+        ["Shift", "From", "To", "Break"],
+        ["Early", "07:00", "15:00", 30],
+        ["Late", "14:00", "22:00", 30],
+        ["Night", "22:00", "07:00", 90],
+    ]
     return {
         "shifts": shifts,
         "demand": cover,
@@ -165,7 +169,7 @@ def rotas(bench: Bench) -> None:
     print(heading("plan", "first full rota, s", "status", "cost", "gap, %", "s", "MB"))
     for name in bench.chosen(["on-call_12_91", "ward_30_42", "ward_90_31", "restaurant_20_7"]):
         plan = written(bench.scratch, name)
-        flags = ["--threads", bench.threads] if bench.threads else []
+        flags = ["--threads", str(bench.threads)] if bench.threads else []
         run = timed([gramsat(), "solve", plan, "--json", "--time-limit", bench.seconds, *flags])
         answer = run.json()
         verify([plan], answer)

@@ -107,6 +107,6 @@ def test_a_proof_with_no_time_claims_no_more_than_the_search(tmp_path):
 
 def test_another_solver_reads_the_formula(tmp_path):
     answer = certified(ROOT / "instances" / "staff.json", tmp_path)
-    theirs = timed(["clasp", tmp_path / "p.opb"]).out
+    theirs = timed(["clasp", tmp_path / "p.opb", "--solve-limit=20000"]).out
     decoded = timed([gramsat(), "decode", tmp_path / "p.opb", "-", "--json"], stdin=theirs).json()
     assert decoded["objective"] >= answer["certified_bound"]
