@@ -72,7 +72,8 @@ impl<'a> Checker<'a> {
     pub fn check(&mut self, rows: &[Word], guard: &Guard) -> Result<Verdict> {
         let model = self.model;
         let mut report = Report { model, violations: vec![], cost: 0 };
-        let (cells, last) = (rows.concat(), std::mem::take(&mut self.known));
+        let cells = rows.concat();
+        let last = std::mem::take(&mut self.known);
         self.by_constraint.clear();
         for constraint in &model.constraints {
             let before = report.cost;

@@ -113,7 +113,8 @@ impl Formula {
 
     /// The same sum with each variable once and not negated, and a constant.
     pub fn merged(&self, terms: impl IntoIterator<Item = (Lit, i64)>) -> (Vec<(Lit, i64)>, i64) {
-        let (mut merged, mut constant) = (vec![], 0);
+        let mut merged = vec![];
+        let mut constant = 0;
         for (lit, weight) in terms {
             constant += if lit == self.truth || (lit < 0 && lit != -self.truth) { weight } else { 0 };
             if lit.abs() != self.truth {

@@ -82,7 +82,8 @@ impl Problem {
         keeps: impl Fn(&Constraint) -> bool,
         guard: &Guard,
     ) -> Result<Self> {
-        let (length, symbols) = (model.length, model.alphabet.len());
+        let length = model.length;
+        let symbols = model.alphabet.len();
         guard.limits.check(Limit::Rows, rows, format_args!("a count of {rows} rows"))?;
         let cells = rows.saturating_mul(length);
         guard.limits.check(Limit::Circuit, cells.saturating_mul(symbols), "rows × length × symbols")?;

@@ -24,7 +24,8 @@ impl Outcome {
     }
 
     fn render(&self, py: Python<'_>, view: View) -> PyResult<String> {
-        let (model, outcome) = (self.model.clone(), self.outcome.clone());
+        let model = self.model.clone();
+        let outcome = self.outcome.clone();
         worker::run(py, None, move |_| Ok(gramsat::render(&model, &outcome, view)?))
     }
 }
@@ -52,7 +53,8 @@ impl Outcome {
     }
 
     fn write(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
-        let (model, outcome) = (self.model.clone(), self.outcome.clone());
+        let model = self.model.clone();
+        let outcome = self.outcome.clone();
         worker::run(py, None, move |_| {
             for output in Output::all(std::slice::from_ref(&path), false, &model, &[])? {
                 ensure!(

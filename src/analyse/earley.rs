@@ -101,10 +101,12 @@ impl<'a> Earley<'a> {
     }
 
     fn chart(&self, domains: &Domains, guard: &Guard) -> Result<Vec<Column>> {
-        let (mut chart, mut size) = (Vec::<Column>::new(), 0);
+        let mut chart = Vec::<Column>::new();
+        let mut size = 0;
         let mut todo: Vec<Item> = self.rules[0].iter().map(|&dot| (dot, 0)).collect();
         for at in 0..=domains.len() {
-            let (mut column, mut scanned) = (Column::default(), vec![]);
+            let mut column = Column::default();
+            let mut scanned = vec![];
             while let Some((dot, origin)) = todo.pop() {
                 size += 1;
                 guard.check(Limit::Circuit, size / 8 + 2 * column.items.len(), "the Earley chart")?;
@@ -147,7 +149,8 @@ impl<'a> Earley<'a> {
 
     /// The symbols that appear in some word within the domains, or `None` if there is no such word.
     pub fn supports(&self, domains: &Domains, guard: &Guard) -> Result<Option<Domains>> {
-        let (chart, length) = (self.chart(domains, guard)?, domains.len());
+        let chart = self.chart(domains, guard)?;
+        let length = domains.len();
         let Some(finished) = chart[length].completed.get(&0).and_then(|origins| origins.get(&0)) else {
             return Ok(None);
         };

@@ -72,8 +72,8 @@ fn fixpoint(model: &Model, rows: usize, parser: Parser, guard: &Guard) -> Result
     for (index, (cells, _)) in propagators.iter().enumerate() {
         cells.iter().for_each(|&cell| watchers[cell].push(index));
     }
-    let (mut queue, mut is_queued) =
-        ((0..propagators.len()).collect::<VecDeque<_>>(), vec![true; propagators.len()]);
+    let mut queue = (0..propagators.len()).collect::<VecDeque<_>>();
+    let mut is_queued = vec![true; propagators.len()];
     while let Some(index) = queue.pop_front() {
         let (cells, propagator) = &propagators[index];
         let own = domains.select(cells);
@@ -110,7 +110,8 @@ fn supports(logic: &Logic, domains: &Domains, guard: &Guard) -> Result<Option<Do
     if let Some(circuit) = exact {
         return Ok(circuit.supports(domains));
     }
-    let (mut kept, everywhere) = (domains.clone(), (0..domains.len()).collect::<Vec<_>>());
+    let mut kept = domains.clone();
+    let everywhere = (0..domains.len()).collect::<Vec<_>>();
     match logic {
         Logic::Sum(sum) => return Ok(within_bounds(sum, domains)),
         Logic::Linear(sum) => return Ok(within_bounds(sum, domains)),
@@ -141,7 +142,8 @@ fn supports(logic: &Logic, domains: &Domains, guard: &Guard) -> Result<Option<Do
 }
 
 fn within_bounds(sum: &Sum<impl Weighing>, domains: &Domains) -> Option<Domains> {
-    let (ranges, mut kept) = (remaining_ranges(&sum.weights, domains), domains.clone());
+    let ranges = remaining_ranges(&sum.weights, domains);
+    let mut kept = domains.clone();
     let (min, max) = (i128::from(sum.band.limits().0), i128::from(sum.band.limits().1));
     for at in 0..domains.len() {
         let others = (

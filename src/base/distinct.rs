@@ -33,7 +33,8 @@ impl<T: Clone + Eq + Hash> Distinct<T> {
 
 /// The items in groups with equal keys, in order of arrival.
 pub(crate) fn grouped<K: Eq + Hash, T>(items: impl IntoIterator<Item = (K, T)>) -> Vec<Vec<T>> {
-    let (mut numbers, mut groups) = (FxHashMap::default(), Vec::<Vec<T>>::new());
+    let mut numbers = FxHashMap::default();
+    let mut groups = Vec::<Vec<T>>::new();
     for (key, item) in items {
         let number = *numbers.entry(key).or_insert(groups.len());
         groups.resize_with(groups.len().max(number + 1), Vec::new);

@@ -88,7 +88,8 @@ impl Guard {
 
     /// Runs `work(0)` here, and the next indices each on a new thread, for these members.
     fn fork(&self, members: &[usize], work: impl Fn(usize, &Guard) -> Result<()> + Sync) -> Result<()> {
-        let (limits, stop) = (&self.limits, &self.stop.child());
+        let limits = &self.limits;
+        let stop = &self.stop.child();
         let run = |index, guard: &Guard| {
             let _stop_on_panic = StopOnPanic(stop);
             work(index, guard).inspect_err(|_| stop.request())

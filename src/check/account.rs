@@ -167,7 +167,8 @@ fn costs(model: &Model, rows: &[Word], guard: &Guard) -> Result<Vec<(String, i12
 }
 
 fn refused(model: &Model, rows: &[Word]) -> Vec<Concession> {
-    let (shown, length) = (&model.presentation, model.length);
+    let shown = &model.presentation;
+    let length = model.length;
     let mut by_cell = BTreeMap::<usize, i128>::new();
     for (cell, cost) in
         model.costs.iter().filter(|own| is_request(own)).flat_map(|own| charges(own, model, rows))
@@ -183,7 +184,8 @@ fn refused(model: &Model, rows: &[Word]) -> Vec<Concession> {
             && !shown.clock.is_some_and(Clock::is_daily)
     };
     let concession = |run: &[(usize, i128)]| {
-        let (first, label) = (run[0].0, &shown.labels[symbol(run[0].0)]);
+        let first = run[0].0;
+        let label = &shown.labels[symbol(run[0].0)];
         let when = shown.clock.map(|clock| clock.period(&(first % length..first % length + run.len())));
         let verb = if Some(symbol(first)) == shown.rest() { "is" } else { "has" };
         let text = format!(
@@ -205,7 +207,8 @@ fn unfilled(model: &Model, clock: Clock, rows: &[Word]) -> Vec<Unfilled> {
         };
         let present = counted.iter().filter(|row| need.key.symbols.contains(&row[need.position])).count();
         let people = u64::try_from(need.band.min - present as i64).ok().filter(|&people| people > 0)?;
-        let (positions, first) = (need.position..need.position + 1, *need.key.symbols.first()?);
+        let positions = need.position..need.position + 1;
+        let first = *need.key.symbols.first()?;
         let name = if need.key.symbols.len() == 1 { &shown.labels[first] } else { &need.key.name };
         let what = if constraint.place.is_each_row() {
             name.clone()
@@ -233,7 +236,8 @@ fn unfilled(model: &Model, clock: Clock, rows: &[Word]) -> Vec<Unfilled> {
 
 /// From the sums that measure all of a row's work in a stretch of time.
 fn contracts(model: &Model, rows: &[Word]) -> Vec<Vec<Contract>> {
-    let (shown, length) = (&model.presentation, model.length);
+    let shown = &model.presentation;
+    let length = model.length;
     let mut limits = BTreeMap::<(usize, usize, usize), (Option<i64>, Option<i64>)>::new();
     for constraint in &model.constraints {
         let Kind::Each(Rule::Sum(sum)) = &constraint.kind else { continue };

@@ -100,7 +100,8 @@ impl<'a> Judge<'a> {
             if read == word.len() && self.accepts(rule, &progress, guard)? {
                 return Ok(Some(edits));
             }
-            let (may_edit, may_shift) = (edits < max, edits < max && kind == Distance::Edit);
+            let may_edit = edits < max;
+            let may_shift = edits < max && kind == Distance::Edit;
             for symbol in (0..self.alphabet.len()).filter(|symbol| may_edit || word.get(read) == Some(symbol))
             {
                 let next = self.advance(rule, &progress, symbol, guard)?;

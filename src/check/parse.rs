@@ -223,8 +223,8 @@ impl<'a> Run<'a, '_> {
     /// Why no path gets past `position`.
     fn breach(&self, chart: &Chart, word: &[usize], position: usize) -> Breach {
         let Network { edges, owners, noun, .. } = self.network;
-        let (mut expected, mut rules) =
-            (std::collections::BTreeSet::new(), std::collections::BTreeSet::new());
+        let mut expected = std::collections::BTreeSet::new();
+        let mut rules = std::collections::BTreeSet::new();
         for &(state, _) in chart.now.best.keys() {
             for edge in &edges[state] {
                 if let Edge::Read { symbols, .. } = edge {
@@ -248,7 +248,8 @@ impl<'a> Run<'a, '_> {
             cause += &format!("; {noun} {} expects {}", listed(rules), listed(expected));
         }
         if let Some((start, state, condition)) = chart.refused {
-            let (rule, text) = (owners[state], &condition.text);
+            let rule = owners[state];
+            let text = &condition.text;
             cause += &match self.clock {
                 Some(clock) => format!("; in rule {rule}, {}", unmet(condition, start..position, clock)),
                 None => {
@@ -262,7 +263,8 @@ impl<'a> Run<'a, '_> {
 
 /// Why a span does not meet a condition, in hours and times.
 fn unmet(condition: &Condition, span: Range<usize>, clock: Clock) -> String {
-    let (shortest, longest) = (*condition.len.start(), *condition.len.end());
+    let shortest = *condition.len.start();
+    let longest = *condition.len.end();
     let lasts = format!("lasts {}", clock.duration(span.len()));
     let fault = match span.len() {
         len if len < shortest => {

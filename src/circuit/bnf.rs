@@ -100,7 +100,8 @@ impl<'a> Bnf<'a> {
         let mut add = |edited: &mut Bnf, name: usize, (left, right): Body| match left {
             Item::Class(class) if self.classes[class].is_empty() => {}
             Item::Class(class) => {
-                let (own, rest) = (edited.class(self.classes[class].clone()), pad(edited, right));
+                let own = edited.class(self.classes[class].clone());
+                let rest = pad(edited, right);
                 [(own, 0), (any, 1), (Item::Empty, 1)]
                     .into_iter()
                     .for_each(|(read, cost)| edited.add(name, (read, rest), cost));
@@ -197,7 +198,8 @@ impl<'a> Bnf<'a> {
                 self.define(name, inner, Item::Empty, 0, guard).map(|()| (Item::Name(name), next))?
             }
             Expr::Repeat { body, min, max } => {
-                let (mut rest, mut required) = ((next, Item::Empty), *min);
+                let mut rest = (next, Item::Empty);
+                let mut required = *min;
                 for _ in 0..max.map_or(1, |max| max - min) {
                     let name = self.fresh();
                     let once = self.before(body, if max.is_some() { rest } else { named(name) }, guard)?;

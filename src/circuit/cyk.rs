@@ -112,7 +112,8 @@ impl Table<'_> {
 
     fn list_entries(&mut self, guard: &Guard) -> Result<()> {
         let length = self.domains.len();
-        let (mut listed, mut splits) = (1, self.split_count(0, length));
+        let mut listed = 1;
+        let mut splits = self.split_count(0, length);
         self.entries[length].insert((0, 0), None);
         for len in (1..=length).rev() {
             let mut todo: Vec<Key> = self.entries[len].keys().copied().collect();
@@ -172,7 +173,9 @@ impl Table<'_> {
             Item::Name(name) => group.binary_search(&(start as u32, name as u32)).ok(),
             _ => None,
         };
-        let (mut own, mut links, mut choices) = (vec![], vec![], vec![]);
+        let mut own = vec![];
+        let mut links = vec![];
+        let mut choices = vec![];
         for (index, &(_, name)) in group.iter().enumerate() {
             for production in &self.bnf.productions[name as usize] {
                 let Production { left, right, cost } = *production;

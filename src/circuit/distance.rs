@@ -80,8 +80,8 @@ impl Aligner<'_> {
             None if node == EMPTY => choices.extend((from == to).then_some(only(Term::EMPTY))),
             Some(_) if from == to => choices.push(only(Term::EMPTY.plus(1))),
             Some((_, symbol)) => {
-                let (first, rest) =
-                    (near(&mut self.builder, self.domains, from, symbol)?, self.align(EMPTY, from + 1, to)?);
+                let first = near(&mut self.builder, self.domains, from, symbol)?;
+                let rest = self.align(EMPTY, from + 1, to)?;
                 choices.extend(first.zip(rest).map(|(first, rest)| both(first, rest)));
             }
             None => {
@@ -130,8 +130,9 @@ impl Capper<'_> {
         self.builder.guard.check(Limit::Circuit, self.known.len(), "the bound on the distance")?;
         let mut choices = vec![];
         for (gate, cost) in self.source.gates(node) {
-            let (left, right, shared) =
-                (self.ranges[gate.left as usize], self.ranges[gate.right as usize], budget - cost);
+            let left = self.ranges[gate.left as usize];
+            let right = self.ranges[gate.right as usize];
+            let shared = budget - cost;
             // A left share that leaves the right more than it can spend is covered by a larger one.
             let largest = left.1.min(shared - right.0);
             for share in left.0.max(largest.min(shared - right.1))..=largest {

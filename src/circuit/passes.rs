@@ -86,7 +86,9 @@ impl Circuit {
     /// Follows the gates that `pick` chooses from the root down. Returns the word and the derivation's own cost.
     pub fn derive(&self, mut pick: impl FnMut(Node) -> usize) -> (Word, i64) {
         let root = self.root.unwrap_or(super::Term::EMPTY);
-        let (mut word, mut cost, mut todo) = (vec![0; self.length], root.cost, vec![root.node]);
+        let mut word = vec![0; self.length];
+        let mut cost = root.cost;
+        let mut todo = vec![root.node];
         while let Some(node) = todo.pop() {
             if let Some((position, symbol)) = self.as_leaf(node) {
                 word[position] = symbol;

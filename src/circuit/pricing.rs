@@ -47,7 +47,8 @@ impl Pricing {
     }
 
     fn sweep_untolled(&mut self, circuit: &Circuit, nodes: Range<Node>) {
-        let (values, scale) = (&mut self.values[..], self.scale);
+        let values = &mut self.values[..];
+        let scale = self.scale;
         let skipped = (nodes.start - circuit.inner().start) as usize;
         for (node, ends) in nodes.zip(circuit.first_gate[skipped..].windows(2)) {
             let range = ends[0] as usize..ends[1] as usize;
@@ -81,10 +82,12 @@ impl Pricing {
 
     /// For each gate, how much more than the cheapest derivation the cheapest one through it costs.
     pub fn detours(&self, circuit: &Circuit) -> Vec<i64> {
-        let (mut of_node, mut of_gate) = (vec![NEVER; circuit.nodes()], vec![NEVER; circuit.size()]);
+        let mut of_node = vec![NEVER; circuit.nodes()];
+        let mut of_gate = vec![NEVER; circuit.size()];
         circuit.root.into_iter().for_each(|root| of_node[root.node as usize] = 0);
         for node in circuit.inner().rev() {
-            let (above, best) = (of_node[node as usize], self.values[node as usize]);
+            let above = of_node[node as usize];
+            let best = self.values[node as usize];
             for (index, value) in
                 self.gate_values(circuit, node).filter(|&(_, value)| value < DEAD && above < DEAD)
             {
@@ -118,8 +121,8 @@ impl Circuit {
         self.root.into_iter().for_each(|root| shares[root.node as usize] = 1.0);
         for (node, ends) in self.inner().zip(self.first_gate.windows(2)).rev() {
             if shares[node as usize] > negligible {
-                let (range, per_weight) =
-                    (ends[0] as usize..ends[1] as usize, shares[node as usize] / nodes[node as usize]);
+                let range = ends[0] as usize..ends[1] as usize;
+                let per_weight = shares[node as usize] / nodes[node as usize];
                 for (gate, weight) in self.gates[range.clone()].iter().zip(&gates[range]) {
                     let share = per_weight * weight * nodes[gate.left as usize] * nodes[gate.right as usize];
                     shares[gate.left as usize] += share;

@@ -77,7 +77,8 @@ impl Circuit {
     /// The words X1..Xn for which X1..Xn X1 is in this circuit: one copy for each first symbol.
     pub fn wrapped(&self, guard: &Guard) -> Result<Circuit> {
         let length = self.length - 1;
-        let (mut builder, mut roots) = (Builder::new(length, self.symbols, guard)?, vec![]);
+        let mut builder = Builder::new(length, self.symbols, guard)?;
+        let mut roots = vec![];
         for first in 0..self.symbols {
             let leaf = |builder: &mut Builder, at, symbol| {
                 let term = if at == length { Term::EMPTY } else { builder.leaf(at, symbol) };
@@ -94,7 +95,8 @@ impl Circuit {
     pub fn factored(&self, guard: &Guard) -> Result<Circuit> {
         let mut builder = Builder::new(self.length, self.symbols, guard)?;
         let mut copies: Vec<Term> = (0..self.leaves().end).map(Term::free).collect();
-        let (mut choices, mut firsts) = (vec![], vec![]);
+        let mut choices = vec![];
+        let mut firsts = vec![];
         for node in self.inner() {
             let mut gates: Vec<_> = self.gates(node).collect();
             gates.sort_unstable_by_key(|(gate, _)| (gate.right, gate.left));

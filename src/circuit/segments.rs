@@ -179,9 +179,11 @@ impl WithSimd for Evaluation<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> usize {
-        let (all, mut work) = (&self.segments.segments, 0);
+        let all = &self.segments.segments;
+        let mut work = 0;
         for segment in &all[1 + self.segments.symbols..] {
-            let (first, count) = (segment.starts.start, segment.starts.len());
+            let first = segment.starts.start;
+            let count = segment.starts.len();
             let (children, own) = self.values.split_at_mut(segment.place(first));
             own[..count].fill(f64::INFINITY);
             for &(left, right, cost) in &segment.gates {
@@ -198,8 +200,9 @@ impl WithSimd for Evaluation<'_> {
 /// Lowers each value to the sum of its two parts and the cost.
 #[inline(always)]
 fn lower<S: Simd>(simd: S, values: &mut [f64], (lefts, rights): (&[f64], &[f64]), cost: f64) {
-    let (values, lefts, rights) =
-        (S::as_mut_simd_f64s(values), S::as_simd_f64s(lefts), S::as_simd_f64s(rights));
+    let values = S::as_mut_simd_f64s(values);
+    let lefts = S::as_simd_f64s(lefts);
+    let rights = S::as_simd_f64s(rights);
     let wide = simd.splat_f64s(cost);
     for ((value, &left), &right) in values.0.iter_mut().zip(lefts.0).zip(rights.0) {
         *value = simd.min_f64s(*value, simd.add_f64s(simd.add_f64s(left, right), wide));

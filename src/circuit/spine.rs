@@ -118,7 +118,8 @@ impl Builder<'_> {
     fn split(&mut self, node: Node) -> Result<Vec<(u32, Shape)>> {
         let mut gates = vec![];
         for (gate, cost) in self.circuit.gates(node) {
-            let (lefts, rights) = (self.variants(gate.left)?, self.variants(gate.right)?);
+            let lefts = self.variants(gate.left)?;
+            let rights = self.variants(gate.right)?;
             if lefts.is_empty() || rights.is_empty() {
                 return Ok(vec![]);
             }
@@ -240,7 +241,8 @@ impl Spine {
         self.states[0].before = (0, 0);
         for from in (0..self.states.len()).map(StateId::new) {
             for edge in &self.edges[self.edge_range(from)] {
-                let (own, next) = (self.states[from], self.states[edge.to]);
+                let own = self.states[from];
+                let next = self.states[edge.to];
                 let before = if next.period == own.period { own.before } else { (0, 0) };
                 self.states[edge.to].before = hull(next.before, before, self.amount_in(edge, next.period));
             }

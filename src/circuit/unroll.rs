@@ -40,10 +40,14 @@ struct Move {
 impl Circuit {
     pub fn unroll<M: Machine>(machine: &M, domains: &Domains, guard: &Guard) -> Result<Circuit> {
         let mut builder = Builder::new(domains.len(), domains.symbols(), guard)?;
-        let (mut states, mut layers, mut size) = (machine.starts(), vec![], 0);
+        let mut states = machine.starts();
+        let mut layers = vec![];
+        let mut size = 0;
         let names = states.first().and_then(|state| machine.name(state)).map(|(names, _)| names.to_vec());
         for position in 0..domains.len() {
-            let (mut numbers, mut next, mut moves) = (FxHashMap::default(), vec![], vec![]);
+            let mut numbers = FxHashMap::default();
+            let mut next = vec![];
+            let mut moves = vec![];
             for (state, from) in states.iter().zip(0..) {
                 machine.step(position, state, |symbol, target, cost| {
                     if domains.allows(position, symbol) {

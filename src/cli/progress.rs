@@ -58,7 +58,9 @@ fn bound_and_gap(model: &Model, best: Option<i64>, bound: i64) -> Vec<String> {
 /// Runs until the sender is dropped. Nothing can be done about a failed write, so none is reported.
 pub fn show(updates: Receiver<Progress>, start: Instant, model: &Model) {
     let is_live = stderr().is_terminal() && std::env::var_os("TERM").is_none_or(|term| term != "dumb");
-    let (mut latest, mut shown, mut shown_at) = (Progress::default(), Progress::default(), start);
+    let mut latest = Progress::default();
+    let mut shown = Progress::default();
+    let mut shown_at = start;
     loop {
         let update = updates.recv_timeout(REFRESH);
         let is_last = update == Err(RecvTimeoutError::Disconnected);

@@ -65,8 +65,8 @@ pub fn run(args: SolveArgs) -> Result<Exit> {
     handle_interrupts(Some(stop.clone()));
     let files = Output::all(&args.output, args.all, &model, args.near.as_slice())?;
     model.summary().iter().filter(|_| !args.quiet).for_each(|line| say(format_args!("read: {line}")));
-    let (mut options, shown) =
-        (options(&args, stop), if args.json { View::Json } else { output::terminal_view() });
+    let mut options = options(&args, stop);
+    let shown = if args.json { View::Json } else { output::terminal_view() };
     options.near = near;
     options.start = args.start.as_ref().map(|path| gramsat::read_earlier_roster(&model, path)).transpose()?;
     let screen = [Output::standard(shown)];

@@ -43,7 +43,8 @@ pub(super) fn write(job: &Job, out: &mut impl Write) -> Result<()> {
     comments::write_instance(job, "%", out)?;
     let mut atoms: Vec<String> = (0..=formula.variables).map(|variable| format!("aux({variable})")).collect();
     for cell in 0..formula.cell_count() {
-        let (row, position) = (cell / job.model.length + 1, cell % job.model.length + 1);
+        let row = cell / job.model.length + 1;
+        let position = cell % job.model.length + 1;
         for (symbol, lit) in formula.options(cell) {
             atoms[lit as usize] = format!("cell({row},{position},{})", constant(&job.model.alphabet[symbol]));
         }
@@ -98,7 +99,8 @@ impl<W: Write> Program<'_, W> {
     /// Plain rules derive whatever the cells allow. For domain consistency, and to pick the cheapest derivation,
     /// each gate is a choice instead.
     fn circuit(&mut self, circuit: &Circuit, cells: &[usize], number: usize) -> Result<()> {
-        let (gac, truth) = (self.job.options.gac, self.literal(self.formula.truth));
+        let gac = self.job.options.gac;
+        let truth = self.literal(self.formula.truth);
         let live = circuit.live(&self.job.problem.domains.select(cells));
         let Some(root) = circuit.root.filter(|_| live[EMPTY as usize]) else { return self.forbid([truth]) };
         let atom = |node: Node| match (circuit.as_leaf(node), circuit.state(node)) {
@@ -119,7 +121,8 @@ impl<W: Write> Program<'_, W> {
         self.costs.push((truth, constant));
         for index in (0..circuit.size()).filter(|&index| is_live(index)) {
             self.job.guard.tick()?;
-            let (head, gate) = (&atoms[circuit.owner(index) as usize], circuit.gate(index));
+            let head = &atoms[circuit.owner(index) as usize];
+            let gate = circuit.gate(index);
             let children = [gate.left, gate.right].into_iter().filter(|&child| child != EMPTY);
             let body = children.map(|child| atoms[child as usize].as_str()).collect::<Vec<_>>().join(", ");
             if gac || circuit.has_costs() {
@@ -152,7 +155,8 @@ impl<W: Write> Program<'_, W> {
         writeln!(self.out, "#defined taken/3.")?;
         for (&cell, at) in cells.iter().zip(1..) {
             for (&symbol, rank) in order.iter().zip(1..) {
-                let (here, next) = (self.literal(self.formula.cell(cell, symbol)), at + 1);
+                let here = self.literal(self.formula.cell(cell, symbol));
+                let next = at + 1;
                 let missing = format!("not taken({number},{},{at})", rank - 1);
                 writeln!(
                     self.out,

@@ -67,7 +67,8 @@ pub(super) fn write_cell(
     mark: &str,
     out: &mut impl Write,
 ) -> Result<()> {
-    let (row, position) = (cell / model.length + 1, cell % model.length + 1);
+    let row = cell / model.length + 1;
+    let position = cell % model.length + 1;
     Ok(writeln!(out, "{mark} cell {lit} {row} {position} {}", printable(&model.alphabet[symbol]))?)
 }
 

@@ -28,7 +28,8 @@ pub struct Decoded {
 ///
 /// An answer that is cut short, or that does not satisfy the formula, is an error.
 pub fn decode(formula: impl AsRef<Path>, answer: impl AsRef<Path>, limits: &Limits) -> Result<Decoded> {
-    let (formula_path, answer_path) = (formula.as_ref(), answer.as_ref());
+    let formula_path = formula.as_ref();
+    let answer_path = answer.as_ref();
     let formula = read_text(formula_path, limits)?;
     let answer = read_text(answer_path, limits)?;
     let written = Written::parse(&formula, limits).map_err(|error| error.in_file(formula_path))?;

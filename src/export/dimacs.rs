@@ -15,7 +15,8 @@ pub(crate) fn write_clauses<'a>(
     clauses: impl Iterator<Item = &'a [Lit]>,
     guard: &Guard,
 ) -> Result<()> {
-    let (mut block, mut digits) = (Vec::with_capacity(1 << 17), itoa::Buffer::new());
+    let mut block = Vec::with_capacity(1 << 17);
+    let mut digits = itoa::Buffer::new();
     for clause in clauses {
         block.extend_from_slice(prefix.as_bytes());
         for &lit in clause {

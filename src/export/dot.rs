@@ -109,7 +109,8 @@ fn draw_circuit(model: &Model, circuit: &Circuit, id: usize) -> Result<Vec<u8>> 
         let text = format!("{}{text}", names[node as usize]);
         writeln!(out, "    n{id}_{node} [shape={shape}, label={}];", label(&text))?;
         for index in circuit.gate_range(node) {
-            let (gate, note) = (circuit.gate(index), label(cost_note(circuit.cost(index)).trim()));
+            let gate = circuit.gate(index);
+            let note = label(cost_note(circuit.cost(index)).trim());
             let note = if circuit.cost(index) == 0 { String::new() } else { format!(" [label={note}]") };
             if gate.right == EMPTY {
                 writeln!(out, "    n{id}_{node} -> n{id}_{}{note};", gate.left)?;

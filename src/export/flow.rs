@@ -37,7 +37,8 @@ pub(super) fn shared_flows(problem: &Problem, guard: &Guard) -> Result<Option<Sh
         problem.covers.iter().map(|cover| by_class(problem, cover, &groups)).collect::<Option<Vec<_>>>();
     let Some(mut needs) = needs else { return Ok(None) };
     needs.sort_by_key(|(classes, need)| (classes.clone(), need.key.symbols.clone(), need.position));
-    let (budget, mut classes) = (row_budget(groups.len(), guard), vec![]);
+    let budget = row_budget(groups.len(), guard);
+    let mut classes = vec![];
     for rows in groups {
         let Some(circuit) = row_circuit(problem, rows[0], budget, guard)? else { return Ok(None) };
         classes.push(Class { rows, circuit });
@@ -50,7 +51,8 @@ fn by_class(
     Cover { cells, need, .. }: &Cover,
     groups: &[Vec<usize>],
 ) -> Option<(Vec<usize>, Need)> {
-    let (by_row, position) = (problem.by_row(cells), cells.first().map_or(0, |cell| cell % problem.length));
+    let by_row = problem.by_row(cells);
+    let position = cells.first().map_or(0, |cell| cell % problem.length);
     let Band { min, max, under, over, is_squared } = need.band;
     // Otherwise it could pay to be short and over at once.
     let is_convex = if min == max {
@@ -64,8 +66,10 @@ fn by_class(
 }
 
 fn row_circuit(problem: &Problem, row: usize, budget: usize, guard: &Guard) -> Result<Option<Circuit>> {
-    let (length, domains) = (problem.length, problem.domains.select(&problem.row_cells(row)));
-    let (mut sums, mut others) = (Vec::<&Sum>::new(), Vec::<&Posting>::new());
+    let length = problem.length;
+    let domains = problem.domains.select(&problem.row_cells(row));
+    let mut sums = Vec::<&Sum>::new();
+    let mut others = Vec::<&Posting>::new();
     for posting in problem.postings.iter().filter(|posting| posting.cells[0] / length == row) {
         match &*posting.logic {
             Logic::Sum(sum) if posting.reads_whole_row(length) => sums.push(sum),

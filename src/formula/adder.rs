@@ -12,7 +12,8 @@ pub(crate) struct Adder(Vec<Lit>);
 
 impl Adder {
     pub fn new(terms: &[(Lit, i64)], formula: &mut Formula, guard: &Guard) -> Result<Self> {
-        let (mut bits, mut carries) = (vec![], vec![]);
+        let mut bits = vec![];
+        let mut carries = vec![];
         while !carries.is_empty() || terms.iter().any(|term| term.1 >> bits.len() > 0) {
             let own = terms.iter().filter(|term| term.1 >> bits.len() & 1 == 1).map(|term| term.0);
             let mut column: VecDeque<Lit> = own.chain(std::mem::take(&mut carries)).collect();
@@ -59,7 +60,8 @@ impl Adder {
 }
 
 fn full_adder(inputs @ [a, b, c]: [Lit; 3], formula: &mut Formula) -> (Lit, Lit) {
-    let (sum, carry) = (formula.fresh(), formula.fresh());
+    let sum = formula.fresh();
+    let carry = formula.fresh();
     for values in 0u32..8 {
         let otherwise =
             inputs.iter().enumerate().map(|(index, &lit)| if values >> index & 1 == 1 { -lit } else { lit });

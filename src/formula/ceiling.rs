@@ -32,7 +32,8 @@ fn estimate(weights: &[u64], max: u64) -> (u64, u64, u64) {
     }
     let (left, right) = weights.split_at(weights.len() / 2);
     let (left, right) = (estimate(left, max), estimate(right, max));
-    let (pairs, total) = ((left.0 + 1).saturating_mul(right.0 + 1), left.1.saturating_add(right.1));
+    let pairs = (left.0 + 1).saturating_mul(right.0 + 1);
+    let total = left.1.saturating_add(right.1);
     let sums = if weights.first() == weights.last() {
         (weights.len() as u64).min(max / weights[0] + 1)
     } else {

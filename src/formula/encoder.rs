@@ -150,7 +150,8 @@ impl Encoder<'_> {
         let mark = self.formula.mark();
         encode(self)?;
         self.guard.spend(WORK_PER_LITERAL * (self.formula.mark() - mark) as u64)?;
-        let (after, sizes) = (measure(&self.formula), &mut self.formula.sizes);
+        let after = measure(&self.formula);
+        let sizes = &mut self.formula.sizes;
         sizes.resize(sizes.len().max(constraint + 1), Size::default());
         sizes[constraint].variables += after.0 - before.0;
         sizes[constraint].clauses += after.1 - before.1;
@@ -259,7 +260,8 @@ impl Encoder<'_> {
             self.charge(self.formula.cells[index], self.cell_costs[index]);
         }
         let Some(bound) = self.encoding.bound else { return Ok(()) };
-        let (truth, formula) = (self.formula.truth, &mut self.formula);
+        let truth = self.formula.truth;
+        let formula = &mut self.formula;
         let room = bound.saturating_sub(formula.offset);
         if self.encoding.is_pseudo_boolean {
             let terms: Vec<_> = formula.objective.iter().map(|&(lit, weight)| (lit, -weight)).collect();

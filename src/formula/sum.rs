@@ -106,7 +106,8 @@ impl Encoder<'_> {
             return if max < *most { self.at_most(terms.clone(), max, guard) } else { Ok(()) };
         }
         if terms.iter().all(|term| term.1 == terms[0].1) {
-            let (lits, unit) = (terms.iter().map(|term| term.0).collect::<Vec<_>>(), terms[0].1);
+            let lits = terms.iter().map(|term| term.0).collect::<Vec<_>>();
+            let unit = terms[0].1;
             return self.cardinality(
                 &lits,
                 ((min - base + unit - 1) / unit) as usize,

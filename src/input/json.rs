@@ -67,7 +67,8 @@ impl<'de> Visitor<'de> for Strict {
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut access: A) -> std::result::Result<Value, A::Error> {
-        let (inner, mut items) = (self.deeper()?, vec![]);
+        let inner = self.deeper()?;
+        let mut items = vec![];
         while let Some(item) = access.next_element_seed(inner)? {
             items.push(item);
         }
@@ -75,7 +76,8 @@ impl<'de> Visitor<'de> for Strict {
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut access: A) -> std::result::Result<Value, A::Error> {
-        let (inner, mut entries) = (self.deeper()?, Map::new());
+        let inner = self.deeper()?;
+        let mut entries = Map::new();
         while let Some(key) = access.next_key::<String>()? {
             if entries.contains_key(&key) {
                 return Err(de::Error::custom(format!("the key \"{key}\" is given twice")));

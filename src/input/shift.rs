@@ -65,7 +65,9 @@ pub(crate) fn to_instance(demand: &SlotDemand, rules: Option<&Path>) -> Result<V
     let (open, mut shift_rules) = demand.rules(length, rules)?;
     shift_rules.shift_insert(0, "name".into(), "shift rules".into());
 
-    let (mut alphabet, mut sets, mut labels) = (activities.clone(), Map::new(), Map::new());
+    let mut alphabet = activities.clone();
+    let mut sets = Map::new();
+    let mut labels = Map::new();
     sets.insert("activities".into(), activities.clone().into());
     for (name, label) in built_in_symbols()? {
         // Where an activity has the same name, the rules reach their own symbol through a set of one.
@@ -107,7 +109,8 @@ type Rules = (Vec<(usize, usize)>, Map<String, Value>);
 
 impl SlotDemand {
     fn rules(&self, length: usize, file: Option<&Path>) -> Result<Rules> {
-        let (grid, day) = (&self.grid, (DAY / self.grid.minutes) as usize);
+        let grid = &self.grid;
+        let day = (DAY / self.grid.minutes) as usize;
         let name =
             file.map(|path| path.to_str().ok_or_else(|| Error::input("the grammar's path is not Unicode")));
         let file = name.transpose()?.map(|name| json!({"file": name}));
@@ -159,8 +162,8 @@ fn without_comments(rules: &str) -> String {
 fn several_days(one_day: &str, grid: &Grid, length: usize, open: &[(usize, usize)]) -> Result<String> {
     let shift = without_comments(one_day).replace(" r+", "").replacen("Day ", "Shift", 1);
     let lengths = pieces(&shift).filter_map(|piece| String::from_utf8_lossy(piece).parse().ok());
-    let (clock, rest) =
-        (Clock::new(grid.first_day, grid.start, grid.minutes, length), (REST / grid.minutes) as usize);
+    let clock = Clock::new(grid.first_day, grid.start, grid.minutes, length);
+    let rest = (REST / grid.minutes) as usize;
     let longest = lengths.max().unwrap_or(0);
     Horizon { clock, length, off: "r", shifts: &shift, longest, rest, open, settled: Settled::default() }
         .grammar(&(), &Limits::default())
@@ -168,7 +171,8 @@ fn several_days(one_day: &str, grid: &Grid, length: usize, open: &[(usize, usize
 
 /// The built-in rules' own symbols, each with the text of its `# label SYMBOL TEXT` comment.
 fn built_in_symbols() -> Result<Vec<(String, Option<&'static str>)>> {
-    let (sets, windows) = (vec![("activities".into(), vec![])], vec![("open".into(), vec![])]);
+    let sets = vec![("activities".into(), vec![])];
+    let windows = vec![("open".into(), vec![])];
     let mut vocabulary = Vocabulary { is_open: true, sets, windows, ..Vocabulary::default() };
     parse_grammar(BUILT_IN_RULES, &mut vocabulary, &Limits::default())?;
     let mut names = vocabulary.symbols.names;

@@ -152,7 +152,8 @@ impl Machine for Spread<'_> {
         (so_far, before): &Self::State,
         mut go: impl FnMut(usize, Self::State, i64),
     ) {
-        let (sequence, at) = (position / self.width, position % self.width);
+        let sequence = position / self.width;
+        let at = position % self.width;
         for symbol in 0..self.symbols {
             let total = so_far + i128::from(self.balance.weights.at(at).of(symbol));
             let mut extremes = before.clone();

@@ -102,7 +102,9 @@ fn copies(band: &Band) -> usize {
 }
 
 fn reachable(moves: &Moves, start: usize) -> Vec<usize> {
-    let (mut is_seen, mut todo, mut states) = (vec![false; moves.len()], vec![start], vec![]);
+    let mut is_seen = vec![false; moves.len()];
+    let mut todo = vec![start];
+    let mut states = vec![];
     while let Some(state) = todo.pop() {
         if !std::mem::replace(&mut is_seen[state], true) {
             states.push(state);
@@ -114,7 +116,8 @@ fn reachable(moves: &Moves, start: usize) -> Vec<usize> {
 
 /// For each state, its copy with one more counted, if `next` is that of `start`.
 fn shift(moves: &Moves, start: usize, next: usize) -> Option<Vec<Option<usize>>> {
-    let (mut shift, mut todo) = (vec![None; moves.len()], vec![(start, next)]);
+    let mut shift = vec![None; moves.len()];
+    let mut todo = vec![(start, next)];
     while let Some((state, copy)) = todo.pop() {
         match shift[state].replace(copy) {
             _ if state == copy => return None,

@@ -45,7 +45,8 @@ pub(crate) fn first_factor<'p>(
     domains: &Domains,
     guard: &Guard,
 ) -> Result<(Circuit, Vec<&'p Posting>)> {
-    let (mut others, mut base) = (vec![], None::<(&Posting, &Circuit)>);
+    let mut others = vec![];
+    let mut base = None::<(&Posting, &Circuit)>;
     let rank = |circuit: &Circuit| (!circuit.is_linear(), circuit.size());
     for &posting in postings {
         match &*posting.logic {
@@ -75,7 +76,8 @@ pub(crate) fn fold_in_series<'p>(
     guard: &Guard,
 ) -> Result<Vec<&'p Posting>> {
     let length = domains.len();
-    let (mut stretches, mut others) = (BTreeMap::<usize, (usize, &Posting)>::new(), vec![]);
+    let mut stretches = BTreeMap::<usize, (usize, &Posting)>::new();
+    let mut others = vec![];
     for &posting in &postings {
         let is_apart = |&(first, last): &(usize, usize)| {
             stretches.range(..=last).next_back().is_none_or(|(_, &(end, _))| end < first)
@@ -89,7 +91,8 @@ pub(crate) fn fold_in_series<'p>(
         return Ok(postings);
     }
     let positions: Vec<usize> = stretches.values().flat_map(|(_, own)| own.positions(length)).collect();
-    let (read, mut start) = (domains.select(&positions), 0);
+    let read = domains.select(&positions);
+    let mut start = 0;
     let mut series = Logic::All(vec![]).to_circuit(&read, guard)?;
     for (_, posting) in stretches.values() {
         let places: Vec<usize> = (start..start + posting.cells.len()).collect();

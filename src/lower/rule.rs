@@ -28,7 +28,8 @@ pub(crate) fn circuit_of(rule: &Rule, domains: &Domains, guard: &Guard) -> Resul
 
 /// The rule, or with `holds` false its negation, which is pushed inward as far as it goes.
 fn signed(rule: &Rule, holds: bool, domains: &Domains, guard: &Guard) -> Result<Logic> {
-    let (length, symbols) = (domains.len(), domains.symbols());
+    let length = domains.len();
+    let symbols = domains.symbols();
     let circuit = match rule {
         Rule::Not(inner) => return signed(inner, !holds, domains, guard),
         Rule::And(parts) | Rule::Or(parts) => {
@@ -117,7 +118,8 @@ fn as_circuit(logic: &Logic, domains: &Domains, guard: &Guard) -> Result<Option<
 }
 
 fn complement(circuit: Circuit, domains: &Domains, guard: &Guard) -> Result<Logic> {
-    let (is_automaton, outside) = (circuit.is_linear(), Logic::Outside(circuit));
+    let is_automaton = circuit.is_linear();
+    let outside = Logic::Outside(circuit);
     if is_automaton {
         return outside.determinised(domains, guard).map(Logic::Circuit);
     }
@@ -151,7 +153,8 @@ fn any(mut parts: Vec<Logic>, domains: &Domains, guard: &Guard) -> Result<Logic>
     if parts.len() == 1 {
         return Ok(parts.remove(0));
     }
-    let (mut circuits, mut others) = (vec![], vec![]);
+    let mut circuits = vec![];
+    let mut others = vec![];
     for part in parts {
         match as_circuit(&part, domains, guard)? {
             Some(circuit) => circuits.push(circuit),
@@ -206,7 +209,8 @@ fn edited(rule: &Rule, max: Option<usize>, domains: &Domains, guard: &Guard) -> 
 
 /// For a rule that has a circuit at each length, but no one grammar for them all.
 fn edited_by_length(rule: &Rule, max: Option<usize>, domains: &Domains, guard: &Guard) -> Result<Circuit> {
-    let (length, mut reach) = (domains.len(), max.unwrap_or(usize::MAX));
+    let length = domains.len();
+    let mut reach = max.unwrap_or(usize::MAX);
     let mut union = Circuit::union(&[], domains, guard)?;
     let mut target = length.saturating_sub(reach);
     while target <= length.saturating_add(reach) {

@@ -7,7 +7,8 @@ pub(super) const SINGULAR: f64 = 1e-9;
 
 #[inline(always)]
 fn add_with<S: Simd>(simd: S, sum: &mut [f64], factor: f64, other: &[f64]) {
-    let ((sum_head, sum_tail), (head, tail)) = (S::as_mut_simd_f64s(sum), S::as_simd_f64s(other));
+    let (sum_head, sum_tail) = S::as_mut_simd_f64s(sum);
+    let (head, tail) = S::as_simd_f64s(other);
     let wide = simd.splat_f64s(factor);
     sum_head
         .iter_mut()
@@ -18,7 +19,8 @@ fn add_with<S: Simd>(simd: S, sum: &mut [f64], factor: f64, other: &[f64]) {
 
 #[inline(always)]
 fn dot_with<S: Simd>(simd: S, a: &[f64], b: &[f64]) -> f64 {
-    let ((a_head, a_tail), (b_head, b_tail)) = (S::as_simd_f64s(a), S::as_simd_f64s(b));
+    let (a_head, a_tail) = S::as_simd_f64s(a);
+    let (b_head, b_tail) = S::as_simd_f64s(b);
     let mut sum = simd.splat_f64s(0.0);
     for (&a, &b) in a_head.iter().zip(b_head) {
         sum = simd.mul_add_e_f64s(a, b, sum);

@@ -60,7 +60,8 @@ impl<T: Clone + Eq + Hash> Simplex<T> {
     }
 
     fn mend(&mut self, place: usize, is_above: bool, worker: &Worker) -> Result<()> {
-        let (row, bend) = (self.tableau_row(place), self.bend(place, is_above));
+        let row = self.tableau_row(place);
+        let bend = self.bend(place, is_above);
         let entering = self.cheapest_mend(&row, is_above).filter(|&(_, step)| step < bend);
         match entering.map(|(entering, _)| (entering, self.image(&self.variables[entering].runs))) {
             Some((entering, image)) if image[place] / row.entries[entering] > 0.5 => {
@@ -87,10 +88,8 @@ impl<T: Clone + Eq + Hash> Simplex<T> {
     }
 
     fn update_norms(&mut self, image: &[f64], place: usize, row: &TableauRow) {
-        let (overlaps, own) = (
-            self.state.inverse.times(row.multipliers.clone()),
-            dense::dot(&row.multipliers, &row.multipliers),
-        );
+        let overlaps = self.state.inverse.times(row.multipliers.clone());
+        let own = dense::dot(&row.multipliers, &row.multipliers);
         for ((norm, entry), overlap) in self.state.norms.iter_mut().zip(image).zip(overlaps) {
             let ratio = entry / image[place];
             *norm = (*norm - 2.0 * ratio * overlap + ratio * ratio * own)

@@ -148,7 +148,9 @@ impl Active {
 impl Lu {
     /// `None` if the square matrix with these columns is singular.
     pub fn new(columns: Vec<Entries>) -> Option<Lu> {
-        let (size, mut active, mut lu) = (columns.len(), Active::new(columns), Lu::default());
+        let size = columns.len();
+        let mut active = Active::new(columns);
+        let mut lu = Lu::default();
         while let Some(pivot) = active.choose(size - lu.steps.len()) {
             active.eliminate(pivot, &mut lu);
         }
@@ -189,7 +191,8 @@ impl Lu {
                     .for_each(|&(row, multiple)| vector[row as usize] -= multiple * own);
             }
         }
-        let (mut solution, mut part) = (vec![0.0; vector.len()], vec![0.0; self.dense_rows.len()]);
+        let mut solution = vec![0.0; vector.len()];
+        let mut part = vec![0.0; self.dense_rows.len()];
         self.dense_rows
             .iter()
             .zip(&self.dense_inverse)

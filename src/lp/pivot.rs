@@ -30,7 +30,8 @@ impl<T: Clone + Eq + Hash> Simplex<T> {
 
     /// How much the slope rises at one end of a basic variable's piece. A column cannot pass its end at all.
     pub(super) fn bend(&self, place: usize, is_upper: bool) -> f64 {
-        let (basic, piece) = (self.state.basis[place], self.state.statuses[self.state.basis[place]].piece);
+        let basic = self.state.basis[place];
+        let piece = self.state.statuses[self.state.basis[place]].piece;
         self.curve(basic).map_or(f64::INFINITY, |curve| curve.bend(piece + usize::from(is_upper) - 1))
     }
 
@@ -80,15 +81,12 @@ impl<T: Clone + Eq + Hash> Simplex<T> {
 
     pub(super) fn pivot(&mut self, pivot: Pivot, row: &TableauRow, worker: &Worker) -> Result<()> {
         let Pivot { entering, rises, place, leaves_at_top, image } = pivot;
-        let (leaving, own) = (self.state.basis[place], self.state.statuses[entering]);
-        let (end, bend) = (
-            if leaves_at_top { self.state.ends[place].1 } else { self.state.ends[place].0 },
-            self.bend(place, leaves_at_top),
-        );
-        let (step, dual_step) = (
-            (self.state.values[place] - end) / image[place],
-            if rises { own.up } else { -own.down } / image[place],
-        );
+        let leaving = self.state.basis[place];
+        let own = self.state.statuses[entering];
+        let end = if leaves_at_top { self.state.ends[place].1 } else { self.state.ends[place].0 };
+        let bend = self.bend(place, leaves_at_top);
+        let step = (self.state.values[place] - end) / image[place];
+        let dual_step = if rises { own.up } else { -own.down } / image[place];
 
         super::dense::add(&mut self.state.values, -step, &image);
         self.state.values[place] = self.curve(entering).map_or(0.0, |curve| curve.break_at(own.piece)) + step;

@@ -47,8 +47,9 @@ impl<T: Clone + Eq + Hash> Simplex<T> {
     fn settle_pieces(&mut self) {
         let mut has_moved = false;
         for place in 0..self.rows.len() {
-            let (basic, value, (low, high)) =
-                (self.state.basis[place], self.state.values[place], self.state.ends[place]);
+            let basic = self.state.basis[place];
+            let value = self.state.values[place];
+            let (low, high) = self.state.ends[place];
             if let Some(curve) =
                 self.curve(basic).filter(|_| value < low - 10.0 * NUDGE || value > high + 10.0 * NUDGE)
             {
@@ -94,7 +95,9 @@ impl<T: Clone + Eq + Hash> Simplex<T> {
     /// How far the entering variable can go before the variable at a place meets the end of its piece, if it does.
     /// The bits of a positive number are in its order.
     fn reach(&self, edge: &Edge, place: usize) -> Option<Reverse<(u64, usize)>> {
-        let (rate, value, (low, high)) = (edge.rate(place), self.state.values[place], self.state.ends[place]);
+        let rate = edge.rate(place);
+        let value = self.state.values[place];
+        let (low, high) = self.state.ends[place];
         let room = if rate > 0.0 { high - value } else { value - low };
         (rate.abs() > SMALLEST_PIVOT && room.is_finite())
             .then(|| Reverse(((room / rate).abs().to_bits(), place)))
@@ -104,8 +107,10 @@ impl<T: Clone + Eq + Hash> Simplex<T> {
     fn walk(&mut self, edge: &Edge) -> Option<usize> {
         let mut ahead: BinaryHeap<_> =
             (0..self.rows.len()).filter_map(|place| self.reach(edge, place)).collect();
-        let (own, own_reach) = (self.state.statuses[edge.entering], self.own_reach(edge));
-        let (mut fall, mut slope_changes) = (-own.up.min(own.down), None);
+        let own = self.state.statuses[edge.entering];
+        let own_reach = self.own_reach(edge);
+        let mut fall = -own.up.min(own.down);
+        let mut slope_changes = None;
         let stop = loop {
             let Some(Reverse((distance, place))) =
                 ahead.pop().filter(|next| f64::from_bits(next.0.0) < own_reach)
@@ -131,7 +136,8 @@ impl<T: Clone + Eq + Hash> Simplex<T> {
     /// Harris's rule: of the variables that block at about the same distance, the one that moves fastest.
     fn most_stable(edge: &Edge, first: (f64, usize), mut ahead: BinaryHeap<Reverse<(u64, usize)>>) -> usize {
         let speed = |place: usize| edge.image[place].abs();
-        let (mut best, mut furthest) = (first.1, first.0 + FEASIBLE / speed(first.1));
+        let mut best = first.1;
+        let mut furthest = first.0 + FEASIBLE / speed(first.1);
         while let Some(Reverse((distance, place))) =
             ahead.pop().filter(|next| f64::from_bits(next.0.0) <= furthest)
         {
@@ -143,7 +149,8 @@ impl<T: Clone + Eq + Hash> Simplex<T> {
 
     /// Moves the entering variable to its next break, with the basis as it is.
     fn flip(&mut self, edge: &Edge) {
-        let (reach, mut status) = (self.own_reach(edge), self.state.statuses[edge.entering]);
+        let reach = self.own_reach(edge);
+        let mut status = self.state.statuses[edge.entering];
         match self.curve(edge.entering).filter(|_| reach.is_finite()) {
             Some(curve) if edge.rises => {
                 status.piece += 1;
@@ -163,15 +170,16 @@ impl<T: Clone + Eq + Hash> Simplex<T> {
     }
 
     fn enter(&mut self, edge: Edge, place: usize, worker: &Worker) -> Result<()> {
-        let (row, leaves_at_top) = (self.tableau_row(place), edge.rate(place) > 0.0);
+        let row = self.tableau_row(place);
+        let leaves_at_top = edge.rate(place) > 0.0;
         self.update_weights(&edge.image, place, &row);
         let Edge { entering, rises, image } = edge;
         self.pivot(Pivot { entering, rises, place, leaves_at_top, image }, &row, worker)
     }
 
     fn update_weights(&mut self, image: &[f64], place: usize, row: &TableauRow) {
-        let (overlaps, weight) =
-            (prefix_sums(&self.state.inverse.after(image.to_vec())), 1.0 + dense::dot(image, image));
+        let overlaps = prefix_sums(&self.state.inverse.after(image.to_vec()));
+        let weight = 1.0 + dense::dot(image, image);
         let all = self.variables.iter().zip(&mut self.state.statuses).zip(&row.entries);
         for ((variable, status), entry) in all.filter(|(_, entry)| entry.abs() > 1e-9) {
             let ratio = entry / image[place];

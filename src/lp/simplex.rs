@@ -168,7 +168,9 @@ impl<T: Clone + Eq + Hash> Simplex<T> {
 
     /// Adds a row. If its curve has a flat piece, the duals stay feasible.
     pub fn push_row(&mut self, curve: Curve, dual_box: (f64, f64), entry: impl Fn(&T) -> f64) {
-        let (index, row, state) = (self.rows.len(), Row::new(curve, dual_box), &mut self.state);
+        let index = self.rows.len();
+        let row = Row::new(curve, dual_box);
+        let state = &mut self.state;
         let mut basic_entries = vec![0.0; index];
         for (variable, status) in self.variables.iter_mut().zip(&state.statuses) {
             let Owner::Column(name) = &variable.owner else { continue };
@@ -190,7 +192,8 @@ impl<T: Clone + Eq + Hash> Simplex<T> {
 
     /// What `experiment`, which may add rows and pivot, finds. The program is then as it was.
     pub fn try_out<R>(&mut self, experiment: impl FnOnce(&mut Self) -> R) -> R {
-        let (state, rows) = (self.state.clone(), self.rows.len());
+        let state = self.state.clone();
+        let rows = self.rows.len();
         let result = experiment(self);
         self.variables.truncate(state.statuses.len());
         self.truncate_rows(rows);
@@ -351,7 +354,8 @@ impl<T: Clone + Eq + Hash> Simplex<T> {
                 _ if status.place.is_some() => (f64::INFINITY, f64::INFINITY),
                 Owner::Column(_) => (variable.cost - variable.runs.dot(&prefix), f64::INFINITY),
                 Owner::Row(row) => {
-                    let (curve, dual) = (&self.rows[row].boxed, self.state.duals[row]);
+                    let curve = &self.rows[row].boxed;
+                    let dual = self.state.duals[row];
                     (curve.slope(status.piece + 1) + dual, -curve.slope(status.piece) - dual)
                 }
             };

@@ -36,7 +36,8 @@ fn settle(simplex: &mut Simplex<usize>, worker: &Worker) -> Result<f64> {
 
 /// The first half of the rows is solved by the primal method, and the rest are added one by one for the dual.
 fn assert_solves(case: &Value, worker: &Worker) -> Result<()> {
-    let (rows, costs) = (case["rows"].as_array().unwrap(), numbers(&case["costs"]));
+    let rows = case["rows"].as_array().unwrap();
+    let costs = numbers(&case["costs"]);
     let (entries, half): (Vec<_>, _) =
         (rows.iter().map(|row| numbers(&row["entries"])).collect(), rows.len() / 2);
     let column =

@@ -80,7 +80,8 @@ pub(crate) fn decimal_hours(minutes: Minute) -> f64 {
 
 /// "45 minutes", "3¼ hours" or "7 hours 20 minutes".
 pub(crate) fn duration(minutes: Minute) -> String {
-    let (whole, rest) = ((minutes / HOUR) as usize, (minutes % HOUR) as usize);
+    let whole = (minutes / HOUR) as usize;
+    let rest = (minutes % HOUR) as usize;
     match (whole, rest) {
         (_, 0) => plural(whole, "hour"),
         (0, _) => plural(rest, "minute"),

@@ -134,7 +134,8 @@ impl Presentation {
     /// If a weighted count just measures the work on the symbols that it counts: what a total stands for.
     pub fn as_workload(&self, weights: &Weights) -> Option<impl Fn(i64) -> i64 + use<>> {
         let (first, weight) = weights.terms().next().filter(|term| term.1 > 0)?;
-        let (work, weight) = (i128::from(self.workload(first)), i128::from(weight));
+        let work = i128::from(self.workload(first));
+        let weight = i128::from(weight);
         let is_in_step = |(symbol, own): (usize, i64)| {
             i128::from(own) * work == i128::from(self.workload(symbol)) * weight
         };

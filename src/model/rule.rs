@@ -106,7 +106,8 @@ impl Run {
     /// From a run of `length` cells, or 0 outside one: the length after `symbol`, and the cost of that step.
     /// A length is counted only as far as matters.
     pub fn step(&self, length: usize, symbol: usize) -> Option<(usize, i64)> {
-        let (&shortest, &longest) = (self.lengths.start(), self.lengths.end());
+        let &shortest = self.lengths.start();
+        let &longest = self.lengths.end();
         if self.symbols.binary_search(&symbol).is_err() {
             return Some((0, self.cost_of_ending(length)?));
         }

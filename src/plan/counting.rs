@@ -69,11 +69,12 @@ pub(crate) fn shortages(model: &Model, guard: &Guard) -> Result<Vec<String>> {
 
 fn too_brief_an_opening(model: &Model) -> Option<String> {
     let plan = Plan::of(model).filter(|plan| !plan.has_named_shifts())?;
-    let (shortest, busy) =
-        (plan.staff.iter().map(|own| own.terms.shape.shortest.max(own.terms.shape.task)).min()?, plan.busy());
+    let shortest = plan.staff.iter().map(|own| own.terms.shape.shortest.max(own.terms.shape.task)).min()?;
+    let busy = plan.busy();
     let is_busy = |open: &Range<i64>| busy.iter().any(|span| open.contains(&span.start));
     let open = plan.open.iter().find(|open| open.end - open.start < shortest && is_busy(open))?;
-    let (day, lasts) = (plan.calendar.day_name(open.start / DAY), duration(open.end - open.start));
+    let day = plan.calendar.day_name(open.start / DAY);
+    let lasts = duration(open.end - open.start);
     Some(format!(
         "the shortest shift is {}, and {day} is open for {lasts}, {}",
         duration(shortest),
@@ -82,7 +83,8 @@ fn too_brief_an_opening(model: &Model) -> Option<String> {
 }
 
 fn limits(model: &Model, rows: usize) -> Vec<Limit<'_>> {
-    let (mut limits, length) = (vec![], model.length);
+    let mut limits = vec![];
+    let length = model.length;
     for constraint in &model.constraints {
         let Kind::Each(Rule::Sum(sum)) = &constraint.kind else { continue };
         for cells in constraint.place.sequences(rows, length) {
@@ -124,7 +126,8 @@ impl<'a> Counter<'a> {
 
     /// At one position: for a symbol alone, and then for all that are needed there.
     fn too_few_people(&self) -> Option<String> {
-        let (shown, needs) = (&self.model.presentation, self.needed.iter().collect::<Vec<_>>());
+        let shown = &self.model.presentation;
+        let needs = self.needed.iter().collect::<Vec<_>>();
         let together = needs.chunk_by(|a, b| a.0.0 == b.0.0).filter(|own| own.len() > 1);
         needs.chunks(1).chain(together).find_map(|group| {
             let (&(position, _), &(_, constraint)) = group[0];
@@ -150,7 +153,8 @@ impl<'a> Counter<'a> {
 
     /// For all that is needed and then for each symbol, over the whole row and then over each limit's stretch.
     fn too_few_hours(&self) -> Option<String> {
-        let (shown, whole) = (&self.model.presentation, 0..self.model.length);
+        let shown = &self.model.presentation;
+        let whole = 0..self.model.length;
         let symbols: Vec<usize> =
             self.needed.keys().map(|key| key.1).collect::<BTreeSet<_>>().into_iter().collect();
         let stretches: BTreeSet<_> =
@@ -163,7 +167,8 @@ impl<'a> Counter<'a> {
         let mut groups = [&symbols[..]].into_iter().chain(symbols.chunks(1).filter(|_| symbols.len() > 1));
         groups.find_map(|group| {
             let (window, needed, allowed) = windows.iter().find_map(|window| {
-                let (needed, allowed) = (self.work_needed(group, window), self.work_allowed(group, window));
+                let needed = self.work_needed(group, window);
+                let allowed = self.work_allowed(group, window);
                 (needed > allowed).then_some((window, needed, allowed))
             })?;
             let what = if group.len() < symbols.len() {
@@ -221,16 +226,18 @@ impl<'a> Counter<'a> {
 
     /// A least amount of work that a row's free cells cannot hold.
     fn hours_out_of_reach(&self) -> Option<String> {
-        let (shown, length) = (&self.model.presentation, self.model.length);
+        let shown = &self.model.presentation;
+        let length = self.model.length;
         self.limits.iter().filter(|limit| limit.sum.band.limits().0 > 0).find_map(|limit| {
             let Limit { constraint, sum, row, positions } = limit;
             let cells: Vec<usize> = positions.clone().map(|at| row * length + at).collect();
             let (least, most) =
                 (sum.band.limits().0, remaining_ranges(&sum.weights, &self.domains.select(&cells))[0].1);
-            let (work, clock) =
-                (shown.as_workload(&sum.weights).filter(|_| most < least.into())?, shown.clock?);
+            let work = shown.as_workload(&sum.weights).filter(|_| most < least.into())?;
+            let clock = shown.clock?;
             let [least, most] = [least, most as i64].map(|total| shown.amount(work(total)));
-            let (name, when) = (shown.row_title(*row), clock.period(positions));
+            let name = shown.row_title(*row);
+            let when = clock.period(positions);
             Some(format!(
                 "{name} must work {least} from {when}, and is free for {most} ({})",
                 constraint.title

@@ -52,7 +52,8 @@ pub(crate) fn workbook(bytes: &[u8], path: &Path, options: &ReadOptions) -> Resu
 
 /// A plan with a frame for each sheet, or a frame of demand by itself.
 pub(crate) fn frames(frames: &[Frame], options: &ReadOptions) -> Result<Model> {
-    let (path, mut warnings) = (Path::new(""), vec![]);
+    let path = Path::new("");
+    let mut warnings = vec![];
     match frames {
         [demand] if plain(&demand.name) == "demand" => {
             of_demand(&demand.to_sheet(&options.limits)?, warnings, path, options)

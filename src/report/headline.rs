@@ -44,7 +44,8 @@ impl Roster<'_> {
     }
 
     fn facts(&self) -> Vec<String> {
-        let (shown, mut objective) = (&self.model.presentation, self.outcome.objective);
+        let shown = &self.model.presentation;
+        let mut objective = self.outcome.objective;
         let work: i64 = (0..self.rows.len()).map(|row| self.worked(row, &(0..self.model.length))).sum();
         let mut facts = match self.clock().filter(|_| !shown.work.is_empty()) {
             None => vec![plural(self.rows.len(), "row")],
@@ -66,7 +67,8 @@ impl Roster<'_> {
 
     /// Where a model of days has an objective that just counts the slots worked: the length of one.
     fn cell_minutes(&self) -> Option<i64> {
-        let (model, clock) = (self.model, self.clock().filter(|clock| self.has_days() && !clock.is_daily())?);
+        let model = self.model;
+        let clock = self.clock().filter(|clock| self.has_days() && !clock.is_daily())?;
         let counts_work = self.account.currency.is_none()
             && !model.constraints.iter().any(|constraint| constraint.kind.has_costs())
             && model.costs.iter().all(|cost| cost.place.is_each_row())

@@ -45,7 +45,9 @@ impl Look {
 /// By symbol.
 pub(crate) fn looks(roster: &Roster) -> Vec<Look> {
     let mut looks = vec![Look { key: '.', ..Look::default() }; roster.model.alphabet.len()];
-    let (mut coloured, mut grey, mut taken) = (0, 0, vec![]);
+    let mut coloured = 0;
+    let mut grey = 0;
+    let mut taken = vec![];
     let legend = roster.legend();
     let initials: Vec<_> =
         legend.iter().map(|&symbol| roster.label(symbol).to_uppercase().chars().next()).collect();

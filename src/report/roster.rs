@@ -84,7 +84,8 @@ impl<'a> Roster<'a> {
 
     /// A header of positions, and then a name and the symbols of each row.
     pub fn grid(&self) -> impl Iterator<Item = Vec<String>> {
-        let (shown, length) = (&self.model.presentation, self.model.shown_length());
+        let shown = &self.model.presentation;
+        let length = self.model.shown_length();
         let header = ["name".to_owned()].into_iter().chain((0..length).map(|at| shown.position_name(at)));
         let row =
             move |(index, row): (usize, &Vec<String>)| [&[shown.row_name(index)], &row[..length]].concat();
@@ -151,8 +152,8 @@ impl<'a> Roster<'a> {
     /// A row's work within a window. Empty where nothing counts as work.
     pub fn workload(&self, row: usize, window: &Range<usize>) -> String {
         let shown = &self.model.presentation;
-        let (figure, unit) =
-            (self.figure(self.worked(row, window)), if shown.is_timed() { " h" } else { "" });
+        let figure = self.figure(self.worked(row, window));
+        let unit = if shown.is_timed() { " h" } else { "" };
         if shown.work.is_empty() { String::new() } else { format!("{figure}{unit}") }
     }
 }

@@ -175,7 +175,8 @@ impl<'a> Rota<'a> {
     /// Each day with its positions, where they are slots. Days part at the quietest hour of the morning, so that a
     /// night stays with its evening.
     pub fn timelines(&self) -> Vec<(usize, Range<usize>)> {
-        let (roster, length) = (self.roster, self.roster.model.shown_length());
+        let roster = self.roster;
+        let length = self.roster.model.shown_length();
         let days = self.weeks().last().map_or(1, |week| week.end);
         let cut = |day: usize, hour: Minute| {
             self.clock.position_from(day as Minute * DAY + hour * HOUR).min(length)

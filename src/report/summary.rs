@@ -114,7 +114,8 @@ fn against(roster: &Roster, contract: &Contract) -> Cell {
 }
 
 fn hours(roster: &Roster) -> Table {
-    let (model, contracts) = (roster.model, &roster.account.contracts);
+    let model = roster.model;
+    let contracts = &roster.account.contracts;
     let periods: BTreeSet<_> =
         contracts.iter().flatten().map(|own| (own.positions.start, own.positions.end)).collect();
     let has_total = !periods.contains(&(0, model.shown_length()));

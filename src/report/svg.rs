@@ -119,7 +119,8 @@ impl<'a> Canvas<'a> {
                 "<pattern id=\"hatch{number}\" width=\"6\" height=\"6\" patternUnits=\"userSpaceOnUse\"><path d=\"{path}\" stroke=\"#fff\" stroke-opacity=\".55\"/></pattern>"
             )
         };
-        let (hatches, height) = (HATCHES.iter().zip(1..).map(hatch).collect::<String>(), self.y + PADDING);
+        let hatches = HATCHES.iter().zip(1..).map(hatch).collect::<String>();
+        let height = self.y + PADDING;
         let definitions = if has_definitions {
             format!("<style>{STYLE}</style>\n<defs>{hatches}</defs>\n")
         } else {
@@ -164,11 +165,14 @@ impl<'a> Canvas<'a> {
 
     /// A box with the symbol's name in it, or its key if the name does not fit.
     fn block(&mut self, symbol: usize, x: Range<f64>, top: f64, tip: &str) {
-        let (look, label, width) = (self.looks[symbol].clone(), self.roster.label(symbol), x.end - x.start);
+        let look = self.looks[symbol].clone();
+        let label = self.roster.label(symbol);
+        let width = x.end - x.start;
         self.body += &format!("<g><title>{}</title>", escaped(tip));
         self.fill(symbol, &format!("M{:.1} {top:.1}h{width:.1}v{}h-{width:.1}z", x.start, ROW - 4.0), "edge");
         let text = if 6.2 * label.width() as f64 + 6.0 <= width { label } else { look.key.to_string() };
-        let (middle, shade) = (x.start + width / 2.0, if look.is_dark() { " dark" } else { "" });
+        let middle = x.start + width / 2.0;
+        let shade = if look.is_dark() { " dark" } else { "" };
         self.body += &format!(
             "<text x=\"{middle:.1}\" y=\"{:.1}\" class=\"on{shade}\" stroke=\"{}\">{}</text></g>\n",
             top + 12.0,
@@ -195,7 +199,8 @@ impl<'a> Canvas<'a> {
 
     /// Labels above, and rules down through so much height.
     fn axis(&mut self, height: f64) {
-        let (roster, mut free_from) = (self.roster, 0.0);
+        let roster = self.roster;
+        let mut free_from = 0.0;
         self.y += 32.0;
         for at in self.shown.start..=self.shown.end {
             let times = roster.clock().filter(|clock| !clock.is_daily());
@@ -223,7 +228,8 @@ impl<'a> Canvas<'a> {
     }
 
     fn rows(&mut self, rows: &[usize]) {
-        let (roster, right) = (self.roster, self.x(self.shown.end));
+        let roster = self.roster;
+        let right = self.x(self.shown.end);
         let shown = self.shown.clone();
         self.axis(ROW * rows.len() as f64);
         for (line, &row) in rows.iter().enumerate() {
@@ -251,18 +257,19 @@ impl<'a> Canvas<'a> {
         self.y += 28.0;
         self.text(PADDING, self.y, "", "Cover (filled) against demand (black line); ▼ marks a shortfall");
         self.axis(CHART * coverage.len() as f64);
-        let (shown, right) = (self.shown.clone(), self.x(self.shown.end));
+        let shown = self.shown.clone();
+        let right = self.x(self.shown.end);
         for Coverage { symbol, needed, present } in coverage {
-            let (floor, peak) = (
-                self.y + CHART,
-                needed[shown.clone()].iter().chain(&present[shown.clone()]).copied().max().unwrap_or(0),
-            );
+            let floor = self.y + CHART;
+            let peak =
+                needed[shown.clone()].iter().chain(&present[shown.clone()]).copied().max().unwrap_or(0);
             let level = |count: usize| floor - (CHART - 12.0) * count as f64 / peak.max(1) as f64;
             let steps = |counts: &[usize]| {
                 let each = shown.clone().map(|at| format!("V{:.1}H{:.1}", level(counts[at]), self.x(at + 1)));
                 format!("M{:.1} {floor:.1}{}V{floor:.1}", self.left, each.collect::<String>())
             };
-            let (cover, demand) = (steps(present), steps(needed));
+            let cover = steps(present);
+            let demand = steps(needed);
             self.fill(*symbol, &cover, "");
             self.body += &format!("<path d=\"{demand}\" class=\"demand\"/>\n");
             for at in shown.clone().filter(|&at| present[at] < needed[at]) {

@@ -84,7 +84,8 @@ impl Page<'_> {
 
     /// Rows of cells, in as many bands as the width needs. `cell` gives the text of a symbol, `size` columns wide.
     fn bands(&mut self, size: usize, axis: impl Fn(usize) -> Option<String>, cell: impl Fn(usize) -> String) {
-        let (roster, room) = (self.roster, self.width - self.margin - 2);
+        let roster = self.roster;
+        let room = self.width - self.margin - 2;
         let positions: Vec<usize> = roster.shown().collect();
         for band in positions.chunks((room / size).max(1)) {
             let mut ruler = String::new();
@@ -122,7 +123,8 @@ impl Page<'_> {
     }
 
     fn timeline(&mut self, axis: impl Fn(usize) -> Option<String>) {
-        let (roster, looks) = (self.roster, self.looks.clone());
+        let roster = self.roster;
+        let looks = self.looks.clone();
         self.bands(1, axis, |symbol| looks[symbol].key.to_string());
         self.lines.push(String::new());
         let entries = roster
@@ -134,7 +136,8 @@ impl Page<'_> {
     }
 
     fn itineraries(&mut self) {
-        let (roster, all) = (self.roster, &(0..self.roster.model.length));
+        let roster = self.roster;
+        let all = &(0..self.roster.model.length);
         self.lines.push(String::new());
         for row in 0..roster.rows.len() {
             let head =

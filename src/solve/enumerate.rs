@@ -29,7 +29,8 @@ pub fn solve_all(
             ..Encoding::default()
         };
         let mut formula = Formula::encode(&Problem::new(model, rows, guard)?, encoding, guard)?;
-        let (mut solver, mut checker) = (sat::new(&options.solver, None, guard)?, Checker::new(model));
+        let mut solver = sat::new(&options.solver, None, guard)?;
+        let mut checker = Checker::new(model);
         loop {
             guard.poll()?;
             let words = match solver.solve(&formula, guard)? {

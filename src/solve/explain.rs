@@ -116,7 +116,8 @@ impl<'a> Explainer<'a> {
     }
 
     fn describe(&self, conflict: &[Requirement]) -> Vec<String> {
-        let (model, mut lines) = (self.model, vec![]);
+        let model = self.model;
+        let mut lines = vec![];
         for requirement in conflict {
             lines.push(match *requirement {
                 Requirement::Whole(index) => model.constraints[index].title.clone(),

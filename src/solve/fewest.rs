@@ -23,7 +23,8 @@ fn window_count(place: &Place, length: usize) -> usize {
 
 /// A row takes one symbol at a time, so there are at least as many as are needed at the busiest position.
 fn lowest_count(model: &Model) -> usize {
-    let (mut by_symbol, mut largest) = (rustc_hash::FxHashMap::default(), 0);
+    let mut by_symbol = rustc_hash::FxHashMap::default();
+    let mut largest = 0;
     for (place, need) in hard_needs(model).filter(|(place, _)| place.scope == Scope::EachRow) {
         largest = largest.max(need.required() * window_count(place, model.length).min(1));
         if let (&[symbol], None) = (&need.key.symbols[..], place.every) {

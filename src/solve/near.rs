@@ -22,7 +22,8 @@ impl Earlier {
     /// Somebody who was not in the roster was at rest.
     fn new(model: &Model, roster: &[Vec<String>], rows: usize) -> Result<Self> {
         if let Some(row) = roster.iter().find(|row| ![0, model.length].contains(&row.len())) {
-            let (has, length) = (plural(row.len(), "cell"), model.length);
+            let has = plural(row.len(), "cell");
+            let length = model.length;
             return Err(Error::input(format!(
                 "a row of the earlier roster has {has}, and the instance has {length}"
             )));

@@ -29,7 +29,8 @@ fn lowered(rows: usize, bounds: &Bounds, guard: &Guard) -> Result<Problem> {
 pub(super) fn search(rows: usize, threads: usize, bounds: &Bounds, guard: &Guard) -> Result<()> {
     let problem = &lowered(rows, bounds, guard)?;
     bounds.expect_costs_of(problem);
-    let (options, encoding) = (bounds.search.options, encoding(bounds));
+    let options = bounds.search.options;
+    let encoding = encoding(bounds);
     let has_order = encoding.breaks_symmetry && problem.interchangeable_rows().len() < problem.rows;
     let has_second = threads > 1
         && 12 * problem.size() < SECOND_THREAD_UP_TO

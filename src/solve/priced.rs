@@ -62,7 +62,8 @@ fn search_decomposition(
 
 /// The presolved decomposition, and whether it leaves nothing out. What it does leave out is noted.
 fn decompose(problem: &Problem, bounds: &Bounds, guard: &Guard) -> Result<Option<(Decomposition, bool)>> {
-    let (model, threads) = (bounds.search.model, bounds.search.options.threads);
+    let model = bounds.search.model;
+    let threads = bounds.search.options.threads;
     let head_count = (bounds.goal == Goal::Rows).then(|| bounds.cutoff().clamp(0, 1 << 32) as usize);
     let Relaxed { decomposition, left_out } =
         Build { model, problem, head_count, folding: tuning::build::FOLDING, threads }.run(guard)?;
@@ -82,7 +83,8 @@ fn decompose(problem: &Problem, bounds: &Bounds, guard: &Guard) -> Result<Option
 fn run_thread(context: &Context, thread: usize, guard: &Guard) -> Result<()> {
     let options = context.bounds.search.options;
     let seed = options.seed.wrapping_mul(0x9e37_79b9_7f4a_7c15).wrapping_add(2 * thread as u64);
-    let (worker, helper) = (Worker::new(guard, seed), Worker::new(guard, seed.wrapping_add(1)));
+    let worker = Worker::new(guard, seed);
+    let helper = Worker::new(guard, seed.wrapping_add(1));
     let scheduler = RefCell::new(Scheduler::new(context, &helper));
     let head_start = Cell::new(if options.threads > 1 { tuning::proof::FIRST_EFFORT } else { 0 });
     let share_time = &|turn| {

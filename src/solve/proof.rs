@@ -100,8 +100,8 @@ pub fn certify(
         _ => Goal::Solution,
     };
     Guard::run(&model.limits, &options.stop, |guard| {
-        let (mut known, mut out) =
-            (Known { best, ..Known::default() }, BufWriter::with_capacity(1 << 16, out));
+        let mut known = Known { best, ..Known::default() };
+        let mut out = BufWriter::with_capacity(1 << 16, out);
         let search = Search { model, options, reporter: &Reporter::new(&|_| {}) };
         let (log, derived) = match Formula::of(model, &guard.unhurried())? {
             Formula::Flows(flows) => flows.prove(search, goal, &mut known, &mut out, guard)?,
@@ -165,14 +165,16 @@ pub(super) fn highest_ruled_out<T>(
         Err(Error::Stopped) => Ok(None),
         result => result.map(|found| found.map(|found| (target, found))),
     };
-    let (mut tried, first_share) = (None, guard.with_stop(guard.stop.share(SHARE_FOR_GOAL)));
+    let mut tried = None;
+    let first_share = guard.with_stop(guard.stop.share(SHARE_FOR_GOAL));
     // A failed try may have found a better solution, which makes the claim easier.
     while tried.replace(highest()) != Some(highest()) && highest() >= lowest {
         if let Some(found) = attempt(highest(), if highest() == lowest { guard } else { &first_share })? {
             return Ok(Some(found));
         }
     }
-    let (mut best, mut target) = (None, lowest);
+    let mut best = None;
+    let mut target = lowest;
     while target <= highest() && tried != Some(target) {
         let Some(found) = attempt(target, guard)? else { break };
         (best, target) = (Some(found), target.saturating_add((target - lowest).max(1)));

@@ -33,13 +33,15 @@ pub(super) fn is_slr(bnf: &Bnf, symbols: usize) -> bool {
 impl Rules<'_> {
     fn follow_sets(&self, symbols: usize) -> Vec<Lookahead> {
         let names = self.bnf.productions.len();
-        let (mut first, mut follow, mut nullable) =
-            (vec![Lookahead::new(); names], vec![Lookahead::new(); names], vec![false; names]);
+        let mut first = vec![Lookahead::new(); names];
+        let mut follow = vec![Lookahead::new(); names];
+        let mut nullable = vec![false; names];
         follow[0].insert(symbols);
         let mut size = usize::MAX;
         loop {
             for (name, body) in self.all.iter().filter_map(|(name, body)| Some(((*name)?, body))) {
-                let (mut ahead, mut vanishes) = (Lookahead::new(), true);
+                let mut ahead = Lookahead::new();
+                let mut vanishes = true;
                 for &item in body.iter().rev() {
                     match item {
                         Item::Name(inner) => {
@@ -68,7 +70,8 @@ impl Rules<'_> {
 
     /// A state's items, each a rule and a dot, from its kernel.
     fn closure(&self, mut items: Vec<(usize, usize)>) -> Vec<(usize, usize)> {
-        let (mut predicted, mut index) = (FxHashSet::default(), 0);
+        let mut predicted = FxHashSet::default();
+        let mut index = 0;
         while let Some(&(rule, dot)) = items.get(index) {
             if let Some(&Item::Name(name)) = self.all[rule].1.get(dot).filter(|item| predicted.insert(**item))
             {
@@ -81,10 +84,13 @@ impl Rules<'_> {
     }
 
     fn has_no_conflict(&self, follow: &[Lookahead], symbols: usize) -> bool {
-        let (mut seen, mut todo, mut size) = (FxHashSet::default(), vec![vec![(0, 0)]], 0);
+        let mut seen = FxHashSet::default();
+        let mut todo = vec![vec![(0, 0)]];
+        let mut size = 0;
         while let Some(kernel) = todo.pop() {
             // Symbols keep their numbers, and nonterminals come after the end marker.
-            let (mut moves, mut reductions) = (BTreeMap::<usize, BTreeSet<(usize, usize)>>::new(), vec![]);
+            let mut moves = BTreeMap::<usize, BTreeSet<(usize, usize)>>::new();
+            let mut reductions = vec![];
             for (rule, dot) in self.closure(kernel) {
                 let (name, body) = &self.all[rule];
                 let mut go = |on: usize| _ = moves.entry(on).or_default().insert((rule, dot + 1));

@@ -65,7 +65,8 @@ fn least(
     guard: &Guard,
 ) -> Result<Vec<Option<i64>>> {
     let names = bnf.productions.len();
-    let (mut values, mut is_queued) = (vec![None; names], vec![true; names]);
+    let mut values = vec![None; names];
+    let mut is_queued = vec![true; names];
     let mut queue: VecDeque<(usize, usize)> = (0..names).map(|name| (name, 0)).collect();
     while let Some((name, round)) = queue.pop_front() {
         guard.tick()?;

@@ -85,11 +85,9 @@ fn rows(model: &Model, mut atoms: &str) -> Result<Vec<Vec<String>>> {
     while !atoms.is_empty() {
         let atom = || {
             let mut fields = atoms.strip_prefix("cell(")?.splitn(3, ',');
-            let (row, position, rest) = (
-                fields.next()?.parse::<usize>().ok()?,
-                fields.next()?.parse::<usize>().ok()?,
-                fields.next()?,
-            );
+            let row = fields.next()?.parse::<usize>().ok()?;
+            let position = fields.next()?.parse::<usize>().ok()?;
+            let rest = fields.next()?;
             let symbol = endings.iter().position(|ending| rest.starts_with(ending))?;
             Some(((row, position, symbol), rest[endings[symbol].len()..].trim_start_matches(['.', ' '])))
         };

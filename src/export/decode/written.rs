@@ -87,7 +87,9 @@ impl<'a> Written<'a> {
         if matches!(written.format, Format::Lp | Format::Asp) {
             return Ok(written);
         }
-        let (mut used, mut count, mut has_objective) = (vec![false], 0, false);
+        let mut used = vec![false];
+        let mut count = 0;
+        let mut has_objective = false;
         let mut mark = |variable: u64, is_used: bool| {
             limits.check(Limit::Formula, variable as usize, "the number of variables")?;
             used.resize(used.len().max(variable as usize + 1), false);
@@ -126,11 +128,9 @@ impl<'a> Written<'a> {
         match content.split_once(' ') {
             Some(("cell", rest)) => {
                 let mut fields = rest.splitn(4, ' ');
-                let (lit, row, position) = (
-                    fields.next()?.parse().ok()?,
-                    fields.next()?.parse().ok()?,
-                    fields.next()?.parse().ok()?,
-                );
+                let lit = fields.next()?.parse().ok()?;
+                let row = fields.next()?.parse().ok()?;
+                let position = fields.next()?.parse().ok()?;
                 (lit != 0 && row > 0 && position > 0).then_some(())?;
                 self.cells.push(Cell { lit, row, position, symbol: from_printable(fields.next()?) });
             }

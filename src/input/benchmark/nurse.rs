@@ -131,7 +131,8 @@ impl Ward<'_> {
     fn contracts(&self, shifts: &[Record], staff: &[Record]) -> Result<Vec<Value>> {
         let (minutes, bans) = self.shift_types(shifts)?;
 
-        let (mut constraints, mut patterns) = (vec![], Vec::<(Runs, Vec<usize>)>::new());
+        let mut constraints = vec![];
+        let mut patterns = Vec::<(Runs, Vec<usize>)>::new();
         for (record, row) in staff.iter().zip(1usize..) {
             let [name, caps, numbers @ ..] = record.exactly::<8>()?;
             let [most, least, longest, shortest, rest, weekends] = numbers.map(|field| record.number(field));
@@ -193,7 +194,8 @@ impl Ward<'_> {
         let mut seen = rustc_hash::FxHashSet::default();
         for record in records {
             let [day, shift, numbers @ ..] = record.exactly::<5>()?;
-            let (day, shift) = (record.day(day, self.days)?, record.lookup("shift", &self.shifts, shift)?);
+            let day = record.day(day, self.days)?;
+            let shift = record.lookup("shift", &self.shifts, shift)?;
             if !seen.insert((day, shift)) {
                 return Err(record.fail("the cover for this day and shift is given twice"));
             }
@@ -211,8 +213,10 @@ impl Ward<'_> {
         for (record, is_wanted) in wanted.iter().map(|r| (r, true)).chain(unwanted.iter().map(|r| (r, false)))
         {
             let [name, day, shift, weight] = record.exactly()?;
-            let (row, day) = (record.lookup("employee", &self.staff, name)?, record.day(day, self.days)?);
-            let (shift, weight) = (record.lookup("shift", &self.shifts, shift)?, record.number(weight)?);
+            let row = record.lookup("employee", &self.staff, name)?;
+            let day = record.day(day, self.days)?;
+            let shift = record.lookup("shift", &self.shifts, shift)?;
+            let weight = record.number(weight)?;
             for (symbol, by_day) in costs[row].iter_mut().enumerate() {
                 by_day[day] += if (symbol == shift) == is_wanted { 0 } else { weight };
             }

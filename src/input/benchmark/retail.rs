@@ -25,7 +25,8 @@ pub(in crate::input) fn is_retail(text: &str) -> bool {
 
 pub(in crate::input) fn to_instance(text: &str, limits: &Limits) -> Result<Value> {
     let [horizon, tasks, staff, cover] = sections::split(text, ["HORIZON", "TASKS", "STAFF", "COVER"], &[])?;
-    let (days, tasks) = (one_count(&horizon, "days")?, one_count(&tasks, "tasks")?);
+    let days = one_count(&horizon, "days")?;
+    let tasks = one_count(&tasks, "tasks")?;
     limits.check(Limit::Length, days * DAY, "the horizon")?;
     // Each number of the cover is a JSON value first, which is some eight times the size of a gate.
     limits.check(Limit::Circuit, (16 * days * DAY).saturating_mul(tasks), "days × tasks")?;
@@ -114,7 +115,8 @@ fn cover_tables(records: &[Record], days: usize, tasks: &[String]) -> Result<[Ma
     if let Some((task, slot)) =
         cover.iter().enumerate().find_map(|(task, own)| Some((task, own.iter().position(Option::is_none)?)))
     {
-        let (day, minute) = ((slot + DAWN) / DAY + 1, (slot + DAWN) % DAY * MINUTES);
+        let day = (slot + DAWN) / DAY + 1;
+        let minute = (slot + DAWN) % DAY * MINUTES;
         let missing = format!("task {} on day {day} at {:02}:{:02}", task + 1, minute / 60, minute % 60);
         return Err(records[records.len() - 1].fail(format!("the cover ends without a line for {missing}")));
     }

@@ -18,7 +18,8 @@ pub(super) fn split<'a, const N: usize>(
     names: [&str; N],
     optional: &[&str],
 ) -> Result<[Vec<Record<'a>>; N]> {
-    let (mut sections, mut current) = ([const { None::<Vec<Record>> }; N], None);
+    let mut sections = [const { None::<Vec<Record>> }; N];
+    let mut current = None;
     for (content, line) in text.lines().map(str::trim).zip(1..) {
         let mut fields: Vec<&str> = content.split(',').map(str::trim).collect();
         while fields.pop_if(|field| field.is_empty()).is_some() {}

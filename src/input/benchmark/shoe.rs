@@ -59,7 +59,8 @@ impl<'a> Scanner<'a> {
 pub(in crate::input) fn parse(text: &str) -> Result<SlotDemand> {
     let mut scanner = Scanner { text, start: 0, end: 0 };
     while !matches!(scanner.next(), "SHOE" | "") {}
-    let (activities, slots) = (scanner.count_after("ACT")?, scanner.count_after("SHIFT")?);
+    let activities = scanner.count_after("ACT")?;
+    let slots = scanner.count_after("SHIFT")?;
     scanner.expect("demand")?;
     scanner.expect("[")?;
     let mut rows = vec![];

@@ -50,7 +50,8 @@ impl Reader<'_> {
         };
         let (under, over) =
             (self.penalty(node, "under", name, extent)?, self.penalty(node, "over", name, extent)?);
-        let (is_exact, is_squared) = (node.get("exact").map_or(Ok(false), Node::flag)?, is_squared(node)?);
+        let is_exact = node.get("exact").map_or(Ok(false), Node::flag)?;
+        let is_squared = is_squared(node)?;
         let is_excess_free = !is_exact && maxima.is_none();
         let band = |(at, min): (usize, i64)| Band {
             min,

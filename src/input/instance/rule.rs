@@ -234,7 +234,8 @@ impl Reader<'_> {
             let end = range.get(end).map_or(Ok(open), Node::integer)?;
             Ok(if cost == Some(0) { (open, None) } else { (end, cost) })
         };
-        let ((min, under), (max, over)) = (side("min", "under", i64::MIN)?, side("max", "over", i64::MAX)?);
+        let (min, under) = side("min", "under", i64::MIN)?;
+        let (max, over) = side("max", "over", i64::MAX)?;
         Ok(Band { min, max, under, over, is_squared: is_squared(node)? })
     }
 

@@ -31,8 +31,11 @@ pub(in crate::input) fn parse(
     limits: &Limits,
 ) -> Result<Automaton> {
     let fail = |field: &Field, cause: String| Error::pointing(text, field.offset, cause);
-    let (mut states, mut transitions) = (Numbering::default(), vec![]);
-    let (mut starts, mut accepts, mut offset) = (vec![], None::<Vec<Vec<Field>>>, 0);
+    let mut states = Numbering::default();
+    let mut transitions = vec![];
+    let mut starts = vec![];
+    let mut accepts = None::<Vec<Vec<Field>>>;
+    let mut offset = 0;
     for line in text.split_inclusive('\n') {
         let mut fields = fields(text, offset, line)?;
         offset += line.len();
@@ -156,8 +159,8 @@ fn dead_ends(automaton: &Automaton) -> impl Iterator<Item = String> {
     let (live, dead): (Vec<usize>, Vec<usize>) = (0..is_live.len()).partition(|&state| is_live[state]);
     let is_lone = dead.len() == 1;
     dead.into_iter().filter(move |&state| entries[state] > 0).take(20).filter_map(move |state| {
-        let (name, others) =
-            (&automaton.states[state], || live.iter().map(|&own| automaton.states[own].as_str()));
+        let name = &automaton.states[state];
+        let others = || live.iter().map(|&own| automaton.states[own].as_str());
         let is_numbered = others().any(|other| letters(other) == letters(name));
         let is_sink = ["dead", "sink", "trap", "fail", "reject", "error", "bad"]
             .contains(&name.to_lowercase().as_str());
@@ -170,7 +173,8 @@ fn dead_ends(automaton: &Automaton) -> impl Iterator<Item = String> {
 }
 
 fn fields(text: &str, line_offset: usize, line: &str) -> Result<Vec<Field>> {
-    let (mut fields, mut rest) = (vec![], line.trim_start());
+    let mut fields = vec![];
+    let mut rest = line.trim_start();
     while !rest.is_empty() && !rest.starts_with('#') {
         let offset = line_offset + line.len() - rest.len();
         let in_quotes = quoted(rest).transpose().map_err(|cause| Error::pointing(text, offset, cause))?;

@@ -98,7 +98,8 @@ fn split_rules<'a>(text: &str, mut tokens: &'a [Token<'a>]) -> Result<Vec<RuleTo
         let (Some(size), Kind::Name(name)) = (head_size(tokens), &first.kind) else {
             return Err(not_a_rule(first));
         };
-        let (mut end, mut depth) = (size, 0);
+        let mut end = size;
+        let mut depth = 0;
         while let Some(token) =
             tokens.get(end).filter(|t| !t.opens_line || head_size(&tokens[end..]).is_none())
         {
@@ -132,11 +133,13 @@ fn for_clause<'a>(tokens: &[Token<'a>]) -> Option<(&'a str, &'a str)> {
 
 /// `for` clauses repeat the alternatives before them; a `|` after them goes on with the rule.
 fn parse_rule<'a>(parser: &mut Parser<'a>, rule: &RuleTokens<'a>) -> Result<Expr> {
-    let (mut options, mut rest) = (vec![], rule.body);
+    let mut options = vec![];
+    let mut rest = rule.body;
     loop {
         let (body, mut after) = rest
             .split_at((0..rest.len()).find(|&at| for_clause(&rest[at..]).is_some()).unwrap_or(rest.len()));
-        let (mut loops, mut copies) = (vec![], 1usize);
+        let mut loops = vec![];
+        let mut copies = 1usize;
         while let Some((variable, set)) = for_clause(after) {
             let symbols = parser.vocabulary.set(set).map_err(|cause| parser.fail(&after[3], cause))?;
             copies = copies.saturating_mul(symbols.len().max(1));

@@ -94,7 +94,8 @@ impl Positions {
         max: Option<usize>,
         alphabet: usize,
     ) -> Result<Part, String> {
-        let (copies, mut rest) = (max.unwrap_or(min.max(1)), Part::empty_word());
+        let copies = max.unwrap_or(min.max(1));
+        let mut rest = Part::empty_word();
         for copy in (0..copies).rev() {
             let part = self.part(body, alphabet)?;
             if part.first.is_empty() {

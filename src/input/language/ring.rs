@@ -25,7 +25,8 @@ impl Rings<'_> {
     ) -> Result<Automaton> {
         let mut states = Distinct::default();
         seeds.into_iter().for_each(|seed| _ = states.number(seed));
-        let (mut transitions, mut from) = (vec![], 0);
+        let mut transitions = vec![];
+        let mut from = 0;
         while from < states.values.len() {
             for (symbol, target, cost) in step(&states.values[from]) {
                 transitions.push(Transition { from, symbol, to: states.number(target), cost });

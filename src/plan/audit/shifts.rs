@@ -83,7 +83,8 @@ fn stretch_fault(stretch: Minute, pause: Pause) -> Option<Fault> {
 fn rest_fault(shift: &Shift, last_end: Minute, rest: Minute) -> Option<Fault> {
     let had = shift.span.start - last_end;
     (had < rest).then(|| {
-        let (had, end) = (duration(had.max(0)), time_of_day(last_end));
+        let had = duration(had.max(0));
+        let end = time_of_day(last_end);
         (
             "rest between shifts",
             format!("starts {had} after the last one ended at {end}, and the least is {}", duration(rest)),

@@ -41,7 +41,9 @@ pub(super) fn too_brief_an_opening(
     need: &Need,
     guard: &Guard,
 ) -> Result<Option<String>> {
-    let (shown, mut relaxed, mut windows) = (&model.presentation, rules.clone(), vec![]);
+    let shown = &model.presentation;
+    let mut relaxed = rules.clone();
+    let mut windows = vec![];
     if let Kind::Each(Rule::Grammar(grammar)) = &mut relaxed.kind {
         grammar.bodies.iter_mut().for_each(|body| take_windows(body, &mut windows));
     }
@@ -63,26 +65,30 @@ pub(super) fn too_brief_an_opening(
     let at_work = |symbol: &&usize| **symbol != rest;
     let shortest = before.iter().rev().take_while(at_work).count() + after.iter().take_while(at_work).count();
     let open = open.start() - 1..*open.end();
-    let (least, lasts, when) = (clock.duration(shortest), clock.duration(open.len()), clock.period(&open));
+    let least = clock.duration(shortest);
+    let lasts = clock.duration(open.len());
+    let when = clock.period(&open);
     Ok((shortest > open.len())
         .then(|| format!("the shortest shift is {least}, and it is open for {lasts}, {when}")))
 }
 
 /// A least amount of work that some row's shift rules and days off do not leave room for.
 pub(super) fn hours_out_of_reach(model: &Model, rows: usize, guard: &Guard) -> Result<Option<String>> {
-    let (shown, length) = (&model.presentation, model.length);
+    let shown = &model.presentation;
+    let length = model.length;
     let Some(clock) = shown.clock else { return Ok(None) };
     let problem = Problem::for_pricing(model, rows, guard)?;
     for posting in &problem.postings {
         let (Logic::Sum(sum), Some(row)) = (&*posting.logic, problem.only_row(&posting.cells)) else {
             continue;
         };
-        let (least, positions) = (sum.band.limits().0, posting.positions(length));
+        let least = sum.band.limits().0;
+        let positions = posting.positions(length);
         let is_plain =
             least > 0 && sum.weights.heaviest() < 1 << 20 && positions.is_sorted_by(|a, b| a + 1 == *b);
         let Some(work) = shown.as_workload(&sum.weights).filter(|_| is_plain) else { continue };
-        let (span, domains) =
-            (positions[0]..positions[0] + positions.len(), problem.domains.select(&problem.row_cells(row)));
+        let span = positions[0]..positions[0] + positions.len();
+        let domains = problem.domains.select(&problem.row_cells(row));
         let weight = |at: usize, symbol| if span.contains(&at) { sum.weights.of(symbol) } else { 0 };
         for rules in problem
             .postings
@@ -95,7 +101,8 @@ pub(super) fn hours_out_of_reach(model: &Model, rows: usize, guard: &Guard) -> R
             let most: i64 = word.iter().enumerate().map(|(at, &symbol)| weight(at, symbol)).sum();
             if most < least {
                 let [least, most] = [least, most].map(|total| shown.amount(work(total)));
-                let (name, title) = (shown.row_title(row), &model.constraints[rules.constraint].title);
+                let name = shown.row_title(row);
+                let title = &model.constraints[rules.constraint].title;
                 let when = clock.period(&span);
                 return Ok(Some(format!(
                     "{name} must work {least} from {when}, and can work {most} under {title} and their days off"

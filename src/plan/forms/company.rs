@@ -34,7 +34,8 @@ impl Form for Apart {
     }
 
     fn judge(&self, judge: &mut Judge) {
-        let (audit, who) = (judge.audit, &judge.policy.who);
+        let audit = judge.audit;
+        let who = &judge.policy.who;
         let extra = |occasion: &_| audit.at_work(who, occasion).saturating_sub(1);
         judge.breaches_at(None, audit.occasions(), extra, |count| {
             format!("{} are at work together", count + 1)

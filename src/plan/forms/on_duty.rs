@@ -51,7 +51,8 @@ impl Form for OnDuty {
     }
 
     fn judge(&self, judge: &mut Judge) {
-        let (audit, who) = (judge.audit, &judge.policy.who);
+        let audit = judge.audit;
+        let who = &judge.policy.who;
         let busy = judge.plan.busy().iter().flat_map(|span| audit.pieces(span)).collect();
         let missing = |occasion: &_| self.0.saturating_sub(audit.at_work(who, occasion));
         judge.breaches_at(None, busy, missing, |count| format!("{count} too few at work"));

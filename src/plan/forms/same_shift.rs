@@ -15,7 +15,8 @@ impl Form for SameShift {
     }
 
     fn judge(&self, judge: &mut Judge) {
-        let (plan, audit) = (judge.plan, judge.audit);
+        let plan = judge.plan;
+        let audit = judge.audit;
         for person in judge.people() {
             for week in plan.weeks() {
                 let shifts: Vec<_> =

@@ -80,7 +80,8 @@ impl Form for Spread {
     }
 
     fn judge(&self, judge: &mut Judge) {
-        let (plan, audit) = (judge.plan, judge.audit);
+        let plan = judge.plan;
+        let audit = judge.audit;
         let total = |member: &Member| {
             let days = audit.days(member.person);
             member.so_far

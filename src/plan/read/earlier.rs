@@ -125,7 +125,8 @@ fn of_json(text: &str, origin: NaiveDate, limits: &Limits) -> Result<Vec<Worked>
 fn join_pieces(all: &mut [Worked]) {
     const LONGEST_BREAK: Minute = 60;
     for index in 1..all.len() {
-        let (before, piece) = (&all[index - 1], &all[index]);
+        let before = &all[index - 1];
+        let piece = &all[index];
         let gap =
             before.span.as_ref().zip(piece.span.as_ref()).map(|(before, piece)| piece.start - before.end);
         let is_within_a_day =

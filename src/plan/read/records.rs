@@ -102,7 +102,9 @@ pub(super) fn items(cell: &str, is_known: impl Fn(&str) -> bool) -> Vec<&str> {
     const LONGEST_ITEM: usize = 4;
     let mut ends: Vec<usize> = cell.match_indices([',', ';', '\n']).map(|(at, _)| at).collect();
     ends.push(cell.len());
-    let (mut found, mut next, mut start) = (vec![], 0, 0);
+    let mut found = vec![];
+    let mut next = 0;
+    let mut start = 0;
     while next < ends.len() {
         let mut longer = (next + 1..ends.len().min(next + LONGEST_ITEM)).rev();
         let last = longer.find(|&last| is_known(cell[start..ends[last]].trim())).unwrap_or(next);
@@ -273,7 +275,8 @@ impl<'a> Table<'a> {
 
     /// Without a row of units, the header said again, banners, a last row of totals, and rows that only hold remarks.
     pub fn records(&self) -> impl Iterator<Item = Record<'_>> {
-        let (header, body) = (&self.sheet.rows[self.header], &self.sheet.rows[self.header + 1..]);
+        let header = &self.sheet.rows[self.header];
+        let body = &self.sheet.rows[self.header + 1..];
         let units = body
             .first()
             .is_some_and(|row| (row.filled().count() > 1 || row.cell(0).is_empty()) && is_units(row));

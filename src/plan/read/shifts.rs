@@ -72,7 +72,8 @@ fn part(record: Record, order: Order, warnings: &mut Vec<String>) -> Result<(Ran
     let from = record.cell("From");
     if (HOUR..5 * HOUR).contains(&span.start) && !from.starts_with('0') && !from.contains(char::is_alphabetic)
     {
-        let (early, late) = (time_of_day(span.start), time_of_day(span.start + 12 * HOUR));
+        let early = time_of_day(span.start);
+        let late = time_of_day(span.start + 12 * HOUR);
         warnings.push(
             record.warning(
                 "From",

@@ -38,7 +38,9 @@ fn shifts_and_unfilled(roster: &Roster, plan: &Plan) -> Result<(Value, Value)> {
             else {
                 continue;
             };
-            let (start, end, activity) = (time(span.start), time(span.end), &plan.activities[activity]);
+            let start = time(span.start);
+            let end = time(span.end);
+            let activity = &plan.activities[activity];
             let mut entry = json!({"name": person.name, "start": start, "end": end, "activity": activity});
             shift.into_iter().for_each(|shift| entry["shift"] = plan.shifts[shift].name.as_str().into());
             shifts.push(entry);

@@ -99,7 +99,10 @@ fn write_cell(sheet: &mut Worksheet, line: u32, column: u16, cell: &Cell) -> Wri
 }
 
 fn write_rota(sheet: &mut Worksheet, rota: &Rota) -> Written {
-    let (looks, mut starts, mut line, mut tallest) = (looks(rota.roster), vec![], 0, 0.0);
+    let looks = looks(rota.roster);
+    let mut starts = vec![];
+    let mut line = 0;
+    let mut tallest = 0.0;
     for days in rota.weeks() {
         let height = write_week(sheet, rota, &looks, &days, line)?;
         (line, tallest) = (line + rota.roster.rows.len() as u32 + 4, height.max(tallest));
@@ -126,7 +129,9 @@ fn write_week(
     days: &Range<usize>,
     top: u32,
 ) -> Written<f64> {
-    let (roster, calendar, last) = (rota.roster, rota.calendar, days.len() as u16 + 1);
+    let roster = rota.roster;
+    let calendar = rota.calendar;
+    let last = days.len() as u16 + 1;
     // As text, so that a time which is typed in stays as it was typed.
     let boxed = Format::new().set_border(FormatBorder::Thin).set_align(FormatAlign::Top).set_text_wrap();
     let of_day = |day: usize| {
@@ -134,8 +139,8 @@ fn write_week(
         if roster.model.presentation.is_weekend(day) { format.set_background_color(WEEKEND) } else { format }
     };
     sheet.write_string_with_format(top, 0, calendar.days_name(days), &title())?;
-    let (strong, unit) =
-        (boxed.clone().set_bold(), if roster.model.presentation.is_timed() { "Hours" } else { "Shifts" });
+    let strong = boxed.clone().set_bold();
+    let unit = if roster.model.presentation.is_timed() { "Hours" } else { "Shifts" };
     sheet.write_string_with_format(top + 1, 0, "Name", &strong)?.write_string_with_format(
         top + 1,
         last,
@@ -154,7 +159,8 @@ fn write_week(
             None => sheet.write_string_with_format(top + 1, column, calendar.day_name(day as i64), &format),
         }?;
     }
-    let (mut height, positions) = (4.0 * LINE, rota.positions_of_week(days));
+    let mut height = 4.0 * LINE;
+    let positions = rota.positions_of_week(days);
     for (line, row) in (top + 2..).zip(0..roster.rows.len()) {
         let mut most_lines = 1;
         for (column, day) in (1..).zip(days.clone()) {
@@ -195,7 +201,8 @@ fn write_unfilled(sheet: &mut Worksheet, rota: &Rota, days: &Range<usize>, line:
 }
 
 fn write_crews(sheet: &mut Worksheet, rota: &Rota) -> Written {
-    let (roster, mut line) = (rota.roster, 0);
+    let roster = rota.roster;
+    let mut line = 0;
     sheet.set_column_range_width(1, 2, 13)?.set_column_width(3, 100)?;
     for day in 0..roster.model.shown_length() {
         sheet.write_string_with_format(line, 0, rota.calendar.day_name(day as i64), &title())?;
@@ -221,11 +228,14 @@ fn write_crews(sheet: &mut Worksheet, rota: &Rota) -> Written {
 }
 
 fn write_timelines(sheet: &mut Worksheet, rota: &Rota) -> Written {
-    let (roster, looks, mut line) = (rota.roster, looks(rota.roster), 0);
+    let roster = rota.roster;
+    let looks = looks(rota.roster);
+    let mut line = 0;
     let legend =
         roster.legend().into_iter().map(|symbol| format!("{} = {}", looks[symbol].key, roster.label(symbol)));
     sheet.write_string(0, 0, on_one_line(&legend.collect::<Vec<_>>().join(", ")))?;
-    let (days, centred) = (rota.timelines(), Format::new().set_align(FormatAlign::Center));
+    let days = rota.timelines();
+    let centred = Format::new().set_align(FormatAlign::Center);
     sheet.set_column_range_width(1, days.iter().map(|(_, own)| own.len()).max().unwrap_or(1) as u16, 2.3)?;
     for (day, positions) in days {
         line += 2;
@@ -242,7 +252,8 @@ fn write_timelines(sheet: &mut Worksheet, rota: &Rota) -> Written {
             line += 1;
             sheet.write_string(line, 0, roster.name(row))?;
             for (symbol, span) in roster.blocks(row, &positions) {
-                let (look, first) = (&looks[symbol], (span.start - positions.start) as u16 + 1);
+                let look = &looks[symbol];
+                let first = (span.start - positions.start) as u16 + 1;
                 let format = centred.clone().set_background_color(look.tint());
                 sheet.write_row_with_format(line, first, vec![look.key.to_string(); span.len()], &format)?;
             }

@@ -88,7 +88,9 @@ fn date(year: &str, month: u32, day: &str) -> Option<NaiveDate> {
 /// The day that a cell names, if it names one. A weekday beside a date must be that date's.
 pub(crate) fn parse(cell: &str) -> Option<Day> {
     let text = Some(cell).filter(|cell| cell.len() <= LONGEST)?.to_lowercase();
-    let (mut named_day, mut named_month, mut numbers) = (None, None, vec![]);
+    let mut named_day = None;
+    let mut named_month = None;
+    let mut numbers = vec![];
     let words: Vec<&str> = text
         .split(|c: char| c.is_whitespace() || "/.,-()".contains(c))
         .filter(|word| !word.is_empty())
@@ -197,7 +199,8 @@ impl Order {
         match [0, 1].map(|order| Order(order).span(mentions)) {
             spans if spans[0].min(spans[1]) < 28 && spans[0].max(spans[1]) >= 28 => {
                 let order = usize::from(spans[1] < spans[0]);
-                let (taken, other) = (&ways[order], &ways[1 - order]);
+                let taken = &ways[order];
+                let other = &ways[1 - order];
                 let cause =
                     format!("this is taken for {taken}, not {other}, since the days then lie together");
                 warnings.push(doubtful.sheet.warning(doubtful.at, cause));

@@ -284,7 +284,8 @@ fn split_at(text: &str, separator: u8) -> Result<Sheet> {
 
 /// Drops the spaces before an opening quote, which would otherwise make it an ordinary character.
 fn tidy_quotes(text: &str, separator: char) -> String {
-    let (mut tidy, mut is_quoted) = (String::with_capacity(text.len()), false);
+    let mut tidy = String::with_capacity(text.len());
+    let mut is_quoted = false;
     let mut cell_start = 0;
     for c in text.chars() {
         match c {

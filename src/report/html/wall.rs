@@ -29,7 +29,8 @@ pub(super) fn print_style(rota: &Rota) -> String {
 }
 
 pub(super) fn body(rota: &Rota) -> String {
-    let (roster, looks) = (rota.roster, looks(rota.roster));
+    let roster = rota.roster;
+    let looks = looks(rota.roster);
     let remarks: String =
         roster.remarks().iter().map(|line| format!("<p>{}.</p>\n", escaped(&capital(line)))).collect();
     let weeks: String = rota.weeks().iter().map(|days| week(rota, &looks, days)).collect();
@@ -48,7 +49,8 @@ fn capital(sentence: &str) -> String {
 }
 
 fn week(rota: &Rota, looks: &[Look], days: &Range<usize>) -> String {
-    let (roster, positions) = (rota.roster, rota.positions_of_week(days));
+    let roster = rota.roster;
+    let positions = rota.positions_of_week(days);
     let shade = |day: usize| if roster.model.presentation.is_weekend(day) { "weekend" } else { "" };
     let heading = |day| {
         format!("<th scope=\"col\" class=\"{}\">{}</th>", shade(day), rota.calendar.day_name(day as i64))
@@ -70,7 +72,8 @@ fn week(rota: &Rota, looks: &[Look], days: &Range<usize>) -> String {
                 was.unwrap_or_default()
             )
         };
-        let (name, cells) = (escaped(&roster.name(row)), days.clone().map(cell).collect::<String>());
+        let name = escaped(&roster.name(row));
+        let cells = days.clone().map(cell).collect::<String>();
         format!(
             "<tr><th scope=\"row\">{name}</th>{cells}<td class=\"number\">{}</td></tr>\n",
             roster.workload(row, &positions)
@@ -126,7 +129,8 @@ fn duty(rota: &Rota, looks: &[Look], duty: &Duty) -> String {
         true => format!("<b>{}</b> <small>{span}</small>", escaped(&roster.label(first))),
         false => format!("<b>{span}</b><small class=\"detail\">{}</small>", escaped(&details.join(", "))),
     };
-    let (tip, look) = (escaped(&rota.lines(duty).join(", ")), &looks[first]);
+    let tip = escaped(&rota.lines(duty).join(", "));
+    let look = &looks[first];
     format!(
         "<div class=\"duty\" title=\"{tip}\" style=\"border-color:{};background:#{:06x}\">{text}</div>",
         look.hex(),
@@ -170,8 +174,8 @@ fn crews(rota: &Rota, looks: &[Look]) -> String {
         )
     };
     let day = |day: usize| {
-        let (name, rows) =
-            (rota.calendar.day_name(day as i64), rota.crews(day).iter().map(row).collect::<String>());
+        let name = rota.calendar.day_name(day as i64);
+        let rows = rota.crews(day).iter().map(row).collect::<String>();
         format!("<div class=\"day\">\n<h3>{name}</h3>\n<table class=\"crews\">\n{rows}</table>\n</div>\n")
     };
     (0..roster.model.shown_length()).map(day).collect()

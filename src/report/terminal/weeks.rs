@@ -20,7 +20,8 @@ const WIDEST_DAY: usize = 18;
 type Line = (String, Option<usize>);
 
 fn lines(rota: &Rota, duty: &Duty) -> Vec<Line> {
-    let (roster, first) = (rota.roster, duty.parts[0].symbol);
+    let roster = rota.roster;
+    let first = duty.parts[0].symbol;
     let Some(span) = duty.span.as_ref().filter(|_| !rota.clock.is_daily()) else {
         return vec![(roster.label(first), Some(first))];
     };
@@ -37,7 +38,8 @@ fn lines(rota: &Rota, duty: &Duty) -> Vec<Line> {
 
 impl Page<'_> {
     pub(super) fn account(&mut self, rota: &Rota) {
-        let (roster, account) = (self.roster, &self.roster.account);
+        let roster = self.roster;
+        let account = &self.roster.account;
         let costs: Vec<String> =
             account.costs.iter().map(|(cause, cost)| format!("{cause} {}", roster.cost(*cost))).collect();
         if (2..=MOST_LISTED).contains(&costs.len()) {
@@ -70,7 +72,8 @@ impl Page<'_> {
     }
 
     pub(super) fn week(&mut self, rota: &Rota, days: &Range<usize>) {
-        let (roster, positions) = (self.roster, rota.positions_of_week(days));
+        let roster = self.roster;
+        let positions = rota.positions_of_week(days);
         let cell = |row: usize, day: usize| {
             let mut cell: Vec<Line> =
                 rota.duties(row, day).iter().flat_map(|duty| lines(rota, duty)).collect();

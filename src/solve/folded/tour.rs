@@ -21,7 +21,8 @@ pub(super) fn through(fold: &Fold, rows: &[Word]) -> Tour {
         unused.entry((column, arc.from)).or_default().push(arc);
     }
     let start = fold.start.unwrap_or(runs[0][0].from);
-    let (mut trail, mut tour) = (Vec::<&Transition>::new(), Vec::<&Transition>::new());
+    let mut trail = Vec::<&Transition>::new();
+    let mut tour = Vec::<&Transition>::new();
     loop {
         let here = (trail.len() % length, trail.last().map_or(start, |arc| arc.to));
         match unused.get_mut(&here).and_then(Vec::pop) {

@@ -63,9 +63,11 @@ impl<'a> Scheduler<'a> {
 
     pub fn episode(&mut self) -> Result<()> {
         self.working.catch_up()?;
-        let (index, worker) = (self.next_move(), self.working.worker);
-        let (start, before, Record { kind, size, .. }) =
-            (worker.work(), self.working.value, self.records[index]);
+        let index = self.next_move();
+        let worker = self.working.worker;
+        let start = worker.work();
+        let before = self.working.value;
+        let Record { kind, size, .. } = self.records[index];
         worker.spend(EPISODE_OVERHEAD)?;
         let working = &mut self.working;
         let growth = match kind {

@@ -78,7 +78,8 @@ impl Layout<'_> {
     }
 
     fn dual_box(&self, row: usize) -> (f64, f64) {
-        let (radius, decomposition) = (self.radius * self.price_unit, self.decomposition);
+        let radius = self.radius * self.price_unit;
+        let decomposition = self.decomposition;
         let for_a_row = (radius + decomposition.units.usual / self.unit) * decomposition.length() as f64;
         match decomposition.ties.get(row) {
             Some(tie) => (self.centre[row], radius / tie.weight as f64),
@@ -197,7 +198,8 @@ impl<'a> Master<'a> {
 
     /// The value after a decision, as far as a few pivots over the known columns tell.
     pub fn probe(&mut self, decision: &Decision, enough: f64, worker: &Worker) -> Result<f64> {
-        let (offset, unit) = (self.decomposition.offset as f64, self.layout.unit);
+        let offset = self.decomposition.offset as f64;
+        let unit = self.layout.unit;
         worker.spend(150 * self.simplex.row_count())?;
         self.simplex.try_out(|simplex| {
             Master::push_decision(simplex, &self.layout, decision);
@@ -222,15 +224,17 @@ impl<'a> Master<'a> {
         worker: &Worker,
     ) -> Result<DualBound> {
         self.resume(&best, worker)?;
-        let (mut stalled, mut lowest) = (0, f64::INFINITY);
+        let mut stalled = 0;
+        let mut lowest = f64::INFINITY;
         while stalled < 200 + self.simplex.row_count() {
             let is_solved = self.simplex.primal(self.simplex.row_count() + 1000, worker)?;
-            let (value, leans) = (self.value(), self.simplex.leans_on_box(WHOLE));
+            let value = self.value();
+            let leans = self.simplex.leans_on_box(WHOLE);
             (stalled, lowest) =
                 (if value < lowest - 1e-3 * self.layout.unit { 0 } else { stalled + 1 }, lowest.min(value));
             // Near the end, more columns only matter if they might lift the bound past the cutoff.
-            let (is_close, is_open) =
-                (value - best.estimate < CLOSE * self.layout.unit, value < cutoff() as f64 + 1e-3);
+            let is_close = value - best.estimate < CLOSE * self.layout.unit;
+            let is_open = value < cutoff() as f64 + 1e-3;
             let is_enough = (is_close && (is_open || leans)) || (is_open && stalled >= self.patience);
             let is_improved = !is_enough && self.generate(&mut best, cutoff(), worker)?;
             if !report(&best)? || best.bound > cutoff() {
@@ -296,7 +300,8 @@ impl<'a> Master<'a> {
         let prices = NodePrices::new(decomposition, &decisions, &duals);
         let mut in_use: Vec<Option<Arc<Column>>> = vec![None; decomposition.blocks.len()];
         self.solution().for_each(|(column, _)| in_use[column.block] = Some(column.clone()));
-        let (mut bounds, mut is_improved) = (vec![], false);
+        let mut bounds = vec![];
+        let mut is_improved = false;
         for block in decomposition.block_ids() {
             prices.set(&mut self.pricer, block);
             let cheapest = self.pricer.cheapest(block, in_use[block].as_ref(), width, worker)?;

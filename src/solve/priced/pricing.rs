@@ -74,7 +74,8 @@ impl<'a> Pricer<'a> {
 
     /// Gives each slot of the block its cost alone, and clears the tolls.
     pub fn set_costs(&mut self, block: BlockId) {
-        let (block, scale) = (&self.decomposition.blocks[block], self.sweep.scale);
+        let block = &self.decomposition.blocks[block];
+        let scale = self.sweep.scale;
         self.sweep.values.resize(self.sweep.values.len().max(1 + block.costs.len()), 0);
         let own = block.costs.iter().zip(block.domains.flags());
         for (value, (cost, &is_allowed)) in self.sweep.values[1..].iter_mut().zip(own) {
@@ -126,9 +127,12 @@ impl<'a> Pricer<'a> {
 
     /// After a sweep of a block without sums: a random word that costs at most `slack` more than the cheapest.
     pub fn sample(&self, block: BlockId, mut slack: i64, worker: &Worker) -> Arc<Column> {
-        let (circuit, mut random) = (&*self.decomposition.blocks[block].circuit, worker.random());
+        let circuit = &*self.decomposition.blocks[block].circuit;
+        let mut random = worker.random();
         self.decomposition.derived(block, |node| {
-            let (best, mut picked, mut seen) = (self.sweep.values[node as usize], (0, 0), 0);
+            let best = self.sweep.values[node as usize];
+            let mut picked = (0, 0);
+            let mut seen = 0;
             for (gate, value) in
                 self.sweep.gate_values(circuit, node).filter(|&(_, value)| value <= best + slack)
             {
@@ -148,7 +152,8 @@ impl<'a> Pricer<'a> {
         words: impl Iterator<Item = (usize, &'w Word)>,
         worker: &Worker,
     ) -> Result<Roster> {
-        let (decomposition, mut columns) = (self.decomposition, vec![]);
+        let decomposition = self.decomposition;
+        let mut columns = vec![];
         for (row, word) in words {
             if let Some(block) =
                 decomposition.block_ids().find(|&block| decomposition.blocks[block].rows.contains(&row))

@@ -29,7 +29,8 @@ impl Flows {
         out: &'a mut dyn Write,
         guard: &Guard,
     ) -> Result<(Log<'a>, Derived)> {
-        let (costless, unhurried) = (self.decomposition.without_costs(), &guard.unhurried());
+        let costless = self.decomposition.without_costs();
+        let unhurried = &guard.unhurried();
         let refutation = match goal {
             _ if self.decomposition.is_infeasible => None,
             Goal::Infeasible => self.refutation(search, &costless, &mut Known::default(), guard)?,

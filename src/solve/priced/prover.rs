@@ -78,16 +78,19 @@ impl<'a> Prover<'a> {
     }
 
     pub fn prove(&self) -> Result<Impasse> {
-        let (Context { decomposition, bounds, is_exact, .. }, worker) = (self.context, self.worker);
+        let Context { decomposition, bounds, is_exact, .. } = self.context;
+        let worker = self.worker;
         let prices = self.relax()?;
         if decomposition.size() > MOST_TO_PRUNE && *is_exact {
             return Ok(Impasse::TooLarge);
         }
-        let (mut pricer, mut pseudocosts) = (Pricer::new(decomposition), Pseudocosts::default());
+        let mut pricer = Pricer::new(decomposition);
+        let mut pseudocosts = Pseudocosts::default();
         let mut pace = Pace { stride: 0, effort: FIRST_EFFORT, last_work: 0 };
         loop {
             worker.guard.poll()?;
-            let (target, start) = (pace.target(bounds.bound(), bounds.cutoff()), worker.work());
+            let target = pace.target(bounds.bound(), bounds.cutoff());
+            let start = worker.work();
             let pruned = pricer.pruned(&prices, target, worker)?;
             let plateau = Arc::new(plateau_of(&pruned, target));
             let attempt = Attempt { prover: self, target, plateau, start, until: start + pace.effort };
@@ -118,7 +121,8 @@ impl<'a> Prover<'a> {
 
     /// Solves the linear relaxation, or comes as near as it can. Returns the best prices.
     pub fn relax(&self) -> Result<Vec<f64>> {
-        let (Context { decomposition, bounds, relaxed, .. }, worker) = (self.context, self.worker);
+        let Context { decomposition, bounds, relaxed, .. } = self.context;
+        let worker = self.worker;
         let FirstOrder { best, recent, .. } = self.first_prices()?;
         if !decomposition.fits_simplex() {
             return Ok(best.prices);
@@ -137,7 +141,8 @@ impl<'a> Prover<'a> {
     }
 
     fn first_prices(&self) -> Result<FirstOrder<'_>> {
-        let (decomposition, worker) = (self.context.decomposition, self.worker);
+        let decomposition = self.context.decomposition;
+        let worker = self.worker;
         let mut first_order = FirstOrder::new(decomposition, self.context.prices(), worker)?;
         self.publish(&first_order.best)?;
         if decomposition.has_sums() {
@@ -186,8 +191,8 @@ impl Attempt<'_> {
         pseudocosts: &mut Pseudocosts,
     ) -> Result<Option<Impasse>> {
         let Context { decomposition, bounds, is_exact, .. } = self.prover.context;
-        let (effort, is_counting) =
-            (self.until.saturating_sub(self.prover.worker.work()), decomposition.head_count.is_some());
+        let effort = self.until.saturating_sub(self.prover.worker.work());
+        let is_counting = decomposition.head_count.is_some();
         let ending = match () {
             () if pruned.is_infeasible => Ending::Complete,
             () if *is_exact && pruned.fits_simplex() => {
@@ -211,7 +216,8 @@ impl Attempt<'_> {
         prices: &[f64],
         pseudocosts: &mut Pseudocosts,
     ) -> Result<Ending> {
-        let (context, worker) = (self.prover.context, self.prover.worker);
+        let context = self.prover.context;
+        let worker = self.prover.worker;
         if pruned.is_infeasible {
             return Ok(Ending::Complete);
         }
@@ -231,7 +237,8 @@ impl Attempt<'_> {
 
     /// Hands the problem to the SAT solver, within the plateau. Returns false if it is too large for that.
     fn try_sat(&self, effort: u64) -> Result<bool> {
-        let (Context { problem, bounds, is_exact, .. }, worker) = (self.prover.context, self.prover.worker);
+        let Context { problem, bounds, is_exact, .. } = self.prover.context;
+        let worker = self.prover.worker;
         // Where the decomposition leaves constraints out, nothing but SAT can find a solution, whatever the size.
         if problem.size() > MOST_FOR_SAT && *is_exact {
             return Ok(false);

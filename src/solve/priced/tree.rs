@@ -65,7 +65,8 @@ pub(super) struct Tree<'a, 'm> {
 
 impl Tree<'_, '_> {
     pub fn search(&mut self, root: DualBound, client: &impl Client, worker: &Worker) -> Result<Ending> {
-        let (mut open, mut ending) = (Vec::<(Bookmark, Child)>::new(), Ending::Complete);
+        let mut open = Vec::<(Bookmark, Child)>::new();
+        let mut ending = Ending::Complete;
         let mut verdict = self.visit(root, None, client, worker)?;
         loop {
             let child = match verdict {
@@ -170,8 +171,9 @@ impl Tree<'_, '_> {
         cutoff: i64,
         worker: &Worker,
     ) -> Result<(Candidate, bool)> {
-        let (mut random, room, usual) =
-            (worker.random(), cutoff as f64 + 1.0 - value, self.pseudocosts.usual());
+        let mut random = worker.random();
+        let room = cutoff as f64 + 1.0 - value;
+        let usual = self.pseudocosts.usual();
         let score = |gains: [f64; 2]| (gains[0].min(room) + 1e-3) * (gains[1].min(room) + 1e-3);
         let rank = |candidate: Candidate| {
             let gains = self.pseudocosts.gains(&candidate, usual);

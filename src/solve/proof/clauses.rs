@@ -58,7 +58,8 @@ impl Clauses {
     ) -> Result<(Log<'a>, Derived)> {
         let mut log = Log::begin(out, self.formula.clause_count as Id)?;
         best.iter().try_for_each(|best| log.solution(self.assignment(best, &guard.unhurried())?))?;
-        let (least, refuted) = (self.formula.offset, |target, guard: &Guard| self.refutation(target, guard));
+        let least = self.formula.offset;
+        let refuted = |target, guard: &Guard| self.refutation(target, guard);
         let found = match (goal, best) {
             (Goal::Infeasible, _) => highest_ruled_out(0, || 0, |_, guard| refuted(None, guard), guard)?,
             (Goal::Bound, Some(best)) => highest_ruled_out(
@@ -104,7 +105,8 @@ impl Clauses {
 
     /// The solver's proof in DRAT, if there is no solution that costs at most so much.
     fn refutation(&self, most: Option<i64>, guard: &Guard) -> Result<Option<File>> {
-        let (mut file, room) = (tempfile::tempfile()?, guard.limits.get(Limit::Proof) / GROWTH);
+        let mut file = tempfile::tempfile()?;
+        let room = guard.limits.get(Limit::Proof) / GROWTH;
         let is_refuted = sat::refute(&self.limited(most), &mut file, room, guard)?;
         file.rewind()?;
         Ok(is_refuted.then_some(file))
@@ -114,7 +116,8 @@ impl Clauses {
     fn above(&self, objective: &Terms, target: i64, lemmas: File, log: &mut Log) -> Result<Id> {
         let within = self.formula.variables + 1;
         let bits: Terms = self.sum.terms().collect();
-        let (room, most) = (target - self.formula.offset, bits.iter().map(|term| term.1).sum::<i64>());
+        let room = target - self.formula.offset;
+        let most = bits.iter().map(|term| term.1).sum::<i64>();
         log.by_setting(&[negated(&bits), vec![(-within, (most - room).max(1))]].concat(), -room, -within)?;
         let otherwise = log.by_setting(&[bits, vec![(within, room + 1)]].concat(), room + 1, within)?;
         for clause in self.sum.limit(room) {

@@ -124,7 +124,8 @@ impl Spread {
         let (sum, shares) =
             counts().fold((0.0, 0.0), |(sum, shares), (count, share)| (sum + count, shares + share));
         let free = if self.weight > 0.0 { 0.0 } else { self.range.max / 2.0 };
-        let (mut spread, mut squares) = (0.0f64, 0.0);
+        let mut spread = 0.0f64;
+        let mut squares = 0.0;
         for (count, share) in counts() {
             spread = spread.max((count - lowest * share / its_share).ceil());
             squares += (((count - share * sum / shares).abs() - free).max(0.0) / self.range.step).powi(2);

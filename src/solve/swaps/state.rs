@@ -331,13 +331,16 @@ impl<'a> State<'a> {
         let (from, last) = self.trial.extents[sequence];
         let run = &mut self.runs[first..first + cells.len()];
         let mut state = run[from as usize];
-        let (mut breach, mut cost) = (0, 0.0);
+        let mut breach = 0;
+        let mut cost = 0.0;
         for at in from as usize..cells.len() {
-            let (old_symbol, new_symbol) = (self.symbols[cells[at]], self.trial.symbols[cells[at]]);
+            let old_symbol = self.symbols[cells[at]];
+            let new_symbol = self.trial.symbols[cells[at]];
             if state == run[at] && at > last as usize {
                 break;
             }
-            let (old, new) = (automaton.step(run[at], old_symbol), automaton.step(state, new_symbol));
+            let old = automaton.step(run[at], old_symbol);
+            let new = automaton.step(state, new_symbol);
             breach += i64::from(new.breach) - i64::from(old.breach);
             cost += new.cost - old.cost;
             if KEEPS_STATES {

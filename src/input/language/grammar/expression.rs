@@ -47,7 +47,9 @@ impl Parser<'_> {
     }
 
     fn choice(&mut self, tokens: &mut &[Token], depth: usize) -> Result<Parsed> {
-        let (mut options, mut items, mut height) = (vec![], vec![], 0);
+        let mut options = vec![];
+        let mut items = vec![];
+        let mut height = 0;
         let join = |mut parts: Vec<Expr>, wrap: fn(Vec<Expr>) -> Expr| {
             if parts.len() == 1 { parts.remove(0) } else { wrap(parts) }
         };

@@ -32,7 +32,9 @@ fn arrow(text: &str) -> Option<usize> {
 }
 
 pub(super) fn tokens(text: &str) -> Result<Vec<Token<'_>>> {
-    let (mut tokens, mut offset, mut opens_line) = (vec![], 0, true);
+    let mut tokens = vec![];
+    let mut offset = 0;
+    let mut opens_line = true;
     while let Some(first) = text[offset..].chars().next() {
         let rest = &text[offset..];
         if first.is_whitespace() || first == '#' {
@@ -106,7 +108,8 @@ pub(crate) fn quoted(text: &str) -> Option<std::result::Result<(String, usize), 
         '“' => '”',
         _ => return None,
     };
-    let (mut name, mut chars) = (String::new(), text.char_indices().skip(1).take_while(|&(_, c)| c != '\n'));
+    let mut name = String::new();
+    let mut chars = text.char_indices().skip(1).take_while(|&(_, c)| c != '\n');
     while let Some((at, c)) = chars.next() {
         match c {
             _ if c == close => return Some(Ok((name, at + c.len_utf8()))),

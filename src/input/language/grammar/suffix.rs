@@ -32,7 +32,9 @@ pub(super) fn conditions(
 ) -> Result<Expr> {
     let mut condition =
         Condition { len: ANY, start: ANY, end: ANY, windows: vec![], text: inside.trim().into() };
-    let (mut restricts, mut cost, mut offset) = (false, None, 0);
+    let mut restricts = false;
+    let mut cost = None;
+    let mut offset = 0;
     for part in inside.split(',') {
         let fail = |cause| fail(offset + part.len() - part.trim_start().len(), cause);
         let (word, argument) = part.trim().split_once(char::is_whitespace).unwrap_or((part.trim(), ""));

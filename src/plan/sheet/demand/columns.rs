@@ -75,7 +75,8 @@ fn take_shift(layout: &Layout, column: &mut Column, plan: &Setting) -> Result<()
 
 /// The header, and the rows around it that are part of it.
 fn heading_rows<'a>(layout: &Layout<'a>, lacks_dates: bool, warnings: &mut Vec<String>) -> Vec<&'a Row> {
-    let (rows, header) = (&layout.sheet.rows, layout.header());
+    let rows = &layout.sheet.rows;
+    let header = layout.header();
     let labels =
         |row: &'a Row| row.filled().filter(|&(column, _)| !layout.says_when(column)).map(|(_, cell)| cell);
     let below = rows[layout.header + 1..layout.first_data].iter();
@@ -106,7 +107,8 @@ fn heading_rows<'a>(layout: &Layout<'a>, lacks_dates: bool, warnings: &mut Vec<S
 /// A heading above others also stands for the empty cells to its right.
 fn stacks<'a>(layout: &Layout, rows: &[&'a Row]) -> Vec<Stack<'a>> {
     let width = rows.iter().map(|row| row.cells.len()).max().unwrap_or(0);
-    let (mut spanning, mut stacks) = (vec![None; rows.len()], vec![]);
+    let mut spanning = vec![None; rows.len()];
+    let mut stacks = vec![];
     for column in (0..width).filter(|&column| !layout.says_when(column)) {
         let Some(lowest) = rows.iter().rposition(|row| !row.cell(column).is_empty()) else { continue };
         for (row, label) in rows.iter().zip(&mut spanning).filter(|(row, _)| !row.cell(column).is_empty()) {

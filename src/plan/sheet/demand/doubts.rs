@@ -37,7 +37,8 @@ fn gap_below_number(layout: &Layout, entries: &[Entry], column: &Column) -> Opti
     let last_filled = entries.iter().rposition(|entry| !cell(entry).is_empty())?;
     let is_bare = |entry: &Entry| entry.row.filled().all(|(column, _)| layout.says_when(column));
     let is_gap = |&row: &usize| {
-        let (above, own) = (&entries[row - 1], &entries[row]);
+        let above = &entries[row - 1];
+        let own = &entries[row];
         let follows = own.minutes > 0 && own.day == above.day && own.start == above.start + above.minutes;
         follows
             && own.row.width > index

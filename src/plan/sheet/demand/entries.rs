@@ -168,8 +168,9 @@ fn for_shift<'a>(
     column: usize,
     plan: Option<&Setting>,
 ) -> Result<Entry<'a>> {
-    let (shifts, name, at) =
-        (plan.map_or(&[][..], |plan| plan.shifts), entry.row.cell(column), entry.row.at(column));
+    let shifts = plan.map_or(&[][..], |plan| plan.shifts);
+    let name = entry.row.cell(column);
+    let at = entry.row.at(column);
     let shift = plan.and_then(|plan| plan.shift_named(name)).ok_or_else(|| {
         let advice = match shifts {
             [] => "; add a Shifts sheet with its times, or give From and To here".into(),
@@ -181,12 +182,15 @@ fn for_shift<'a>(
 }
 
 fn for_time<'a>(layout: &Layout<'a>, entry: Entry<'a>) -> Result<Entry<'a>> {
-    let (sheet, row, column) = (layout.sheet, entry.row, layout.time.unwrap_or(0));
+    let sheet = layout.sheet;
+    let row = entry.row;
+    let column = layout.time.unwrap_or(0);
     let read = |column: usize| match row.cell(column) {
         "" => Err(sheet.fail(row.at(column), "the time is missing")),
         cell => sheet.refuse_flaw(row.at(column)).map(|()| cell),
     };
-    let (cell, at) = (read(column)?, row.at(column));
+    let cell = read(column)?;
+    let at = row.at(column);
     // A workbook cannot tell a date from its midnight.
     let midnight = if sheet.has_typed_cells() && date::parse(cell).is_some() {
         format!("{cell} 00:00")

@@ -158,7 +158,8 @@ impl<'a> Layout<'a> {
         by_content: Option<usize>,
         plan: Option<&Setting>,
     ) -> Option<Self> {
-        let (row, below) = (&sheet.rows[header], &sheet.rows[header + 1..]);
+        let row = &sheet.rows[header];
+        let below = &sheet.rows[header + 1..];
         let is_borne_out = |&column: &usize| {
             let times = Times::in_columns(sheet, &[column]);
             let is_time =
@@ -292,7 +293,8 @@ impl<'a> Layout<'a> {
 
     fn find_days(&self) -> Vec<usize> {
         let day = |column: usize| {
-            let (title, sample) = (heading(self.header().cell(column)), self.sample(column));
+            let title = heading(self.header().cell(column));
+            let sample = self.sample(column);
             let is_count =
                 number::people(sample, self.sheet.separator).is_ok_and(|people| people.min < 20_000);
             match title.as_str() {

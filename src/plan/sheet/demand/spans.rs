@@ -36,7 +36,8 @@ pub(super) fn complete(
     if let Some(pair) =
         timed.windows(2).find(|pair| moment(pair[0]) == moment(pair[1]) && pair[1].minutes == 0)
     {
-        let (cell, line) = (pair[1].row.cell(pair[1].at.column), layout.sheet.shown(pair[0].at));
+        let cell = pair[1].row.cell(pair[1].at.column);
+        let line = layout.sheet.shown(pair[0].at);
         let place = if layout.sheet.turned.is_some() {
             format!("in cell {line}")
         } else {
@@ -72,10 +73,14 @@ fn cross_midnight(
     let turn = descents
         .next()
         .filter(|_| descents.next().is_none() && rows.iter().all(|row| row.shift.is_none()))?;
-    let (before, after, last) = (&rows[turn - 1], &rows[turn], &rows[rows.len() - 1]);
-    let (overnight, by_day) = (after.start + DAY - before.start, rows[0].start - last.start);
+    let before = &rows[turn - 1];
+    let after = &rows[turn];
+    let last = &rows[rows.len() - 1];
+    let overnight = after.start + DAY - before.start;
+    let by_day = rows[0].start - last.start;
     let widest = rows.windows(2).map(|pair| pair[1].start - pair[0].start).fold(NIGHT_GAP, Minute::max);
-    let (at, time) = (after.at, time_of_day(after.start));
+    let at = after.at;
+    let time = time_of_day(after.start);
     if by_day <= 0 || overnight > by_day.max(before.minutes).max(widest) {
         let afternoon = after.start + 12 * HOUR;
         let cause = format!(

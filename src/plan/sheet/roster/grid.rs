@@ -12,7 +12,8 @@ use crate::plan::sheet::table::{Row, Sheet};
 impl Reader<'_> {
     /// By row. One that the sheet lacks is empty.
     pub(super) fn of_grid(&self, sheet: &Sheet) -> Result<Vec<Vec<String>>> {
-        let (model, length) = (self.model, self.model.shown_length());
+        let model = self.model;
+        let length = self.model.shown_length();
         let first = sheet.rows.iter().position(|row| row.cells.len() > length).ok_or_else(|| {
             let widest = sheet.rows.iter().map(|row| row.cells.len() - 1).max().unwrap_or(0);
             let cause = format!(
@@ -20,7 +21,8 @@ impl Reader<'_> {
             );
             sheet.place(Error::input(cause))
         })?;
-        let (header, body) = (&sheet.rows[first], &sheet.rows[first + 1..]);
+        let header = &sheet.rows[first];
+        let body = &sheet.rows[first + 1..];
         let (name_column, columns) = layout(model, sheet, header)?;
         let is_symbol = |row: &Row| {
             columns.iter().any(|&own| !row.cell(own).is_empty() && self.symbol(row.cell(own)).is_some())

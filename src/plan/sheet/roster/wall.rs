@@ -66,7 +66,9 @@ impl Reader<'_> {
     /// By row. One that the sheet lacks is empty.
     pub(super) fn of_wall(&self, sheet: &Sheet) -> Result<Vec<Vec<String>>> {
         let Some(clock) = self.model.presentation.clock else { return Ok(vec![]) };
-        let (mut current, mut people, mut days) = (None, Vec::<Filling>::new(), vec![]);
+        let mut current = None;
+        let mut people = Vec::<Filling>::new();
+        let mut days = vec![];
         for row in &sheet.rows {
             if let Some(header) = header(self.model, row) {
                 days.extend(header.days.iter().map(|&(_, day)| day));
@@ -192,7 +194,8 @@ impl Reader<'_> {
         if cell.is_empty() || self.symbol(cell).is_some_and(|symbol| Some(symbol) == shown.rest()) {
             return Ok(());
         }
-        let (mut first, mut last_end) = (None, None::<Minute>);
+        let mut first = None;
+        let mut last_end = None::<Minute>;
         for line in lines(cell) {
             let (Some(span), label) = times_and_label(line) else {
                 return Err(format!(
@@ -205,7 +208,8 @@ impl Reader<'_> {
                 ("", _) => return Err(format!("`{line}` needs its activity after the times")),
                 _ => self.spelled(label),
             };
-            let (same_day, begun) = (day * DAY + span.start, *first.get_or_insert(span.start));
+            let same_day = day * DAY + span.start;
+            let begun = *first.get_or_insert(span.start);
             let start = match last_end {
                 Some(end) if end % DAY == span.start => end,
                 Some(end) if end >= (day + 1) * DAY && span.start < begun => same_day + DAY,
@@ -232,7 +236,8 @@ pub(crate) fn lines(cell: &str) -> Vec<&str> {
             || (rest.starts_with(|c: char| c.is_ascii_digit())
                 && times_and_label(rest.split([',', ';', '\n']).next().unwrap_or("")).0.is_some())
     };
-    let (mut lines, mut start) = (vec![], 0);
+    let mut lines = vec![];
+    let mut start = 0;
     for end in cell.match_indices(['\n', ',', ';']).filter(begins_part).map(|(at, _)| at).chain([cell.len()])
     {
         lines.extend(Some(cell[start..end].trim()).filter(|line| !line.is_empty()));

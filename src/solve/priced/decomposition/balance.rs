@@ -131,7 +131,8 @@ impl TieList<'_> {
         leasts.sort_unstable();
         mosts.sort_unstable();
         let last = sequences.len() - 1;
-        let (lowest_floor, lowest_ceiling) = (leasts[0], leasts[last]);
+        let lowest_floor = leasts[0];
+        let lowest_ceiling = leasts[last];
         let floor_steps = (mosts[0] - lowest_floor).max(1);
         let ceiling_steps = (mosts[last] - lowest_ceiling).max(1);
         let least_spread = lowest_ceiling - lowest_floor;

@@ -85,7 +85,8 @@ impl Build<'_> {
 
     /// The postings within each row, and the others.
     fn postings_by_row(&self) -> (Vec<Vec<&Posting>>, Vec<Posting>) {
-        let (mut own, mut across) = (vec![vec![]; self.problem.rows], vec![]);
+        let mut own = vec![vec![]; self.problem.rows];
+        let mut across = vec![];
         for posting in &self.problem.postings {
             match self.problem.only_row(&posting.cells) {
                 Some(row) if !matches!(*posting.logic, Logic::Balance(..)) || self.problem.rows == 1 => {
@@ -172,7 +173,8 @@ impl Build<'_> {
             for term in &draft.terms {
                 match term {
                     Term::Cells(cells, weights) => {
-                        let (length, terms) = (self.problem.length, weights.terms().collect::<Vec<_>>());
+                        let length = self.problem.length;
+                        let terms = weights.terms().collect::<Vec<_>>();
                         for (block, cell) in
                             cells.iter().filter_map(|&cell| Some((block_of_row[cell / length]?, cell)))
                         {

@@ -44,7 +44,8 @@ impl Decomposition {
         derivation_cost: i64,
     ) -> Arc<Column> {
         let block = &self.blocks[id];
-        let (mut cost, mut entries) = (derivation_cost, vec![]);
+        let mut cost = derivation_cost;
+        let mut entries = vec![];
         for slot in word.iter().enumerate().map(|(at, &symbol)| block.slot(at, symbol)) {
             cost += block.costs[slot];
             entries.extend(block.links.of(slot).iter().map(|link| (link.tie, i64::from(link.coefficient))));

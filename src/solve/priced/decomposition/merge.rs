@@ -51,11 +51,13 @@ impl Block {
             worker.guard.within(MERGE_BUDGET, |guard| self.circuit.intersect(&row.circuit, places, guard))?;
         worker.spend(100 * product.as_ref().map_or(MERGE_BUDGET, Circuit::size))?;
         let Some(circuit) = product else { return Ok(None) };
-        let (mut costs, mut links, mut domains) =
-            (self.costs.to_vec(), self.links.all().to_vec(), (*self.domains).clone());
+        let mut costs = self.costs.to_vec();
+        let mut links = self.links.all().to_vec();
+        let mut domains = (*self.domains).clone();
         for (at, &place) in places.iter().enumerate() {
             for symbol in 0..row.symbols() {
-                let (own, slot) = (row.slot(at, symbol), self.slot(place, symbol));
+                let own = row.slot(at, symbol);
+                let slot = self.slot(place, symbol);
                 costs[slot] += row.costs[own];
                 links.extend(row.links.of(own).iter().map(|link| Link { slot, ..*link }));
                 domains.set(place, symbol, domains.allows(place, symbol) && row.domains.allows(at, symbol));

@@ -31,10 +31,8 @@ pub(super) enum Shape {
 impl Shape {
     /// For a total of `unit` times a number in `range`.
     pub fn of(bands: &[Band], unit: i64, range: (i64, i64)) -> Shape {
-        let (floor, ceiling) = (
-            |total: i64| total.div_euclid(unit),
-            |total: i64| total.div_euclid(unit) + i64::from(total % unit != 0),
-        );
+        let floor = |total: i64| total.div_euclid(unit);
+        let ceiling = |total: i64| total.div_euclid(unit) + i64::from(total % unit != 0);
         let limits = bands
             .iter()
             .map(Band::limits)

@@ -34,7 +34,8 @@ struct Reach {
 impl Reach {
     /// `is_optional` says that the row may be left out.
     fn of(block: &Block, is_optional: bool) -> Reach {
-        let (mut reach, mut here) = (Reach::default(), vec![]);
+        let mut reach = Reach::default();
+        let mut here = vec![];
         for at in 0..block.length() {
             here.extend(block.links_at(at).iter().filter(|link| block.domains.flags()[link.slot]));
             here.sort_unstable_by_key(|link: &Link| link.tie);
@@ -129,7 +130,8 @@ impl Decomposition {
 
     /// The first of the blocks with each pair of links and domains, and for each block which of those it is like.
     fn kinds(&self) -> (Vec<usize>, Vec<usize>) {
-        let (mut distinct, mut firsts) = (Distinct::default(), vec![]);
+        let mut distinct = Distinct::default();
+        let mut firsts = vec![];
         let kind = |(index, block): (usize, &Block)| {
             let kind = distinct.number((Arc::as_ptr(&block.links), Arc::as_ptr(&block.domains)));
             firsts.extend((kind == firsts.len()).then_some(index));
@@ -162,7 +164,8 @@ impl Decomposition {
         let all =
             std::mem::take(&mut self.ties).into_iter().zip(std::mem::take(&mut self.origins)).zip(activities);
         let fate = |((tie, origin), &Activities { least, most, only_rises }): ((Tie, TieId), &Activities)| {
-            let (reach, limits) = ((tie.fixed + least, tie.fixed + most), tie.penalty.limits());
+            let reach = (tie.fixed + least, tie.fixed + most);
+            let limits = tie.penalty.limits();
             self.is_infeasible |= reach.0 > limits.1 || reach.1 < limits.0;
             let at_least = tie.penalty.nearest(reach.0).0 as i64;
             if let Some(slope) = tie.penalty.slope_within(reach) {
@@ -187,7 +190,9 @@ fn relinked(
     open: Vec<Link>,
     fates: &[Fate],
 ) -> (Arc<Links>, Option<Vec<i64>>, Option<Arc<Domains>>) {
-    let (mut kept, mut added, mut domains) = (vec![], None, None);
+    let mut kept = vec![];
+    let mut added = None;
+    let mut domains = None;
     for link in open {
         match fates[link.tie] {
             Fate::Kept(tie) => kept.push(Link { tie, ..link }),
@@ -197,7 +202,8 @@ fn relinked(
                     cost * i64::from(link.coefficient)
             }
             Fate::Forbids => {
-                let (at, symbol) = (link.slot.index() / block.symbols(), link.slot.index() % block.symbols());
+                let at = link.slot.index() / block.symbols();
+                let symbol = link.slot.index() % block.symbols();
                 domains.get_or_insert_with(|| (*block.domains).clone()).set(at, symbol, false);
             }
         }

@@ -95,11 +95,15 @@ impl RowBlocks<'_> {
             },
         )?;
 
-        let (mut all_costs, mut all_domains) = (Distinct::default(), Distinct::default());
+        let mut all_costs = Distinct::default();
+        let mut all_domains = Distinct::default();
         let block = |index: usize| {
-            let (class, product, spine, domains) =
-                (&classes[index], products[index].clone(), spines[index].clone(), &domains[index]);
-            let (plain_symbols, symbols) = (self.problem.symbols(), product.circuit.symbols);
+            let class = &classes[index];
+            let product = products[index].clone();
+            let spine = spines[index].clone();
+            let domains = &domains[index];
+            let plain_symbols = self.problem.symbols();
+            let symbols = product.circuit.symbols;
             let costs = self
                 .problem
                 .row_costs(class.rows[0])
@@ -157,7 +161,8 @@ impl RowBlocks<'_> {
     ) -> Result<Product> {
         let languages: Vec<&Posting> = own.iter().copied().filter(|posting| !is_sum(posting)).collect();
         let (mut circuit, others) = first_factor(&languages, domains, guard)?;
-        let (mut left_over, mut counted) = (vec![], None);
+        let mut left_over = vec![];
+        let mut counted = None;
         for posting in fold_in_series(&mut circuit, others, domains, budget, guard)? {
             let place = own.iter().position(|other| std::ptr::eq(*other, posting)).unwrap_or(0);
             let positions = posting.positions(self.problem.length);
@@ -214,7 +219,8 @@ impl RowBlocks<'_> {
         budget: usize,
         guard: &Guard,
     ) -> Result<Product> {
-        let (mut product, domains) = (languages.clone(), &with_twins(plain, languages.circuit.symbols));
+        let mut product = languages.clone();
+        let domains = &with_twins(plain, languages.circuit.symbols);
         let mut sums: Vec<(usize, Sum, Vec<usize>)> = vec![];
         for (place, posting) in own.iter().enumerate() {
             let Logic::Sum(sum) = &*posting.logic else { continue };
@@ -242,8 +248,8 @@ impl RowBlocks<'_> {
         let is_shared = !is_linear && !sums.is_empty() && languages.circuit.size() > self.folding.grammars;
         let mut circuit =
             (!is_shared).then(|| languages.circuit.restricted(domains, |_| true, guard)).transpose()?;
-        let (mut has_folded, least_budget) =
-            (false, if is_linear { 0 } else { 2 * languages.circuit.size() });
+        let mut has_folded = false;
+        let least_budget = if is_linear { 0 } else { 2 * languages.circuit.size() };
         for (place, sum, positions) in sums {
             let is_window = 2 * positions.len() <= self.problem.length;
             let budget = if is_window { self.folding.windows } else { self.folding.sums }

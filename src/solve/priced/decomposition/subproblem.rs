@@ -35,7 +35,8 @@ impl Decomposition {
         window: Range<usize>,
         worker: &Worker,
     ) -> Result<Decomposition> {
-        let (mut next_row, mut blocks) = (self.rows_taken(fixed), vec![]);
+        let mut next_row = self.rows_taken(fixed);
+        let mut blocks = vec![];
         for column in free {
             let block = &self.blocks[column.block];
             let is_same = |at: usize, symbol: usize| {
@@ -75,7 +76,8 @@ impl Decomposition {
 
     /// The same blocks, with a cost for each unit by which a tie is broken. Every roster then has a value.
     pub fn softened(&self, violation_cost: i64) -> Decomposition {
-        let (mut soft, mut known) = (self.clone(), FxHashMap::default());
+        let mut soft = self.clone();
+        let mut known = FxHashMap::default();
         for (tie, hard) in soft.ties.iter_mut().zip(&self.ties) {
             let softened =
                 || Arc::new(hard.penalty.softened((violation_cost + hard.weight - 1) / hard.weight));
@@ -140,7 +142,8 @@ impl Decomposition {
                         coefficient: weight as i32,
                     }));
                 }
-                let (weight, width) = (sum.weights.heaviest(), sum.positions.len());
+                let weight = sum.weights.heaviest();
+                let width = sum.positions.len();
                 relaxed.ties.push(Tie {
                     penalty: sum.penalty.clone(),
                     fixed: 0,

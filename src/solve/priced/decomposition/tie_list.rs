@@ -133,8 +133,8 @@ impl<'a> TieList<'a> {
         let weights = self.weights.number(Arc::new(weights));
         let number = *self.count_numbers.entry((cells, weights)).or_insert(self.counts.len());
         if number == self.counts.len() {
-            let (cells, weights) =
-                (self.cell_lists.values[cells].clone(), self.weights.values[weights].clone());
+            let cells = self.cell_lists.values[cells].clone();
+            let weights = self.weights.values[weights].clone();
             self.counts.push(Count { cells, weights, bands: vec![], constraint });
         }
         self.counts[number].bands.push(if self.head_count.is_some() { band.hard_part() } else { band });
@@ -281,7 +281,8 @@ impl<'a> TieList<'a> {
         let mut penalties = FxHashMap::<_, Arc<Penalty>>::default();
         for Count { cells, weights, bands, constraint } in std::mem::take(&mut self.counts) {
             guard.tick()?;
-            let (unit, weights) = (weights.unit(), self.weights.shared(Arc::new(weights.reduced())));
+            let unit = weights.unit();
+            let weights = self.weights.shared(Arc::new(weights.reduced()));
             let term = Term::Cells(cells.clone(), weights.clone());
             let key =
                 is_light(&*weights, &cells).then(|| (bands.clone(), unit, self.range(&*weights, &cells)));

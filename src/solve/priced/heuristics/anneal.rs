@@ -28,11 +28,10 @@ impl Kept {
 
 /// While the roster is illegal or dearly short after its sweeps, it goes on stiffly with fast prices.
 pub(super) fn run(working: &mut Working, sweeps: usize) -> Result<()> {
-    let (views, worker) = (working.views(), working.worker);
-    let (units, mut descent) = (
-        views.hard.units,
-        Descent::new(&views.hard, working.prices(), &lock(&working.context.sum_prices).clone()),
-    );
+    let views = working.views();
+    let worker = working.worker;
+    let units = views.hard.units;
+    let mut descent = Descent::new(&views.hard, working.prices(), &lock(&working.context.sum_prices).clone());
     descent.start_from(&working.roster);
     // With too few people, prices do rise to the cost of a shortfall.
     let mean =
@@ -40,8 +39,10 @@ pub(super) fn run(working: &mut Working, sweeps: usize) -> Result<()> {
     let usual = mean.clamp(units.usual, units.largest);
     let first = LOOSE * (usual * units.granularity).sqrt() * 3f64.powf(2.0 * worker.random().f64() - 1.0);
     let last = STIFF * usual;
-    let (mut best, mut best_legal) = (Kept::NOTHING, Kept::NOTHING);
-    let (mut fewest, mut idle) = (usize::MAX, 0);
+    let mut best = Kept::NOTHING;
+    let mut best_legal = Kept::NOTHING;
+    let mut fewest = usize::MAX;
+    let mut idle = 0;
     for sweep in 0..sweeps + REPAIR_SWEEPS {
         let stiffness = first * (last / first).powf((sweep as f64 / (sweeps - 1) as f64).min(1.0));
         // With no solution yet, any will do, whatever it costs.

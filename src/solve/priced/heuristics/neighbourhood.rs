@@ -21,7 +21,8 @@ pub(super) fn rows(working: &mut Working, share: f64) -> Result<f64> {
 }
 
 pub(super) fn window(working: &mut Working, share: f64) -> Result<f64> {
-    let (views, mut random) = (working.views(), working.worker.random());
+    let views = working.views();
+    let mut random = working.worker.random();
     let row_share = share.powf(0.6 * random.f64());
     let (free, fixed) = split(working, &views.soft, row_share);
     let positions = || views.soft.ties.iter().map(|tie| tie.position);
@@ -42,7 +43,8 @@ fn search(
     free: &[Arc<Column>],
     fixed: &[Arc<Column>],
 ) -> Result<f64> {
-    let (views, mut words) = (working.views(), vec![]);
+    let views = working.views();
+    let mut words = vec![];
     views.soft.place(&[fixed, free].concat(), &mut words);
     Ok(match dive(working, part, words, &[])? {
         Dived { words: Some(words), is_complete: true }

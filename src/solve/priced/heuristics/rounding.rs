@@ -24,7 +24,8 @@ impl Rounding<'_> {
     pub fn run(self, mut left: Decomposition, relaxed: &[Arc<Column>]) -> Result<Option<Decomposition>> {
         let mut seeds: Vec<(usize, Word)> =
             self.words.iter().cloned().enumerate().chain(left.by_row(relaxed.iter())).collect();
-        let (mut last_value, mut share) = (None::<f64>, 0.0);
+        let mut last_value = None::<f64>;
+        let mut share = 0.0;
         while left.ties.len() > SMALL && left.rows() > FEW && !left.is_infeasible {
             let (mut master, known) = self.master(&left, &seeds, last_value, relaxed.is_empty())?;
             let solved = master.solve(known, || self.cutoff, |_| Ok(true), self.worker)?;
@@ -74,12 +75,14 @@ impl Rounding<'_> {
 
     /// The nearly whole words, and then others up to `count`. At least two rows stay free.
     fn most_used(&self, master: &Master, count: usize) -> Roster {
-        let (left, mut random) = (master.decomposition, self.worker.random());
+        let left = master.decomposition;
+        let mut random = self.worker.random();
         let of_rows = master.solution().filter(|(column, _)| !left.blocks[column.block].is_auxiliary());
         let mut used: Vec<_> =
             of_rows.map(|(column, amount)| (amount + NOISE * random.f64(), column)).collect();
         used.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let (mut chosen, mut rows) = (vec![], vec![0; left.blocks.len()]);
+        let mut chosen = vec![];
+        let mut rows = vec![0; left.blocks.len()];
         for (amount, column) in used {
             let has_room = rows[column.block] < left.count(column.block) && chosen.len() + 2 < left.rows();
             if has_room && (amount > NEARLY_WHOLE || chosen.len() < count) {

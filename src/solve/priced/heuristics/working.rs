@@ -57,7 +57,8 @@ impl<'a> Working<'a> {
     /// Makes the views afresh if the row count or the cost of a violation must change, and takes over a better
     /// solution from another thread.
     pub fn catch_up(&mut self) -> Result<()> {
-        let (rows, violation_cost) = (self.row_count(), self.violation_cost());
+        let rows = self.row_count();
+        let violation_cost = self.violation_cost();
         if !self
             .views
             .as_ref()
@@ -82,7 +83,8 @@ impl<'a> Working<'a> {
     /// The number of rows to work with. Where they are counted, it halves the gap while that comes easily.
     fn row_count(&self) -> usize {
         let Context { decomposition, bounds, .. } = *self.context;
-        let (bound, own) = (bounds.bound().max(1) as usize, self.roster.len());
+        let bound = bounds.bound().max(1) as usize;
+        let own = self.roster.len();
         match bounds.best().map(|best| best.rows.len()) {
             _ if decomposition.head_count.is_none() => decomposition.rows(),
             Some(best) if (bound..best).contains(&own) && self.illegal_for < PATIENCE => own,
@@ -95,8 +97,8 @@ impl<'a> Working<'a> {
     /// It must be well above every price, or breaking a tie would pay.
     fn violation_cost(&self) -> f64 {
         let Context { decomposition, bounds, .. } = *self.context;
-        let (old, largest) =
-            (self.views.as_ref().map_or(0.0, |views| views.violation_cost), decomposition.units.largest);
+        let old = self.views.as_ref().map_or(0.0, |views| views.violation_cost);
+        let largest = decomposition.units.largest;
         let prices = self
             .prices()
             .into_iter()
@@ -131,7 +133,8 @@ impl<'a> Working<'a> {
     /// Like [`Working::adopt`], for a word for each row, auxiliary ones too.
     pub fn consider(&mut self, words: &[Word]) -> Result<()> {
         let views = self.views();
-        let (soft, mut roster) = (&views.soft, vec![]);
+        let soft = &views.soft;
+        let mut roster = vec![];
         let mut pricer = Pricer::new(soft);
         for block in soft.block_ids() {
             for word in soft.blocks[block].rows.iter().map(|&row| &words[row]) {

@@ -102,7 +102,8 @@ impl<'a> Descent<'a> {
     /// Makes each tie stiffer that is broken, or with none, each where a step would save more than any usual
     /// price. A few stubborn ones then outweigh all that stands in their way. Returns how many there are.
     pub fn stiffen_broken(&mut self) -> usize {
-        let (Decomposition { ties, units, .. }, mut count) = (self.decomposition, 0);
+        let Decomposition { ties, units, .. } = self.decomposition;
+        let mut count = 0;
         let counts_dear = self.violation == 0 && units.usual < units.largest;
         for ((tie, activity), give) in ties.iter().zip(&self.activities).zip(&mut self.give) {
             let [below, own, above] = [-1, 0, 1].map(|step| tie.penalty.nearest(tie.fixed + activity + step));
@@ -119,7 +120,8 @@ impl<'a> Descent<'a> {
         self.cost +=
             i128::from(new.as_ref().map_or(0, |new| new.cost) - old.as_ref().map_or(0, |old| old.cost));
         for (id, change) in changes(old.as_deref(), new.as_deref()) {
-            let (tie, activity) = (&self.decomposition.ties[id], self.activities[id]);
+            let tie = &self.decomposition.ties[id];
+            let activity = self.activities[id];
             let [before, after] =
                 [activity, activity + change].map(|activity| tie.penalty.nearest(tie.fixed + activity));
             (self.cost, self.violation) =
@@ -249,15 +251,19 @@ impl<'a> Descent<'a> {
         stiffness: f64,
         worker: &Worker,
     ) -> Result<bool> {
-        let (decomposition, block) = (self.decomposition, &self.decomposition.blocks[id]);
-        let (noise, mut random, mut is_exact) = (self.noise(stiffness), worker.random(), true);
+        let decomposition = self.decomposition;
+        let block = &self.decomposition.blocks[id];
+        let noise = self.noise(stiffness);
+        let mut random = worker.random();
+        let mut is_exact = true;
         worker.spend(12 * block.links.all().len() + 40 * block.length())?;
         self.pricer.set_costs(id);
         for at in 0..block.length() {
             let own = current.map_or(&[][..], |column| block.links.of(block.slot(at, column.word[at])));
             own.iter().for_each(|link| self.activities[link.tie] -= i64::from(link.coefficient));
             for link in block.links_at(at) {
-                let (tie, coefficient) = (&decomposition.ties[link.tie], f64::from(link.coefficient));
+                let tie = &decomposition.ties[link.tie];
+                let coefficient = f64::from(link.coefficient);
                 let halfway = (tie.fixed + self.activities[link.tie]) as f64 + coefficient / 2.0;
                 let price = tie.penalty.augmented_price(
                     self.prices[link.tie],

@@ -30,7 +30,8 @@ pub(in crate::solve::priced) struct FirstOrder<'a> {
 impl<'a> FirstOrder<'a> {
     pub fn new(decomposition: &'a Decomposition, prices: Vec<f64>, worker: &Worker) -> Result<Self> {
         let mut pricer = Pricer::new(decomposition);
-        let (best, stiffness) = (pricer.judge(prices, worker)?, FIRST_STIFFNESS * decomposition.price_unit());
+        let best = pricer.judge(prices, worker)?;
+        let stiffness = FIRST_STIFFNESS * decomposition.price_unit();
         Ok(FirstOrder {
             decomposition,
             pricer,
@@ -99,7 +100,8 @@ impl<'a> FirstOrder<'a> {
         pause: &dyn Fn() -> Result<()>,
         worker: &Worker,
     ) -> Result<()> {
-        let (decomposition, relaxed) = (self.decomposition, &self.decomposition.with_sums_as_ties());
+        let decomposition = self.decomposition;
+        let relaxed = &self.decomposition.with_sums_as_ties();
         let mut smoothing = Smoothing::new(relaxed, &self.best.prices);
         smoothing.pause = pause;
         let temperatures = (
@@ -122,15 +124,17 @@ impl<'a> FirstOrder<'a> {
 
     /// Lets the rows choose so many times in all, and judges the average prices. Returns whether they are the best.
     pub fn descend(&mut self, steps: usize, worker: &Worker) -> Result<bool> {
-        let (decomposition, wanted, before) = (self.decomposition, self.wanted(), self.best.estimate);
+        let decomposition = self.decomposition;
+        let wanted = self.wanted();
+        let before = self.best.estimate;
         let descent = self
             .descent
             .get_or_insert_with(|| Descent::new(decomposition, self.best.prices.clone(), &self.sum_prices));
         if let Some(most) = decomposition.head_count {
             descent.resize(((before - decomposition.offset as f64).ceil() as usize).clamp(1, most.max(1)));
         }
-        let (sweeps, mut average) =
-            (steps.div_ceil(descent.rows().max(1)), vec![0.0; decomposition.ties.len()]);
+        let sweeps = steps.div_ceil(descent.rows().max(1));
+        let mut average = vec![0.0; decomposition.ties.len()];
         for _ in 0..sweeps {
             descent.sweep(Manner { stiffness: self.stiffness, rate: RATE }, worker, |descent, row| {
                 self.recent.extend(descent.column(row).cloned());

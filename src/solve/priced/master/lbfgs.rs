@@ -48,7 +48,8 @@ impl Lbfgs {
         mut evaluate: impl FnMut(Vec<f64>) -> Result<Point>,
         worker: &Worker,
     ) -> Result<Point> {
-        let (mut point, mut memory) = (evaluate(start)?, VecDeque::new());
+        let mut point = evaluate(start)?;
+        let mut memory = VecDeque::new();
         let mut values = vec![];
         while values.len() < self.most_steps && largest(&point.gradient) >= self.tolerance {
             if values
@@ -62,7 +63,8 @@ impl Lbfgs {
             worker.spend(4 * MEMORY * point.at.len())?;
             let direction = self.direction(&point.gradient, &memory);
             let Some(next) = self.line_search(&point, &direction, &mut evaluate)? else { break };
-            let (mut step, mut change) = (next.at.clone(), next.gradient.clone());
+            let mut step = next.at.clone();
+            let mut change = next.gradient.clone();
             add(&mut step, -1.0, &point.at);
             add(&mut change, -1.0, &point.gradient);
             let curvature = dot(&step, &change);
@@ -77,7 +79,8 @@ impl Lbfgs {
 
     /// The gradient times the estimate of the inverse Hessian.
     fn direction(&self, gradient: &[f64], memory: &VecDeque<Pair>) -> Vec<f64> {
-        let (mut direction, mut shares) = (gradient.to_vec(), vec![]);
+        let mut direction = gradient.to_vec();
+        let mut shares = vec![];
         for Pair { step, change, curvature } in memory.iter().rev() {
             shares.push(dot(step, &direction) / curvature);
             add(&mut direction, -shares[shares.len() - 1], change);

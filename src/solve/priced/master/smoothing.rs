@@ -46,7 +46,8 @@ pub(in crate::solve::priced) struct Smoothing<'a> {
 /// The exponential up to a point, and its tangent parabola beyond: the value and the slope.
 fn tame_exp(x: f64) -> (f64, f64) {
     const KNEE: f64 = 4.0;
-    let (at_knee, beyond) = (x.clamp(-60.0, KNEE).exp(), (x - KNEE).max(0.0));
+    let at_knee = x.clamp(-60.0, KNEE).exp();
+    let beyond = (x - KNEE).max(0.0);
     (at_knee * (1.0 + beyond + beyond * beyond / 2.0), at_knee * (1.0 + beyond))
 }
 
@@ -58,8 +59,11 @@ fn softplus(x: f64) -> (f64, f64) {
 
 /// A tie's worth at a price, smoothed and negated, with its slope.
 fn smoothed_worth(tie: &Tie, price: f64, temperature: f64) -> (f64, f64) {
-    let (penalty, breaks, wanted) = (&tie.penalty, tie.penalty.breaks(), tie.wanted() as f64);
-    let (mut value, mut slope) = (-(penalty.nearest(breaks[0]).0 as f64) - price * wanted, -wanted);
+    let penalty = &tie.penalty;
+    let breaks = tie.penalty.breaks();
+    let wanted = tie.wanted() as f64;
+    let mut value = -(penalty.nearest(breaks[0]).0 as f64) - price * wanted;
+    let mut slope = -wanted;
     for piece in 0..=breaks.len() {
         let Some(pull) = penalty.slope(piece).map(|own| -(price + own as f64) / temperature) else {
             continue;
@@ -104,7 +108,8 @@ impl<'a> Smoothing<'a> {
     }
 
     fn rebase(&mut self, prices: &[f64], worker: &Worker) -> Result<()> {
-        let (decomposition, scale) = (self.decomposition, self.decomposition.units.scale as f64);
+        let decomposition = self.decomposition;
+        let scale = self.decomposition.units.scale as f64;
         let scaled: Vec<i64> = prices.iter().map(|&price| decomposition.units.scaled(price)).collect();
         self.base = scaled.iter().map(|&price| price as f64 / scale).collect();
         for (block, weights) in decomposition.block_ids().zip(&mut self.weights) {
@@ -160,7 +165,8 @@ impl<'a> Smoothing<'a> {
         largest_log: f64,
         worker: &Worker,
     ) -> Result<Option<(f64, Vec<f64>)>> {
-        let (decomposition, temperature) = (self.decomposition, self.temperature);
+        let decomposition = self.decomposition;
+        let temperature = self.temperature;
         let factor = |(price, base): (&f64, &f64)| ((price - base) / temperature).clamp(-50.0, 50.0).exp();
         let factors: Vec<f64> = prices.iter().zip(&self.base).map(factor).collect();
         let worths = decomposition
@@ -244,8 +250,8 @@ impl<'a> Smoothing<'a> {
 
     /// How unlikely a word is in the mixture: the logarithm of its share, negated.
     fn surprise(&self, column: &Column) -> f64 {
-        let (weights, circuit) =
-            (&self.weights[column.block], &self.decomposition.blocks[column.block].circuit);
+        let weights = &self.weights[column.block];
+        let circuit = &self.decomposition.blocks[column.block].circuit;
         let earned: f64 = column.entries.iter().map(|&(tie, entry)| self.prices[tie] * entry as f64).sum();
         let total = circuit.root.map_or(1.0, |root| weights.nodes[root.node as usize]);
         (column.cost as f64 - earned - weights.cheapest) / self.temperature + total.ln()
@@ -258,8 +264,10 @@ impl<'a> Smoothing<'a> {
         let of_rows = samples.filter(|column| !decomposition.blocks[column.block].is_auxiliary());
         let mut ranked: Vec<_> = of_rows.map(|column| (self.surprise(&column), column)).collect();
         ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let (mut chosen, mut rise) = (vec![], 0.0);
-        let (mut taken, mut rows) = (vec![0; decomposition.ties.len()], vec![0; decomposition.blocks.len()]);
+        let mut chosen = vec![];
+        let mut rise = 0.0;
+        let mut taken = vec![0; decomposition.ties.len()];
+        let mut rows = vec![0; decomposition.blocks.len()];
         for (surprise, column) in ranked {
             // Words drawn together do not know of each other, so they may share only a tie that has much room.
             let fits = column
@@ -278,15 +286,17 @@ impl<'a> Smoothing<'a> {
 
     /// A random word of the mixture, which must have been balanced. The block must have a word.
     fn sample(&self, block: BlockId, worker: &Worker) -> Result<Arc<Column>> {
-        let (circuit, weights, mut random) =
-            (&*self.decomposition.blocks[block].circuit, &self.weights[block], worker.random());
+        let circuit = &*self.decomposition.blocks[block].circuit;
+        let weights = &self.weights[block];
+        let mut random = worker.random();
         worker.spend(30 * circuit.length)?;
         Ok(self.decomposition.derived(block, |node: Node| {
             let weight = |index: usize| {
                 let gate = circuit.gate(index);
                 weights.gates[index] * weights.nodes[gate.left as usize] * weights.nodes[gate.right as usize]
             };
-            let (range, mut left) = (circuit.gate_range(node), random.f64() * weights.nodes[node as usize]);
+            let range = circuit.gate_range(node);
+            let mut left = random.f64() * weights.nodes[node as usize];
             let is_reached = |&index: &usize| {
                 left -= weight(index);
                 left < 0.0

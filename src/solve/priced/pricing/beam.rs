@@ -86,7 +86,8 @@ impl<'a> Beam<'a> {
     ) -> Self {
         let resource = |&index: &usize| {
             let sum = &request.sums.all[index];
-            let ((min, max), step) = (sum.penalty.limits(), sum.weights.range(1));
+            let (min, max) = sum.penalty.limits();
+            let step = sum.weights.range(1);
             let (min, max) = (min.max(sum.range.0), max.min(sum.range.1));
             Resource {
                 sum,
@@ -134,7 +135,8 @@ impl<'a> Beam<'a> {
         let mut next = 0;
         for position in 0..self.request.block.length() {
             dropped = dropped.min(self.select(position, width));
-            let (outlook, mut steps) = (self.outlook(position), 0);
+            let outlook = self.outlook(position);
+            let mut steps = 0;
             while next < self.kept.len() {
                 steps += self.expand(next, &outlook);
                 next += 1;
@@ -153,8 +155,11 @@ impl<'a> Beam<'a> {
         let mut candidates = std::mem::take(&mut self.waiting[position]);
         candidates.retain(|candidate| candidate.floor < self.best.0);
         candidates.sort_unstable_by(|a, b| a.rank.total_cmp(&b.rank).then(a.floor.total_cmp(&b.floor)));
-        let (count, full, mut dropped) = (self.resources.len(), self.kept.len() + width, f64::INFINITY);
-        let (mut seen, mut own) = (FxHashMap::<u64, usize>::default(), vec![0; count]);
+        let count = self.resources.len();
+        let full = self.kept.len() + width;
+        let mut dropped = f64::INFINITY;
+        let mut seen = FxHashMap::<u64, usize>::default();
+        let mut own = vec![0; count];
         for Candidate { label, floor, .. } in candidates {
             if self.kept.len() == full {
                 dropped = dropped.min(floor);
@@ -199,8 +204,13 @@ impl<'a> Beam<'a> {
 
     /// Follows every edge from a kept label. Returns how many steps that took.
     fn expand(&mut self, parent: usize, outlook: &[(bool, i64, f64)]) -> usize {
-        let (from, spine, table, count) = (self.kept[parent], self.spine, self.table, self.resources.len());
-        let (position, mut totals, mut steps) = (spine.position(from.state), vec![0; count], 0);
+        let from = self.kept[parent];
+        let spine = self.spine;
+        let table = self.table;
+        let count = self.resources.len();
+        let position = spine.position(from.state);
+        let mut totals = vec![0; count];
+        let mut steps = 0;
         for index in spine.edge_range(from.state) {
             let edge = &spine.edges[index];
             let (closed, so_far) = table.advance(spine, from.state, edge, from.so_far);
@@ -260,8 +270,10 @@ impl<'a> Beam<'a> {
         (rest, goal): (f64, Goal),
         outlook: &[(bool, i64, f64)],
     ) {
-        let (ahead, floor) = (self.completion(goal), label.price + rest);
-        let (mut price, mut fine) = (floor - self.allowance, 0.0);
+        let ahead = self.completion(goal);
+        let floor = label.price + rest;
+        let mut price = floor - self.allowance;
+        let mut fine = 0.0;
         for (((own, &so_far), ahead), &(_, later, each)) in
             self.resources.iter().zip(totals).zip(&self.amounts[ahead..]).zip(outlook)
         {
@@ -287,7 +299,8 @@ impl<'a> Beam<'a> {
     }
 
     fn totals_after(&mut self, label: &Label, totals: &mut [i64]) {
-        let (count, from) = (totals.len(), self.kept[label.parent as usize].state);
+        let count = totals.len();
+        let from = self.kept[label.parent as usize].state;
         totals.copy_from_slice(&self.totals[label.parent as usize * count..][..count]);
         match label.letter {
             Some((symbol, _)) => {
@@ -322,7 +335,8 @@ impl<'a> Beam<'a> {
             return known;
         }
         let Some((edge, next)) = self.table.best_edge(self.spine, goal) else { return 0 };
-        let (own, rest) = (self.segment(goal.0, edge), self.completion(next));
+        let own = self.segment(goal.0, edge);
+        let rest = self.completion(next);
         let start = self.amounts.len();
         (0..self.resources.len())
             .for_each(|index| self.amounts.push(self.amounts[own + index] + self.amounts[rest + index]));
@@ -335,7 +349,8 @@ impl<'a> Beam<'a> {
         let mut path = self.request.blank_path();
         self.table.complete(self.spine, goal, &mut path);
         while label.state != Spine::START {
-            let (parent, edge) = (self.kept[label.parent as usize], &self.spine.edges[label.edge as usize]);
+            let parent = self.kept[label.parent as usize];
+            let edge = &self.spine.edges[label.edge as usize];
             path.edges.push(label.edge);
             path.derivation_cost += match label.letter {
                 Some((symbol, cost)) => {

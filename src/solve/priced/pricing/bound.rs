@@ -66,7 +66,8 @@ impl Decomposition {
     /// The same as a bound on the value, for the `prices` that gave it.
     pub fn dual_bound(&self, worth: i128, cheapest: &[i64], mut prices: Vec<f64>) -> DualBound {
         let scale = i128::from(self.units.scale);
-        let (mut above, mut below) = (self.lagrangian(worth, cheapest), scale);
+        let mut above = self.lagrangian(worth, cheapest);
+        let mut below = scale;
         if self.head_count.is_some() {
             // Farley (1990): the rows must earn the worth of the ties, and none earns more than the best word.
             let offset = i128::from(self.offset);
@@ -98,7 +99,8 @@ impl Pricer<'_> {
         width: usize,
         worker: &Worker,
     ) -> Result<Vec<i64>> {
-        let (blocks, mut bounds) = (&self.decomposition.blocks, Vec::<i64>::new());
+        let blocks = &self.decomposition.blocks;
+        let mut bounds = Vec::<i64>::new();
         let mut first_alike = 0;
         for (id, block) in self.decomposition.block_ids().zip(blocks) {
             if id.index() == 0 || !block.is_priced_like(&blocks[first_alike]) {

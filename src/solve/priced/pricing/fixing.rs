@@ -18,7 +18,8 @@ impl Pricer<'_> {
         if let Some(most) = &mut pruned.head_count {
             *most = (*most).min(usize::try_from(target - pruned.offset).unwrap_or(0));
         }
-        let (prices, scale) = (pruned.scaled_prices(prices), pruned.units.scale);
+        let prices = pruned.scaled_prices(prices);
+        let scale = pruned.units.scale;
         let cheapest = self.bounds_of_blocks(&prices, WIDE, worker)?;
         let gap = (i128::from(target) * i128::from(scale))
             .saturating_sub(pruned.lagrangian(pruned.worth(&prices), &cheapest));

@@ -37,7 +37,8 @@ impl Multipliers {
 
     /// From the prices that the block's sums have as ties. One that is all but free is left unwatched.
     pub fn from_prices(decomposition: &Decomposition, block: BlockId, prices: &[f64]) -> Self {
-        let (units, sums) = (decomposition.units, decomposition.blocks[block].row_sums());
+        let units = decomposition.units;
+        let sums = decomposition.blocks[block].row_sums();
         let value = |(sum, &price): (&RowSum, &f64)| {
             let is_free = price.abs() * (sum.weights.heaviest() as f64) < FREE * units.granularity;
             -sum.penalty.clamp_price(
@@ -90,7 +91,8 @@ impl Multipliers {
 
     /// A subgradient step of Polyak's length, toward a bound that is `gap` higher.
     pub fn step(&mut self, request: &Request, loose: &[usize], totals: &[i64], gap: f64) {
-        let (sums, scale) = (&request.sums.all, request.scale);
+        let sums = &request.sums.all;
+        let scale = request.scale;
         let slope = |sum: usize| {
             let [low, high] =
                 [1, -1].map(|nudge| sums[sum].penalty.cheapest_total(-self.values[sum] + nudge, scale));
@@ -99,7 +101,8 @@ impl Multipliers {
         let slopes: Vec<f64> = loose.iter().map(|&sum| slope(sum)).collect();
         let norm = slopes.iter().map(|slope| slope * slope).sum::<f64>().max(1.0);
         for (&index, slope) in loose.iter().zip(slopes) {
-            let (sum, old) = (&sums[index], self.values[index]);
+            let sum = &sums[index];
+            let old = self.values[index];
             let heaviest = sum.weights.heaviest() as f64;
             let room = room(sum, sums, request.decomposition.units) as f64;
             let moved = (old as f64 + gap * slope / norm / heaviest).clamp(-room, room) as i64;

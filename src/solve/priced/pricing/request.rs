@@ -37,7 +37,8 @@ impl<'a> Request<'a> {
     ) -> Self {
         let block = &decomposition.blocks[id];
         let sums = block.sums.as_ref().expect("only a block with sums is asked");
-        let (scale, prices) = (prices.scale, &prices.values[1..=block.costs.len()]);
+        let scale = prices.scale;
+        let prices = &prices.values[1..=block.costs.len()];
         Request { decomposition, id, block, sums, spine: &sums.spine, prices, scale, current }
     }
 

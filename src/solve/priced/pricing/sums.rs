@@ -58,7 +58,8 @@ impl SumPricer {
     }
 
     pub fn cheapest(&mut self, request: &Request, width: usize, worker: &Worker) -> Result<Cheapest> {
-        let (mut multipliers, mut search) = (self.take_multipliers(request), self.begin(request, worker)?);
+        let mut multipliers = self.take_multipliers(request);
+        let mut search = self.begin(request, worker)?;
         while let Some(loose) = self.relax(request, &mut multipliers, &mut search, worker)? {
             let found =
                 Beam::new(request, &self.table, &multipliers, &loose).run(search.price, width, worker)?;
@@ -92,7 +93,8 @@ impl SumPricer {
     /// The prices of the slots with the multipliers on them, and what to add to a word's for a bound on its price.
     pub fn relaxed_prices(&mut self, request: &Request) -> (Vec<i64>, i64) {
         let multipliers = &*self.multipliers[request.id].get_or_insert_with(|| Multipliers::new(request));
-        let (mut prices, loose) = (request.prices.to_vec(), multipliers.loose(request, false));
+        let mut prices = request.prices.to_vec();
+        let loose = multipliers.loose(request, false);
         multipliers.spread(request, &loose, |symbol, positions, amount| {
             positions.iter().for_each(|&at| prices[request.block.slot(at, symbol)] += amount);
         });
@@ -100,7 +102,8 @@ impl SumPricer {
     }
 
     fn begin(&mut self, request: &Request, worker: &Worker) -> Result<Search> {
-        let (work, spine) = (self.table.plan(request), request.spine);
+        let work = self.table.plan(request);
+        let spine = request.spine;
         worker.spend(8 * spine.end().index())?;
         let has_totals = work <= if spine.is_linear { LINEAR_BUDGET } else { GRAMMAR_BUDGET };
         let price =

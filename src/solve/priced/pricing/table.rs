@@ -55,7 +55,8 @@ impl Table {
         request: &Request,
         extra: impl FnOnce(&mut dyn FnMut(usize, &[usize], f64)),
     ) -> usize {
-        let (segments, symbols) = (&request.spine.segments, request.block.symbols());
+        let segments = &request.spine.segments;
+        let symbols = request.block.symbols();
         for symbol in 0..symbols {
             let prices = request.prices.iter().skip(symbol).step_by(symbols);
             let leaves = segments.leaves(&mut self.segments, symbol);
@@ -70,14 +71,18 @@ impl Table {
 
     /// Makes room for the totals that can be part of a word. Returns about the work of one [`Table::fill`] with them.
     pub fn plan(&mut self, request: &Request) -> usize {
-        let (spine, sink) = (request.spine, request.spine.end());
+        let spine = request.spine;
+        let sink = request.spine.end();
         self.scale = request.scale as f64;
         self.closings = (0..=spine.states[sink].period).map(|period| closing(request, period)).collect();
         self.lines.clear();
-        let (mut base, mut work) = (LANES, 0);
+        let mut base = LANES;
+        let mut work = 0;
         for id in (0..=sink.index()).map(StateId::new) {
             let state = &spine.states[id];
-            let (before, after, closing) = (state.before, state.after, self.closing(state.period));
+            let before = state.before;
+            let after = state.after;
+            let closing = self.closing(state.period);
             let (least, most) = (
                 after.0.max(closing.least - before.1),
                 after.1.min(closing.least + closing.costs.len() as i32 - 1 - before.0),
@@ -152,7 +157,8 @@ impl Table {
         if !self.has_totals {
             return (self.value((state, 0)), (state, 0));
         }
-        let (line, closing) = (self.line(state), self.closing(spine.states[state].period));
+        let line = self.line(state);
+        let closing = self.closing(spine.states[state].period);
         let first = line.least.max(closing.least - so_far);
         let end = (line.least + line.len as i32).min(closing.least + closing.costs.len() as i32 - so_far);
         let values = (first..end)
@@ -188,7 +194,8 @@ impl Table {
 
     /// The edge that a goal with a finite value takes, and the goal after it.
     pub fn best_edge(&self, spine: &Spine, (state, total): Goal) -> Option<(usize, Goal)> {
-        let (wanted, period) = (self.value((state, total)), spine.states[state].period);
+        let wanted = self.value((state, total));
+        let period = spine.states[state].period;
         spine.edge_range(state).find_map(|index| {
             let edge = &spine.edges[index];
             let (rest, goal) = match (edge.to, total - edge.amount) {
@@ -241,11 +248,13 @@ impl WithSimd for Fill<'_> {
     fn with_simd<S: Simd>(self, simd: S) {
         let Fill { table, spine } = self;
         for state in (0..=spine.end().index()).rev().map(StateId::new) {
-            let (own, period) = (table.line(state), spine.states[state].period);
+            let own = table.line(state);
+            let period = spine.states[state].period;
             if own.len == 0 {
                 continue;
             }
-            let (base, end) = (own.base as usize, (own.base + own.len) as usize);
+            let base = own.base as usize;
+            let end = (own.base + own.len) as usize;
             table.values[base - LANES..end].fill(f64::INFINITY);
             if state == spine.end() {
                 table.values[end..][..LANES].fill(f64::INFINITY);
@@ -253,7 +262,8 @@ impl WithSimd for Fill<'_> {
                 continue;
             }
             for edge in spine.edges_of(state) {
-                let (price, next) = (table.price(edge), table.line(edge.to));
+                let price = table.price(edge);
+                let next = table.line(edge.to);
                 if next.len == 0 || price == f64::INFINITY {
                     continue;
                 }
@@ -266,10 +276,8 @@ impl WithSimd for Fill<'_> {
                         price,
                     );
                 } else if ((edge.amount - own.least) as u32) < own.len {
-                    let (value, place) = (
-                        price + table.cross(spine, period, edge).0,
-                        base + (edge.amount - own.least) as usize,
-                    );
+                    let value = price + table.cross(spine, period, edge).0;
+                    let place = base + (edge.amount - own.least) as usize;
                     table.values[place] = table.values[place].min(value);
                 }
             }
@@ -286,10 +294,8 @@ fn lower<S: Simd>(simd: S, values: &mut [f64], own: Line, next: Line, price: f64
     if from < to {
         let (near, far) = values.split_at_mut((own.base + own.len) as usize);
         let start = (next.base as usize + from).wrapping_add_signed(-shift) - near.len();
-        let (own, next) = (
-            S::as_mut_simd_f64s(&mut near[own.base as usize + from..][..to - from]).0,
-            S::as_simd_f64s(&far[start..][..to - from]).0,
-        );
+        let own = S::as_mut_simd_f64s(&mut near[own.base as usize + from..][..to - from]).0;
+        let next = S::as_simd_f64s(&far[start..][..to - from]).0;
         let price = simd.splat_f64s(price);
         own.iter_mut()
             .zip(next)

@@ -40,7 +40,8 @@ fn random_model(rng: &mut fastrand::Rng) -> Model {
 }
 
 fn solutions(model: &Model, guard: &Guard) -> Result<Vec<(Vec<Word>, i64)>> {
-    let (mut checker, mut found) = (Checker::new(model), vec![]);
+    let mut checker = Checker::new(model);
+    let mut found = vec![];
     for bits in 0..1usize << (ROWS * LENGTH) {
         let rows: Vec<Word> =
             (0..ROWS).map(|row| (0..LENGTH).map(|at| bits >> (row * LENGTH + at) & 1).collect()).collect();
@@ -65,7 +66,8 @@ fn any_prices_are_safe() {
         let mut rng = fastrand::Rng::with_seed(seed);
         let model = random_model(&mut rng);
         let property = |guard: &Guard| {
-            let (solutions, worker) = (solutions(&model, guard)?, &Worker::new(guard, seed));
+            let solutions = solutions(&model, guard)?;
+            let worker = &Worker::new(guard, seed);
             let problem = &Problem::for_pricing(&model, ROWS, guard)?;
             let folding = if seed % 2 == 0 { FOLDING } else { NO_FOLDING };
             let relaxed =
@@ -75,7 +77,8 @@ fn any_prices_are_safe() {
             for size in [0.5, 3.0, 3.0, 1e30] {
                 let prices: Vec<f64> =
                     decomposition.ties.iter().map(|_| size * (2.0 * rng.f64() - 0.7)).collect();
-                let (mut pricer, target) = (Pricer::new(&decomposition), optimum + rng.i64(0..3));
+                let mut pricer = Pricer::new(&decomposition);
+                let target = optimum + rng.i64(0..3);
                 assert!(pricer.judge(prices.clone(), worker)?.bound <= optimum, "seed {seed}");
                 let pruned = pricer.pruned(&prices, target, worker)?;
                 for (rows, cost) in &solutions {

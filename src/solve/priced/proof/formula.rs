@@ -98,7 +98,8 @@ impl Flows {
         )?;
         let Some(decomposition) = whole.as_flows(guard)? else { return Ok(None) };
 
-        let (mut variables, mut ids) = (TRUTH, TRUTH_ID + Id::from(decomposition.is_infeasible));
+        let mut variables = TRUTH;
+        let mut ids = TRUTH_ID + Id::from(decomposition.is_infeasible);
         let layouts =
             decomposition.blocks.iter().map(|block| Layout::new(block, &mut variables, &mut ids)).collect();
         let mut members = vec![vec![]; decomposition.ties.len()];
@@ -201,9 +202,12 @@ impl Flows {
 
     /// The gates that a solution uses, and all its steps. The cells and the other gates follow.
     pub(super) fn assignment(&self, best: &Incumbent, guard: &Guard) -> Result<Vec<Lit>> {
-        let (decomposition, worker) = (&self.decomposition, Worker::new(guard, 0));
-        let (words, mut pricer) = (decomposition.completed(&best.rows), Pricer::new(decomposition));
-        let (mut literals, mut roster) = (vec![TRUTH], vec![]);
+        let decomposition = &self.decomposition;
+        let worker = Worker::new(guard, 0);
+        let words = decomposition.completed(&best.rows);
+        let mut pricer = Pricer::new(decomposition);
+        let mut literals = vec![TRUTH];
+        let mut roster = vec![];
         let refused = || Error::Internal("a proof's formula refuses a solution".into());
         for (id, (block, layout)) in decomposition.block_ids().zip(self.blocks()) {
             for (&row, &(first, _)) in block.rows.iter().zip(&layout.rows) {
@@ -226,13 +230,15 @@ fn reach(decomposition: &Decomposition, members: &[(BlockId, Slot, i64)]) -> (i6
         (block, slot.index() / decomposition.blocks[block].symbols())
     };
     members.chunk_by(|a, b| cell(a) == cell(b)).fold((0, 0), |(least, most), own| {
-        let (rows, weights) = (decomposition.count(own[0].0) as i64, own.iter().map(|member| member.2));
+        let rows = decomposition.count(own[0].0) as i64;
+        let weights = own.iter().map(|member| member.2);
         (least + rows * weights.clone().fold(0, i64::min), most + rows * weights.fold(0, i64::max))
     })
 }
 
 fn write_flows(block: &Block, layout: &Layout, opb: &mut Opb<impl Write>, guard: &Guard) -> Result<()> {
-    let (circuit, uses) = (&block.circuit, inflows(&block.circuit));
+    let circuit = &block.circuit;
+    let uses = inflows(&block.circuit);
     for &(first, _) in &layout.rows {
         for (place, &node) in layout.nodes.iter().enumerate() {
             guard.tick()?;

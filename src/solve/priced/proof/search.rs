@@ -45,11 +45,13 @@ impl Flows {
             bounds.expect_range(i64::MIN, most);
             let context = &Context::new(&self.problem, decomposition, true, bounds);
             let root = relaxation(context, until_proved)?;
-            let (lowest, prices) = (root.bound.min(bounds.cutoff() + 1), root.prices.clone());
+            let lowest = root.bound.min(bounds.cutoff() + 1);
+            let prices = root.prices.clone();
             let at_root = Refutation { target: lowest - 1, leaves: vec![Leaf { decisions: vec![], prices }] };
             found = Some(at_root).filter(|own| decomposition.has_costs || own.target >= 0);
             if decomposition.fits_simplex() && (bounds.best().is_some() || !decomposition.has_costs) {
-                let (mut pseudocosts, most_leaves) = (Pseudocosts::default(), self.most_leaves(guard));
+                let mut pseudocosts = Pseudocosts::default();
+                let most_leaves = self.most_leaves(guard);
                 let rule_out = |target, guard: &Guard| {
                     Attempt { context, target, most_leaves, leaves: RefCell::default(), guard }
                         .run(&root, &mut pseudocosts)
@@ -89,7 +91,8 @@ struct Attempt<'a> {
 
 impl Attempt<'_> {
     fn run(self, root: &DualBound, pseudocosts: &mut Pseudocosts) -> Result<Option<Vec<Leaf>>> {
-        let (context, worker) = (self.context, &Worker::new(self.guard, 0));
+        let context = self.context;
+        let worker = &Worker::new(self.guard, 0);
         let mut master =
             Master::new(context.decomposition, context.relaxed_columns().to_vec(), &root.prices, worker)?;
         let mut tree = Tree { master: &mut master, pseudocosts, probes: PROBES_FOR_A_CERTIFICATE };

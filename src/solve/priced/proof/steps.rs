@@ -25,7 +25,8 @@ pub(super) struct Side {
 
 impl Piece {
     pub fn weights(&self) -> impl DoubleEndedIterator<Item = (Lit, i64)> + use<> {
-        let (Range { start, end }, length) = (self.variables.clone(), self.length);
+        let Range { start, end } = self.variables.clone();
+        let length = self.length;
         let weight = move |lit: Lit| {
             if lit + 1 < end { 1 << (lit - start) } else { length + 1 - (1 << (lit - start)) }
         };
@@ -36,7 +37,8 @@ impl Piece {
 impl Side {
     /// The value of each step's variable, for the cheapest way to make up an activity's miss.
     pub fn assignment(&self, activity: i64) -> Vec<Lit> {
-        let (mut miss, mut literals) = ((self.sign * (self.end - activity)).max(0), vec![]);
+        let mut miss = (self.sign * (self.end - activity)).max(0);
+        let mut literals = vec![];
         for piece in &self.pieces {
             let mut own = miss.min(piece.length);
             miss -= own;
@@ -58,7 +60,8 @@ pub(super) fn sides(
     variables: &mut Lit,
     ids: &mut Id,
 ) -> (i64, [Option<Side>; 2]) {
-    let (penalty, (min, max)) = (&tie.penalty, tie.penalty.limits());
+    let penalty = &tie.penalty;
+    let (min, max) = tie.penalty.limits();
     let (low, high) = (reach.0.clamp(min, max), reach.1.clamp(min, max));
     let mut points: Vec<i64> =
         penalty.breaks().iter().map(|point| *point.clamp(&low, &high)).chain([low, high]).collect();
@@ -69,7 +72,8 @@ pub(super) fn sides(
     let mut side = |sign: i64, outward: Vec<i64>| {
         let first = outward.iter().rposition(|&point| cost(point) == least).unwrap_or(0);
         let piece = |pair: &[i64]| {
-            let (length, start) = ((pair[1] - pair[0]).abs(), *variables + 1);
+            let length = (pair[1] - pair[0]).abs();
+            let start = *variables + 1;
             *variables += length.ilog2() as Lit + 1;
             Piece { variables: start..*variables + 1, length, cost: (cost(pair[1]) - cost(pair[0])) / length }
         };

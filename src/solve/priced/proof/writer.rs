@@ -38,7 +38,8 @@ impl Flows {
     ) -> Result<Id> {
         let summed = self.sum_rows(log)?;
         let mut writer = Writer { flows: self, pricer: Pricer::new(decomposition), summed, within, log };
-        let (mut path, worker) = (Vec::<Premise>::new(), Worker::new(guard, 0));
+        let mut path = Vec::<Premise>::new();
+        let worker = Worker::new(guard, 0);
         for leaf in leaves {
             for decision in leaf.decisions.iter().skip(path.len()) {
                 path.push(Premise { id: writer.assume(decision)?, is_assumed: true });
@@ -83,9 +84,10 @@ impl Writer<'_, '_> {
 
     /// After the sum, no gate, cell or step can add anything, and yet they must add up to more than nothing.
     fn leaf(&mut self, leaf: &Leaf, path: &[Premise], worker: &Worker) -> Result<Id> {
-        let (decomposition, mut sum) = (self.pricer.decomposition, self.log.sum()?);
-        let (prices, scale) =
-            (NodePrices::new(decomposition, &leaf.decisions, &leaf.prices), decomposition.units.scale);
+        let decomposition = self.pricer.decomposition;
+        let mut sum = self.log.sum()?;
+        let prices = NodePrices::new(decomposition, &leaf.decisions, &leaf.prices);
+        let scale = decomposition.units.scale;
         for ((block, layout), &first) in decomposition.block_ids().zip(&self.flows.layouts).zip(&self.summed)
         {
             prices.set(&mut self.pricer, block);

@@ -62,7 +62,8 @@ fn subjects<'a>(
     decomposition: &'a Decomposition,
     column: &'a Column,
 ) -> impl Iterator<Item = (Subject, i64)> {
-    let (id, block) = (column.block, &decomposition.blocks[column.block]);
+    let id = column.block;
+    let block = &decomposition.blocks[column.block];
     // With one block, a tie is a cell over again.
     let ties = column
         .entries
@@ -84,12 +85,13 @@ fn subjects<'a>(
 pub(super) fn candidates(master: &Master, worker: &Worker) -> Result<Vec<Candidate>> {
     let decomposition = master.decomposition;
     worker.spend(master.solution().count() * decomposition.length() * 60)?;
-    let (mut numbers, mut tallies) = (FxHashMap::default(), Vec::<(Subject, f64, u64)>::new());
+    let mut numbers = FxHashMap::default();
+    let mut tallies = Vec::<(Subject, f64, u64)>::new();
     let mut random = fastrand::Rng::with_seed(0);
     // A row that has one word can make nothing fractional by itself, but it counts toward ties.
     for (column, amount) in master.solution() {
-        let (mark, is_settled) =
-            (random.u64(..), decomposition.count(column.block) == 1 && amount > 1.0 - WHOLE);
+        let mark = random.u64(..);
+        let is_settled = decomposition.count(column.block) == 1 && amount > 1.0 - WHOLE;
         for (subject, entry) in subjects(decomposition, column).take_while(|_| !is_settled) {
             let number = *numbers.entry(subject.clone()).or_insert(tallies.len());
             tallies.extend((number == tallies.len()).then_some((subject, 0.0, 0)));

@@ -7,11 +7,13 @@ use crate::solve::priced::tuning::master::WHOLE;
 
 /// Whole flows through the gates split into derivations (Côté, Gendron and Rousseau, 2011).
 pub(super) fn whole_solution(master: &Master) -> Option<Roster> {
-    let (decomposition, mut roster, mut flows) = (master.decomposition, vec![], gate_flows(master));
+    let decomposition = master.decomposition;
+    let mut roster = vec![];
+    let mut flows = gate_flows(master);
     for block in decomposition.block_ids() {
         let own = master.solution().filter(|(column, _)| column.block == block);
-        let (rows, most) =
-            (own.clone().map(|(_, amount)| amount).sum::<f64>().round() as usize, decomposition.count(block));
+        let rows = own.clone().map(|(_, amount)| amount).sum::<f64>().round() as usize;
+        let most = decomposition.count(block);
         if rows > most || (rows < most && decomposition.head_count.is_none()) {
             return None;
         }
