@@ -61,7 +61,7 @@ pub enum Method {
     /// [`Method::Priced`], except with a [`Solver::Command`].
     #[default]
     Auto,
-    /// A portfolio. Its main search takes bounds, pruning and improvement from prices on what ties the rows, where the
+    /// A portfolio. Its main search takes bounds, pruning and improvement from prices on what links the rows, where the
     /// model allows, and is otherwise plain. Swaps and clause learning work beside it.
     Priced,
     /// SAT search alone.

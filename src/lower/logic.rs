@@ -120,7 +120,7 @@ impl Logic {
             Logic::Balance(balance, width) => {
                 Circuit::unroll(&Spread { balance, width: *width, symbols }, domains, guard)
             }
-            Logic::Beside(beside) => Circuit::unroll(&machines::Company { beside, symbols }, domains, guard),
+            Logic::Beside(beside) => Circuit::unroll(&machines::Mentors { beside, symbols }, domains, guard),
             Logic::Precedence(order) => {
                 Circuit::unroll(&machines::precedence(order, symbols), domains, guard)
             }

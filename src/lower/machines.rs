@@ -124,12 +124,12 @@ pub(super) fn lex(strict: bool, symbols: usize) -> impl Machine {
 }
 
 /// The state is the first cell's symbol, for as long as it waits for company.
-pub(super) struct Company<'a> {
+pub(super) struct Mentors<'a> {
     pub beside: &'a Beside,
     pub symbols: usize,
 }
 
-impl Machine for Company<'_> {
+impl Machine for Mentors<'_> {
     /// The groups of the first cell's symbol that no other cell has joined yet.
     type State = Vec<usize>;
 

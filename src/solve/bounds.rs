@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::learning::Plateau;
-use super::portfolio::{Member, Standings};
+use super::portfolio::{Member, Shares};
 use super::{Progress, Search};
 use crate::base::{Error, Guard, Result, Stop};
 use crate::check::{Checker, Verdict};
@@ -101,7 +101,7 @@ impl Known {
 pub(super) struct Bounds<'a> {
     pub search: Search<'a>,
     pub goal: Goal,
-    pub standings: Arc<Standings>,
+    pub shares: Arc<Shares>,
     plateau: Mutex<Option<Arc<Plateau>>>,
     known: Mutex<Known>,
     /// If there is a solution, there is one with at most this value.
@@ -134,13 +134,13 @@ impl<'a> Bounds<'a> {
         let checker = Mutex::new(Checker::new(model));
         let most = Mutex::new(i64::MAX - 1);
         let check = &|rows: &[Word], guard: &Guard| lock(&checker).check(rows, guard);
-        let standings = Arc::new(Standings::default());
+        let shares = Arc::new(Shares::default());
         // A roster that is given is of most use to local search.
-        known.best.iter().for_each(|_| standings.record_roster(Member::Swaps));
+        known.best.iter().for_each(|_| shares.record_roster(Member::Swaps));
         let bounds = Bounds {
             search,
             goal,
-            standings,
+            shares,
             plateau: Mutex::default(),
             known: Mutex::new(known),
             most,
@@ -207,7 +207,7 @@ impl<'a> Bounds<'a> {
 
     pub fn raise_bound_as(&self, member: Member, bound: i64) {
         if self.lift(bound) {
-            self.standings.record_bound(member);
+            self.shares.record_bound(member);
         }
     }
 
@@ -246,7 +246,7 @@ impl<'a> Bounds<'a> {
         }
         if known.best.as_ref().is_none_or(|best| value < best.value) {
             known.best = Some(Incumbent { value, cost: verdict.cost, rows: rows.into() });
-            self.standings.record_roster(Member::of(guard));
+            self.shares.record_roster(Member::of(guard));
             (self.search.reporter.found)(rows, under_lock)?;
             self.publish(&mut known);
         }

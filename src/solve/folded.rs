@@ -1,7 +1,7 @@
 //! One automaton over all cells, as a ring or a path, with the rest by column.
 //!
 //! Folded by column, such a roster is a connected flow on (column, state), whatever the number of rows. That is a
-//! model of like rows with linear ties, which the usual search solves. Branching here makes the flow connected, and
+//! model of like rows with linear linking constraints, which the usual search solves. Branching here makes the flow connected, and
 //! an Euler tour reads the roster off.
 
 mod relaxation;

@@ -49,7 +49,7 @@ const MOST_GATES: usize = 6_000_000;
 
 /// Who last made progress, and when.
 #[derive(Default)]
-pub(super) struct Standings(Mutex<Latest>);
+pub(super) struct Shares(Mutex<Latest>);
 
 #[derive(Default)]
 struct Latest {
@@ -60,7 +60,7 @@ struct Latest {
     now: u64,
 }
 
-impl Standings {
+impl Shares {
     pub fn record_roster(&self, member: Member) {
         let mut latest = lock(&self.0);
         latest.finder = Some(member);
@@ -74,7 +74,7 @@ impl Standings {
     }
 }
 
-impl Policy for Standings {
+impl Policy for Shares {
     fn share(&self, number: usize, work: u64) -> f64 {
         let member = MEMBERS[number];
         let mut latest = lock(&self.0);
@@ -112,7 +112,7 @@ pub(super) fn search(
         Member::Learning => assist(rows, bounds, learning::search, guard),
         Member::Swaps => assist(rows, bounds, swaps::search, guard),
     };
-    guard.in_turns(bounds.search.options.threads, MEMBERS.len(), bounds.standings.clone(), run)
+    guard.in_turns(bounds.search.options.threads, MEMBERS.len(), bounds.shares.clone(), run)
 }
 
 /// One of the members beside the main search, by itself.

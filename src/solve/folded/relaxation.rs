@@ -81,7 +81,7 @@ impl<'a> Fold<'a> {
                 costs: costs.clone(),
                 ..model.bare().with_symbols(names("from").chain(names("to")))
             };
-            // Each joint has a symbol in every cell, and a tie over all of them.
+            // Each joint has a symbol in every cell, and a linking constraint over all of them.
             let size = (rows * by_column.length).saturating_mul(by_column.alphabet.len());
             (size <= MOST_SLOTS).then_some(Fold { model, automaton, start, joints, by_column })
         };

@@ -14,7 +14,7 @@ pub(super) struct Context<'a> {
     /// Whether every solution of the decomposition is one of the problem.
     pub is_exact: bool,
     pub bounds: &'a Bounds<'a>,
-    /// The best prices on the ties so far.
+    /// The best prices on the linking constraints so far.
     pub prices: Mutex<Vec<f64>>,
     /// Those that go with them for the blocks' sums, if any.
     pub sum_prices: Mutex<Vec<f64>>,

@@ -1,33 +1,33 @@
-//! A problem as blocks, which are priced one by one, and linear ties between them (Dantzig and Wolfe, 1960).
+//! A problem as blocks, which are priced one by one, and linear linking constraints between them (Dantzig and Wolfe, 1960).
 
 mod auxiliary;
 mod balance;
 mod block;
 mod build;
 mod column;
-mod company;
+mod linking;
+mod linking_list;
+mod mentors;
 mod merge;
 mod penalty;
 mod presolve;
 mod row_blocks;
 mod subproblem;
-mod tie;
-mod tie_list;
 mod units;
 
 pub(super) use auxiliary::Role;
-pub(super) use block::{Block, BlockId, Link, RowSum, Slot, Sums};
+pub(super) use block::{Block, BlockId, Nonzero, RowSum, Slot, Sums};
 pub(super) use build::{Build, Relaxed};
 pub(super) use column::{Column, Roster};
-pub(super) use tie::{Tie, TieId};
+pub(super) use linking::{Linking, LinkingId};
 pub(super) use units::Units;
 
 #[derive(Clone)]
 pub(super) struct Decomposition {
     pub blocks: Vec<Block>,
-    pub ties: Vec<Tie>,
-    /// For each tie, its number in the first decomposition, of which this one may be a part.
-    origins: Vec<TieId>,
+    pub linkings: Vec<Linking>,
+    /// For each linking constraint, its number in the first decomposition, of which this one may be a part.
+    origins: Vec<LinkingId>,
     /// A cost that every solution has.
     pub offset: i64,
     /// When rows are being counted: the most that may be used. There is then one block, and each row costs 1.
@@ -76,7 +76,7 @@ impl Decomposition {
         self.blocks.iter().any(|block| block.sums.is_some())
     }
 
-    /// Prices for the first decomposition's ties, as prices for this one's.
+    /// Prices for the first decomposition's linking constraints, as prices for this one's.
     pub fn projected_prices(&self, prices: &[f64]) -> Vec<f64> {
         self.origins.iter().map(|&origin| prices[origin]).collect()
     }
@@ -88,12 +88,14 @@ impl Decomposition {
 
     /// About the size of a price. When rows are counted, the prices along one row add up to 1.
     pub fn price_unit(&self) -> f64 {
-        let busy = || self.ties.iter().map(|tie| tie.position).collect::<rustc_hash::FxHashSet<_>>().len();
+        let busy = || {
+            self.linkings.iter().map(|linking| linking.position).collect::<rustc_hash::FxHashSet<_>>().len()
+        };
         if self.head_count.is_some() { 1.0 / busy().max(1) as f64 } else { self.units.usual }
     }
 
-    /// The same ties and settings.
+    /// The same linking constraints and settings.
     fn with_blocks(&self, blocks: Vec<Block>) -> Decomposition {
-        Decomposition { blocks, ties: self.ties.clone(), origins: self.origins.clone(), ..*self }
+        Decomposition { blocks, linkings: self.linkings.clone(), origins: self.origins.clone(), ..*self }
     }
 }

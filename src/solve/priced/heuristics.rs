@@ -18,7 +18,7 @@ use crate::base::{Result, Worker};
 /// A way to look for a better roster.
 #[derive(Clone, Copy, PartialEq, Debug)]
 enum Move {
-    /// The method of multipliers, from loose to stiff.
+    /// The method of multipliers, with a rising penalty weight.
     Anneal,
     /// Start afresh, and fix rows as the relaxation has them.
     Dive,
@@ -51,7 +51,7 @@ pub(super) struct Scheduler<'a> {
 
 impl<'a> Scheduler<'a> {
     pub fn new(context: &'a Context<'a>, worker: &'a Worker<'a>) -> Self {
-        let share = (FIRST_PART / context.decomposition.ties.len().max(1) as f64).min(0.5);
+        let share = (FIRST_PART / context.decomposition.linkings.len().max(1) as f64).min(0.5);
         let sweeps = if context.decomposition.size() > SLOW_SWEEP { FEWEST_SWEEPS } else { FIRST_SWEEPS };
         let moves = [(Move::Anneal, sweeps), (Move::Dive, 1.0), (Move::Rows, share), (Move::Window, share)];
         let records = moves

@@ -13,7 +13,7 @@ use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 pub(super) use decision::{Decision, NodePrices, Subject};
-pub(super) use descent::{Descent, Manner};
+pub(super) use descent::{Descent, Step};
 pub(super) use first_order::FirstOrder;
 pub(super) use smoothing::Smoothing;
 
@@ -29,7 +29,7 @@ use crate::lp::{Basis, Curve, IMPROVING, Runs, Simplex};
 
 impl Decomposition {
     pub fn fits_simplex(&self) -> bool {
-        self.ties.len() + self.blocks.len() <= MOST_ROWS
+        self.linkings.len() + self.blocks.len() <= MOST_ROWS
     }
 }
 
@@ -57,14 +57,14 @@ pub(super) struct Bookmark {
     basis: Basis<Shared>,
 }
 
-/// How the master looks to the simplex. Its rows are the ties, then the blocks' row counts, then the decisions.
+/// How the master looks to the simplex. Its rows are the linking constraints, then the blocks' row counts, then the decisions.
 struct Layout<'a> {
     decomposition: &'a Decomposition,
     decisions: Vec<Decision>,
     /// The cost that the simplex sees as 1, and a price unit as it sees it.
     unit: f64,
     price_unit: f64,
-    /// The ties' duals are kept within `radius` price units of `centre`.
+    /// The linking constraints' duals are kept within `radius` price units of `centre`.
     centre: Vec<f64>,
     radius: f64,
     /// By block: about the largest price of a word, either way. The box on its row count must hold that, or the
@@ -74,34 +74,38 @@ struct Layout<'a> {
 
 impl Layout<'_> {
     fn first_decision(&self) -> usize {
-        self.decomposition.ties.len() + self.decomposition.blocks.len()
+        self.decomposition.linkings.len() + self.decomposition.blocks.len()
     }
 
     fn dual_box(&self, row: usize) -> (f64, f64) {
         let radius = self.radius * self.price_unit;
         let decomposition = self.decomposition;
         let for_a_row = (radius + decomposition.units.usual / self.unit) * decomposition.length() as f64;
-        match decomposition.ties.get(row) {
-            Some(tie) => (self.centre[row], radius / tie.weight as f64),
-            None => (0.0, for_a_row + self.dearest.get(row - decomposition.ties.len()).unwrap_or(&0.0)),
+        match decomposition.linkings.get(row) {
+            Some(linking) => (self.centre[row], radius / linking.weight as f64),
+            None => (0.0, for_a_row + self.dearest.get(row - decomposition.linkings.len()).unwrap_or(&0.0)),
         }
     }
 
     fn column(&self, column: &Column) -> (f64, Runs) {
-        let ties = column.entries.iter().map(|&(tie, entry)| (tie.index(), entry));
-        let own = (self.decomposition.ties.len() + column.block.index(), 1);
+        let linkings = column.entries.iter().map(|&(linking, entry)| (linking.index(), entry));
+        let own = (self.decomposition.linkings.len() + column.block.index(), 1);
         let decided = (self.first_decision()..)
             .zip(self.decisions.iter().map(|decision| decision.subject.entry(self.decomposition, column)));
         (
             column.cost as f64 / self.unit,
-            ties.chain([own]).chain(decided).map(|(row, entry)| (row, entry as f64)).collect(),
+            linkings.chain([own]).chain(decided).map(|(row, entry)| (row, entry as f64)).collect(),
         )
     }
 }
 
 fn largest_price(block: &Block, prices: &[f64]) -> f64 {
     let of_slot = |slot| {
-        let earned = block.links.of(slot).iter().map(|link| prices[link.tie] * f64::from(link.coefficient));
+        let earned = block
+            .nonzeros
+            .of(slot)
+            .iter()
+            .map(|nonzero| prices[nonzero.linking] * f64::from(nonzero.coefficient));
         (block.costs[slot] as f64 - earned.sum::<f64>()).abs()
     };
     let at = |position| {
@@ -129,7 +133,7 @@ impl<'a> Master<'a> {
         worker: &Worker,
     ) -> Result<Self> {
         let unit = (decomposition.units.usual / 100.0).max(1.0);
-        let centre = prices[..decomposition.ties.len()].iter().map(|price| price / unit).collect();
+        let centre = prices[..decomposition.linkings.len()].iter().map(|price| price / unit).collect();
         let layout = Layout {
             decomposition,
             decisions: vec![],
@@ -140,9 +144,10 @@ impl<'a> Master<'a> {
             dearest: decomposition.blocks.iter().map(|block| largest_price(block, prices) / unit).collect(),
         };
         let row_count = if decomposition.head_count.is_some() { Curve::at_most } else { Curve::exactly };
-        let ties = decomposition.ties.iter().map(|tie| tie.penalty.curve(tie.fixed, unit));
-        let curves =
-            ties.chain(decomposition.block_ids().map(|block| row_count(decomposition.count(block) as f64)));
+        let linkings =
+            decomposition.linkings.iter().map(|linking| linking.penalty.curve(linking.fixed, unit));
+        let curves = linkings
+            .chain(decomposition.block_ids().map(|block| row_count(decomposition.count(block) as f64)));
         let mut simplex =
             Simplex::new(curves.enumerate().map(|(row, curve)| (curve, layout.dual_box(row))), worker)?;
         for column in columns {

@@ -20,7 +20,7 @@ pub(super) use bound::DualBound;
 use self::multipliers::Multipliers;
 use self::request::Request;
 use self::sums::SumPricer;
-use super::decomposition::{BlockId, Column, Decomposition, Link, Roster, Slot};
+use super::decomposition::{BlockId, Column, Decomposition, Nonzero, Roster, Slot};
 use super::tuning::beam::NARROW;
 use crate::base::{Result, Worker};
 use crate::circuit::{DEAD, NEVER, Pricing, Toll};
@@ -52,7 +52,7 @@ impl<'a> Pricer<'a> {
         }
     }
 
-    /// Starts the multipliers of the blocks' sums from the prices that those have as ties, if there are any.
+    /// Starts the multipliers of the blocks' sums from the prices that those have as linking constraints, if there are any.
     pub fn set_sum_prices(&mut self, mut prices: &[f64]) {
         for block in
             self.decomposition.block_ids().filter(|&block| self.decomposition.blocks[block].sums.is_some())
@@ -64,11 +64,11 @@ impl<'a> Pricer<'a> {
         }
     }
 
-    /// Gives each slot of the block its cost, less what it earns from the ties at these scaled prices.
+    /// Gives each slot of the block its cost, less what it earns from the linking constraints at these scaled prices.
     pub fn set_prices(&mut self, block: BlockId, prices: &[i64]) {
         self.set_costs(block);
-        for Link { slot, tie, coefficient } in self.decomposition.blocks[block].links.all() {
-            self.add_price(*slot, -prices[*tie] * i64::from(*coefficient));
+        for Nonzero { slot, linking, coefficient } in self.decomposition.blocks[block].nonzeros.all() {
+            self.add_price(*slot, -prices[*linking] * i64::from(*coefficient));
         }
     }
 

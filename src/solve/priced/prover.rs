@@ -114,7 +114,7 @@ impl<'a> Prover<'a> {
     fn announce(&self, best: &DualBound, turn: Turn) -> Result<()> {
         self.last_report.set((best.estimate, self.worker.work()));
         self.context.bounds.raise_bound(best.bound);
-        *lock(&self.context.prices) = best.prices[..self.context.decomposition.ties.len()].to_vec();
+        *lock(&self.context.prices) = best.prices[..self.context.decomposition.linkings.len()].to_vec();
         self.worker.guard.poll()?;
         (self.share_time)(turn)
     }
@@ -158,7 +158,7 @@ impl<'a> Prover<'a> {
         }
         // Before a simplex, the descent's job is to find columns. Without one it goes on while it finds prices.
         let steps = if decomposition.fits_simplex() {
-            decomposition.ties.len().max(1)
+            decomposition.linkings.len().max(1)
         } else {
             4 * decomposition.blocks.len().max(25)
         };

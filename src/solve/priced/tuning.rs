@@ -3,7 +3,7 @@
 //! Work is counted in units of about one gate of a sweep, which is about a nanosecond.
 
 pub(super) mod build {
-    /// Each rule across rows that is not linear is a block with ties of its own. More than this take gigabytes.
+    /// Each rule across rows that is not linear is a block with linking constraints of its own. More than this take gigabytes.
     pub const MOST_COPIES: usize = 20_000;
     /// How many gates a row's circuit may have with a sum multiplied in. Smaller, the exact product proves sooner.
     #[derive(Clone, Copy)]
@@ -101,28 +101,28 @@ pub(super) mod smoothing {
     pub const NEGLIGIBLE: f64 = 1e-9;
     /// The steps that L-BFGS remembers. More cost time and save no steps.
     pub const MEMORY: usize = 12;
-    /// The prices are balanced when no tie is off by more than this share of a row, or after so many steps.
+    /// The prices are balanced when no linking constraint is off by more than this share of a row, or after so many steps.
     pub const BALANCED: f64 = 0.02;
     pub const MOST_STEPS: usize = 150;
-    /// Or when so many steps gain less than this many temperatures for each tie. A long tail changes no price much.
+    /// Or when so many steps gain less than this many temperatures for each linking constraint. A long tail changes no price much.
     pub const PATIENCE: usize = 8;
     pub const LEAST_GAIN: f64 = 1e-4;
-    /// A tie's lever grows with this power of the cells that a row has in it. They seldom all change together.
+    /// A linking constraint's lever grows with this power of the cells that a row has in it. They seldom all change together.
     pub const LEVER_POWER: f64 = 0.25;
     /// How many words are drawn for each that is chosen, to find a likely one.
     pub const SAMPLES_PER_CHOICE: usize = 30;
 }
 
 pub(super) mod descent {
-    /// The random part of a price, as a share of the stiffness. It breaks ties.
+    /// The random part of a price, as a share of the penalty weight. It decides between equal words.
     pub const NOISE: f64 = 0.1;
     /// How often a row with no word yet may search again. Each failure makes the beam more careful.
     pub const FIRST_WORD_TRIES: usize = 12;
     /// How often a row that overshoots may try again with more inertia. Each try costs a sweep.
     pub const RETRIES: usize = 2;
-    /// How much stiffer a tie gets for each sweep of repair that leaves it broken, and in all.
-    pub const STIFFENING: f64 = 3.0;
-    pub const MOST_STIFFENING: f64 = 1000.0;
+    /// How much a linking constraint's weight grows for each sweep of repair that leaves it broken, and in all.
+    pub const WEIGHT_GROWTH: f64 = 3.0;
+    pub const MOST_WEIGHT_GROWTH: f64 = 1000.0;
 }
 
 pub(super) mod first_order {
@@ -131,10 +131,10 @@ pub(super) mod first_order {
     pub const COLD: f64 = 0.02;
     /// The most gates to smooth where rows have sums. Each takes 8 bytes, and some hundred sweeps.
     pub const MOST_TO_SMOOTH: usize = 60_000_000;
-    /// And the fewest ties. With fewer, column generation is done before smoothing would be.
+    /// And the fewest linking constraints. With fewer, column generation is done before smoothing would be.
     pub const FEWEST_TO_SMOOTH: usize = 300;
     /// A loose descent with fast prices is the better at finding prices.
-    pub const FIRST_STIFFNESS: f64 = 0.03;
+    pub const FIRST_PENALTY_WEIGHT: f64 = 0.03;
     pub const RATE: f64 = 1.0;
 }
 
@@ -149,7 +149,7 @@ pub(super) mod tree {
 
 pub(super) mod scheduler {
     /// The first cost of a violation as a multiple of the highest price, and the highest in multiples of the largest
-    /// cost. Lower, breaking a tie pays; higher, the moves cannot pass through illegal rosters.
+    /// cost. Lower, breaking a linking constraint pays; higher, the moves cannot pass through illegal rosters.
     pub const FIRST_VIOLATION_COST: f64 = 3.0;
     pub const MOST_VIOLATION_COST: f64 = 100.0;
     /// After so many episodes with no legal roster, that cost doubles or the row count is eased.
@@ -160,7 +160,7 @@ pub(super) mod scheduler {
     /// With so many gates a sweep takes a good part of a second, and the first annealing is shorter still.
     pub const SLOW_SWEEP: usize = 20_000_000;
     pub const FEWEST_SWEEPS: f64 = 3.0;
-    /// About how many ties the first parts have. Branch and price solves those at once.
+    /// About how many linking constraints the first parts have. Branch and price solves those at once.
     pub const FIRST_PART: f64 = 60.0;
     /// The share of the work that a move gets without any yield, beside 1 more for the best yield.
     pub const LEAST_SHARE: f64 = 0.5;
@@ -176,9 +176,9 @@ pub(super) mod scheduler {
 }
 
 pub(super) mod anneal {
-    /// About the stiffness at which it begins, where rows move freely, and ends, where no price outweighs a cost.
-    pub const LOOSE: f64 = 0.1;
-    pub const STIFF: f64 = 2.0;
+    /// About the penalty weight at which it begins, where rows move freely, and ends, where no price outweighs a cost.
+    pub const FIRST_WEIGHT: f64 = 0.1;
+    pub const LAST_WEIGHT: f64 = 2.0;
     /// Slow prices let the rows settle. Fast ones push an illegal roster out of its rut.
     pub const RATE: f64 = 0.2;
     pub const REPAIR_RATE: f64 = 0.6;
@@ -186,9 +186,9 @@ pub(super) mod anneal {
     pub const REPAIR_SWEEPS: usize = 30;
     /// A dear shortfall may be past mending, so a legal roster is left after so many of those that mend no more.
     pub const REPAIR_PATIENCE: usize = 4;
-    /// How much stiffer each sweep of repair is while there is no solution at all, and all of them together.
-    pub const HASTE: f64 = 4.0;
-    pub const MOST_HASTE: f64 = 64.0;
+    /// How much the penalty weight grows with each sweep of repair while there is no solution at all, and all of them together.
+    pub const REPAIR_GROWTH: f64 = 4.0;
+    pub const MOST_REPAIR_GROWTH: f64 = 64.0;
 }
 
 pub(super) mod dive {
@@ -198,7 +198,7 @@ pub(super) mod dive {
     pub const COLD: f64 = 0.04;
     /// Steps of L-BFGS after each choice, which moves the prices only a little.
     pub const STEPS_PER_STAGE: usize = 60;
-    /// With this few ties left, branch and price is the faster, and takes over for this much work.
+    /// With this few linking constraints left, branch and price is the faster, and takes over for this much work.
     pub const SMALL: usize = 70;
     pub const EFFORT: u64 = 30_000_000;
     /// Each stage fixes one row in this many, so a dive has about as many stages at any size.
@@ -242,6 +242,6 @@ pub(super) mod proof {
     pub const PROBES_FOR_A_CERTIFICATE: usize = 40;
     /// About what a leaf takes in a certificate, for each node of the circuits.
     pub const BYTES_PER_NODE: usize = 22;
-    /// A limit on a tie further than this from its cheapest activity would never be met, and only adds a break.
+    /// A limit on a linking constraint further than this from its cheapest activity would never be met, and only adds a break.
     pub const TRIMMING_REACH: i64 = 2;
 }

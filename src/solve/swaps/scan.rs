@@ -21,7 +21,7 @@ pub(super) fn score(logic: &Logic, word: &[usize]) -> Score {
         Logic::Linear(sum) => of_sum(sum, word),
         Logic::Balance(balance, width) => Spread::new(balance, word.len() / width)
             .score(word.chunks(*width).map(|part| total(&balance.weights, part))),
-        Logic::Beside(beside) => of_company(beside, word),
+        Logic::Beside(beside) => of_beside(beside, word),
         Logic::Precedence(order) => {
             let first = |symbol: usize| word.iter().position(|&taken| taken == symbol).unwrap_or(usize::MAX);
             Score::breach(order.windows(2).filter(|pair| first(pair[1]) < first(pair[0])).count() as f64)
@@ -65,7 +65,7 @@ fn of_sum(sum: &Sum<impl Weighing>, word: &[usize]) -> Score {
     Range::new(&sum.band, sum.weights.heaviest()).score(total(&sum.weights, word))
 }
 
-fn of_company(Beside { groups, under }: &Beside, word: &[usize]) -> Score {
+fn of_beside(Beside { groups, under }: &Beside, word: &[usize]) -> Score {
     let is_alone = |group: &&Vec<usize>| {
         group.contains(&word[0]) && !word[1..].iter().any(|other| group.contains(other))
     };

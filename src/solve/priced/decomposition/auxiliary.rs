@@ -1,9 +1,9 @@
-//! Blocks that are no rows of the matrix. They let ties say what is not linear.
+//! Blocks that are no rows of the matrix. They let linking constraints say what is not linear.
 
 use std::sync::Arc;
 
 use super::Decomposition;
-use super::block::{Block, Links};
+use super::block::{Block, Nonzeros};
 use crate::base::{Guard, Result};
 use crate::circuit::{Circuit, Domains};
 use crate::lower::Steps;
@@ -16,7 +16,7 @@ pub(super) const ON: usize = 1;
 #[derive(Clone)]
 pub(in crate::solve::priced) enum Role {
     Rows,
-    /// A copy of these cells, on which a language holds. Ties keep it equal to them: this is the Lagrangian
+    /// A copy of these cells, on which a language holds. Linking constraints keep it equal to them: this is the Lagrangian
     /// decomposition of Guignard and Kim (1987).
     Copy(Arc<[usize]>),
     /// A whole number, in unary. Branching on one of its cells splits its range.
@@ -28,7 +28,7 @@ pub(in crate::solve::priced) struct Number {
     pub sequences: Vec<Vec<usize>>,
     pub weights: Profile,
     pub steps: Box<StepsOfTotals>,
-    /// Whether each step adds the same to a tie.
+    /// Whether each step adds the same to a linking constraint.
     pub has_even_steps: bool,
 }
 
@@ -68,7 +68,7 @@ impl Block {
             rows: vec![],
             plain_symbols: circuit.symbols,
             sums: None,
-            links: Arc::new(Links::new(vec![], costs.len())),
+            nonzeros: Arc::new(Nonzeros::new(vec![], costs.len())),
             circuit: Arc::new(circuit),
             domains: Arc::new(domains),
             costs: costs.into(),

@@ -1,14 +1,14 @@
-//! A `balance` as ties between its sequences and a few numbers.
+//! A `balance` as linking constraints between its sequences and a few numbers.
 
 use super::auxiliary::Number;
-use super::tie_list::{TieList, Unary, is_light};
+use super::linking_list::{LinkingList, Unary, is_light};
 use crate::base::{Guard, MAX_TOTAL, Result};
 use crate::lower::{Level, Staircase};
 use crate::model::{Balance, Band, Weighing};
 use crate::solve::priced::tuning::build::{HEAVIEST, MOST_STEPS};
 
-impl TieList<'_> {
-    /// Returns whether ties can say it.
+impl LinkingList<'_> {
+    /// Returns whether linking constraints can say it.
     pub(super) fn balance(
         &mut self,
         balance: &Balance,

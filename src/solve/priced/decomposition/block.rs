@@ -1,11 +1,11 @@
-//! Rows with the same rules, costs and ties.
+//! Rows with the same rules, costs and linking constraints.
 
 use std::ops::Range;
 use std::sync::Arc;
 
 use super::auxiliary::Role;
+use super::linking::LinkingId;
 use super::penalty::Penalty;
-use super::tie::TieId;
 use crate::base::{Error, Guard, Result, index_type};
 use crate::circuit::{Circuit, Domains, Spine, Tally};
 use crate::model::{Weighing, Weights};
@@ -18,47 +18,47 @@ index_type! {
     pub(in crate::solve::priced) Slot
 }
 
-/// A row that takes a slot adds the coefficient to the tie.
+/// A row that takes a slot adds the coefficient to the linking constraint.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(in crate::solve::priced) struct Link {
+pub(in crate::solve::priced) struct Nonzero {
     pub slot: Slot,
-    pub tie: TieId,
+    pub linking: LinkingId,
     pub coefficient: i32,
 }
 
-/// A block's links, by slot and then by tie.
+/// A block's nonzeros, by slot and then by linking constraint.
 #[derive(PartialEq, Eq, Hash)]
-pub(in crate::solve::priced) struct Links {
-    all: Vec<Link>,
+pub(in crate::solve::priced) struct Nonzeros {
+    all: Vec<Nonzero>,
     /// Where each slot's begin, and where the last one's end.
     first: Vec<u32>,
 }
 
-impl Links {
-    /// Links of the same slot and tie add up.
-    pub fn new(mut all: Vec<Link>, slots: usize) -> Self {
-        all.sort_unstable_by_key(|link| (link.slot, link.tie));
+impl Nonzeros {
+    /// Nonzeros of the same slot and linking constraint add up.
+    pub fn new(mut all: Vec<Nonzero>, slots: usize) -> Self {
+        all.sort_unstable_by_key(|nonzero| (nonzero.slot, nonzero.linking));
         all.dedup_by(|next, kept| {
-            let is_same = (next.slot, next.tie) == (kept.slot, kept.tie);
+            let is_same = (next.slot, next.linking) == (kept.slot, kept.linking);
             kept.coefficient += if is_same { next.coefficient } else { 0 };
             is_same
         });
-        all.retain(|link| link.coefficient != 0);
+        all.retain(|nonzero| nonzero.coefficient != 0);
         let mut first = vec![0; slots + 1];
-        all.iter().for_each(|link| first[link.slot.index() + 1] += 1);
+        all.iter().for_each(|nonzero| first[nonzero.slot.index() + 1] += 1);
         (1..=slots).for_each(|slot| first[slot] += first[slot - 1]);
-        Links { all, first }
+        Nonzeros { all, first }
     }
 
-    pub fn all(&self) -> &[Link] {
+    pub fn all(&self) -> &[Nonzero] {
         &self.all
     }
 
-    pub fn of_slots(&self, slots: Range<usize>) -> &[Link] {
+    pub fn of_slots(&self, slots: Range<usize>) -> &[Nonzero] {
         &self.all[self.first[slots.start] as usize..self.first[slots.end] as usize]
     }
 
-    pub fn of(&self, slot: Slot) -> &[Link] {
+    pub fn of(&self, slot: Slot) -> &[Nonzero] {
         self.of_slots(slot.index()..slot.index() + 1)
     }
 }
@@ -178,7 +178,7 @@ pub(in crate::solve::priced) struct Block {
     pub domains: Arc<Domains>,
     /// By slot.
     pub costs: Arc<[i64]>,
-    pub links: Arc<Links>,
+    pub nonzeros: Arc<Nonzeros>,
 }
 
 impl Block {
@@ -204,8 +204,8 @@ impl Block {
         self.twins(symbol).any(|own| self.domains.allows(position, own))
     }
 
-    pub fn links_at(&self, position: usize) -> &[Link] {
-        self.links.of_slots(position * self.symbols()..(position + 1) * self.symbols())
+    pub fn nonzeros_at(&self, position: usize) -> &[Nonzero] {
+        self.nonzeros.of_slots(position * self.symbols()..(position + 1) * self.symbols())
     }
 
     pub fn row_sums(&self) -> &[RowSum] {
@@ -216,10 +216,10 @@ impl Block {
         !matches!(self.role, Role::Rows)
     }
 
-    /// Whether any prices on the ties give both blocks the same prices on their circuits.
+    /// Whether any prices on the linking constraints give both blocks the same prices on their circuits.
     pub fn is_priced_like(&self, other: &Block) -> bool {
         Arc::ptr_eq(&self.circuit, &other.circuit)
-            && Arc::ptr_eq(&self.links, &other.links)
+            && Arc::ptr_eq(&self.nonzeros, &other.nonzeros)
             && Arc::ptr_eq(&self.costs, &other.costs)
             && Arc::ptr_eq(&self.domains, &other.domains)
     }

@@ -1,4 +1,4 @@
-//! Finds the blocks and the ties of a problem.
+//! Finds the blocks and the linking constraints of a problem.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -6,10 +6,10 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::Decomposition;
-use super::block::{Block, Link, Links};
+use super::block::{Block, Nonzero, Nonzeros};
+use super::linking::{Linking, LinkingId};
+use super::linking_list::{Draft, LinkingList, Term};
 use super::row_blocks::{Class, RowBlocks};
-use super::tie::{Tie, TieId};
-use super::tie_list::{Draft, Term, TieList};
 use super::units::Units;
 use crate::base::{Distinct, Guard, Result};
 use crate::lower::{Logic, Posting, Problem};
@@ -75,7 +75,8 @@ impl Build<'_> {
         if self.head_count.is_some() && !across.is_empty() {
             return Ok(Relaxed { decomposition: None, left_out: vec![] });
         }
-        let list = TieList::new(self.problem, &across.iter().collect::<Vec<_>>(), self.head_count, guard)?;
+        let list =
+            LinkingList::new(self.problem, &across.iter().collect::<Vec<_>>(), self.head_count, guard)?;
         let mut left_out: Vec<usize> = list.left_out.iter().map(|&(constraint, _)| constraint).collect();
         left_out.sort_unstable();
         left_out.dedup();
@@ -98,7 +99,7 @@ impl Build<'_> {
         (own, across)
     }
 
-    /// A balance has ties for each sequence by itself, so its rows cannot share a block.
+    /// A balance has linking constraints for each sequence by itself, so its rows cannot share a block.
     fn balanced_rows(&self, across: &[Posting]) -> Vec<bool> {
         let mut is_balanced = vec![false; self.problem.rows];
         let balances = across.iter().filter(|posting| matches!(*posting.logic, Logic::Balance(..)));
@@ -117,7 +118,7 @@ impl Build<'_> {
         }
     }
 
-    fn assemble(&self, mut blocks: Vec<Block>, mut list: TieList) -> Option<Decomposition> {
+    fn assemble(&self, mut blocks: Vec<Block>, mut list: LinkingList) -> Option<Decomposition> {
         let first_auxiliary = blocks.len();
         blocks.extend(
             list.auxiliary
@@ -128,20 +129,20 @@ impl Build<'_> {
         if self.head_count.is_some() {
             blocks[0].costs = vec![0; blocks[0].costs.len()].into();
         }
-        // A shift then meets a run of neighbouring ties, which the simplex handles at once.
+        // A shift then meets a run of neighbouring linking constraints, which the simplex handles at once.
         let mut row_sets = Distinct::default();
         list.drafts.sort_by_cached_key(|draft| self.order(draft, &mut row_sets));
-        let ties = self.link(&list.drafts, &mut blocks, first_auxiliary);
+        let linkings = self.add_nonzeros(&list.drafts, &mut blocks, first_auxiliary);
         let has_costs = self.head_count.is_none();
         Some(Decomposition {
-            units: Units::of(&blocks, &ties, has_costs)?,
-            origins: (0..ties.len()).map(TieId::new).collect(),
+            units: Units::of(&blocks, &linkings, has_costs)?,
+            origins: (0..linkings.len()).map(LinkingId::new).collect(),
             offset: list.offset,
             head_count: self.head_count,
             has_costs,
             is_infeasible: list.is_infeasible,
             blocks,
-            ties,
+            linkings,
         })
     }
 
@@ -151,21 +152,21 @@ impl Build<'_> {
         (rows, weights.terms().collect(), cells.first().map_or(0, |cell| cell % self.problem.length))
     }
 
-    /// Gives the blocks their links, and returns the ties.
-    fn link(&self, drafts: &[Draft], blocks: &mut [Block], first_auxiliary: usize) -> Vec<Tie> {
+    /// Gives the blocks their nonzeros, and returns the linking constraints.
+    fn add_nonzeros(&self, drafts: &[Draft], blocks: &mut [Block], first_auxiliary: usize) -> Vec<Linking> {
         // Rows that share a block count alike, so its first stands for all.
         let mut block_of_row = vec![None; self.problem.rows];
         blocks[..first_auxiliary]
             .iter()
             .enumerate()
             .for_each(|(index, block)| block_of_row[block.rows[0]] = Some(index));
-        let mut links = vec![vec![]; blocks.len()];
-        let tie = |(index, draft): (usize, &Draft)| {
+        let mut nonzeros = vec![vec![]; blocks.len()];
+        let linking = |(index, draft): (usize, &Draft)| {
             let mut add = |block: usize, at, symbol, coefficient| {
                 for own in blocks[block].twins(symbol) {
-                    links[block].push(Link {
+                    nonzeros[block].push(Nonzero {
                         slot: blocks[block].slot(at, own),
-                        tie: TieId::new(index),
+                        linking: LinkingId::new(index),
                         coefficient,
                     });
                 }
@@ -190,19 +191,19 @@ impl Build<'_> {
                     }
                 }
             }
-            self.tie(draft)
+            self.linking(draft)
         };
-        let ties = drafts.iter().enumerate().map(tie).collect();
+        let linkings = drafts.iter().enumerate().map(linking).collect();
         let mut distinct = Distinct::default();
-        for (block, links) in blocks.iter_mut().zip(links) {
-            block.links = distinct.shared(Arc::new(Links::new(links, block.costs.len())));
+        for (block, nonzeros) in blocks.iter_mut().zip(nonzeros) {
+            block.nonzeros = distinct.shared(Arc::new(Nonzeros::new(nonzeros, block.costs.len())));
         }
-        ties
+        linkings
     }
 
-    fn tie(&self, draft: &Draft) -> Tie {
+    fn linking(&self, draft: &Draft) -> Linking {
         let length = self.problem.length;
-        let mut tie = Tie {
+        let mut linking = Linking {
             penalty: draft.penalty.clone(),
             fixed: 0,
             position: 0,
@@ -217,20 +218,22 @@ impl Build<'_> {
             match term {
                 Term::Cells(cells, weights) => {
                     cells.iter().for_each(|cell| *cells_by_row.entry(cell / length).or_default() += 1);
-                    tie.position = cells.first().map_or(0, |cell| cell % length);
-                    tie.symbol = weights.terms().next().map_or(0, |(symbol, _)| symbol);
-                    tie.weight = tie.weight.max(weights.heaviest());
+                    linking.position = cells.first().map_or(0, |cell| cell % length);
+                    linking.symbol = weights.terms().next().map_or(0, |(symbol, _)| symbol);
+                    linking.weight = linking.weight.max(weights.heaviest());
                 }
                 Term::Auxiliary(_, _, coefficients) => {
-                    tie.rows += 1;
-                    tie.width = tie.width.max(coefficients.len());
-                    tie.weight =
-                        coefficients.iter().map(|&(_, own)| i64::from(own.abs())).fold(tie.weight, i64::max);
+                    linking.rows += 1;
+                    linking.width = linking.width.max(coefficients.len());
+                    linking.weight = coefficients
+                        .iter()
+                        .map(|&(_, own)| i64::from(own.abs()))
+                        .fold(linking.weight, i64::max);
                 }
             }
         }
-        tie.rows += cells_by_row.len();
-        tie.width = cells_by_row.into_values().fold(tie.width, usize::max);
-        tie
+        linking.rows += cells_by_row.len();
+        linking.width = cells_by_row.into_values().fold(linking.width, usize::max);
+        linking
     }
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Decomposition;
 use super::block::BlockId;
-use super::tie::TieId;
+use super::linking::LinkingId;
 use crate::base::summed;
 use crate::circuit::Node;
 use crate::model::Word;
@@ -19,8 +19,8 @@ pub(in crate::solve::priced) struct Column {
     pub cost: i64,
     /// The part of the cost that the derivation has by itself.
     pub derivation_cost: i64,
-    /// What it adds to each tie, by ascending tie.
-    pub entries: Vec<(TieId, i64)>,
+    /// What it adds to each linking constraint, by ascending linking constraint.
+    pub entries: Vec<(LinkingId, i64)>,
     /// The total of each of the block's sums.
     pub totals: Vec<i64>,
 }
@@ -29,8 +29,8 @@ pub(in crate::solve::priced) struct Column {
 pub(in crate::solve::priced) type Roster = Vec<Arc<Column>>;
 
 impl Column {
-    pub fn entry(&self, tie: TieId) -> i64 {
-        self.entries.binary_search_by_key(&tie, |entry| entry.0).map_or(0, |at| self.entries[at].1)
+    pub fn entry(&self, linking: LinkingId) -> i64 {
+        self.entries.binary_search_by_key(&linking, |entry| entry.0).map_or(0, |at| self.entries[at].1)
     }
 }
 
@@ -48,7 +48,13 @@ impl Decomposition {
         let mut entries = vec![];
         for slot in word.iter().enumerate().map(|(at, &symbol)| block.slot(at, symbol)) {
             cost += block.costs[slot];
-            entries.extend(block.links.of(slot).iter().map(|link| (link.tie, i64::from(link.coefficient))));
+            entries.extend(
+                block
+                    .nonzeros
+                    .of(slot)
+                    .iter()
+                    .map(|nonzero| (nonzero.linking, i64::from(nonzero.coefficient))),
+            );
         }
         let totals: Vec<i64> =
             block.row_sums().iter().map(|sum| sum.total(&word, &(0..word.len()))).collect();
@@ -75,17 +81,23 @@ impl Decomposition {
         self.column(block, word, gates, cost)
     }
 
-    /// What the columns add to each tie.
+    /// What the columns add to each linking constraint.
     pub fn activities(&self, columns: &[Arc<Column>]) -> Vec<i64> {
-        let mut activities = vec![0; self.ties.len()];
-        columns.iter().flat_map(|column| &column.entries).for_each(|&(tie, entry)| activities[tie] += entry);
+        let mut activities = vec![0; self.linkings.len()];
+        columns
+            .iter()
+            .flat_map(|column| &column.entries)
+            .for_each(|&(linking, entry)| activities[linking] += entry);
         activities
     }
 
-    /// The value of a roster, or `None` if it breaks a tie.
+    /// The value of a roster, or `None` if it breaks a linking constraint.
     pub fn value(&self, roster: &[Arc<Column>]) -> Option<i64> {
-        let penalties =
-            self.ties.iter().zip(self.activities(roster)).map(|(tie, activity)| tie.cost(activity));
+        let penalties = self
+            .linkings
+            .iter()
+            .zip(self.activities(roster))
+            .map(|(linking, activity)| linking.cost(activity));
         let costs = roster.iter().map(|column| i128::from(column.cost)).sum::<i128>();
         let value = i64::try_from(penalties.sum::<Option<i128>>()? + costs + i128::from(self.offset)).ok()?;
         (value.abs() < 1 << 60).then_some(value)

@@ -1,13 +1,13 @@
 //! Merges rows into the copies that have all their cells, once pruning has made their product small.
 //!
 //! A copy agrees with its rows only on average. Merged, they mix only words that they can have together, which is
-//! a stronger relaxation, and the ties between them go, which made the simplex stall.
+//! a stronger relaxation, and the linking constraints between them go, which made the simplex stall.
 
 use std::sync::Arc;
 
 use super::Decomposition;
 use super::auxiliary::Role;
-use super::block::{Block, Link, Links};
+use super::block::{Block, Nonzero, Nonzeros};
 use crate::base::{Result, Worker};
 use crate::circuit::Circuit;
 use crate::solve::priced::tuning::build::MERGE_BUDGET;
@@ -45,27 +45,27 @@ impl Block {
         (is_whole && self.symbols() == self.plain_symbols && self.circuit.is_linear()).then_some(places)
     }
 
-    /// This copy with the row's words, costs and links. The links by which they were tied cancel.
+    /// This copy with the row's words, costs and nonzeros. The nonzeros by which they were linked cancel.
     fn merged(&self, row: &Block, places: &[usize], worker: &Worker) -> Result<Option<Block>> {
         let product =
             worker.guard.within(MERGE_BUDGET, |guard| self.circuit.intersect(&row.circuit, places, guard))?;
         worker.spend(100 * product.as_ref().map_or(MERGE_BUDGET, Circuit::size))?;
         let Some(circuit) = product else { return Ok(None) };
         let mut costs = self.costs.to_vec();
-        let mut links = self.links.all().to_vec();
+        let mut nonzeros = self.nonzeros.all().to_vec();
         let mut domains = (*self.domains).clone();
         for (at, &place) in places.iter().enumerate() {
             for symbol in 0..row.symbols() {
                 let own = row.slot(at, symbol);
                 let slot = self.slot(place, symbol);
                 costs[slot] += row.costs[own];
-                links.extend(row.links.of(own).iter().map(|link| Link { slot, ..*link }));
+                nonzeros.extend(row.nonzeros.of(own).iter().map(|nonzero| Nonzero { slot, ..*nonzero }));
                 domains.set(place, symbol, domains.allows(place, symbol) && row.domains.allows(at, symbol));
             }
         }
         Ok(Some(Block {
             circuit: Arc::new(circuit),
-            links: Arc::new(Links::new(links, costs.len())),
+            nonzeros: Arc::new(Nonzeros::new(nonzeros, costs.len())),
             costs: costs.into(),
             domains: Arc::new(domains),
             ..self.clone()

@@ -232,11 +232,11 @@ impl Penalty {
         Penalty { slopes, ..self.clone() }
     }
 
-    /// The price of the method of multipliers at a total: `price`, plus `stiffness` for each unit that the total
+    /// The price of the method of multipliers at a total: `price`, plus `penalty weight` for each unit that the total
     /// is short of what the penalty would have at the new price.
-    pub fn augmented_price(&self, price: f64, stiffness: f64, total: f64) -> f64 {
+    pub fn augmented_price(&self, price: f64, penalty_weight: f64, total: f64) -> f64 {
         for (&point, slopes) in self.breaks.iter().zip(self.slopes.windows(2)) {
-            let at_break = price + stiffness * (point as f64 - total);
+            let at_break = price + penalty_weight * (point as f64 - total);
             if at_break >= -(slopes[1] as f64) {
                 return at_break.min(-(slopes[0] as f64));
             }
@@ -245,14 +245,14 @@ impl Penalty {
     }
 
     /// The augmented Lagrangian of a total, whose slope is [`Penalty::augmented_price`] negated.
-    pub fn augmented_cost(&self, price: f64, stiffness: f64, total: f64) -> f64 {
-        let new_price = self.augmented_price(price, stiffness, total);
+    pub fn augmented_cost(&self, price: f64, penalty_weight: f64, total: f64) -> f64 {
+        let new_price = self.augmented_price(price, penalty_weight, total);
         let each = self
             .breaks
             .iter()
             .zip(&self.heights)
             .map(|(&point, &height)| height as f64 + new_price * (point as f64 - total));
-        each.fold(f64::INFINITY, f64::min) - (new_price - price).powi(2) / (2.0 * stiffness)
+        each.fold(f64::INFINITY, f64::min) - (new_price - price).powi(2) / (2.0 * penalty_weight)
     }
 
     /// For the simplex: as a function of the total less `shift`, with `unit` for a cost of 1.

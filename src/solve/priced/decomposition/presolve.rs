@@ -1,34 +1,34 @@
-//! Takes out the ties that no longer depend on a choice.
+//! Takes out the linking constraints that no longer depend on a choice.
 
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 use super::Decomposition;
-use super::block::{Block, Link, Links};
-use super::tie::{Tie, TieId};
+use super::block::{Block, Nonzero, Nonzeros};
+use super::linking::{Linking, LinkingId};
 use crate::base::{Distinct, Guard, Result};
 use crate::circuit::Domains;
 
-/// What becomes of a tie.
+/// What becomes of a linking constraint.
 #[derive(Clone, Copy)]
 enum Fate {
-    Kept(TieId),
+    Kept(LinkingId),
     /// Its penalty is a straight line over all that it can reach, so this is a cost for each unit.
     Costs(i64),
     /// It is at its limit already, and every link would add to it.
     Forbids,
 }
 
-/// What one row can add to the ties.
+/// What one row can add to the linking constraints.
 #[derive(Default)]
 struct Reach {
-    /// The links whose cells have a choice.
-    open: Vec<Link>,
-    /// For a tie: what a cell adds whatever it takes.
-    forced: Vec<(TieId, i64)>,
-    /// For a tie: the least and the most that a cell with a choice adds.
-    ranges: Vec<(TieId, i64, i64)>,
+    /// The nonzeros whose cells have a choice.
+    open: Vec<Nonzero>,
+    /// For a linking constraint: what a cell adds whatever it takes.
+    forced: Vec<(LinkingId, i64)>,
+    /// For a linking constraint: the least and the most that a cell with a choice adds.
+    ranges: Vec<(LinkingId, i64, i64)>,
 }
 
 impl Reach {
@@ -37,21 +37,21 @@ impl Reach {
         let mut reach = Reach::default();
         let mut here = vec![];
         for at in 0..block.length() {
-            here.extend(block.links_at(at).iter().filter(|link| block.domains.flags()[link.slot]));
-            here.sort_unstable_by_key(|link: &Link| link.tie);
+            here.extend(block.nonzeros_at(at).iter().filter(|nonzero| block.domains.flags()[nonzero.slot]));
+            here.sort_unstable_by_key(|nonzero: &Nonzero| nonzero.linking);
             let options = block.domains.of(at).count() + usize::from(is_optional);
-            for links in here.chunk_by(|a, b| a.tie == b.tie) {
-                let coefficients = links
+            for nonzeros in here.chunk_by(|a, b| a.linking == b.linking) {
+                let coefficients = nonzeros
                     .iter()
-                    .map(|link| i64::from(link.coefficient))
-                    .chain((links.len() < options).then_some(0));
+                    .map(|nonzero| i64::from(nonzero.coefficient))
+                    .chain((nonzeros.len() < options).then_some(0));
                 match coefficients
                     .fold((i64::MAX, i64::MIN), |(least, most), own| (least.min(own), most.max(own)))
                 {
-                    (least, most) if least == most => reach.forced.push((links[0].tie, least)),
+                    (least, most) if least == most => reach.forced.push((nonzeros[0].linking, least)),
                     (least, most) => {
-                        reach.ranges.push((links[0].tie, least, most));
-                        reach.open.extend(links);
+                        reach.ranges.push((nonzeros[0].linking, least, most));
+                        reach.open.extend(nonzeros);
                     }
                 }
             }
@@ -61,7 +61,7 @@ impl Reach {
     }
 }
 
-/// The activities that a tie can have, and whether all its links add to it.
+/// The activities that a linking constraint can have, and whether all its nonzeros add to it.
 #[derive(Clone, Copy)]
 struct Activities {
     least: i64,
@@ -70,10 +70,13 @@ struct Activities {
 }
 
 impl Decomposition {
-    /// The same solutions at the same values, with its ties numbered afresh: it is the first decomposition.
+    /// The same solutions at the same values, with its linking constraints numbered afresh: it is the first decomposition.
     pub fn presolved_root(self, guard: &Guard) -> Result<Decomposition> {
         let presolved = self.presolved(guard)?;
-        Ok(Decomposition { origins: (0..presolved.ties.len()).map(TieId::new).collect(), ..presolved })
+        Ok(Decomposition {
+            origins: (0..presolved.linkings.len()).map(LinkingId::new).collect(),
+            ..presolved
+        })
     }
 
     /// The same solutions at the same values.
@@ -83,15 +86,15 @@ impl Decomposition {
         let reaches: Vec<Reach> =
             kinds.iter().map(|&first| Reach::of(&self.blocks[first], self.head_count.is_some())).collect();
         let activities = self.take_forced(&reaches, &kind_of);
-        let fates = self.settle_ties(&activities);
+        let fates = self.settle_linkings(&activities);
         let mut settled = vec![];
         for (&first, reach) in kinds.iter().zip(reaches) {
             guard.poll()?;
-            settled.push(relinked(&self.blocks[first], reach.open, &fates));
+            settled.push(with_nonzeros(&self.blocks[first], reach.open, &fates));
         }
         for (block, kind) in self.blocks.iter_mut().zip(kind_of) {
-            let (links, added, domains) = &settled[kind];
-            block.links = links.clone();
+            let (nonzeros, added, domains) = &settled[kind];
+            block.nonzeros = nonzeros.clone();
             if let Some(added) = added {
                 block.costs = block.costs.iter().zip(added).map(|(own, added)| own + added).collect();
             }
@@ -128,12 +131,12 @@ impl Decomposition {
         Ok(())
     }
 
-    /// The first of the blocks with each pair of links and domains, and for each block which of those it is like.
+    /// The first of the blocks with each pair of nonzeros and domains, and for each block which of those it is like.
     fn kinds(&self) -> (Vec<usize>, Vec<usize>) {
         let mut distinct = Distinct::default();
         let mut firsts = vec![];
         let kind = |(index, block): (usize, &Block)| {
-            let kind = distinct.number((Arc::as_ptr(&block.links), Arc::as_ptr(&block.domains)));
+            let kind = distinct.number((Arc::as_ptr(&block.nonzeros), Arc::as_ptr(&block.domains)));
             firsts.extend((kind == firsts.len()).then_some(index));
             kind
         };
@@ -141,15 +144,15 @@ impl Decomposition {
         (firsts, kind_of)
     }
 
-    /// Moves what is forced into the ties' fixed parts, and returns the ranges of the rest.
+    /// Moves what is forced into the linking constraints' fixed parts, and returns the ranges of the rest.
     fn take_forced(&mut self, reaches: &[Reach], kind_of: &[usize]) -> Vec<Activities> {
         let mut rows = vec![0; reaches.len()];
         self.block_ids().for_each(|block| rows[kind_of[block]] += self.count(block) as i64);
-        let mut activities = vec![Activities { least: 0, most: 0, only_rises: true }; self.ties.len()];
+        let mut activities = vec![Activities { least: 0, most: 0, only_rises: true }; self.linkings.len()];
         for (reach, rows) in reaches.iter().zip(rows) {
-            reach.forced.iter().for_each(|&(tie, amount)| self.ties[tie].fixed += rows * amount);
-            for &(tie, least, most) in &reach.ranges {
-                let own = &mut activities[tie];
+            reach.forced.iter().for_each(|&(linking, amount)| self.linkings[linking].fixed += rows * amount);
+            for &(linking, least, most) in &reach.ranges {
+                let own = &mut activities[linking];
                 *own = Activities {
                     least: own.least + rows * least,
                     most: own.most + rows * most,
@@ -160,53 +163,58 @@ impl Decomposition {
         activities
     }
 
-    fn settle_ties(&mut self, activities: &[Activities]) -> Vec<Fate> {
-        let all =
-            std::mem::take(&mut self.ties).into_iter().zip(std::mem::take(&mut self.origins)).zip(activities);
-        let fate = |((tie, origin), &Activities { least, most, only_rises }): ((Tie, TieId), &Activities)| {
-            let reach = (tie.fixed + least, tie.fixed + most);
-            let limits = tie.penalty.limits();
+    fn settle_linkings(&mut self, activities: &[Activities]) -> Vec<Fate> {
+        let all = std::mem::take(&mut self.linkings)
+            .into_iter()
+            .zip(std::mem::take(&mut self.origins))
+            .zip(activities);
+        let fate = |((linking, origin), &Activities { least, most, only_rises }): (
+            (Linking, LinkingId),
+            &Activities,
+        )| {
+            let reach = (linking.fixed + least, linking.fixed + most);
+            let limits = linking.penalty.limits();
             self.is_infeasible |= reach.0 > limits.1 || reach.1 < limits.0;
-            let at_least = tie.penalty.nearest(reach.0).0 as i64;
-            if let Some(slope) = tie.penalty.slope_within(reach) {
+            let at_least = linking.penalty.nearest(reach.0).0 as i64;
+            if let Some(slope) = linking.penalty.slope_within(reach) {
                 self.offset += at_least - slope * least;
                 Fate::Costs(slope)
             } else if only_rises && reach.0 == limits.1 {
                 self.offset += at_least;
                 Fate::Forbids
             } else {
-                self.ties.push(tie);
+                self.linkings.push(linking);
                 self.origins.push(origin);
-                Fate::Kept(TieId::new(self.ties.len() - 1))
+                Fate::Kept(LinkingId::new(self.linkings.len() - 1))
             }
         };
         all.map(fate).collect()
     }
 }
 
-/// The links that are left, and if they change, what is added to the costs and what is left of the domains.
-fn relinked(
+/// The nonzeros that are left, and if they change, what is added to the costs and what is left of the domains.
+fn with_nonzeros(
     block: &Block,
-    open: Vec<Link>,
+    open: Vec<Nonzero>,
     fates: &[Fate],
-) -> (Arc<Links>, Option<Vec<i64>>, Option<Arc<Domains>>) {
+) -> (Arc<Nonzeros>, Option<Vec<i64>>, Option<Arc<Domains>>) {
     let mut kept = vec![];
     let mut added = None;
     let mut domains = None;
-    for link in open {
-        match fates[link.tie] {
-            Fate::Kept(tie) => kept.push(Link { tie, ..link }),
+    for nonzero in open {
+        match fates[nonzero.linking] {
+            Fate::Kept(linking) => kept.push(Nonzero { linking, ..nonzero }),
             Fate::Costs(0) => {}
             Fate::Costs(cost) => {
-                added.get_or_insert_with(|| vec![0; block.costs.len()])[link.slot] +=
-                    cost * i64::from(link.coefficient)
+                added.get_or_insert_with(|| vec![0; block.costs.len()])[nonzero.slot] +=
+                    cost * i64::from(nonzero.coefficient)
             }
             Fate::Forbids => {
-                let at = link.slot.index() / block.symbols();
-                let symbol = link.slot.index() % block.symbols();
+                let at = nonzero.slot.index() / block.symbols();
+                let symbol = nonzero.slot.index() % block.symbols();
                 domains.get_or_insert_with(|| (*block.domains).clone()).set(at, symbol, false);
             }
         }
     }
-    (Arc::new(Links::new(kept, block.costs.len())), added, domains.map(Arc::new))
+    (Arc::new(Nonzeros::new(kept, block.costs.len())), added, domains.map(Arc::new))
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::auxiliary::Role;
-use super::block::{Block, Links, RowSum, Sums, chain};
+use super::block::{Block, Nonzeros, RowSum, Sums, chain};
 use super::penalty::Shape;
 use crate::base::{Distinct, Guard, Result, grouped};
 use crate::circuit::{Circuit, Domains};
@@ -39,7 +39,7 @@ fn is_sum(posting: &Posting) -> bool {
 }
 
 impl RowBlocks<'_> {
-    /// A block for each class, without links, and the places in its `own` of the postings that did not fit.
+    /// A block for each class, without nonzeros, and the places in its `own` of the postings that did not fit.
     pub fn build(&self, classes: &[Class], guard: &Guard) -> Result<Vec<(Block, Vec<usize>)>> {
         let numbers = || 0..classes.len();
         let signature = |class: usize, wanted: bool| -> Vec<_> {
@@ -122,7 +122,7 @@ impl RowBlocks<'_> {
                 }),
                 domains: all_domains.shared(Arc::new(with_twins(domains, symbols))),
                 costs: all_costs.shared(costs.collect()),
-                links: Arc::new(Links::new(vec![], 0)),
+                nonzeros: Arc::new(Nonzeros::new(vec![], 0)),
                 circuit: product.circuit,
             };
             (block, product.left_over)

@@ -6,10 +6,10 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::Decomposition;
-use super::block::{Block, Link, Links};
+use super::block::{Block, Nonzero, Nonzeros};
 use super::column::Column;
+use super::linking::{Linking, LinkingId};
 use super::penalty::Penalty;
-use super::tie::{Tie, TieId};
 use super::units::Units;
 use crate::base::{Guard, Result, Worker};
 use crate::circuit::Domains;
@@ -68,20 +68,23 @@ impl Decomposition {
         let mut part = self.with_blocks(blocks);
         part.offset += fixed.iter().map(|column| column.cost).sum::<i64>();
         part.head_count = self.head_count.map(|most| most.saturating_sub(fixed.len()));
-        part.ties.iter_mut().zip(self.activities(fixed)).for_each(|(tie, activity)| tie.fixed += activity);
+        part.linkings
+            .iter_mut()
+            .zip(self.activities(fixed))
+            .for_each(|(linking, activity)| linking.fixed += activity);
         worker
             .spend(4 * part.size() + 30 * part.blocks.iter().map(|block| block.costs.len()).sum::<usize>())?;
         part.presolved(worker.guard)
     }
 
-    /// The same blocks, with a cost for each unit by which a tie is broken. Every roster then has a value.
+    /// The same blocks, with a cost for each unit by which a linking constraint is broken. Every roster then has a value.
     pub fn softened(&self, violation_cost: i64) -> Decomposition {
         let mut soft = self.clone();
         let mut known = FxHashMap::default();
-        for (tie, hard) in soft.ties.iter_mut().zip(&self.ties) {
+        for (linking, hard) in soft.linkings.iter_mut().zip(&self.linkings) {
             let softened =
                 || Arc::new(hard.penalty.softened((violation_cost + hard.weight - 1) / hard.weight));
-            tie.penalty =
+            linking.penalty =
                 known.entry((Arc::as_ptr(&hard.penalty), hard.weight)).or_insert_with(softened).clone();
         }
         soft
@@ -96,55 +99,55 @@ impl Decomposition {
             vec![block(0..rows)]
         };
         let mut fixed = Decomposition { head_count: None, ..self.with_blocks(blocks) };
-        fixed.ties.iter_mut().for_each(|tie| tie.rows *= rows);
+        fixed.linkings.iter_mut().for_each(|linking| linking.rows *= rows);
         fixed
     }
 
     /// The same solutions, with nothing in a block but a circuit of just its words. `None` if prices would not fit.
     pub fn as_flows(&self, guard: &Guard) -> Result<Option<Decomposition>> {
-        let mut flows = self.with_sums_as_ties();
+        let mut flows = self.with_sums_as_linkings();
         for block in &mut flows.blocks {
             let words = block.circuit.supports(&block.domains);
             flows.is_infeasible |= words.is_none();
             let domains = words.unwrap_or_else(|| Domains::filled(block.length(), block.symbols(), false));
             *block = block.restricted(domains, |_| true, guard)?;
         }
-        flows.origins = (0..flows.ties.len()).map(TieId::new).collect();
-        Ok(Units::of(&flows.blocks, &flows.ties, true).map(|units| Decomposition { units, ..flows }))
+        flows.origins = (0..flows.linkings.len()).map(LinkingId::new).collect();
+        Ok(Units::of(&flows.blocks, &flows.linkings, true).map(|units| Decomposition { units, ..flows }))
     }
 
     /// The same solutions, all with a value of 0.
     pub fn without_costs(&self) -> Decomposition {
         let mut free = Decomposition { offset: 0, has_costs: false, ..self.with_blocks(self.blocks.clone()) };
         free.blocks.iter_mut().for_each(|block| block.costs = vec![0; block.costs.len()].into());
-        for tie in &mut free.ties {
-            let (min, max) = tie.penalty.limits();
-            tie.penalty =
+        for linking in &mut free.linkings {
+            let (min, max) = linking.penalty.limits();
+            linking.penalty =
                 Arc::new(Penalty::between((min > i64::MIN).then_some(min), (max < i64::MAX).then_some(max)));
         }
-        Decomposition { units: Units::of(&free.blocks, &free.ties, false).unwrap_or(self.units), ..free }
+        Decomposition { units: Units::of(&free.blocks, &free.linkings, false).unwrap_or(self.units), ..free }
     }
 
-    /// The same solutions, with each row's sums as further ties. Its linear relaxation is a little weaker.
-    pub fn with_sums_as_ties(&self) -> Decomposition {
+    /// The same solutions, with each row's sums as further linking constraints. Its linear relaxation is a little weaker.
+    pub fn with_sums_as_linkings(&self) -> Decomposition {
         let mut relaxed = self.clone();
         for block in &mut relaxed.blocks {
             let Some(sums) = block.sums.take() else { continue };
-            let mut links = block.links.all().to_vec();
+            let mut nonzeros = block.nonzeros.all().to_vec();
             for sum in &sums.all {
-                let tie = TieId::new(relaxed.ties.len());
+                let linking = LinkingId::new(relaxed.linkings.len());
                 for (&at, (symbol, weight)) in
                     sum.positions.iter().flat_map(|at| sum.weights.terms().map(move |term| (at, term)))
                 {
-                    links.extend(block.domains.allows(at, symbol).then(|| Link {
+                    nonzeros.extend(block.domains.allows(at, symbol).then(|| Nonzero {
                         slot: block.slot(at, symbol),
-                        tie,
+                        linking,
                         coefficient: weight as i32,
                     }));
                 }
                 let weight = sum.weights.heaviest();
                 let width = sum.positions.len();
-                relaxed.ties.push(Tie {
+                relaxed.linkings.push(Linking {
                     penalty: sum.penalty.clone(),
                     fixed: 0,
                     position: sum.positions[0],
@@ -154,7 +157,7 @@ impl Decomposition {
                     width,
                 });
             }
-            block.links = Arc::new(Links::new(links, block.costs.len()));
+            block.nonzeros = Arc::new(Nonzeros::new(nonzeros, block.costs.len()));
         }
         relaxed
     }

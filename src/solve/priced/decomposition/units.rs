@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::block::Block;
-use super::tie::Tie;
+use super::linking::Linking;
 use crate::solve::priced::tuning::build::{FINEST_SCALE, PRICE_IN_WAGES, WIDEST_COST_RATIO};
 use crate::solve::priced::tuning::tree::DEEPEST;
 
@@ -59,8 +59,9 @@ impl Sizes {
             sum.penalty.nearest(sum.range.0).0.abs()
                 + i128::from(steepest) * i128::from(sum.range.1 - sum.range.0)
         });
-        let of_slot =
-            |slot| block.links.of(slot).iter().map(|link| i128::from(link.coefficient.abs())).sum::<i128>();
+        let of_slot = |slot| {
+            block.nonzeros.of(slot).iter().map(|nonzero| i128::from(nonzero.coefficient.abs())).sum::<i128>()
+        };
         let of_position =
             |at| (0..block.symbols()).map(|symbol| of_slot(block.slot(at, symbol))).max().unwrap_or(0);
         Sizes {
@@ -71,10 +72,10 @@ impl Sizes {
     }
 }
 
-/// The dearest cell, if most of those that count toward ties have a cost.
+/// The dearest cell, if most of those that count toward linking constraints have a cost.
 fn dearest_wage(blocks: &[Block]) -> Option<i64> {
     let rows = || blocks.iter().filter(|block| !block.is_auxiliary());
-    let costs = rows().flat_map(|block| block.links.all().iter().map(|link| block.costs[link.slot]));
+    let costs = rows().flat_map(|block| block.nonzeros.all().iter().map(|nonzero| block.costs[nonzero.slot]));
     let (paid, all, dearest) = costs.fold((0usize, 0, 0), |(paid, all, dearest), cost| {
         (paid + usize::from(cost > 0), all + 1, cost.max(dearest))
     });
@@ -83,13 +84,17 @@ fn dearest_wage(blocks: &[Block]) -> Option<i64> {
 
 impl Units {
     /// `None` where the costs are too large to price.
-    pub(super) fn of(blocks: &[Block], ties: &[Tie], has_costs: bool) -> Option<Units> {
+    pub(super) fn of(blocks: &[Block], linkings: &[Linking], has_costs: bool) -> Option<Units> {
         let sizes: Vec<Sizes> = blocks.iter().map(Sizes::of).collect();
         let mut seen = FxHashSet::default();
         let penalties: Vec<_> =
-            ties.iter().filter(|tie| seen.insert(std::sync::Arc::as_ptr(&tie.penalty))).collect();
-        let steepest =
-            penalties.iter().flat_map(|tie| tie.penalty.finite_slopes()).map(i64::abs).max().unwrap_or(0);
+            linkings.iter().filter(|linking| seen.insert(std::sync::Arc::as_ptr(&linking.penalty))).collect();
+        let steepest = penalties
+            .iter()
+            .flat_map(|linking| linking.penalty.finite_slopes())
+            .map(i64::abs)
+            .max()
+            .unwrap_or(0);
         let dearest = sizes.iter().map(|sizes| sizes.word).max().unwrap_or(0) + 1;
 
         let room = if blocks.iter().any(|block| block.sums.is_some()) { ROOM_WITH_SUMS } else { ROOM };
@@ -102,8 +107,8 @@ impl Units {
         }
 
         // Of a squared penalty, only the first steps are ever near the optimum.
-        let first_steps = penalties.iter().flat_map(|tie| {
-            let slopes = || tie.penalty.finite_slopes();
+        let first_steps = penalties.iter().flat_map(|linking| {
+            let slopes = || linking.penalty.finite_slopes();
             [slopes().filter(|&slope| slope < 0).last(), slopes().find(|&slope| slope > 0)]
         });
         let cells = blocks.iter().flat_map(|block| block.costs.iter().copied());

@@ -5,9 +5,10 @@ use super::working::Working;
 use crate::base::Result;
 use crate::solve::bounds::lock;
 use crate::solve::priced::decomposition::Roster;
-use crate::solve::priced::master::{Descent, Manner};
+use crate::solve::priced::master::{Descent, Step};
 use crate::solve::priced::tuning::anneal::{
-    HASTE, LOOSE, MOST_HASTE, RATE, REPAIR_PATIENCE, REPAIR_RATE, REPAIR_SWEEPS, STIFF,
+    FIRST_WEIGHT, LAST_WEIGHT, MOST_REPAIR_GROWTH, RATE, REPAIR_GROWTH, REPAIR_PATIENCE, REPAIR_RATE,
+    REPAIR_SWEEPS,
 };
 
 /// The best roster that has gone by, by some measure.
@@ -37,28 +38,29 @@ pub(super) fn run(working: &mut Working, sweeps: usize) -> Result<()> {
     let mean =
         descent.prices.iter().map(|price| price.abs()).sum::<f64>() / descent.prices.len().max(1) as f64;
     let usual = mean.clamp(units.usual, units.largest);
-    let first = LOOSE * (usual * units.granularity).sqrt() * 3f64.powf(2.0 * worker.random().f64() - 1.0);
-    let last = STIFF * usual;
+    let first =
+        FIRST_WEIGHT * (usual * units.granularity).sqrt() * 3f64.powf(2.0 * worker.random().f64() - 1.0);
+    let last = LAST_WEIGHT * usual;
     let mut best = Kept::NOTHING;
     let mut best_legal = Kept::NOTHING;
     let mut fewest = usize::MAX;
     let mut idle = 0;
     for sweep in 0..sweeps + REPAIR_SWEEPS {
-        let stiffness = first * (last / first).powf((sweep as f64 / (sweeps - 1) as f64).min(1.0));
+        let penalty_weight = first * (last / first).powf((sweep as f64 / (sweeps - 1) as f64).min(1.0));
         // With no solution yet, any will do, whatever it costs.
         let haste =
             if working.context.bounds.best().is_none() { (sweep + 1).saturating_sub(sweeps) } else { 0 };
-        let stiffness = stiffness * HASTE.powi(haste as i32).min(MOST_HASTE);
+        let penalty_weight = penalty_weight * REPAIR_GROWTH.powi(haste as i32).min(MOST_REPAIR_GROWTH);
         if sweep >= sweeps {
-            let broken = descent.stiffen_broken();
+            let broken = descent.raise_violated_weights();
             (fewest, idle) = if broken < fewest { (broken, 0) } else { (fewest, idle + 1) };
             if best_legal.value.is_finite() && (broken == 0 || idle >= REPAIR_PATIENCE) {
                 break;
             }
         }
         let rate = if sweep < sweeps { RATE } else { REPAIR_RATE };
-        descent.sweep(Manner { stiffness, rate }, worker, |descent, _| {
-            if let Some((cost, violation)) = descent.standing() {
+        descent.sweep(Step { penalty_weight, rate }, worker, |descent, _| {
+            if let Some((cost, violation)) = descent.cost_and_violation() {
                 best.see(cost as f64 + views.violation_cost * violation as f64, descent);
                 best_legal.see(if violation == 0 { cost as f64 } else { f64::INFINITY }, descent);
             }

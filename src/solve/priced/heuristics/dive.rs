@@ -43,7 +43,7 @@ pub(super) struct Dived {
 
 pub(super) struct Dive<'a> {
     worker: &'a Worker<'a>,
-    /// For the first decomposition's ties.
+    /// For the first decomposition's linking constraints.
     prices: Vec<f64>,
     /// A word for each row: the ones to start from, and in the end the solution.
     words: RefCell<Vec<Word>>,
@@ -54,7 +54,7 @@ pub(super) struct Dive<'a> {
 }
 
 fn is_large(decomposition: &Decomposition) -> bool {
-    decomposition.ties.len() > SMALL && decomposition.rows() > 2 && !decomposition.is_infeasible
+    decomposition.linkings.len() > SMALL && decomposition.rows() > 2 && !decomposition.is_infeasible
 }
 
 impl<'a> Dive<'a> {

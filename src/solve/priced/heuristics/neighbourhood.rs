@@ -8,7 +8,7 @@ use super::dive::{Dive, Dived};
 use super::working::Working;
 use crate::base::Result;
 use crate::model::Word;
-use crate::solve::priced::decomposition::{Column, Decomposition, Roster, TieId};
+use crate::solve::priced::decomposition::{Column, Decomposition, LinkingId, Roster};
 
 pub(super) fn everything(working: &mut Working) -> Result<()> {
     dive(working, working.views().soft.clone(), vec![], working.context.relaxed_columns()).map(drop)
@@ -25,7 +25,7 @@ pub(super) fn window(working: &mut Working, share: f64) -> Result<f64> {
     let mut random = working.worker.random();
     let row_share = share.powf(0.6 * random.f64());
     let (free, fixed) = split(working, &views.soft, row_share);
-    let positions = || views.soft.ties.iter().map(|tie| tie.position);
+    let positions = || views.soft.linkings.iter().map(|linking| linking.position);
     let (first, last) = (positions().min().unwrap_or(0), positions().max().unwrap_or(0));
     let width = ((share / row_share * (last + 1 - first) as f64).ceil() as usize).max(2);
     let end = random.usize(first + width / 2..=last + width.div_ceil(2) + 1);
@@ -85,7 +85,7 @@ fn split(working: &Working, decomposition: &Decomposition, share: f64) -> (Roste
 
 /// Rows that work on the same symbols as the first two have most to trade with them.
 fn put_related_first(rows: &mut Roster, decomposition: &Decomposition, random: &mut fastrand::Rng) {
-    let symbol = |&(tie, _): &(TieId, i64)| decomposition.ties[tie].symbol;
+    let symbol = |&(linking, _): &(LinkingId, i64)| decomposition.linkings[linking].symbol;
     let mut is_shared = vec![false; decomposition.blocks[0].plain_symbols];
     rows.iter().take(2).flat_map(|column| &column.entries).for_each(|entry| is_shared[symbol(entry)] = true);
     rows.sort_by_cached_key(|column| {

@@ -11,7 +11,7 @@ use crate::solve::priced::tuning::dive::{SMALL, STAGES};
 use crate::solve::priced::tuning::rounding::{DESCENT_ROUNDS, FEW, LARGEST_SHARE, NEARLY_WHOLE, NOISE};
 
 pub(super) struct Rounding<'a> {
-    /// For the first decomposition's ties.
+    /// For the first decomposition's linking constraints.
     pub prices: &'a mut [f64],
     /// By row. It fills in those that it fixes.
     pub words: &'a mut Vec<Word>,
@@ -26,7 +26,7 @@ impl Rounding<'_> {
             self.words.iter().cloned().enumerate().chain(left.by_row(relaxed.iter())).collect();
         let mut last_value = None::<f64>;
         let mut share = 0.0;
-        while left.ties.len() > SMALL && left.rows() > FEW && !left.is_infeasible {
+        while left.linkings.len() > SMALL && left.rows() > FEW && !left.is_infeasible {
             let (mut master, known) = self.master(&left, &seeds, last_value, relaxed.is_empty())?;
             let solved = master.solve(known, || self.cutoff, |_| Ok(true), self.worker)?;
             let value = master.value();
@@ -62,7 +62,7 @@ impl Rounding<'_> {
             None if is_cold => {
                 let mut first_order = FirstOrder::new(left, known.prices, self.worker)?;
                 (0..DESCENT_ROUNDS)
-                    .try_for_each(|_| first_order.descend(left.ties.len(), self.worker).map(drop))?;
+                    .try_for_each(|_| first_order.descend(left.linkings.len(), self.worker).map(drop))?;
                 columns.extend(first_order.recent);
                 known = first_order.best;
             }

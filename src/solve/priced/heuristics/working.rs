@@ -1,4 +1,4 @@
-//! The roster that one thread improves. It may break ties, at a cost.
+//! The roster that one thread improves. It may violate linking constraints, at a cost.
 
 use std::sync::Arc;
 
@@ -9,7 +9,7 @@ use crate::solve::priced::decomposition::{Decomposition, Roster};
 use crate::solve::priced::pricing::Pricer;
 use crate::solve::priced::tuning::scheduler::{FIRST_VIOLATION_COST, MOST_VIOLATION_COST, PATIENCE};
 
-/// The whole decomposition with a fixed number of rows, and the same with a cost for breaking a tie.
+/// The whole decomposition with a fixed number of rows, and the same with a cost for breaking a linking constraint.
 pub(super) struct Views {
     pub hard: Decomposition,
     pub soft: Decomposition,
@@ -51,7 +51,7 @@ impl<'a> Working<'a> {
     /// Those that count rows say nothing about a decomposition in which the count is fixed and nothing costs.
     pub fn prices(&self) -> Vec<f64> {
         let decomposition = self.context.decomposition;
-        if decomposition.has_costs { self.context.prices() } else { vec![0.0; decomposition.ties.len()] }
+        if decomposition.has_costs { self.context.prices() } else { vec![0.0; decomposition.linkings.len()] }
     }
 
     /// Makes the views afresh if the row count or the cost of a violation must change, and takes over a better
@@ -94,7 +94,7 @@ impl<'a> Working<'a> {
         }
     }
 
-    /// It must be well above every price, or breaking a tie would pay.
+    /// It must be well above every price, or breaking a linking constraint would pay.
     fn violation_cost(&self) -> f64 {
         let Context { decomposition, bounds, .. } = *self.context;
         let old = self.views.as_ref().map_or(0.0, |views| views.violation_cost);
@@ -102,8 +102,8 @@ impl<'a> Working<'a> {
         let prices = self
             .prices()
             .into_iter()
-            .zip(&decomposition.ties)
-            .map(|(price, tie)| price.abs() * tie.weight as f64);
+            .zip(&decomposition.linkings)
+            .map(|(price, linking)| price.abs() * linking.weight as f64);
         let is_tempting = decomposition.has_costs
             && (self.illegal_for >= PATIENCE || (!self.is_legal() && self.value < bounds.bound()));
         let wanted = (FIRST_VIOLATION_COST * prices.fold(largest, f64::max)).max(if is_tempting {

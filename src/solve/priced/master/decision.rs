@@ -3,14 +3,14 @@
 use std::ops::Range;
 
 use crate::circuit::{Node, Toll};
-use crate::solve::priced::decomposition::{BlockId, Column, Decomposition, Slot, TieId};
+use crate::solve::priced::decomposition::{BlockId, Column, Decomposition, LinkingId, Slot};
 use crate::solve::priced::pricing::Pricer;
 
 /// A count over the rows, which is whole in every solution.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(in crate::solve::priced) enum Subject {
-    /// The activity of a tie.
-    Tie(TieId),
+    /// The activity of a linking constraint.
+    Linking(LinkingId),
     /// The rows of this block that take this slot.
     Cell { block: BlockId, slot: Slot },
     /// The rows of this block whose derivation has one of these gates of a node.
@@ -29,7 +29,7 @@ impl Subject {
     /// What a column adds to it.
     pub fn entry(&self, decomposition: &Decomposition, column: &Column) -> i64 {
         match self {
-            Subject::Tie(tie) => column.entry(*tie),
+            Subject::Linking(linking) => column.entry(*linking),
             Subject::Cell { block, slot } => {
                 let symbols = decomposition.blocks[*block].symbols();
                 (*block == column.block && column.word[slot.index() / symbols] == slot.index() % symbols)
@@ -47,38 +47,38 @@ impl Subject {
     }
 }
 
-/// The scaled prices at a node of a tree. A decision is one more tie, with no penalty on its open side.
+/// The scaled prices at a node of a tree. A decision is one more linking constraint, with no penalty on its open side.
 pub(in crate::solve::priced) struct NodePrices<'a> {
     decisions: &'a [Decision],
     /// With those of the decisions on their activities.
-    of_ties: Vec<i64>,
+    of_linkings: Vec<i64>,
     pub of_decisions: Vec<i64>,
     pub worth: i128,
 }
 
 impl<'a> NodePrices<'a> {
-    /// `duals` are for the ties, the blocks and the decisions. Those that are missing are 0.
+    /// `duals` are for the linking constraints, the blocks and the decisions. Those that are missing are 0.
     pub fn new(decomposition: &Decomposition, decisions: &'a [Decision], duals: &[f64]) -> Self {
-        let mut of_ties = decomposition.scaled_prices(duals);
-        let mut worth = decomposition.worth(&of_ties);
+        let mut of_linkings = decomposition.scaled_prices(duals);
+        let mut worth = decomposition.worth(&of_linkings);
         // Only a price that pushes toward the side that the decision allows gives a valid bound.
         let price = |(decision, &dual): (&Decision, &f64)| match decomposition.units.scaled(dual) {
             price if decision.is_minimum => price.max(0),
             price => price.min(0),
         };
-        let own = duals.iter().skip(decomposition.ties.len() + decomposition.blocks.len());
+        let own = duals.iter().skip(decomposition.linkings.len() + decomposition.blocks.len());
         let of_decisions: Vec<i64> = decisions.iter().zip(own).map(price).collect();
         for (decision, &price) in decisions.iter().zip(&of_decisions) {
             worth += i128::from(price) * i128::from(decision.count);
-            if let Subject::Tie(tie) = decision.subject {
-                of_ties[tie] += price;
+            if let Subject::Linking(linking) = decision.subject {
+                of_linkings[linking] += price;
             }
         }
-        NodePrices { decisions, of_ties, of_decisions, worth }
+        NodePrices { decisions, of_linkings, of_decisions, worth }
     }
 
     pub fn set(&self, pricer: &mut Pricer, block: BlockId) {
-        pricer.set_prices(block, &self.of_ties);
+        pricer.set_prices(block, &self.of_linkings);
         for (decision, &price) in
             self.decisions.iter().zip(&self.of_decisions).filter(|(_, price)| **price != 0)
         {

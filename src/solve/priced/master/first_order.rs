@@ -5,21 +5,21 @@
 use std::collections::{BTreeSet, VecDeque};
 use std::sync::Arc;
 
-use super::descent::{Descent, Manner};
+use super::descent::{Descent, Step};
 use super::lbfgs::add;
 use super::smoothing::Smoothing;
 use crate::base::{Result, Worker};
-use crate::solve::priced::decomposition::{Column, Decomposition, Tie};
+use crate::solve::priced::decomposition::{Column, Decomposition, Linking};
 use crate::solve::priced::pricing::{DualBound, Pricer};
 use crate::solve::priced::tuning::first_order::{
-    COLD, FEWEST_TO_SMOOTH, FIRST_STIFFNESS, HOT, MOST_TO_SMOOTH, RATE,
+    COLD, FEWEST_TO_SMOOTH, FIRST_PENALTY_WEIGHT, HOT, MOST_TO_SMOOTH, RATE,
 };
 
 pub(in crate::solve::priced) struct FirstOrder<'a> {
     decomposition: &'a Decomposition,
     pricer: Pricer<'a>,
     descent: Option<Descent<'a>>,
-    stiffness: f64,
+    penalty_weight: f64,
     pub best: DualBound,
     /// For the blocks' sums, where smoothing has found some.
     pub sum_prices: Vec<f64>,
@@ -31,12 +31,12 @@ impl<'a> FirstOrder<'a> {
     pub fn new(decomposition: &'a Decomposition, prices: Vec<f64>, worker: &Worker) -> Result<Self> {
         let mut pricer = Pricer::new(decomposition);
         let best = pricer.judge(prices, worker)?;
-        let stiffness = FIRST_STIFFNESS * decomposition.price_unit();
+        let penalty_weight = FIRST_PENALTY_WEIGHT * decomposition.price_unit();
         Ok(FirstOrder {
             decomposition,
             pricer,
             descent: None,
-            stiffness,
+            penalty_weight,
             best,
             sum_prices: vec![],
             recent: VecDeque::new(),
@@ -53,24 +53,26 @@ impl<'a> FirstOrder<'a> {
 
     /// How many columns a simplex should start from.
     fn wanted(&self) -> usize {
-        let Decomposition { ties, blocks, .. } = self.decomposition;
-        if self.decomposition.fits_simplex() { 3 * ties.len() + 2 * blocks.len() } else { 0 }
+        let Decomposition { linkings, blocks, .. } = self.decomposition;
+        if self.decomposition.fits_simplex() { 3 * linkings.len() + 2 * blocks.len() } else { 0 }
     }
 
     /// Tries one price for all demand, which is to count the hours that are needed against those that the rows have.
     /// That bound bends only where the price equals a cost.
     pub fn count_hours(&mut self, worker: &Worker) -> Result<()> {
-        let Decomposition { ties, blocks, .. } = self.decomposition;
-        let penalties = ties.iter().flat_map(|tie| tie.penalty.finite_slopes().take(4).map(|slope| -slope));
-        let cells =
-            blocks.iter().flat_map(|block| block.links.all().iter().map(|link| block.costs[link.slot]));
+        let Decomposition { linkings, blocks, .. } = self.decomposition;
+        let penalties =
+            linkings.iter().flat_map(|linking| linking.penalty.finite_slopes().take(4).map(|slope| -slope));
+        let cells = blocks
+            .iter()
+            .flat_map(|block| block.nonzeros.all().iter().map(|nonzero| block.costs[nonzero.slot]));
         let costs: Vec<i64> = penalties.chain(cells).collect::<BTreeSet<_>>().into_iter().collect();
         let is_first = self.decomposition.first_on_their_slots();
         let mut estimate = |price: i64| {
-            let each = ties
+            let each = linkings
                 .iter()
                 .zip(&is_first)
-                .map(|(tie, &is_first)| if is_first { within_range(tie, price as f64) } else { 0.0 });
+                .map(|(linking, &is_first)| if is_first { within_range(linking, price as f64) } else { 0.0 });
             self.judge(each.collect(), worker)
         };
         let (mut low, mut high) = (0, costs.len().saturating_sub(1));
@@ -89,7 +91,7 @@ impl<'a> FirstOrder<'a> {
     pub fn can_smooth(&self) -> bool {
         let decomposition = self.decomposition;
         let is_of_a_size =
-            decomposition.ties.len() >= FEWEST_TO_SMOOTH && decomposition.size() <= MOST_TO_SMOOTH;
+            decomposition.linkings.len() >= FEWEST_TO_SMOOTH && decomposition.size() <= MOST_TO_SMOOTH;
         !decomposition.has_sums() || (is_of_a_size && decomposition.head_count.is_none())
     }
 
@@ -101,7 +103,7 @@ impl<'a> FirstOrder<'a> {
         worker: &Worker,
     ) -> Result<()> {
         let decomposition = self.decomposition;
-        let relaxed = &self.decomposition.with_sums_as_ties();
+        let relaxed = &self.decomposition.with_sums_as_linkings();
         let mut smoothing = Smoothing::new(relaxed, &self.best.prices);
         smoothing.pause = pause;
         let temperatures = (
@@ -109,7 +111,7 @@ impl<'a> FirstOrder<'a> {
             COLD * decomposition.units.granularity.min(decomposition.price_unit()),
         );
         smoothing.cool_to(temperatures, worker, |mut prices| {
-            let of_sums = prices.split_off(decomposition.ties.len());
+            let of_sums = prices.split_off(decomposition.linkings.len());
             self.pricer.set_sum_prices(&of_sums);
             if self.judge(prices, worker)? >= self.best.estimate {
                 self.sum_prices = of_sums;
@@ -134,53 +136,57 @@ impl<'a> FirstOrder<'a> {
             descent.resize(((before - decomposition.offset as f64).ceil() as usize).clamp(1, most.max(1)));
         }
         let sweeps = steps.div_ceil(descent.rows().max(1));
-        let mut average = vec![0.0; decomposition.ties.len()];
+        let mut average = vec![0.0; decomposition.linkings.len()];
         for _ in 0..sweeps {
-            descent.sweep(Manner { stiffness: self.stiffness, rate: RATE }, worker, |descent, row| {
-                self.recent.extend(descent.column(row).cloned());
-                Ok(())
-            })?;
+            descent.sweep(
+                Step { penalty_weight: self.penalty_weight, rate: RATE },
+                worker,
+                |descent, row| {
+                    self.recent.extend(descent.column(row).cloned());
+                    Ok(())
+                },
+            )?;
             self.recent.drain(..self.recent.len().saturating_sub(wanted));
             add(&mut average, 1.0 / sweeps as f64, &descent.prices);
         }
         let is_best = self.judge(average, worker)? > before;
-        self.stiffness *= if is_best { 0.9 } else { 0.8 };
+        self.penalty_weight *= if is_best { 0.9 } else { 0.8 };
         Ok(is_best)
     }
 }
 
-fn within_range(tie: &Tie, price: f64) -> f64 {
-    let (lowest, highest) = tie.penalty.price_range();
+fn within_range(linking: &Linking, price: f64) -> f64 {
+    let (lowest, highest) = linking.penalty.price_range();
     price.clamp(lowest, highest)
 }
 
 impl Decomposition {
-    /// By tie: whether it is a demand whose cells no earlier one has. One price on each cell is then enough.
+    /// By linking constraint: whether it is a demand whose cells no earlier one has. One price on each cell is then enough.
     fn first_on_their_slots(&self) -> Vec<bool> {
-        let is_demand = |tie: &Tie| tie.is_simple() && tie.wanted() > 0;
-        let mut is_first: Vec<bool> = self.ties.iter().map(is_demand).collect();
-        for links in self.blocks.iter().flat_map(|block| block.links.all().chunk_by(|a, b| a.slot == b.slot))
+        let is_demand = |linking: &Linking| linking.is_simple() && linking.wanted() > 0;
+        let mut is_first: Vec<bool> = self.linkings.iter().map(is_demand).collect();
+        for nonzeros in
+            self.blocks.iter().flat_map(|block| block.nonzeros.all().chunk_by(|a, b| a.slot == b.slot))
         {
-            let first = links.iter().position(|link| is_first[link.tie]).unwrap_or(links.len());
-            links.iter().skip(first + 1).for_each(|link| is_first[link.tie] = false);
+            let first =
+                nonzeros.iter().position(|nonzero| is_first[nonzero.linking]).unwrap_or(nonzeros.len());
+            nonzeros.iter().skip(first + 1).for_each(|nonzero| is_first[nonzero.linking] = false);
         }
         is_first
     }
 
     /// Prices at which meeting a demand just pays for the cheapest cell that can.
     pub fn neutral_prices(&self) -> Vec<f64> {
-        let mut cheapest = vec![i64::MAX; self.ties.len()];
+        let mut cheapest = vec![i64::MAX; self.linkings.len()];
         for block in &self.blocks {
-            block
-                .links
-                .all()
-                .iter()
-                .for_each(|link| cheapest[link.tie] = cheapest[link.tie].min(block.costs[link.slot]));
+            block.nonzeros.all().iter().for_each(|nonzero| {
+                cheapest[nonzero.linking] = cheapest[nonzero.linking].min(block.costs[nonzero.slot])
+            });
         }
         let for_the_row = if self.head_count.is_some() { self.price_unit() } else { 0.0 };
-        let each = self.ties.iter().zip(cheapest).zip(self.first_on_their_slots());
-        each.map(|((tie, cost), is_first)| {
-            within_range(tie, if is_first && cost < i64::MAX { cost as f64 + for_the_row } else { 0.0 })
+        let each = self.linkings.iter().zip(cheapest).zip(self.first_on_their_slots());
+        each.map(|((linking, cost), is_first)| {
+            within_range(linking, if is_first && cost < i64::MAX { cost as f64 + for_the_row } else { 0.0 })
         })
         .collect()
     }

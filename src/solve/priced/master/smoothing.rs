@@ -9,7 +9,7 @@ use std::sync::Arc;
 use super::lbfgs::{Lbfgs, Point, add};
 use crate::base::{Result, Worker};
 use crate::circuit::{DEAD, Node};
-use crate::solve::priced::decomposition::{Block, BlockId, Column, Decomposition, Roster, Tie};
+use crate::solve::priced::decomposition::{Block, BlockId, Column, Decomposition, Linking, Roster};
 use crate::solve::priced::pricing::Pricer;
 use crate::solve::priced::tuning::smoothing::{
     BALANCED, LARGEST_LOG, LEAST_GAIN, LEVER_POWER, LONGEST_DRIFT, LONGEST_STEP, MOST_STEPS, NEGLIGIBLE,
@@ -33,7 +33,7 @@ pub(in crate::solve::priced) struct Smoothing<'a> {
     pub energy: f64,
     temperature: f64,
     base: Vec<f64>,
-    /// By tie: about how far a change of 1 in its price moves a word's price. L-BFGS works in these units.
+    /// By linking constraint: about how far a change of 1 in its price moves a word's price. L-BFGS works in these units.
     levers: Vec<f64>,
     weights: Vec<Weights>,
     shares: Vec<f64>,
@@ -57,11 +57,11 @@ fn softplus(x: f64) -> (f64, f64) {
     (x.max(0.0) + small.ln_1p(), if x > 0.0 { 1.0 } else { small } / (1.0 + small))
 }
 
-/// A tie's worth at a price, smoothed and negated, with its slope.
-fn smoothed_worth(tie: &Tie, price: f64, temperature: f64) -> (f64, f64) {
-    let penalty = &tie.penalty;
-    let breaks = tie.penalty.breaks();
-    let wanted = tie.wanted() as f64;
+/// A linking constraint's worth at a price, smoothed and negated, with its slope.
+fn smoothed_worth(linking: &Linking, price: f64, temperature: f64) -> (f64, f64) {
+    let penalty = &linking.penalty;
+    let breaks = linking.penalty.breaks();
+    let wanted = linking.wanted() as f64;
     let mut value = -(penalty.nearest(breaks[0]).0 as f64) - price * wanted;
     let mut slope = -wanted;
     for piece in 0..=breaks.len() {
@@ -82,7 +82,7 @@ fn smoothed_worth(tie: &Tie, price: f64, temperature: f64) -> (f64, f64) {
 impl<'a> Smoothing<'a> {
     /// No block may have sums.
     pub fn new(decomposition: &'a Decomposition, prices: &[f64]) -> Self {
-        let demand: i64 = decomposition.ties.iter().map(|tie| tie.wanted().max(0)).sum();
+        let demand: i64 = decomposition.linkings.iter().map(|linking| linking.wanted().max(0)).sum();
         Smoothing {
             decomposition,
             pricer: Pricer::new(decomposition),
@@ -90,15 +90,15 @@ impl<'a> Smoothing<'a> {
                 .iter()
                 .copied()
                 .chain(std::iter::repeat(0.0))
-                .take(decomposition.ties.len())
+                .take(decomposition.linkings.len())
                 .collect(),
             energy: 0.0,
             temperature: 1.0,
             base: vec![],
             levers: decomposition
-                .ties
+                .linkings
                 .iter()
-                .map(|tie| tie.weight as f64 * (tie.width as f64).powf(LEVER_POWER))
+                .map(|linking| linking.weight as f64 * (linking.width as f64).powf(LEVER_POWER))
                 .collect(),
             weights: decomposition.blocks.iter().map(|_| Weights::default()).collect(),
             shares: vec![],
@@ -133,16 +133,16 @@ impl<'a> Smoothing<'a> {
         Ok(())
     }
 
-    /// The smoothed bound, negated, and its gradient: how far each tie is overfilled.
+    /// The smoothed bound, negated, and its gradient: how far each linking constraint is overfilled.
     fn evaluate(&mut self, prices: &[f64], worker: &Worker) -> Result<(f64, Vec<f64>)> {
         (self.pause)()?;
-        let drift = |((tie, price), base): ((&Tie, &f64), &f64)| {
-            (price - base).abs() * tie.weight as f64 / self.temperature
+        let drift = |((linking, price), base): ((&Linking, &f64), &f64)| {
+            (price - base).abs() * linking.weight as f64 / self.temperature
         };
         let is_near = !self.base.is_empty()
             && self
                 .decomposition
-                .ties
+                .linkings
                 .iter()
                 .zip(prices)
                 .zip(&self.base)
@@ -170,15 +170,16 @@ impl<'a> Smoothing<'a> {
         let factor = |(price, base): (&f64, &f64)| ((price - base) / temperature).clamp(-50.0, 50.0).exp();
         let factors: Vec<f64> = prices.iter().zip(&self.base).map(factor).collect();
         let worths = decomposition
-            .ties
+            .linkings
             .iter()
             .zip(prices)
-            .map(|(tie, &price)| smoothed_worth(tie, price, temperature));
+            .map(|(linking, &price)| smoothed_worth(linking, price, temperature));
         let (values, mut gradient): (Vec<f64>, Vec<f64>) = worths.unzip();
         let mut value = values.iter().sum();
         for (block, weights) in decomposition.blocks.iter().zip(&mut self.weights) {
-            worker
-                .spend(3 * block.circuit.size() + 4 * block.circuit.nodes() + 2 * block.links.all().len())?;
+            worker.spend(
+                3 * block.circuit.size() + 4 * block.circuit.nodes() + 2 * block.nonzeros.all().len(),
+            )?;
             let Some(total) = weights.sum_up(block, &factors) else { continue };
             if !(-largest_log..=largest_log).contains(&total.ln()) {
                 return Ok(None);
@@ -191,9 +192,9 @@ impl<'a> Smoothing<'a> {
             };
             value += count * earned * share;
             block.circuit.share_out(&weights.gates, &weights.nodes, NEGLIGIBLE, &mut self.shares);
-            for link in block.links.all() {
-                gradient[link.tie] +=
-                    count * f64::from(link.coefficient) * self.shares[1 + link.slot.index()];
+            for nonzero in block.nonzeros.all() {
+                gradient[nonzero.linking] +=
+                    count * f64::from(nonzero.coefficient) * self.shares[1 + nonzero.slot.index()];
             }
         }
         Ok(Some((value, gradient)))
@@ -252,7 +253,8 @@ impl<'a> Smoothing<'a> {
     fn surprise(&self, column: &Column) -> f64 {
         let weights = &self.weights[column.block];
         let circuit = &self.decomposition.blocks[column.block].circuit;
-        let earned: f64 = column.entries.iter().map(|&(tie, entry)| self.prices[tie] * entry as f64).sum();
+        let earned: f64 =
+            column.entries.iter().map(|&(linking, entry)| self.prices[linking] * entry as f64).sum();
         let total = circuit.root.map_or(1.0, |root| weights.nodes[root.node as usize]);
         (column.cost as f64 - earned - weights.cheapest) / self.temperature + total.ln()
     }
@@ -266,16 +268,16 @@ impl<'a> Smoothing<'a> {
         ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
         let mut chosen = vec![];
         let mut rise = 0.0;
-        let mut taken = vec![0; decomposition.ties.len()];
+        let mut taken = vec![0; decomposition.linkings.len()];
         let mut rows = vec![0; decomposition.blocks.len()];
         for (surprise, column) in ranked {
-            // Words drawn together do not know of each other, so they may share only a tie that has much room.
+            // Words drawn together do not know of each other, so they may share only a linking constraint that has much room.
             let fits = column
                 .entries
                 .iter()
-                .all(|&(tie, _)| 4 * taken[tie] < decomposition.ties[tie].wanted().max(1));
+                .all(|&(linking, _)| 4 * taken[linking] < decomposition.linkings[linking].wanted().max(1));
             if chosen.len() < count && fits && rows[column.block] < decomposition.count(column.block) {
-                column.entries.iter().for_each(|&(tie, entry)| taken[tie] += entry.abs());
+                column.entries.iter().for_each(|&(linking, entry)| taken[linking] += entry.abs());
                 rows[column.block] += 1;
                 chosen.push(column);
                 rise += surprise * self.temperature;
@@ -321,15 +323,15 @@ impl<'a> Smoothing<'a> {
 }
 
 impl Weights {
-    /// The total weight of the block's words, with these factors for each unit of a tie. `None` if it has none.
+    /// The total weight of the block's words, with these factors for each unit of a linking constraint. `None` if it has none.
     fn sum_up(&mut self, block: &Block, factors: &[f64]) -> Option<f64> {
         let root = block.circuit.root?;
         self.nodes.clear();
         self.nodes.resize(block.circuit.nodes(), 1.0);
-        for link in block.links.all() {
-            let factor = factors[link.tie];
-            self.nodes[1 + link.slot.index()] *=
-                if link.coefficient == 1 { factor } else { factor.powi(link.coefficient) };
+        for nonzero in block.nonzeros.all() {
+            let factor = factors[nonzero.linking];
+            self.nodes[1 + nonzero.slot.index()] *=
+                if nonzero.coefficient == 1 { factor } else { factor.powi(nonzero.coefficient) };
         }
         block.circuit.sum_up(&self.gates, &mut self.nodes);
         Some(self.nodes[root.node as usize])

@@ -1,8 +1,8 @@
 //! The Lagrangian bound (Geoffrion, 1974), in exact arithmetic.
 //!
-//! A solution's cost is its words' costs plus the ties' penalties. Take a price times each tie's activity from
+//! A solution's cost is its words' costs plus the linking constraints' penalties. Take a price times each linking constraint's activity from
 //! the first and add it to the second: the sum is unchanged. No word is cheaper than its block's cheapest, and no
-//! tie's part is below its worth, so those together bound every solution, whatever the prices.
+//! linking constraint's part is below its worth, so those together bound every solution, whatever the prices.
 
 use super::{Cheapest, Pricer};
 use crate::base::{Result, Worker};
@@ -20,7 +20,7 @@ pub(in crate::solve::priced) struct DualBound {
     pub bound: i64,
     /// The same before rounding up.
     pub estimate: f64,
-    /// For the ties, and in the master then for the blocks and the decisions.
+    /// For the linking constraints, and in the master then for the blocks and the decisions.
     pub prices: Vec<f64>,
 }
 
@@ -40,20 +40,21 @@ impl DualBound {
 }
 
 impl Decomposition {
-    /// The ties' prices in fixed point, and within their penalties' slopes.
+    /// The linking constraints' prices in fixed point, and within their penalties' slopes.
     pub fn scaled_prices(&self, prices: &[f64]) -> Vec<i64> {
-        let each = self.ties.iter().zip(prices);
-        each.map(|(tie, &price)| tie.penalty.clamp_price(self.units.scaled(price), self.units.scale))
+        let each = self.linkings.iter().zip(prices);
+        each.map(|(linking, &price)| linking.penalty.clamp_price(self.units.scaled(price), self.units.scale))
             .collect()
     }
 
-    /// What the ties are worth at these scaled prices, with the offset.
+    /// What the linking constraints are worth at these scaled prices, with the offset.
     pub fn worth(&self, prices: &[i64]) -> i128 {
-        let each = self.ties.iter().zip(prices).map(|(tie, &price)| tie.worth(price, self.units.scale));
+        let each =
+            self.linkings.iter().zip(prices).map(|(linking, &price)| linking.worth(price, self.units.scale));
         each.sum::<i128>() + i128::from(self.offset) * i128::from(self.units.scale)
     }
 
-    /// The scaled Lagrangian bound, from the ties' worth and each block's cheapest word.
+    /// The scaled Lagrangian bound, from the linking constraints' worth and each block's cheapest word.
     pub fn lagrangian(&self, worth: i128, cheapest: &[i64]) -> i128 {
         let each = self.block_ids().map(|block| match self.head_count {
             Some(most) => i128::from(cheapest[block].min(0)) * most as i128,
@@ -69,7 +70,7 @@ impl Decomposition {
         let mut above = self.lagrangian(worth, cheapest);
         let mut below = scale;
         if self.head_count.is_some() {
-            // Farley (1990): the rows must earn the worth of the ties, and none earns more than the best word.
+            // Farley (1990): the rows must earn the worth of the linking constraints, and none earns more than the best word.
             let offset = i128::from(self.offset);
             below = (scale - i128::from(cheapest[0])).max(1);
             above = (worth - offset * scale).max(0) + offset * below;

@@ -1,7 +1,7 @@
 //! Reduced-cost fixing on circuits (Focacci, Lodi and Milano, 1999).
 //!
 //! The Lagrangian bound is a sum of parts that each fall short of a solution's own. So in a solution within the
-//! target, no one word or tie exceeds its part by more than the gap between the bound and the target.
+//! target, no one word or linking constraint exceeds its part by more than the gap between the bound and the target.
 
 use std::sync::Arc;
 
@@ -32,9 +32,11 @@ impl Pricer<'_> {
             self.set_prices(block, &prices);
             pruned.blocks[block] = self.words_up_to(block, gap + i128::from(counted), worker)?;
         }
-        for (tie, &price) in pruned.ties.iter_mut().zip(&prices) {
-            tie.penalty =
-                tie.penalty.trimmed(price, scale, gap, TRIMMING_REACH).map_or(tie.penalty.clone(), Arc::new);
+        for (linking, &price) in pruned.linkings.iter_mut().zip(&prices) {
+            linking.penalty = linking
+                .penalty
+                .trimmed(price, scale, gap, TRIMMING_REACH)
+                .map_or(linking.penalty.clone(), Arc::new);
         }
         pruned.presolved(worker.guard)
     }

@@ -76,7 +76,7 @@ fn any_prices_are_safe() {
             let Some(optimum) = solutions.iter().map(|(_, cost)| *cost).min() else { return Ok(()) };
             for size in [0.5, 3.0, 3.0, 1e30] {
                 let prices: Vec<f64> =
-                    decomposition.ties.iter().map(|_| size * (2.0 * rng.f64() - 0.7)).collect();
+                    decomposition.linkings.iter().map(|_| size * (2.0 * rng.f64() - 0.7)).collect();
                 let mut pricer = Pricer::new(&decomposition);
                 let target = optimum + rng.i64(0..3);
                 assert!(pricer.judge(prices.clone(), worker)?.bound <= optimum, "seed {seed}");

@@ -14,7 +14,7 @@ use crate::formula::Lit;
 use crate::lower::Problem;
 use crate::model::Model;
 use crate::solve::bounds::Incumbent;
-use crate::solve::priced::decomposition::{Block, BlockId, Build, Decomposition, Slot, TieId};
+use crate::solve::priced::decomposition::{Block, BlockId, Build, Decomposition, LinkingId, Slot};
 use crate::solve::priced::master::Subject;
 use crate::solve::priced::pricing::Pricer;
 use crate::solve::priced::tuning::build::FOLDING_FOR_PROOFS;
@@ -40,9 +40,9 @@ pub(in crate::solve) struct Flows {
     pub(super) decomposition: Decomposition,
     /// By block.
     pub(super) layouts: Vec<Layout>,
-    /// By tie: the lower and the upper.
+    /// By linking constraint: the lower and the upper.
     pub(super) sides: Vec<[Option<Side>; 2]>,
-    /// By tie: the slots that count toward it, with their coefficients.
+    /// By linking constraint: the slots that count toward it, with their coefficients.
     members: Vec<Vec<(BlockId, Slot, i64)>>,
     pub(super) constant: i64,
     variables: Lit,
@@ -90,7 +90,7 @@ impl Flows {
             return Ok(None);
         };
         let of_block =
-            |block: &Block| block.rows.len() * (3 * block.circuit.size() + block.links.all().len());
+            |block: &Block| block.rows.len() * (3 * block.circuit.size() + block.nonzeros.all().len());
         guard.limits.check(
             Limit::Formula,
             4 * whole.blocks.iter().map(of_block).sum::<usize>(),
@@ -102,17 +102,15 @@ impl Flows {
         let mut ids = TRUTH_ID + Id::from(decomposition.is_infeasible);
         let layouts =
             decomposition.blocks.iter().map(|block| Layout::new(block, &mut variables, &mut ids)).collect();
-        let mut members = vec![vec![]; decomposition.ties.len()];
+        let mut members = vec![vec![]; decomposition.linkings.len()];
         for (id, block) in decomposition.block_ids().zip(&decomposition.blocks) {
-            block
-                .links
-                .all()
-                .iter()
-                .for_each(|link| members[link.tie].push((id, link.slot, link.coefficient.into())));
+            block.nonzeros.all().iter().for_each(|nonzero| {
+                members[nonzero.linking].push((id, nonzero.slot, nonzero.coefficient.into()))
+            });
         }
-        let ties = decomposition.ties.iter().zip(&members);
-        let (least, sides): (Vec<i64>, _) = ties
-            .map(|(tie, own)| steps::sides(tie, reach(&decomposition, own), &mut variables, &mut ids))
+        let linkings = decomposition.linkings.iter().zip(&members);
+        let (least, sides): (Vec<i64>, _) = linkings
+            .map(|(linking, own)| steps::sides(linking, reach(&decomposition, own), &mut variables, &mut ids))
             .unzip();
         let roots = decomposition
             .blocks
@@ -149,11 +147,11 @@ impl Flows {
     /// The count that a tree may branch on. It is never an empty sum.
     pub(super) fn terms_of(&self, subject: &Subject) -> Terms {
         let terms: Terms = match subject {
-            Subject::Tie(tie) => {
+            Subject::Linking(linking) => {
                 let of = |&(block, slot, weight): &(BlockId, Slot, i64)| {
                     self.layouts[block].cells(slot).map(move |lit| (lit, weight))
                 };
-                self.members[*tie].iter().flat_map(of).collect()
+                self.members[*linking].iter().flat_map(of).collect()
             }
             Subject::Cell { block, slot } => self.layouts[*block].cells(*slot).map(|lit| (lit, 1)).collect(),
             Subject::Gates { block, gates, .. } => {
@@ -186,8 +184,8 @@ impl Flows {
             opb.constraint(&[(TRUTH, -1)], ">=", 0)?;
         }
         self.blocks().try_for_each(|(block, layout)| write_flows(block, layout, &mut opb, guard))?;
-        for (tie, sides) in self.sides.iter().enumerate() {
-            let activity = self.terms_of(&Subject::Tie(TieId::new(tie)));
+        for (linking, sides) in self.sides.iter().enumerate() {
+            let activity = self.terms_of(&Subject::Linking(LinkingId::new(linking)));
             for Side { sign, end, pieces, .. } in sides.iter().flatten() {
                 let signed = activity.iter().map(|&(lit, weight)| (lit, sign * weight));
                 opb.constraint(
@@ -224,7 +222,7 @@ impl Flows {
     }
 }
 
-/// The least and the most that the slots of a tie can add up to.
+/// The least and the most that the slots of a linking constraint can add up to.
 fn reach(decomposition: &Decomposition, members: &[(BlockId, Slot, i64)]) -> (i64, i64) {
     let cell = |&(block, slot, _): &(BlockId, Slot, i64)| {
         (block, slot.index() / decomposition.blocks[block].symbols())

@@ -19,7 +19,7 @@ use crate::solve::proof::highest_ruled_out;
 pub(super) struct Leaf {
     /// From the root.
     pub decisions: Vec<Decision>,
-    /// For the ties, the blocks and the decisions, as the master has them.
+    /// For the linking constraints, the blocks and the decisions, as the master has them.
     pub prices: Vec<f64>,
 }
 

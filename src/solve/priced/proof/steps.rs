@@ -1,9 +1,9 @@
-//! A tie in a formula: an inequality for each side that binds, and a variable for each step of a miss.
+//! A linking constraint in a formula: an inequality for each side that binds, and a variable for each step of a miss.
 
 use std::ops::Range;
 
 use crate::formula::Lit;
-use crate::solve::priced::decomposition::Tie;
+use crate::solve::priced::decomposition::Linking;
 use crate::solve::veripb::Id;
 
 /// The totals over which the penalty has one slope, as weights in binary that add up to just their number.
@@ -53,15 +53,15 @@ impl Side {
     }
 }
 
-/// A tie's least cost, and its lower and its upper side, for activities within `reach`.
+/// A linking constraint's least cost, and its lower and its upper side, for activities within `reach`.
 pub(super) fn sides(
-    tie: &Tie,
+    linking: &Linking,
     reach: (i64, i64),
     variables: &mut Lit,
     ids: &mut Id,
 ) -> (i64, [Option<Side>; 2]) {
-    let penalty = &tie.penalty;
-    let (min, max) = tie.penalty.limits();
+    let penalty = &linking.penalty;
+    let (min, max) = linking.penalty.limits();
     let (low, high) = (reach.0.clamp(min, max), reach.1.clamp(min, max));
     let mut points: Vec<i64> =
         penalty.breaks().iter().map(|point| *point.clamp(&low, &high)).chain([low, high]).collect();

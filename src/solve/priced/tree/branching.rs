@@ -64,11 +64,10 @@ fn subjects<'a>(
 ) -> impl Iterator<Item = (Subject, i64)> {
     let id = column.block;
     let block = &decomposition.blocks[column.block];
-    // With one block, a tie is a cell over again.
-    let ties = column
-        .entries
-        .iter()
-        .filter(|(tie, _)| decomposition.blocks.len() > 1 && decomposition.ties[*tie].is_simple());
+    // With one block, a linking constraint is a cell over again.
+    let linkings = column.entries.iter().filter(|(linking, _)| {
+        decomposition.blocks.len() > 1 && decomposition.linkings[*linking].is_simple()
+    });
     let cells = column
         .word
         .iter()
@@ -78,7 +77,9 @@ fn subjects<'a>(
         let node = block.circuit.owner(gate as usize);
         Subject::Gates { block: id, node, gates: block.circuit.gate_range(node) }
     });
-    ties.map(|&(tie, entry)| (Subject::Tie(tie), entry)).chain(cells.chain(nodes).map(|subject| (subject, 1)))
+    linkings
+        .map(|&(linking, entry)| (Subject::Linking(linking), entry))
+        .chain(cells.chain(nodes).map(|subject| (subject, 1)))
 }
 
 /// The fractional counts. Of several that the same columns make up, only the first is listed.
@@ -88,7 +89,7 @@ pub(super) fn candidates(master: &Master, worker: &Worker) -> Result<Vec<Candida
     let mut numbers = FxHashMap::default();
     let mut tallies = Vec::<(Subject, f64, u64)>::new();
     let mut random = fastrand::Rng::with_seed(0);
-    // A row that has one word can make nothing fractional by itself, but it counts toward ties.
+    // A row that has one word can make nothing fractional by itself, but it counts toward linking constraints.
     for (column, amount) in master.solution() {
         let mark = random.u64(..);
         let is_settled = decomposition.count(column.block) == 1 && amount > 1.0 - WHOLE;
@@ -135,7 +136,7 @@ fn is_fractional(amount: f64) -> bool {
     (amount - amount.round()).abs() > 10.0 * WHOLE
 }
 
-/// Completes the amounts of ties with the rows that have one word.
+/// Completes the amounts of linking constraints with the rows that have one word.
 fn add_settled_rows(master: &Master, found: &mut [Candidate]) {
     let is_settled = |&(column, amount): &(&std::sync::Arc<Column>, f64)| {
         master.decomposition.count(column.block) == 1 && amount > 1.0 - WHOLE
@@ -143,8 +144,8 @@ fn add_settled_rows(master: &Master, found: &mut [Candidate]) {
     let settled: Vec<_> = master.solution().filter(is_settled).map(|(column, _)| column.clone()).collect();
     let activities = master.decomposition.activities(&settled);
     for candidate in found {
-        if let Subject::Tie(tie) = candidate.subject {
-            candidate.amount += activities[tie] as f64;
+        if let Subject::Linking(linking) = candidate.subject {
+            candidate.amount += activities[linking] as f64;
         }
     }
 }

@@ -1,4 +1,4 @@
-//! A cell that must have company is never the only one to count, so a minimum of one holds without it.
+//! A cell that needs a mentor beside it is never the only one to count, so a minimum of one holds without it.
 //!
 //! Whole solutions cost the same either way. But left in, half a trainee and half a mentor would make up one person
 //! in the relaxation, and its bound would be far too low.
@@ -16,13 +16,13 @@ struct Rule<'a> {
 }
 
 /// The `beside` rules that may not be broken.
-pub(super) struct Company<'a> {
+pub(super) struct Mentors<'a> {
     domains: &'a Domains,
-    /// By the cell that needs company.
+    /// By the cell that needs a mentor.
     rules: FxHashMap<usize, Vec<Rule<'a>>>,
 }
 
-impl<'a> Company<'a> {
+impl<'a> Mentors<'a> {
     pub fn new(domains: &'a Domains, postings: &[&'a Posting]) -> Self {
         let mut rules = FxHashMap::<_, Vec<_>>::default();
         for posting in postings {
@@ -31,7 +31,7 @@ impl<'a> Company<'a> {
                 rules.entry(posting.cells[0]).or_default().extend(own);
             }
         }
-        Company { domains, rules }
+        Mentors { domains, rules }
     }
 
     /// A part of the sorted `cells` that has a counted symbol whenever they have. `None` if it would be all of them.
@@ -52,7 +52,7 @@ impl<'a> Company<'a> {
     /// Whether a cell that stays counts wherever `cell` does.
     fn is_never_alone(&self, cell: usize, stays: impl Fn(usize) -> bool, counted: &Weights) -> bool {
         let counts = |mentor, symbol| stays(mentor) && counted.of(symbol) != 0;
-        let all_company_counts = |rule: &Rule| {
+        let all_mentors_count = |rule: &Rule| {
             rule.mentors.iter().all(|&mentor| {
                 rule.group
                     .iter()
@@ -60,7 +60,7 @@ impl<'a> Company<'a> {
             })
         };
         self.domains.of(cell).filter(|&symbol| counted.of(symbol) != 0).all(|symbol| {
-            self.rules[&cell].iter().any(|rule| rule.group.contains(&symbol) && all_company_counts(rule))
+            self.rules[&cell].iter().any(|rule| rule.group.contains(&symbol) && all_mentors_count(rule))
         })
     }
 }

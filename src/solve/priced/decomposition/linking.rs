@@ -5,11 +5,11 @@ use std::sync::Arc;
 use super::penalty::Penalty;
 use crate::base::index_type;
 
-index_type!(pub(in crate::solve::priced) TieId);
+index_type!(pub(in crate::solve::priced) LinkingId);
 
 /// A weighted count of cells, with a penalty on it. The blocks hold its coefficients.
 #[derive(Clone)]
-pub(in crate::solve::priced) struct Tie {
+pub(in crate::solve::priced) struct Linking {
     pub penalty: Arc<Penalty>,
     /// What the cells that are already decided add to the count. The rest is its activity.
     pub fixed: i64,
@@ -23,7 +23,7 @@ pub(in crate::solve::priced) struct Tie {
     pub width: usize,
 }
 
-impl Tie {
+impl Linking {
     /// `None` if the activity is forbidden.
     pub fn cost(&self, activity: i64) -> Option<i128> {
         self.penalty.cost(self.fixed + activity)

@@ -1,4 +1,4 @@
-//! Turns all that is not within one row's block into ties, and into the auxiliary blocks that some of them need.
+//! Turns all that is not within one row's block into linking constraints, and into the auxiliary blocks that some of them need.
 
 use std::sync::Arc;
 
@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::auxiliary::{Number, ON, Role};
 use super::block::Block;
-use super::company::Company;
+use super::mentors::Mentors;
 use super::penalty::{Penalty, Shape};
 use crate::base::{Distinct, Guard, Result, grouped, summed};
 use crate::lower::{Logic, Posting, Problem, remaining_ranges};
@@ -50,11 +50,11 @@ struct Count {
     constraint: usize,
 }
 
-pub(super) struct TieList<'a> {
+pub(super) struct LinkingList<'a> {
     problem: &'a Problem,
     /// When rows are being counted: how many times the one row may be used. Costs then do not count.
     head_count: Option<usize>,
-    company: Company<'a>,
+    mentors: Mentors<'a>,
     cell_lists: Distinct<Arc<[usize]>>,
     weights: Distinct<Arc<Weights>>,
     counts: Vec<Count>,
@@ -63,7 +63,7 @@ pub(super) struct TieList<'a> {
     pub auxiliary: Vec<Block>,
     pub offset: i64,
     pub is_infeasible: bool,
-    /// The constraints that no tie can express, each with whether it has costs.
+    /// The constraints that no linking constraint can express, each with whether it has costs.
     pub left_out: Vec<(usize, bool)>,
 }
 
@@ -74,17 +74,17 @@ pub(super) fn is_light(weights: &impl Weighing, cells: &[usize]) -> bool {
     weights.heaviest() <= HEAVIEST / most_repeats
 }
 
-impl<'a> TieList<'a> {
+impl<'a> LinkingList<'a> {
     pub fn new(
         problem: &'a Problem,
         postings: &[&'a Posting],
         head_count: Option<usize>,
         guard: &Guard,
     ) -> Result<Self> {
-        let mut list = TieList {
+        let mut list = LinkingList {
             problem,
             head_count,
-            company: Company::new(&problem.domains, postings),
+            mentors: Mentors::new(&problem.domains, postings),
             cell_lists: Distinct::default(),
             weights: Distinct::default(),
             counts: vec![],
@@ -118,7 +118,7 @@ impl<'a> TieList<'a> {
     /// A minimum of one goes to the cells that can meet it alone, and the maximum stays with all.
     fn count(&mut self, cells: usize, weights: Weights, band: Band, constraint: usize) {
         let needs_one = band.min == 1 && band.under != Some(0) && weights.is_count();
-        let leaders = needs_one.then(|| self.company.leaders(&self.cell_lists.values[cells], &weights));
+        let leaders = needs_one.then(|| self.mentors.leaders(&self.cell_lists.values[cells], &weights));
         let Some(leaders) = leaders.flatten() else { return self.add_band(cells, weights, band, constraint) };
         let leaders = self.cell_list(&leaders);
         self.add_band(leaders, weights.clone(), Band { max: i64::MAX, over: None, ..band }, constraint);
@@ -128,7 +128,7 @@ impl<'a> TieList<'a> {
         }
     }
 
-    /// Bands on the same count make one tie, however they were spelled.
+    /// Bands on the same count make one linking constraint, however they were spelled.
     fn add_band(&mut self, cells: usize, weights: Weights, band: Band, constraint: usize) {
         let weights = self.weights.number(Arc::new(weights));
         let number = *self.count_numbers.entry((cells, weights)).or_insert(self.counts.len());
@@ -171,7 +171,7 @@ impl<'a> TieList<'a> {
         self.drafts.push(Draft { terms, penalty: Arc::new(penalty) });
     }
 
-    /// Returns whether ties can express the posting.
+    /// Returns whether linking constraints can express the posting.
     fn post(&mut self, posting: &Posting, guard: &Guard) -> Result<bool> {
         match &*posting.logic {
             Logic::Sum(sum) => {
@@ -218,7 +218,7 @@ impl<'a> TieList<'a> {
         Ok(Unary { index: self.auxiliary.len() - 1, steps: steps.len() })
     }
 
-    /// A sum whose weights differ by position. Returns whether a tie can say it.
+    /// A sum whose weights differ by position. Returns whether a linking constraint can say it.
     fn linear(&mut self, sum: &Sum<Profile>, cells: &[usize], guard: &Guard) -> Result<bool> {
         let weights = sum.weights.reduced();
         if self.head_count.is_some() || !is_light(&weights, cells) {
@@ -228,7 +228,7 @@ impl<'a> TieList<'a> {
         self.shaped(shape, cells, &weights, guard)
     }
 
-    /// Gives a weighted count the costs of a shape. Returns whether a tie can say that.
+    /// Gives a weighted count the costs of a shape. Returns whether a linking constraint can say that.
     fn shaped(&mut self, shape: Shape, cells: &[usize], weights: &Profile, guard: &Guard) -> Result<bool> {
         match shape {
             Shape::Convex(penalty) => {
