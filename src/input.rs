@@ -71,7 +71,7 @@ pub(crate) fn to_model(
             "--grammar replaces the shift rules of a demand sheet or a shoe file, and this is neither",
         ));
     }
-    if options.length.is_some_and(|length| instance.get("length").is_some_and(|own| own != length)) {
+    if options.length.is_some_and(|length| instance.get("length").is_some_and(|stated| stated != length)) {
         return Err(Error::input(format!(
             "--length disagrees with the file's length, {}",
             instance["length"]

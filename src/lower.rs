@@ -231,8 +231,8 @@ impl Problem {
 
     /// What any of the sequences allows at each position.
     fn union_of_domains<'s>(&self, sequences: impl IntoIterator<Item = &'s Vec<usize>>) -> Option<Domains> {
-        sequences.into_iter().map(|sequence| self.domains.select(sequence)).reduce(|mut all, own| {
-            all.widen(&own);
+        sequences.into_iter().map(|sequence| self.domains.select(sequence)).reduce(|mut all, next| {
+            all.widen(&next);
             all
         })
     }

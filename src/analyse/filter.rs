@@ -76,11 +76,13 @@ fn fixpoint(model: &Model, rows: usize, parser: Parser, guard: &Guard) -> Result
     let mut is_queued = vec![true; propagators.len()];
     while let Some(index) = queue.pop_front() {
         let (cells, propagator) = &propagators[index];
-        let own = domains.select(cells);
+        let selected = domains.select(cells);
         let (kept, is_exact) = match propagator {
-            _ if own.is_wiped_out() => return Ok(None),
-            Propagator::Logic(logic) => (supports(logic, &own, guard)?, matches!(**logic, Logic::Circuit(_))),
-            Propagator::Earley(earley) => (earley.supports(&own, guard)?, true),
+            _ if selected.is_wiped_out() => return Ok(None),
+            Propagator::Logic(logic) => {
+                (supports(logic, &selected, guard)?, matches!(**logic, Logic::Circuit(_)))
+            }
+            Propagator::Earley(earley) => (earley.supports(&selected, guard)?, true),
         };
         let Some(kept) = kept else { return Ok(None) };
         is_queued[index] = is_exact;
@@ -118,8 +120,8 @@ fn supports(logic: &Logic, domains: &Domains, guard: &Guard) -> Result<Option<Do
         Logic::Balance(balance, width) => return Ok(within_spread(balance, *width, domains)),
         Logic::All(parts) => {
             for part in parts {
-                let Some(own) = supports(part, &kept, guard)? else { return Ok(None) };
-                kept.narrow(&everywhere, &own);
+                let Some(supported) = supports(part, &kept, guard)? else { return Ok(None) };
+                kept.narrow(&everywhere, &supported);
             }
         }
         Logic::Any(parts) => {
@@ -130,8 +132,8 @@ fn supports(logic: &Logic, domains: &Domains, guard: &Guard) -> Result<Option<Do
             possible.for_each(|other| kept.widen(&other));
         }
         Logic::Through(indices, inner) => {
-            let Some(own) = supports(inner, &domains.select(indices), guard)? else { return Ok(None) };
-            kept.narrow(indices, &own);
+            let Some(supported) = supports(inner, &domains.select(indices), guard)? else { return Ok(None) };
+            kept.narrow(indices, &supported);
         }
         Logic::Outside(circuit) if (0..domains.len()).all(|at| domains.of(at).count() == 1) => {
             return Ok(circuit.supports(domains).is_none().then_some(kept));

@@ -107,14 +107,14 @@ impl Guard {
                 std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, start).ok()
             };
             let helpers: Vec<_> = (1..=members.len()).filter_map(spawn).collect();
-            let own = {
+            let of_first = {
                 let _joining = Joining(self.ticket.as_deref(), &tickets);
                 run(0, &self.with_stop(stop.clone()))
             };
             let joined = helpers
                 .into_iter()
                 .map(|helper| helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
-            joined.fold(own, |kept, other| {
+            joined.fold(of_first, |kept, other| {
                 if matches!(kept, Ok(()) | Err(Error::Stopped)) && other.is_err() { other } else { kept }
             })
         })

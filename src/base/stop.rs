@@ -44,8 +44,8 @@ impl Stop {
 
     /// Throws the switch. Safe to call from any thread.
     pub fn request(&self) {
-        if let Some(own) = self.switches.last() {
-            own.store(true, Ordering::Relaxed);
+        if let Some(switch) = self.switches.last() {
+            switch.store(true, Ordering::Relaxed);
         }
     }
 

@@ -121,20 +121,20 @@ impl Account {
 /// With those that go on from each other, for the same work and people, made one.
 fn joined(unfilled: Vec<Unfilled>, model: &Model) -> Vec<Unfilled> {
     let mut all = vec![];
-    for mut own in grouped(unfilled.into_iter().map(|own| (own.what.clone(), own))) {
-        own.dedup_by(|next, kept| {
+    for mut gaps in grouped(unfilled.into_iter().map(|gap| (gap.what.clone(), gap))) {
+        gaps.dedup_by(|next, kept| {
             let are_times = !next.is_whole_shift && !kept.is_whole_shift;
             let goes_on = are_times && next.people == kept.people && kept.span.end == next.span.start;
             if goes_on {
                 (kept.span.end, kept.work) = (next.span.end, kept.work.saturating_add(next.work));
                 let calendar = model.presentation.calendar();
-                kept.when = calendar.map_or(times(&kept.span), |own| own.period(&kept.span));
+                kept.when = calendar.map_or(times(&kept.span), |dated| dated.period(&kept.span));
             }
             goes_on
         });
-        all.append(&mut own);
+        all.append(&mut gaps);
     }
-    all.sort_by_key(|own| own.span.start);
+    all.sort_by_key(|gap| gap.span.start);
     all
 }
 
@@ -171,7 +171,7 @@ fn refused(model: &Model, rows: &[Word]) -> Vec<Concession> {
     let length = model.length;
     let mut by_cell = BTreeMap::<usize, i128>::new();
     for (cell, cost) in
-        model.costs.iter().filter(|own| is_request(own)).flat_map(|own| charges(own, model, rows))
+        model.costs.iter().filter(|cost| is_request(cost)).flat_map(|cost| charges(cost, model, rows))
     {
         *by_cell.entry(cell).or_default() += i128::from(cost);
     }

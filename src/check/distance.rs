@@ -109,7 +109,7 @@ impl<'a> Judge<'a> {
                     queue.push_back((edits + 1, read, next.clone()));
                 }
                 match word.get(read) {
-                    Some(&own) if own == symbol => queue.push_front((edits, read + 1, next)),
+                    Some(&typed) if typed == symbol => queue.push_front((edits, read + 1, next)),
                     Some(_) => queue.push_back((edits + 1, read + 1, next)),
                     None => {}
                 }
@@ -162,8 +162,10 @@ impl<'a> Judge<'a> {
                 closure(&network, targets.collect())
             }
             Progress::Parts(each) => {
-                let next =
-                    parts(rule).iter().zip(each).map(|(part, own)| self.advance(part, own, symbol, guard));
+                let next = parts(rule)
+                    .iter()
+                    .zip(each)
+                    .map(|(part, of_part)| self.advance(part, of_part, symbol, guard));
                 let next = next.collect::<Result<Vec<_>>>()?;
                 let is_dead = matches!(rule, Rule::And(_)) && next.contains(&Progress::Dead);
                 if is_dead { Progress::Dead } else { Progress::Parts(next) }
@@ -179,8 +181,8 @@ impl<'a> Judge<'a> {
             Progress::States(states) => states.contains(&RETURN),
             Progress::Parts(each) => {
                 let mut holding = 0;
-                for (part, own) in parts(rule).iter().zip(each) {
-                    holding += usize::from(self.accepts(part, own, guard)?);
+                for (part, of_part) in parts(rule).iter().zip(each) {
+                    holding += usize::from(self.accepts(part, of_part, guard)?);
                 }
                 match rule {
                     Rule::And(_) => holding == each.len(),

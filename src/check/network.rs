@@ -84,8 +84,8 @@ impl<'a> Network<'a> {
             for (state, edges) in self.edges.iter().enumerate().rev() {
                 ahead[state] |= edges.iter().fold(0, |all, edge| {
                     all | match *edge {
-                        Edge::Read { symbols, .. } => symbols.map_or(!MAY_RETURN, |own| {
-                            own.iter().fold(0, |bits, &symbol| bits | bit(symbol))
+                        Edge::Read { symbols, .. } => symbols.map_or(!MAY_RETURN, |listed| {
+                            listed.iter().fold(0, |bits, &symbol| bits | bit(symbol))
                         }),
                         Edge::Jump { to, .. } => ahead[to],
                         Edge::Call { entry, to, .. } if ahead[entry] & MAY_RETURN != 0 => {

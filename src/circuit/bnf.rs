@@ -100,9 +100,9 @@ impl<'a> Bnf<'a> {
         let mut add = |edited: &mut Bnf, name: usize, (left, right): Body| match left {
             Item::Class(class) if self.classes[class].is_empty() => {}
             Item::Class(class) => {
-                let own = edited.class(self.classes[class].clone());
+                let matched = edited.class(self.classes[class].clone());
                 let rest = pad(edited, right);
-                [(own, 0), (any, 1), (Item::Empty, 1)]
+                [(matched, 0), (any, 1), (Item::Empty, 1)]
                     .into_iter()
                     .for_each(|(read, cost)| edited.add(name, (read, rest), cost));
             }

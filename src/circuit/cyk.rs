@@ -173,7 +173,7 @@ impl Table<'_> {
             Item::Name(name) => group.binary_search(&(start as u32, name as u32)).ok(),
             _ => None,
         };
-        let mut own = vec![];
+        let mut of_variant = vec![];
         let mut links = vec![];
         let mut choices = vec![];
         for (index, &(_, name)) in group.iter().enumerate() {
@@ -193,13 +193,13 @@ impl Table<'_> {
             }
             self.progress.tried += self.split_count(name as usize, len);
             self.progress.gates += choices.len();
-            own.push(self.builder.any(&mut choices)?);
+            of_variant.push(self.builder.any(&mut choices)?);
         }
         for (index, &key) in group.iter().enumerate() {
-            let mut term = own[index];
+            let mut term = of_variant[index];
             if !links.is_empty() {
                 for (other, cost) in self.cheapest_links(index, group.len(), &links)? {
-                    choices.extend(own[other].map(|term| only(term.plus(cost))));
+                    choices.extend(of_variant[other].map(|term| only(term.plus(cost))));
                 }
                 term = self.builder.any(&mut choices)?;
             }

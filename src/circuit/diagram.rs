@@ -175,10 +175,12 @@ impl<'a> Diagrams<'a> {
 
     /// The circuit's language, without its costs.
     pub fn of_circuit(&mut self, circuit: &Circuit) -> Result<Diagram> {
-        let single = |own| {
-            move |_: &mut Self, symbol| Ok([Diagram::NOTHING, Diagram::EMPTY_WORD][usize::from(symbol == own)])
+        let single = |wanted| {
+            move |_: &mut Self, symbol| {
+                Ok([Diagram::NOTHING, Diagram::EMPTY_WORD][usize::from(symbol == wanted)])
+            }
         };
-        let leaves = (0..self.symbols).map(|own| self.node(single(own))).collect::<Result<Vec<_>>>()?;
+        let leaves = (0..self.symbols).map(|leaf| self.node(single(leaf))).collect::<Result<Vec<_>>>()?;
         let mut of_node = vec![Diagram::EMPTY_WORD];
         (0..circuit.length).for_each(|_| of_node.extend(&leaves));
         for node in circuit.inner() {

@@ -58,9 +58,9 @@ impl Domains {
     pub fn narrow(&mut self, cells: &[usize], kept: &Domains) -> Vec<usize> {
         let mut changed = vec![];
         for (&cell, kept) in cells.iter().zip(kept.allowed.chunks(self.symbols)) {
-            let own = &mut self.allowed[cell * self.symbols..][..self.symbols];
-            if own.iter().zip(kept).any(|(own, kept)| own > kept) {
-                own.iter_mut().zip(kept).for_each(|(own, kept)| *own &= kept);
+            let allowed = &mut self.allowed[cell * self.symbols..][..self.symbols];
+            if allowed.iter().zip(kept).any(|(is_allowed, kept)| is_allowed > kept) {
+                allowed.iter_mut().zip(kept).for_each(|(is_allowed, kept)| *is_allowed &= kept);
                 changed.push(cell);
             }
         }
@@ -68,6 +68,6 @@ impl Domains {
     }
 
     pub fn widen(&mut self, other: &Domains) {
-        self.allowed.iter_mut().zip(&other.allowed).for_each(|(own, other)| *own |= other);
+        self.allowed.iter_mut().zip(&other.allowed).for_each(|(is_allowed, other)| *is_allowed |= other);
     }
 }

@@ -43,9 +43,9 @@ impl Circuit {
             choices: vec![],
         };
         let mut root = None;
-        if let Some((own, other)) = self.root.zip(linear.root) {
-            let exit = product.enter(own.node, other.node)?.next();
-            root = exit.map(|exit| product.exits[exit as usize].1.plus(own.cost).plus(other.cost));
+        if let Some((this, other)) = self.root.zip(linear.root) {
+            let exit = product.enter(this.node, other.node)?.next();
+            root = exit.map(|exit| product.exits[exit as usize].1.plus(this.cost).plus(other.cost));
         }
         Ok(product.builder.finish(root))
     }

@@ -60,7 +60,7 @@ impl Circuit {
         let leaf = |builder: &mut Builder, at, symbol| {
             builder.any_of(
                 at,
-                [symbol, symbol + self.symbols].into_iter().filter(|&own| domains.allows(at, own)),
+                [symbol, symbol + self.symbols].into_iter().filter(|&twin| domains.allows(at, twin)),
             )
         };
         let root = builder.copy(self, leaf, |gate| Some(self.cost(gate)))?;

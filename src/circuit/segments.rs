@@ -95,7 +95,7 @@ pub(crate) struct Segments {
 impl Segments {
     fn push(&mut self, starts: Range<usize>, len: usize, gates: Vec<(SegmentId, SegmentId, i64)>) {
         let below = |&(left, _, cost): &(SegmentId, SegmentId, i64)| {
-            self.segments[left].letters.iter().map(move |&(symbol, own)| (symbol, own + cost))
+            self.segments[left].letters.iter().map(move |&(symbol, of_letter)| (symbol, of_letter + cost))
         };
         let mut letters: Vec<_> = gates.iter().filter(|_| len == 1).flat_map(below).collect();
         letters.extend((len == 1 && gates.is_empty()).then(|| (self.segments.len() - 1, 0)));
@@ -184,12 +184,12 @@ impl WithSimd for Evaluation<'_> {
         for segment in &all[1 + self.segments.symbols..] {
             let first = segment.starts.start;
             let count = segment.starts.len();
-            let (children, own) = self.values.split_at_mut(segment.place(first));
-            own[..count].fill(f64::INFINITY);
+            let (children, of_segment) = self.values.split_at_mut(segment.place(first));
+            of_segment[..count].fill(f64::INFINITY);
             for &(left, right, cost) in &segment.gates {
                 let lefts = &children[all[left].place(first)..][..count];
                 let rights = &children[all[right].place(first + all[left].len)..][..count];
-                lower(simd, &mut own[..count], (lefts, rights), cost as f64 * self.scale);
+                lower(simd, &mut of_segment[..count], (lefts, rights), cost as f64 * self.scale);
             }
             work += 1 + (1 + segment.gates.len()) * (6 + count / 6);
         }

@@ -103,8 +103,8 @@ impl Builder<'_> {
         self.guard.check(Limit::Circuit, self.variants.len(), "the segments of the circuit")?;
         let found = match self.circuit.as_leaf(node) {
             Some((at, symbol)) => {
-                let amounts =
-                    Some((self.tally.periods[at], (self.tally.weight)(at, symbol))).filter(|own| own.1 != 0);
+                let amounts = Some((self.tally.periods[at], (self.tally.weight)(at, symbol)))
+                    .filter(|added| added.1 != 0);
                 vec![(self.amounts.number(amounts.into_iter().collect()) as u32, Shapes::of_symbol(symbol))]
             }
             None if node == EMPTY => vec![(0, EMPTY_SHAPE)],
@@ -135,7 +135,7 @@ impl Builder<'_> {
         }
         let start = self.circuit.span(node).start;
         Ok(groups
-            .map(|own| (own[0].0, self.shapes.of_gates(own.iter().map(|gate| gate.1).collect(), start)))
+            .map(|group| (group[0].0, self.shapes.of_gates(group.iter().map(|gate| gate.1).collect(), start)))
             .collect())
     }
 
@@ -169,14 +169,14 @@ impl Builder<'_> {
 
     /// Adds the edges that read `node` on the way to the state `to`.
     fn read(&mut self, node: Node, to: usize, cost: i64, drafts: &mut Vec<Draft>) -> Result<()> {
-        let own = self.variants(node)?;
+        let range = self.variants(node)?;
         let draft = |&(amounts, shape): &(u32, Shape)| Draft { to, shape, amounts, cost };
-        drafts.extend(self.variants[own.start as usize..own.end as usize].iter().map(draft));
-        if own.is_empty() && self.circuit.span(node).len == 1 {
+        drafts.extend(self.variants[range.start as usize..range.end as usize].iter().map(draft));
+        if range.is_empty() && self.circuit.span(node).len == 1 {
             self.circuit
                 .gates(node)
                 .try_for_each(|(gate, more)| self.read(gate.left, to, cost + more, drafts))?;
-        } else if own.is_empty() {
+        } else if range.is_empty() {
             drafts.push(Draft { to: self.state(node, to)?, shape: EMPTY_SHAPE, amounts: 0, cost });
         }
         Ok(())
@@ -241,9 +241,9 @@ impl Spine {
         self.states[0].before = (0, 0);
         for from in (0..self.states.len()).map(StateId::new) {
             for edge in &self.edges[self.edge_range(from)] {
-                let own = self.states[from];
+                let source = self.states[from];
                 let next = self.states[edge.to];
-                let before = if next.period == own.period { own.before } else { (0, 0) };
+                let before = if next.period == source.period { source.before } else { (0, 0) };
                 self.states[edge.to].before = hull(next.before, before, self.amount_in(edge, next.period));
             }
         }
@@ -281,6 +281,6 @@ impl Spine {
 
     /// What an edge adds to the total of a period.
     pub fn amount_in(&self, edge: &Edge, period: u32) -> i32 {
-        self.amounts[edge.amounts as usize].iter().find(|own| own.0 == period).map_or(0, |own| own.1)
+        self.amounts[edge.amounts as usize].iter().find(|added| added.0 == period).map_or(0, |added| added.1)
     }
 }

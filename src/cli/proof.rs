@@ -74,11 +74,11 @@ impl ProofFiles {
             return self.report_unwritten("the formula takes more than half the time limit to build");
         };
         let mut certified = None;
-        let proof = self
-            .proof
-            .draft(|out| gramsat::certify(&model, outcome, options, out).map(|own| certified = Some(own)))?;
+        let proof = self.proof.draft(|out| {
+            gramsat::certify(&model, outcome, options, out).map(|result| certified = Some(result))
+        })?;
         formula.publish().and_then(|()| proof.publish())?;
-        certified.into_iter().for_each(|own| *outcome = own);
+        certified.into_iter().for_each(|result| *outcome = result);
         Ok(())
     }
 }

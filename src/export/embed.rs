@@ -57,15 +57,19 @@ pub fn add_clauses(
         Formula::encode(&Problem::new(&model, 1, guard)?, Encoding { gac, ..Encoding::default() }, guard)
     })?;
 
-    let (mut own, mut impossible) = (vec![], vec![]);
+    let (mut given, mut impossible) = (vec![], vec![]);
     for (cell, lits) in cells.iter().enumerate() {
         for (symbol, &lit) in lits.iter().enumerate() {
             variables.mark_used(lit.var());
-            if formula.cell(cell, symbol) > 0 { own.push(lit) } else { impossible.push(Clause::from([!lit])) }
+            if formula.cell(cell, symbol) > 0 {
+                given.push(lit)
+            } else {
+                impossible.push(Clause::from([!lit]))
+            }
         }
     }
-    own.resize_with(formula.variables as usize, || variables.new_lit());
-    let convert = |lit: i32| if lit > 0 { own[lit as usize - 1] } else { !own[-lit as usize - 1] };
+    given.resize_with(formula.variables as usize, || variables.new_lit());
+    let convert = |lit: i32| if lit > 0 { given[lit as usize - 1] } else { !given[-lit as usize - 1] };
     let clauses = formula.clauses().map(|clause| clause.iter().copied().map(convert).collect());
     collector
         .extend_clauses(impossible.into_iter().chain(clauses))

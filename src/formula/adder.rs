@@ -15,8 +15,8 @@ impl Adder {
         let mut bits = vec![];
         let mut carries = vec![];
         while !carries.is_empty() || terms.iter().any(|term| term.1 >> bits.len() > 0) {
-            let own = terms.iter().filter(|term| term.1 >> bits.len() & 1 == 1).map(|term| term.0);
-            let mut column: VecDeque<Lit> = own.chain(std::mem::take(&mut carries)).collect();
+            let of_bit = terms.iter().filter(|term| term.1 >> bits.len() & 1 == 1).map(|term| term.0);
+            let mut column: VecDeque<Lit> = of_bit.chain(std::mem::take(&mut carries)).collect();
             formula.check_room(32 * column.len(), guard)?;
             while column.len() > 1 {
                 let inputs = [(); 3].map(|()| column.pop_front().unwrap_or(-formula.truth));
@@ -32,10 +32,10 @@ impl Adder {
     /// The same sum, with each bit a variable that stands for nothing else.
     pub fn with_own_bits(self, formula: &mut Formula) -> Adder {
         let copy = |bit: Lit| {
-            let own = formula.fresh();
-            formula.add([-bit, own]);
-            formula.add([bit, -own]);
-            own
+            let twin = formula.fresh();
+            formula.add([-bit, twin]);
+            formula.add([bit, -twin]);
+            twin
         };
         Adder(self.0.into_iter().map(copy).collect())
     }
@@ -50,7 +50,11 @@ impl Adder {
         let has = move |bit: usize| max >> bit & 1 == 1;
         let lacking = (0..self.0.len()).filter(move |&bit| !has(bit) && max >> self.0.len() == 0);
         lacking.map(move |bit| {
-            (bit + 1..self.0.len()).filter(|&own| has(own)).chain([bit]).map(|own| -self.0[own]).collect()
+            (bit + 1..self.0.len())
+                .filter(|&place| has(place))
+                .chain([bit])
+                .map(|place| -self.0[place])
+                .collect()
         })
     }
 

@@ -55,11 +55,11 @@ impl Encoder<'_> {
                 .map(|(at, s)| formula.cell(cells[at], s)),
         );
         for node in circuit.inner() {
-            let own = formula.fresh();
+            let of_node = formula.fresh();
             circuit
                 .gates(node)
-                .for_each(|(g, _)| formula.add([-lits[g.left as usize], -lits[g.right as usize], own]));
-            lits.push(own);
+                .for_each(|(g, _)| formula.add([-lits[g.left as usize], -lits[g.right as usize], of_node]));
+            lits.push(of_node);
         }
         circuit.root.into_iter().for_each(|root| formula.add([-guard, -lits[root.node as usize]]));
         Ok(())

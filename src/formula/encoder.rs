@@ -108,15 +108,20 @@ fn supported(problem: &Problem, guard: &Guard) -> Result<Domains> {
     for posting in &problem.postings {
         let Logic::Circuit(circuit) = &*posting.logic else { continue };
         guard.poll()?;
-        let own = problem.domains.select(&posting.cells);
-        let known =
-            last.take().filter(|(logic, before, _)| Arc::ptr_eq(logic, &posting.logic) && *before == own);
+        let selected = problem.domains.select(&posting.cells);
+        let known = last
+            .take()
+            .filter(|(logic, before, _)| Arc::ptr_eq(logic, &posting.logic) && *before == selected);
         let kept = known.map_or_else(
-            || circuit.supports(&own).unwrap_or_else(|| Domains::filled(own.len(), own.symbols(), false)),
+            || {
+                circuit
+                    .supports(&selected)
+                    .unwrap_or_else(|| Domains::filled(selected.len(), selected.symbols(), false))
+            },
             |(.., kept)| kept,
         );
         domains.narrow(&posting.cells, &kept);
-        last = Some((&posting.logic, own, kept));
+        last = Some((&posting.logic, selected, kept));
     }
     Ok(domains)
 }

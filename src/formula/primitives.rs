@@ -54,12 +54,12 @@ impl Encoder<'_> {
             (_, &[(_, only)]) => return -only,
             _ => {}
         }
-        let own = self.formula.fresh();
-        for (sign, options) in [(own, inside), (-own, outside)] {
+        let is_member = self.formula.fresh();
+        for (sign, options) in [(is_member, inside), (-is_member, outside)] {
             options.iter().for_each(|&(_, lit)| self.formula.add([-lit, sign]));
             self.formula.add(options.iter().map(|&(_, lit)| lit).chain([-sign]));
         }
-        own
+        is_member
     }
 
     /// If the first cell takes a symbol of a group, so does another, or the cost is paid.

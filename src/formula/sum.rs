@@ -89,8 +89,8 @@ impl Encoder<'_> {
         let mut terms = vec![];
         for (at, &cell) in cells.iter().enumerate() {
             let weights = weights.at(at);
-            let own: BTreeSet<i64> = self.domains.of(cell).map(|symbol| weights.of(symbol)).collect();
-            for (&lower, &higher) in own.iter().zip(own.iter().skip(1)) {
+            let of_cell: BTreeSet<i64> = self.domains.of(cell).map(|symbol| weights.of(symbol)).collect();
+            for (&lower, &higher) in of_cell.iter().zip(of_cell.iter().skip(1)) {
                 terms.push((self.takes(cell, |symbol| weights.of(symbol) >= higher), higher - lower));
             }
         }

@@ -65,7 +65,7 @@ impl Template {
         }
         let mut options = vec![];
         for node in nodes() {
-            let own = lits[node as usize];
+            let of_node = lits[node as usize];
             let is_live = |gate: Gate| live[gate.left as usize] && live[gate.right as usize];
             let gates = circuit.gate_range(node).filter(|&index| is_live(circuit.gate(index)));
             let is_alone = gates.clone().count() == 1;
@@ -74,10 +74,10 @@ impl Template {
                 // A lone gate is its node, and a free gate with one child is that child: neither needs a variable.
                 if !is_alone && right == EMPTY && costs[index] == 0 {
                     options.push(lits[left as usize]);
-                    parents.push((left, own));
+                    parents.push((left, of_node));
                     continue;
                 }
-                let gate = if is_alone { own } else { template.fresh() };
+                let gate = if is_alone { of_node } else { template.fresh() };
                 for child in [left, right].into_iter().filter(|&child| child != EMPTY) {
                     if is_rename[child as usize] {
                         lits[child as usize] = gate;
@@ -87,13 +87,13 @@ impl Template {
                     parents.push((child, gate));
                 }
                 if gac && !is_alone {
-                    template.add(&[-gate, own]);
+                    template.add(&[-gate, of_node]);
                 }
                 template.costs.extend((costs[index] != 0).then_some((gate, costs[index])));
                 options.push(gate);
             }
             if !is_alone {
-                template.literals.push(-own);
+                template.literals.push(-of_node);
                 template.add(&options);
             }
             options.clear();

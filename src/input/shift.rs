@@ -114,7 +114,7 @@ impl SlotDemand {
         let name =
             file.map(|path| path.to_str().ok_or_else(|| Error::input("the grammar's path is not Unicode")));
         let file = name.transpose()?.map(|name| json!({"file": name}));
-        let busy = (0..length).filter(|&slot| self.needed.iter().any(|own| own[slot].min > 0));
+        let busy = (0..length).filter(|&slot| self.needed.iter().any(|needed| needed[slot].min > 0));
         let within = |length: usize| {
             let slots = || busy.clone().map(|slot| slot % length + 1);
             slots().min().zip(slots().max()).into_iter().collect()

@@ -73,10 +73,10 @@ impl Counter {
         let mut shared = vec![vec![None; moves[0].len()]; moves.len()];
         for &state in &states {
             let (last, left) = copies[state];
-            for (own, next) in shared[last].iter_mut().zip(&moves[state]) {
+            for (known, next) in shared[last].iter_mut().zip(&moves[state]) {
                 let Some((next, next_left)) = next.map(|next| copies[next]) else { continue };
                 let step = (next, left.checked_sub(next_left).filter(|&rise| rise <= 1)? == 1);
-                (*own.get_or_insert(step) == step).then_some(())?;
+                (*known.get_or_insert(step) == step).then_some(())?;
             }
         }
         let is_faithful = |&state: &usize| {
@@ -123,9 +123,8 @@ fn shift(moves: &Moves, start: usize, next: usize) -> Option<Vec<Option<usize>>>
             _ if state == copy => return None,
             Some(known) if known != copy => return None,
             Some(_) => {}
-            None => {
-                todo.extend(moves[state].iter().zip(&moves[copy]).filter_map(|(own, other)| own.zip(*other)))
-            }
+            None => todo
+                .extend(moves[state].iter().zip(&moves[copy]).filter_map(|(this, other)| this.zip(*other))),
         }
     }
     Some(shift)

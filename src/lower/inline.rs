@@ -60,9 +60,9 @@ impl Rewriter<'_> {
             }
             Expr::Sequence(parts) | Expr::Choice(parts) => {
                 parts.iter().try_fold(Facts { is_bounded: true, size: 1 }, |all, part| {
-                    self.facts(part).map(|own| Facts {
-                        is_bounded: all.is_bounded && own.is_bounded,
-                        size: all.size.saturating_add(own.size),
+                    self.facts(part).map(|inner| Facts {
+                        is_bounded: all.is_bounded && inner.is_bounded,
+                        size: all.size.saturating_add(inner.size),
                     })
                 })?
             }

@@ -163,10 +163,10 @@ impl Logic {
         let everything = diagrams.everything(domains)?;
         match self {
             Logic::Circuit(circuit) => {
-                diagrams.of_circuit(circuit).and_then(|own| diagrams.intersection(everything, own))
+                diagrams.of_circuit(circuit).and_then(|language| diagrams.intersection(everything, language))
             }
             Logic::Outside(circuit) => {
-                diagrams.of_circuit(circuit).and_then(|own| diagrams.difference(everything, own))
+                diagrams.of_circuit(circuit).and_then(|language| diagrams.difference(everything, language))
             }
             Logic::All(parts) => parts.iter().try_fold(everything, |so_far, part| {
                 part.to_diagram(domains, diagrams, guard).and_then(|part| diagrams.intersection(so_far, part))

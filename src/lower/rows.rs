@@ -50,11 +50,11 @@ pub(crate) fn first_factor<'p>(
     let rank = |circuit: &Circuit| (!circuit.is_linear(), circuit.size());
     for &posting in postings {
         match &*posting.logic {
-            Logic::Circuit(own)
+            Logic::Circuit(candidate)
                 if posting.reads_whole_row(domains.len())
-                    && base.is_none_or(|base| rank(own) > rank(base.1)) =>
+                    && base.is_none_or(|base| rank(candidate) > rank(base.1)) =>
             {
-                others.extend(base.replace((posting, own)).map(|base| base.0));
+                others.extend(base.replace((posting, candidate)).map(|base| base.0));
             }
             _ => others.push(posting),
         }
@@ -90,7 +90,8 @@ pub(crate) fn fold_in_series<'p>(
     if stretches.len() < 2 {
         return Ok(postings);
     }
-    let positions: Vec<usize> = stretches.values().flat_map(|(_, own)| own.positions(length)).collect();
+    let positions: Vec<usize> =
+        stretches.values().flat_map(|(_, posting)| posting.positions(length)).collect();
     let read = domains.select(&positions);
     let mut start = 0;
     let mut series = Logic::All(vec![]).to_circuit(&read, guard)?;
@@ -115,14 +116,14 @@ pub(crate) fn fold_in(
     guard: &Guard,
 ) -> Result<bool> {
     let product = guard.within(budget, |guard| {
-        let own = domains.select(positions);
-        let mut linear = logic.to_circuit(&own, guard)?;
+        let selected = domains.select(positions);
+        let mut linear = logic.to_circuit(&selected, guard)?;
         if !positions.is_sorted_by(|a, b| a < b) {
             let reordered = Logic::Through(positions.to_vec(), Arc::new(Logic::Circuit(linear)));
             return super::logic::intersection(circuit, &reordered.determinised(domains, guard)?, guard);
         }
         if !linear.is_linear() {
-            linear = Logic::Circuit(linear).determinised(&own, guard)?;
+            linear = Logic::Circuit(linear).determinised(&selected, guard)?;
         }
         circuit.intersect(&linear, positions, guard)
     })?;

@@ -12,11 +12,15 @@ impl Problem {
     /// The same solutions at the same costs as [`Problem::new`]. Equal rules share one circuit, however often
     /// they are stated, and sums stay apart from the languages beside them.
     pub fn for_pricing(model: &Model, rows: usize, guard: &Guard) -> Result<Problem> {
-        let mut problem =
-            Problem::of_constraints(model, rows, |own| !matches!(own.kind, Kind::Each(_)), guard)?;
+        let mut problem = Problem::of_constraints(
+            model,
+            rows,
+            |constraint| !matches!(constraint.kind, Kind::Each(_)),
+            guard,
+        )?;
         let mut uses = vec![];
         for (index, constraint) in
-            model.constraints.iter().enumerate().filter(|(_, own)| restriction(own).is_none())
+            model.constraints.iter().enumerate().filter(|(_, constraint)| restriction(constraint).is_none())
         {
             let Kind::Each(whole) = &constraint.kind else { continue };
             let sequences = constraint.place.sequences(rows, model.length);
@@ -26,7 +30,7 @@ impl Problem {
         }
         let mut size = 0;
         for same in grouped(uses) {
-            let Some(domains) = problem.union_of_domains(same.iter().flat_map(|own| &own.2)) else {
+            let Some(domains) = problem.union_of_domains(same.iter().flat_map(|member| &member.2)) else {
                 continue;
             };
             let logic = lower(&same[0].0, &domains, guard)

@@ -69,14 +69,15 @@ pub(super) fn invert(lines: &mut [Vec<f64>]) -> Option<()> {
             (step..lines.len()).max_by(|&a, &b| lines[a][step].abs().total_cmp(&lines[b][step].abs()))?;
         lines.swap(step, largest);
         swaps.push(largest);
-        let mut own = std::mem::take(&mut lines[step]);
-        let pivot = Some(std::mem::replace(&mut own[step], 1.0)).filter(|pivot| pivot.abs() > SINGULAR)?;
-        own.iter_mut().for_each(|entry| *entry /= pivot);
+        let mut pivot_line = std::mem::take(&mut lines[step]);
+        let pivot =
+            Some(std::mem::replace(&mut pivot_line[step], 1.0)).filter(|pivot| pivot.abs() > SINGULAR)?;
+        pivot_line.iter_mut().for_each(|entry| *entry /= pivot);
         for line in lines.iter_mut().filter(|line| !line.is_empty()) {
             let factor = std::mem::take(&mut line[step]);
-            add(line, -factor, &own);
+            add(line, -factor, &pivot_line);
         }
-        lines[step] = own;
+        lines[step] = pivot_line;
     }
     for line in lines {
         swaps.iter().enumerate().rev().for_each(|(step, &other)| line.swap(step, other));

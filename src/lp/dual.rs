@@ -89,13 +89,13 @@ impl<T: Clone + Eq + Hash> Simplex<T> {
 
     fn update_norms(&mut self, image: &[f64], place: usize, row: &TableauRow) {
         let overlaps = self.state.inverse.times(row.multipliers.clone());
-        let own = dense::dot(&row.multipliers, &row.multipliers);
+        let pivot_norm = dense::dot(&row.multipliers, &row.multipliers);
         for ((norm, entry), overlap) in self.state.norms.iter_mut().zip(image).zip(overlaps) {
             let ratio = entry / image[place];
-            *norm = (*norm - 2.0 * ratio * overlap + ratio * ratio * own)
-                .max(0.1 * ratio * ratio * own)
+            *norm = (*norm - 2.0 * ratio * overlap + ratio * ratio * pivot_norm)
+                .max(0.1 * ratio * ratio * pivot_norm)
                 .max(1e-3);
         }
-        self.state.norms[place] = own / (image[place] * image[place]);
+        self.state.norms[place] = pivot_norm / (image[place] * image[place]);
     }
 }

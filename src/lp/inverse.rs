@@ -108,9 +108,9 @@ impl Inverse {
         for update in &self.updates {
             match &**update {
                 Update::Pivot { place, image } => {
-                    let own = vector[*place] / image[*place];
-                    dense::add(&mut vector[..image.len()], -own, image);
-                    vector[*place] = own;
+                    let scaled = vector[*place] / image[*place];
+                    dense::add(&mut vector[..image.len()], -scaled, image);
+                    vector[*place] = scaled;
                 }
                 Update::Row(entries) => {
                     vector[entries.len()] =
@@ -126,13 +126,13 @@ impl Inverse {
         for update in self.updates.iter().rev() {
             match &**update {
                 Update::Pivot { place, image } => {
-                    let own = std::mem::take(&mut vector[*place]);
-                    vector[*place] = (own - dense::dot(image, &vector[..image.len()])) / image[*place];
+                    let at_pivot = std::mem::take(&mut vector[*place]);
+                    vector[*place] = (at_pivot - dense::dot(image, &vector[..image.len()])) / image[*place];
                 }
                 Update::Row(entries) => {
-                    let own = vector[entries.len()];
-                    dense::add(&mut vector[..entries.len()], own, entries);
-                    vector[entries.len()] = -own;
+                    let last = vector[entries.len()];
+                    dense::add(&mut vector[..entries.len()], last, entries);
+                    vector[entries.len()] = -last;
                 }
             }
         }

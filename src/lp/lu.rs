@@ -96,17 +96,18 @@ impl Active {
     }
 
     fn eliminate(&mut self, (row, column): (u32, u32), lu: &mut Lu) {
-        let own = std::mem::take(&mut self.columns[column as usize]);
-        let pivot = own.iter().find(|entry| entry.0 == row).map_or(1.0, |entry| entry.1);
+        let pivot_column = std::mem::take(&mut self.columns[column as usize]);
+        let pivot = pivot_column.iter().find(|entry| entry.0 == row).map_or(1.0, |entry| entry.1);
         let (lower, upper) = (lu.lower.len(), lu.upper.len());
         self.is_gone[column as usize] = true;
-        lu.lower
-            .extend(own.iter().filter(|entry| entry.0 != row).map(|&(other, entry)| (other, entry / pivot)));
+        lu.lower.extend(
+            pivot_column.iter().filter(|entry| entry.0 != row).map(|&(other, entry)| (other, entry / pivot)),
+        );
         for other in std::mem::take(&mut self.rows[row as usize]) {
             let entries = &mut self.columns[other as usize];
             let Some(at) = entries.iter().position(|entry| entry.0 == row) else { continue };
             let factor = entries.swap_remove(at).1;
-            lu.work += 8 + 2 * entries.len() + 4 * own.len();
+            lu.work += 8 + 2 * entries.len() + 4 * pivot_column.len();
             lu.upper.push((other, factor));
             self.subtract(other, factor, &lu.lower[lower..]);
         }
@@ -184,11 +185,11 @@ impl Lu {
     /// The x for which the matrix times x is `vector`. Uses `vector` up.
     pub fn solve(&self, vector: &mut [f64]) -> Vec<f64> {
         for step in self.steps.iter().filter(|step| !step.lower.is_empty()) {
-            let own = vector[step.row as usize];
-            if own != 0.0 {
+            let factor = vector[step.row as usize];
+            if factor != 0.0 {
                 self.lower[step.lower.clone()]
                     .iter()
-                    .for_each(|&(row, multiple)| vector[row as usize] -= multiple * own);
+                    .for_each(|&(row, multiple)| vector[row as usize] -= multiple * factor);
             }
         }
         let mut solution = vec![0.0; vector.len()];
@@ -213,11 +214,11 @@ impl Lu {
         let mut solution = vec![0.0; vector.len()];
         for step in &self.steps {
             if vector[step.column as usize] != 0.0 {
-                let own = vector[step.column as usize] / step.pivot;
-                solution[step.row as usize] = own;
+                let solved = vector[step.column as usize] / step.pivot;
+                solution[step.row as usize] = solved;
                 self.upper[step.upper.clone()]
                     .iter()
-                    .for_each(|&(column, entry)| vector[column as usize] -= entry * own);
+                    .for_each(|&(column, entry)| vector[column as usize] -= entry * solved);
             }
         }
         let part: Vec<f64> = self.dense_columns.iter().map(|&column| vector[column]).collect();

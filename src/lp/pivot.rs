@@ -82,21 +82,22 @@ impl<T: Clone + Eq + Hash> Simplex<T> {
     pub(super) fn pivot(&mut self, pivot: Pivot, row: &TableauRow, worker: &Worker) -> Result<()> {
         let Pivot { entering, rises, place, leaves_at_top, image } = pivot;
         let leaving = self.state.basis[place];
-        let own = self.state.statuses[entering];
+        let status = self.state.statuses[entering];
         let end = if leaves_at_top { self.state.ends[place].1 } else { self.state.ends[place].0 };
         let bend = self.bend(place, leaves_at_top);
         let step = (self.state.values[place] - end) / image[place];
-        let dual_step = if rises { own.up } else { -own.down } / image[place];
+        let dual_step = if rises { status.up } else { -status.down } / image[place];
 
         super::dense::add(&mut self.state.values, -step, &image);
-        self.state.values[place] = self.curve(entering).map_or(0.0, |curve| curve.break_at(own.piece)) + step;
+        self.state.values[place] =
+            self.curve(entering).map_or(0.0, |curve| curve.break_at(status.piece)) + step;
         self.move_duals(dual_step, row);
 
         let left = &mut self.state.statuses[leaving];
         (left.up, left.down) =
             if leaves_at_top { (bend - dual_step, dual_step) } else { (-dual_step, bend + dual_step) };
         (left.place, left.piece) = (None, left.piece.saturating_sub(usize::from(!leaves_at_top)));
-        self.state.statuses[entering] = Status::new(Some(place), own.piece + usize::from(rises));
+        self.state.statuses[entering] = Status::new(Some(place), status.piece + usize::from(rises));
         (self.state.basis[place], self.state.ends[place]) = (entering, self.ends(entering));
         self.state.inverse.replace(place, image);
         worker.spend(3 * self.state.inverse.size() + 2 * self.pass_size() + 20 * self.rows.len())?;

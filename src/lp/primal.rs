@@ -107,9 +107,9 @@ impl<T: Clone + Eq + Hash> Simplex<T> {
     fn walk(&mut self, edge: &Edge) -> Option<usize> {
         let mut ahead: BinaryHeap<_> =
             (0..self.rows.len()).filter_map(|place| self.reach(edge, place)).collect();
-        let own = self.state.statuses[edge.entering];
+        let status = self.state.statuses[edge.entering];
         let own_reach = self.own_reach(edge);
-        let mut fall = -own.up.min(own.down);
+        let mut fall = -status.up.min(status.down);
         let mut slope_changes = None;
         let stop = loop {
             let Some(Reverse((distance, place))) =

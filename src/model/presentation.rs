@@ -136,8 +136,8 @@ impl Presentation {
         let (first, weight) = weights.terms().next().filter(|term| term.1 > 0)?;
         let work = i128::from(self.workload(first));
         let weight = i128::from(weight);
-        let is_in_step = |(symbol, own): (usize, i64)| {
-            i128::from(own) * work == i128::from(self.workload(symbol)) * weight
+        let is_in_step = |(symbol, its_weight): (usize, i64)| {
+            i128::from(its_weight) * work == i128::from(self.workload(symbol)) * weight
         };
         let scaled = move |total: i64| (i128::from(total) * work / weight).clamp(0, i64::MAX.into()) as i64;
         (work > 0 && weights.terms().all(is_in_step)).then_some(scaled)

@@ -63,13 +63,14 @@ pub(crate) fn shortages(model: &Model, guard: &Guard) -> Result<Vec<String>> {
         if is_wish(constraint) { 0 } else { need.band.min.max(0) as usize }
     };
     let counter = model.presentation.clock.map(|_| Counter::new(model, wanted, guard)).transpose()?.flatten();
-    let counted = counter.into_iter().flat_map(|own| [own.too_few_hours(), own.too_few_people()]);
+    let counted = counter.into_iter().flat_map(|counter| [counter.too_few_hours(), counter.too_few_people()]);
     Ok(counted.chain([too_brief_an_opening(model)]).flatten().collect())
 }
 
 fn too_brief_an_opening(model: &Model) -> Option<String> {
     let plan = Plan::of(model).filter(|plan| !plan.has_named_shifts())?;
-    let shortest = plan.staff.iter().map(|own| own.terms.shape.shortest.max(own.terms.shape.task)).min()?;
+    let shortest =
+        plan.staff.iter().map(|person| person.terms.shape.shortest.max(person.terms.shape.task)).min()?;
     let busy = plan.busy();
     let is_busy = |open: &Range<i64>| busy.iter().any(|span| open.contains(&span.start));
     let open = plan.open.iter().find(|open| open.end - open.start < shortest && is_busy(open))?;
@@ -128,15 +129,15 @@ impl<'a> Counter<'a> {
     fn too_few_people(&self) -> Option<String> {
         let shown = &self.model.presentation;
         let needs = self.needed.iter().collect::<Vec<_>>();
-        let together = needs.chunk_by(|a, b| a.0.0 == b.0.0).filter(|own| own.len() > 1);
+        let together = needs.chunk_by(|a, b| a.0.0 == b.0.0).filter(|at_once| at_once.len() > 1);
         needs.chunks(1).chain(together).find_map(|group| {
             let (&(position, _), &(_, constraint)) = group[0];
-            let wanted = group.iter().fold(0usize, |sum, own| sum.saturating_add(own.1.0));
+            let wanted = group.iter().fold(0usize, |sum, need| sum.saturating_add(need.1.0));
             let able = (0..self.rows)
-                .filter(|&row| group.iter().any(|own| self.allows(row, position, own.0.1)))
+                .filter(|&row| group.iter().any(|need| self.allows(row, position, need.0.1)))
                 .count();
             (wanted > able).then_some(())?;
-            let names: Vec<&str> = group.iter().map(|own| shown.labels[own.0.1].as_str()).collect();
+            let names: Vec<&str> = group.iter().map(|need| shown.labels[need.0.1].as_str()).collect();
             let need = if names.len() > 1 { "need" } else { "needs" };
             let staff = shown.headcount(self.rows);
             let of_whom =
@@ -158,11 +159,12 @@ impl<'a> Counter<'a> {
         let symbols: Vec<usize> =
             self.needed.keys().map(|key| key.1).collect::<BTreeSet<_>>().into_iter().collect();
         let stretches: BTreeSet<_> =
-            self.limits.iter().map(|own| (own.positions.start, own.positions.end)).collect();
+            self.limits.iter().map(|limit| (limit.positions.start, limit.positions.end)).collect();
         let mut budget = WINDOW_BUDGET * whole.len();
-        let stretches = stretches.into_iter().map(|(start, end)| start..end).filter(|own| *own != whole);
-        let affordable =
-            stretches.take_while(|own| budget.checked_sub(own.len()).map(|left| budget = left).is_some());
+        let stretches =
+            stretches.into_iter().map(|(start, end)| start..end).filter(|stretch| *stretch != whole);
+        let affordable = stretches
+            .take_while(|stretch| budget.checked_sub(stretch.len()).map(|left| budget = left).is_some());
         let windows: Vec<_> = [whole.clone()].into_iter().chain(affordable).collect();
         let mut groups = [&symbols[..]].into_iter().chain(symbols.chunks(1).filter(|_| symbols.len() > 1));
         groups.find_map(|group| {
@@ -200,20 +202,20 @@ impl<'a> Counter<'a> {
 
     fn work_allowed(&self, symbols: &[usize], window: &Range<usize>) -> i128 {
         let work: Vec<(usize, i128)> =
-            symbols.iter().map(|&own| (own, self.model.presentation.workload(own).into())).collect();
+            symbols.iter().map(|&symbol| (symbol, self.model.presentation.workload(symbol).into())).collect();
         (0..self.rows).map(|row| self.most_work(row, &work, window)).sum()
     }
 
     /// The cheapest way to cover the window by single cells and by limits, each of which caps the work within it.
     fn most_work(&self, row: usize, work: &[(usize, i128)], window: &Range<usize>) -> i128 {
-        let own = &self.limits[self.limits.partition_point(|limit| limit.row < row)..];
+        let from_row = &self.limits[self.limits.partition_point(|limit| limit.row < row)..];
         let is_within =
             |limit: &&Limit| window.start <= limit.positions.start && limit.positions.end <= window.end;
-        let mut limits = own.iter().take_while(|limit| limit.row == row).filter(is_within).peekable();
+        let mut limits = from_row.iter().take_while(|limit| limit.row == row).filter(is_within).peekable();
         let mut most = vec![0];
         for at in window.clone() {
             let cell =
-                work.iter().filter(|own| self.allows(row, at, own.0)).map(|own| own.1).max().unwrap_or(0);
+                work.iter().filter(|kind| self.allows(row, at, kind.0)).map(|kind| kind.1).max().unwrap_or(0);
             let mut best = most[most.len() - 1] + cell;
             while let Some(limit) = limits.next_if(|limit| limit.positions.end == at + 1) {
                 let before = most[limit.positions.start - window.start];

@@ -22,8 +22,8 @@ impl Model {
     /// Whether a file at `path` would be taken for one of the sheets of this model, a plan in a folder.
     pub fn would_read(&self, path: &Path) -> bool {
         let folder = path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
-        let is_own = |own: &PathBuf| {
-            own.canonicalize().is_ok_and(|own| folder.canonicalize().is_ok_and(|it| it == own))
+        let is_own = |source: &PathBuf| {
+            source.canonicalize().is_ok_and(|source| folder.canonicalize().is_ok_and(|it| it == source))
         };
         Sheets::is_sheet_file(path) && self.files.iter().any(is_own)
     }

@@ -64,7 +64,7 @@ impl<'a> Roster<'a> {
 
     /// How many people work or are needed at a position.
     pub fn bustle(&self, at: usize) -> usize {
-        let needed = self.coverage.iter().fold(0usize, |sum, own| sum.saturating_add(own.needed[at]));
+        let needed = self.coverage.iter().fold(0usize, |sum, cover| sum.saturating_add(cover.needed[at]));
         needed.saturating_add(self.rows.iter().filter(|row| Some(row[at]) != self.idle).count())
     }
 

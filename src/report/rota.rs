@@ -123,8 +123,8 @@ impl<'a> Rota<'a> {
     }
 
     pub fn duties(&self, row: usize, day: usize) -> &[Duty] {
-        let own = &self.duties[row];
-        &own[own.partition_point(|duty| duty.day < day)..own.partition_point(|duty| duty.day <= day)]
+        let of_row = &self.duties[row];
+        &of_row[of_row.partition_point(|duty| duty.day < day)..of_row.partition_point(|duty| duty.day <= day)]
     }
 
     /// What a day with no shift shows, if the row is away. A word that also names a shift would be read back as that.
@@ -156,20 +156,20 @@ impl<'a> Rota<'a> {
     /// What is unfilled on a day, in a few words each.
     pub fn unfilled(&self, day: usize) -> Vec<String> {
         let last = self.weeks().last().map_or(0, |week| week.end - 1);
-        let own = self
+        let of_day = self
             .roster
             .account
             .unfilled
             .iter()
-            .filter(|own| ((own.span.start / DAY) as usize).min(last) == day);
-        let line = |own: &Unfilled| {
-            let when = match own.is_whole_shift {
-                true => own.when.rsplit_once(" on ").map_or(String::new(), |(shift, _)| format!("{shift} ")),
-                false => format!("{} ", times(&own.span)),
+            .filter(|gap| ((gap.span.start / DAY) as usize).min(last) == day);
+        let line = |gap: &Unfilled| {
+            let when = match gap.is_whole_shift {
+                true => gap.when.rsplit_once(" on ").map_or(String::new(), |(shift, _)| format!("{shift} ")),
+                false => format!("{} ", times(&gap.span)),
             };
-            on_one_line(&format!("{when}{} ×{}", own.what, own.people))
+            on_one_line(&format!("{when}{} ×{}", gap.what, gap.people))
         };
-        own.map(line).collect()
+        of_day.map(line).collect()
     }
 
     /// Each day with its positions, where they are slots. Days part at the quietest hour of the morning, so that a
@@ -206,7 +206,8 @@ impl<'a> Rota<'a> {
             let rows: Vec<usize> = (0..roster.rows.len())
                 .filter(|&row| labels[roster.rows[row][day]] == labels[symbol])
                 .collect();
-            let needed = roster.coverage.iter().find(|own| own.symbol == symbol).map(|own| own.needed[day]);
+            let needed =
+                roster.coverage.iter().find(|cover| cover.symbol == symbol).map(|cover| cover.needed[day]);
             let span = roster.model.presentation.shifts[symbol].as_ref().and_then(ShiftTime::span);
             (!rows.is_empty() || needed > Some(0)).then_some(Crew { symbol, span, rows, needed })
         };

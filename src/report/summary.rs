@@ -36,7 +36,12 @@ fn text(text: &str) -> Cell {
 
 fn table(title: impl Into<String>, headings: &[&str], rows: Vec<Vec<Cell>>, if_none: &str) -> Table {
     let notes = rows.is_empty().then(|| if_none.to_owned()).into_iter().collect();
-    Table { title: title.into(), headings: headings.iter().map(|&own| own.into()).collect(), rows, notes }
+    Table {
+        title: title.into(),
+        headings: headings.iter().map(|&heading| heading.into()).collect(),
+        rows,
+        notes,
+    }
 }
 
 pub(crate) fn tables(rota: &Rota) -> Vec<Table> {
@@ -81,7 +86,7 @@ fn unfilled(roster: &Roster) -> Table {
 }
 
 fn concessions(roster: &Roster, title: &str, all: &[Concession]) -> Table {
-    let rows = all.iter().map(|own| vec![text(&own.text), Cell::Number(roster.cost(own.cost))]);
+    let rows = all.iter().map(|charge| vec![text(&charge.text), Cell::Number(roster.cost(charge.cost))]);
     let title = if all.is_empty() { title.to_owned() } else { format!("{title}: {}", all.len()) };
     table(title, &["What", "Cost"], rows.collect(), "None.")
 }
@@ -116,18 +121,22 @@ fn against(roster: &Roster, contract: &Contract) -> Cell {
 fn hours(roster: &Roster) -> Table {
     let model = roster.model;
     let contracts = &roster.account.contracts;
-    let periods: BTreeSet<_> =
-        contracts.iter().flatten().map(|own| (own.positions.start, own.positions.end)).collect();
+    let periods: BTreeSet<_> = contracts
+        .iter()
+        .flatten()
+        .map(|contract| (contract.positions.start, contract.positions.end))
+        .collect();
     let has_total = !periods.contains(&(0, model.shown_length()));
     let row = |row: usize| {
-        let find =
-            |&(start, end): &(usize, usize)| contracts[row].iter().find(|own| own.positions == (start..end));
+        let find = |&(start, end): &(usize, usize)| {
+            contracts[row].iter().find(|contract| contract.positions == (start..end))
+        };
         let plain = |&(start, end): &(usize, usize)| {
             text(&roster.figure(roster.worked(row, &(start..end))).to_string())
         };
         let each = periods
             .iter()
-            .map(|period| find(period).map_or_else(|| plain(period), |own| against(roster, own)));
+            .map(|period| find(period).map_or_else(|| plain(period), |contract| against(roster, contract)));
         let total = Cell::Number(roster.figure(roster.worked(row, &(0..model.length))).to_string());
         [text(&roster.name(row))].into_iter().chain(each).chain(has_total.then_some(total)).collect()
     };
@@ -138,7 +147,7 @@ fn hours(roster: &Roster) -> Table {
     };
     let headings = ["Name".to_owned()].into_iter().chain(periods.iter().map(heading));
     let noun = if model.presentation.is_timed() { "Hours" } else { "Shifts" };
-    let has_limits = contracts.iter().flatten().any(|own| own.least.or(own.most).is_some());
+    let has_limits = contracts.iter().flatten().any(|contract| contract.least.or(contract.most).is_some());
     Table {
         title: format!("{noun}{}", if has_limits { ", against the contract" } else { "" }),
         headings: headings.chain(has_total.then(|| "In all".into())).collect(),

@@ -53,8 +53,12 @@ struct Canvas<'a> {
 /// With `days`, each has a timeline of its own.
 pub(crate) fn render(roster: &Roster, days: Option<&Rota>) -> String {
     let timelines = days.map(Rota::timelines);
-    let widest =
-        timelines.iter().flatten().map(|(_, own)| own.len()).max().unwrap_or_else(|| roster.shown().len());
+    let widest = timelines
+        .iter()
+        .flatten()
+        .map(|(_, shown)| shown.len())
+        .max()
+        .unwrap_or_else(|| roster.shown().len());
     let mut canvas = Canvas::new(roster, widest);
     let lines = roster.remarks().into_iter().chain([roster.headline()]);
     let width = lines
@@ -83,7 +87,7 @@ pub(crate) fn render(roster: &Roster, days: Option<&Rota>) -> String {
 
 /// For a page: the legend, which also defines what the others use, and a picture of each of these days.
 pub(crate) fn of_days(roster: &Roster, days: &[(String, Range<usize>)]) -> (String, Vec<String>) {
-    let widest = days.iter().map(|(_, own)| own.len()).max().unwrap_or(1);
+    let widest = days.iter().map(|(_, shown)| shown.len()).max().unwrap_or(1);
     let mut canvas = Canvas::new(roster, widest);
     let width = canvas.width(widest);
     canvas.legend(width);
@@ -99,7 +103,7 @@ pub(crate) fn of_days(roster: &Roster, days: &[(String, Range<usize>)]) -> (Stri
 impl<'a> Canvas<'a> {
     fn new(roster: &'a Roster, widest: usize) -> Self {
         let names = (0..roster.rows.len()).map(|row| roster.name(row));
-        let names = names.chain(roster.coverage.iter().map(|own| roster.label(own.symbol)));
+        let names = names.chain(roster.coverage.iter().map(|cover| roster.label(cover.symbol)));
         let left = PADDING
             + 10.0
             + LETTER * names.map(|name| shortened(&name).width()).max().unwrap_or(0).max(4) as f64;
@@ -140,7 +144,7 @@ impl<'a> Canvas<'a> {
         let is_in = |&row: &usize| is_whole || roster.blocks(row, &positions).next().is_some();
         let mut rows: Vec<usize> = (0..roster.rows.len()).filter(is_in).collect();
         rows.sort_by_key(|&row| {
-            roster.blocks(row, &positions).next().filter(|_| !is_whole).map(|own| own.1.start)
+            roster.blocks(row, &positions).next().filter(|_| !is_whole).map(|block| block.1.start)
         });
         self.shown = positions;
         self.rows(&rows);

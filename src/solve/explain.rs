@@ -59,16 +59,16 @@ impl<'a> Explainer<'a> {
         for &requirement in requirements {
             let (Requirement::Whole(index) | Requirement::Row(index, _) | Requirement::Need(index, _)) =
                 requirement;
-            let own = &self.model.constraints[index];
+            let whole = &self.model.constraints[index];
             let constraint = constraints.entry(index).or_insert_with(|| match requirement {
-                Requirement::Whole(_) => own.clone(),
+                Requirement::Whole(_) => whole.clone(),
                 Requirement::Row(..) => Constraint {
-                    place: Place { scope: Scope::Rows(vec![]), every: own.place.every },
-                    ..own.clone()
+                    place: Place { scope: Scope::Rows(vec![]), every: whole.place.every },
+                    ..whole.clone()
                 },
                 Requirement::Need(..) => Constraint {
-                    title: own.title.clone(),
-                    place: own.place.clone(),
+                    title: whole.title.clone(),
+                    place: whole.place.clone(),
                     kind: Kind::Demand(vec![]),
                 },
             });

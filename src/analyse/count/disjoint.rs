@@ -60,11 +60,12 @@ impl Test<'_> {
             .leaves()
             .for_each(|leaf| below[leaf as usize * self.words + leaf as usize / 64] = 1 << (leaf % 64));
         for node in self.circuit.inner() {
-            let (children, own) = below.split_at_mut(node as usize * self.words);
+            let (children, of_node) = below.split_at_mut(node as usize * self.words);
             for child in self.gates(node).into_iter().flat_map(|gate| [gate.left, gate.right]) {
-                own.iter_mut()
+                of_node
+                    .iter_mut()
                     .zip(&children[child as usize * self.words..][..self.words])
-                    .for_each(|(own, bits)| *own |= bits);
+                    .for_each(|(word, bits)| *word |= bits);
             }
         }
         below

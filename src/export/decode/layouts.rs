@@ -97,8 +97,8 @@ fn highs_raw(lines: &[&str]) -> Solution {
     let status = after(lines, |line| line == "Model status").first().unwrap_or(&"");
     let primal = after(lines, |line| line.starts_with("# Primal"));
     let is_feasible = primal.first().is_none_or(|&line| line == "Feasible");
-    let own = lines.iter().take_while(|line| is_feasible && !line.starts_with("# Dual"));
-    highs(status, own.filter_map(|line| named_value(line)).collect(), field(lines, "Objective_bound"))
+    let primal = lines.iter().take_while(|line| is_feasible && !line.starts_with("# Dual"));
+    highs(status, primal.filter_map(|line| named_value(line)).collect(), field(lines, "Objective_bound"))
 }
 
 /// Style 1: an index, two bounds, the value, the type and the name.

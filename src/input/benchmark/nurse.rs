@@ -136,7 +136,7 @@ impl Ward<'_> {
         for (record, row) in staff.iter().zip(1usize..) {
             let [name, caps, numbers @ ..] = record.exactly::<8>()?;
             let [most, least, longest, shortest, rest, weekends] = numbers.map(|field| record.number(field));
-            let own = json!({"rows": [row]});
+            let of_row = json!({"rows": [row]});
             for cap in caps.split_terminator('|') {
                 let (shift, max) =
                     cap.split_once('=').ok_or_else(|| record.fail("expected limits such as D=14"))?;
@@ -144,18 +144,20 @@ impl Ward<'_> {
                 let max = record.number(max)?;
                 if max < self.days {
                     let title = format!("{name} works at most {max} {shift} shifts");
-                    constraints
-                        .push(json!({"name": title, "among": {"symbols": [shift], "max": max}, "on": own}));
+                    constraints.push(
+                        json!({"name": title, "among": {"symbols": [shift], "max": max}, "on": of_row}),
+                    );
                 }
             }
             let total = json!({"weights": self.by_shift(minutes.clone()), "min": least?, "max": most?});
-            constraints.push(json!({"name": format!("total minutes of {name}"), "linear": total, "on": own}));
+            constraints
+                .push(json!({"name": format!("total minutes of {name}"), "linear": total, "on": of_row}));
             let weekends = weekends?;
             if weekends < self.weekends().count() {
                 constraints.push(json!({
                     "name": format!("{name} works at most {weekends} weekends"),
                     "matches": {"regex": self.weekend_worked(), "max": weekends},
-                    "on": own,
+                    "on": of_row,
                 }));
             }
             let [longest, shortest, rest] = [longest?, shortest?, rest?].map(|days| days.min(self.days));

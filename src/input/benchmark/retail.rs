@@ -112,8 +112,10 @@ fn cover_tables(records: &[Record], days: usize, tasks: &[String]) -> Result<[Ma
             return Err(record.fail("the cover for this time and task is given twice"));
         }
     }
-    if let Some((task, slot)) =
-        cover.iter().enumerate().find_map(|(task, own)| Some((task, own.iter().position(Option::is_none)?)))
+    if let Some((task, slot)) = cover
+        .iter()
+        .enumerate()
+        .find_map(|(task, of_task)| Some((task, of_task.iter().position(Option::is_none)?)))
     {
         let day = (slot + DAWN) / DAY + 1;
         let minute = (slot + DAWN) % DAY * MINUTES;
@@ -124,7 +126,7 @@ fn cover_tables(records: &[Record], days: usize, tasks: &[String]) -> Result<[Ma
         tasks
             .iter()
             .zip(&cover)
-            .map(|(task, own)| (task.clone(), own.iter().flatten().map(|ends| ends[side]).collect()))
+            .map(|(task, of_task)| (task.clone(), of_task.iter().flatten().map(|ends| ends[side]).collect()))
             .collect()
     };
     Ok([table(0), table(1)])

@@ -160,7 +160,7 @@ fn dead_ends(automaton: &Automaton) -> impl Iterator<Item = String> {
     let is_lone = dead.len() == 1;
     dead.into_iter().filter(move |&state| entries[state] > 0).take(20).filter_map(move |state| {
         let name = &automaton.states[state];
-        let others = || live.iter().map(|&own| automaton.states[own].as_str());
+        let others = || live.iter().map(|&live_state| automaton.states[live_state].as_str());
         let is_numbered = others().any(|other| letters(other) == letters(name));
         let is_sink = ["dead", "sink", "trap", "fail", "reject", "error", "bad"]
             .contains(&name.to_lowercase().as_str());

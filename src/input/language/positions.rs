@@ -64,7 +64,7 @@ impl Positions {
     }
 
     fn position(&mut self, symbols: Vec<usize>) -> Result<Part, String> {
-        let own = BTreeSet::from([self.len()]);
+        let only = BTreeSet::from([self.len()]);
         self.symbols.push(symbols);
         self.follow.push(BTreeSet::new());
         if self.len() > MOST_POSITIONS {
@@ -72,7 +72,7 @@ impl Positions {
                 "a regular expression has at most {MOST_POSITIONS} symbols, with its repetitions written out"
             ));
         }
-        Ok(Part { first: own.clone(), last: own, has_empty_word: false })
+        Ok(Part { first: only.clone(), last: only, has_empty_word: false })
     }
 
     fn joined(&mut self, mut before: Part, mut after: Part) -> Part {

@@ -104,9 +104,9 @@ impl Rings<'_> {
             automaton.transitions.iter().for_each(|arc| outgoing[arc.from].push(*arc));
             outgoing
         });
-        let pairs = (0..counts[0]).flat_map(|own| (0..counts[1]).map(move |other| (own, other)));
-        self.explore(pairs.collect(), |&(own, other)| {
-            let pairs = first[own].iter().flat_map(|a| second[other].iter().map(move |b| (a, b)));
+        let pairs = (0..counts[0]).flat_map(|this| (0..counts[1]).map(move |other| (this, other)));
+        self.explore(pairs.collect(), |&(this, other)| {
+            let pairs = first[this].iter().flat_map(|a| second[other].iter().map(move |b| (a, b)));
             pairs
                 .filter(|(a, b)| a.symbol == b.symbol)
                 .map(|(a, b)| (a.symbol, (a.to, b.to), a.cost.saturating_add(b.cost)))

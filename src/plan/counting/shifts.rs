@@ -14,7 +14,7 @@ fn cheapest(circuit: &Circuit, domains: &Domains, price: impl Fn(usize, usize) -
         pricing.values[leaf as usize] = if domains.allows(at, symbol) { price(at, symbol) } else { NEVER };
     }
     let best_gate = |pricing: &Pricing, node| {
-        pricing.gate_values(circuit, node).min_by_key(|own| own.1).map_or(0, |own| own.0)
+        pricing.gate_values(circuit, node).min_by_key(|gate| gate.1).map_or(0, |gate| gate.0)
     };
     (pricing.sweep(circuit) < DEAD).then(|| circuit.derive(|node| best_gate(&pricing, node)).0)
 }
@@ -59,7 +59,7 @@ pub(super) fn too_brief_an_opening(
     let word = problem
         .circuits()
         .next()
-        .and_then(|(_, own)| cheapest(own, &domains, |_, symbol| (symbol != rest).into()));
+        .and_then(|(_, circuit)| cheapest(circuit, &domains, |_, symbol| (symbol != rest).into()));
     let Some(word) = word else { return Ok(None) };
     let (before, after) = word.split_at(need.position);
     let at_work = |symbol: &&usize| **symbol != rest;
@@ -93,7 +93,7 @@ pub(super) fn hours_out_of_reach(model: &Model, rows: usize, guard: &Guard) -> R
         for rules in problem
             .postings
             .iter()
-            .filter(|own| own.cells.first() == Some(&(row * length)) && own.reads_whole_row(length))
+            .filter(|other| other.cells.first() == Some(&(row * length)) && other.reads_whole_row(length))
         {
             guard.poll()?;
             let Logic::Circuit(circuit) = &*rules.logic else { continue };

@@ -92,9 +92,9 @@ impl<'a> Stated<'a> {
 }
 
 fn is_title(cell: &str, title: &str) -> bool {
-    let own = heading(cell);
-    own == plain(title)
-        || SYNONYMS.iter().any(|(ours, others)| *ours == title && others.contains(&own.as_str()))
+    let typed = heading(cell);
+    typed == plain(title)
+        || SYNONYMS.iter().any(|(ours, others)| *ours == title && others.contains(&typed.as_str()))
 }
 
 /// The items of a cell that lists several. An item may itself hold a comma, if `is_known` knows it whole.
@@ -270,7 +270,7 @@ impl<'a> Table<'a> {
     }
 
     pub fn column(&self, title: &str) -> Option<usize> {
-        self.columns.iter().find(|(own, _)| *own == title).map(|&(_, column)| column)
+        self.columns.iter().find(|(known, _)| *known == title).map(|&(_, column)| column)
     }
 
     /// Without a row of units, the header said again, banners, a last row of totals, and rows that only hold remarks.

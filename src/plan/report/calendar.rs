@@ -131,12 +131,13 @@ impl Events<'_> {
                     && roster.model.presentation.labels.iter().any(has_label)
             }
         };
-        let own: Vec<&Event> = calendar
+        let of_plan: Vec<&Event> = calendar
             .events()
             .filter(|event| is_of_plan(event) && date_of(event).is_some_and(|date| dates.contains(&date)))
             .collect();
-        let is_this_team = own.iter().any(|event| is_of_staff(event));
-        own.into_iter()
+        let is_this_team = of_plan.iter().any(|event| is_of_staff(event));
+        of_plan
+            .into_iter()
             .filter(|_| is_this_team)
             .filter_map(|event| Some((event.get_uid()?.to_owned(), event.clone())))
             .collect()

@@ -194,7 +194,7 @@ fn write_unfilled(sheet: &mut Worksheet, rota: &Rota, days: &Range<usize>, line:
     let gaps: Vec<Vec<String>> = days.clone().map(|day| rota.unfilled(day)).collect();
     let lines = gaps.iter().map(Vec::len).max().unwrap_or(0);
     if lines > 0 {
-        let cells = ["Unfilled".to_owned()].into_iter().chain(gaps.iter().map(|own| own.join("\n")));
+        let cells = ["Unfilled".to_owned()].into_iter().chain(gaps.iter().map(|of_day| of_day.join("\n")));
         sheet.write_row_with_format(line, 0, cells, &alert().set_text_wrap().set_align(FormatAlign::Top))?;
     }
     Ok(lines)
@@ -236,7 +236,11 @@ fn write_timelines(sheet: &mut Worksheet, rota: &Rota) -> Written {
     sheet.write_string(0, 0, on_one_line(&legend.collect::<Vec<_>>().join(", ")))?;
     let days = rota.timelines();
     let centred = Format::new().set_align(FormatAlign::Center);
-    sheet.set_column_range_width(1, days.iter().map(|(_, own)| own.len()).max().unwrap_or(1) as u16, 2.3)?;
+    sheet.set_column_range_width(
+        1,
+        days.iter().map(|(_, positions)| positions.len()).max().unwrap_or(1) as u16,
+        2.3,
+    )?;
     for (day, positions) in days {
         line += 2;
         sheet.write_string_with_format(line, 0, rota.calendar.day_name(day as i64), &title())?;

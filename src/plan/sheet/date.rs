@@ -177,11 +177,12 @@ impl Order {
     /// One date that can only be read one way settles them all. Failing that, days that follow each other do.
     pub fn settle(mentions: &[Mention], warnings: &mut Vec<String>) -> Result<Order> {
         let slashed = || {
-            mentions
-                .iter()
-                .filter_map(|own| if let Day::Slashed(ways) = own.day { Some((own, ways)) } else { None })
+            mentions.iter().filter_map(|mention| {
+                if let Day::Slashed(ways) = mention.day { Some((mention, ways)) } else { None }
+            })
         };
-        let proof = |order: usize| slashed().find(|(_, ways)| ways[1 - order].is_none()).map(|(own, _)| own);
+        let proof =
+            |order: usize| slashed().find(|(_, ways)| ways[1 - order].is_none()).map(|(mention, _)| mention);
         match (proof(0), proof(1)) {
             (Some(day_first), Some(month_first)) => {
                 let other = day_first.sheet.warning(day_first.at, "the day comes first");

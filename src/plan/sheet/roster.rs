@@ -150,7 +150,7 @@ impl Reader<'_> {
             return row;
         };
         let known: Vec<Option<usize>> =
-            row.iter().map(|cell| model.alphabet.iter().position(|own| own == cell)).collect();
+            row.iter().map(|cell| model.alphabet.iter().position(|name| name == cell)).collect();
         let word: Vec<usize> = known.iter().map(|symbol| symbol.unwrap_or(0)).collect();
         let mut whole = model.spell(&plan.complete(person, &word, &model.duties(&word)));
         (0..row.len()).filter(|&at| known[at].is_none()).for_each(|at| whole[at].clone_from(&row[at]));

@@ -95,9 +95,9 @@ fn week(rota: &Rota, looks: &[Look], days: &Range<usize>) -> String {
 fn unfilled(rota: &Rota, days: &Range<usize>) -> String {
     const MOST_LISTED: usize = 3;
     let gaps: Vec<Vec<String>> = days.clone().map(|day| rota.unfilled(day)).collect();
-    let cell = |own: &Vec<String>| match own.len() {
+    let cell = |of_day: &Vec<String>| match of_day.len() {
         ..=MOST_LISTED => {
-            format!("<td>{}</td>", own.iter().map(|line| escaped(line)).collect::<Vec<_>>().join("<br>"))
+            format!("<td>{}</td>", of_day.iter().map(|line| escaped(line)).collect::<Vec<_>>().join("<br>"))
         }
         count => format!("<td>{count} gaps</td>"),
     };

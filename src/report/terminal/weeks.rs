@@ -54,8 +54,8 @@ impl Page<'_> {
             format!("{when}: {what} is {people} short{causes}")
         };
         self.list("unfilled", account.unfilled.iter().map(unfilled).collect());
-        self.list("refused", account.refused.iter().map(|own| own.text.clone()).collect());
-        self.list("gave way", account.bent.iter().map(|own| own.text.clone()).collect());
+        self.list("refused", account.refused.iter().map(|charge| charge.text.clone()).collect());
+        self.list("gave way", account.bent.iter().map(|charge| charge.text.clone()).collect());
     }
 
     fn list(&mut self, title: &str, items: Vec<String>) {

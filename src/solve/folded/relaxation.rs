@@ -31,8 +31,9 @@ pub(super) struct Ends {
 
 impl Ends {
     pub fn and(&self, other: &Ends) -> Ends {
-        let both =
-            |own: &[bool], other: &[bool]| own.iter().zip(other).map(|(own, other)| own & other).collect();
+        let both = |this: &[bool], other: &[bool]| {
+            this.iter().zip(other).map(|(this, other)| this & other).collect()
+        };
         Ends { starts: both(&self.starts, &other.starts), ends: both(&self.ends, &other.ends) }
     }
 }

@@ -82,8 +82,8 @@ impl Decomposition {
     }
 
     /// The reverse of [`Decomposition::projected_prices`].
-    pub fn lift_prices(&self, own: &[f64], prices: &mut [f64]) {
-        self.origins.iter().zip(own).for_each(|(&origin, &price)| prices[origin] = price);
+    pub fn lift_prices(&self, of_part: &[f64], prices: &mut [f64]) {
+        self.origins.iter().zip(of_part).for_each(|(&origin, &price)| prices[origin] = price);
     }
 
     /// About the size of a price. When rows are counted, the prices along one row add up to 1.

@@ -89,12 +89,12 @@ impl Layout<'_> {
 
     fn column(&self, column: &Column) -> (f64, Runs) {
         let linkings = column.entries.iter().map(|&(linking, entry)| (linking.index(), entry));
-        let own = (self.decomposition.linkings.len() + column.block.index(), 1);
+        let convexity = (self.decomposition.linkings.len() + column.block.index(), 1);
         let decided = (self.first_decision()..)
             .zip(self.decisions.iter().map(|decision| decision.subject.entry(self.decomposition, column)));
         (
             column.cost as f64 / self.unit,
-            linkings.chain([own]).chain(decided).map(|(row, entry)| (row, entry as f64)).collect(),
+            linkings.chain([convexity]).chain(decided).map(|(row, entry)| (row, entry as f64)).collect(),
         )
     }
 }

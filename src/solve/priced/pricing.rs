@@ -57,10 +57,10 @@ impl<'a> Pricer<'a> {
         for block in
             self.decomposition.block_ids().filter(|&block| self.decomposition.blocks[block].sums.is_some())
         {
-            let Some(own) = prices.split_off(..self.decomposition.blocks[block].row_sums().len()) else {
+            let Some(of_block) = prices.split_off(..self.decomposition.blocks[block].row_sums().len()) else {
                 return;
             };
-            self.sums.set_multipliers(block, Multipliers::from_prices(self.decomposition, block, own));
+            self.sums.set_multipliers(block, Multipliers::from_prices(self.decomposition, block, of_block));
         }
     }
 
@@ -77,8 +77,8 @@ impl<'a> Pricer<'a> {
         let block = &self.decomposition.blocks[block];
         let scale = self.sweep.scale;
         self.sweep.values.resize(self.sweep.values.len().max(1 + block.costs.len()), 0);
-        let own = block.costs.iter().zip(block.domains.flags());
-        for (value, (cost, &is_allowed)) in self.sweep.values[1..].iter_mut().zip(own) {
+        let slots = block.costs.iter().zip(block.domains.flags());
+        for (value, (cost, &is_allowed)) in self.sweep.values[1..].iter_mut().zip(slots) {
             *value = if is_allowed { cost * scale } else { NEVER };
         }
         self.sweep.tolls.clear();
@@ -176,9 +176,9 @@ impl<'a> Pricer<'a> {
             .chunks_mut(block.plain_symbols)
             .zip(word.iter().flat_map(|symbol| block.twins(*symbol).map(move |_| symbol)))
         {
-            let own = prices[taken];
+            let of_taken = prices[taken];
             prices.fill(NEVER);
-            prices[taken] = own;
+            prices[taken] = of_taken;
         }
         match block.sums {
             Some(_) => self.sums.only_word(&Request::new(self.decomposition, id, &self.sweep, None), worker),

@@ -40,9 +40,9 @@ impl Automaton {
             let after = |arc: &(usize, u32, i64)| freedom[arc.1 as usize];
             // A missing arc leads where most words are left, so that one fault is not counted again and again.
             let Some(freest) = arcs.iter().max_by(|a, b| after(a).total_cmp(&after(b))) else { continue };
-            let own = &mut steps[state * symbols..][..symbols];
-            own.fill(Step { breach: 1, ..step(freest) });
-            arcs.iter().for_each(|arc| own[arc.0] = step(arc));
+            let of_state = &mut steps[state * symbols..][..symbols];
+            of_state.fill(Step { breach: 1, ..step(freest) });
+            arcs.iter().for_each(|arc| of_state[arc.0] = step(arc));
             freedom[state] =
                 after(freest) + arcs.iter().map(|arc| (after(arc) - after(freest)).exp()).sum::<f64>().ln();
         }

@@ -87,8 +87,8 @@ pub(super) fn left_out(
     let has_measure = columns.iter().any(|column| table.is_measure(column));
     let busiest = columns
         .iter()
-        .filter(|own| mentions(&own.activity, HEAD_COUNTS))
-        .map(|own| table.peak(own))
+        .filter(|column| mentions(&column.activity, HEAD_COUNTS))
+        .map(|column| table.peak(column))
         .reduce(f64::max);
     let kept = leave_out(&columns, &|column| match () {
         () if columns.len() == 1 => None,

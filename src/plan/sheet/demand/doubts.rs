@@ -38,13 +38,13 @@ fn gap_below_number(layout: &Layout, entries: &[Entry], column: &Column) -> Opti
     let is_bare = |entry: &Entry| entry.row.filled().all(|(column, _)| layout.says_when(column));
     let is_gap = |&row: &usize| {
         let above = &entries[row - 1];
-        let own = &entries[row];
-        let follows = own.minutes > 0 && own.day == above.day && own.start == above.start + above.minutes;
+        let this = &entries[row];
+        let follows = this.minutes > 0 && this.day == above.day && this.start == above.start + above.minutes;
         follows
-            && own.row.width > index
-            && cell(own).is_empty()
+            && this.row.width > index
+            && cell(this).is_empty()
             && !cell(above).is_empty()
-            && (row < last_filled || is_bare(own))
+            && (row < last_filled || is_bare(this))
     };
     let row = (1..entries.len()).find(is_gap)?;
     let cause = format!(
@@ -55,7 +55,7 @@ fn gap_below_number(layout: &Layout, entries: &[Entry], column: &Column) -> Opti
 }
 
 fn merged_number(layout: &Layout, entries: &[Entry], columns: &[Column]) -> Option<String> {
-    let is_demand = |column| columns.iter().any(|own| own.at.column == column);
+    let is_demand = |column| columns.iter().any(|known| known.at.column == column);
     let at = layout
         .sheet
         .merged

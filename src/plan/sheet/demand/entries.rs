@@ -174,7 +174,7 @@ fn for_shift<'a>(
     let shift = plan.and_then(|plan| plan.shift_named(name)).ok_or_else(|| {
         let advice = match shifts {
             [] => "; add a Shifts sheet with its times, or give From and To here".into(),
-            _ => hint(name, shifts.iter().map(|own| own.name.as_str())),
+            _ => hint(name, shifts.iter().map(|known| known.name.as_str())),
         };
         layout.sheet.fail(at, format!("there is no shift `{name}`{advice}"))
     })?;

@@ -167,7 +167,8 @@ impl<'a> Layout<'a> {
             below.iter().take(DEEPEST_HEADER).any(|row| is_time(row.cell(column)))
         };
         let is_only_choice = |&column: &usize| by_content.is_none_or(|other| other == column);
-        let start = titled(row, STARTS).filter(|own| is_only_choice(own) || titled(row, ENDS).is_some());
+        let start =
+            titled(row, STARTS).filter(|column| is_only_choice(column) || titled(row, ENDS).is_some());
         let time = start.or(titled(row, TIMES).filter(is_only_choice)).filter(is_borne_out);
         let shift = titled(row, &["shift"])
             .filter(|_| plan.is_some_and(|plan| !plan.shifts.is_empty() || time.is_none()));

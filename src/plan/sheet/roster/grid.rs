@@ -25,7 +25,9 @@ impl Reader<'_> {
         let body = &sheet.rows[first + 1..];
         let (name_column, columns) = layout(model, sheet, header)?;
         let is_symbol = |row: &Row| {
-            columns.iter().any(|&own| !row.cell(own).is_empty() && self.symbol(row.cell(own)).is_some())
+            columns
+                .iter()
+                .any(|&column| !row.cell(column).is_empty() && self.symbol(row.cell(column)).is_some())
         };
         let has_units =
             body.first().is_some_and(|row| is_units(row) && row.filled().count() > 1 && !is_symbol(row));

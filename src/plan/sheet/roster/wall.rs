@@ -127,27 +127,34 @@ impl Reader<'_> {
         }
     }
 
-    fn fill(&self, own: &mut Filling, clock: Clock, sheet: &Sheet, row: &Row, header: &Header) -> Result<()> {
-        own.cells.resize(self.model.shown_length(), None);
+    fn fill(
+        &self,
+        filling: &mut Filling,
+        clock: Clock,
+        sheet: &Sheet,
+        row: &Row,
+        header: &Header,
+    ) -> Result<()> {
+        filling.cells.resize(self.model.shown_length(), None);
         for &(column, day) in &header.days {
             let cell = row.cell(column);
             let is_outside = !(0..=calendar(clock).days as i64).contains(&day)
-                || (clock.is_daily() && day as usize == own.cells.len());
+                || (clock.is_daily() && day as usize == filling.cells.len());
             let reading = match () {
                 // Somebody may be called Unfilled, and their own row comes first.
-                () if own.days.contains(&day) && plain(row.cell(header.name)) == "unfilled" => Ok(()),
-                () if own.days.contains(&day) => {
+                () if filling.days.contains(&day) && plain(row.cell(header.name)) == "unfilled" => Ok(()),
+                () if filling.days.contains(&day) => {
                     Err(format!("`{}` has this day twice", row.cell(header.name)))
                 }
                 () if is_outside && (self.is_earlier || cell.is_empty()) => Ok(()),
                 () if is_outside => Err("this day is not in the plan".into()),
                 () if clock.is_daily() => {
-                    self.named_shift(cell).map(|name| own.cells[day as usize] = Some(name))
+                    self.named_shift(cell).map(|name| filling.cells[day as usize] = Some(name))
                 }
-                () => self.place_shift(cell, day, clock, own),
+                () => self.place_shift(cell, day, clock, filling),
             };
             reading.map_err(|cause| sheet.fail(row.at(column), cause))?;
-            own.days.push(day);
+            filling.days.push(day);
         }
         Ok(())
     }
@@ -200,7 +207,7 @@ impl Reader<'_> {
             let (Some(span), label) = times_and_label(line) else {
                 return Err(format!(
                     "`{line}` has no times; write such as 09:00-13:00 {}",
-                    shown.work.first().map_or("", |&own| &shown.labels[own])
+                    shown.work.first().map_or("", |&symbol| &shown.labels[symbol])
                 ));
             };
             let name = match (label, &shown.work[..]) {

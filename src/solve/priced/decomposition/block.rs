@@ -201,7 +201,7 @@ impl Block {
 
     /// Whether a position may take one of the model's symbols.
     pub fn allows(&self, position: usize, symbol: usize) -> bool {
-        self.twins(symbol).any(|own| self.domains.allows(position, own))
+        self.twins(symbol).any(|twin| self.domains.allows(position, twin))
     }
 
     pub fn nonzeros_at(&self, position: usize) -> &[Nonzero] {

@@ -35,7 +35,7 @@ pub(in crate::solve::priced) struct Relaxed {
 
 impl Build<'_> {
     pub fn run(&self, guard: &Guard) -> Result<Relaxed> {
-        let (own, mut across) = self.postings_by_row();
+        let (within, mut across) = self.postings_by_row();
         let is_linear = |posting: &&Posting| {
             matches!(*posting.logic, Logic::Sum(_) | Logic::Linear(_) | Logic::Beside(_))
         };
@@ -48,7 +48,7 @@ impl Build<'_> {
             .problem
             .interchangeable_rows()
             .into_iter()
-            .map(|rows| Class { own: own[rows[0]].clone(), rows })
+            .map(|rows| Class { postings: within[rows[0]].clone(), rows })
             .collect();
         let is_balanced = self.balanced_rows(&across);
         let mut blocks = vec![];
@@ -62,7 +62,7 @@ impl Build<'_> {
         {
             let is_apart = block.sums.is_some() || !left_over.is_empty() || is_balanced[block.rows[0]];
             let left_over: Vec<&Posting> =
-                left_over.into_iter().map(|place| own[block.rows[0]][place]).collect();
+                left_over.into_iter().map(|place| within[block.rows[0]][place]).collect();
             across.extend(
                 block
                     .rows
@@ -86,17 +86,17 @@ impl Build<'_> {
 
     /// The postings within each row, and the others.
     fn postings_by_row(&self) -> (Vec<Vec<&Posting>>, Vec<Posting>) {
-        let mut own = vec![vec![]; self.problem.rows];
+        let mut within = vec![vec![]; self.problem.rows];
         let mut across = vec![];
         for posting in &self.problem.postings {
             match self.problem.only_row(&posting.cells) {
                 Some(row) if !matches!(*posting.logic, Logic::Balance(..)) || self.problem.rows == 1 => {
-                    own[row].push(posting)
+                    within[row].push(posting)
                 }
                 _ => across.push(posting.clone()),
             }
         }
-        (own, across)
+        (within, across)
     }
 
     /// A balance has linking constraints for each sequence by itself, so its rows cannot share a block.
@@ -163,9 +163,9 @@ impl Build<'_> {
         let mut nonzeros = vec![vec![]; blocks.len()];
         let linking = |(index, draft): (usize, &Draft)| {
             let mut add = |block: usize, at, symbol, coefficient| {
-                for own in blocks[block].twins(symbol) {
+                for twin in blocks[block].twins(symbol) {
                     nonzeros[block].push(Nonzero {
-                        slot: blocks[block].slot(at, own),
+                        slot: blocks[block].slot(at, twin),
                         linking: LinkingId::new(index),
                         coefficient,
                     });
@@ -227,7 +227,7 @@ impl Build<'_> {
                     linking.width = linking.width.max(coefficients.len());
                     linking.weight = coefficients
                         .iter()
-                        .map(|&(_, own)| i64::from(own.abs()))
+                        .map(|&(_, coefficient)| i64::from(coefficient.abs()))
                         .fold(linking.weight, i64::max);
                 }
             }

@@ -27,8 +27,8 @@ impl<'a> Mentors<'a> {
         let mut rules = FxHashMap::<_, Vec<_>>::default();
         for posting in postings {
             if let Logic::Beside(Beside { groups, under: None }) = &*posting.logic {
-                let own = groups.iter().map(|group| Rule { group, mentors: &posting.cells[1..] });
-                rules.entry(posting.cells[0]).or_default().extend(own);
+                let of_cell = groups.iter().map(|group| Rule { group, mentors: &posting.cells[1..] });
+                rules.entry(posting.cells[0]).or_default().extend(of_cell);
             }
         }
         Mentors { domains, rules }

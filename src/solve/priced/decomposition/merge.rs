@@ -56,10 +56,10 @@ impl Block {
         let mut domains = (*self.domains).clone();
         for (at, &place) in places.iter().enumerate() {
             for symbol in 0..row.symbols() {
-                let own = row.slot(at, symbol);
+                let of_row = row.slot(at, symbol);
                 let slot = self.slot(place, symbol);
-                costs[slot] += row.costs[own];
-                nonzeros.extend(row.nonzeros.of(own).iter().map(|nonzero| Nonzero { slot, ..*nonzero }));
+                costs[slot] += row.costs[of_row];
+                nonzeros.extend(row.nonzeros.of(of_row).iter().map(|nonzero| Nonzero { slot, ..*nonzero }));
                 domains.set(place, symbol, domains.allows(place, symbol) && row.domains.allows(at, symbol));
             }
         }

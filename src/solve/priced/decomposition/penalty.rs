@@ -199,7 +199,7 @@ impl Penalty {
     /// within `reach` of the cheapest.
     pub fn trimmed(&self, price: i64, scale: i64, gap: i128, reach: i64) -> Option<Penalty> {
         let (centre, least) = self.least_with(price, scale);
-        let is_out = |total: i64| self.priced(total, price, scale).is_none_or(|own| own - least > gap);
+        let is_out = |total: i64| self.priced(total, price, scale).is_none_or(|value| value - least > gap);
         let end = |side: i64| (0..=reach).map(|step| centre + side * step).find(|total| is_out(total + side));
         let (min, max) = (end(-1).unwrap_or(self.limits().0), end(1).unwrap_or(self.limits().1));
         if (min, max) == self.limits() {

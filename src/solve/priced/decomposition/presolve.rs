@@ -45,9 +45,9 @@ impl Reach {
                     .iter()
                     .map(|nonzero| i64::from(nonzero.coefficient))
                     .chain((nonzeros.len() < options).then_some(0));
-                match coefficients
-                    .fold((i64::MAX, i64::MIN), |(least, most), own| (least.min(own), most.max(own)))
-                {
+                match coefficients.fold((i64::MAX, i64::MIN), |(least, most), coefficient| {
+                    (least.min(coefficient), most.max(coefficient))
+                }) {
                     (least, most) if least == most => reach.forced.push((nonzeros[0].linking, least)),
                     (least, most) => {
                         reach.ranges.push((nonzeros[0].linking, least, most));
@@ -96,7 +96,7 @@ impl Decomposition {
             let (nonzeros, added, domains) = &settled[kind];
             block.nonzeros = nonzeros.clone();
             if let Some(added) = added {
-                block.costs = block.costs.iter().zip(added).map(|(own, added)| own + added).collect();
+                block.costs = block.costs.iter().zip(added).map(|(cost, added)| cost + added).collect();
             }
             match domains {
                 Some(domains) if block.sums.is_none() => {
@@ -152,11 +152,11 @@ impl Decomposition {
         for (reach, rows) in reaches.iter().zip(rows) {
             reach.forced.iter().for_each(|&(linking, amount)| self.linkings[linking].fixed += rows * amount);
             for &(linking, least, most) in &reach.ranges {
-                let own = &mut activities[linking];
-                *own = Activities {
-                    least: own.least + rows * least,
-                    most: own.most + rows * most,
-                    only_rises: own.only_rises && least == 0,
+                let so_far = &mut activities[linking];
+                *so_far = Activities {
+                    least: so_far.least + rows * least,
+                    most: so_far.most + rows * most,
+                    only_rises: so_far.only_rises && least == 0,
                 };
             }
         }

@@ -16,7 +16,7 @@ use crate::solve::priced::tuning::build::{Folding, HEAVIEST};
 /// Interchangeable rows, with the postings on the first of them alone.
 pub(super) struct Class<'a> {
     pub rows: Vec<usize>,
-    pub own: Vec<&'a Posting>,
+    pub postings: Vec<&'a Posting>,
 }
 
 /// What one row's postings came to. The numbers are places in a list of postings.
@@ -39,15 +39,17 @@ fn is_sum(posting: &Posting) -> bool {
 }
 
 impl RowBlocks<'_> {
-    /// A block for each class, without nonzeros, and the places in its `own` of the postings that did not fit.
+    /// A block for each class, without nonzeros, and the places in its postings of those that did not fit.
     pub fn build(&self, classes: &[Class], guard: &Guard) -> Result<Vec<(Block, Vec<usize>)>> {
         let numbers = || 0..classes.len();
         let signature = |class: usize, wanted: bool| -> Vec<_> {
-            let own = classes[class].own.iter().enumerate().filter(|(_, posting)| is_sum(posting) == wanted);
-            own.map(|(place, posting)| {
-                (place, Arc::as_ptr(&posting.logic).addr(), posting.positions(self.problem.length))
-            })
-            .collect()
+            let postings =
+                classes[class].postings.iter().enumerate().filter(|(_, posting)| is_sum(posting) == wanted);
+            postings
+                .map(|(place, posting)| {
+                    (place, Arc::as_ptr(&posting.logic).addr(), posting.positions(self.problem.length))
+                })
+                .collect()
         };
         let mut distinct = Distinct::default();
         let domains: Vec<Arc<Domains>> =
@@ -58,7 +60,7 @@ impl RowBlocks<'_> {
         let languages = self.each_group(&by_languages, guard, |group, guard| {
             let mut union = (*domains[group[0]]).clone();
             group.iter().for_each(|&class| union.widen(&domains[class]));
-            self.languages(&classes[group[0]].own, &union, budget, guard)
+            self.languages(&classes[group[0]].postings, &union, budget, guard)
         })?;
 
         let key = |class: usize| {
@@ -68,7 +70,7 @@ impl RowBlocks<'_> {
             self.each_group(&grouped(numbers().map(|class| (key(class), class))), guard, |group, guard| {
                 self.with_sums(
                     &languages[group[0]],
-                    &classes[group[0]].own,
+                    &classes[group[0]].postings,
                     &domains[group[0]],
                     budget,
                     guard,
@@ -108,7 +110,7 @@ impl RowBlocks<'_> {
                 .problem
                 .row_costs(class.rows[0])
                 .chunks(plain_symbols)
-                .flat_map(|own| own.repeat(symbols / plain_symbols));
+                .flat_map(|of_cell| of_cell.repeat(symbols / plain_symbols));
             let block = Block {
                 role: Role::Rows,
                 rows: class.rows.clone(),
@@ -154,17 +156,17 @@ impl RowBlocks<'_> {
     /// The product of all but the sums.
     fn languages(
         &self,
-        own: &[&Posting],
+        postings: &[&Posting],
         domains: &Domains,
         budget: usize,
         guard: &Guard,
     ) -> Result<Product> {
-        let languages: Vec<&Posting> = own.iter().copied().filter(|posting| !is_sum(posting)).collect();
+        let languages: Vec<&Posting> = postings.iter().copied().filter(|posting| !is_sum(posting)).collect();
         let (mut circuit, others) = first_factor(&languages, domains, guard)?;
         let mut left_over = vec![];
         let mut counted = None;
         for posting in fold_in_series(&mut circuit, others, domains, budget, guard)? {
-            let place = own.iter().position(|other| std::ptr::eq(*other, posting)).unwrap_or(0);
+            let place = postings.iter().position(|other| std::ptr::eq(*other, posting)).unwrap_or(0);
             let positions = posting.positions(self.problem.length);
             if counted.is_none()
                 && let Some(found) = self.counter(posting, &circuit, domains, guard)?
@@ -214,7 +216,7 @@ impl RowBlocks<'_> {
     fn with_sums(
         &self,
         languages: &Product,
-        own: &[&Posting],
+        postings: &[&Posting],
         plain: &Domains,
         budget: usize,
         guard: &Guard,
@@ -222,7 +224,7 @@ impl RowBlocks<'_> {
         let mut product = languages.clone();
         let domains = &with_twins(plain, languages.circuit.symbols);
         let mut sums: Vec<(usize, Sum, Vec<usize>)> = vec![];
-        for (place, posting) in own.iter().enumerate() {
+        for (place, posting) in postings.iter().enumerate() {
             let Logic::Sum(sum) = &*posting.logic else { continue };
             let mut positions = posting.positions(self.problem.length);
             positions.sort_unstable();

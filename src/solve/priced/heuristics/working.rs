@@ -84,13 +84,13 @@ impl<'a> Working<'a> {
     fn row_count(&self) -> usize {
         let Context { decomposition, bounds, .. } = *self.context;
         let bound = bounds.bound().max(1) as usize;
-        let own = self.roster.len();
+        let size = self.roster.len();
         match bounds.best().map(|best| best.rows.len()) {
             _ if decomposition.head_count.is_none() => decomposition.rows(),
-            Some(best) if (bound..best).contains(&own) && self.illegal_for < PATIENCE => own,
-            Some(best) if (bound..best).contains(&own) => (own + best) / 2,
+            Some(best) if (bound..best).contains(&size) && self.illegal_for < PATIENCE => size,
+            Some(best) if (bound..best).contains(&size) => (size + best) / 2,
             Some(best) => (bound + best - 1) / 2,
-            None => (2 * bound).max(own + own / 2).min(decomposition.rows().max(1)),
+            None => (2 * bound).max(size + size / 2).min(decomposition.rows().max(1)),
         }
     }
 

@@ -66,8 +66,8 @@ impl<'a> NodePrices<'a> {
             price if decision.is_minimum => price.max(0),
             price => price.min(0),
         };
-        let own = duals.iter().skip(decomposition.linkings.len() + decomposition.blocks.len());
-        let of_decisions: Vec<i64> = decisions.iter().zip(own).map(price).collect();
+        let after_blocks = duals.iter().skip(decomposition.linkings.len() + decomposition.blocks.len());
+        let of_decisions: Vec<i64> = decisions.iter().zip(after_blocks).map(price).collect();
         for (decision, &price) in decisions.iter().zip(&of_decisions) {
             worth += i128::from(price) * i128::from(decision.count);
             if let Subject::Linking(linking) = decision.subject {
@@ -83,8 +83,10 @@ impl<'a> NodePrices<'a> {
             self.decisions.iter().zip(&self.of_decisions).filter(|(_, price)| **price != 0)
         {
             match decision.subject {
-                Subject::Cell { block: own, slot } if own == block => pricer.add_price(slot, -price),
-                Subject::Gates { block: own, node, ref gates } if own == block => {
+                Subject::Cell { block: after_blocks, slot } if after_blocks == block => {
+                    pricer.add_price(slot, -price)
+                }
+                Subject::Gates { block: after_blocks, node, ref gates } if after_blocks == block => {
                     pricer.add_toll(Toll { node, gates: gates.clone(), amount: -price });
                 }
                 _ => {}

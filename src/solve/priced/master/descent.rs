@@ -110,9 +110,9 @@ impl<'a> Descent<'a> {
         let mut count = 0;
         let counts_dear = self.violation == 0 && units.usual < units.largest;
         for ((linking, activity), give) in linkings.iter().zip(&self.activities).zip(&mut self.give) {
-            let [below, own, above] =
+            let [below, here, above] =
                 [-1, 0, 1].map(|step| linking.penalty.nearest(linking.fixed + activity + step));
-            if own.1 > 0 || (counts_dear && (own.0 - below.0.min(above.0)) as f64 > units.usual) {
+            if here.1 > 0 || (counts_dear && (here.0 - below.0.min(above.0)) as f64 > units.usual) {
                 (*give, count) = ((*give * WEIGHT_GROWTH).min(MOST_WEIGHT_GROWTH), count + 1);
             }
         }
@@ -265,8 +265,11 @@ impl<'a> Descent<'a> {
         worker.spend(12 * block.nonzeros.all().len() + 40 * block.length())?;
         self.pricer.set_costs(id);
         for at in 0..block.length() {
-            let own = current.map_or(&[][..], |column| block.nonzeros.of(block.slot(at, column.word[at])));
-            own.iter().for_each(|nonzero| self.activities[nonzero.linking] -= i64::from(nonzero.coefficient));
+            let taken_now =
+                current.map_or(&[][..], |column| block.nonzeros.of(block.slot(at, column.word[at])));
+            taken_now
+                .iter()
+                .for_each(|nonzero| self.activities[nonzero.linking] -= i64::from(nonzero.coefficient));
             for nonzero in block.nonzeros_at(at) {
                 let linking = &decomposition.linkings[nonzero.linking];
                 let coefficient = f64::from(nonzero.coefficient);
@@ -282,7 +285,9 @@ impl<'a> Descent<'a> {
                 );
                 is_exact &= linking.width == 1;
             }
-            own.iter().for_each(|nonzero| self.activities[nonzero.linking] += i64::from(nonzero.coefficient));
+            taken_now
+                .iter()
+                .for_each(|nonzero| self.activities[nonzero.linking] += i64::from(nonzero.coefficient));
         }
         Ok(is_exact)
     }

@@ -65,16 +65,16 @@ fn smoothed_worth(linking: &Linking, price: f64, temperature: f64) -> (f64, f64)
     let mut value = -(penalty.nearest(breaks[0]).0 as f64) - price * wanted;
     let mut slope = -wanted;
     for piece in 0..=breaks.len() {
-        let Some(pull) = penalty.slope(piece).map(|own| -(price + own as f64) / temperature) else {
+        let Some(pull) = penalty.slope(piece).map(|slope| -(price + slope as f64) / temperature) else {
             continue;
         };
-        let (own, share, size) = match piece {
+        let (height, share, size) = match piece {
             0 => (tame_exp(-pull), 1.0, 1.0),
             _ if pull < -40.0 => break,
             _ if piece == breaks.len() => (tame_exp(pull), -1.0, 1.0),
             _ => (softplus(pull), -1.0, (breaks[piece] - breaks[piece - 1]) as f64),
         };
-        (value, slope) = (value + size * temperature * own.0, slope + size * share * own.1);
+        (value, slope) = (value + size * temperature * height.0, slope + size * share * height.1);
     }
     (value, slope)
 }
@@ -146,7 +146,7 @@ impl<'a> Smoothing<'a> {
                 .iter()
                 .zip(prices)
                 .zip(&self.base)
-                .all(|own| drift(own) < LONGEST_DRIFT);
+                .all(|moved| drift(moved) < LONGEST_DRIFT);
         if let Some(evaluated) =
             is_near.then(|| self.evaluate_near(prices, LARGEST_LOG, worker)).transpose()?.flatten()
         {

@@ -120,7 +120,8 @@ impl Table {
         for index in (0..states - 1).rev() {
             let edges = spine.edges_of(StateId::new(index)).iter();
             let values = edges.map(|edge| self.price(edge) + self.values[edge.to.index()]);
-            self.values[index] = values.fold(f64::INFINITY, |best, own| if own < best { own } else { best });
+            self.values[index] =
+                values.fold(f64::INFINITY, |best, value| if value < best { value } else { best });
         }
     }
 
@@ -163,7 +164,10 @@ impl Table {
         let end = (line.least + line.len as i32).min(closing.least + closing.costs.len() as i32 - so_far);
         let values = (first..end)
             .map(|total| (self.value((state, total)) + closing.cost(so_far + total), (state, total)));
-        values.fold((f64::INFINITY, (state, 0)), |best, own| if own.0 < best.0 { own } else { best })
+        values.fold(
+            (f64::INFINITY, (state, 0)),
+            |best, candidate| if candidate.0 < best.0 { candidate } else { best },
+        )
     }
 
     /// For an edge from a period to a later one: the cost of the periods that lie wholly within it.
@@ -184,9 +188,9 @@ impl Table {
     pub fn advance(&self, spine: &Spine, from: StateId, edge: &Edge, so_far: i32) -> (f64, i32) {
         match (spine.states[from].period, spine.states[edge.to].period) {
             _ if !self.has_totals => (0.0, 0),
-            (own, next) if own == next => (0.0, so_far + edge.amount),
-            (own, next) => (
-                self.closing(own).cost(so_far + edge.amount) + self.cost_between(spine, own, edge),
+            (candidate, next) if candidate == next => (0.0, so_far + edge.amount),
+            (period, next) => (
+                self.closing(period).cost(so_far + edge.amount) + self.cost_between(spine, period, edge),
                 spine.amount_in(edge, next),
             ),
         }
@@ -248,13 +252,13 @@ impl WithSimd for Fill<'_> {
     fn with_simd<S: Simd>(self, simd: S) {
         let Fill { table, spine } = self;
         for state in (0..=spine.end().index()).rev().map(StateId::new) {
-            let own = table.line(state);
+            let line = table.line(state);
             let period = spine.states[state].period;
-            if own.len == 0 {
+            if line.len == 0 {
                 continue;
             }
-            let base = own.base as usize;
-            let end = (own.base + own.len) as usize;
+            let base = line.base as usize;
+            let end = (line.base + line.len) as usize;
             table.values[base - LANES..end].fill(f64::INFINITY);
             if state == spine.end() {
                 table.values[end..][..LANES].fill(f64::INFINITY);
@@ -271,13 +275,13 @@ impl WithSimd for Fill<'_> {
                     lower(
                         simd,
                         &mut table.values,
-                        own,
+                        line,
                         Line { least: next.least + edge.amount, ..next },
                         price,
                     );
-                } else if ((edge.amount - own.least) as u32) < own.len {
+                } else if ((edge.amount - line.least) as u32) < line.len {
                     let value = price + table.cross(spine, period, edge).0;
-                    let place = base + (edge.amount - own.least) as usize;
+                    let place = base + (edge.amount - line.least) as usize;
                     table.values[place] = table.values[place].min(value);
                 }
             }
@@ -287,17 +291,18 @@ impl WithSimd for Fill<'_> {
 
 /// Lowers each value of a line to the price plus that of a later line, where they have the same total.
 #[inline(always)]
-fn lower<S: Simd>(simd: S, values: &mut [f64], own: Line, next: Line, price: f64) {
-    let shift = (next.least - own.least) as isize;
+fn lower<S: Simd>(simd: S, values: &mut [f64], current: Line, next: Line, price: f64) {
+    let shift = (next.least - current.least) as isize;
     let from = shift.max(0) as usize / LANES * LANES;
-    let to = ((shift + next.len as isize).max(0) as usize).next_multiple_of(LANES).min(own.len as usize);
+    let to = ((shift + next.len as isize).max(0) as usize).next_multiple_of(LANES).min(current.len as usize);
     if from < to {
-        let (near, far) = values.split_at_mut((own.base + own.len) as usize);
+        let (near, far) = values.split_at_mut((current.base + current.len) as usize);
         let start = (next.base as usize + from).wrapping_add_signed(-shift) - near.len();
-        let own = S::as_mut_simd_f64s(&mut near[own.base as usize + from..][..to - from]).0;
+        let target = S::as_mut_simd_f64s(&mut near[current.base as usize + from..][..to - from]).0;
         let next = S::as_simd_f64s(&far[start..][..to - from]).0;
         let price = simd.splat_f64s(price);
-        own.iter_mut()
+        target
+            .iter_mut()
             .zip(next)
             .for_each(|(value, &rest)| *value = simd.min_f64s(*value, simd.add_f64s(rest, price)));
     }

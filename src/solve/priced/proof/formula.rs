@@ -110,7 +110,9 @@ impl Flows {
         }
         let linkings = decomposition.linkings.iter().zip(&members);
         let (least, sides): (Vec<i64>, _) = linkings
-            .map(|(linking, own)| steps::sides(linking, reach(&decomposition, own), &mut variables, &mut ids))
+            .map(|(linking, of_linking)| {
+                steps::sides(linking, reach(&decomposition, of_linking), &mut variables, &mut ids)
+            })
             .unzip();
         let roots = decomposition
             .blocks
@@ -227,9 +229,9 @@ fn reach(decomposition: &Decomposition, members: &[(BlockId, Slot, i64)]) -> (i6
     let cell = |&(block, slot, _): &(BlockId, Slot, i64)| {
         (block, slot.index() / decomposition.blocks[block].symbols())
     };
-    members.chunk_by(|a, b| cell(a) == cell(b)).fold((0, 0), |(least, most), own| {
-        let rows = decomposition.count(own[0].0) as i64;
-        let weights = own.iter().map(|member| member.2);
+    members.chunk_by(|a, b| cell(a) == cell(b)).fold((0, 0), |(least, most), of_cell| {
+        let rows = decomposition.count(of_cell[0].0) as i64;
+        let weights = of_cell.iter().map(|member| member.2);
         (least + rows * weights.clone().fold(0, i64::min), most + rows * weights.fold(0, i64::max))
     })
 }

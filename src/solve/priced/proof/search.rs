@@ -48,7 +48,7 @@ impl Flows {
             let lowest = root.bound.min(bounds.cutoff() + 1);
             let prices = root.prices.clone();
             let at_root = Refutation { target: lowest - 1, leaves: vec![Leaf { decisions: vec![], prices }] };
-            found = Some(at_root).filter(|own| decomposition.has_costs || own.target >= 0);
+            found = Some(at_root).filter(|root| decomposition.has_costs || root.target >= 0);
             if decomposition.fits_simplex() && (bounds.best().is_some() || !decomposition.has_costs) {
                 let mut pseudocosts = Pseudocosts::default();
                 let most_leaves = self.most_leaves(guard);

@@ -40,12 +40,12 @@ impl Side {
         let mut miss = (self.sign * (self.end - activity)).max(0);
         let mut literals = vec![];
         for piece in &self.pieces {
-            let mut own = miss.min(piece.length);
-            miss -= own;
+            let mut in_piece = miss.min(piece.length);
+            miss -= in_piece;
             for (lit, weight) in piece.weights().rev() {
                 // A weight is taken when those below it could not make up the rest.
-                let is_taken = own >= 1 << (lit - piece.variables.start);
-                own -= if is_taken { weight } else { 0 };
+                let is_taken = in_piece >= 1 << (lit - piece.variables.start);
+                in_piece -= if is_taken { weight } else { 0 };
                 literals.push(if is_taken { lit } else { -lit });
             }
         }

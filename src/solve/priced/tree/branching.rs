@@ -115,17 +115,17 @@ pub(super) fn candidates(master: &Master, worker: &Worker) -> Result<Vec<Candida
 fn at_mean(master: &Master, id: BlockId) -> Option<Candidate> {
     let block = &master.decomposition.blocks[id];
     let Role::Number(number) = &block.role else { return None };
-    let own = master
+    let used = master
         .solution()
         .filter(|(column, _)| column.block == id)
         .map(|(column, amount)| (column.word.iter().sum::<usize>(), amount));
-    let mean: f64 = own.clone().map(|(value, amount)| value as f64 * amount).sum();
+    let mean: f64 = used.clone().map(|(value, amount)| value as f64 * amount).sum();
     // With convex costs, a mixture whose mean is whole is no cheaper than that number itself.
     let is_convex =
         number.has_even_steps && (0..block.length()).map(|at| block.costs[block.slot(at, 1)]).is_sorted();
     let cell = Some((mean + WHOLE) as usize)
         .filter(|&cell| cell < block.length() && (is_fractional(mean) || !is_convex))?;
-    let amount = own.filter(|&(value, _)| value > cell).map(|(_, amount)| amount).sum();
+    let amount = used.filter(|&(value, _)| value > cell).map(|(_, amount)| amount).sum();
     Some(Candidate {
         prior: PRIOR_OF_NUMBERS,
         ..Candidate::new(Subject::Cell { block: id, slot: block.slot(cell, 1) }, amount)?

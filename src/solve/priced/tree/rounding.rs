@@ -11,19 +11,21 @@ pub(super) fn whole_solution(master: &Master) -> Option<Roster> {
     let mut roster = vec![];
     let mut flows = gate_flows(master);
     for block in decomposition.block_ids() {
-        let own = master.solution().filter(|(column, _)| column.block == block);
-        let rows = own.clone().map(|(_, amount)| amount).sum::<f64>().round() as usize;
+        let used = master.solution().filter(|(column, _)| column.block == block);
+        let rows = used.clone().map(|(_, amount)| amount).sum::<f64>().round() as usize;
         let most = decomposition.count(block);
         if rows > most || (rows < most && decomposition.head_count.is_none()) {
             return None;
         }
         if most == 1 {
             // These columns all have one word, and differ at most in its derivation.
-            let used = own.filter(|(_, amount)| rows == 1 && *amount > 20.0 * WHOLE);
-            roster.extend(used.map(|(column, _)| column.clone()).min_by_key(|column| column.cost));
-        } else if own.clone().all(|(_, amount)| (amount - amount.round()).abs() < 0.01) {
+            let likely = used.filter(|(_, amount)| rows == 1 && *amount > 20.0 * WHOLE);
+            roster.extend(likely.map(|(column, _)| column.clone()).min_by_key(|column| column.cost));
+        } else if used.clone().all(|(_, amount)| (amount - amount.round()).abs() < 0.01) {
             roster.extend(
-                own.flat_map(|(column, amount)| std::iter::repeat_n(column.clone(), amount.round() as usize)),
+                used.flat_map(|(column, amount)| {
+                    std::iter::repeat_n(column.clone(), amount.round() as usize)
+                }),
             );
         } else if decomposition.blocks[block].sums.is_some() {
             return None;
