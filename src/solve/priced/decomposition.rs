@@ -11,15 +11,16 @@ mod mentors;
 mod merge;
 mod penalty;
 mod presolve;
+mod role;
 mod row_blocks;
 mod subproblem;
 mod units;
 
-pub(super) use auxiliary::Role;
 pub(super) use block::{Block, BlockId, Nonzero, RowSum, Slot, Sums};
 pub(super) use build::{Build, Relaxed};
 pub(super) use column::{Column, Roster};
 pub(super) use linking::{Linking, LinkingId};
+pub(super) use role::Role;
 pub(super) use units::Units;
 
 #[derive(Clone)]

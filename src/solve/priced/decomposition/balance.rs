@@ -1,7 +1,7 @@
 //! A `balance` as linking constraints between its sequences and a few numbers.
 
-use super::auxiliary::Number;
 use super::linking_list::{LinkingList, Unary, is_light};
+use super::role::Number;
 use crate::base::{Guard, MAX_TOTAL, Result};
 use crate::lower::{Level, Staircase};
 use crate::model::{Balance, Band, Weighing};

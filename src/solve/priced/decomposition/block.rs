@@ -3,9 +3,9 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::auxiliary::Role;
 use super::linking::LinkingId;
 use super::penalty::Penalty;
+use super::role::Role;
 use crate::base::{Error, Guard, Result, index_type};
 use crate::circuit::{Circuit, Domains, Spine, Tally};
 use crate::model::{Weighing, Weights};

@@ -33,6 +33,10 @@ pub(in crate::solve::priced) struct Relaxed {
     pub left_out: Vec<usize>,
 }
 
+fn in_order(constraints: impl Iterator<Item = usize>) -> Vec<usize> {
+    constraints.collect::<BTreeSet<_>>().into_iter().collect()
+}
+
 impl Build<'_> {
     pub fn run(&self, guard: &Guard) -> Result<Relaxed> {
         let (within, mut across) = self.postings_by_row();
@@ -41,47 +45,45 @@ impl Build<'_> {
         };
         let copied = across.iter().filter(|posting| !is_linear(posting));
         if copied.clone().count() > MOST_COPIES {
-            let left_out: BTreeSet<usize> = copied.map(|posting| posting.constraint).collect();
-            return Ok(Relaxed { decomposition: None, left_out: left_out.into_iter().collect() });
+            return Ok(Relaxed {
+                decomposition: None,
+                left_out: in_order(copied.map(|posting| posting.constraint)),
+            });
         }
-        let classes: Vec<Class> = self
-            .problem
-            .interchangeable_rows()
-            .into_iter()
-            .map(|rows| Class { postings: within[rows[0]].clone(), rows })
-            .collect();
-        let is_balanced = self.balanced_rows(&across);
-        let mut blocks = vec![];
-        for (block, left_over) in (RowBlocks {
-            model: self.model,
-            problem: self.problem,
-            folding: self.folding,
-            threads: self.threads,
-        })
-        .build(&classes, guard)?
-        {
-            let is_apart = block.sums.is_some() || !left_over.is_empty() || is_balanced[block.rows[0]];
-            let left_over: Vec<&Posting> =
-                left_over.into_iter().map(|place| within[block.rows[0]][place]).collect();
-            across.extend(
-                block
-                    .rows
-                    .iter()
-                    .flat_map(|&row| left_over.iter().map(move |posting| self.moved(posting, row))),
-            );
-            let size = if is_apart { 1 } else { block.rows.len() };
-            blocks.extend(block.rows.chunks(size).map(|rows| Block { rows: rows.to_vec(), ..block.clone() }));
-        }
+        let blocks = self.row_blocks(&within, &mut across, guard)?;
         if self.head_count.is_some() && !across.is_empty() {
             return Ok(Relaxed { decomposition: None, left_out: vec![] });
         }
         let list =
             LinkingList::new(self.problem, &across.iter().collect::<Vec<_>>(), self.head_count, guard)?;
-        let mut left_out: Vec<usize> = list.left_out.iter().map(|&(constraint, _)| constraint).collect();
-        left_out.sort_unstable();
-        left_out.dedup();
+        let left_out = in_order(list.left_out.iter().map(|&(constraint, _)| constraint));
         let is_priceable = list.left_out.iter().all(|&(_, has_costs)| !has_costs);
         Ok(Relaxed { decomposition: is_priceable.then(|| self.assemble(blocks, list)).flatten(), left_out })
+    }
+
+    /// A posting that does not fit into its row's block joins those across rows.
+    fn row_blocks(
+        &self,
+        within: &[Vec<&Posting>],
+        across: &mut Vec<Posting>,
+        guard: &Guard,
+    ) -> Result<Vec<Block>> {
+        let Build { model, problem, folding, threads, .. } = *self;
+        let class = |rows: Vec<usize>| Class { postings: within[rows[0]].clone(), rows };
+        let classes: Vec<Class> = problem.interchangeable_rows().into_iter().map(class).collect();
+        let is_balanced = self.balanced_rows(across);
+        let built = RowBlocks { model, problem, folding, threads }.build(&classes, guard)?;
+        let mut blocks = vec![];
+        for (block, left_over) in built {
+            let first = block.rows[0];
+            for &row in &block.rows {
+                across.extend(left_over.iter().map(|&place| self.moved(within[first][place], row)));
+            }
+            let is_apart = block.sums.is_some() || !left_over.is_empty() || is_balanced[first];
+            let size = if is_apart { 1 } else { block.rows.len() };
+            blocks.extend(block.rows.chunks(size).map(|rows| Block { rows: rows.to_vec(), ..block.clone() }));
+        }
+        Ok(blocks)
     }
 
     /// The postings within each row, and the others.

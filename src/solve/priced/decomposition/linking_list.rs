@@ -4,10 +4,11 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::auxiliary::{Number, ON, Role};
+use super::auxiliary::ON;
 use super::block::Block;
 use super::mentors::Mentors;
 use super::penalty::{Penalty, Shape};
+use super::role::{Number, Role};
 use crate::base::{Distinct, Guard, Result, grouped, summed};
 use crate::lower::{Logic, Posting, Problem, remaining_ranges};
 use crate::model::{Band, Beside, Profile, Sum, Weighing, Weights};

@@ -6,8 +6,8 @@
 use std::sync::Arc;
 
 use super::Decomposition;
-use super::auxiliary::Role;
 use super::block::{Block, Nonzero, Nonzeros};
+use super::role::Role;
 use crate::base::{Result, Worker};
 use crate::circuit::Circuit;
 use crate::solve::priced::tuning::build::MERGE_BUDGET;

@@ -1,10 +1,11 @@
 //! The blocks of the matrix's rows. Each row's own rules go into its circuit and its sums, as far as they fit.
 
+use std::hash::Hash;
 use std::sync::Arc;
 
-use super::auxiliary::Role;
 use super::block::{Block, Nonzeros, RowSum, Sums, chain};
 use super::penalty::Shape;
+use super::role::Role;
 use crate::base::{Distinct, Guard, Result, grouped};
 use crate::circuit::{Circuit, Domains};
 use crate::lower::{
@@ -34,102 +35,138 @@ pub(super) struct RowBlocks<'a> {
     pub threads: usize,
 }
 
+/// What blocks have in common is stored once.
+#[derive(Default)]
+struct Shared {
+    domains: Distinct<Arc<Domains>>,
+    costs: Distinct<Arc<[i64]>>,
+}
+
+/// The indices of the items, in groups with equal keys.
+fn grouped_by<T, K: Eq + Hash>(items: &[T], key: impl Fn(usize) -> K) -> Vec<Vec<usize>> {
+    grouped((0..items.len()).map(|index| (key(index), index)))
+}
+
 fn is_sum(posting: &Posting) -> bool {
     matches!(*posting.logic, Logic::Sum(_))
 }
 
 impl RowBlocks<'_> {
     /// A block for each class, without nonzeros, and the places in its postings of those that did not fit.
+    ///
+    /// Each step is done once for all the classes that agree in what it reads, and they share its result.
     pub fn build(&self, classes: &[Class], guard: &Guard) -> Result<Vec<(Block, Vec<usize>)>> {
-        let numbers = || 0..classes.len();
-        let signature = |class: usize, wanted: bool| -> Vec<_> {
-            let postings =
-                classes[class].postings.iter().enumerate().filter(|(_, posting)| is_sum(posting) == wanted);
-            postings
-                .map(|(place, posting)| {
-                    (place, Arc::as_ptr(&posting.logic).addr(), posting.positions(self.problem.length))
-                })
-                .collect()
-        };
-        let mut distinct = Distinct::default();
-        let domains: Vec<Arc<Domains>> =
-            classes.iter().map(|class| distinct.shared(Arc::new(self.domains(class)))).collect();
+        let domains = self.shared_domains(classes);
+        let same_languages =
+            grouped_by(classes, |class| self.signature(&classes[class], |posting| !is_sum(posting)));
+        let budget = row_budget(same_languages.len(), guard);
+        let languages = self.multiply_languages(classes, &same_languages, &domains, budget, guard)?;
+        let products = self.multiply_sums(classes, &languages, &domains, budget, guard)?;
+        let spines = self.spines(&products, guard)?;
 
-        let by_languages = grouped(numbers().map(|class| (signature(class, false), class)));
-        let budget = row_budget(by_languages.len(), guard);
-        let languages = self.each_group(&by_languages, guard, |group, guard| {
+        let mut shared = Shared::default();
+        let block = |(index, class): (usize, &Class)| {
+            let product = &products[index];
+            let block = self.block(class, product, spines[index].as_deref(), &domains[index], &mut shared);
+            (block, product.left_over.clone())
+        };
+        Ok(classes.iter().enumerate().map(block).collect())
+    }
+
+    fn shared_domains(&self, classes: &[Class]) -> Vec<Arc<Domains>> {
+        let mut distinct = Distinct::default();
+        let of_class = |class: &Class| self.problem.domains.select(&self.problem.row_cells(class.rows[0]));
+        classes.iter().map(|class| distinct.shared(Arc::new(of_class(class)))).collect()
+    }
+
+    /// Equal for classes in which these postings say the same of the same positions.
+    fn signature(&self, class: &Class, is_wanted: fn(&Posting) -> bool) -> Vec<(usize, usize, Vec<usize>)> {
+        let wanted = class.postings.iter().enumerate().filter(|(_, posting)| is_wanted(posting));
+        wanted
+            .map(|(place, posting)| {
+                (place, Arc::as_ptr(&posting.logic).addr(), posting.positions(self.problem.length))
+            })
+            .collect()
+    }
+
+    /// A group's product is over the union of its domains, so that all of its classes can use it.
+    fn multiply_languages(
+        &self,
+        classes: &[Class],
+        groups: &[Vec<usize>],
+        domains: &[Arc<Domains>],
+        budget: usize,
+        guard: &Guard,
+    ) -> Result<Vec<Product>> {
+        self.each_group(groups, guard, |group, guard| {
             let mut union = (*domains[group[0]]).clone();
             group.iter().for_each(|&class| union.widen(&domains[class]));
             self.languages(&classes[group[0]].postings, &union, budget, guard)
-        })?;
+        })
+    }
 
-        let key = |class: usize| {
-            (Arc::as_ptr(&languages[class].circuit), Arc::as_ptr(&domains[class]), signature(class, true))
-        };
-        let products =
-            self.each_group(&grouped(numbers().map(|class| (key(class), class))), guard, |group, guard| {
-                self.with_sums(
-                    &languages[group[0]],
-                    &classes[group[0]].postings,
-                    &domains[group[0]],
-                    budget,
-                    guard,
-                )
-            })?;
+    fn multiply_sums(
+        &self,
+        classes: &[Class],
+        languages: &[Product],
+        domains: &[Arc<Domains>],
+        budget: usize,
+        guard: &Guard,
+    ) -> Result<Vec<Product>> {
+        let groups = grouped_by(classes, |class| {
+            let sums = self.signature(&classes[class], is_sum);
+            (Arc::as_ptr(&languages[class].circuit), Arc::as_ptr(&domains[class]), sums)
+        });
+        self.each_group(&groups, guard, |group, guard| {
+            let class = group[0];
+            self.with_sums(&languages[class], &classes[class].postings, &domains[class], budget, guard)
+        })
+    }
 
-        let key = |Product { circuit, sums, .. }: &Product| {
-            let kept: Vec<_> = chain(sums)
-                .into_iter()
-                .map(|sum| (sum, sums[sum].weights.clone(), sums[sum].positions.clone()))
-                .collect();
-            (Arc::as_ptr(circuit), sums.is_empty(), kept)
-        };
-        let spines = self.each_group(
-            &grouped(numbers().map(|class| (key(&products[class]), class))),
-            guard,
-            |group, guard| {
-                let Product { circuit, sums, .. } = &products[group[0]];
-                Ok(if sums.is_empty() {
-                    None
-                } else {
-                    Sums::new(circuit, sums.clone(), guard)?.map(Arc::new)
-                })
-            },
-        )?;
+    /// For each product that has sums beside its circuit. A spine depends on their weights, and not on their limits.
+    fn spines(&self, products: &[Product], guard: &Guard) -> Result<Vec<Option<Arc<Sums>>>> {
+        let groups = grouped_by(products, |index| {
+            let Product { circuit, sums, .. } = &products[index];
+            let shape = |sum: usize| (sum, sums[sum].weights.clone(), sums[sum].positions.clone());
+            (Arc::as_ptr(circuit), sums.is_empty(), chain(sums).into_iter().map(shape).collect::<Vec<_>>())
+        });
+        self.each_group(&groups, guard, |group, guard| {
+            let Product { circuit, sums, .. } = &products[group[0]];
+            if sums.is_empty() {
+                return Ok(None);
+            }
+            Ok(Sums::new(circuit, sums.clone(), guard)?.map(Arc::new))
+        })
+    }
 
-        let mut all_costs = Distinct::default();
-        let mut all_domains = Distinct::default();
-        let block = |index: usize| {
-            let class = &classes[index];
-            let product = products[index].clone();
-            let spine = spines[index].clone();
-            let domains = &domains[index];
-            let plain_symbols = self.problem.symbols();
-            let symbols = product.circuit.symbols;
-            let costs = self
-                .problem
-                .row_costs(class.rows[0])
-                .chunks(plain_symbols)
-                .flat_map(|of_cell| of_cell.repeat(symbols / plain_symbols));
-            let block = Block {
-                role: Role::Rows,
-                rows: class.rows.clone(),
-                plain_symbols,
-                sums: spine.map(|like| {
-                    Arc::new(Sums {
-                        all: product.sums,
-                        of_period: like.of_period.clone(),
-                        spine: like.spine.clone(),
-                    })
-                }),
-                domains: all_domains.shared(Arc::new(with_twins(domains, symbols))),
-                costs: all_costs.shared(costs.collect()),
-                nonzeros: Arc::new(Nonzeros::new(vec![], 0)),
-                circuit: product.circuit,
-            };
-            (block, product.left_over)
-        };
-        Ok(numbers().map(block).collect())
+    fn block(
+        &self,
+        class: &Class,
+        product: &Product,
+        spine: Option<&Sums>,
+        domains: &Domains,
+        shared: &mut Shared,
+    ) -> Block {
+        let plain_symbols = self.problem.symbols();
+        let symbols = product.circuit.symbols;
+        let row_costs = self.problem.row_costs(class.rows[0]);
+        let costs =
+            row_costs.chunks(plain_symbols).flat_map(|of_cell| of_cell.repeat(symbols / plain_symbols));
+        let sums = spine.map(|like| Sums {
+            all: product.sums.clone(),
+            of_period: like.of_period.clone(),
+            spine: like.spine.clone(),
+        });
+        Block {
+            role: Role::Rows,
+            rows: class.rows.clone(),
+            plain_symbols,
+            sums: sums.map(Arc::new),
+            domains: shared.domains.shared(Arc::new(with_twins(domains, symbols))),
+            costs: shared.costs.shared(costs.collect()),
+            nonzeros: Arc::new(Nonzeros::new(vec![], 0)),
+            circuit: product.circuit.clone(),
+        }
     }
 
     /// Does the work once for each group of classes, and gives each class its group's result.
@@ -147,10 +184,6 @@ impl RowBlocks<'_> {
             .collect();
         by_class.sort_by_key(|&(class, _)| class);
         Ok(by_class.into_iter().map(|(_, result)| result.clone()).collect())
-    }
-
-    fn domains(&self, class: &Class) -> Domains {
-        self.problem.domains.select(&self.problem.row_cells(class.rows[0]))
     }
 
     /// The product of all but the sums.
@@ -212,6 +245,36 @@ impl RowBlocks<'_> {
         Ok(Some((counter, sum)))
     }
 
+    /// The sums that the domains do not already keep, each with its place and positions, in the order to multiply them in.
+    /// Their weights are for an alphabet of so many symbols, twins included.
+    fn binding_sums(
+        &self,
+        postings: &[&Posting],
+        plain: &Domains,
+        symbols: usize,
+    ) -> Vec<(usize, Sum, Vec<usize>)> {
+        let mut sums = vec![];
+        for (place, posting) in postings.iter().enumerate() {
+            let Logic::Sum(sum) = &*posting.logic else { continue };
+            let mut positions = posting.positions(self.problem.length);
+            positions.sort_unstable();
+            let counted = plain.select(&positions);
+            let sum = sum.lightened(&counted);
+            let (least, most) = remaining_ranges(&sum.weights, &counted)[0];
+            if least < sum.band.min.into() || most > sum.band.max.into() {
+                let twins =
+                    sum.weights.terms().map(|(symbol, weight)| (symbol + symbols - plain.symbols(), weight));
+                let weights = Weights::new(sum.weights.terms().chain(twins));
+                sums.push((place, Sum { weights, band: sum.band }, positions));
+            }
+        }
+        // Short windows multiply a circuit least. Then come sums with two ends, toward which prices steer least well.
+        sums.sort_by_key(|(_, sum, positions)| {
+            (positions.len(), sum.band.min == i64::MIN || sum.band.max == i64::MAX)
+        });
+        sums
+    }
+
     /// Multiplies sums in while the circuit stays small. The others stay beside it.
     fn with_sums(
         &self,
@@ -223,29 +286,7 @@ impl RowBlocks<'_> {
     ) -> Result<Product> {
         let mut product = languages.clone();
         let domains = &with_twins(plain, languages.circuit.symbols);
-        let mut sums: Vec<(usize, Sum, Vec<usize>)> = vec![];
-        for (place, posting) in postings.iter().enumerate() {
-            let Logic::Sum(sum) = &*posting.logic else { continue };
-            let mut positions = posting.positions(self.problem.length);
-            positions.sort_unstable();
-            let counted = plain.select(&positions);
-            let sum = sum.lightened(&counted);
-            let (least, most) = remaining_ranges(&sum.weights, &counted)[0];
-            let twins = sum
-                .weights
-                .terms()
-                .map(|(symbol, weight)| (symbol + domains.symbols() - plain.symbols(), weight));
-            let sum = Sum { weights: Weights::new(sum.weights.terms().chain(twins)), band: sum.band };
-            sums.extend(
-                (least < sum.band.min.into() || most > sum.band.max.into())
-                    .then_some((place, sum, positions)),
-            );
-        }
-        // Short windows multiply a circuit least. Then come sums with two ends, toward which prices steer least well.
-        sums.sort_by_key(|(_, sum, positions)| {
-            (positions.len(), sum.band.min == i64::MIN || sum.band.max == i64::MAX)
-        });
-
+        let sums = self.binding_sums(postings, plain, domains.symbols());
         let is_linear = languages.circuit.is_linear();
         let is_shared = !is_linear && !sums.is_empty() && languages.circuit.size() > self.folding.grammars;
         let mut circuit =
@@ -272,8 +313,8 @@ impl RowBlocks<'_> {
             }
         }
         // Rows that share a grammar's circuit share its spine too, and only mask their own domains.
-        let is_own = is_linear || has_folded || product.sums.is_empty();
-        product.circuit = circuit.filter(|_| is_own).map_or(product.circuit, Arc::new);
+        let needs_copy = is_linear || has_folded || product.sums.is_empty();
+        product.circuit = circuit.filter(|_| needs_copy).map_or(product.circuit, Arc::new);
         if is_linear && !product.sums.is_empty() {
             product.circuit = Arc::new(product.circuit.factored(guard)?);
         }
