@@ -1,6 +1,7 @@
 //! Raises the bound: first by prices, then by ruling out one target after another on what pruning leaves.
 
 use std::cell::Cell;
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::context::Context;
@@ -9,8 +10,9 @@ use super::master::{FirstOrder, Master};
 use super::pricing::{DualBound, Pricer};
 use super::tree::{Client, Ending, Pseudocosts, Tree};
 use super::tuning::proof::{
-    CHEAP_TARGET, DESCENT_ROUNDS, FIRST_EFFORT, IDLE_SURCHARGE, MOST_FOR_SAT, MOST_TO_PRUNE, PLATEAU_AFTER,
-    PROBES, WORK_PER_CONFLICT,
+    CHEAP_TARGET, DESCENT_ROUNDS, DESCENT_STEPS_PER_BLOCK, EFFORT_GROWTH, FAILED_SAT_SURCHARGE, FIRST_EFFORT,
+    IDLE_SURCHARGE, LEAST_DESCENT_STEPS, MOST_FOR_SAT, MOST_TO_PRUNE, PLATEAU_AFTER, PROBES,
+    WORK_PER_CONFLICT, WORK_PER_LITERAL,
 };
 use crate::base::{Error, Result, Worker};
 use crate::circuit::Domains;
@@ -46,6 +48,8 @@ pub(super) enum Impasse {
     NeedsSat,
 }
 
+const NO_OVERFLOW: u64 = 1 << 60;
+
 /// How far above the bound the next target lies, and how much work it may take.
 struct Pace {
     stride: i64,
@@ -54,16 +58,21 @@ struct Pace {
 }
 
 impl Pace {
+    const FIRST: Pace = Pace { stride: 0, effort: FIRST_EFFORT, last_work: 0 };
+
     fn target(&self, bound: i64, cutoff: i64) -> i64 {
         if cutoff.saturating_sub(bound) <= 2 * self.stride { cutoff } else { bound + self.stride }
     }
 
     fn adapt(&mut self, was_settled: bool, work: u64) {
         if !was_settled {
-            self.effort = self.effort.saturating_mul(3).min(1 << 60);
-        } else if std::mem::replace(&mut self.last_work, work) > work / 2 || work < CHEAP_TARGET {
-            // While each target costs little more than the last, take several at once.
-            self.stride = (2 * self.stride + 1).min(1 << 60);
+            self.effort = self.effort.saturating_mul(EFFORT_GROWTH).min(NO_OVERFLOW);
+            return;
+        }
+        let last_work = std::mem::replace(&mut self.last_work, work);
+        // While each target costs little more than the last, take several at once.
+        if last_work > work / 2 || work < CHEAP_TARGET {
+            self.stride = (2 * self.stride + 1).min(NO_OVERFLOW as i64);
         }
     }
 }
@@ -77,6 +86,9 @@ impl<'a> Prover<'a> {
         Prover { context, share_time, worker, last_report: Cell::new((f64::NEG_INFINITY, 0)) }
     }
 
+    /// Solves the relaxation, and then rules out ever higher targets for the cost, until the bound meets the incumbent.
+    ///
+    /// A low target lets reduced-cost fixing remove most of each circuit, so its tree is small (Baldacci and others, 2008).
     pub fn prove(&self) -> Result<Impasse> {
         let Context { decomposition, bounds, is_exact, .. } = self.context;
         let worker = self.worker;
@@ -86,14 +98,13 @@ impl<'a> Prover<'a> {
         }
         let mut pricer = Pricer::new(decomposition);
         let mut pseudocosts = Pseudocosts::default();
-        let mut pace = Pace { stride: 0, effort: FIRST_EFFORT, last_work: 0 };
+        let mut pace = Pace::FIRST;
         loop {
             worker.guard.poll()?;
             let target = pace.target(bounds.bound(), bounds.cutoff());
             let start = worker.work();
             let pruned = pricer.pruned(&prices, target, worker)?;
-            let plateau = Arc::new(plateau_of(&pruned, target));
-            let attempt = Attempt { prover: self, target, plateau, start, until: start + pace.effort };
+            let attempt = Attempt::new(self, &pruned, target, start..start + pace.effort);
             if let Some(impasse) = attempt.rule_out(&pruned, &prices, &mut pseudocosts)? {
                 return Ok(impasse);
             }
@@ -156,19 +167,27 @@ impl<'a> Prover<'a> {
             };
             first_order.smooth(report, &|| (self.share_time)(Turn::Urgent), worker)?;
         }
-        // Before a simplex, the descent's job is to find columns. Without one it goes on while it finds prices.
+        if decomposition.has_sums() {
+            self.descend(&mut first_order)?;
+        }
+        Ok(first_order)
+    }
+
+    /// Before a simplex, the descent's job is to find columns. Without one it goes on while it finds prices.
+    fn descend(&self, first_order: &mut FirstOrder) -> Result<()> {
+        let decomposition = self.context.decomposition;
         let steps = if decomposition.fits_simplex() {
             decomposition.linkings.len().max(1)
         } else {
-            4 * decomposition.blocks.len().max(25)
+            LEAST_DESCENT_STEPS.max(DESCENT_STEPS_PER_BLOCK * decomposition.blocks.len())
         };
-        let mut rounds_left = if decomposition.has_sums() { DESCENT_ROUNDS } else { 0 };
+        let mut rounds_left = DESCENT_ROUNDS;
         while rounds_left > 0 {
-            let goes_on = first_order.descend(steps, worker)? && !decomposition.fits_simplex();
+            let goes_on = first_order.descend(steps, self.worker)? && !decomposition.fits_simplex();
             rounds_left = if goes_on { DESCENT_ROUNDS } else { rounds_left - 1 };
             self.publish(&first_order.best)?;
         }
-        Ok(first_order)
+        Ok(())
     }
 }
 
@@ -177,12 +196,15 @@ struct Attempt<'a> {
     prover: &'a Prover<'a>,
     target: i64,
     plateau: Arc<Plateau>,
-    /// The work at which it began, and at which it gives up.
-    start: u64,
-    until: u64,
+    /// From the count of work at which it began, to that at which it gives up.
+    work: Range<u64>,
 }
 
-impl Attempt<'_> {
+impl<'a> Attempt<'a> {
+    fn new(prover: &'a Prover<'a>, pruned: &Decomposition, target: i64, work: Range<u64>) -> Self {
+        Attempt { prover, target, plateau: Arc::new(plateau_of(pruned, target)), work }
+    }
+
     /// Searches what pruning has left, by the tree where that can, and otherwise by SAT.
     fn rule_out(
         &self,
@@ -191,15 +213,16 @@ impl Attempt<'_> {
         pseudocosts: &mut Pseudocosts,
     ) -> Result<Option<Impasse>> {
         let Context { decomposition, bounds, is_exact, .. } = self.prover.context;
-        let effort = self.until.saturating_sub(self.prover.worker.work());
+        let effort = self.work.end.saturating_sub(self.prover.worker.work());
         let is_counting = decomposition.head_count.is_some();
-        let ending = match () {
-            () if pruned.is_infeasible => Ending::Complete,
-            () if *is_exact && pruned.fits_simplex() => {
-                self.branch(&pruned.clone().with_rows_merged(self.prover.worker)?, prices, pseudocosts)?
-            }
-            () if is_counting => return Ok(Some(Impasse::TooLarge)),
-            () => Ending::Stuck,
+        let ending = if pruned.is_infeasible {
+            Ending::Complete
+        } else if *is_exact && pruned.fits_simplex() {
+            self.branch(&pruned.clone().with_rows_merged(self.prover.worker)?, prices, pseudocosts)?
+        } else if is_counting {
+            return Ok(Some(Impasse::TooLarge));
+        } else {
+            Ending::Stuck
         };
         match ending {
             Ending::Complete => bounds.raise_bound(self.cutoff() + 1),
@@ -245,22 +268,21 @@ impl Attempt<'_> {
         }
         // The targets may take long to reach a solution, so with none yet the search starts from above.
         let from_above = bounds.best().is_none().then(|| ((*problem).clone(), i64::MAX - 1));
-        for (problem, highest) in
-            from_above.into_iter().chain([(self.plateau.narrowed(problem, worker.guard)?, self.target)])
-        {
+        let within_target = (self.plateau.narrowed(problem, worker.guard)?, self.target);
+        for (problem, highest) in from_above.into_iter().chain([within_target]) {
             let formula = match Formula::encode(&problem, tightening::encoding(bounds), worker.guard) {
                 Err(Error::Limit { .. }) if *is_exact => return Ok(false),
                 formula => formula?,
             };
-            worker.spend(30 * formula.mark())?;
-            Tightening { highest, conflicts: Some(effort / WORK_PER_CONFLICT), is_whole: true }.run(
-                formula,
-                bounds,
-                worker.guard,
-            )?;
+            worker.spend(WORK_PER_LITERAL * formula.mark())?;
+            let search = Tightening { highest, conflicts: Some(effort / WORK_PER_CONFLICT), is_whole: true };
+            search.run(formula, bounds, worker.guard)?;
         }
-        worker.spend(if bounds.bound() <= self.target { effort as usize / 8 } else { 0 })?;
-        (self.prover.share_time)(Turn::Shared).map(|()| true)
+        if bounds.bound() <= self.target {
+            worker.spend(effort as usize / FAILED_SAT_SURCHARGE)?;
+        }
+        (self.prover.share_time)(Turn::Shared)?;
+        Ok(true)
     }
 }
 
@@ -285,9 +307,9 @@ impl Client for Attempt<'_> {
 
     fn proceed(&self) -> Result<bool> {
         self.prover.worker.guard.poll()?;
-        if self.prover.worker.work() - self.start > PLATEAU_AFTER {
+        if self.prover.worker.work() - self.work.start > PLATEAU_AFTER {
             self.prover.context.bounds.share_plateau(self.plateau.clone());
         }
-        (self.prover.share_time)(Turn::Shared).map(|()| self.prover.worker.work() < self.until)
+        (self.prover.share_time)(Turn::Shared).map(|()| self.prover.worker.work() < self.work.end)
     }
 }

@@ -179,6 +179,8 @@ pub(super) mod anneal {
     /// About the penalty weight at which it begins, where rows move freely, and ends, where no price outweighs a cost.
     pub const FIRST_WEIGHT: f64 = 0.1;
     pub const LAST_WEIGHT: f64 = 2.0;
+    /// The first is drawn within this factor either way, so that runs differ.
+    pub const FIRST_WEIGHT_SPREAD: f64 = 3.0;
     /// Slow prices let the rows settle. Fast ones push an illegal roster out of its rut.
     pub const RATE: f64 = 0.2;
     pub const REPAIR_RATE: f64 = 0.6;
@@ -221,6 +223,15 @@ pub(super) mod rounding {
 }
 
 pub(super) mod proof {
+    /// A target that was not settled gets so many times more work at the next try.
+    pub const EFFORT_GROWTH: u64 = 3;
+    /// The steps in a round of descent, where no simplex follows it.
+    pub const DESCENT_STEPS_PER_BLOCK: usize = 4;
+    pub const LEAST_DESCENT_STEPS: usize = 100;
+    /// The work of building a formula.
+    pub const WORK_PER_LITERAL: usize = 30;
+    /// A SAT call that settles nothing is also charged one part in so many of its allowance, which favours the heuristics.
+    pub const FAILED_SAT_SURCHARGE: usize = 8;
     /// The work that the first try at a target may take: a few seconds. A try that runs out is repeated with more.
     pub const FIRST_EFFORT: u64 = 6_000_000_000;
     /// A target that takes less work than this was mostly overhead, so the next one is further off.

@@ -1,15 +1,119 @@
-//! The method of multipliers as a local search: from loose, where rows follow the prices, to stiff, where they
+//! Finds a roster by block coordinate descent on the augmented Lagrangian (Bertsekas, 1982).
+//!
+//! A small penalty weight lets rows follow the prices, and pass through each other's cover. A large one then makes them
 //! fit in with each other.
 
 use super::working::Working;
 use crate::base::Result;
 use crate::solve::bounds::lock;
-use crate::solve::priced::decomposition::Roster;
+use crate::solve::priced::decomposition::{Roster, Units};
 use crate::solve::priced::master::{Descent, Step};
 use crate::solve::priced::tuning::anneal::{
-    FIRST_WEIGHT, LAST_WEIGHT, MOST_REPAIR_GROWTH, RATE, REPAIR_GROWTH, REPAIR_PATIENCE, REPAIR_RATE,
-    REPAIR_SWEEPS,
+    FIRST_WEIGHT, FIRST_WEIGHT_SPREAD, LAST_WEIGHT, MOST_REPAIR_GROWTH, RATE, REPAIR_GROWTH, REPAIR_PATIENCE,
+    REPAIR_RATE, REPAIR_SWEEPS,
 };
+
+/// Raises the penalty weight over so many sweeps, and then repairs what is still violated or dearly short.
+pub(super) fn run(working: &mut Working, sweeps: usize) -> Result<()> {
+    let views = working.views();
+    let mut descent = Descent::new(&views.hard, working.prices(), &lock(&working.context.sum_prices).clone());
+    descent.start_from(&working.roster);
+    let schedule = Schedule::new(&descent.prices, views.hard.units, working.worker.random().f64(), sweeps);
+    let mut run =
+        Run { descent, violation_cost: views.violation_cost, best: Kept::NOTHING, best_legal: Kept::NOTHING };
+
+    // With no costs any legal roster will do. Where no shortfall is dear, a legal one needs no repair.
+    let is_any_enough = !views.hard.has_costs;
+    let has_dear_shortfalls = views.hard.units.usual != views.hard.units.largest;
+    for sweep in 0..sweeps {
+        run.sweep(Step { penalty_weight: schedule.weight(sweep), rate: RATE }, working)?;
+        if is_any_enough && run.has_been_legal() {
+            return run.finish(working);
+        }
+    }
+    let is_legal_enough = is_any_enough || !has_dear_shortfalls;
+    run.repair(schedule.weight(sweeps), is_legal_enough, working)?;
+    run.finish(working)
+}
+
+/// Penalty weights that rise geometrically.
+struct Schedule {
+    first: f64,
+    last: f64,
+    sweeps: usize,
+}
+
+impl Schedule {
+    /// `random` is between 0 and 1.
+    fn new(prices: &[f64], units: Units, random: f64, sweeps: usize) -> Self {
+        // With too few people, prices do rise to the cost of a shortfall.
+        let mean = prices.iter().map(|price| price.abs()).sum::<f64>() / prices.len().max(1) as f64;
+        let usual = mean.clamp(units.usual, units.largest);
+        let first =
+            FIRST_WEIGHT * (usual * units.granularity).sqrt() * FIRST_WEIGHT_SPREAD.powf(2.0 * random - 1.0);
+        Schedule { first, last: LAST_WEIGHT * usual, sweeps }
+    }
+
+    fn weight(&self, sweep: usize) -> f64 {
+        let progress = (sweep as f64 / (self.sweeps - 1) as f64).min(1.0);
+        self.first * (self.last / self.first).powf(progress)
+    }
+}
+
+struct Run<'a> {
+    descent: Descent<'a>,
+    violation_cost: f64,
+    /// By its cost with its violations.
+    best: Kept,
+    best_legal: Kept,
+}
+
+impl Run<'_> {
+    fn has_been_legal(&self) -> bool {
+        self.best_legal.value.is_finite()
+    }
+
+    /// A better legal roster is offered at once.
+    fn sweep(&mut self, step: Step, working: &mut Working) -> Result<()> {
+        self.descent.sweep(step, working.worker, |descent, _| {
+            if let Some((cost, violation)) = descent.cost_and_violation() {
+                self.best.see(cost as f64 + self.violation_cost * violation as f64, descent);
+                if violation == 0 {
+                    self.best_legal.see(cost as f64, descent);
+                }
+            }
+            Ok(())
+        })?;
+        self.best_legal.roster.take().map_or(Ok(()), |roster| working.adopt(roster))
+    }
+
+    /// Goes on with fast prices, and with more weight on each constraint that stays violated.
+    fn repair(&mut self, weight: f64, is_legal_enough: bool, working: &mut Working) -> Result<()> {
+        let mut fewest = usize::MAX;
+        let mut idle_sweeps = 0;
+        for sweep in 1..=REPAIR_SWEEPS {
+            if is_legal_enough && self.has_been_legal() {
+                break;
+            }
+            // With no solution yet, any will do, whatever it costs.
+            let has_solution = working.context.bounds.best().is_some();
+            let growth =
+                if has_solution { 1.0 } else { REPAIR_GROWTH.powi(sweep as i32).min(MOST_REPAIR_GROWTH) };
+            let violated = self.descent.raise_violated_weights();
+            idle_sweeps = if violated < fewest { 0 } else { idle_sweeps + 1 };
+            fewest = fewest.min(violated);
+            if self.has_been_legal() && (violated == 0 || idle_sweeps >= REPAIR_PATIENCE) {
+                break;
+            }
+            self.sweep(Step { penalty_weight: weight * growth, rate: REPAIR_RATE }, working)?;
+        }
+        Ok(())
+    }
+
+    fn finish(self, working: &mut Working) -> Result<()> {
+        self.best.roster.map_or(Ok(()), |roster| working.adopt(roster))
+    }
+}
 
 /// The best roster that has gone by, by some measure.
 struct Kept {
@@ -25,52 +129,4 @@ impl Kept {
             *self = Kept { value, roster: descent.roster() };
         }
     }
-}
-
-/// While the roster is illegal or dearly short after its sweeps, it goes on stiffly with fast prices.
-pub(super) fn run(working: &mut Working, sweeps: usize) -> Result<()> {
-    let views = working.views();
-    let worker = working.worker;
-    let units = views.hard.units;
-    let mut descent = Descent::new(&views.hard, working.prices(), &lock(&working.context.sum_prices).clone());
-    descent.start_from(&working.roster);
-    // With too few people, prices do rise to the cost of a shortfall.
-    let mean =
-        descent.prices.iter().map(|price| price.abs()).sum::<f64>() / descent.prices.len().max(1) as f64;
-    let usual = mean.clamp(units.usual, units.largest);
-    let first =
-        FIRST_WEIGHT * (usual * units.granularity).sqrt() * 3f64.powf(2.0 * worker.random().f64() - 1.0);
-    let last = LAST_WEIGHT * usual;
-    let mut best = Kept::NOTHING;
-    let mut best_legal = Kept::NOTHING;
-    let mut fewest = usize::MAX;
-    let mut idle = 0;
-    for sweep in 0..sweeps + REPAIR_SWEEPS {
-        let penalty_weight = first * (last / first).powf((sweep as f64 / (sweeps - 1) as f64).min(1.0));
-        // With no solution yet, any will do, whatever it costs.
-        let haste =
-            if working.context.bounds.best().is_none() { (sweep + 1).saturating_sub(sweeps) } else { 0 };
-        let penalty_weight = penalty_weight * REPAIR_GROWTH.powi(haste as i32).min(MOST_REPAIR_GROWTH);
-        if sweep >= sweeps {
-            let broken = descent.raise_violated_weights();
-            (fewest, idle) = if broken < fewest { (broken, 0) } else { (fewest, idle + 1) };
-            if best_legal.value.is_finite() && (broken == 0 || idle >= REPAIR_PATIENCE) {
-                break;
-            }
-        }
-        let rate = if sweep < sweeps { RATE } else { REPAIR_RATE };
-        descent.sweep(Step { penalty_weight, rate }, worker, |descent, _| {
-            if let Some((cost, violation)) = descent.cost_and_violation() {
-                best.see(cost as f64 + views.violation_cost * violation as f64, descent);
-                best_legal.see(if violation == 0 { cost as f64 } else { f64::INFINITY }, descent);
-            }
-            Ok(())
-        })?;
-        best_legal.roster.take().map_or(Ok(()), |roster| working.adopt(roster))?;
-        let is_done = sweep + 1 >= sweeps && units.usual == units.largest;
-        if best_legal.value.is_finite() && (is_done || !views.hard.has_costs) {
-            break;
-        }
-    }
-    best.roster.map_or(Ok(()), |roster| working.adopt(roster))
 }
