@@ -1,6 +1,7 @@
 //! A beam search for a cheap word that keeps the sums which the table does not.
 //!
-//! Each partial word is judged together with its cheapest completion in the table, so the search knows early which
+//! It is a labelling algorithm for the shortest path with resource constraints (Irnich and Desaulniers, 2005), with a
+//! cap on the labels at each position. Each label is judged together with its cheapest completion in the table, so the search knows early which
 //! way a sum is about to go wrong. No word that it drops is cheaper than that completion, which gives a bound.
 
 use std::hash::BuildHasher;
@@ -24,8 +25,47 @@ struct Resource<'a> {
     min: i64,
     max: i64,
     /// The least and the most that one position adds.
-    step: (i64, i64),
+    least_step: i64,
+    most_step: i64,
     has_costs: bool,
+}
+
+impl<'a> Resource<'a> {
+    fn new(sum: &'a RowSum, index: usize, multiplier: f64) -> Self {
+        let (min, max) = sum.penalty.limits();
+        let (least_step, most_step) = sum.weights.range(1);
+        Resource {
+            sum,
+            index,
+            multiplier,
+            min: min.max(sum.range.0),
+            max: max.min(sum.range.1),
+            least_step: least_step as i64,
+            most_step: most_step as i64,
+            has_costs: sum.penalty.has_costs(),
+        }
+    }
+
+    fn can_be_kept(&self, so_far: i64, later_positions: i64) -> bool {
+        so_far + later_positions * self.least_step <= self.max
+            && so_far + later_positions * self.most_step >= self.min
+    }
+}
+
+/// What lies ahead of a resource at one position.
+struct Outlook {
+    counts_here: bool,
+    /// Those that count.
+    later_positions: i64,
+    /// For each unit by which a completion breaks the sum.
+    fine: f64,
+}
+
+/// The cheapest way from a label to the end, by the table.
+#[derive(Clone, Copy)]
+struct Completion {
+    price: f64,
+    goal: Goal,
 }
 
 /// A partial word.
@@ -74,7 +114,9 @@ pub(super) struct Beam<'a> {
     scratch_word: Vec<usize>,
     /// By position.
     waiting: Vec<Vec<Candidate>>,
-    best: (f64, Option<(Label, Goal)>),
+    /// The cheapest word so far that keeps the sums: a label, and the goal from which it is completed.
+    best: Option<(Label, Goal)>,
+    best_price: f64,
 }
 
 impl<'a> Beam<'a> {
@@ -84,21 +126,8 @@ impl<'a> Beam<'a> {
         multipliers: &Multipliers,
         loose: &[usize],
     ) -> Self {
-        let resource = |&index: &usize| {
-            let sum = &request.sums.all[index];
-            let (min, max) = sum.penalty.limits();
-            let step = sum.weights.range(1);
-            let (min, max) = (min.max(sum.range.0), max.min(sum.range.1));
-            Resource {
-                sum,
-                index,
-                multiplier: multipliers.values[index] as f64,
-                min,
-                has_costs: sum.penalty.has_costs(),
-                max,
-                step: (step.0 as i64, step.1 as i64),
-            }
-        };
+        let resource =
+            |&index: &usize| Resource::new(&request.sums.all[index], index, multipliers.values[index] as f64);
         let resources: Vec<Resource> = loose.iter().map(resource).collect();
         let of_symbol = |symbol| resources.iter().map(move |resource| resource.sum.weights.of(symbol));
         Beam {
@@ -112,7 +141,8 @@ impl<'a> Beam<'a> {
             of_goal: FxHashMap::from_iter([((request.spine.end(), 0), 0)]),
             scratch_word: vec![0; request.block.length()],
             waiting: (0..=request.block.length()).map(|_| vec![]).collect(),
-            best: (f64::INFINITY, None),
+            best: None,
+            best_price: f64::INFINITY,
             spine: request.spine,
             request,
             table,
@@ -120,65 +150,75 @@ impl<'a> Beam<'a> {
         }
     }
 
+    /// Goes through the positions. At each it keeps the best `width` labels, and extends those along every edge.
     pub fn run(mut self, to_beat: f64, width: usize, worker: &Worker) -> Result<Found> {
-        let mut dropped = f64::INFINITY;
-        self.best.0 = to_beat;
-        self.kept.push(Label {
-            state: Spine::START,
-            so_far: 0,
-            price: self.allowance,
-            parent: 0,
-            edge: 0,
-            letter: None,
-        });
-        self.totals.resize(self.resources.len(), 0);
+        self.best_price = to_beat;
+        let start =
+            Label { state: Spine::START, so_far: 0, price: self.allowance, parent: 0, edge: 0, letter: None };
+        self.keep(start, &vec![0; self.resources.len()]);
+        let mut lowest_dropped = f64::INFINITY;
         let mut next = 0;
         for position in 0..self.request.block.length() {
-            dropped = dropped.min(self.select(position, width));
+            lowest_dropped = lowest_dropped.min(self.select(position, width));
             let outlook = self.outlook(position);
             let mut steps = 0;
+            // An edge that reads nothing keeps another label at this position.
             while next < self.kept.len() {
-                steps += self.expand(next, &outlook);
+                steps += self.extend(next, &outlook);
                 next += 1;
             }
             worker.spend(100 + steps * (20 + 4 * self.resources.len()))?;
         }
-        let unfinished =
-            self.waiting.iter().flatten().map(|candidate| candidate.floor).fold(dropped, f64::min);
-        // Of a longer segment only the cheapest word is followed, and a dearer one might suit the sums better.
-        let bound = if self.spine.is_linear { unfinished.min(self.best.0) } else { f64::NEG_INFINITY };
-        Ok(Found { bound, path: self.best.1.map(|(label, goal)| self.path(label, goal)) })
+        let path = self.best.map(|(label, goal)| self.path(label, goal));
+        Ok(Found { bound: self.bound(lowest_dropped), path })
     }
 
-    /// Keeps the best of the labels that wait at a position. Returns the lowest floor of the others.
+    /// No word that keeps the sums is cheaper.
+    fn bound(&self, lowest_dropped: f64) -> f64 {
+        // Of a longer segment only the cheapest word is followed, and a dearer one might suit the sums better.
+        if !self.spine.is_linear {
+            return f64::NEG_INFINITY;
+        }
+        let waiting = self.waiting.iter().flatten().map(|candidate| candidate.floor);
+        waiting.fold(lowest_dropped, f64::min).min(self.best_price)
+    }
+
+    /// Keeps the best of the labels that wait at a position, unless they are dominated. Returns the lowest floor of those
+    /// for which there is no room.
     fn select(&mut self, position: usize, width: usize) -> f64 {
         let mut candidates = std::mem::take(&mut self.waiting[position]);
-        candidates.retain(|candidate| candidate.floor < self.best.0);
+        candidates.retain(|candidate| candidate.floor < self.best_price);
         candidates.sort_unstable_by(|a, b| a.rank.total_cmp(&b.rank).then(a.floor.total_cmp(&b.floor)));
-        let count = self.resources.len();
         let full = self.kept.len() + width;
-        let mut dropped = f64::INFINITY;
-        let mut seen = FxHashMap::<u64, usize>::default();
-        let mut own = vec![0; count];
+        let mut lowest_dropped = f64::INFINITY;
+        let mut first_with_hash = FxHashMap::<u64, usize>::default();
+        let mut totals = vec![0; self.resources.len()];
         for Candidate { label, floor, .. } in candidates {
             if self.kept.len() == full {
-                dropped = dropped.min(floor);
+                lowest_dropped = lowest_dropped.min(floor);
                 continue;
             }
-            self.totals_after(&label, &mut own);
-            let twin = *seen
-                .entry(FxBuildHasher.hash_one((label.state, label.so_far, &own)))
-                .or_insert(self.kept.len());
-            let dominates = |kept: &Label| {
-                (kept.state, kept.so_far) == (label.state, label.so_far)
-                    && kept.price <= label.price
-                    && self.totals[twin * count..][..count] == own
-            };
-            if !self.kept.get(twin).is_some_and(dominates) {
-                self.keep(label, &own);
+            self.totals_after(&label, &mut totals);
+            let hash = FxBuildHasher.hash_one((label.state, label.so_far, &totals));
+            let rival = *first_with_hash.entry(hash).or_insert(self.kept.len());
+            if !self.dominates(rival, &label, &totals) {
+                self.keep(label, &totals);
             }
         }
-        dropped
+        lowest_dropped
+    }
+
+    /// Whether there is a kept label of this index, with the same future and at no higher price.
+    fn dominates(&self, index: usize, label: &Label, totals: &[i64]) -> bool {
+        self.kept.get(index).is_some_and(|kept| {
+            (kept.state, kept.so_far) == (label.state, label.so_far)
+                && kept.price <= label.price
+                && self.totals_of(index) == totals
+        })
+    }
+
+    fn totals_of(&self, kept: usize) -> &[i64] {
+        &self.totals[kept * self.resources.len()..][..self.resources.len()]
     }
 
     fn keep(&mut self, label: Label, totals: &[i64]) {
@@ -186,75 +226,57 @@ impl<'a> Beam<'a> {
         self.totals.extend(totals);
     }
 
-    /// For each resource at a position: whether it counts there, how many later positions do, and the fine for
-    /// each unit by which a completion breaks it.
-    fn outlook(&self, position: usize) -> Vec<(bool, i64, f64)> {
+    /// For each resource.
+    fn outlook(&self, position: usize) -> Vec<Outlook> {
         let length = self.request.block.length();
         let urgency = self.urgency * length as f64 / (length - position) as f64;
-        let each = self.resources.iter().map(|own| {
-            let later = own.sum.positions_in(&(position + 1..length)).len() as i64;
-            (
-                own.sum.counts(position),
-                later,
-                own.multiplier.abs() + urgency / own.step.1.max(-own.step.0) as f64,
-            )
-        });
-        each.collect()
+        let of_resource = |resource: &Resource| Outlook {
+            counts_here: resource.sum.counts(position),
+            later_positions: resource.sum.positions_in(&(position + 1..length)).len() as i64,
+            fine: resource.multiplier.abs() + urgency / resource.most_step.max(-resource.least_step) as f64,
+        };
+        self.resources.iter().map(of_resource).collect()
     }
 
     /// Follows every edge from a kept label. Returns how many steps that took.
-    fn expand(&mut self, parent: usize, outlook: &[(bool, i64, f64)]) -> usize {
+    fn extend(&mut self, parent: usize, outlook: &[Outlook]) -> usize {
+        let Beam { spine, table, .. } = *self;
         let from = self.kept[parent];
-        let spine = self.spine;
-        let table = self.table;
-        let count = self.resources.len();
-        let position = spine.position(from.state);
-        let mut totals = vec![0; count];
+        let mut totals = vec![0; self.resources.len()];
         let mut steps = 0;
         for index in spine.edge_range(from.state) {
             let edge = &spine.edges[index];
             let (closed, so_far) = table.advance(spine, from.state, edge, from.so_far);
-            let (rest, goal) = table.best_goal(spine, edge.to, so_far);
-            let mut label = Label {
+            let (price, goal) = table.best_goal(spine, edge.to, so_far);
+            let completion = Completion { price, goal };
+            let before_edge = from.price + closed;
+            let label = Label {
                 state: edge.to,
                 so_far,
-                price: from.price + closed + table.price(edge),
+                price: before_edge + table.price(edge),
                 parent: parent as u32,
                 edge: index as u32,
                 letter: None,
             };
-            if label.price + rest >= self.best.0 {
+            if label.price + completion.price >= self.best_price {
                 continue;
             }
             match spine.segments.len(edge.segment) {
                 0 => {
-                    totals.copy_from_slice(&self.totals[parent * count..][..count]);
+                    totals.copy_from_slice(self.totals_of(parent));
                     self.keep(label, &totals);
                 }
                 1 => {
-                    for &(symbol, cost) in spine.segments.letters(edge.segment) {
-                        label.price = from.price
-                            + closed
-                            + table.price_of_letter(spine, position, symbol, edge.cost + cost);
-                        label.letter = Some((symbol as u32, cost));
-                        if label.price + rest < self.best.0 {
-                            let added = self.weights[symbol * count..]
-                                .iter()
-                                .zip(outlook)
-                                .map(|(&weight, own)| if own.0 { weight } else { 0 });
-                            totals
-                                .iter_mut()
-                                .zip(&self.totals[parent * count..])
-                                .zip(added)
-                                .for_each(|((total, before), added)| *total = before + added);
-                            self.propose(label, &totals, (rest, goal), outlook);
-                            steps += 1;
-                        }
-                    }
+                    steps += self.propose_letters(
+                        Label { price: before_edge, ..label },
+                        &mut totals,
+                        completion,
+                        outlook,
+                    )
                 }
                 _ => {
                     self.totals_after(&label, &mut totals);
-                    self.propose(label, &totals, (rest, goal), outlook);
+                    self.propose(label, &totals, completion, outlook);
                 }
             }
             steps += 1;
@@ -262,84 +284,112 @@ impl<'a> Beam<'a> {
         steps
     }
 
-    /// Judges a label with its cheapest completion, and puts it in line.
-    fn propose(
+    /// On an edge of one position, each symbol gives a label. This one has yet to pay for the edge. Returns how many there were.
+    #[inline]
+    fn propose_letters(
         &mut self,
-        label: Label,
-        totals: &[i64],
-        (rest, goal): (f64, Goal),
-        outlook: &[(bool, i64, f64)],
-    ) {
-        let ahead = self.completion(goal);
-        let floor = label.price + rest;
+        unpaid: Label,
+        totals: &mut [i64],
+        completion: Completion,
+        outlook: &[Outlook],
+    ) -> usize {
+        let Beam { spine, table, .. } = *self;
+        let parent = unpaid.parent as usize;
+        let position = spine.position(self.kept[parent].state);
+        let edge = &spine.edges[unpaid.edge as usize];
+        let mut proposed = 0;
+        for &(symbol, cost) in spine.segments.letters(edge.segment) {
+            let price = unpaid.price + table.price_of_letter(spine, position, symbol, edge.cost + cost);
+            if price + completion.price < self.best_price {
+                let weights = &self.weights[symbol * totals.len()..];
+                let added = weights
+                    .iter()
+                    .zip(outlook)
+                    .map(|(&weight, ahead)| if ahead.counts_here { weight } else { 0 });
+                for ((total, before), added) in totals.iter_mut().zip(self.totals_of(parent)).zip(added) {
+                    *total = before + added;
+                }
+                self.propose(
+                    Label { price, letter: Some((symbol as u32, cost)), ..unpaid },
+                    totals,
+                    completion,
+                    outlook,
+                );
+                proposed += 1;
+            }
+        }
+        proposed
+    }
+
+    /// Judges a label with its cheapest completion, and puts it in line unless some sum can no longer be kept.
+    fn propose(&mut self, label: Label, totals: &[i64], completion: Completion, outlook: &[Outlook]) {
+        let start = self.amounts_from(completion.goal);
+        let floor = label.price + completion.price;
         let mut price = floor - self.allowance;
         let mut fine = 0.0;
-        for (((own, &so_far), ahead), &(_, later, each)) in
-            self.resources.iter().zip(totals).zip(&self.amounts[ahead..]).zip(outlook)
-        {
-            if so_far + later * own.step.0 > own.max || so_far + later * own.step.1 < own.min {
+        let resources = self.resources.iter().zip(outlook);
+        let amounts = totals.iter().zip(&self.amounts[start..]);
+        for ((resource, ahead), (&so_far, to_come)) in resources.zip(amounts) {
+            if !resource.can_be_kept(so_far, ahead.later_positions) {
                 return;
             }
-            let expected = so_far + ahead;
-            let allowed = expected.max(own.min).min(own.max);
-            price -= own.multiplier * expected as f64;
-            if own.has_costs {
-                price += self.request.penalty(own.index, allowed);
+            let expected = so_far + to_come;
+            let allowed = expected.max(resource.min).min(resource.max);
+            price -= resource.multiplier * expected as f64;
+            if resource.has_costs {
+                price += self.request.penalty(resource.index, allowed);
             }
-            fine += each * (expected - allowed).abs() as f64;
+            fine += ahead.fine * (expected - allowed).abs() as f64;
         }
-        if fine == 0.0 && price < self.best.0 {
-            self.best = (price, Some((label, goal)));
+        if fine == 0.0 && price < self.best_price {
+            self.best_price = price;
+            self.best = Some((label, completion.goal));
         }
-        let place = self.spine.position(label.state);
         // A whole word has nothing left to try.
         if label.state != self.spine.end() {
-            self.waiting[place].push(Candidate { label, floor, rank: price + fine });
+            let position = self.spine.position(label.state);
+            self.waiting[position].push(Candidate { label, floor, rank: price + fine });
         }
     }
 
     fn totals_after(&mut self, label: &Label, totals: &mut [i64]) {
-        let count = totals.len();
         let from = self.kept[label.parent as usize].state;
-        totals.copy_from_slice(&self.totals[label.parent as usize * count..][..count]);
-        match label.letter {
-            Some((symbol, _)) => {
-                let counted = self
-                    .resources
-                    .iter()
-                    .zip(totals)
-                    .filter(|(own, _)| own.sum.counts(self.spine.position(from)));
-                counted.for_each(|(own, total)| *total += own.sum.weights.of(symbol as usize));
-            }
-            None => {
-                let added = self.segment(from, label.edge as usize);
-                totals.iter_mut().zip(&self.amounts[added..]).for_each(|(total, added)| *total += added);
+        totals.copy_from_slice(self.totals_of(label.parent as usize));
+        let Some((symbol, _)) = label.letter else {
+            let start = self.amounts_of_edge(from, label.edge as usize);
+            totals.iter_mut().zip(&self.amounts[start..]).for_each(|(total, added)| *total += added);
+            return;
+        };
+        for (Resource { sum, .. }, total) in self.resources.iter().zip(totals) {
+            if sum.counts(self.spine.position(from)) {
+                *total += sum.weights.of(symbol as usize);
             }
         }
     }
 
     /// Where `amounts` has what the cheapest word of an edge adds.
-    fn segment(&mut self, from: StateId, edge: usize) -> usize {
+    fn amounts_of_edge(&mut self, from: StateId, edge: usize) -> usize {
         let edge = &self.spine.edges[edge];
         *self.of_segment.entry(edge.place).or_insert_with(|| {
             self.table.spell(self.spine, from, edge, &mut self.scratch_word);
             let span = self.spine.position(from)..self.spine.position(edge.to);
-            self.amounts.extend(self.resources.iter().map(|own| own.sum.total(&self.scratch_word, &span)));
+            self.amounts
+                .extend(self.resources.iter().map(|resource| resource.sum.total(&self.scratch_word, &span)));
             self.amounts.len() - self.resources.len()
         })
     }
 
     /// Where `amounts` has what the cheapest way from a goal adds.
-    fn completion(&mut self, goal: Goal) -> usize {
+    fn amounts_from(&mut self, goal: Goal) -> usize {
         if let Some(&known) = self.of_goal.get(&goal) {
             return known;
         }
         let Some((edge, next)) = self.table.best_edge(self.spine, goal) else { return 0 };
-        let own = self.segment(goal.0, edge);
-        let rest = self.completion(next);
+        let first = self.amounts_of_edge(goal.0, edge);
+        let rest = self.amounts_from(next);
         let start = self.amounts.len();
         (0..self.resources.len())
-            .for_each(|index| self.amounts.push(self.amounts[own + index] + self.amounts[rest + index]));
+            .for_each(|index| self.amounts.push(self.amounts[first + index] + self.amounts[rest + index]));
         self.of_goal.insert(goal, start);
         start
     }
