@@ -1,8 +1,11 @@
 //! Automata, and the named constraints as automata.
 
+use std::collections::BTreeSet;
+
 use crate::circuit::{Domains, Machine};
 use crate::model::{Automaton, Beside, Transition};
 
+/// The runs of an automaton (Pesant, 2004).
 pub(super) struct Runs<'a> {
     automaton: &'a Automaton,
     outgoing: Vec<Vec<&'a Transition>>,
@@ -17,33 +20,44 @@ impl<'a> Runs<'a> {
     }
 }
 
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) struct RunState {
+    now: u32,
+    /// In a ring, the state where the run began and must end. Otherwise 0.
+    first: u32,
+}
+
 impl Machine for Runs<'_> {
-    /// The state, and for a ring the one where it began.
-    type State = (u32, u32);
+    type State = RunState;
 
-    fn starts(&self) -> Vec<Self::State> {
+    fn starts(&self) -> Vec<RunState> {
         if self.is_ring {
-            return (0..self.outgoing.len() as u32).map(|state| (state, state)).collect();
+            return (0..self.outgoing.len() as u32).map(|now| RunState { now, first: now }).collect();
         }
-        let starts: std::collections::BTreeSet<_> =
-            self.automaton.starts.iter().map(|&s| (s as u32, 0)).collect();
-        starts.into_iter().collect()
+        let distinct: BTreeSet<usize> = self.automaton.starts.iter().copied().collect();
+        distinct.into_iter().map(|start| RunState { now: start as u32, first: 0 }).collect()
     }
 
-    fn step(&self, _: usize, &(state, first): &Self::State, mut go: impl FnMut(usize, Self::State, i64)) {
-        self.outgoing[state as usize].iter().for_each(|t| go(t.symbol, (t.to as u32, first), t.cost));
+    fn step(&self, _: usize, state: &RunState, mut go: impl FnMut(usize, RunState, i64)) {
+        for transition in &self.outgoing[state.now as usize] {
+            go(transition.symbol, RunState { now: transition.to as u32, ..*state }, transition.cost);
+        }
     }
 
-    fn accepts(&self, &(state, first): &Self::State) -> bool {
-        if self.is_ring { state == first } else { self.automaton.accepting[state as usize].is_some() }
+    fn accepts(&self, state: &RunState) -> bool {
+        if self.is_ring {
+            state.now == state.first
+        } else {
+            self.automaton.accepting[state.now as usize].is_some()
+        }
     }
 
-    fn final_cost(&self, &(state, _): &Self::State) -> i64 {
-        self.automaton.accepting[state as usize].unwrap_or(0)
+    fn final_cost(&self, state: &RunState) -> i64 {
+        self.automaton.accepting[state.now as usize].unwrap_or(0)
     }
 
-    fn name(&self, &(state, _): &Self::State) -> Option<(&[String], usize)> {
-        Some((&self.automaton.states, state as usize))
+    fn name(&self, state: &RunState) -> Option<(&[String], usize)> {
+        Some((&self.automaton.states, state.now as usize))
     }
 }
 
@@ -68,8 +82,11 @@ where
     }
 
     fn step(&self, position: usize, state: &S, mut go: impl FnMut(usize, S, i64)) {
-        (0..self.symbols)
-            .for_each(|s| (self.next)(position, state, s).into_iter().for_each(|next| go(s, next, 0)));
+        for symbol in 0..self.symbols {
+            if let Some(next) = (self.next)(position, state, symbol) {
+                go(symbol, next, 0);
+            }
+        }
     }
 
     fn accepts(&self, state: &S) -> bool {
@@ -77,15 +94,25 @@ where
     }
 }
 
-/// The state is the number of times that the sequence has entered or left the block.
-pub(super) fn contiguity(block: usize, symbols: usize) -> impl Machine {
-    let next = move |_, &edges: &u8, symbol| {
-        Some(edges + u8::from((symbol == block) != (edges == 1))).filter(|&e| e < 3)
-    };
-    Steps { symbols, start: 0, next, accepts: |_: &u8| true }
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Stage {
+    Before,
+    Within,
+    After,
 }
 
-/// The state is how many of the listed symbols have appeared.
+/// The cells with this symbol form one block (Maher, 2002).
+pub(super) fn contiguity(block: usize, symbols: usize) -> impl Machine {
+    let next = move |_, stage: &Stage, symbol| match (stage, symbol == block) {
+        (Stage::Before, false) => Some(Stage::Before),
+        (Stage::Before | Stage::Within, true) => Some(Stage::Within),
+        (Stage::Within | Stage::After, false) => Some(Stage::After),
+        (Stage::After, true) => None,
+    };
+    Steps { symbols, start: Stage::Before, next, accepts: |_: &Stage| true }
+}
+
+/// The listed symbols first appear in their order (Law and Lee, 2004). The state is how many have appeared.
 pub(super) fn precedence(order: &[usize], symbols: usize) -> impl Machine {
     let next = |_, &seen: &usize, symbol| match order.iter().position(|&listed| listed == symbol) {
         Some(rank) => (rank <= seen).then_some(seen.max(rank + 1)),
@@ -116,14 +143,15 @@ enum Comparison {
 pub(super) fn lex(strict: bool, symbols: usize) -> impl Machine {
     let next = |_, state: &Comparison, symbol| match *state {
         Comparison::Equal => Some(Comparison::Holding(symbol)),
-        Comparison::Holding(first) if first >= symbol => (first == symbol).then_some(Comparison::Equal),
-        _ => Some(Comparison::Less),
+        Comparison::Holding(first) if first > symbol => None,
+        Comparison::Holding(first) if first == symbol => Some(Comparison::Equal),
+        Comparison::Holding(_) | Comparison::Less => Some(Comparison::Less),
     };
     let accepts = move |state: &Comparison| !strict || *state == Comparison::Less;
     Steps { symbols, start: Comparison::Equal, next, accepts }
 }
 
-/// The state is the first cell's symbol, for as long as it waits for company.
+/// `beside`: for each group of symbols that the first cell is in, some later cell is in it too.
 pub(super) struct Mentors<'a> {
     pub beside: &'a Beside,
     pub symbols: usize,
@@ -139,6 +167,7 @@ impl Machine for Mentors<'_> {
 
     fn step(&self, position: usize, waiting: &Self::State, mut go: impl FnMut(usize, Self::State, i64)) {
         for symbol in 0..self.symbols {
+            // The first cell starts the wait of its groups, and a later one ends it.
             let still_waits = |&group: &usize| self.beside.groups[group].contains(&symbol) == (position == 0);
             go(symbol, waiting.iter().copied().filter(still_waits).collect(), 0);
         }
