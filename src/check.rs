@@ -10,6 +10,7 @@ mod network;
 mod parse;
 mod scan;
 mod sequence;
+mod trail;
 mod tree;
 mod verdict;
 

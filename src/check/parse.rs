@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::judgement::{Breach, Judgement};
 use super::network::{Edge, MAY_RETURN, Network, RETURN, bit};
-use super::tree::{Event, Trail, Trails};
+use super::trail::{Event, Trail, Trails};
 use crate::base::{Error, Guard, Limit, Result};
 use crate::model::clock::Clock;
 use crate::model::{Condition, Distance};

@@ -2,6 +2,7 @@
 
 use super::network::{Network, RETURN};
 use super::parse::Run;
+use super::trail::{Event, Trail, Trails};
 use super::verdict::Report;
 use crate::base::{Guard, Result, Stop};
 use crate::model::{Grammar, Kind, Model, Rule};
@@ -84,27 +85,7 @@ fn grammars(model: &Model) -> impl Iterator<Item = (usize, &Grammar)> {
     })
 }
 
-/// The last thing that a path did within its call, as an index into [`Trails`].
-pub(super) type Trail = Option<u32>;
-
-#[derive(Clone, Copy)]
-pub(super) enum Event {
-    /// The path came to a state. If that is a nonterminal's entry, the nonterminal runs to the end of the call.
-    Reached { state: usize, position: usize },
-    /// A call of its own, which took this trail, came to an end.
-    Returned { trail: Trail, position: usize },
-}
-
-/// What all the paths of one parse did. Each event comes with the one before it.
-#[derive(Default)]
-pub(super) struct Trails(Vec<(Trail, Event)>);
-
 impl Trails {
-    pub fn extend(&mut self, trail: Trail, event: Event) -> Trail {
-        self.0.push((trail, event));
-        Some(self.0.len() as u32 - 1)
-    }
-
     /// The nodes of a call that ended after `end` symbols.
     fn add_nodes(
         &self,
@@ -116,9 +97,8 @@ impl Trails {
         guard: &Guard,
     ) -> Result<()> {
         guard.tick()?;
-        let backwards: Vec<u32> = std::iter::successors(trail, |&index| self.0[index as usize].0).collect();
-        for index in backwards.into_iter().rev() {
-            match self.0[index as usize].1 {
+        for event in self.events(trail) {
+            match event {
                 Event::Returned { trail, position } => {
                     self.add_nodes(trail, position, depth, grammar, nodes, guard)?
                 }
