@@ -20,6 +20,7 @@ pub(crate) use index::index_type;
 pub(crate) use inert::{excerpt, inert};
 pub(crate) use limits::MAX_TOTAL;
 pub use limits::{Limit, Limits};
+pub(crate) use num_integer::gcd;
 pub(crate) use numbering::Numbering;
 pub use stop::Stop;
 pub(crate) use turns::Policy;
@@ -28,9 +29,4 @@ pub(crate) use worker::Worker;
 /// "1 row", "2 rows".
 pub(crate) fn plural(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
-
-/// The greatest common divisor, which is never negative.
-pub(crate) fn gcd(a: i64, b: i64) -> i64 {
-    if b == 0 { a.abs() } else { gcd(b, a % b) }
 }

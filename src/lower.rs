@@ -55,7 +55,7 @@ pub(crate) struct Posting {
 pub(crate) fn distinct(cells: &[usize]) -> (Vec<usize>, Vec<usize>) {
     let mut once = Distinct::default();
     let indices = cells.iter().map(|&cell| once.number(cell)).collect();
-    (once.values, indices)
+    (once.into_vec(), indices)
 }
 
 impl Posting {

@@ -3,25 +3,26 @@
 use std::hash::Hash;
 use std::ops::AddAssign;
 
-use rustc_hash::FxHashMap;
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::FxBuildHasher;
 
 pub(crate) struct Distinct<T> {
-    pub values: Vec<T>,
-    numbers: FxHashMap<T, usize>,
+    pub values: IndexSet<T, FxBuildHasher>,
 }
 
 impl<T> Default for Distinct<T> {
     fn default() -> Self {
-        Distinct { values: vec![], numbers: FxHashMap::default() }
+        Distinct { values: IndexSet::default() }
     }
 }
 
 impl<T: Clone + Eq + Hash> Distinct<T> {
     pub fn number(&mut self, value: T) -> usize {
-        *self.numbers.entry(value).or_insert_with_key(|value| {
-            self.values.push(value.clone());
-            self.values.len() - 1
-        })
+        self.values.insert_full(value).0
+    }
+
+    pub fn into_vec(self) -> Vec<T> {
+        self.values.into_iter().collect()
     }
 
     /// The first value that was equal to this one.
@@ -33,14 +34,11 @@ impl<T: Clone + Eq + Hash> Distinct<T> {
 
 /// The items in groups with equal keys, in order of arrival.
 pub(crate) fn grouped<K: Eq + Hash, T>(items: impl IntoIterator<Item = (K, T)>) -> Vec<Vec<T>> {
-    let mut numbers = FxHashMap::default();
-    let mut groups = Vec::<Vec<T>>::new();
+    let mut groups = IndexMap::<K, Vec<T>, FxBuildHasher>::default();
     for (key, item) in items {
-        let number = *numbers.entry(key).or_insert(groups.len());
-        groups.resize_with(groups.len().max(number + 1), Vec::new);
-        groups[number].push(item);
+        groups.entry(key).or_default().push(item);
     }
-    groups
+    groups.into_values().collect()
 }
 
 /// Each key once, in order, with the sum of its amounts.

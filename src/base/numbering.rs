@@ -1,24 +1,24 @@
 //! Names numbered in order of arrival.
 
-use rustc_hash::FxHashMap;
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
 
 #[derive(Clone, Default)]
 pub(crate) struct Numbering {
-    pub names: Vec<String>,
-    numbers: FxHashMap<String, usize>,
+    pub names: IndexSet<String, FxBuildHasher>,
 }
 
 impl Numbering {
     pub fn get(&self, name: &str) -> Option<usize> {
-        self.numbers.get(name).copied()
+        self.names.get_index_of(name)
     }
 
     pub fn add(&mut self, name: &str) -> usize {
-        self.get(name).unwrap_or_else(|| {
-            self.numbers.insert(name.to_owned(), self.names.len());
-            self.names.push(name.to_owned());
-            self.names.len() - 1
-        })
+        self.get(name).unwrap_or_else(|| self.names.insert_full(name.to_owned()).0)
+    }
+
+    pub fn to_vec(&self) -> Vec<String> {
+        self.names.iter().cloned().collect()
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &str> {

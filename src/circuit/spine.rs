@@ -188,8 +188,13 @@ impl Builder<'_> {
         let mut numbers = vec![StateId::default(); order.len()];
         order.iter().enumerate().for_each(|(number, &state)| numbers[state] = StateId::new(number));
         let segments = self.shapes.lay_out(self.circuit.length);
-        let mut spine =
-            Spine { segments, states: vec![], edges: vec![], amounts: self.amounts.values, is_linear: true };
+        let mut spine = Spine {
+            segments,
+            states: vec![],
+            edges: vec![],
+            amounts: self.amounts.into_vec(),
+            is_linear: true,
+        };
         for (position, drafts) in order.into_iter().map(|state| &self.states[state]) {
             let period = self.tally.periods[(*position as usize).min(self.circuit.length - 1)];
             let first_edge = spine.edges.len() as u32;

@@ -162,7 +162,7 @@ impl Minimal {
         let mut reached = Distinct::default();
         reached.number(start.state);
         let mut arcs = vec![];
-        while let Some(&state) = reached.values.get(arcs.len()) {
+        while let Some(&state) = reached.values.get_index(arcs.len()) {
             let renumbered = |&(symbol, rest): &(usize, Language)| {
                 (symbol, reached.number(rest.state) as State, rest.cost)
             };
@@ -215,7 +215,7 @@ impl Circuit {
             guard,
         };
         let start = diagrams.languages(self)?[root.node as usize].plus(root.cost);
-        Ok(Some(Minimal::new(start, &diagrams.states.values)))
+        Ok(Some(Minimal::new(start, &diagrams.states.into_vec())))
     }
 
     /// The circuit of its minimal automaton.

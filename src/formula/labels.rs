@@ -44,7 +44,7 @@ impl Labels {
         let labels = states.chain(circuit.nonterminals()).filter_map(label).collect();
         let kind =
             if circuit.nonterminals().next().is_some() { LabelKind::Nonterminal } else { LabelKind::State };
-        Labels { kind, labels, names: names.names.into(), ..Labels::default() }
+        Labels { kind, labels, names: names.to_vec().into(), ..Labels::default() }
     }
 
     /// The same labels on one sequence of a constraint, where the literals are others.

@@ -87,7 +87,7 @@ fn read(mut source: Value, folder: &Path, extends_alphabet: bool, limits: &Limit
 
     let is_alphabet_inferred = top.get("alphabet").is_none();
     let Reader { vocabulary, length, rows, included, .. } = reader;
-    let alphabet = vocabulary.symbols.names;
+    let alphabet = vocabulary.symbols.to_vec();
     if alphabet.is_empty() {
         return Err(Error::input("there are no symbols; list them under \"alphabet\""));
     }

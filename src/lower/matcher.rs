@@ -46,7 +46,7 @@ pub(super) fn layers(
             guard.limits.check(Limit::Circuit, size, "the pattern's automaton")?;
         }
         layers.push(layer);
-        states = next.values;
+        states = next.into_vec();
     }
     Ok(layers)
 }

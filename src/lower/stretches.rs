@@ -51,8 +51,9 @@ impl Stretches {
         let kind =
             |last| followers.number((0..symbols).filter(|&next| stretch.may_follow(last, next)).collect());
         let kinds = (0..symbols).map(kind).collect();
-        followers.values.push((0..symbols).collect());
-        Stretches { stretch, kinds, followers: followers.values }
+        let mut followers = followers.into_vec();
+        followers.push((0..symbols).collect());
+        Stretches { stretch, kinds, followers }
     }
 
     /// The runs after a symbol, and the cost of reading it.

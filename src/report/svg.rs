@@ -22,11 +22,7 @@ const STYLE: &str = "text{font:12px system-ui,sans-serif;fill:#1a1a1a}.title{fon
 const HATCHES: [&str; 3] = ["M-1 1l2-2M0 6l6-6M5 7l2-2", "M0 3h6", "M-1 5l2 2M0 0l6 6M5-1l2 2"];
 
 pub(crate) fn escaped(text: &str) -> String {
-    text.replace('&', "&amp;")
-        .replace('<', "&lt;")
-        .replace('>', "&gt;")
-        .replace('"', "&quot;")
-        .replace('\'', "&#39;")
+    quick_xml::escape::escape(text).into_owned()
 }
 
 fn shortened(name: &str) -> String {

@@ -109,7 +109,7 @@ impl Counting<'_> {
                 self.check_room(kept_bits)?;
                 layers.push(layer);
             }
-            states = next.values;
+            states = next.into_vec();
         }
         Ok(Tally { total: ways.into_iter().sum(), ways: Ways::Layers(layers) })
     }

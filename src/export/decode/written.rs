@@ -230,7 +230,7 @@ impl<'a> Written<'a> {
         words
             .filter(|word| word.starts_with(char::is_alphabetic) && !word.ends_with(':'))
             .for_each(|name| _ = names.add(name));
-        names.names
+        names.to_vec()
     }
 
     /// The rows that the true literals spell.

@@ -44,7 +44,7 @@ pub(in crate::input) fn to_instance(text: &str, limits: &Limits) -> Result<Value
         "version": 1,
         "alphabet": std::iter::once("off").chain(tasks.iter().map(String::as_str)).collect::<Vec<_>>(),
         "length": days * DAY,
-        "rows": sections::ids(&staff)?.names,
+        "rows": sections::ids(&staff)?.to_vec(),
         "clock": {"start": "06:00", "minutes": MINUTES},
         "sets": {"activities": tasks},
         "constraints": constraints,

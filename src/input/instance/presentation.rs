@@ -19,9 +19,9 @@ impl Reader<'_> {
         }
         let names = &self.vocabulary.symbols.names;
         let mut shown = Presentation {
-            row_names: self.row_names.names.clone(),
+            row_names: self.row_names.to_vec(),
             clock,
-            labels: names.clone(),
+            labels: names.iter().cloned().collect(),
             work: self.vocabulary.set("activities").map(<[usize]>::to_vec).unwrap_or_default(),
             shifts: vec![None; names.len()],
             ..Presentation::default()

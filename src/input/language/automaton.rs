@@ -103,7 +103,7 @@ pub(in crate::input) fn parse(
     for (state, cost) in finals {
         accepting[state] = Some(accepting[state].map_or(cost, |other: i64| other.min(cost)));
     }
-    let automaton = Automaton { states: states.names, starts, accepting, transitions };
+    let automaton = Automaton { states: states.to_vec(), starts, accepting, transitions };
     vocabulary.warnings.extend(dead_ends(&automaton));
     Ok(automaton)
 }

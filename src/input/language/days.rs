@@ -141,7 +141,7 @@ impl Horizon<'_> {
             };
             let kinds = || [None].into_iter().chain((0..pattern.kinds()).map(Some));
             moves.push(states.iter().map(|state| kinds().map(|kind| step(state, kind)).collect()).collect());
-            states = next.values;
+            states = next.into_vec();
             size += states.len();
             limits.check(Limit::States, size, "the machine for one person's rules on days")?;
         }
@@ -155,7 +155,7 @@ impl Layers {
         let mut endings = Distinct::default();
         let mut classes: Vec<Option<usize>> =
             self.endings.drain(..).map(|text| Some(endings.number(text))).collect();
-        self.endings = endings.values;
+        self.endings = endings.into_vec();
         for layer in self.moves.iter_mut().rev() {
             let onward = |moves: &Moves| -> Moves {
                 moves.iter().map(|step| step.and_then(|(next, cost)| Some((classes[next]?, cost)))).collect()
@@ -163,7 +163,7 @@ impl Layers {
             let mut distinct = Distinct::default();
             let class = |moves: Moves| moves.iter().any(Option::is_some).then(|| distinct.number(moves));
             classes = layer.iter().map(onward).map(class).collect();
-            *layer = distinct.values;
+            *layer = distinct.into_vec();
         }
     }
 }

@@ -59,7 +59,7 @@ pub(in crate::input) fn parse_grammar(
     }
     parser.warn(&tokens, first_new_symbol);
     let bodies = options.into_iter().map(Expr::Choice).collect();
-    let grammar = Grammar { names: parser.nonterminals.names, bodies };
+    let grammar = Grammar { names: parser.nonterminals.to_vec(), bodies };
     vocabulary.warnings.extend(barren(&grammar).map(|name| format!("the rule {name} derives nothing")));
     Ok(grammar)
 }

@@ -193,7 +193,7 @@ impl Events<'_> {
             .uid(&self.uid(slot))
             .sequence(0)
             .add_property(PLAN, self.identity.to_string())
-            .summary(&format!("{}: {}", roster.name(slot.row), labels.names.join(", ")))
+            .summary(&format!("{}: {}", roster.name(slot.row), labels.to_vec().join(", ")))
             .description(&self.rota.lines(duty).join("\n"));
         match span {
             Some(span) => event.starts(moment(self.first, span.start)).ends(moment(self.first, span.end)),

@@ -141,7 +141,7 @@ impl Writer<'_> {
         states.number(start);
         let mut arcs = vec![];
         let mut from = 0;
-        while let Some(state) = states.values.get(from).cloned() {
+        while let Some(state) = states.values.get_index(from).cloned() {
             for (name, &meaning) in self.symbols.names.iter().zip(&self.plan.meanings) {
                 let Some((next, cost)) = step(&state, meaning) else { continue };
                 let cost = if cost == 0 { String::new() } else { format!(" cost {cost}") };

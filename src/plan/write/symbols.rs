@@ -79,7 +79,7 @@ impl<'a> Symbols<'a> {
         for &meaning in &plan.meanings {
             names.add(&unused(label(plan, meaning), |name| name == WORK || names.get(name).is_some()));
         }
-        let mut symbols = Symbols { plan, names: names.names, sets: Map::new() };
+        let mut symbols = Symbols { plan, names: names.to_vec(), sets: Map::new() };
         symbols.sets.insert(WORK.into(), symbols.jobs(|_| true).into());
         symbols
     }

@@ -36,7 +36,7 @@ pub(super) fn merged(model: &Model, rows: usize, guard: &Guard) -> Result<Option
     if !by_row.iter().any(|windows| windows.windows(2).any(overlap)) {
         return Ok(None);
     }
-    let Some(parts) = automata(&rules.values, model, guard)? else { return Ok(None) };
+    let Some(parts) = automata(&rules.into_vec(), model, guard)? else { return Ok(None) };
     let others = model.constraints.iter().zip(is_merged).filter(|(_, is_merged)| !is_merged);
     let mut constraints: Vec<Constraint> = others.map(|(constraint, _)| constraint.clone()).collect();
     let groups = grouped(by_row.iter().zip(1..).filter(|(windows, _)| !windows.is_empty()));

@@ -146,7 +146,7 @@ fn count<T>(items: impl Iterator<Item = T>) -> i64 {
 impl Person {
     fn random(rng: &mut Rng, days: i64) -> Person {
         let history =
-            (-3..0).filter_map(|day| (rng.usize(..4) == 0).then(|| (day, rng.usize(EARLY..=NIGHT))));
+            (-3..0).map(|day| (day, rng.usize(..8))).filter(|(_, shift)| [EARLY, NIGHT].contains(shift));
         Person {
             history: history.collect(),
             wage: rng.i64(8..14),
