@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use super::{Circuit, Gate, Node};
+use super::{Circuit, Domains, Gate, Node};
+use crate::model::Word;
 
 /// The price of a leaf that may not be used.
 pub(crate) const NEVER: i64 = 1 << 61;
@@ -130,5 +131,23 @@ impl Circuit {
                 }
             }
         }
+    }
+}
+
+impl Circuit {
+    /// The word within the domains whose prices add up to the least, without the circuit's own costs.
+    pub fn cheapest_word(&self, domains: &Domains, price: impl Fn(usize, usize) -> i64) -> Option<Word> {
+        let mut pricing = Pricing { values: vec![0; self.nodes()], ..Pricing::default() };
+        for (leaf, (at, symbol)) in self.leaves().filter_map(|leaf| Some((leaf, self.as_leaf(leaf)?))) {
+            pricing.values[leaf as usize] =
+                if domains.allows(at, symbol) { price(at, symbol) } else { NEVER };
+        }
+        if pricing.sweep(self) >= DEAD {
+            return None;
+        }
+        let best_gate = |node| {
+            pricing.gate_values(self, node).min_by_key(|&(_, value)| value).map_or(0, |(gate, _)| gate)
+        };
+        Some(self.derive(best_gate).0)
     }
 }

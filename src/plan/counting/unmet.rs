@@ -1,6 +1,6 @@
 //! Demand that no row can meet, because there are too few rows or their rules forbid it.
 
-use super::shifts::too_brief_an_opening;
+use super::opening::too_brief_in_grammar;
 use crate::analyse::propagate;
 use crate::base::{Guard, Result};
 use crate::circuit::Domains;
@@ -38,7 +38,7 @@ pub(super) fn forbidden_by_a_rule(model: &Model, guard: &Guard) -> Result<Option
             (None, Some(_)) => format!("row covers position {}", need.position + 1),
         };
         let why =
-            too_brief_an_opening(model, rule, need, guard)?.map(|why| why + ", so ").unwrap_or_default();
+            too_brief_in_grammar(model, rule, need, guard)?.map(|why| why + ", so ").unwrap_or_default();
         let wanted = model.need_in_words(demand, need);
         return Ok(Some(format!(
             "{why}no legal {legal} under {}, but {wanted} ({})",
