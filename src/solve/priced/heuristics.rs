@@ -10,8 +10,9 @@ mod working;
 use self::working::Working;
 use super::context::Context;
 use super::tuning::scheduler::{
-    DIVE_DISCOUNT, EPISODE_OVERHEAD, FEWEST_SWEEPS, FIRST_PART, FIRST_SWEEPS, LEAST_SHARE, MOST_FOR_A_PART,
-    MOST_SWEEPS, OVERRUN, ROUNDING_DELAY, SLOW_SWEEP,
+    ANNEAL_GROWTH, DIVE_DISCOUNT, EPISODE_OVERHEAD, FEWEST_SWEEPS, FIRST_PART, FIRST_SWEEPS, LATEST_YIELD,
+    LEAST_SHARE, MOST_FOR_A_PART, MOST_SWEEPS, OVERRUN, PAST_YIELD, ROUNDING_DELAY, SLOW_SWEEP,
+    SMALLEST_PART,
 };
 use crate::base::{Result, Worker};
 
@@ -71,7 +72,7 @@ impl<'a> Scheduler<'a> {
         worker.spend(EPISODE_OVERHEAD)?;
         let working = &mut self.working;
         let growth = match kind {
-            Move::Anneal => anneal::run(working, size as usize).map(|()| Some(1.5))?,
+            Move::Anneal => anneal::run(working, size as usize).map(|()| Some(ANNEAL_GROWTH))?,
             Move::Dive => neighbourhood::everything(working).map(|()| Some(1.0))?,
             Move::Rows => worker.within(MOST_FOR_A_PART, || neighbourhood::rows(working, size))?,
             Move::Window => worker.within(MOST_FOR_A_PART, || neighbourhood::window(working, size))?,
@@ -112,7 +113,8 @@ impl<'a> Scheduler<'a> {
 
     /// `growth` is the factor for the move's size, or `None` if it overran.
     fn record(&mut self, index: usize, gain: f64, work: f64, growth: Option<f64>) {
-        self.records[index].yield_rate = 0.7 * self.records[index].yield_rate + 0.3 * gain / work;
+        self.records[index].yield_rate =
+            PAST_YIELD * self.records[index].yield_rate + LATEST_YIELD * gain / work;
         let best_rate = self.records.iter().map(|record| record.yield_rate).fold(f64::MIN_POSITIVE, f64::max);
         let record = &mut self.records[index];
         let discount = if record.kind == Move::Dive { DIVE_DISCOUNT } else { 1.0 };
@@ -121,7 +123,7 @@ impl<'a> Scheduler<'a> {
         // While a row count is met at once, the next one is the harder task, and not a larger part.
         if self.working.context.decomposition.head_count.is_none() || !self.working.is_legal() {
             record.size = (record.size * growth.unwrap_or(OVERRUN))
-                .clamp(1e-4, if record.kind == Move::Anneal { MOST_SWEEPS } else { 1.0 });
+                .clamp(SMALLEST_PART, if record.kind == Move::Anneal { MOST_SWEEPS } else { 1.0 });
         }
     }
 }

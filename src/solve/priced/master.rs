@@ -21,8 +21,8 @@ use super::decomposition::{Block, BlockId, Column, Decomposition, Roster};
 use super::pricing::{DualBound, Pricer};
 use super::tuning::beam::{NARROW, WIDE};
 use super::tuning::master::{
-    CLOSE, EXTRA_COLUMNS, FIRST_BOX, MOST_ROWS, NODE_BOX, PATIENCE, PIVOTS_PER_PROBE, SMOOTHING,
-    SPARE_COLUMNS, WHOLE, WIDEST_BOX,
+    CLOSE, EXTRA_COLUMNS, FIRST_BOX, MOST_PIVOTS, MOST_ROWS, MOST_STALLED, NO_GAIN, NODE_BOX, PATIENCE,
+    PIVOTS_PER_PROBE, SMOOTHING, SPARE_COLUMNS, USUAL_IN_UNITS, WHOLE, WIDEST_BOX,
 };
 use crate::base::{Result, Worker};
 use crate::lp::{Basis, Curve, IMPROVING, Runs, Simplex};
@@ -132,7 +132,7 @@ impl<'a> Master<'a> {
         prices: &[f64],
         worker: &Worker,
     ) -> Result<Self> {
-        let unit = (decomposition.units.usual / 100.0).max(1.0);
+        let unit = (decomposition.units.usual / USUAL_IN_UNITS).max(1.0);
         let centre = prices[..decomposition.linkings.len()].iter().map(|price| price / unit).collect();
         let layout = Layout {
             decomposition,
@@ -231,15 +231,17 @@ impl<'a> Master<'a> {
         self.resume(&best, worker)?;
         let mut stalled = 0;
         let mut lowest = f64::INFINITY;
-        while stalled < 200 + self.simplex.row_count() {
-            let is_solved = self.simplex.primal(self.simplex.row_count() + 1000, worker)?;
+        while stalled < MOST_STALLED + self.simplex.row_count() {
+            let is_solved = self.simplex.primal(self.simplex.row_count() + MOST_PIVOTS, worker)?;
             let value = self.value();
             let leans = self.simplex.leans_on_box(WHOLE);
-            (stalled, lowest) =
-                (if value < lowest - 1e-3 * self.layout.unit { 0 } else { stalled + 1 }, lowest.min(value));
+            (stalled, lowest) = (
+                if value < lowest - NO_GAIN * self.layout.unit { 0 } else { stalled + 1 },
+                lowest.min(value),
+            );
             // Near the end, more columns only matter if they might lift the bound past the cutoff.
             let is_close = value - best.estimate < CLOSE * self.layout.unit;
-            let is_open = value < cutoff() as f64 + 1e-3;
+            let is_open = value < cutoff() as f64 + NO_GAIN;
             let is_enough = (is_close && (is_open || leans)) || (is_open && stalled >= self.patience);
             let is_improved = !is_enough && self.generate(&mut best, cutoff(), worker)?;
             if !report(&best)? || best.bound > cutoff() {

@@ -15,7 +15,7 @@ use self::rounding::whole_solution;
 use super::decomposition::{Column, Decomposition};
 use super::master::{Bookmark, Decision, Master};
 use super::pricing::DualBound;
-use super::tuning::tree::DEEPEST;
+use super::tuning::tree::{DEEPEST, LEAST_FALL, LEAST_GAIN, SCORE_NOISE};
 use crate::base::{Result, Worker};
 
 /// Where a tree gets its cutoff and leaves its solutions.
@@ -127,7 +127,7 @@ impl Tree<'_, '_> {
                 client.close(self.master.decisions(), &known);
                 return Ok(Verdict::Closed);
             }
-            if self.master.value() >= value - 0.01 {
+            if self.master.value() >= value - LEAST_FALL {
                 return Ok(Verdict::Stuck);
             }
         }
@@ -174,10 +174,10 @@ impl Tree<'_, '_> {
         let mut random = worker.random();
         let room = cutoff as f64 + 1.0 - value;
         let usual = self.pseudocosts.usual();
-        let score = |gains: [f64; 2]| (gains[0].min(room) + 1e-3) * (gains[1].min(room) + 1e-3);
+        let score = |gains: [f64; 2]| (gains[0].min(room) + LEAST_GAIN) * (gains[1].min(room) + LEAST_GAIN);
         let rank = |candidate: Candidate| {
             let gains = self.pseudocosts.gains(&candidate, usual);
-            (score(gains) * (1.0 + 0.3 * random.f64()), gains, candidate)
+            (score(gains) * (1.0 + SCORE_NOISE * random.f64()), gains, candidate)
         };
         let mut ranked: Vec<_> = found.into_iter().map(rank).collect();
         ranked.sort_by(|a, b| b.0.total_cmp(&a.0));

@@ -64,6 +64,11 @@ pub(super) mod beam {
     /// The range of the fine on a sum that is about to go wrong, in typical prices. It is low while words are found.
     pub const LEAST_PRESSURE: f64 = 0.05;
     pub const MOST_PRESSURE: f64 = 1e4;
+    /// The pressure eases once a word keeps the sums, and rises steeply until then.
+    pub const PRESSURE_DECAY: f64 = 0.9;
+    pub const PRESSURE_GROWTH: f64 = 4.0;
+    /// The subgradient step shrinks by this whenever it fails to raise the bound.
+    pub const STRIDE_DECAY: f64 = 0.7;
 }
 
 pub(super) mod master {
@@ -88,6 +93,13 @@ pub(super) mod master {
     pub const SPARE_COLUMNS: usize = 100;
     /// With more rows, column generation takes longer than anyone waits, and first-order prices are as good.
     pub const MOST_ROWS: usize = 6000;
+    /// Costs are scaled so that a usual one is at most this, which suits the tolerances of the simplex.
+    pub const USUAL_IN_UNITS: f64 = 100.0;
+    /// A smaller change in the value is none.
+    pub const NO_GAIN: f64 = 1e-3;
+    /// The rounds without gain, and the pivots in a round, each beyond one for each row of the program.
+    pub const MOST_STALLED: usize = 200;
+    pub const MOST_PIVOTS: usize = 1000;
 }
 
 pub(super) mod smoothing {
@@ -111,6 +123,16 @@ pub(super) mod smoothing {
     pub const LEVER_POWER: f64 = 0.25;
     /// How many words are drawn for each that is chosen, to find a likely one.
     pub const SAMPLES_PER_CHOICE: usize = 30;
+    /// A step with less curvature would spoil the memory.
+    pub const LEAST_CURVATURE: f64 = 1e-8;
+    /// The line search: Armijo's constant, the factor for each step back, and where it gives up.
+    pub const ARMIJO: f64 = 1e-4;
+    pub const BACKTRACK: f64 = 0.3;
+    pub const SHORTEST_STEP: f64 = 1e-6;
+    /// The first step of a price, in temperatures.
+    pub const FIRST_STRIDE: f64 = 0.05;
+    /// Beyond this exponent the exponential goes on as a parabola, so that a bad step cannot overflow.
+    pub const KNEE: f64 = 4.0;
 }
 
 pub(super) mod descent {
@@ -123,6 +145,10 @@ pub(super) mod descent {
     /// How much a linking constraint's weight grows for each sweep of repair that leaves it broken, and in all.
     pub const WEIGHT_GROWTH: f64 = 3.0;
     pub const MOST_WEIGHT_GROWTH: f64 = 1000.0;
+    /// A linking constraint is softened once the root of the cells that one row has in it passes this.
+    pub const WIDE: f64 = 5.0;
+    /// The noise grows with the penalty weight only up to so many granularities.
+    pub const MOST_NOISY: f64 = 3.0;
 }
 
 pub(super) mod first_order {
@@ -136,6 +162,9 @@ pub(super) mod first_order {
     /// A loose descent with fast prices is the better at finding prices.
     pub const FIRST_PENALTY_WEIGHT: f64 = 0.03;
     pub const RATE: f64 = 1.0;
+    /// The penalty weight falls after each round, and faster after one that found no better prices.
+    pub const DECAY_ON_PROGRESS: f64 = 0.9;
+    pub const DECAY_ON_STALL: f64 = 0.8;
 }
 
 pub(super) mod tree {
@@ -145,6 +174,13 @@ pub(super) mod tree {
     pub const PRIOR_OF_GATES: f64 = 0.5;
     /// A number bears on many rows at once, so it is expected to do far more.
     pub const PRIOR_OF_NUMBERS: f64 = 100.0;
+    /// A node whose value falls by less on a second try is stuck.
+    pub const LEAST_FALL: f64 = 0.01;
+    /// A branch scores the product of its sides' gains, each plus this, and up to this share more at random.
+    pub const LEAST_GAIN: f64 = 1e-3;
+    pub const SCORE_NOISE: f64 = 0.3;
+    /// Amounts this near to whole numbers are rounded.
+    pub const ROUNDS_WELL: f64 = 0.01;
 }
 
 pub(super) mod scheduler {
@@ -173,6 +209,21 @@ pub(super) mod scheduler {
     pub const OVERRUN: f64 = 0.7;
     /// What an episode costs beside its move, so that even an empty one uses up its turn.
     pub const EPISODE_OVERHEAD: usize = 100_000;
+    /// A window's share of the rows is its share of the cells, to a random power below this.
+    pub const MOST_ROW_EXPONENT: f64 = 0.6;
+    /// A neighbourhood grows while it is solved to its end, and faster if that changes nothing. Otherwise it shrinks.
+    pub const GROWTH_IF_UNCHANGED: f64 = 1.1;
+    pub const GROWTH_IF_SOLVED: f64 = 1.05;
+    pub const GROWTH_IF_UNSOLVED: f64 = 0.97;
+    /// The soft view is built again once the cost of a violation has grown by this factor.
+    pub const STALE_VIOLATION_COST: f64 = 1.3;
+    /// Each run of annealing is so much longer than the last.
+    pub const ANNEAL_GROWTH: f64 = 1.5;
+    /// A move's yield is a moving average with these weights.
+    pub const PAST_YIELD: f64 = 0.7;
+    pub const LATEST_YIELD: f64 = 0.3;
+    /// No neighbourhood shrinks below this share of the cells.
+    pub const SMALLEST_PART: f64 = 1e-4;
 }
 
 pub(super) mod anneal {
@@ -220,6 +271,9 @@ pub(super) mod rounding {
     pub const NOISE: f64 = 0.1;
     /// While fixing rows costs nothing, the share that a stage fixes grows up to this.
     pub const LARGEST_SHARE: f64 = 0.12;
+    /// A step that raises the relaxation by less than this, in granularities, is followed by one so much larger.
+    pub const FREE_RISE: f64 = 0.1;
+    pub const SHARE_GROWTH: f64 = 1.5;
 }
 
 pub(super) mod proof {

@@ -9,6 +9,9 @@ use super::working::Working;
 use crate::base::Result;
 use crate::model::Word;
 use crate::solve::priced::decomposition::{Column, Decomposition, LinkingId, Roster};
+use crate::solve::priced::tuning::scheduler::{
+    GROWTH_IF_SOLVED, GROWTH_IF_UNCHANGED, GROWTH_IF_UNSOLVED, MOST_ROW_EXPONENT,
+};
 
 pub(super) fn everything(working: &mut Working) -> Result<()> {
     dive(working, working.views().soft.clone(), vec![], working.context.relaxed_columns()).map(drop)
@@ -23,7 +26,7 @@ pub(super) fn rows(working: &mut Working, share: f64) -> Result<f64> {
 pub(super) fn window(working: &mut Working, share: f64) -> Result<f64> {
     let views = working.views();
     let mut random = working.worker.random();
-    let row_share = share.powf(0.6 * random.f64());
+    let row_share = share.powf(MOST_ROW_EXPONENT * random.f64());
     let (free, fixed) = split(working, &views.soft, row_share);
     let positions = || views.soft.linkings.iter().map(|linking| linking.position);
     let (first, last) = (positions().min().unwrap_or(0), positions().max().unwrap_or(0));
@@ -50,10 +53,10 @@ fn search(
         Dived { words: Some(words), is_complete: true }
             if free.iter().all(|column| words.contains(&views.soft.plain_word(column))) =>
         {
-            1.1
+            GROWTH_IF_UNCHANGED
         }
-        Dived { words: Some(_), is_complete: true } => 1.05,
-        _ => 0.97,
+        Dived { words: Some(_), is_complete: true } => GROWTH_IF_SOLVED,
+        _ => GROWTH_IF_UNSOLVED,
     })
 }
 

@@ -8,7 +8,9 @@ use crate::solve::priced::decomposition::{Column, Decomposition, Roster};
 use crate::solve::priced::master::{FirstOrder, Master};
 use crate::solve::priced::pricing::{DualBound, Pricer};
 use crate::solve::priced::tuning::dive::{SMALL, STAGES};
-use crate::solve::priced::tuning::rounding::{DESCENT_ROUNDS, FEW, LARGEST_SHARE, NEARLY_WHOLE, NOISE};
+use crate::solve::priced::tuning::rounding::{
+    DESCENT_ROUNDS, FEW, FREE_RISE, LARGEST_SHARE, NEARLY_WHOLE, NOISE, SHARE_GROWTH,
+};
 
 pub(super) struct Rounding<'a> {
     /// For the first decomposition's linking constraints.
@@ -30,9 +32,10 @@ impl Rounding<'_> {
             let (mut master, known) = self.master(&left, &seeds, last_value, relaxed.is_empty())?;
             let solved = master.solve(known, || self.cutoff, |_| Ok(true), self.worker)?;
             let value = master.value();
-            let was_free =
-                last_value.replace(value).is_some_and(|last| value < last + 0.1 * left.units.granularity);
-            share = if was_free { LARGEST_SHARE.min(1.5 * share) } else { 1.0 / STAGES as f64 };
+            let was_free = last_value
+                .replace(value)
+                .is_some_and(|last| value < last + FREE_RISE * left.units.granularity);
+            share = if was_free { LARGEST_SHARE.min(SHARE_GROWTH * share) } else { 1.0 / STAGES as f64 };
             let chosen = self.most_used(&master, (left.rows() as f64 * share).ceil() as usize);
             if solved.bound > self.cutoff || value > self.cutoff as f64 + 0.5 || chosen.is_empty() {
                 return Ok(None);

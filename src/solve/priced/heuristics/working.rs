@@ -7,7 +7,9 @@ use crate::model::Word;
 use crate::solve::priced::context::Context;
 use crate::solve::priced::decomposition::{Decomposition, Roster};
 use crate::solve::priced::pricing::Pricer;
-use crate::solve::priced::tuning::scheduler::{FIRST_VIOLATION_COST, MOST_VIOLATION_COST, PATIENCE};
+use crate::solve::priced::tuning::scheduler::{
+    FIRST_VIOLATION_COST, MOST_VIOLATION_COST, PATIENCE, STALE_VIOLATION_COST,
+};
 
 /// The whole decomposition with a fixed number of rows, and the same with a cost for breaking a linking constraint.
 pub(super) struct Views {
@@ -59,11 +61,9 @@ impl<'a> Working<'a> {
     pub fn catch_up(&mut self) -> Result<()> {
         let rows = self.row_count();
         let violation_cost = self.violation_cost();
-        if !self
-            .views
-            .as_ref()
-            .is_some_and(|views| views.hard.rows() == rows && violation_cost < 1.3 * views.violation_cost)
-        {
+        if !self.views.as_ref().is_some_and(|views| {
+            views.hard.rows() == rows && violation_cost < STALE_VIOLATION_COST * views.violation_cost
+        }) {
             self.renew_views(rows, violation_cost);
         }
         if let Some(best) =

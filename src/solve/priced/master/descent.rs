@@ -11,7 +11,7 @@ use crate::solve::priced::decomposition::{Block, BlockId, Column, Decomposition,
 use crate::solve::priced::pricing::Pricer;
 use crate::solve::priced::tuning::beam::NARROW;
 use crate::solve::priced::tuning::descent::{
-    FIRST_WORD_TRIES, MOST_WEIGHT_GROWTH, NOISE, RETRIES, WEIGHT_GROWTH,
+    FIRST_WORD_TRIES, MOST_NOISY, MOST_WEIGHT_GROWTH, NOISE, RETRIES, WEIGHT_GROWTH, WIDE,
 };
 
 #[derive(Clone, Copy)]
@@ -63,7 +63,7 @@ impl<'a> Descent<'a> {
             give: linkings
                 .iter()
                 .map(|linking| {
-                    1.0 / (linking.weight as f64).powi(2) / ((linking.width as f64).sqrt() / 5.0).max(1.0)
+                    1.0 / (linking.weight as f64).powi(2) / ((linking.width as f64).sqrt() / WIDE).max(1.0)
                 })
                 .collect(),
             moved_at: vec![0; linkings.len()],
@@ -245,7 +245,7 @@ impl<'a> Descent<'a> {
     }
 
     fn noise(&self, penalty_weight: f64) -> f64 {
-        NOISE * penalty_weight.min(3.0 * self.decomposition.units.granularity)
+        NOISE * penalty_weight.min(MOST_NOISY * self.decomposition.units.granularity)
     }
 
     /// Prices each slot by what taking it would do, if no other cell changed. Returns whether that holds for any

@@ -12,7 +12,8 @@ use crate::base::{Result, Worker};
 use crate::solve::priced::decomposition::{Column, Decomposition, Linking};
 use crate::solve::priced::pricing::{DualBound, Pricer};
 use crate::solve::priced::tuning::first_order::{
-    COLD, FEWEST_TO_SMOOTH, FIRST_PENALTY_WEIGHT, HOT, MOST_TO_SMOOTH, RATE,
+    COLD, DECAY_ON_PROGRESS, DECAY_ON_STALL, FEWEST_TO_SMOOTH, FIRST_PENALTY_WEIGHT, HOT, MOST_TO_SMOOTH,
+    RATE,
 };
 
 pub(in crate::solve::priced) struct FirstOrder<'a> {
@@ -150,7 +151,7 @@ impl<'a> FirstOrder<'a> {
             add(&mut average, 1.0 / sweeps as f64, &descent.prices);
         }
         let is_best = self.judge(average, worker)? > before;
-        self.penalty_weight *= if is_best { 0.9 } else { 0.8 };
+        self.penalty_weight *= if is_best { DECAY_ON_PROGRESS } else { DECAY_ON_STALL };
         Ok(is_best)
     }
 }

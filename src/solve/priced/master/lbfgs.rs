@@ -3,7 +3,9 @@
 use std::collections::VecDeque;
 
 use crate::base::{Result, Worker};
-use crate::solve::priced::tuning::smoothing::{MEMORY, PATIENCE};
+use crate::solve::priced::tuning::smoothing::{
+    ARMIJO, BACKTRACK, LEAST_CURVATURE, MEMORY, PATIENCE, SHORTEST_STEP,
+};
 
 pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
@@ -68,7 +70,7 @@ impl Lbfgs {
             add(&mut step, -1.0, &point.at);
             add(&mut change, -1.0, &point.gradient);
             let curvature = dot(&step, &change);
-            if curvature > 1e-8 * self.first_stride * dot(&change, &change) {
+            if curvature > LEAST_CURVATURE * self.first_stride * dot(&change, &change) {
                 memory.push_back(Pair { step, change, curvature });
                 memory.drain(..memory.len().saturating_sub(MEMORY));
             }
@@ -107,11 +109,11 @@ impl Lbfgs {
             let mut trial = from.at.clone();
             add(&mut trial, -length, direction);
             let trial = evaluate(trial)?;
-            if trial.value <= from.value - 1e-4 * length * dot(direction, &from.gradient) {
+            if trial.value <= from.value - ARMIJO * length * dot(direction, &from.gradient) {
                 return Ok(Some(trial));
             }
-            length *= 0.3;
-            if length.is_nan() || length < 1e-6 {
+            length *= BACKTRACK;
+            if length.is_nan() || length < SHORTEST_STEP {
                 return Ok(None);
             }
         }

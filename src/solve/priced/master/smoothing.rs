@@ -12,8 +12,8 @@ use crate::circuit::{DEAD, Node};
 use crate::solve::priced::decomposition::{Block, BlockId, Column, Decomposition, Linking, Roster};
 use crate::solve::priced::pricing::Pricer;
 use crate::solve::priced::tuning::smoothing::{
-    BALANCED, LARGEST_LOG, LEAST_GAIN, LEVER_POWER, LONGEST_DRIFT, LONGEST_STEP, MOST_STEPS, NEGLIGIBLE,
-    SAMPLES_PER_CHOICE,
+    BALANCED, FIRST_STRIDE, KNEE, LARGEST_LOG, LEAST_GAIN, LEVER_POWER, LONGEST_DRIFT, LONGEST_STEP,
+    MOST_STEPS, NEGLIGIBLE, SAMPLES_PER_CHOICE,
 };
 
 /// One block's weights. They are relative to the cheapest derivations at the base prices, or they would overflow.
@@ -45,7 +45,6 @@ pub(in crate::solve::priced) struct Smoothing<'a> {
 
 /// The exponential up to a point, and its tangent parabola beyond: the value and the slope.
 fn tame_exp(x: f64) -> (f64, f64) {
-    const KNEE: f64 = 4.0;
     let at_knee = x.clamp(-60.0, KNEE).exp();
     let beyond = (x - KNEE).max(0.0);
     (at_knee * (1.0 + beyond + beyond * beyond / 2.0), at_knee * (1.0 + beyond))
@@ -209,7 +208,7 @@ impl<'a> Smoothing<'a> {
         };
         let start = self.prices.iter().zip(&levers).map(|(price, lever)| price * lever).collect();
         let lbfgs = Lbfgs {
-            first_stride: 0.05 * temperature,
+            first_stride: FIRST_STRIDE * temperature,
             longest_step: LONGEST_STEP * temperature,
             tolerance: BALANCED,
             least_gain: LEAST_GAIN * temperature * levers.len() as f64,

@@ -13,7 +13,9 @@ use super::table::Table;
 use crate::base::{Result, Worker};
 use crate::circuit::{NEVER, Spine};
 use crate::solve::priced::decomposition::{BlockId, Column, Decomposition};
-use crate::solve::priced::tuning::beam::{FIRST_ROUNDS, LEAST_PRESSURE, MOST_PRESSURE, ROUNDS};
+use crate::solve::priced::tuning::beam::{
+    FIRST_ROUNDS, LEAST_PRESSURE, MOST_PRESSURE, PRESSURE_DECAY, PRESSURE_GROWTH, ROUNDS, STRIDE_DECAY,
+};
 use crate::solve::priced::tuning::table::{GRAMMAR_BUDGET, LINEAR_BUDGET};
 
 pub(super) struct SumPricer {
@@ -65,7 +67,8 @@ impl SumPricer {
                 Beam::new(request, &self.table, &multipliers, &loose).run(search.price, width, worker)?;
             search.bound = search.bound.max(found.bound);
             let totals = found.path.map(|path| search.consider(request, path));
-            let pressure = multipliers.pressure * if search.price.is_finite() { 0.9 } else { 4.0 };
+            let pressure = multipliers.pressure
+                * if search.price.is_finite() { PRESSURE_DECAY } else { PRESSURE_GROWTH };
             multipliers.pressure = pressure.clamp(LEAST_PRESSURE, MOST_PRESSURE);
             if !totals.is_some_and(|totals| multipliers.watch(request, &totals)) {
                 break;
@@ -135,7 +138,7 @@ impl SumPricer {
                 search.bound = f64::INFINITY;
                 return Ok(None);
             };
-            stride *= if value > search.bound { 1.0 } else { 0.7 };
+            stride *= if value > search.bound { 1.0 } else { STRIDE_DECAY };
             search.bound = search.bound.max(value);
             let totals = search.consider(request, path);
             if search.price <= search.bound {

@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::branching::Candidate;
 use crate::solve::priced::master::{Decision, Subject};
+use crate::solve::priced::tuning::tree::LEAST_GAIN;
 
 #[derive(Clone, Copy, Default)]
 struct Tally {
@@ -34,7 +35,7 @@ impl Pseudocosts {
             .0
             .values()
             .flatten()
-            .fold((1e-3, 1.0), |sum, tally| (sum.0 + tally.gain, sum.1 + tally.count));
+            .fold((LEAST_GAIN, 1.0), |sum, tally| (sum.0 + tally.gain, sum.1 + tally.count));
         gain / count
     }
 

@@ -4,6 +4,7 @@ use super::branching::gate_flows;
 use crate::solve::priced::decomposition::Roster;
 use crate::solve::priced::master::Master;
 use crate::solve::priced::tuning::master::WHOLE;
+use crate::solve::priced::tuning::tree::ROUNDS_WELL;
 
 /// Whole flows through the gates split into derivations (Côté, Gendron and Rousseau, 2011).
 pub(super) fn whole_solution(master: &Master) -> Option<Roster> {
@@ -21,7 +22,7 @@ pub(super) fn whole_solution(master: &Master) -> Option<Roster> {
             // These columns all have one word, and differ at most in its derivation.
             let likely = used.filter(|(_, amount)| rows == 1 && *amount > 20.0 * WHOLE);
             roster.extend(likely.map(|(column, _)| column.clone()).min_by_key(|column| column.cost));
-        } else if used.clone().all(|(_, amount)| (amount - amount.round()).abs() < 0.01) {
+        } else if used.clone().all(|(_, amount)| (amount - amount.round()).abs() < ROUNDS_WELL) {
             roster.extend(
                 used.flat_map(|(column, amount)| {
                     std::iter::repeat_n(column.clone(), amount.round() as usize)
