@@ -135,8 +135,7 @@ impl<'a> Bounds<'a> {
         let most = Mutex::new(i64::MAX - 1);
         let check = &|rows: &[Word], guard: &Guard| lock(&checker).check(rows, guard);
         let shares = Arc::new(Shares::default());
-        // A roster that is given is of most use to local search.
-        known.best.iter().for_each(|_| shares.record_roster(Member::Swaps));
+        known.best.iter().for_each(|_| shares.record_given_roster());
         let bounds = Bounds {
             search,
             goal,

@@ -44,6 +44,9 @@ const PROVERS_SHARE: f64 = 0.3;
 /// Many models are solved within this work, so the shares only grow to their size over it.
 const HEAD_START: u64 = WORK_PER_SECOND / 2;
 
+/// Local search can use a roster that is given at once, so over this much work it has the main search's share.
+const FIRST_POLISH: u64 = WORK_PER_SECOND / 4;
+
 /// The most gates that a member builds beside the main search.
 const MOST_GATES: usize = 6_000_000;
 
@@ -55,12 +58,18 @@ pub(super) struct Shares(Mutex<Latest>);
 struct Latest {
     finder: Option<Member>,
     prover: Option<Member>,
+    has_given_roster: bool,
     /// All the work up to the last progress, and up to the last turn.
     work: u64,
     now: u64,
 }
 
 impl Shares {
+    pub fn record_given_roster(&self) {
+        self.record_roster(Member::Main);
+        lock(&self.0).has_given_roster = true;
+    }
+
     pub fn record_roster(&self, member: Member) {
         let mut latest = lock(&self.0);
         latest.finder = Some(member);
@@ -80,6 +89,9 @@ impl Policy for Shares {
         let mut latest = lock(&self.0);
         latest.now = work;
         if member == Member::Main {
+            return 1.0;
+        }
+        if member == Member::Swaps && latest.has_given_roster && work < FIRST_POLISH {
             return 1.0;
         }
         let part_of = |whole: u64, part: u64| (part as f64 / whole as f64).min(1.0);
