@@ -10,6 +10,8 @@ use crate::base::{Guard, Result, gcd, summed};
 /// A totalizer propagates better, and is used up to about this many clauses, in all and for each term.
 const TOTALIZER_BUDGET: u64 = 3_000_000;
 const BUDGET_PER_TERM: u64 = 1000;
+/// rustsat first adds up all pairs of partial sums, whatever the bound, and cannot be stopped in that.
+const MOST_PAIRS: u64 = 50_000_000;
 
 enum Counter {
     Totalizer(GeneralizedTotalizer),
@@ -73,7 +75,9 @@ impl Ceiling {
         let mut weights: Vec<u64> = light.iter().map(|term| term.1 as u64).collect();
         weights.sort_unstable();
         let (.., clauses) = estimate(&weights, (highest.max(0) / unit) as u64);
-        let is_small = clauses <= TOTALIZER_BUDGET.min(BUDGET_PER_TERM * light.len() as u64);
+        let (.., pairs) = estimate(&weights, i64::MAX as u64);
+        let is_small =
+            clauses <= TOTALIZER_BUDGET.min(BUDGET_PER_TERM * light.len() as u64) && pairs <= MOST_PAIRS;
         let inputs = light.iter().map(|&(lit, weight)| (to_rustsat(lit), weight as usize));
         let counter = match choice.unwrap_or(if is_small { PseudoBoolean::Gte } else { PseudoBoolean::Adder })
         {
