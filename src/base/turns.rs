@@ -27,8 +27,11 @@ enum State {
 
 struct Thread {
     state: State,
-    /// Its work, weighted by its share. The lowest runs next.
+    member: usize,
+    /// Its work before its last turn, weighted by its share.
     pass: f64,
+    /// That turn is weighted only when the next begins, so a thread whose share has grown does not wait on the old one.
+    last_turn: u64,
     wake: Arc<Condvar>,
 }
 
@@ -38,9 +41,16 @@ struct Queue {
     /// The highest pass that has been given a turn.
     now: f64,
     work: u64,
+    policy: Arc<dyn Policy>,
 }
 
 impl Queue {
+    /// The lowest runs next.
+    fn next_pass(&self, index: usize) -> f64 {
+        let Thread { member, pass, last_turn, .. } = self.threads[index];
+        pass + last_turn as f64 / self.policy.share(member, self.work)
+    }
+
     fn turn_length(&self) -> u64 {
         (self.work / 64).clamp(SHORTEST_TURN, LONGEST_TURN)
     }
@@ -49,27 +59,21 @@ impl Queue {
         while self.idle_cores > 0 {
             let has_left = |&other: &usize| self.threads[other].state == State::Left;
             let is_ready = |&index: &usize| matches!(&self.threads[index].state, State::Waiting(others) if others.iter().all(has_left));
-            let ready = (0..self.threads.len()).filter(is_ready);
-            let Some(next) = ready.min_by(|&a, &b| self.threads[a].pass.total_cmp(&self.threads[b].pass))
-            else {
-                return;
-            };
-            self.threads[next].state = State::Running;
-            self.threads[next].wake.notify_one();
-            self.now = self.now.max(self.threads[next].pass);
+            let ready = (0..self.threads.len()).filter(is_ready).map(|index| (index, self.next_pass(index)));
+            let Some((next, pass)) = ready.min_by(|a, b| a.1.total_cmp(&b.1)) else { return };
+            let thread = &mut self.threads[next];
+            thread.state = State::Running;
+            thread.pass = pass;
+            thread.wake.notify_one();
+            self.now = self.now.max(pass);
             self.idle_cores -= 1;
         }
     }
 }
 
-struct Scheduler {
-    queue: Mutex<Queue>,
-    policy: Arc<dyn Policy>,
-}
-
 /// One thread's place in the queue.
 pub(crate) struct Ticket {
-    scheduler: Arc<Scheduler>,
+    queue: Arc<Mutex<Queue>>,
     index: usize,
     /// Whom it works for.
     pub member: usize,
@@ -81,26 +85,30 @@ pub(crate) struct Ticket {
 impl Ticket {
     /// For the thread that calls, which is member 0 and has a core.
     pub(super) fn first(cores: usize, policy: Arc<dyn Policy>) -> Ticket {
-        let thread = Thread { state: State::Running, pass: 0.0, wake: Arc::default() };
-        let queue = Queue { threads: vec![thread], idle_cores: cores.saturating_sub(1), now: 0.0, work: 0 };
-        Ticket::new(Arc::new(Scheduler { queue: Mutex::new(queue), policy }), 0, 0)
+        let thread =
+            Thread { state: State::Running, member: 0, pass: 0.0, last_turn: 0, wake: Arc::default() };
+        let queue =
+            Queue { threads: vec![thread], idle_cores: cores.saturating_sub(1), now: 0.0, work: 0, policy };
+        Ticket::new(Arc::new(Mutex::new(queue)), 0, 0)
     }
 
-    fn new(scheduler: Arc<Scheduler>, index: usize, member: usize) -> Ticket {
-        Ticket { scheduler, index, member, spent: AtomicU64::new(0), allowed: AtomicU64::new(SHORTEST_TURN) }
+    fn new(queue: Arc<Mutex<Queue>>, index: usize, member: usize) -> Ticket {
+        Ticket { queue, index, member, spent: AtomicU64::new(0), allowed: AtomicU64::new(SHORTEST_TURN) }
     }
 
     fn queue(&self) -> MutexGuard<'_, Queue> {
-        self.scheduler.queue.lock().unwrap_or_else(PoisonError::into_inner)
+        self.queue.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// For a thread that is about to be started. It is queued as though it had just had a turn.
     pub(super) fn issue(&self, member: usize) -> Ticket {
         let mut queue = self.queue();
-        let pass = queue.now + queue.turn_length() as f64 / self.scheduler.policy.share(member, queue.work);
-        queue.threads.push(Thread { state: State::Waiting(vec![]), pass, wake: Arc::default() });
+        let state = State::Waiting(vec![]);
+        let thread =
+            Thread { state, member, pass: queue.now, last_turn: queue.turn_length(), wake: Arc::default() };
+        queue.threads.push(thread);
         queue.dispatch();
-        Ticket::new(self.scheduler.clone(), queue.threads.len() - 1, member)
+        Ticket::new(self.queue.clone(), queue.threads.len() - 1, member)
     }
 
     /// Blocks until this thread has a core.
@@ -122,11 +130,11 @@ impl Ticket {
         let spent = self.spent.swap(0, Ordering::Relaxed);
         let mut queue = self.queue();
         queue.work += spent;
-        let stride = spent as f64 / self.scheduler.policy.share(self.member, queue.work);
         // A thread that could not use its share, for want of a second core, has no claim to it later.
         let earliest = queue.now - 4.0 * queue.turn_length() as f64;
         let thread = &mut queue.threads[self.index];
-        thread.pass = thread.pass.max(earliest) + stride;
+        thread.pass = thread.pass.max(earliest);
+        thread.last_turn = spent;
         thread.state = State::Waiting(others.iter().map(|other| other.index).collect());
         queue.idle_cores += 1;
         queue.dispatch();
