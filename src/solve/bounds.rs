@@ -256,6 +256,7 @@ impl<'a> Bounds<'a> {
         if known.is_proved() {
             self.done.request();
         }
+        known.best.iter().for_each(|best| self.shares.record_gap(best.value, known.bound));
         self.search.reporter.update(|progress| {
             let rows = known.best.as_ref().map(|best| best.rows.len());
             if self.goal == Goal::Cost || rows != progress.rows {

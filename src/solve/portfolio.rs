@@ -37,6 +37,10 @@ const SHARE_WITHOUT_ROSTER: f64 = 0.1;
 const SHARE_IN_STALL: f64 = 0.4;
 const LONG_STALL: u64 = 4 * WORK_PER_SECOND;
 
+/// With so wide a gap no proof is near, and a better roster is what helps.
+const WIDE_GAP: f64 = 0.2;
+const SHARE_IN_WIDE_GAP: f64 = 1.5;
+
 /// For the member that found the incumbent, and for the one that last raised the bound.
 const FINDERS_SHARE: f64 = 1.5;
 const PROVERS_SHARE: f64 = 0.3;
@@ -59,6 +63,10 @@ struct Latest {
     finder: Option<Member>,
     prover: Option<Member>,
     has_given_roster: bool,
+    /// Whether swaps are up and running, with no circuit to sweep at each move.
+    are_swaps_quick: bool,
+    /// From the incumbent to the bound, as a part of the larger.
+    gap: f64,
     /// All the work up to the last progress, and up to the last turn.
     work: u64,
     now: u64,
@@ -74,6 +82,15 @@ impl Shares {
         let mut latest = lock(&self.0);
         latest.finder = Some(member);
         latest.work = latest.now;
+    }
+
+    pub fn record_quick_swaps(&self) {
+        lock(&self.0).are_swaps_quick = true;
+    }
+
+    pub fn record_gap(&self, best: i64, bound: i64) {
+        let [best, bound] = [best, bound].map(|value| value as f64);
+        lock(&self.0).gap = (best - bound) / best.abs().max(bound.abs()).max(1.0);
     }
 
     pub fn record_bound(&self, member: Member) {
@@ -104,7 +121,9 @@ impl Policy for Shares {
             // Where the main search is not the one that finds rosters, either of the others may be.
             Some(_) => SHARE_IN_STALL + for_stall,
         };
-        LEAST_SHARE + earned * part_of(HEAD_START, work)
+        let is_quick = member == Member::Swaps && latest.are_swaps_quick;
+        let for_gap = if is_quick { SHARE_IN_WIDE_GAP * (latest.gap / WIDE_GAP).min(1.0) } else { 0.0 };
+        LEAST_SHARE + earned.max(for_gap) * part_of(HEAD_START, work)
     }
 }
 

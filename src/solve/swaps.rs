@@ -63,6 +63,9 @@ pub(super) fn search(problem: &Problem, bounds: &Bounds, guard: &Guard) -> Resul
         return Ok(());
     }
     let landscape = Landscape::new(problem, guard)?;
+    if !landscape.sweeps_circuits() {
+        bounds.shares.record_quick_swaps();
+    }
     let mut random = fastrand::Rng::with_seed(bounds.search.options.seed);
     let hint = bounds.hint().filter(|rows| rows.len() == problem.rows);
     let state = State::new(&landscape, &landscape.start(hint.as_deref(), &mut random));

@@ -96,6 +96,11 @@ impl<'a> Landscape<'a> {
         Ok(builder.landscape)
     }
 
+    pub fn sweeps_circuits(&self) -> bool {
+        let is_swept = |form: &Form| matches!(form, Form::Scan(Logic::Circuit(_) | Logic::Outside(_)));
+        self.constraints.iter().any(|constraint| is_swept(&constraint.form))
+    }
+
     pub fn cells(&self) -> usize {
         self.allowed.len()
     }
