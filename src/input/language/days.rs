@@ -10,8 +10,9 @@ use std::ops::RangeInclusive;
 use crate::base::{Distinct, Limit, Limits, Result};
 use crate::model::clock::{Clock, DAY, Minute};
 
-/// A person's rules on days make a nonterminal of each day and state. Past so many, parsing would take minutes.
-const MOST_STATES: usize = 100_000;
+/// A person's rules on days make a nonterminal of each day and state. Those are slow to parse, so each counts so
+/// many times toward the limit.
+const STATE_WEIGHT: usize = 20;
 
 /// Rules on which days are worked, and on which kind of shift.
 pub(crate) trait Pattern {
@@ -122,7 +123,7 @@ impl Horizon<'_> {
     }
 
     pub fn grammar(&self, pattern: &impl Pattern, limits: &Limits) -> Result<String> {
-        let mut layers = self.layers(pattern, &limits.clone().lowered(Limit::States, MOST_STATES))?;
+        let mut layers = self.layers(pattern, limits)?;
         layers.merge_states();
         Ok(Grammar { horizon: self, pattern, layers }.text())
     }
@@ -143,7 +144,11 @@ impl Horizon<'_> {
             moves.push(states.iter().map(|state| kinds().map(|kind| step(state, kind)).collect()).collect());
             states = next.into_vec();
             size += states.len();
-            limits.check(Limit::States, size, "the machine for one person's rules on days")?;
+            limits.check(
+                Limit::States,
+                STATE_WEIGHT * size,
+                format_args!("at {STATE_WEIGHT} for each state, the machine for one person's rules on days"),
+            )?;
         }
         Ok(Layers { moves, endings: states.iter().map(|state| pattern.ending(state)).collect() })
     }

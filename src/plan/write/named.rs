@@ -13,8 +13,8 @@ use crate::model::clock::{DAY, Minute, WEEK};
 use crate::plan::money::Money;
 use crate::plan::terms::{History, Meaning, Plan, Policy, Work};
 
-/// One rule's automaton. A larger one could not be multiplied with the others, or solved.
-const MOST_STATES: usize = 20_000;
+/// A rule's automaton is multiplied with the others, so each state counts so many times toward the limit.
+const STATE_WEIGHT: usize = 100;
 
 fn work_of(meaning: Meaning) -> Vec<Work> {
     meaning.job().map_or(vec![], |job| job.work().collect())
@@ -136,7 +136,6 @@ impl Writer<'_> {
         accepts: impl Fn(&S) -> bool,
         step: impl Fn(&S, Meaning) -> Option<(S, i64)>,
     ) -> Result<Value> {
-        let limits = self.limits.clone().lowered(Limit::States, MOST_STATES);
         let mut states = Distinct::default();
         states.number(start);
         let mut arcs = vec![];
@@ -147,7 +146,11 @@ impl Writer<'_> {
                 let cost = if cost == 0 { String::new() } else { format!(" cost {cost}") };
                 arcs.push(format!("q{from} {} q{}{cost}", quote(name), states.number(next)));
             }
-            limits.check(Limit::States, states.values.len(), format_args!("the automaton of `{title}`"))?;
+            self.limits.check(
+                Limit::States,
+                STATE_WEIGHT * states.values.len(),
+                format_args!("at {STATE_WEIGHT} for each state, the automaton of `{title}`"),
+            )?;
             from += 1;
         }
         let accepted = states.values.iter().enumerate().filter(|(_, state)| accepts(state));
