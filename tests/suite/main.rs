@@ -27,6 +27,7 @@ mod portfolio;
 mod proofs;
 mod propagation;
 mod released;
+mod released_plans;
 mod repairs;
 mod reports;
 mod rings;

@@ -41,3 +41,20 @@ fn the_summary_names_each_rule_and_the_opening_times() {
         .solve(&Desk::new(), "")
         .says("open by day and by night");
 }
+
+#[test]
+fn what_would_blow_up_is_refused_or_cut_to_the_plan() {
+    let two_months = || ward("").and("demand", "Date,Until,Shift,Care|2027-03-01,2027-05-01,Day,1");
+    for (sheet, lines, message) in [
+        ("demand", "Date,Until,Shift,Care|2027-03-01,9027-03-01,Day,1", "cell B2: is this date right?"),
+        ("rules", "Rule,Value|last day,9027-01-01", "days limit"),
+        ("rules", "Rule,Value|never,Night .{40} Day", "`never Night .{40} Day` is over the states limit"),
+        ("rules", "Rule,Value|never,(Night{1000}){1000}", "cell B2"),
+        ("staff", "Name,FTE|A,1e12", "cell B2"),
+    ] {
+        let error = two_months().and(sheet, lines).read().map(drop).expect_err(lines).to_string();
+        assert!(error.contains(message), "{error}");
+    }
+    ward("DD").asking("A,2027-03-02 - 9027-03-01,off").costs("", 240);
+    ward("N.N").costs("days between Night,99999999999", 240);
+}

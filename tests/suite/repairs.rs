@@ -1,6 +1,6 @@
 //! Rotas that people accept: the choice among those of equal cost, repairs, the next month, and calendars.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde_json::Value;
 
@@ -179,4 +179,17 @@ fn each_person_can_have_a_calendar() {
     // RFC 5545, 3.6, asks for a component even where there is no shift.
     let idle = desk.sh("cat rota-*B.ics").exits(0).out;
     assert!(events(&idle).is_empty() && idle.matches("BEGIN:").count() > 1, "{idle}");
+}
+
+#[test]
+fn a_calendar_of_an_earlier_release_keeps_its_uids() {
+    let desk = Desk::new();
+    let stored = crate::support::root().join("tests/released/plans");
+    let old = std::fs::read_to_string(stored.join("ward.ics")).unwrap();
+    let command = format!("gramsat check '{0}/ward' '{0}/ward-rota.xlsx' -o ward.ics", stored.display());
+    desk.write("ward.ics", &old).sh(&command).exits(0);
+    let uids =
+        |calendar: &str| events(calendar).iter().map(|event| event["UID"].clone()).collect::<BTreeSet<_>>();
+    assert_eq!(uids(&desk.read("ward.ics")), uids(&old));
+    assert!(!desk.read("ward.ics").contains("CANCELLED"));
 }
