@@ -19,11 +19,15 @@ mod solve;
 
 use std::ffi::OsString;
 use std::io::Write;
+use std::time::Duration;
 
 use clap::Parser;
 use gramsat::Status;
 
 use self::args::{Cli, Command};
+
+/// How long to spend on making the cause of infeasibility smaller.
+pub const TIME_TO_EXPLAIN: Duration = Duration::from_secs(10);
 
 #[derive(Clone, Copy)]
 enum Exit {

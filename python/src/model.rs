@@ -5,7 +5,6 @@ use std::fmt::Display;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::time::Duration;
 
 use anyhow::{Context, Result};
 use gramsat::{
@@ -14,6 +13,7 @@ use gramsat::{
 };
 use pyo3::prelude::*;
 
+use crate::command::cli::TIME_TO_EXPLAIN;
 use crate::command::cli::destination::{Destination, format_extension};
 use crate::command::cli::forms::formula_format;
 use crate::outcome::Outcome;
@@ -26,9 +26,6 @@ type FrameParts = (String, Vec<String>, Rows, Vec<String>);
 
 /// The objective, the cost in money, each violation's row, position and message, and the remarks.
 type VerdictParts = (Option<i64>, Option<f64>, Vec<(Option<usize>, Option<usize>, String)>, Vec<String>);
-
-/// How long to spend on making the cause of infeasibility smaller.
-const TIME_TO_EXPLAIN: Duration = Duration::from_secs(10);
 
 fn by_name<T: Copy + Display>(name: &str, choices: &[T]) -> Result<T> {
     let names = || choices.iter().map(T::to_string).collect::<Vec<_>>().join(", ");

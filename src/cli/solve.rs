@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 use anyhow::{Result, anyhow, bail};
 use gramsat::{Method, Model, Outcome, SolveOptions, Solver, Status, Stop, View};
 
+use super::TIME_TO_EXPLAIN;
 use super::args::{self, SolveArgs};
 use super::forms::{Form, Output, publish};
 use super::input::{about, load_in_time, mention_alphabet, within};
@@ -12,9 +13,6 @@ use super::output;
 use super::proof::{ProofFiles, SHARE_FOR_SEARCH};
 use super::signals::handle_interrupts;
 use super::{Exit, UsageError, listing, progress, say};
-
-/// How long to spend on making the cause of infeasibility smaller.
-const TIME_TO_EXPLAIN: Duration = Duration::from_secs(10);
 
 fn options(args: &SolveArgs, stop: Stop) -> SolveOptions {
     let mut options = SolveOptions::default();
@@ -34,7 +32,8 @@ fn options(args: &SolveArgs, stop: Stop) -> SolveOptions {
         (_, args::Solver::Varisat) => Solver::Varisat,
         (_, args::Solver::Cadical) => Solver::Cadical,
     };
-    (options.gac, options.break_symmetry) = (!args.encoding.no_gac, !args.encoding.no_symmetry);
+    options.gac = !args.encoding.no_gac;
+    options.break_symmetry = !args.encoding.no_symmetry;
     options.compact = !args.no_compact;
     options.encodings = args.encoding.encodings();
     options
