@@ -8,6 +8,7 @@ mod plateau;
 
 use self::cores::Cores;
 pub(super) use self::plateau::{Part, Plateau};
+use super::Method;
 use super::bounds::Bounds;
 use super::portfolio::Member;
 use super::repair::Repair;
@@ -50,6 +51,11 @@ struct Whole<'a> {
 /// Goes on until the bounds meet or it is stopped.
 pub(super) fn search(problem: &Problem, bounds: &Bounds, guard: &Guard) -> Result<()> {
     if problem.size() > MOST_GATES {
+        if bounds.search.options.method == Method::Learning {
+            bounds.note(format!(
+                "clause learning takes a model of at most {MOST_GATES} gates; try --method plain"
+            ));
+        }
         return Ok(());
     }
     let guard = &guard.with_limit(Limit::Formula, MOST_LITERALS);
