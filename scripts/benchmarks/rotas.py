@@ -161,7 +161,7 @@ KINDS: dict[str, Callable[[int, int, random.Random], Sheets]] = {
 def written(folder: Path, name: str) -> Path:
     """For a name KIND_PEOPLE_DAYS, which may end in _SEED."""
     kind, people, days, *seed = name.split("_")
-    return write_sheets(folder / name, KINDS[kind](int(people), int(days), random.Random(int(*seed or [1]))))
+    return write_sheets(folder / name, KINDS[kind](int(people), int(days), random.Random(int(seed[0]) if seed else 1)))
 
 
 def rotas(bench: Bench) -> None:

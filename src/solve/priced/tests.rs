@@ -1,7 +1,5 @@
 //! Tests of the search that need its parts: sums kept beside their circuits, and the strength of the relaxation.
 
-use std::time::Duration;
-
 use fastrand::Rng;
 use serde_json::{Value, json};
 
@@ -83,12 +81,11 @@ fn sums_beside_the_circuit_give_the_same_optimum() {
     let mut with_sums = 0;
     for seed in 0..60 {
         let model = random_model(&mut Rng::with_seed(seed));
-        let mut options = SolveOptions { threads: 1, method: Method::Plain, ..SolveOptions::default() };
+        let options = SolveOptions { threads: 1, method: Method::Plain, ..SolveOptions::default() };
         let expected =
             Guard::run(&model.limits, &options.stop, |guard| search(&model, &options, None, |_| {}, guard))
                 .unwrap()
                 .objective;
-        options.stop = options.stop.after(Duration::from_secs(20));
         let (known, has_sums) =
             Guard::run(&model.limits, &options.stop, |guard| unfolded(&model, &options, guard)).unwrap();
         assert!(known.is_proved(), "seed {seed}");
