@@ -126,7 +126,8 @@ fn joined(unfilled: Vec<Unfilled>, model: &Model) -> Vec<Unfilled> {
             let are_times = !next.is_whole_shift && !kept.is_whole_shift;
             let goes_on = are_times && next.people == kept.people && kept.span.end == next.span.start;
             if goes_on {
-                (kept.span.end, kept.work) = (next.span.end, kept.work.saturating_add(next.work));
+                kept.span.end = next.span.end;
+                kept.work = kept.work.saturating_add(next.work);
                 let calendar = model.presentation.calendar();
                 kept.when = calendar.map_or(times(&kept.span), |dated| dated.period(&kept.span));
             }

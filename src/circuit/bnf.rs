@@ -208,7 +208,8 @@ impl<'a> Bnf<'a> {
                     rest = named(name);
                     // The loop's own body serves as the last required copy, or nested `+` would double each time.
                     if max.is_none() && required > 0 {
-                        (rest, required) = (once, required - 1);
+                        rest = once;
+                        required -= 1;
                     }
                 }
                 for _ in 0..required {

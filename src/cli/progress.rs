@@ -80,7 +80,8 @@ pub fn show(updates: Receiver<Progress>, start: Instant, model: &Model) {
             let is_better = (latest.rows, latest.objective) != (shown.rows, shown.objective);
             if is_better || (latest != shown && (is_last || shown_at.elapsed() > 5 * REFRESH)) {
                 super::say(line(&latest, start, model));
-                (shown, shown_at) = (latest, Instant::now());
+                shown = latest;
+                shown_at = Instant::now();
             }
         }
         if is_last {

@@ -75,7 +75,8 @@ impl<T: Clone + Eq + Hash> Simplex<T> {
     pub(super) fn move_duals(&mut self, step: f64, row: &TableauRow) {
         super::dense::add(&mut self.state.duals, step, &row.multipliers);
         for (status, entry) in self.state.statuses.iter_mut().zip(&row.entries) {
-            (status.up, status.down) = (status.up - step * entry, status.down + step * entry);
+            status.up -= step * entry;
+            status.down += step * entry;
         }
     }
 
@@ -96,7 +97,8 @@ impl<T: Clone + Eq + Hash> Simplex<T> {
         let left = &mut self.state.statuses[leaving];
         (left.up, left.down) =
             if leaves_at_top { (bend - dual_step, dual_step) } else { (-dual_step, bend + dual_step) };
-        (left.place, left.piece) = (None, left.piece.saturating_sub(usize::from(!leaves_at_top)));
+        left.place = None;
+        left.piece = left.piece.saturating_sub(usize::from(!leaves_at_top));
         self.state.statuses[entering] = Status::new(Some(place), status.piece + usize::from(rises));
         (self.state.basis[place], self.state.ends[place]) = (entering, self.ends(entering));
         self.state.inverse.replace(place, image);

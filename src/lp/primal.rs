@@ -53,7 +53,8 @@ impl<T: Clone + Eq + Hash> Simplex<T> {
             if let Some(curve) =
                 self.curve(basic).filter(|_| value < low - 10.0 * NUDGE || value > high + 10.0 * NUDGE)
             {
-                (self.state.statuses[basic].piece, has_moved) = (curve.piece_of(value), true);
+                self.state.statuses[basic].piece = curve.piece_of(value);
+                has_moved = true;
             }
         }
         if has_moved {
@@ -158,7 +159,8 @@ impl<T: Clone + Eq + Hash> Simplex<T> {
             }
             Some(curve) => {
                 status.piece -= 1;
-                (status.up, status.down) = (-status.down, status.down + curve.bend(status.piece));
+                status.up = -status.down;
+                status.down += curve.bend(status.piece);
             }
             // The objective is bounded below, so an edge that nothing blocks is rounding noise.
             None => (status.up, status.down) = (status.up.max(0.0), status.down.max(0.0)),

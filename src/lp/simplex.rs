@@ -265,7 +265,8 @@ impl<T: Clone + Eq + Hash> Simplex<T> {
         let rows = basis.owners.len();
         self.retain(|variable, _| !matches!(variable.owner, Owner::Row(row) if row >= rows));
         self.truncate_rows(rows);
-        (self.state.inverse, self.state.norms) = (basis.inverse.clone(), basis.norms.clone());
+        self.state.inverse = basis.inverse.clone();
+        self.state.norms = basis.norms.clone();
         self.state.basis.truncate(rows);
         let mut places: FxHashMap<&Owner<T>, usize> = basis.owners.iter().zip(0..).collect();
         for (index, (variable, status)) in self.variables.iter().zip(&mut self.state.statuses).enumerate() {

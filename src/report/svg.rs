@@ -189,7 +189,8 @@ impl<'a> Canvas<'a> {
             let label = self.roster.label(symbol);
             let size = 36.0 + LETTER * shortened(&label).width() as f64;
             if x + size > width {
-                (x, self.y) = (PADDING, self.y + ROW + 2.0);
+                x = PADDING;
+                self.y = self.y + ROW + 2.0;
             }
             self.block(symbol, x..x + 17.0, self.y - 8.0, &label);
             self.text(x + 22.0, self.y + 4.0, "", &shortened(&label));

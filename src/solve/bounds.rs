@@ -260,7 +260,8 @@ impl<'a> Bounds<'a> {
         self.search.reporter.update(|progress| {
             let rows = known.best.as_ref().map(|best| best.rows.len());
             if self.goal == Goal::Cost || rows != progress.rows {
-                (progress.rows, progress.objective) = (rows, known.best.as_ref().and_then(|best| best.cost));
+                progress.rows = rows;
+                progress.objective = known.best.as_ref().and_then(|best| best.cost);
                 progress.bound = known
                     .finite_bound()
                     .filter(|_| self.goal == Goal::Cost && self.search.model.has_objective);

@@ -131,8 +131,8 @@ fn conclusion(derived: Derived, best: Option<&Incumbent>, model: &Model) -> (Con
 fn improved(model: &Model, outcome: &Outcome, best: Option<Incumbent>, certificate: Certificate) -> Outcome {
     let mut outcome = Outcome { certificate: Some(certificate), ..outcome.clone() };
     if let Some(best) = best {
-        (outcome.objective, outcome.rows) =
-            (best.cost, best.rows.iter().map(|row| model.spell(row)).collect());
+        outcome.objective = best.cost;
+        outcome.rows = best.rows.iter().map(|row| model.spell(row)).collect();
     }
     if let (Certificate::Bound(least), false) = (certificate, outcome.status == Status::Infeasible) {
         outcome.bound = outcome.bound.max(Some(least));
@@ -177,7 +177,8 @@ pub(super) fn highest_ruled_out<T>(
     let mut target = lowest;
     while target <= highest() && tried != Some(target) {
         let Some(found) = attempt(target, guard)? else { break };
-        (best, target) = (Some(found), target.saturating_add((target - lowest).max(1)));
+        best = Some(found);
+        target = target.saturating_add((target - lowest).max(1));
     }
     Ok(best)
 }

@@ -109,7 +109,8 @@ pub(super) fn items(cell: &str, is_known: impl Fn(&str) -> bool) -> Vec<&str> {
         let mut longer = (next + 1..ends.len().min(next + LONGEST_ITEM)).rev();
         let last = longer.find(|&last| is_known(cell[start..ends[last]].trim())).unwrap_or(next);
         found.push(cell[start..ends[last]].trim());
-        (next, start) = (last + 1, ends[last] + 1);
+        next = last + 1;
+        start = ends[last] + 1;
     }
     found.retain(|item| !item.is_empty());
     found

@@ -105,7 +105,8 @@ fn write_rota(sheet: &mut Worksheet, rota: &Rota) -> Written {
     let mut tallest = 0.0;
     for days in rota.weeks() {
         let height = write_week(sheet, rota, &looks, &days, line)?;
-        (line, tallest) = (line + rota.roster.rows.len() as u32 + 4, height.max(tallest));
+        line = line + rota.roster.rows.len() as u32 + 4;
+        tallest = height.max(tallest);
         starts.push(line);
     }
     starts.pop();

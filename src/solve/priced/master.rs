@@ -235,10 +235,8 @@ impl<'a> Master<'a> {
             let is_solved = self.simplex.primal(self.simplex.row_count() + MOST_PIVOTS, worker)?;
             let value = self.value();
             let leans = self.simplex.leans_on_box(WHOLE);
-            (stalled, lowest) = (
-                if value < lowest - NO_GAIN * self.layout.unit { 0 } else { stalled + 1 },
-                lowest.min(value),
-            );
+            stalled = if value < lowest - NO_GAIN * self.layout.unit { 0 } else { stalled + 1 };
+            lowest = lowest.min(value);
             // Near the end, more columns only matter if they might lift the bound past the cutoff.
             let is_close = value - best.estimate < CLOSE * self.layout.unit;
             let is_open = value < cutoff() as f64 + NO_GAIN;
@@ -252,7 +250,8 @@ impl<'a> Master<'a> {
                     break;
                 }
                 self.set_box(self.simplex.duals().to_vec(), 2.0 * self.layout.radius, worker)?;
-                (stalled, lowest) = (0, f64::INFINITY);
+                stalled = 0;
+                lowest = f64::INFINITY;
             }
             self.simplex.forget_columns(self.simplex.row_count() + SPARE_COLUMNS);
         }
@@ -270,7 +269,8 @@ impl<'a> Master<'a> {
     }
 
     fn set_box(&mut self, centre: Vec<f64>, radius: f64, worker: &Worker) -> Result<()> {
-        (self.layout.centre, self.layout.radius) = (centre, radius);
+        self.layout.centre = centre;
+        self.layout.radius = radius;
         self.simplex.set_boxes(|row| self.layout.dual_box(row), worker)
     }
 
@@ -282,10 +282,9 @@ impl<'a> Master<'a> {
         let known = best.prices.iter().chain(std::iter::repeat(&0.0));
         let between =
             duals.iter().zip(known).map(|(dual, known)| dual + SMOOTHING * (known - dual)).collect();
-        let mut tries = vec![(between, NARROW), (duals.clone(), NARROW)];
-        tries.drain(..usize::from(self.decomposition.head_count.is_some()));
-        tries.extend((self.decomposition.has_sums() && self.is_thorough).then_some((duals, WIDE)));
-        for (prices, width) in tries {
+        let smoothed = self.decomposition.head_count.is_none().then_some((between, NARROW));
+        let thorough = (self.decomposition.has_sums() && self.is_thorough).then(|| (duals.clone(), WIDE));
+        for (prices, width) in [smoothed, Some((duals, NARROW)), thorough].into_iter().flatten() {
             let is_improved = self.price_blocks(prices, best, width, worker)?;
             if is_improved || best.bound > cutoff {
                 return Ok(is_improved);

@@ -64,6 +64,7 @@ pub(super) struct Tree<'a, 'm> {
 }
 
 impl Tree<'_, '_> {
+    /// Depth first. A node is closed only by an exact bound above the cutoff.
     pub fn search(&mut self, root: DualBound, client: &impl Client, worker: &Worker) -> Result<Ending> {
         let mut open = Vec::<(Bookmark, Child)>::new();
         let mut ending = Ending::Complete;
@@ -119,10 +120,9 @@ impl Tree<'_, '_> {
             if !found.is_empty() {
                 return self.split(found, node, (value, client.cutoff()), worker);
             }
+            // Nothing is fractional, so only the exact relaxation can close the node or show more to branch on.
             self.offer_whole(client)?;
-            let patience = std::mem::replace(&mut self.master.patience, usize::MAX);
-            known = self.master.solve(node, || client.cutoff(), |_| Ok(true), worker)?;
-            self.master.patience = patience;
+            known = self.solve_exactly(node, client, worker)?;
             if known.bound > client.cutoff() {
                 client.close(self.master.decisions(), &known);
                 return Ok(Verdict::Closed);
@@ -132,6 +132,13 @@ impl Tree<'_, '_> {
             }
         }
         Ok(Verdict::Interrupted)
+    }
+
+    fn solve_exactly(&mut self, node: DualBound, client: &impl Client, worker: &Worker) -> Result<DualBound> {
+        let patience = std::mem::replace(&mut self.master.patience, usize::MAX);
+        let solved = self.master.solve(node, || client.cutoff(), |_| Ok(true), worker);
+        self.master.patience = patience;
+        solved
     }
 
     fn offer_whole(&self, client: &impl Client) -> Result<()> {

@@ -113,7 +113,8 @@ impl Parser<'_> {
                 Kind::Brackets(_) => self.conditions(expr, token)?,
                 _ => break,
             };
-            (*tokens, height) = (rest, height + 1);
+            *tokens = rest;
+            height += 1;
             self.check_nesting(token, height)?;
         }
         Ok((expr, height))

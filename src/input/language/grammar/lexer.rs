@@ -44,7 +44,8 @@ pub(super) fn tokens(text: &str) -> Result<Vec<Token<'_>>> {
         }
         let (kind, size) = token(rest, first).map_err(|cause| Error::pointing(text, offset, cause))?;
         tokens.push(Token { kind, offset, end: offset + size, opens_line });
-        (offset, opens_line) = (offset + size, false);
+        offset += size;
+        opens_line = false;
     }
     Ok(tokens)
 }

@@ -23,7 +23,8 @@ impl Decomposition {
                     continue;
                 };
                 if let Some(merged) = self.blocks[copy].merged(&self.blocks[row], &places, worker)? {
-                    (self.blocks[copy], is_merged[row]) = (merged, true);
+                    self.blocks[copy] = merged;
+                    is_merged[row] = true;
                 }
             }
         }

@@ -96,7 +96,8 @@ impl Penalty {
             .collect();
         slopes.dedup();
         if breaks.is_empty() {
-            (breaks, slopes) = (vec![points[0]], vec![first, last]);
+            breaks = vec![points[0]];
+            slopes = vec![first, last];
         }
         slopes.is_sorted().then(|| Penalty {
             heights: breaks.iter().map(|&point| cost(point)).collect(),

@@ -109,7 +109,8 @@ impl<'a> Dive<'a> {
                 return Ok(None);
             };
             left.place(&chosen, self.words.get_mut());
-            (left, stage) = (rest, next);
+            left = rest;
+            stage = next;
         }
         Ok(Some(left))
     }

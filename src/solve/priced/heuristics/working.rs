@@ -126,8 +126,9 @@ impl<'a> Working<'a> {
             self.roster.clear();
         }
         self.value = soft.value(&self.roster).filter(|_| !self.roster.is_empty()).unwrap_or(i64::MAX);
-        (self.views, self.seen, self.illegal_for) =
-            (Some(Arc::new(Views { hard, soft, violation_cost })), None, 0);
+        self.views = Some(Arc::new(Views { hard, soft, violation_cost }));
+        self.seen = None;
+        self.illegal_for = 0;
     }
 
     /// Like [`Working::adopt`], for a word for each row, auxiliary ones too.
@@ -160,7 +161,8 @@ impl<'a> Working<'a> {
         }
         let value = soft.value(&roster).unwrap_or(i64::MAX);
         if value <= self.value {
-            (self.roster, self.value) = (roster, value);
+            self.roster = roster;
+            self.value = value;
         }
         Ok(())
     }

@@ -113,7 +113,8 @@ impl<'a> Descent<'a> {
             let [below, here, above] =
                 [-1, 0, 1].map(|step| linking.penalty.nearest(linking.fixed + activity + step));
             if here.1 > 0 || (counts_dear && (here.0 - below.0.min(above.0)) as f64 > units.usual) {
-                (*give, count) = ((*give * WEIGHT_GROWTH).min(MOST_WEIGHT_GROWTH), count + 1);
+                *give = (*give * WEIGHT_GROWTH).min(MOST_WEIGHT_GROWTH);
+                count += 1;
             }
         }
         count
@@ -129,8 +130,8 @@ impl<'a> Descent<'a> {
             let activity = self.activities[id];
             let [before, after] = [activity, activity + change]
                 .map(|activity| linking.penalty.nearest(linking.fixed + activity));
-            (self.cost, self.violation) =
-                (self.cost + after.0 - before.0, self.violation + after.1 - before.1);
+            self.cost = self.cost + after.0 - before.0;
+            self.violation = self.violation + after.1 - before.1;
             self.activities[id] += change;
         }
     }

@@ -73,7 +73,8 @@ fn smoothed_worth(linking: &Linking, price: f64, temperature: f64) -> (f64, f64)
             _ if piece == breaks.len() => (tame_exp(pull), -1.0, 1.0),
             _ => (softplus(pull), -1.0, (breaks[piece] - breaks[piece - 1]) as f64),
         };
-        (value, slope) = (value + size * temperature * height.0, slope + size * share * height.1);
+        value += size * temperature * height.0;
+        slope += size * share * height.1;
     }
     (value, slope)
 }
@@ -201,7 +202,8 @@ impl<'a> Smoothing<'a> {
 
     /// Balances the prices at a temperature.
     pub fn balance(&mut self, temperature: f64, most_steps: usize, worker: &Worker) -> Result<()> {
-        (self.temperature, self.base) = (temperature, vec![]);
+        self.temperature = temperature;
+        self.base = vec![];
         let levers = self.levers.clone();
         let shrunk = |vector: &[f64]| -> Vec<f64> {
             vector.iter().zip(&levers).map(|(entry, lever)| entry / lever).collect()

@@ -59,6 +59,8 @@ impl SumPricer {
         self.multipliers[request.id].take().unwrap_or_else(|| Multipliers::new(request))
     }
 
+    /// Lagrangian relaxation of the sums gives a bound, and a beam search a word. A sum that the word breaks is watched
+    /// from then on, and both go again.
     pub fn cheapest(&mut self, request: &Request, width: usize, worker: &Worker) -> Result<Cheapest> {
         let mut multipliers = self.take_multipliers(request);
         let mut search = self.begin(request, worker)?;
@@ -195,7 +197,8 @@ impl Search {
         let totals = request.totals(&path.word);
         let price = request.price(&path.word, path.derivation_cost, &totals);
         if price < self.price {
-            (self.price, self.path) = (price, Some(path));
+            self.price = price;
+            self.path = Some(path);
         }
         totals
     }
