@@ -41,6 +41,11 @@ const LONG_STALL: u64 = 4 * WORK_PER_SECOND;
 const WIDE_GAP: f64 = 0.2;
 const SHARE_IN_WIDE_GAP: f64 = 1.5;
 
+/// The main search's moves wait on good prices, so the thread that finds those gets this share. Then all its threads do,
+/// until the work has grown by this factor, since their first dives gain most.
+const SHARE_FOR_PRICES: f64 = 4.0;
+const FRESH_PRICES: u64 = 3;
+
 /// For the member that found the incumbent, and for the one that last raised the bound.
 const FINDERS_SHARE: f64 = 1.5;
 const PROVERS_SHARE: f64 = 0.3;
@@ -59,10 +64,20 @@ const MOST_GATES: usize = 6_000_000;
 pub(super) struct Shares(Mutex<Latest>);
 
 #[derive(Default)]
+enum Relaxation {
+    #[default]
+    NotBegun,
+    UnderWay,
+    /// After so much work.
+    SolvedAt(u64),
+}
+
+#[derive(Default)]
 struct Latest {
     finder: Option<Member>,
     prover: Option<Member>,
     has_given_roster: bool,
+    relaxation: Relaxation,
     /// Whether swaps are up and running, with no circuit to sweep at each move.
     are_swaps_quick: bool,
     /// From the incumbent to the bound, as a part of the larger.
@@ -84,6 +99,15 @@ impl Shares {
         latest.work = latest.now;
     }
 
+    pub fn record_start_of_relaxation(&self) {
+        lock(&self.0).relaxation = Relaxation::UnderWay;
+    }
+
+    pub fn record_end_of_relaxation(&self) {
+        let mut latest = lock(&self.0);
+        latest.relaxation = Relaxation::SolvedAt(latest.now);
+    }
+
     pub fn record_quick_swaps(&self) {
         lock(&self.0).are_swaps_quick = true;
     }
@@ -101,12 +125,16 @@ impl Shares {
 }
 
 impl Policy for Shares {
-    fn share(&self, number: usize, work: u64) -> f64 {
+    fn share(&self, number: usize, is_first: bool, work: u64) -> f64 {
         let member = MEMBERS[number];
         let mut latest = lock(&self.0);
         latest.now = work;
         if member == Member::Main {
-            return 1.0;
+            return match latest.relaxation {
+                Relaxation::UnderWay if is_first => SHARE_FOR_PRICES,
+                Relaxation::SolvedAt(solved) if work < FRESH_PRICES * solved => SHARE_FOR_PRICES,
+                _ => 1.0,
+            };
         }
         if member == Member::Swaps && latest.has_given_roster && work < FIRST_POLISH {
             return 1.0;

@@ -92,7 +92,9 @@ impl<'a> Prover<'a> {
     pub fn prove(&self) -> Result<Impasse> {
         let Context { decomposition, bounds, is_exact, .. } = self.context;
         let worker = self.worker;
+        bounds.shares.record_start_of_relaxation();
         let prices = self.relax()?;
+        bounds.shares.record_end_of_relaxation();
         if decomposition.size() > MOST_TO_PRUNE && *is_exact {
             return Ok(Impasse::TooLarge);
         }
