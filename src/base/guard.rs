@@ -18,7 +18,8 @@ const TICKS_PER_LOOK: u32 = 1024;
 /// About what a tick takes, in the units of work: gates of a sweep.
 const WORK_PER_TICK: u64 = 120;
 
-/// About what an ordinary processor does in a second. It turns a user's patience into a budget that repeats exactly.
+/// About what an ordinary processor does in a second. It turns a user's patience into a budget that repeats
+/// exactly.
 pub(crate) const WORK_PER_SECOND: u64 = 1_500_000_000;
 
 /// One thread's view of the limits, the stop, and its turn on a core.
@@ -72,9 +73,11 @@ impl Guard {
         self.fork(&vec![member; threads.saturating_sub(1)], work)
     }
 
-    /// Runs `work(member)` for each of so many members, which take turns on the cores. The first error stops the others.
+    /// Runs `work(member)` for each of so many members, which take turns on the cores. The first error stops
+    /// the others.
     ///
-    /// The threads that a member starts take turns too. None may count work while it holds a lock that another needs.
+    /// The threads that a member starts take turns too. None may count work while it holds a lock that
+    /// another needs.
     pub fn in_turns(
         &self,
         cores: usize,

@@ -1,8 +1,9 @@
 //! Lets more threads than there are cores take turns, by the work that each has done.
 //!
-//! This is stride scheduling (Waldspurger and Weihl, 1995). A thread gives up its core only where it counts its work, so
-//! any code that counts can share a core, however deep in a construction or a solver it is. With one core just one
-//! thread runs at a time, in an order that depends on the counts alone, and so a run repeats exactly.
+//! This is stride scheduling (Waldspurger and Weihl, 1995). A thread gives up its core only where it counts
+//! its work, so any code that counts can share a core, however deep in a construction or a solver it is. With
+//! one core just one thread runs at a time, in an order that depends on the counts alone, and so a run
+//! repeats exactly.
 
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
@@ -13,8 +14,8 @@ const LONGEST_TURN: u64 = 1 << 26;
 
 /// How the work is shared out.
 pub(crate) trait Policy: Send + Sync {
-    /// The weight of a thread of a member, once all together have done so much work. It is positive. The thread that
-    /// began the turns is the first.
+    /// The weight of a thread of a member, once all together have done so much work. It is positive. The
+    /// thread that began the turns is the first.
     fn share(&self, member: usize, is_first: bool, work: u64) -> f64;
 }
 
@@ -31,7 +32,8 @@ struct Thread {
     member: usize,
     /// Its work before its last turn, weighted by its share.
     pass: f64,
-    /// That turn is weighted only when the next begins, so a thread whose share has grown does not wait on the old one.
+    /// That turn is weighted only when the next begins, so a thread whose share has grown does not wait on
+    /// the old one.
     last_turn: u64,
     wake: Arc<Condvar>,
 }

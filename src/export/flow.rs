@@ -25,7 +25,8 @@ pub(super) struct SharedFlows {
     pub needs: Vec<(Vec<usize>, Need)>,
 }
 
-/// `None` unless some rows are interchangeable, and a linear demand by column is all that linking constraints rows together.
+/// `None` unless some rows are interchangeable, and a linear demand by column is all that linking constraints
+/// rows together.
 pub(super) fn shared_flows(problem: &Problem, guard: &Guard) -> Result<Option<SharedFlows>> {
     let groups = problem.interchangeable_rows();
     if groups.len() == problem.rows

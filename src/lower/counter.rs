@@ -13,7 +13,8 @@ const MOST_STATES: usize = 500;
 /// By state and symbol: the next state.
 type Moves = Vec<Vec<Option<usize>>>;
 
-/// As a machine it reads twice the alphabet. Where the count rises it reads the symbol's twin, `symbols` further on.
+/// As a machine it reads twice the alphabet. Where the count rises it reads the symbol's twin, `symbols`
+/// further on.
 pub(crate) struct Counter {
     /// The moves at each position, or one layer for them all. A move says whether the count rises.
     layers: Vec<Layer>,

@@ -114,7 +114,8 @@ impl<'a> Partials<'a> {
     }
 }
 
-/// Whether each open span could still take the cell at `position`. Otherwise dead matches would multiply the states.
+/// Whether each open span could still take the cell at `position`. Otherwise dead matches would multiply the
+/// states.
 fn may_go_on(remainder: &[Task], position: usize) -> bool {
     remainder.iter().all(|task| {
         let Task::Close(condition, start) = *task else { return true };

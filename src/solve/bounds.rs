@@ -122,7 +122,8 @@ impl<'a> Bounds<'a> {
         Bounds::judged_by(search.model, search, goal, known, guard, work)
     }
 
-    /// Like [`Bounds::run`], where the search is on a rewriting of this model. Solutions are checked against this one.
+    /// Like [`Bounds::run`], where the search is on a rewriting of this model. Solutions are checked against
+    /// this one.
     pub fn judged_by(
         model: &Model,
         search: Search<'a>,

@@ -10,7 +10,8 @@ use crate::formula::{Encoding, Formula};
 use crate::lower::Problem;
 use crate::model::{Model, Outcome};
 
-/// Calls `each` once for every solution, whatever it costs up to the options' bound, until it breaks or the search is stopped.
+/// Calls `each` once for every solution, whatever it costs up to the options' bound, until it breaks or the
+/// search is stopped.
 ///
 /// Rows that trade places make another solution. Returns whether the list is complete.
 pub fn solve_all(

@@ -1,8 +1,8 @@
 //! One automaton over all cells, as a ring or a path, with the rest by column.
 //!
-//! Folded by column, such a roster is a connected flow on (column, state), whatever the number of rows. That is a
-//! model of like rows with linear linking constraints, which the usual search solves. Branching here makes the flow connected, and
-//! an Euler tour reads the roster off.
+//! Folded by column, such a roster is a connected flow on (column, state), whatever the number of rows. That
+//! is a model of like rows with linear linking constraints, which the usual search solves. Branching here
+//! makes the flow connected, and an Euler tour reads the roster off.
 
 mod relaxation;
 mod tour;
@@ -46,8 +46,9 @@ pub(super) fn search(rows: usize, bounds: &Bounds, guard: &Guard) -> Result<bool
     Ok(true)
 }
 
-/// Every tour has all its rows start within `part`, or all outside it, or has a row that starts within and ends
-/// outside. Rows are alike, so that is one which is singled out already, or else the next. The likeliest comes last.
+/// Every tour has all its rows start within `part`, or all outside it, or has a row that starts within and
+/// ends outside. Rows are alike, so that is one which is singled out already, or else the next. The likeliest
+/// comes last.
 fn branches(restriction: &Restriction, part: &[bool], rows: usize) -> Vec<Restriction> {
     let anywhere = vec![true; part.len()];
     let outside: Vec<bool> = part.iter().map(|is_inside| !is_inside).collect();

@@ -1,7 +1,8 @@
 //! Clause learning, in solvers that keep what they learn.
 //!
-//! One has the whole model. It takes turns at raising the bound from cores, and asking for a cheaper roster. Beside it,
-//! a second works on the target that the priced search is at, and parts of the best roster are repaired.
+//! One has the whole model. It takes turns at raising the bound from cores, and asking for a cheaper roster.
+//! Beside it, a second works on the target that the priced search is at, and parts of the best roster are
+//! repaired.
 
 mod cores;
 mod plateau;

@@ -133,7 +133,8 @@ impl Search<'_> {
         })
     }
 
-    /// What is known of the least distance, and of the least cost within it. The two take turns until the first is proved.
+    /// What is known of the least distance, and of the least cost within it. The two take turns until the
+    /// first is proved.
     fn nearest_and_cheapest(
         self,
         distance: &Objective,

@@ -52,7 +52,8 @@ impl Objective {
         Ok(Checker::new(&self.measure(model)).check(rows, &guard.unhurried())?.cost.unwrap_or(0))
     }
 
-    /// Two values differ by a multiple of the first of these. The second is a usual cost, and the third the dearest.
+    /// Two values differ by a multiple of the first of these. The second is a usual cost, and the third the
+    /// dearest.
     pub(super) fn scale(&self, model: &Model) -> [i64; 3] {
         let mut rates: Vec<i64> = self.measure(model).rates().iter().map(|rate| rate.abs()).collect();
         rates.sort_unstable();

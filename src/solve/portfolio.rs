@@ -1,7 +1,8 @@
 //! Runs several methods on one model, with one incumbent and one bound, and shares the work out among them.
 //!
-//! The main search, by prices or for a puzzle by plain SAT, is the one that usually proves. The others cost it little
-//! while it makes progress. They get more while there is no roster, while nothing moves, and when they are the ones that move.
+//! The main search, by prices or for a puzzle by plain SAT, is the one that usually proves. The others cost
+//! it little while it makes progress. They get more while there is no roster, while nothing moves, and when
+//! they are the ones that move.
 
 use std::sync::Mutex;
 
@@ -41,8 +42,8 @@ const LONG_STALL: u64 = 4 * WORK_PER_SECOND;
 const WIDE_GAP: f64 = 0.2;
 const SHARE_IN_WIDE_GAP: f64 = 1.5;
 
-/// The main search's moves wait on good prices, so the thread that finds those gets this share. Then all its threads do,
-/// until the work has grown by this factor, since their first dives gain most.
+/// The main search's moves wait on good prices, so the thread that finds those gets this share. Then all its
+/// threads do, until the work has grown by this factor, since their first dives gain most.
 const SHARE_FOR_PRICES: f64 = 4.0;
 const FRESH_PRICES: u64 = 3;
 

@@ -1,4 +1,5 @@
-//! Rewrites a model so that its search depends less on how it was spelled. The solutions and their costs stay the same.
+//! Rewrites a model so that its search depends less on how it was spelled. The solutions and their costs stay
+//! the same.
 
 mod rings;
 mod totals;

@@ -78,8 +78,8 @@ fn decompose(problem: &Problem, bounds: &Bounds, guard: &Guard) -> Result<Option
     decomposition.map(|whole| Ok((whole.presolved_root(guard)?, left_out.is_empty()))).transpose()
 }
 
-/// The first thread proves, and the others improve. Alone, or once a proof is slow to come, the first gives half its
-/// time to improving too. It returns only if the search should go on by SAT alone.
+/// The first thread proves, and the others improve. Alone, or once a proof is slow to come, the first gives
+/// half its time to improving too. It returns only if the search should go on by SAT alone.
 fn run_thread(context: &Context, thread: usize, guard: &Guard) -> Result<()> {
     let options = context.bounds.search.options;
     let seed = options.seed.wrapping_mul(0x9e37_79b9_7f4a_7c15).wrapping_add(2 * thread as u64);

@@ -1,8 +1,8 @@
 //! Certificates: a pseudo-Boolean formula of a model, and a proof about it that VeriPB checks.
 //!
-//! The search prunes, presolves and reorders in ways that would be dear to justify. So the proof is found afresh, for
-//! the best solution's cost, on just what the formula says: by prices and branching where the model decomposes, and
-//! otherwise by the SAT solver.
+//! The search prunes, presolves and reorders in ways that would be dear to justify. So the proof is found
+//! afresh, for the best solution's cost, on just what the formula says: by prices and branching where the
+//! model decomposes, and otherwise by the SAT solver.
 
 mod clauses;
 
@@ -78,8 +78,8 @@ pub fn encode_for_proof_until(model: &Model, stop: &Stop, out: impl Write + Send
 
 /// Writes a proof of as much of an outcome as can be derived before `options.stop`.
 ///
-/// Returns the outcome with its [`Certificate`], and with any better solution or bound that the proof came upon. For an
-/// outcome of [`Rows::Min`](crate::Rows::Min), give the model [its row count](Model::with_rows).
+/// Returns the outcome with its [`Certificate`], and with any better solution or bound that the proof came
+/// upon. For an outcome of [`Rows::Min`](crate::Rows::Min), give the model [its row count](Model::with_rows).
 pub fn certify(
     model: &Model,
     outcome: &Outcome,

@@ -1,7 +1,8 @@
 //! Minimises one objective among the solutions that keep others within limits.
 //!
-//! A limit on an objective is no linking constraint, so each gets a price instead, which rises until the best solution
-//! keeps to the limit. At any prices, the bound less what the limits are worth is a bound (Lagrangian relaxation).
+//! A limit on an objective is no linking constraint, so each gets a price instead, which rises until the best
+//! solution keeps to the limit. At any prices, the bound less what the limits are worth is a bound
+//! (Lagrangian relaxation).
 
 use std::sync::Mutex;
 
@@ -12,8 +13,8 @@ use crate::base::{Error, Guard, MAX_TOTAL, Result};
 use crate::check::Checker;
 use crate::model::{Model, Word};
 
-/// The smallest step of a limited objective first outweighs so many usual costs of the next, and that many times more
-/// whenever that is too few.
+/// The smallest step of a limited objective first outweighs so many usual costs of the next, and that many
+/// times more whenever that is too few.
 const FIRST_PRICE: i64 = 4;
 const GROWTH: i64 = 8;
 
@@ -24,7 +25,8 @@ pub(crate) struct Held {
     pub most: i64,
 }
 
-/// A solution with the least of `next` that is found, among those that are no worse than `rows` in what comes before it.
+/// A solution with the least of `next` that is found, among those that are no worse than `rows` in what comes
+/// before it.
 pub(crate) fn improve(
     model: &Model,
     options: &SolveOptions,

@@ -1,7 +1,7 @@
 //! Local search by swaps: simulated annealing on the cells, in which a constraint may be broken at a price.
 //!
-//! It needs no setting. The temperatures come from the costs of sampled moves, and each run is longer than the last.
-//! A constraint's price rises while it stays broken, as in Morris's breakout method (AAAI 1993).
+//! It needs no setting. The temperatures come from the costs of sampled moves, and each run is longer than
+//! the last. A constraint's price rises while it stays broken, as in Morris's breakout method (AAAI 1993).
 
 mod automaton;
 mod landscape;
@@ -23,7 +23,8 @@ use crate::model::Word;
 const FIRST_ROUNDS: f64 = 30.0;
 const GROWTH: f64 = 1.5;
 
-/// A run ends at this share of a small rise in cost, and starts at least at that share. At most it starts at a usual rise.
+/// A run ends at this share of a small rise in cost, and starts at least at that share. At most it starts at
+/// a usual rise.
 const COLDEST: f64 = 0.07;
 const COOLEST_START: f64 = 0.3;
 

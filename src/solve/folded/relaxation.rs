@@ -150,7 +150,8 @@ impl<'a> Fold<'a> {
         Rule::Domains(lists)
     }
 
-    /// The rows that start in a state, less those that end in it. A path adds one at its start, and takes one where it ends.
+    /// The rows that start in a state, less those that end in it. A path adds one at its start, and takes one
+    /// where it ends.
     fn conservation(&self, joint: usize) -> Sum {
         let (first, last) = self.marks(joint);
         let state = self.joints[joint];
@@ -169,8 +170,9 @@ impl<'a> Fold<'a> {
     }
 }
 
-/// In the graph of columns and states, a path keeps to what its start reaches, and a ring to one strong component. An
-/// automaton that counts the days of the week has seven of those, each with a seventh of its states as joints.
+/// In the graph of columns and states, a path keeps to what its start reaches, and a ring to one strong
+/// component. An automaton that counts the days of the week has seven of those, each with a seventh of its
+/// states as joints.
 fn joint_sets(automaton: &Automaton, start: Option<usize>, length: usize) -> Option<Vec<Vec<usize>>> {
     let states = automaton.states.len();
     (length.saturating_mul(states + automaton.transitions.len()) <= MOST_SLOTS).then_some(())?;

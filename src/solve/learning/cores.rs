@@ -1,8 +1,9 @@
 //! Raises the bound from unsatisfiable cores, by OLL (Morgado, Dodaro and Marques-Silva, CP 2014).
 //!
-//! The solver is asked for a solution that pays for nothing. A core is a set of literals of which one must be paid for.
-//! Its least weight goes into the bound, and a count of them takes over that weight, for the second and any further one.
-//! Heavy literals come first, and counts are only built once no disjoint core is left (Berg and Järvisalo, CP 2017).
+//! The solver is asked for a solution that pays for nothing. A core is a set of literals of which one must be
+//! paid for. Its least weight goes into the bound, and a count of them takes over that weight, for the second
+//! and any further one. Heavy literals come first, and counts are only built once no disjoint core is left
+//! (Berg and Järvisalo, CP 2017).
 
 use std::collections::BTreeMap;
 

@@ -1,7 +1,7 @@
 //! Clause learning on what the prices leave of a problem.
 //!
-//! Where the linear relaxation is flat, branching tries the same failures again and again. Pruning has by then removed
-//! most gates, and a solver that learns can often settle the rest at once.
+//! Where the linear relaxation is flat, branching tries the same failures again and again. Pruning has by
+//! then removed most gates, and a solver that learns can often settle the rest at once.
 
 use std::sync::Arc;
 

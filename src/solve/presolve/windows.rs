@@ -1,7 +1,7 @@
 //! Makes one sliding automaton of all the small rules on a row's cells, where they overlap.
 //!
-//! Multiplied in one by one, such rules blow a row's circuit up, since each may guess. Made deterministic first, they
-//! need no more states together than the last few cells can tell apart.
+//! Multiplied in one by one, such rules blow a row's circuit up, since each may guess. Made deterministic
+//! first, they need no more states together than the last few cells can tell apart.
 
 use crate::base::{Distinct, Guard, Result, grouped};
 use crate::circuit::{Circuit, Domains, Machine, Minimal};

@@ -1,4 +1,5 @@
-//! A problem as blocks, which are priced one by one, and linear linking constraints between them (Dantzig and Wolfe, 1960).
+//! A problem as blocks, which are priced one by one, and linear linking constraints between them (Dantzig and
+//! Wolfe, 1960).
 
 mod auxiliary;
 mod balance;

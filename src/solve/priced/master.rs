@@ -57,7 +57,8 @@ pub(super) struct Bookmark {
     basis: Basis<Shared>,
 }
 
-/// How the master looks to the simplex. Its rows are the linking constraints, then the blocks' row counts, then the decisions.
+/// How the master looks to the simplex. Its rows are the linking constraints, then the blocks' row counts,
+/// then the decisions.
 struct Layout<'a> {
     decomposition: &'a Decomposition,
     decisions: Vec<Decision>,

@@ -52,7 +52,8 @@ impl<'a> Pricer<'a> {
         }
     }
 
-    /// Starts the multipliers of the blocks' sums from the prices that those have as linking constraints, if there are any.
+    /// Starts the multipliers of the blocks' sums from the prices that those have as linking constraints, if
+    /// there are any.
     pub fn set_sum_prices(&mut self, mut prices: &[f64]) {
         for block in
             self.decomposition.block_ids().filter(|&block| self.decomposition.blocks[block].sums.is_some())
@@ -64,7 +65,8 @@ impl<'a> Pricer<'a> {
         }
     }
 
-    /// Gives each slot of the block its cost, less what it earns from the linking constraints at these scaled prices.
+    /// Gives each slot of the block its cost, less what it earns from the linking constraints at these scaled
+    /// prices.
     pub fn set_prices(&mut self, block: BlockId, prices: &[i64]) {
         self.set_costs(block);
         for Nonzero { slot, linking, coefficient } in self.decomposition.blocks[block].nonzeros.all() {

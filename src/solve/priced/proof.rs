@@ -1,7 +1,8 @@
 //! A certificate from prices and branching.
 //!
-//! In the formula each row is a flow of 1 through its circuit. With the prices as multipliers on the linking constraints, and each
-//! node's cheapest price as the multiplier on its flow, the Lagrangian bound is one sum of the formula's constraints.
+//! In the formula each row is a flow of 1 through its circuit. With the prices as multipliers on the linking
+//! constraints, and each node's cheapest price as the multiplier on its flow, the Lagrangian bound is one sum
+//! of the formula's constraints.
 
 mod formula;
 mod search;

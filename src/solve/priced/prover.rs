@@ -86,9 +86,11 @@ impl<'a> Prover<'a> {
         Prover { context, share_time, worker, last_report: Cell::new((f64::NEG_INFINITY, 0)) }
     }
 
-    /// Solves the relaxation, and then rules out ever higher targets for the cost, until the bound meets the incumbent.
+    /// Solves the relaxation, and then rules out ever higher targets for the cost, until the bound meets the
+    /// incumbent.
     ///
-    /// A low target lets reduced-cost fixing remove most of each circuit, so its tree is small (Baldacci and others, 2008).
+    /// A low target lets reduced-cost fixing remove most of each circuit, so its tree is small (Baldacci and
+    /// others, 2008).
     pub fn prove(&self) -> Result<Impasse> {
         let Context { decomposition, bounds, is_exact, .. } = self.context;
         let worker = self.worker;

@@ -3,7 +3,8 @@
 //! Work is counted in units of about one gate of a sweep, which is about a nanosecond.
 
 pub(super) mod build {
-    /// Each rule across rows that is not linear is a block with linking constraints of its own. More than this take gigabytes.
+    /// Each rule across rows that is not linear is a block with linking constraints of its own. More than
+    /// this take gigabytes.
     pub const MOST_COPIES: usize = 20_000;
     /// How many gates a row's circuit may have with a sum multiplied in. Smaller, the exact product proves sooner.
     #[derive(Clone, Copy)]
@@ -34,8 +35,8 @@ pub(super) mod build {
     pub const HEAVIEST: i64 = 1 << 20;
     /// Prices are multiples of one over this at best, which puts rounding far below one unit of cost.
     pub const FINEST_SCALE: i64 = 1 << 24;
-    /// Where cells have wages, prices are taken to stay within so many of them, however dear a shortfall is. Steps of
-    /// the size of such a penalty would drown the differences between wages.
+    /// Where cells have wages, prices are taken to stay within so many of them, however dear a shortfall is.
+    /// Steps of the size of such a penalty would drown the differences between wages.
     pub const PRICE_IN_WAGES: f64 = 2.0;
     /// Heuristics ignore costs this many times smaller than a price, or they would cool for too long.
     pub const WIDEST_COST_RATIO: f64 = 128.0;
@@ -56,12 +57,14 @@ pub(super) mod beam {
     /// Widths: for a good word quickly, and for a proof that there is no better one.
     pub const NARROW: usize = 16;
     pub const WIDE: usize = 400;
-    /// Sweeps that move a block's multipliers before a search: from nothing, and from where the last search left them.
+    /// Sweeps that move a block's multipliers before a search: from nothing, and from where the last search
+    /// left them.
     pub const FIRST_ROUNDS: usize = 20;
     pub const ROUNDS: usize = 3;
     /// Smoothing gives every sum some price. Below this many granularities, it is taken for none.
     pub const FREE: f64 = 0.02;
-    /// The range of the fine on a sum that is about to go wrong, in typical prices. It is low while words are found.
+    /// The range of the fine on a sum that is about to go wrong, in typical prices. It is low while words are
+    /// found.
     pub const LEAST_PRESSURE: f64 = 0.05;
     pub const MOST_PRESSURE: f64 = 1e4;
     /// The pressure eases once a word keeps the sums, and rises steeply until then.
@@ -83,7 +86,8 @@ pub(super) mod master {
     pub const CLOSE: f64 = 0.02;
     /// The weight of the best prices beside the duals, in those that are priced first.
     pub const SMOOTHING: f64 = 0.5;
-    /// A node that cannot be closed is split once so many rounds have not lowered its value. They would only mend duals.
+    /// A node that cannot be closed is split once so many rounds have not lowered its value. They would only
+    /// mend duals.
     pub const PATIENCE: usize = 2;
     /// Most of a decision's effect shows in its first pivots.
     pub const PIVOTS_PER_PROBE: usize = 12;
@@ -113,13 +117,16 @@ pub(super) mod smoothing {
     pub const NEGLIGIBLE: f64 = 1e-9;
     /// The steps that L-BFGS remembers. More cost time and save no steps.
     pub const MEMORY: usize = 12;
-    /// The prices are balanced when no linking constraint is off by more than this share of a row, or after so many steps.
+    /// The prices are balanced when no linking constraint is off by more than this share of a row, or after
+    /// so many steps.
     pub const BALANCED: f64 = 0.02;
     pub const MOST_STEPS: usize = 150;
-    /// Or when so many steps gain less than this many temperatures for each linking constraint. A long tail changes no price much.
+    /// Or when so many steps gain less than this many temperatures for each linking constraint. A long tail
+    /// changes no price much.
     pub const PATIENCE: usize = 8;
     pub const LEAST_GAIN: f64 = 1e-4;
-    /// A linking constraint's lever grows with this power of the cells that a row has in it. They seldom all change together.
+    /// A linking constraint's lever grows with this power of the cells that a row has in it. They seldom all
+    /// change together.
     pub const LEVER_POWER: f64 = 0.25;
     /// How many words are drawn for each that is chosen, to find a likely one.
     pub const SAMPLES_PER_CHOICE: usize = 30;
@@ -152,7 +159,8 @@ pub(super) mod descent {
 }
 
 pub(super) mod first_order {
-    /// The smoothed dual cools from about a price to well below the smallest cost: in price units, and in granularities.
+    /// The smoothed dual cools from about a price to well below the smallest cost: in price units, and in
+    /// granularities.
     pub const HOT: f64 = 0.3;
     pub const COLD: f64 = 0.02;
     /// The most gates to smooth where rows have sums. Each takes 8 bytes, and some hundred sweeps.
@@ -184,8 +192,9 @@ pub(super) mod tree {
 }
 
 pub(super) mod scheduler {
-    /// The first cost of a violation as a multiple of the highest price, and the highest in multiples of the largest
-    /// cost. Lower, breaking a linking constraint pays; higher, the moves cannot pass through illegal rosters.
+    /// The first cost of a violation as a multiple of the highest price, and the highest in multiples of the
+    /// largest cost. Lower, breaking a linking constraint pays; higher, the moves cannot pass through illegal
+    /// rosters.
     pub const FIRST_VIOLATION_COST: f64 = 3.0;
     pub const MOST_VIOLATION_COST: f64 = 100.0;
     /// After so many episodes with no legal roster, that cost doubles or the row count is eased.
@@ -211,7 +220,8 @@ pub(super) mod scheduler {
     pub const EPISODE_OVERHEAD: usize = 100_000;
     /// A window's share of the rows is its share of the cells, to a random power below this.
     pub const MOST_ROW_EXPONENT: f64 = 0.6;
-    /// A neighbourhood grows while it is solved to its end, and faster if that changes nothing. Otherwise it shrinks.
+    /// A neighbourhood grows while it is solved to its end, and faster if that changes nothing. Otherwise it
+    /// shrinks.
     pub const GROWTH_IF_UNCHANGED: f64 = 1.1;
     pub const GROWTH_IF_SOLVED: f64 = 1.05;
     pub const GROWTH_IF_UNSOLVED: f64 = 0.97;
@@ -227,7 +237,8 @@ pub(super) mod scheduler {
 }
 
 pub(super) mod anneal {
-    /// About the penalty weight at which it begins, where rows move freely, and ends, where no price outweighs a cost.
+    /// About the penalty weight at which it begins, where rows move freely, and ends, where no price
+    /// outweighs a cost.
     pub const FIRST_WEIGHT: f64 = 0.1;
     pub const LAST_WEIGHT: f64 = 2.0;
     /// The first is drawn within this factor either way, so that runs differ.
@@ -239,7 +250,8 @@ pub(super) mod anneal {
     pub const REPAIR_SWEEPS: usize = 30;
     /// A dear shortfall may be past mending, so a legal roster is left after so many of those that mend no more.
     pub const REPAIR_PATIENCE: usize = 4;
-    /// How much the penalty weight grows with each sweep of repair while there is no solution at all, and all of them together.
+    /// How much the penalty weight grows with each sweep of repair while there is no solution at all, and all
+    /// of them together.
     pub const REPAIR_GROWTH: f64 = 4.0;
     pub const MOST_REPAIR_GROWTH: f64 = 64.0;
 }
@@ -256,7 +268,8 @@ pub(super) mod dive {
     pub const EFFORT: u64 = 30_000_000;
     /// Each stage fixes one row in this many, so a dive has about as many stages at any size.
     pub const STAGES: usize = 20;
-    /// A choice that loses more than this many granularities for each row makes the dive try another, up to so many.
+    /// A choice that loses more than this many granularities for each row makes the dive try another, up to
+    /// so many.
     pub const TOLERATED_LOSS: f64 = 0.2;
     pub const OPTIONS: usize = 3;
 }
@@ -284,7 +297,8 @@ pub(super) mod proof {
     pub const LEAST_DESCENT_STEPS: usize = 100;
     /// The work of building a formula.
     pub const WORK_PER_LITERAL: usize = 30;
-    /// A SAT call that settles nothing is also charged one part in so many of its allowance, which favours the heuristics.
+    /// A SAT call that settles nothing is also charged one part in so many of its allowance, which favours
+    /// the heuristics.
     pub const FAILED_SAT_SURCHARGE: usize = 8;
     /// The work that the first try at a target may take: a few seconds. A try that runs out is repeated with more.
     pub const FIRST_EFFORT: u64 = 6_000_000_000;
@@ -299,7 +313,8 @@ pub(super) mod proof {
     pub const MOST_FOR_SAT: usize = 4_000_000;
     /// Rounds of descent before a simplex, and without one, rounds in a row that may bring nothing.
     pub const DESCENT_ROUNDS: usize = 10;
-    /// Work on the relaxation of long rows that raises no bound counts this many times more, so the heuristics get it.
+    /// Work on the relaxation of long rows that raises no bound counts this many times more, so the
+    /// heuristics get it.
     pub const IDLE_SURCHARGE: u64 = 3;
     /// The candidates that a proof tries out at each node. More cost as much as the nodes that they save.
     pub const PROBES: usize = 10;
@@ -307,6 +322,7 @@ pub(super) mod proof {
     pub const PROBES_FOR_A_CERTIFICATE: usize = 40;
     /// About what a leaf takes in a certificate, for each node of the circuits.
     pub const BYTES_PER_NODE: usize = 22;
-    /// A limit on a linking constraint further than this from its cheapest activity would never be met, and only adds a break.
+    /// A limit on a linking constraint further than this from its cheapest activity would never be met, and
+    /// only adds a break.
     pub const TRIMMING_REACH: i64 = 2;
 }

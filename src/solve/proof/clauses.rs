@@ -112,7 +112,8 @@ impl Clauses {
         Ok(is_refuted.then_some(file))
     }
 
-    /// Derives that the objective is above the target. A fresh variable says that it is not, and conditions each lemma.
+    /// Derives that the objective is above the target. A fresh variable says that it is not, and conditions
+    /// each lemma.
     fn above(&self, objective: &Terms, target: i64, lemmas: File, log: &mut Log) -> Result<Id> {
         let within = self.formula.variables + 1;
         let bits: Terms = self.sum.terms().collect();

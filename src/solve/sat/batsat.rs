@@ -48,7 +48,8 @@ pub(in crate::solve) struct Batsat {
 }
 
 impl Batsat {
-    /// In a puzzle, to take a symbol tells more than to rule one out. Where things cost, false is the cheaper guess.
+    /// In a puzzle, to take a symbol tells more than to rule one out. Where things cost, false is the cheaper
+    /// guess.
     pub fn new(formula: &Formula, guard: &Guard) -> Self {
         let meter =
             Meter { guard: guard.clone(), conflicts_left: 0, work_per_conflict: FIRST_WORK_PER_CONFLICT };

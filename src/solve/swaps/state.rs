@@ -209,7 +209,8 @@ impl<'a> State<'a> {
         Some(self.trial.cell_cost + changes.sum::<f64>())
     }
 
-    /// What the move would add to the energy. `None` if it changes nothing, or as soon as it is seen to add too much.
+    /// What the move would add to the energy. `None` if it changes nothing, or as soon as it is seen to add
+    /// too much.
     pub fn evaluate(&mut self, allowed_rise: f64) -> Option<f64> {
         if self.trial.cells.members.is_empty() {
             return None;
@@ -316,7 +317,8 @@ impl<'a> State<'a> {
         }
     }
 
-    /// A reader's score under the move. A run goes from the first change until it meets its old self after the last.
+    /// A reader's score under the move. A run goes from the first change until it meets its old self after
+    /// the last.
     #[inline]
     fn score_reader<const KEEPS_STATES: bool>(&mut self, id: Id, sequence: usize) -> Score {
         let Sequence { cells, .. } = &self.landscape.sequences[sequence];

@@ -79,7 +79,8 @@ impl LinkingList<'_> {
         self.number(number, &costs, guard)
     }
 
-    /// The spread, if it has a cost, as digits with their worths: the weights' units, and the rest. `None` if it has too many.
+    /// The spread, if it has a cost, as digits with their worths: the weights' units, and the rest. `None` if
+    /// it has too many.
     fn spread(
         &mut self,
         balance: &Balance,

@@ -19,7 +19,7 @@ pub(in crate::solve::priced) struct Column {
     pub cost: i64,
     /// The part of the cost that the derivation has by itself.
     pub derivation_cost: i64,
-    /// What it adds to each linking constraint, by ascending linking constraint.
+    /// What it adds to each linking constraint, in their order.
     pub entries: Vec<(LinkingId, i64)>,
     /// The total of each of the block's sums.
     pub totals: Vec<i64>,

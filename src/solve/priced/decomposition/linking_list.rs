@@ -1,4 +1,5 @@
-//! Turns all that is not within one row's block into linking constraints, and into the auxiliary blocks that some of them need.
+//! Turns all that is not within one row's block into linking constraints, and into the auxiliary blocks that
+//! some of them need.
 
 use std::sync::Arc;
 

@@ -34,7 +34,8 @@ impl<'a> Mentors<'a> {
         Mentors { domains, rules }
     }
 
-    /// A part of the sorted `cells` that has a counted symbol whenever they have. `None` if it would be all of them.
+    /// A part of the sorted `cells` that has a counted symbol whenever they have. `None` if it would be all
+    /// of them.
     pub fn leaders(&self, cells: &[usize], counted: &Weights) -> Option<Vec<usize>> {
         let mut left_out = FxHashSet::default();
         // One at a time, so that of two cells that lean on each other, one stays.

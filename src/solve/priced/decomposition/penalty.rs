@@ -233,8 +233,8 @@ impl Penalty {
         Penalty { slopes, ..self.clone() }
     }
 
-    /// The price of the method of multipliers at a total: `price`, plus `penalty weight` for each unit that the total
-    /// is short of what the penalty would have at the new price.
+    /// The price of the method of multipliers at a total: `price`, plus `penalty weight` for each unit that
+    /// the total is short of what the penalty would have at the new price.
     pub fn augmented_price(&self, price: f64, penalty_weight: f64, total: f64) -> f64 {
         for (&point, slopes) in self.breaks.iter().zip(self.slopes.windows(2)) {
             let at_break = price + penalty_weight * (point as f64 - total);

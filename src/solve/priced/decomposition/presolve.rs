@@ -70,7 +70,8 @@ struct Activities {
 }
 
 impl Decomposition {
-    /// The same solutions at the same values, with its linking constraints numbered afresh: it is the first decomposition.
+    /// The same solutions at the same values, with its linking constraints numbered afresh: it is the first
+    /// decomposition.
     pub fn presolved_root(self, guard: &Guard) -> Result<Decomposition> {
         let presolved = self.presolved(guard)?;
         Ok(Decomposition {
@@ -131,7 +132,8 @@ impl Decomposition {
         Ok(())
     }
 
-    /// The first of the blocks with each pair of nonzeros and domains, and for each block which of those it is like.
+    /// The first of the blocks with each pair of nonzeros and domains, and for each block which of those it
+    /// is like.
     fn kinds(&self) -> (Vec<usize>, Vec<usize>) {
         let mut distinct = Distinct::default();
         let mut firsts = vec![];

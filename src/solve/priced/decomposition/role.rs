@@ -7,8 +7,8 @@ use crate::model::Profile;
 #[derive(Clone)]
 pub(in crate::solve::priced) enum Role {
     Rows,
-    /// A copy of these cells, on which a language holds. Linking constraints keep it equal to them: this is the Lagrangian
-    /// decomposition of Guignard and Kim (1987).
+    /// A copy of these cells, on which a language holds. Linking constraints keep it equal to them: this is
+    /// the Lagrangian decomposition of Guignard and Kim (1987).
     Copy(Arc<[usize]>),
     /// A whole number, in unary. Branching on one of its cells splits its range.
     Number(Arc<Number>),

@@ -123,7 +123,8 @@ impl RowBlocks<'_> {
         })
     }
 
-    /// For each product that has sums beside its circuit. A spine depends on their weights, and not on their limits.
+    /// For each product that has sums beside its circuit. A spine depends on their weights, and not on their
+    /// limits.
     fn spines(&self, products: &[Product], guard: &Guard) -> Result<Vec<Option<Arc<Sums>>>> {
         let groups = grouped_by(products, |index| {
             let Product { circuit, sums, .. } = &products[index];
@@ -216,7 +217,8 @@ impl RowBlocks<'_> {
         Ok(Product { circuit: Arc::new(circuit), sums: vec![sum], left_over })
     }
 
-    /// The counter in a posting's rule and the sum that is its count, if multiplying it in would make the circuit large.
+    /// The counter in a posting's rule and the sum that is its count, if multiplying it in would make the
+    /// circuit large.
     fn counter(
         &self,
         posting: &Posting,
@@ -245,8 +247,8 @@ impl RowBlocks<'_> {
         Ok(Some((counter, sum)))
     }
 
-    /// The sums that the domains do not already keep, each with its place and positions, in the order to multiply them in.
-    /// Their weights are for an alphabet of so many symbols, twins included.
+    /// The sums that the domains do not already keep, each with its place and positions, in the order to
+    /// multiply them in. Their weights are for an alphabet of so many symbols, twins included.
     fn binding_sums(
         &self,
         postings: &[&Posting],
@@ -268,7 +270,8 @@ impl RowBlocks<'_> {
                 sums.push((place, Sum { weights, band: sum.band }, positions));
             }
         }
-        // Short windows multiply a circuit least. Then come sums with two ends, toward which prices steer least well.
+        // Short windows multiply a circuit least. Then come sums with two ends, toward which prices steer
+        // least well.
         sums.sort_by_key(|(_, sum, positions)| {
             (positions.len(), sum.band.min == i64::MIN || sum.band.max == i64::MAX)
         });

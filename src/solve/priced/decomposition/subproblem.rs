@@ -77,7 +77,8 @@ impl Decomposition {
         part.presolved(worker.guard)
     }
 
-    /// The same blocks, with a cost for each unit by which a linking constraint is broken. Every roster then has a value.
+    /// The same blocks, with a cost for each unit by which a linking constraint is broken. Every roster then
+    /// has a value.
     pub fn softened(&self, violation_cost: i64) -> Decomposition {
         let mut soft = self.clone();
         let mut known = FxHashMap::default();
@@ -128,7 +129,8 @@ impl Decomposition {
         Decomposition { units: Units::of(&free.blocks, &free.linkings, false).unwrap_or(self.units), ..free }
     }
 
-    /// The same solutions, with each row's sums as further linking constraints. Its linear relaxation is a little weaker.
+    /// The same solutions, with each row's sums as further linking constraints. Its linear relaxation is a
+    /// little weaker.
     pub fn with_sums_as_linkings(&self) -> Decomposition {
         let mut relaxed = self.clone();
         for block in &mut relaxed.blocks {

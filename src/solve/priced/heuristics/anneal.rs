@@ -1,7 +1,7 @@
 //! Finds a roster by block coordinate descent on the augmented Lagrangian (Bertsekas, 1982).
 //!
-//! A small penalty weight lets rows follow the prices, and pass through each other's cover. A large one then makes them
-//! fit in with each other.
+//! A small penalty weight lets rows follow the prices, and pass through each other's cover. A large one then
+//! makes them fit in with each other.
 
 use super::working::Working;
 use crate::base::Result;

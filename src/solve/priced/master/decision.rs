@@ -47,7 +47,8 @@ impl Subject {
     }
 }
 
-/// The scaled prices at a node of a tree. A decision is one more linking constraint, with no penalty on its open side.
+/// The scaled prices at a node of a tree. A decision is one more linking constraint, with no penalty on its
+/// open side.
 pub(in crate::solve::priced) struct NodePrices<'a> {
     decisions: &'a [Decision],
     /// With those of the decisions on their activities.

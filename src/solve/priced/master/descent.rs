@@ -1,7 +1,8 @@
 //! The method of multipliers (Hestenes, 1969; Powell, 1969), one row at a time.
 //!
-//! Each row in turn takes its best word under the augmented Lagrangian, given the others. The price of a linking constraint
-//! rises while it is short, and falls while it is overfilled. With a small penalty weight this finds prices, and with a large one rosters.
+//! Each row in turn takes its best word under the augmented Lagrangian, given the others. The price of a
+//! linking constraint rises while it is short, and falls while it is overfilled. With a small penalty weight
+//! this finds prices, and with a large one rosters.
 
 use std::sync::Arc;
 
@@ -16,10 +17,11 @@ use crate::solve::priced::tuning::descent::{
 
 #[derive(Clone, Copy)]
 pub(in crate::solve::priced) struct Step {
-    /// How much more a linking constraint offers for each row that it lacks. Raised far enough, it leaves plain descent on the
-    /// true cost.
+    /// How much more a linking constraint offers for each row that it lacks. Raised far enough, it leaves
+    /// plain descent on the true cost.
     pub penalty_weight: f64,
-    /// How far a price moves in one sweep for each row that its linking constraint lacks, as a share of the penalty weight.
+    /// How far a price moves in one sweep for each row that its linking constraint lacks, as a share of the
+    /// penalty weight.
     pub rate: f64,
 }
 
@@ -32,12 +34,14 @@ pub(in crate::solve::priced) struct Descent<'a> {
     /// By linking constraint.
     activities: Vec<i64>,
     pub prices: Vec<f64>,
-    /// By linking constraint: its share of the penalty weight. One that a row can change by much is the softer for it.
+    /// By linking constraint: its share of the penalty weight. One that a row can change by much is the
+    /// softer for it.
     give: Vec<f64>,
     /// By linking constraint: the last turn at which its price moved.
     moved_at: Vec<u32>,
     turn: u32,
-    /// Of the words and the linking constraints, with each broken linking constraint at its nearest limit, and how far they are past those.
+    /// Of the words and the linking constraints, with each broken linking constraint at its nearest limit,
+    /// and how far they are past those.
     cost: i128,
     violation: i64,
 }
@@ -103,8 +107,9 @@ impl<'a> Descent<'a> {
         (self.unplaced == 0).then_some((self.cost, self.violation))
     }
 
-    /// Raises the weight of each linking constraint that is violated, or with none, of each where a step would save more than any usual
-    /// price. A few stubborn ones then outweigh all that stands in their way. Returns how many there are.
+    /// Raises the weight of each linking constraint that is violated, or with none, of each where a step
+    /// would save more than any usual price. A few stubborn ones then outweigh all that stands in their way.
+    /// Returns how many there are.
     pub fn raise_violated_weights(&mut self) -> usize {
         let Decomposition { linkings, units, .. } = self.decomposition;
         let mut count = 0;
@@ -181,7 +186,8 @@ impl<'a> Descent<'a> {
                 self.assign(row, Some(column));
                 break;
             }
-            // The prices hold for a change of one cell. Many at once overshoot, so each is made to cost a share of that.
+            // The prices hold for a change of one cell. Many at once overshoot, so each is made to cost a
+            // share of that.
             let changed = column.word.iter().zip(&current.word).filter(|(new, old)| new != old).count();
             let inertia = self.decomposition.units.scaled(rise / changed.max(1) as f64);
             for (at, &symbol) in current.word.iter().enumerate() {

@@ -58,8 +58,8 @@ impl<'a> FirstOrder<'a> {
         if self.decomposition.fits_simplex() { 3 * linkings.len() + 2 * blocks.len() } else { 0 }
     }
 
-    /// Tries one price for all demand, which is to count the hours that are needed against those that the rows have.
-    /// That bound bends only where the price equals a cost.
+    /// Tries one price for all demand, which is to count the hours that are needed against those that the
+    /// rows have. That bound bends only where the price equals a cost.
     pub fn count_hours(&mut self, worker: &Worker) -> Result<()> {
         let Decomposition { linkings, blocks, .. } = self.decomposition;
         let penalties =
@@ -162,7 +162,8 @@ fn within_range(linking: &Linking, price: f64) -> f64 {
 }
 
 impl Decomposition {
-    /// By linking constraint: whether it is a demand whose cells no earlier one has. One price on each cell is then enough.
+    /// By linking constraint: whether it is a demand whose cells no earlier one has. One price on each cell
+    /// is then enough.
     fn first_on_their_slots(&self) -> Vec<bool> {
         let is_demand = |linking: &Linking| linking.is_simple() && linking.wanted() > 0;
         let mut is_first: Vec<bool> = self.linkings.iter().map(is_demand).collect();

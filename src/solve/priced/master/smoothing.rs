@@ -33,7 +33,8 @@ pub(in crate::solve::priced) struct Smoothing<'a> {
     pub energy: f64,
     temperature: f64,
     base: Vec<f64>,
-    /// By linking constraint: about how far a change of 1 in its price moves a word's price. L-BFGS works in these units.
+    /// By linking constraint: about how far a change of 1 in its price moves a word's price. L-BFGS works in
+    /// these units.
     levers: Vec<f64>,
     weights: Vec<Weights>,
     shares: Vec<f64>,
@@ -272,7 +273,8 @@ impl<'a> Smoothing<'a> {
         let mut taken = vec![0; decomposition.linkings.len()];
         let mut rows = vec![0; decomposition.blocks.len()];
         for (surprise, column) in ranked {
-            // Words drawn together do not know of each other, so they may share only a linking constraint that has much room.
+            // Words drawn together do not know of each other, so they may share only a linking constraint
+            // that has much room.
             let fits = column
                 .entries
                 .iter()
@@ -324,7 +326,8 @@ impl<'a> Smoothing<'a> {
 }
 
 impl Weights {
-    /// The total weight of the block's words, with these factors for each unit of a linking constraint. `None` if it has none.
+    /// The total weight of the block's words, with these factors for each unit of a linking constraint.
+    /// `None` if it has none.
     fn sum_up(&mut self, block: &Block, factors: &[f64]) -> Option<f64> {
         let root = block.circuit.root?;
         self.nodes.clear();

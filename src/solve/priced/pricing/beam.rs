@@ -1,8 +1,9 @@
 //! A beam search for a cheap word that keeps the sums which the table does not.
 //!
-//! It is a labelling algorithm for the shortest path with resource constraints (Irnich and Desaulniers, 2005), with a
-//! cap on the labels at each position. Each label is judged together with its cheapest completion in the table, so the search knows early which
-//! way a sum is about to go wrong. No word that it drops is cheaper than that completion, which gives a bound.
+//! It is a labelling algorithm for the shortest path with resource constraints (Irnich and Desaulniers,
+//! 2005), with a cap on the labels at each position. Each label is judged together with its cheapest
+//! completion in the table, so the search knows early which way a sum is about to go wrong. No word that it
+//! drops is cheaper than that completion, which gives a bound.
 
 use std::hash::BuildHasher;
 
@@ -76,7 +77,8 @@ struct Label {
     so_far: i32,
     /// With the multipliers and their allowance.
     price: f64,
-    /// An index into [`Beam::kept`], the edge from there, and for an edge of one position its symbol and that one's cost.
+    /// An index into [`Beam::kept`], the edge from there, and for an edge of one position its symbol and that
+    /// one's cost.
     parent: u32,
     edge: u32,
     letter: Option<(u32, i64)>,
@@ -183,8 +185,8 @@ impl<'a> Beam<'a> {
         waiting.fold(lowest_dropped, f64::min).min(self.best_price)
     }
 
-    /// Keeps the best of the labels that wait at a position, unless they are dominated. Returns the lowest floor of those
-    /// for which there is no room.
+    /// Keeps the best of the labels that wait at a position, unless they are dominated. Returns the lowest
+    /// floor of those for which there is no room.
     fn select(&mut self, position: usize, width: usize) -> f64 {
         let mut candidates = std::mem::take(&mut self.waiting[position]);
         candidates.retain(|candidate| candidate.floor < self.best_price);
@@ -284,7 +286,8 @@ impl<'a> Beam<'a> {
         steps
     }
 
-    /// On an edge of one position, each symbol gives a label. This one has yet to pay for the edge. Returns how many there were.
+    /// On an edge of one position, each symbol gives a label. This one has yet to pay for the edge. Returns
+    /// how many there were.
     #[inline]
     fn propose_letters(
         &mut self,

@@ -1,8 +1,9 @@
 //! The Lagrangian bound (Geoffrion, 1974), in exact arithmetic.
 //!
-//! A solution's cost is its words' costs plus the linking constraints' penalties. Take a price times each linking constraint's activity from
-//! the first and add it to the second: the sum is unchanged. No word is cheaper than its block's cheapest, and no
-//! linking constraint's part is below its worth, so those together bound every solution, whatever the prices.
+//! A solution's cost is its words' costs plus the linking constraints' penalties. Take a price times each
+//! linking constraint's activity from the first and add it to the second: the sum is unchanged. No word is
+//! cheaper than its block's cheapest, and no linking constraint's part is below its worth, so those together
+//! bound every solution, whatever the prices.
 
 use super::{Cheapest, Pricer};
 use crate::base::{Result, Worker};
@@ -70,7 +71,8 @@ impl Decomposition {
         let mut above = self.lagrangian(worth, cheapest);
         let mut below = scale;
         if self.head_count.is_some() {
-            // Farley (1990): the rows must earn the worth of the linking constraints, and none earns more than the best word.
+            // Farley (1990): the rows must earn the worth of the linking constraints, and none earns more
+            // than the best word.
             let offset = i128::from(self.offset);
             below = (scale - i128::from(cheapest[0])).max(1);
             above = (worth - offset * scale).max(0) + offset * below;

@@ -1,7 +1,8 @@
 //! Reduced-cost fixing on circuits (Focacci, Lodi and Milano, 1999).
 //!
-//! The Lagrangian bound is a sum of parts that each fall short of a solution's own. So in a solution within the
-//! target, no one word or linking constraint exceeds its part by more than the gap between the bound and the target.
+//! The Lagrangian bound is a sum of parts that each fall short of a solution's own. So in a solution within
+//! the target, no one word or linking constraint exceeds its part by more than the gap between the bound and
+//! the target.
 
 use std::sync::Arc;
 

@@ -35,7 +35,8 @@ impl Multipliers {
         }
     }
 
-    /// From the prices that the block's sums have as linking constraints. One that is all but free is left unwatched.
+    /// From the prices that the block's sums have as linking constraints. One that is all but free is left
+    /// unwatched.
     pub fn from_prices(decomposition: &Decomposition, block: BlockId, prices: &[f64]) -> Self {
         let units = decomposition.units;
         let sums = decomposition.blocks[block].row_sums();

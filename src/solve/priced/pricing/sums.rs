@@ -59,8 +59,8 @@ impl SumPricer {
         self.multipliers[request.id].take().unwrap_or_else(|| Multipliers::new(request))
     }
 
-    /// Lagrangian relaxation of the sums gives a bound, and a beam search a word. A sum that the word breaks is watched
-    /// from then on, and both go again.
+    /// Lagrangian relaxation of the sums gives a bound, and a beam search a word. A sum that the word breaks
+    /// is watched from then on, and both go again.
     pub fn cheapest(&mut self, request: &Request, width: usize, worker: &Worker) -> Result<Cheapest> {
         let mut multipliers = self.take_multipliers(request);
         let mut search = self.begin(request, worker)?;

@@ -69,7 +69,8 @@ impl Table {
         2 * request.prices.len() + segments.evaluate(&mut self.segments, request.scale as f64)
     }
 
-    /// Makes room for the totals that can be part of a word. Returns about the work of one [`Table::fill`] with them.
+    /// Makes room for the totals that can be part of a word. Returns about the work of one [`Table::fill`]
+    /// with them.
     pub fn plan(&mut self, request: &Request) -> usize {
         let spine = request.spine;
         let sink = request.spine.end();
@@ -184,7 +185,8 @@ impl Table {
         (value + self.cost_between(spine, from, edge), goal)
     }
 
-    /// Takes an edge forward, after `so_far` in its period: the cost of the periods that it ends, and the new total.
+    /// Takes an edge forward, after `so_far` in its period: the cost of the periods that it ends, and the new
+    /// total.
     pub fn advance(&self, spine: &Spine, from: StateId, edge: &Edge, so_far: i32) -> (f64, i32) {
         match (spine.states[from].period, spine.states[edge.to].period) {
             _ if !self.has_totals => (0.0, 0),

@@ -1,7 +1,7 @@
 //! A problem as 0-1 flows: each row has a variable for each cell's symbol and each gate of its circuit.
 //!
-//! What flows into a node flows out through one of its gates, and a leaf's flow is its cell's variable. Rows that are
-//! alike have flows of their own, so the formula's solutions are just the problem's.
+//! What flows into a node flows out through one of its gates, and a leaf's flow is its cell's variable. Rows
+//! that are alike have flows of their own, so the formula's solutions are just the problem's.
 
 use std::io::Write;
 use std::ops::Range;

@@ -1,4 +1,5 @@
-//! A linking constraint in a formula: an inequality for each side that binds, and a variable for each step of a miss.
+//! A linking constraint in a formula: an inequality for each side that binds, and a variable for each step of
+//! a miss.
 
 use std::ops::Range;
 
