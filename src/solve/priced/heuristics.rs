@@ -89,7 +89,12 @@ impl<'a> Scheduler<'a> {
             Move::Anneal => true,
             _ if self.working.roster.is_empty() => false,
             Move::Dive if context.decomposition.has_sums() => {
-                context.relaxed.get().is_some_and(|(_, work)| worker.work() > ROUNDING_DELAY * work)
+                // With a second core, the other moves and members have had their turn meanwhile.
+                let is_alone = context.bounds.search.options.threads == 1;
+                context
+                    .relaxed
+                    .get()
+                    .is_some_and(|(_, work)| !is_alone || worker.work() > ROUNDING_DELAY * work)
             }
             _ => true,
         }
