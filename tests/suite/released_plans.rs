@@ -1,4 +1,4 @@
-//! The promises about plans. This file compiles and passes against f4ecac2 too, so nothing in it may change.
+//! The promises about plans. This file uses only what f4ecac2 offered, so nothing in it may change.
 //!
 //! `tests/released/plans` holds the synthetic plans that its `gramsat new` wrote, and what it wrote for them.
 
