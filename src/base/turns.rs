@@ -14,9 +14,8 @@ const LONGEST_TURN: u64 = 1 << 26;
 
 /// How the work is shared out.
 pub(crate) trait Policy: Send + Sync {
-    /// The weight of a thread of a member, once all together have done so much work. It is positive. The
-    /// thread that began the turns is the first.
-    fn share(&self, member: usize, is_first: bool, work: u64) -> f64;
+    /// The weight of a thread of a member, once all together have done so much work. It is positive.
+    fn share(&self, member: usize, work: u64) -> f64;
 }
 
 #[derive(PartialEq)]
@@ -51,7 +50,7 @@ impl Queue {
     /// The lowest runs next.
     fn next_pass(&self, index: usize) -> f64 {
         let Thread { member, pass, last_turn, .. } = self.threads[index];
-        pass + last_turn as f64 / self.policy.share(member, index == 0, self.work)
+        pass + last_turn as f64 / self.policy.share(member, self.work)
     }
 
     fn turn_length(&self) -> u64 {

@@ -42,8 +42,8 @@ const LONG_STALL: u64 = 4 * WORK_PER_SECOND;
 const WIDE_GAP: f64 = 0.2;
 const SHARE_IN_WIDE_GAP: f64 = 1.5;
 
-/// The main search's moves wait on good prices, so the thread that finds those gets this share. Then all its
-/// threads do, until the work has grown by this factor, since their first dives gain most.
+/// The main search's threads have this share while it finds prices, and until the work has grown by this factor
+/// since then. Its first dives gain most, and show nothing until they end.
 const SHARE_FOR_PRICES: f64 = 4.0;
 const FRESH_PRICES: u64 = 3;
 
@@ -126,16 +126,17 @@ impl Shares {
 }
 
 impl Policy for Shares {
-    fn share(&self, number: usize, is_first: bool, work: u64) -> f64 {
+    fn share(&self, number: usize, work: u64) -> f64 {
         let member = MEMBERS[number];
         let mut latest = lock(&self.0);
         latest.now = work;
         if member == Member::Main {
-            return match latest.relaxation {
-                Relaxation::UnderWay if is_first => SHARE_FOR_PRICES,
-                Relaxation::SolvedAt(solved) if work < FRESH_PRICES * solved => SHARE_FOR_PRICES,
-                _ => 1.0,
+            let are_prices_fresh = match latest.relaxation {
+                Relaxation::NotBegun => false,
+                Relaxation::UnderWay => true,
+                Relaxation::SolvedAt(solved) => work < FRESH_PRICES * solved,
             };
+            return if are_prices_fresh { SHARE_FOR_PRICES } else { 1.0 };
         }
         if member == Member::Swaps && latest.has_given_roster && work < FIRST_POLISH {
             return 1.0;
