@@ -85,7 +85,7 @@ fn run_thread(context: &Context, thread: usize, guard: &Guard) -> Result<()> {
     let seed = options.seed.wrapping_mul(0x9e37_79b9_7f4a_7c15).wrapping_add(2 * thread as u64);
     let worker = Worker::new(guard, seed);
     let helper = Worker::new(guard, seed.wrapping_add(1));
-    let scheduler = RefCell::new(Scheduler::new(context, &helper));
+    let scheduler = RefCell::new(Scheduler::new(context, &helper, thread == 0 && options.threads > 1));
     let head_start = Cell::new(if options.threads > 1 { tuning::proof::FIRST_EFFORT } else { 0 });
     let share_time = &|turn| {
         if turn == Turn::Urgent && options.threads > 1 {

@@ -3,6 +3,8 @@
 use std::sync::{Arc, Mutex, OnceLock};
 
 use super::decomposition::{Column, Decomposition, Role, Roster};
+use super::master::Cooling;
+use super::tuning::reinforcement::WARM;
 use crate::base::{Guard, Result};
 use crate::lower::Problem;
 use crate::model::Word;
@@ -18,8 +20,10 @@ pub(super) struct Context<'a> {
     pub prices: Mutex<Vec<f64>>,
     /// Those that go with them for the blocks' sums, if any.
     pub sum_prices: Mutex<Vec<f64>>,
-    /// Once the linear relaxation is solved: the columns that it uses, and the work that it took.
-    pub relaxed: OnceLock<(Roster, u64)>,
+    /// Where reinforcement starts from.
+    pub core: OnceLock<Cooling>,
+    /// Once the linear relaxation is solved: the columns that it uses.
+    pub relaxed: OnceLock<Roster>,
 }
 
 impl<'a> Context<'a> {
@@ -37,6 +41,7 @@ impl<'a> Context<'a> {
             bounds,
             prices,
             sum_prices: Mutex::default(),
+            core: OnceLock::new(),
             relaxed: OnceLock::new(),
         }
     }
@@ -46,7 +51,19 @@ impl<'a> Context<'a> {
     }
 
     pub fn relaxed_columns(&self) -> &[Arc<Column>] {
-        self.relaxed.get().map_or(&[], |(columns, _)| columns)
+        self.relaxed.get().map_or(&[], |columns| columns)
+    }
+
+    /// The temperature of the core.
+    pub fn warm(&self) -> f64 {
+        WARM * self.decomposition.units.granularity
+    }
+
+    /// Keeps the first that is cool enough.
+    pub fn offer_core(&self, cooling: &Cooling) {
+        if cooling.prunes && !cooling.is_above(self.warm()) {
+            self.core.get_or_init(|| cooling.clone());
+        }
     }
 
     /// Writes the copies' words into their cells, since a row that was merged into one has no column of its own.

@@ -1,18 +1,20 @@
 //! Finds better solutions, in short episodes of several moves. The move that has lately gained most for its work
 //! gets most of it, as in adaptive large neighbourhood search (Ropke and Pisinger, 2006).
 
+mod afresh;
 mod anneal;
 mod dive;
 mod neighbourhood;
+mod reinforcement;
 mod rounding;
 mod working;
 
+use self::afresh::Afresh;
 use self::working::Working;
 use super::context::Context;
 use super::tuning::scheduler::{
     ANNEAL_GROWTH, DIVE_DISCOUNT, EPISODE_OVERHEAD, FEWEST_SWEEPS, FIRST_PART, FIRST_SWEEPS, LATEST_YIELD,
-    LEAST_SHARE, MOST_FOR_A_PART, MOST_SWEEPS, OVERRUN, PAST_YIELD, ROUNDING_DELAY, SLOW_SWEEP,
-    SMALLEST_PART,
+    LEAST_SHARE, MOST_FOR_A_PART, MOST_SWEEPS, OVERRUN, PAST_YIELD, SLOW_SWEEP, SMALLEST_PART,
 };
 use crate::base::{Result, Worker};
 
@@ -21,8 +23,8 @@ use crate::base::{Result, Worker};
 enum Move {
     /// The method of multipliers, with a rising penalty weight.
     Anneal,
-    /// Start afresh, and fix rows as the relaxation has them.
-    Dive,
+    /// Start afresh from the relaxation.
+    Afresh(Afresh),
     /// Branch and price on a few rows.
     Rows,
     /// Branch and price on a few positions of many rows.
@@ -48,18 +50,21 @@ pub(super) struct Scheduler<'a> {
     records: Vec<Record>,
     /// The row count of the last episode.
     rows: usize,
+    /// Whether its thread also solves the relaxation, while others do not. A long move would hold that up.
+    defers_to_prover: bool,
 }
 
 impl<'a> Scheduler<'a> {
-    pub fn new(context: &'a Context<'a>, worker: &'a Worker<'a>) -> Self {
+    pub fn new(context: &'a Context<'a>, worker: &'a Worker<'a>, defers_to_prover: bool) -> Self {
         let share = (FIRST_PART / context.decomposition.linkings.len().max(1) as f64).min(0.5);
         let sweeps = if context.decomposition.size() > SLOW_SWEEP { FEWEST_SWEEPS } else { FIRST_SWEEPS };
-        let moves = [(Move::Anneal, sweeps), (Move::Dive, 1.0), (Move::Rows, share), (Move::Window, share)];
+        let afresh = Move::Afresh(Afresh::suited_to(context.decomposition));
+        let moves = [(Move::Anneal, sweeps), (afresh, 1.0), (Move::Rows, share), (Move::Window, share)];
         let records = moves
             .into_iter()
             .map(|(kind, size)| Record { kind, size, yield_rate: 0.0, debt: 0.0, surcharge: 1.0 })
             .collect();
-        Scheduler { working: Working::new(context, worker), records, rows: 0 }
+        Scheduler { working: Working::new(context, worker), records, rows: 0, defers_to_prover }
     }
 
     pub fn episode(&mut self) -> Result<()> {
@@ -73,7 +78,7 @@ impl<'a> Scheduler<'a> {
         let working = &mut self.working;
         let growth = match kind {
             Move::Anneal => anneal::run(working, size as usize).map(|()| Some(ANNEAL_GROWTH))?,
-            Move::Dive => neighbourhood::everything(working).map(|()| Some(1.0))?,
+            Move::Afresh(afresh) => afresh.run(working).map(|()| Some(1.0))?,
             Move::Rows => worker.within(MOST_FOR_A_PART, || neighbourhood::rows(working, size))?,
             Move::Window => worker.within(MOST_FOR_A_PART, || neighbourhood::window(working, size))?,
         };
@@ -84,18 +89,12 @@ impl<'a> Scheduler<'a> {
     }
 
     fn is_ready(&self, kind: Move) -> bool {
-        let Working { context, worker, .. } = self.working;
+        let context = self.working.context;
         match kind {
             Move::Anneal => true,
             _ if self.working.roster.is_empty() => false,
-            Move::Dive if context.decomposition.has_sums() => {
-                // With a second core, the other moves and members have had their turn meanwhile.
-                let is_alone = context.bounds.search.options.threads == 1;
-                context
-                    .relaxed
-                    .get()
-                    .is_some_and(|(_, work)| !is_alone || worker.work() > ROUNDING_DELAY * work)
-            }
+            Move::Afresh(_) if self.defers_to_prover => context.relaxed.get().is_some(),
+            Move::Afresh(afresh) => afresh.is_ready(context),
             _ => true,
         }
     }
@@ -122,7 +121,7 @@ impl<'a> Scheduler<'a> {
             PAST_YIELD * self.records[index].yield_rate + LATEST_YIELD * gain / work;
         let best_rate = self.records.iter().map(|record| record.yield_rate).fold(f64::MIN_POSITIVE, f64::max);
         let record = &mut self.records[index];
-        let discount = if record.kind == Move::Dive { DIVE_DISCOUNT } else { 1.0 };
+        let discount = if matches!(record.kind, Move::Afresh(_)) { DIVE_DISCOUNT } else { 1.0 };
         record.surcharge = if growth.is_none() { 2.0 * record.surcharge } else { 1.0 };
         record.debt += discount * record.surcharge * work / (LEAST_SHARE + record.yield_rate / best_rate);
         // While a row count is met at once, the next one is the harder task, and not a larger part.

@@ -3,6 +3,7 @@
 //!
 //! The modules below find those first prices without a simplex.
 
+mod cooling;
 mod decision;
 mod descent;
 mod first_order;
@@ -12,6 +13,7 @@ mod smoothing;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
+pub(super) use cooling::Cooling;
 pub(super) use decision::{Decision, NodePrices, Subject};
 pub(super) use descent::{Descent, Step};
 pub(super) use first_order::FirstOrder;

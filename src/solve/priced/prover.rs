@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::context::Context;
 use super::decomposition::{Block, Column, Decomposition};
-use super::master::{FirstOrder, Master};
+use super::master::{Cooling, FirstOrder, Master};
 use super::pricing::{DualBound, Pricer};
 use super::tree::{Client, Ending, Pseudocosts, Tree};
 use super::tuning::proof::{
@@ -142,16 +142,13 @@ impl<'a> Prover<'a> {
         if !decomposition.fits_simplex() {
             return Ok(best.prices);
         }
-        let start = worker.work();
         let mut master = Master::new(decomposition, recent.into(), &best.prices, worker)?;
         // These prices prune every target, so they are worth finding exactly.
         master.patience = usize::MAX;
         let best =
             master.solve(best, || bounds.cutoff(), |best| self.publish(best).map(|()| true), worker)?;
         self.publish(&best)?;
-        relaxed.get_or_init(|| {
-            (master.solution().map(|(column, _)| column.clone()).collect(), worker.work() - start)
-        });
+        relaxed.get_or_init(|| master.solution().map(|(column, _)| column.clone()).collect());
         Ok(best.prices)
     }
 
@@ -164,8 +161,9 @@ impl<'a> Prover<'a> {
             first_order.count_hours(worker)?;
             self.publish(&first_order.best)?;
         }
-        if first_order.can_smooth() {
-            let report = |smoothed: &FirstOrder| {
+        if decomposition.suits_smoothing() {
+            let report = |smoothed: &FirstOrder, cooling: &Cooling| {
+                self.context.offer_core(cooling);
                 lock(&self.context.sum_prices).clone_from(&smoothed.sum_prices);
                 self.announce(&smoothed.best, Turn::Urgent)
             };
@@ -254,7 +252,7 @@ impl<'a> Attempt<'a> {
         let mut first_order = FirstOrder::new(pruned, pruned.projected_prices(prices), worker)?;
         // Merged with their rows, copies no longer have the relaxation that was solved.
         if pruned.has_copies() && !pruned.has_sums() {
-            first_order.smooth(|_| Ok(()), &|| Ok(()), worker)?;
+            first_order.smooth(|_, _| Ok(()), &|| Ok(()), worker)?;
             columns.extend(first_order.recent);
         }
         let mut master = Master::new(pruned, columns, &first_order.best.prices, worker)?;

@@ -56,7 +56,7 @@ fn random_model(rng: &mut Rng) -> Model {
     crate::input::of_json(&instance.to_string(), &Default::default()).unwrap()
 }
 
-fn decomposed(model: &Model, rows: usize, guard: &Guard) -> Result<(Problem, Decomposition)> {
+pub(super) fn decomposed(model: &Model, rows: usize, guard: &Guard) -> Result<(Problem, Decomposition)> {
     let problem = Problem::for_pricing(model, rows, guard)?;
     let relaxed =
         Build { model, problem: &problem, head_count: None, folding: NO_FOLDING, threads: 1 }.run(guard)?;

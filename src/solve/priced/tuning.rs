@@ -115,6 +115,8 @@ pub(super) mod smoothing {
     pub const LARGEST_LOG: f64 = 500.0;
     /// A share of a row so small that what lies below it is skipped.
     pub const NEGLIGIBLE: f64 = 1e-9;
+    /// And one so small that its gate is left out of a core.
+    pub const UNLIKELY: f64 = 1e-6;
     /// The steps that L-BFGS remembers. More cost time and save no steps.
     pub const MEMORY: usize = 12;
     /// The prices are balanced when no linking constraint is off by more than this share of a row, or after
@@ -166,7 +168,7 @@ pub(super) mod first_order {
     /// The most gates to smooth where rows have sums. Each takes 8 bytes, and some hundred sweeps.
     pub const MOST_TO_SMOOTH: usize = 60_000_000;
     /// And the fewest linking constraints. With fewer, column generation is done before smoothing would be.
-    pub const FEWEST_TO_SMOOTH: usize = 300;
+    pub const FEWEST_TO_SMOOTH: usize = 100;
     /// A loose descent with fast prices is the better at finding prices.
     pub const FIRST_PENALTY_WEIGHT: f64 = 0.03;
     pub const RATE: f64 = 1.0;
@@ -211,8 +213,6 @@ pub(super) mod scheduler {
     pub const LEAST_SHARE: f64 = 0.5;
     /// A fresh dive seldom beats a polished roster, but it is what finds the optimum, so its work counts less.
     pub const DIVE_DISCOUNT: f64 = 0.4;
-    /// With sums, a fresh dive costs about this many linear relaxations, so the other moves get as much work first.
-    pub const ROUNDING_DELAY: u64 = 1;
     /// The most work for one part. One that takes longer is called off, and the next is smaller by this factor.
     pub const MOST_FOR_A_PART: u64 = 200_000_000;
     pub const OVERRUN: f64 = 0.7;
@@ -272,6 +272,36 @@ pub(super) mod dive {
     /// so many.
     pub const TOLERATED_LOSS: f64 = 0.2;
     pub const OPTIONS: usize = 3;
+}
+
+pub(super) mod reinforcement {
+    /// The temperatures: at the start, in price units, and of the core and of the rounds, in units of the smallest
+    /// cost that is to count. Warmer rounds blur such costs, and colder ones are slow to balance.
+    pub const HOT: f64 = 0.1;
+    pub const WARM: f64 = 0.3;
+    pub const COLD: f64 = 0.1;
+    /// The most steps of L-BFGS on a core, and in one round.
+    pub const CORE_STEPS: usize = 50;
+    pub const STEPS: usize = 20;
+    /// After so many rounds the likely gates are chosen afresh, which takes about as long as those did.
+    pub const ROUNDS_PER_PART: usize = 8;
+    /// A cell's strength, in temperatures: at first, what every cell grows to, and where the prices can no longer
+    /// be balanced.
+    pub const FIRST_STRENGTH: f64 = 0.5;
+    pub const LEAST_STRENGTH: f64 = 1.0;
+    pub const MOST_STRENGTH: f64 = 80.0;
+    /// In a round, a strength grows by a random part of itself up to this. Slower growth finds no better rosters.
+    pub const GROWTH: f64 = 0.08;
+    /// The random part of a discount. It decides between two symbols that have half each.
+    pub const NOISE: f64 = 0.1;
+    /// A cell grows stronger while no symbol has this share of it, and is open while none has this.
+    pub const IN_DOUBT: f64 = 0.98;
+    pub const OPEN: f64 = 0.9;
+    /// Branch and price may spend one part in so many of the work so far on the rows that are left.
+    pub const EFFORT_RATIO: u64 = 4;
+    /// Rows that are alike must be told apart, so they lose their shared sweep. With more than so many in a block
+    /// on average, fixing whole words is the faster.
+    pub const MOST_ALIKE: usize = 2;
 }
 
 pub(super) mod rounding {

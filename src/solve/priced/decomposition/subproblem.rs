@@ -104,6 +104,14 @@ impl Decomposition {
         fixed
     }
 
+    /// The same solutions, with a block for each row.
+    pub fn with_rows_apart(&self) -> Decomposition {
+        let apart = |block: &Block| -> Vec<Block> {
+            block.rows.iter().map(|&row| Block { rows: vec![row], ..block.clone() }).collect()
+        };
+        self.with_blocks(self.blocks.iter().flat_map(apart).collect())
+    }
+
     /// The same solutions, with nothing in a block but a circuit of just its words. `None` if prices would not fit.
     pub fn as_flows(&self, guard: &Guard) -> Result<Option<Decomposition>> {
         let mut flows = self.with_sums_as_linkings();

@@ -27,6 +27,8 @@ pub(in crate::solve::priced) struct Units {
     pub usual: f64,
     /// The smallest such cost that is not zero, within reason. Heuristics ignore smaller differences.
     pub granularity: f64,
+    /// The same with a far lower floor, and with the costs of gates. Only reinforcement tells such costs apart.
+    pub finest: f64,
 }
 
 /// Bounds on the size of a block's costs and coefficients.
@@ -34,17 +36,17 @@ struct Sizes {
     /// Of any part of a word, since large costs of opposite signs may cancel in the whole.
     word: i128,
     gate: i64,
+    /// The least cost of a gate, of those that have one.
+    cheapest_gate: Option<i64>,
     coefficients: i128,
 }
 
 impl Sizes {
     fn of(block: &Block) -> Sizes {
         let circuit = &block.circuit;
-        let gate = if circuit.has_costs() {
-            (0..circuit.size()).map(|gate| circuit.cost(gate).abs()).max().unwrap_or(0)
-        } else {
-            0
-        };
+        let with_costs = if circuit.has_costs() { 0..circuit.size() } else { 0..0 };
+        let gate_costs = with_costs.map(|gate| circuit.cost(gate).abs()).filter(|&cost| cost > 0);
+        let gate = gate_costs.clone().max().unwrap_or(0);
         let parts = if gate == 0 { vec![] } else { circuit.cost_ranges() };
         let derivation = parts
             .into_iter()
@@ -67,6 +69,7 @@ impl Sizes {
         Sizes {
             word: 2 * i128::from(derivation.fold(gate, i64::max)) + cells.chain(sums).sum::<i128>(),
             gate,
+            cheapest_gate: gate_costs.min(),
             coefficients: (0..block.length()).map(of_position).sum(),
         }
     }
@@ -120,14 +123,10 @@ impl Units {
             costs.fold((i64::MAX, 1), |(least, most), cost| (least.min(cost), most.max(cost)));
         let largest = sizes.iter().filter(|_| has_costs).map(|sizes| sizes.gate).fold(most, i64::max) as f64;
         let usual = dearest_wage(blocks).map_or(largest, |wage| largest.min(PRICE_IN_WAGES * wage as f64));
-        Some(Units {
-            usual,
-            scale,
-            room,
-            dearest_price,
-            largest,
-            granularity: (least as f64).clamp(usual / WIDEST_COST_RATIO, usual),
-        })
+        let granularity = (least as f64).clamp(usual / WIDEST_COST_RATIO, usual);
+        let finest = sizes.iter().filter_map(|sizes| sizes.cheapest_gate).fold(least, i64::min) as f64;
+        let finest = finest.clamp(granularity / WIDEST_COST_RATIO, granularity);
+        Some(Units { usual, scale, room, dearest_price, largest, granularity, finest })
     }
 
     /// A price in fixed point.

@@ -9,11 +9,11 @@ use super::rounding::Rounding;
 use crate::base::{Result, Worker};
 use crate::model::Word;
 use crate::solve::priced::decomposition::{Column, Decomposition, Roster};
-use crate::solve::priced::master::{FirstOrder, Master, Smoothing};
+use crate::solve::priced::master::{Cooling, FirstOrder, Master, Smoothing};
 use crate::solve::priced::pricing::Pricer;
 use crate::solve::priced::tree::{Client, Ending, Pseudocosts, Tree};
 use crate::solve::priced::tuning::dive::{
-    COLD, EFFORT, HOT, OPTIONS, SMALL, STAGES, STEPS_PER_STAGE, TOLERATED_LOSS,
+    COLD, HOT, OPTIONS, SMALL, STAGES, STEPS_PER_STAGE, TOLERATED_LOSS,
 };
 
 /// A balanced mixture, and where the dive might go from it.
@@ -53,8 +53,11 @@ pub(super) struct Dive<'a> {
     until: u64,
 }
 
-fn is_large(decomposition: &Decomposition) -> bool {
-    decomposition.linkings.len() > SMALL && decomposition.rows() > 2 && !decomposition.is_infeasible
+impl Decomposition {
+    /// Whether it is too much for branch and price alone.
+    pub(super) fn is_large(&self) -> bool {
+        self.linkings.len() > SMALL && self.rows() > 2 && !self.is_infeasible
+    }
 }
 
 impl<'a> Dive<'a> {
@@ -69,8 +72,8 @@ impl<'a> Dive<'a> {
         }
     }
 
-    /// `relaxed` has the columns of the decomposition's linear relaxation, if that is solved.
-    pub fn run(mut self, whole: Decomposition, relaxed: &[Arc<Column>]) -> Result<Dived> {
+    /// Branch and price gets `effort` for the last rows.
+    pub fn run(mut self, whole: Decomposition, effort: u64) -> Result<Dived> {
         let rest = match (whole.has_sums(), whole.fits_simplex()) {
             (false, _) => self.fix_likeliest(whole)?,
             (true, true) => {
@@ -80,12 +83,12 @@ impl<'a> Dive<'a> {
                     cutoff: self.cutoff.get(),
                     worker: self.worker,
                 };
-                rounding.run(whole, relaxed)?
+                rounding.run(whole)?
             }
             (true, false) => Some(whole),
         };
         let is_complete = match rest.filter(|rest| !rest.is_infeasible) {
-            Some(rest) => rest.fits_simplex() && self.finish(&rest)?,
+            Some(rest) => rest.fits_simplex() && self.finish(&rest, effort)?,
             None => true,
         };
         Ok(Dived { words: self.is_found.get().then(|| self.words.into_inner()), is_complete })
@@ -93,14 +96,15 @@ impl<'a> Dive<'a> {
 
     /// Returns what is left once it is small, or `None` once its bound is above the cutoff.
     fn fix_likeliest(&mut self, mut left: Decomposition) -> Result<Option<Decomposition>> {
-        if !is_large(&left) {
+        if !left.is_large() {
             return Ok(Some(left));
         }
         let temperature = COLD * left.units.granularity * 2f64.powf(2.0 * self.worker.random().f64() - 1.0);
-        let mut smoothing = Smoothing::new(&left, &left.projected_prices(&self.prices));
-        smoothing.cool_to((left.price_unit() * HOT, temperature), self.worker, |_| Ok(()))?;
-        let mut stage = Stage::of(&smoothing, &left, self.worker)?;
-        while is_large(&left) {
+        let mut cooling =
+            Cooling::new(&left, left.projected_prices(&self.prices), (HOT * left.price_unit(), temperature));
+        cooling.cool_to(temperature, self.worker)?;
+        let mut stage = Stage::of(&cooling.mixture(self.worker)?, &left, self.worker)?;
+        while left.is_large() {
             left.lift_prices(&stage.prices, &mut self.prices);
             if Pricer::new(&left).judge(stage.prices.clone(), self.worker)?.bound > self.cutoff() {
                 return Ok(None);
@@ -141,12 +145,12 @@ impl<'a> Dive<'a> {
     }
 
     /// Returns whether the tree was searched to its end.
-    fn finish(&mut self, left: &Decomposition) -> Result<bool> {
+    fn finish(&mut self, left: &Decomposition, effort: u64) -> Result<bool> {
         let worker = self.worker;
-        self.until = worker.work() + EFFORT;
+        self.until = worker.work() + effort;
         let mut first_order = FirstOrder::new(left, left.projected_prices(&self.prices), worker)?;
         if !left.has_sums() {
-            first_order.smooth(|_| Ok(()), &|| Ok(()), worker)?;
+            first_order.smooth(|_, _| Ok(()), &|| Ok(()), worker)?;
         }
         if first_order.best.bound > self.cutoff() {
             return Ok(true);

@@ -9,13 +9,10 @@ use super::working::Working;
 use crate::base::Result;
 use crate::model::Word;
 use crate::solve::priced::decomposition::{Column, Decomposition, LinkingId, Roster};
+use crate::solve::priced::tuning::dive::EFFORT;
 use crate::solve::priced::tuning::scheduler::{
     GROWTH_IF_SOLVED, GROWTH_IF_UNCHANGED, GROWTH_IF_UNSOLVED, MOST_ROW_EXPONENT,
 };
-
-pub(super) fn everything(working: &mut Working) -> Result<()> {
-    dive(working, working.views().soft.clone(), vec![], working.context.relaxed_columns()).map(drop)
-}
 
 pub(super) fn rows(working: &mut Working, share: f64) -> Result<f64> {
     let views = working.views();
@@ -49,7 +46,7 @@ fn search(
     let views = working.views();
     let mut words = vec![];
     views.soft.place(&[fixed, free].concat(), &mut words);
-    Ok(match dive(working, part, words, &[])? {
+    Ok(match dive(working, part, words, EFFORT)? {
         Dived { words: Some(words), is_complete: true }
             if free.iter().all(|column| words.contains(&views.soft.plain_word(column))) =>
         {
@@ -60,14 +57,15 @@ fn search(
     })
 }
 
-fn dive(
+/// `words` has those of the rows outside the part, and perhaps some to start from.
+pub(super) fn dive(
     working: &mut Working,
     part: Decomposition,
     words: Vec<Word>,
-    relaxed: &[Arc<Column>],
+    effort: u64,
 ) -> Result<Dived> {
     let dived = Dive::new(working.prices(), words, working.value.min(i64::MAX - 1), working.worker)
-        .run(part, relaxed)?;
+        .run(part, effort)?;
     dived.words.iter().try_for_each(|words| working.consider(words))?;
     Ok(dived)
 }

@@ -1,10 +1,8 @@
 //! The dive for blocks with sums: the words that the linear relaxation uses most each get a row.
 
-use std::sync::Arc;
-
 use crate::base::{Result, Worker};
 use crate::model::Word;
-use crate::solve::priced::decomposition::{Column, Decomposition, Roster};
+use crate::solve::priced::decomposition::{Decomposition, Roster};
 use crate::solve::priced::master::{FirstOrder, Master};
 use crate::solve::priced::pricing::{DualBound, Pricer};
 use crate::solve::priced::tuning::dive::{SMALL, STAGES};
@@ -23,13 +21,12 @@ pub(super) struct Rounding<'a> {
 
 impl Rounding<'_> {
     /// Returns what is left once it is small, or `None` once its relaxation is above the cutoff.
-    pub fn run(self, mut left: Decomposition, relaxed: &[Arc<Column>]) -> Result<Option<Decomposition>> {
-        let mut seeds: Vec<(usize, Word)> =
-            self.words.iter().cloned().enumerate().chain(left.by_row(relaxed.iter())).collect();
+    pub fn run(self, mut left: Decomposition) -> Result<Option<Decomposition>> {
+        let mut seeds: Vec<(usize, Word)> = self.words.iter().cloned().enumerate().collect();
         let mut last_value = None::<f64>;
         let mut share = 0.0;
         while left.linkings.len() > SMALL && left.rows() > FEW && !left.is_infeasible {
-            let (mut master, known) = self.master(&left, &seeds, last_value, relaxed.is_empty())?;
+            let (mut master, known) = self.master(&left, &seeds, last_value)?;
             let solved = master.solve(known, || self.cutoff, |_| Ok(true), self.worker)?;
             let value = master.value();
             let was_free = last_value
@@ -54,7 +51,6 @@ impl Rounding<'_> {
         left: &'d Decomposition,
         seeds: &[(usize, Word)],
         last_value: Option<f64>,
-        is_cold: bool,
     ) -> Result<(Master<'d>, DualBound)> {
         let mut columns =
             Pricer::new(left).parse_rows(seeds.iter().map(|(row, word)| (*row, word)), self.worker)?;
@@ -62,14 +58,13 @@ impl Rounding<'_> {
         match last_value {
             // Fixing rows cannot lower the value, so there is no use in looking below it.
             Some(value) => known.estimate = value,
-            None if is_cold => {
+            None => {
                 let mut first_order = FirstOrder::new(left, known.prices, self.worker)?;
                 (0..DESCENT_ROUNDS)
                     .try_for_each(|_| first_order.descend(left.linkings.len(), self.worker).map(drop))?;
                 columns.extend(first_order.recent);
                 known = first_order.best;
             }
-            None => {}
         }
         let mut master = Master::new(left, columns, &known.prices, self.worker)?;
         master.is_thorough = false;

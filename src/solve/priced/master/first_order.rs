@@ -5,9 +5,9 @@
 use std::collections::{BTreeSet, VecDeque};
 use std::sync::Arc;
 
+use super::cooling::Cooling;
 use super::descent::{Descent, Step};
 use super::lbfgs::add;
-use super::smoothing::Smoothing;
 use crate::base::{Result, Worker};
 use crate::solve::priced::decomposition::{Column, Decomposition, Linking};
 use crate::solve::priced::pricing::{DualBound, Pricer};
@@ -88,39 +88,38 @@ impl<'a> FirstOrder<'a> {
         costs.get(low).map_or(Ok(()), |&price| estimate(price).map(drop))
     }
 
-    /// Whether [`FirstOrder::smooth`] is worth its sweeps.
-    pub fn can_smooth(&self) -> bool {
-        let decomposition = self.decomposition;
-        let is_of_a_size =
-            decomposition.linkings.len() >= FEWEST_TO_SMOOTH && decomposition.size() <= MOST_TO_SMOOTH;
-        !decomposition.has_sums() || (is_of_a_size && decomposition.head_count.is_none())
-    }
-
     /// Cools the smoothed dual. `report` hears of each temperature, and `pause` of each step.
     pub fn smooth(
         &mut self,
-        mut report: impl FnMut(&Self) -> Result<()>,
+        mut report: impl FnMut(&Self, &Cooling) -> Result<()>,
         pause: &dyn Fn() -> Result<()>,
         worker: &Worker,
     ) -> Result<()> {
         let decomposition = self.decomposition;
-        let relaxed = &self.decomposition.with_sums_as_linkings();
-        let mut smoothing = Smoothing::new(relaxed, &self.best.prices);
-        smoothing.pause = pause;
-        let temperatures = (
-            HOT * decomposition.price_unit(),
-            COLD * decomposition.units.granularity.min(decomposition.price_unit()),
-        );
-        smoothing.cool_to(temperatures, worker, |mut prices| {
-            let of_sums = prices.split_off(decomposition.linkings.len());
-            self.pricer.set_sum_prices(&of_sums);
-            if self.judge(prices, worker)? >= self.best.estimate {
-                self.sum_prices = of_sums;
+        let cold = COLD * decomposition.units.granularity.min(decomposition.price_unit());
+        let mut cooling =
+            Cooling::new(decomposition, self.best.prices.clone(), (HOT * decomposition.price_unit(), cold));
+        // Samples must be derivations in the whole circuits. With sums there are none, since they might break one.
+        cooling.prunes = decomposition.has_sums();
+        while cooling.is_above(cold) {
+            cooling.halve(pause, worker)?;
+            if let Some(prices) = cooling.limit() {
+                self.judge_with_sums(prices, worker)?;
             }
-            report(self)
-        })?;
-        if !decomposition.has_sums() {
-            self.recent.extend(smoothing.samples(self.wanted(), worker)?);
+            report(self, &cooling)?;
+        }
+        if !cooling.prunes {
+            self.recent.extend(cooling.mixture(worker)?.samples(self.wanted(), worker)?);
+        }
+        Ok(())
+    }
+
+    /// The prices of the blocks' sums come after those of the linking constraints.
+    fn judge_with_sums(&mut self, mut prices: Vec<f64>, worker: &Worker) -> Result<()> {
+        let of_sums = prices.split_off(self.decomposition.linkings.len());
+        self.pricer.set_sum_prices(&of_sums);
+        if self.judge(prices, worker)? >= self.best.estimate {
+            self.sum_prices = of_sums;
         }
         Ok(())
     }
@@ -162,6 +161,12 @@ fn within_range(linking: &Linking, price: f64) -> f64 {
 }
 
 impl Decomposition {
+    /// Whether [`FirstOrder::smooth`] is worth its sweeps.
+    pub fn suits_smoothing(&self) -> bool {
+        let is_of_a_size = self.linkings.len() >= FEWEST_TO_SMOOTH && self.size() <= MOST_TO_SMOOTH;
+        !self.has_sums() || (is_of_a_size && self.head_count.is_none())
+    }
+
     /// By linking constraint: whether it is a demand whose cells no earlier one has. One price on each cell
     /// is then enough.
     fn first_on_their_slots(&self) -> Vec<bool> {

@@ -6,14 +6,15 @@
 
 use std::sync::Arc;
 
-use super::lbfgs::{Lbfgs, Point, add};
+use super::lbfgs::{Lbfgs, Point};
 use crate::base::{Result, Worker};
-use crate::circuit::{DEAD, Node};
-use crate::solve::priced::decomposition::{Block, BlockId, Column, Decomposition, Linking, Roster};
+use crate::circuit::{Circuit, DEAD, Node};
+use crate::model::Word;
+use crate::solve::priced::decomposition::{Block, BlockId, Column, Decomposition, Linking, Roster, Slot};
 use crate::solve::priced::pricing::Pricer;
 use crate::solve::priced::tuning::smoothing::{
     BALANCED, FIRST_STRIDE, KNEE, LARGEST_LOG, LEAST_GAIN, LEVER_POWER, LONGEST_DRIFT, LONGEST_STEP,
-    MOST_STEPS, NEGLIGIBLE, SAMPLES_PER_CHOICE,
+    NEGLIGIBLE, SAMPLES_PER_CHOICE, UNLIKELY,
 };
 
 /// One block's weights. They are relative to the cheapest derivations at the base prices, or they would overflow.
@@ -42,6 +43,8 @@ pub(in crate::solve::priced) struct Smoothing<'a> {
     rows: f64,
     /// Called before each evaluation, to let other work have a turn.
     pub pause: &'a dyn Fn() -> Result<()>,
+    /// By block and slot: how much cheaper the slot is made. Empty for none.
+    pub discounts: &'a [Vec<f64>],
 }
 
 /// The exponential up to a point, and its tangent parabola beyond: the value and the slope.
@@ -105,6 +108,7 @@ impl<'a> Smoothing<'a> {
             shares: vec![],
             rows: (demand as f64 * decomposition.price_unit()).max(1.0),
             pause: &|| Ok(()),
+            discounts: &[],
         }
     }
 
@@ -117,6 +121,9 @@ impl<'a> Smoothing<'a> {
             let circuit = &decomposition.blocks[block].circuit;
             worker.spend(8 * circuit.size())?;
             self.pricer.set_prices(block, &scaled);
+            for (slot, discount) in self.discounts.get(block.index()).into_iter().flatten().enumerate() {
+                self.pricer.add_price(Slot::new(slot), -decomposition.units.scaled(*discount));
+            }
             let sweep = &mut self.pricer.sweep;
             weights.cheapest = sweep.sweep(circuit).min(DEAD) as f64 / scale;
             weights.gates.clear();
@@ -230,25 +237,34 @@ impl<'a> Smoothing<'a> {
             .map(|(value, _)| self.energy = self.decomposition.offset as f64 - value)
     }
 
-    /// Balances at temperatures that halve from about `hot` down to `cold`. After each but the first, `each` gets
-    /// the prices that the last two point to at a temperature of zero.
-    pub fn cool_to(
-        &mut self,
-        (hot, cold): (f64, f64),
-        worker: &Worker,
-        mut each: impl FnMut(Vec<f64>) -> Result<()>,
-    ) -> Result<()> {
-        let halvings = (hot / cold).log2().round().max(0.0) as i32;
-        self.balance(cold * 2f64.powi(halvings), MOST_STEPS, worker)?;
-        let mut trend = vec![];
-        for _ in 0..halvings {
-            let warm = self.prices.clone();
-            add(&mut self.prices, 0.5, &trend);
-            self.balance(self.temperature / 2.0, MOST_STEPS, worker)?;
-            trend = self.prices.iter().zip(warm).map(|(price, before)| price - before).collect();
-            each(self.prices.iter().zip(&trend).map(|(price, change)| price + change).collect())?;
+    /// By slot: the part of the block's mixture that takes it.
+    pub fn shares_of(&mut self, block: BlockId) -> &[f64] {
+        let Block { circuit, costs, .. } = &self.decomposition.blocks[block];
+        let weights = &self.weights[block];
+        circuit.share_out(&weights.gates, &weights.nodes, NEGLIGIBLE, &mut self.shares);
+        &self.shares[1..=costs.len()]
+    }
+
+    /// The decomposition without the gates that next to none of the mixture passes through.
+    pub fn likely_part(&mut self, worker: &Worker) -> Result<Decomposition> {
+        let mut part = self.decomposition.clone();
+        for (block, weights) in part.blocks.iter_mut().zip(&self.weights) {
+            let circuit = &block.circuit;
+            worker.spend(6 * circuit.size() + 10 * circuit.nodes())?;
+            circuit.share_out(&weights.gates, &weights.nodes, NEGLIGIBLE, &mut self.shares);
+            let mut is_likely = Vec::with_capacity(circuit.size());
+            for node in circuit.inner() {
+                let per_weight = self.shares[node as usize] / weights.nodes[node as usize];
+                let gates = circuit.gate_range(node);
+                is_likely.extend(gates.map(|gate| per_weight * weights.of_gate(circuit, gate) >= UNLIKELY));
+            }
+            // A copy that saves little time is not worth its memory.
+            if 3 * is_likely.iter().filter(|&&is_likely| is_likely).count() < 2 * circuit.size() {
+                block.circuit =
+                    Arc::new(circuit.restricted(&block.domains, |gate| is_likely[gate], worker.guard)?);
+            }
         }
-        Ok(())
+        Ok(part)
     }
 
     /// How unlikely a word is in the mixture: the logarithm of its share, negated.
@@ -296,18 +312,22 @@ impl<'a> Smoothing<'a> {
         let mut random = worker.random();
         worker.spend(30 * circuit.length)?;
         Ok(self.decomposition.derived(block, |node: Node| {
-            let weight = |index: usize| {
-                let gate = circuit.gate(index);
-                weights.gates[index] * weights.nodes[gate.left as usize] * weights.nodes[gate.right as usize]
-            };
             let range = circuit.gate_range(node);
             let mut left = random.f64() * weights.nodes[node as usize];
             let is_reached = |&index: &usize| {
-                left -= weight(index);
+                left -= weights.of_gate(circuit, index);
                 left < 0.0
             };
             range.clone().find(is_reached).unwrap_or(range.start)
         }))
+    }
+
+    /// The word, in the model's symbols, that takes the heaviest gate at each node. The block must have one.
+    pub fn favourite(&self, block: BlockId) -> Word {
+        let circuit = &*self.decomposition.blocks[block].circuit;
+        let weight = |gate: usize| self.weights[block].of_gate(circuit, gate);
+        let heaviest = |node| circuit.gate_range(node).max_by(|&a, &b| weight(a).total_cmp(&weight(b)));
+        self.decomposition.plain_word(&self.decomposition.derived(block, |node| heaviest(node).unwrap_or(0)))
     }
 
     /// For each block with a word, its share of so many samples.
@@ -326,6 +346,12 @@ impl<'a> Smoothing<'a> {
 }
 
 impl Weights {
+    /// The total weight of the derivations that begin with a gate.
+    fn of_gate(&self, circuit: &Circuit, index: usize) -> f64 {
+        let gate = circuit.gate(index);
+        self.gates[index] * self.nodes[gate.left as usize] * self.nodes[gate.right as usize]
+    }
+
     /// The total weight of the block's words, with these factors for each unit of a linking constraint.
     /// `None` if it has none.
     fn sum_up(&mut self, block: &Block, factors: &[f64]) -> Option<f64> {
