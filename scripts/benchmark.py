@@ -16,7 +16,7 @@ from benchmarks.encoding import compact, encoding, pysat
 from benchmarks.kinds import kinds
 from benchmarks.proofs import proofs
 from benchmarks.rotas import repairs, rotas
-from benchmarks.search import crowd, files, inrc2, large, nurses, paper, plans, random, retail
+from benchmarks.search import crowd, files, inrc1, inrc2, large, nurses, paper, plans, random, retail
 
 SUITES = {
     suite.__name__: suite
@@ -25,6 +25,7 @@ SUITES = {
         large,
         crowd,
         nurses,
+        inrc1,
         inrc2,
         retail,
         plans,

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import json
 from pathlib import Path
+from xml.etree import ElementTree
 
+import from_inrc1
 import from_inrc2
 import generate_plan
 from benchmarks.bench import PUBLISHED, Bench, Case
@@ -43,6 +45,15 @@ def nurses(bench: Bench) -> None:
         Case(name, [bench.path("nurses", f"Instance{name}.txt")], NURSES.get(name), 10 if name == "24" else 1)
         for name in bench.chosen(NURSES)
     ]
+    bench.compare(cases, "CP-SAT")
+
+
+def inrc1(bench: Bench) -> None:
+    """The cases of the first nurse rostering competition in inrc1.tsv, beside CP-SAT."""
+    best, cases = bench.best_known("inrc1.tsv"), []
+    for name in bench.chosen(best):
+        ward = from_inrc1.Ward(ElementTree.parse(bench.path("inrc1", f"{name}.xml")).getroot())
+        cases.append(Case(name, [bench.write(f"{name}.json", ward.instance())], best.get(name)))
     bench.compare(cases, "CP-SAT")
 
 
