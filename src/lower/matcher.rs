@@ -3,9 +3,9 @@
 //! A state is the set of partial matches, each as what remains of the pattern (Antimirov, 1996). Conditions on
 //! spans make that depend on the position.
 
-use std::collections::BTreeSet;
+use std::rc::Rc;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::totals::{saturated, settle};
 use crate::base::{Distinct, Guard, Limit, Result};
@@ -21,25 +21,27 @@ pub(super) fn layers(
     domains: &Domains,
     guard: &Guard,
 ) -> Result<Vec<Layer>> {
-    let mut partials = Partials { remainders: Distinct::default(), guard };
-    let mut first = BTreeSet::new();
+    let mut partials = Partials { remainders: Distinct::default(), steps: FxHashMap::default(), guard };
+    let mut first = vec![];
     for &symbol in before {
-        let (fresh, _) = partials.waiting(vec![vec![Task::Match(pattern)]], 0)?;
-        first = partials.read(first.union(&fresh), symbol, 0)?.0;
+        let fresh = partials.waiting(vec![Task::Match(pattern)], 0)?.waiting;
+        first = partials.read(first.iter().chain(&fresh), symbol, 0)?.waiting;
     }
     let mut states = vec![first];
     let mut layers = vec![];
     let mut size = 0;
     for position in 0..domains.len() {
-        let (fresh, _) = partials.waiting(vec![vec![Task::Match(pattern)]], position)?;
+        partials.steps.clear();
+        let fresh = partials.waiting(vec![Task::Match(pattern)], position)?.waiting;
         let mut next = Distinct::default();
         let mut layer = vec![];
         for state in &states {
             let mut moves = vec![None; domains.symbols()];
             for symbol in domains.of(position) {
-                let (after, has_match) = partials.read(state.union(&fresh), symbol, position)?;
-                size += 1 + after.len() / 8;
-                moves[symbol] = Some((next.number(after), has_match));
+                let Reached { waiting, has_match } =
+                    partials.read(state.iter().chain(&fresh), symbol, position)?;
+                size += 1 + waiting.len() / 4;
+                moves[symbol] = Some((next.number(waiting), has_match));
             }
             layer.push(moves);
             guard.check(Limit::States, next.values.len(), "one layer of the pattern's automaton")?;
@@ -67,50 +69,79 @@ enum Task<'a> {
 /// What a partial match has left to do, with the next task last.
 type Remainder<'a> = Vec<Task<'a>>;
 
+/// Where partial matches have got to.
+#[derive(Default)]
+struct Reached {
+    /// The numbers of the remainders that wait for a symbol.
+    waiting: Vec<usize>,
+    has_match: bool,
+}
+
 struct Partials<'a> {
     /// Those whose next task is to read a symbol.
     remainders: Distinct<Remainder<'a>>,
+    /// By remainder and symbol, at the present position. Many states share each.
+    steps: FxHashMap<(usize, usize), Rc<Reached>>,
     guard: &'a Guard,
 }
 
 impl<'a> Partials<'a> {
+    /// The result's remainders ascend, so that equal states compare equal.
     fn read<'s>(
         &mut self,
         state: impl Iterator<Item = &'s usize>,
         symbol: usize,
         position: usize,
-    ) -> Result<(BTreeSet<usize>, bool)> {
-        let after = |&number: &usize| match self.remainders.values[number].split_last()? {
-            (Task::Match(Expr::Symbols(symbols)), _) if !symbols.contains(&symbol) => None,
-            (_, rest) => Some(rest.to_vec()),
-        };
-        let advanced = state.filter_map(after).collect();
-        self.waiting(advanced, position + 1)
+    ) -> Result<Reached> {
+        let mut all = Reached::default();
+        for &remainder in state {
+            let step = self.step(remainder, symbol, position)?;
+            all.waiting.extend(&step.waiting);
+            all.has_match |= step.has_match;
+        }
+        all.waiting.sort_unstable();
+        all.waiting.dedup();
+        Ok(all)
     }
 
-    /// Does all the tasks that read nothing. Returns the remainders that then wait, and whether any is done.
-    fn waiting(&mut self, mut todo: Vec<Remainder<'a>>, position: usize) -> Result<(BTreeSet<usize>, bool)> {
+    fn step(&mut self, remainder: usize, symbol: usize, position: usize) -> Result<Rc<Reached>> {
+        if let Some(known) = self.steps.get(&(remainder, symbol)) {
+            return Ok(known.clone());
+        }
+        let reached = Rc::new(match self.remainders.values[remainder].split_last() {
+            Some((Task::Match(Expr::Symbols(symbols)), _)) if !symbols.contains(&symbol) => {
+                Reached::default()
+            }
+            Some((_, rest)) => self.waiting(rest.to_vec(), position + 1)?,
+            None => Reached::default(),
+        });
+        self.steps.insert((remainder, symbol), reached.clone());
+        Ok(reached)
+    }
+
+    /// Does all the tasks that read nothing.
+    fn waiting(&mut self, start: Remainder<'a>, position: usize) -> Result<Reached> {
+        let mut todo = vec![start];
         let mut seen = FxHashSet::default();
-        let mut waiting = BTreeSet::new();
-        let mut is_done = false;
+        let mut reached = Reached::default();
         while let Some(remainder) = todo.pop() {
             if !seen.insert(remainder.clone()) {
                 continue;
             }
             self.guard.check(Limit::States, seen.len(), "the partial matches of the pattern")?;
             match remainder.split_last() {
-                None => is_done = true,
+                None => reached.has_match = true,
                 Some((Task::Match(Expr::Symbols(_) | Expr::AnySymbol), _))
                     if may_go_on(&remainder, position) =>
                 {
-                    waiting.insert(self.remainders.number(remainder));
+                    reached.waiting.push(self.remainders.number(remainder));
                 }
                 Some((&task, rest)) => {
                     todo.extend(ways(task, position).iter().map(|way| [rest, way].concat()))
                 }
             }
         }
-        Ok((waiting, is_done))
+        Ok(reached)
     }
 }
 
