@@ -21,7 +21,7 @@ pub enum Limit {
     Repetition,
     /// States of an automaton, written or derived, and nonterminals once repetitions are written out.
     States,
-    /// Gates in all circuits together, and pairs of a cell and a symbol.
+    /// Gates in all circuits together, pairs of a cell and a symbol, and values in JSON.
     Circuit,
     /// Literals in a formula.
     Formula,

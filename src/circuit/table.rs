@@ -2,7 +2,7 @@
 
 use super::builder::both;
 use super::{Builder, Circuit, Domains, Term};
-use crate::base::{Guard, Result};
+use crate::base::{Guard, Limit, Result};
 use crate::model::Table;
 
 impl Circuit {
@@ -23,6 +23,9 @@ impl Circuit {
                 words: Some(Term::EMPTY),
             })
             .collect();
+        // A node with one gate takes as much memory again as the gate.
+        let size: usize = nodes.iter().map(|node| 2 * (length - node.shared)).sum();
+        guard.check(Limit::Circuit, size, "the table's trie, with its nodes,")?;
         let any: Vec<usize> = (0..domains.symbols()).collect();
         let mut choices = vec![];
         for position in (0..length).rev() {

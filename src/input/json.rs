@@ -1,6 +1,7 @@
 //! JSON that knows where each value is, and refuses repeated keys.
 
 use std::borrow::Cow;
+use std::cell::Cell;
 use std::fmt;
 
 use serde::de::{self, DeserializeSeed, MapAccess, SeqAccess, Visitor};
@@ -9,11 +10,13 @@ use serde_json::{Map, Value};
 use crate::base::{Error, Limit, Limits, MAX_TOTAL, Result, hint, scaling_hint};
 
 const TOO_DEEP: &str = "nested too deeply";
+const TOO_LARGE: &str = "too many values";
 
 pub(crate) fn parse(text: &str, limits: &Limits) -> Result<Value> {
     let mut reader = serde_json::Deserializer::from_str(text);
     reader.disable_recursion_limit();
-    let value = Strict { depth_left: limits.get(Limit::Nesting) }.deserialize(&mut reader);
+    let values_left = &Cell::new(limits.get(Limit::Circuit));
+    let value = Strict { depth_left: limits.get(Limit::Nesting), values_left }.deserialize(&mut reader);
     value.and_then(|value| reader.end().map(|()| value)).map_err(|error| {
         let message = error.to_string();
         let cause = message.rsplit_once(" at line ").map_or(message.as_str(), |(cause, _)| cause);
@@ -21,26 +24,34 @@ pub(crate) fn parse(text: &str, limits: &Limits) -> Result<Value> {
             return limits
                 .exceeded(Limit::Nesting, format_args!("line {}: the depth of the JSON", error.line()));
         }
+        if cause == TOO_LARGE {
+            return limits
+                .exceeded(Limit::Circuit, format_args!("line {}: the number of values", error.line()));
+        }
         let line: usize = text.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum();
         Error::pointing(text, line + error.column().saturating_sub(1), format!("not valid JSON: {cause}"))
     })
 }
 
 #[derive(Clone, Copy)]
-struct Strict {
+struct Strict<'a> {
     depth_left: u64,
+    /// In the whole document. A value takes many times the memory of its text.
+    values_left: &'a Cell<u64>,
 }
 
-impl Strict {
+impl Strict<'_> {
     fn deeper<E: de::Error>(self) -> std::result::Result<Self, E> {
-        Ok(Strict { depth_left: self.depth_left.checked_sub(1).ok_or_else(|| E::custom(TOO_DEEP))? })
+        Ok(Strict { depth_left: self.depth_left.checked_sub(1).ok_or_else(|| E::custom(TOO_DEEP))?, ..self })
     }
 }
 
-impl<'de> DeserializeSeed<'de> for Strict {
+impl<'de> DeserializeSeed<'de> for Strict<'_> {
     type Value = Value;
 
     fn deserialize<D: de::Deserializer<'de>>(self, reader: D) -> std::result::Result<Value, D::Error> {
+        let left = self.values_left.get().checked_sub(1).ok_or_else(|| de::Error::custom(TOO_LARGE))?;
+        self.values_left.set(left);
         reader.deserialize_any(self)
     }
 }
@@ -53,7 +64,7 @@ macro_rules! visit_scalars {
     )*};
 }
 
-impl<'de> Visitor<'de> for Strict {
+impl<'de> Visitor<'de> for Strict<'_> {
     type Value = Value;
 
     fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {

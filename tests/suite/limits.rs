@@ -59,6 +59,28 @@ fn an_automaton_that_explodes() {
     assert_over(&desk, "encode not.json", "states");
     assert_over(&desk, "count plain.json --limit states=10000", "states");
     desk.sh("gramsat solve plain.json").exits(0);
+    let matches = json!({"matches": {"regex": "a (a|b){40} a", "max": 3}});
+    desk.write("matches.json", json!({"length": 200, "constraints": [matches]}).to_string());
+    assert_over(&desk, "solve matches.json --limit circuit=1000000", "circuit");
+    desk.write("mirror.grammar", "S -> a S a | b S b | c S c | ε");
+    assert_over(&desk, "encode mirror.grammar --length 60 --unfold --limit states=10000", "states");
+}
+
+#[test]
+fn a_table_is_refused_while_it_is_read() {
+    let desk = Desk::new();
+    let table = json!({"table": vec![["a", "b"]; 400]});
+    desk.write("table.json", json!({"length": 2, "constraints": [table]}).to_string());
+    desk.sh("gramsat count table.json --limit circuit=1000").exits(1).says("line 1: the number of values");
+    assert_eq!(desk.sh("gramsat count table.json --limit circuit=2000").exits(0).out, "1\n");
+}
+
+#[test]
+fn billions_of_samples_are_printed_as_they_are_drawn() {
+    let desk = Desk::new();
+    desk.write("one.grammar", "S -> a b");
+    let run = desk.sh("ulimit -v 4000000; gramsat sample one.grammar --length 2 -n 9000000000 | head -2");
+    assert_eq!(run.out, "a b\na b\n");
 }
 
 #[test]
