@@ -17,6 +17,9 @@ RowCount = int | Literal["min"]
 
 LARGEST = 2**63 - 1
 
+# With more, the list of samples would take gigabytes.
+_MOST_SAMPLED_CELLS = 10**7
+
 
 class Model:
     """A matrix of cells that each take a symbol, with constraints and perhaps an objective.
@@ -110,7 +113,9 @@ class Model:
 
     def sample(self, n: int = 1, seed: int = 0, time_limit: float | None = None) -> list[list[list[str]]]:
         """The rows of `n` independent solutions, each as likely as any other. Empty if there is no solution."""
-        return self._native.sample(whole(n, "n", 0, 10**9), whole(seed, "seed", 0, 2**64 - 1), seconds(time_limit))
+        cells = self.length * (1 if self.rows == "min" else self.rows)
+        most = max(1, _MOST_SAMPLED_CELLS // max(1, cells))
+        return self._native.sample(whole(n, "n", 0, most), whole(seed, "seed", 0, 2**64 - 1), seconds(time_limit))
 
     @overload
     def encode(self, path: None = None, **options: Any) -> str:

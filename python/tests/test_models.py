@@ -59,6 +59,8 @@ def test_check_count_sample_and_filter():
     assert model.count() == 72
     drawn = model.sample(10, seed=1)
     assert drawn == model.sample(10, seed=1) and len(drawn) == 10 and all(map(model.check, drawn))
+    with pytest.raises(gramsat.InputError, match="n must be from 0 to 2500000"):
+        model.sample(10**9)
     brackets = gramsat.Model.from_dict({"length": 200, "constraints": [gramsat.grammar("S -> a S b S | ε")]})
     assert brackets.count() == math.comb(200, 100) // 101
     assert brackets.filter()[0][0] == ["a"]

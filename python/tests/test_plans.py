@@ -74,3 +74,11 @@ def test_a_result_gives_records_and_reports(tmp_path):
     result.write(tmp_path / "rota.xlsx")
     assert model.check(tmp_path / "rota.xlsx").cost == result.cost
     assert model.solve(near=tmp_path / "rota.xlsx").changes == 0
+
+
+def test_names_stay_text_in_a_notebook():
+    odd = '"></iframe><script>alert(1)</script>'
+    view = gramsat.plan(demand(), staff(Name=[odd, "Bo", "Cy"])).solve()._repr_html_()
+    assert view.count("</iframe>") == 1 and view.count('"') == 6
+    page = html.unescape(view)
+    assert "<script>alert" not in page and "&lt;script&gt;alert" in page
