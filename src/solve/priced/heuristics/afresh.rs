@@ -53,9 +53,6 @@ fn reinforce(working: &mut Working) -> Result<()> {
     let start = worker.work();
     let core = core(working.context, worker)?;
     let Settled { mut words, closed } = settle(core, views.violation_cost.ceil() as i64, worker)?;
-    if words.len() < whole.roster_size() {
-        return Ok(());
-    }
     working.consider(&words)?;
     // A dive has the rows that stayed open, or that break a sum.
     let fixed = Pricer::new(whole).parse_rows(closed.iter().map(|&row| (row, &words[row])), worker)?;

@@ -29,7 +29,7 @@ pub(super) fn settle(mut core: Cooling, violation_cost: i64, worker: &Worker) ->
 
 /// What reinforcement ends with.
 pub(super) struct Settled {
-    /// By row, auxiliary ones too. A word may break a sum of its row.
+    /// By row, auxiliary ones too. A word may break a sum of its row, or be empty for want of any.
     pub words: Vec<Word>,
     /// The rows that have no cell left open.
     pub closed: Vec<usize>,
@@ -115,10 +115,10 @@ impl<'a> Reinforcement<'a> {
     fn outcome(&self, rows: &Decomposition) -> Result<Settled> {
         let smoothing = self.balanced(rows, CORE_STEPS)?;
         let mut settled = Settled { words: vec![], closed: vec![] };
-        for block in rows.block_ids().filter(|&block| rows.blocks[block].circuit.root.is_some()) {
+        for block in rows.block_ids() {
             let row = rows.blocks[block].rows[0];
             settled.words.resize(settled.words.len().max(row + 1), vec![]);
-            settled.words[row] = smoothing.favourite(block);
+            settled.words[row] = smoothing.favourite(block).unwrap_or_default();
             if !self.is_open[block] && !rows.blocks[block].is_auxiliary() {
                 settled.closed.push(row);
             }

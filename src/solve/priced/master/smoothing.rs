@@ -322,12 +322,14 @@ impl<'a> Smoothing<'a> {
         }))
     }
 
-    /// The word, in the model's symbols, that takes the heaviest gate at each node. The block must have one.
-    pub fn favourite(&self, block: BlockId) -> Word {
+    /// The word, in the model's symbols, that takes the heaviest gate at each node.
+    pub fn favourite(&self, block: BlockId) -> Option<Word> {
         let circuit = &*self.decomposition.blocks[block].circuit;
+        circuit.root?;
         let weight = |gate: usize| self.weights[block].of_gate(circuit, gate);
         let heaviest = |node| circuit.gate_range(node).max_by(|&a, &b| weight(a).total_cmp(&weight(b)));
-        self.decomposition.plain_word(&self.decomposition.derived(block, |node| heaviest(node).unwrap_or(0)))
+        let column = self.decomposition.derived(block, |node| heaviest(node).unwrap_or(0));
+        Some(self.decomposition.plain_word(&column))
     }
 
     /// For each block with a word, its share of so many samples.
