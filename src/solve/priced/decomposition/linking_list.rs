@@ -18,7 +18,7 @@ use crate::solve::priced::tuning::build::{COPY_BUDGET, HEAVIEST};
 /// Cells of the matrix or of an auxiliary block, and what each symbol adds in them.
 pub(super) enum Term {
     Cells(Arc<[usize]>, Arc<Weights>),
-    /// An index into [`TieList::auxiliary`], a symbol, and some positions with their coefficients.
+    /// An index into [`LinkingList::auxiliary`], a symbol, and some positions with their coefficients.
     Auxiliary(usize, usize, Vec<(usize, i32)>),
 }
 

@@ -84,10 +84,8 @@ impl<'a> NodePrices<'a> {
             self.decisions.iter().zip(&self.of_decisions).filter(|(_, price)| **price != 0)
         {
             match decision.subject {
-                Subject::Cell { block: after_blocks, slot } if after_blocks == block => {
-                    pricer.add_price(slot, -price)
-                }
-                Subject::Gates { block: after_blocks, node, ref gates } if after_blocks == block => {
+                Subject::Cell { block: own, slot } if own == block => pricer.add_price(slot, -price),
+                Subject::Gates { block: own, node, ref gates } if own == block => {
                     pricer.add_toll(Toll { node, gates: gates.clone(), amount: -price });
                 }
                 _ => {}
