@@ -5,7 +5,7 @@ use gramsat::{Error, Model};
 use serde_json::{Map, Value, json};
 
 use crate::languages::assert_optimum;
-use crate::support::{NAMES, for_seeds, model, one_thread, words};
+use crate::support::{NAMES, for_seeds, model, seeded_search, words};
 
 const COST_LIMIT: i64 = 1_000_000_000_000;
 const TOTAL_LIMIT: i128 = 1 << 53;
@@ -145,7 +145,7 @@ fn totals_of_long_rows() {
         let json = json!({
             "alphabet": ["a", "b"], "length": length, "constraints": [sum], "minimize": [{"costs": {"a": 1}}],
         });
-        let outcome = gramsat::solve(&model(&json), &one_thread(), |_| {}).unwrap();
+        let outcome = gramsat::solve(&model(&json), &seeded_search(), |_| {}).unwrap();
         assert_eq!((outcome.objective, outcome.bound), (Some(fewest), Some(fewest)), "{json}");
     });
 }

@@ -8,7 +8,7 @@ use gramsat::{Method, Parser, Status, Stop};
 use crate::support::cnf::Cnf;
 use crate::support::matrix::{Matrix, filtered, supports};
 use crate::support::rule::Rule;
-use crate::support::{for_seeds, model, numbered, one_thread, words};
+use crate::support::{for_seeds, model, numbered, seeded_search, words};
 
 /// Returns whether there is a solution.
 pub fn assert_agrees(matrix: &Matrix) -> bool {
@@ -33,11 +33,11 @@ pub fn assert_agrees(matrix: &Matrix) -> bool {
         ControlFlow::Continue(())
     };
     assert!(
-        gramsat::solve_all(&model, &one_thread(), each).unwrap_or_else(|error| panic!("{error}: {json}"))
+        gramsat::solve_all(&model, &seeded_search(), each).unwrap_or_else(|error| panic!("{error}: {json}"))
     );
     assert_eq!(listed, solutions, "solve --all: {json}");
     if let Some(&bound) = solutions.values().nth(solutions.len() / 2) {
-        let mut options = one_thread();
+        let mut options = seeded_search();
         options.bound = Some(bound);
         let mut cheap = BTreeSet::new();
         let each = |outcome: gramsat::Outcome| {
@@ -76,7 +76,7 @@ pub fn assert_agrees(matrix: &Matrix) -> bool {
 /// Both methods prove the optimum, and no bound on the way passes it.
 pub fn assert_optimum(model: &gramsat::Model, optimum: Option<i64>, context: &str) {
     for method in [Method::Priced, Method::Plain] {
-        let (mut options, mut highest) = (one_thread(), None);
+        let (mut options, mut highest) = (seeded_search(), None);
         options.method = method;
         let outcome = gramsat::solve(model, &options, |progress| highest = highest.max(progress.bound));
         let outcome = outcome.unwrap_or_else(|error| panic!("{method:?}: {error}: {context}"));

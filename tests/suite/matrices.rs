@@ -10,7 +10,7 @@ use crate::languages::{assert_mixed, assert_optimum};
 use crate::support::cnf::Cnf;
 use crate::support::matrix::Matrix;
 use crate::support::rule::Rule;
-use crate::support::{NAMES, for_seeds, model, one_thread, words};
+use crate::support::{NAMES, for_seeds, model, seeded_search, words};
 
 pub fn random_matrix(rng: &mut Rng) -> Matrix {
     let (symbols, rows, length) =
@@ -204,7 +204,7 @@ fn prices_lose_no_optimum() {
         cramped.limits.set(Limit::Circuit, 400).unwrap();
         match gramsat::solve(
             &gramsat::parse(text.as_bytes(), "rota.json", &cramped).unwrap(),
-            &one_thread(),
+            &seeded_search(),
             |_| {},
         ) {
             Err(gramsat::Error::Limit { .. }) => {}
@@ -227,7 +227,7 @@ fn fewest_rows_then_least_cost() {
         let most = rota.needs.iter().sum::<i64>() as usize;
         let fewest = (0..=most).find_map(|rows| Some((rows, rota.optimum(std::iter::repeat_n(0, rows))?)));
         for method in [gramsat::Method::Priced, gramsat::Method::Plain] {
-            let mut options = one_thread();
+            let mut options = seeded_search();
             options.method = method;
             let outcome = gramsat::solve(&model, &options, |_| {})
                 .unwrap_or_else(|error| panic!("{error}: {}", rota.json));

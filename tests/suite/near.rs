@@ -4,7 +4,7 @@ use gramsat::Status;
 use serde_json::json;
 
 use crate::matrices::random_matrix;
-use crate::support::{Desk, NAMES, for_seeds, model, numbered, one_thread};
+use crate::support::{Desk, NAMES, for_seeds, model, numbered, seeded_search};
 
 #[test]
 fn fewest_changes_and_then_least_cost() {
@@ -17,7 +17,7 @@ fn fewest_changes_and_then_least_cost() {
         let old: Vec<usize> = (0..matrix.rows * matrix.length).map(|_| rng.usize(..matrix.symbols)).collect();
         let changes = |cells: &[usize]| cells.iter().zip(&old).filter(|(a, b)| a != b).count();
         let best = matrix.solutions().into_iter().map(|(cells, cost)| (changes(&cells), cost)).min();
-        let mut options = one_thread();
+        let mut options = seeded_search();
         options.near = Some(
             old.chunks(matrix.length).map(|row| row.iter().map(|&own| NAMES[own].into()).collect()).collect(),
         );
@@ -58,7 +58,7 @@ fn penalties_far_above_the_wages() {
         };
         let least = crate::support::words(2, 8).filter_map(cost).min();
         let outcome =
-            gramsat::solve(&model(&instance), &one_thread(), |now| assert!(now.bound <= least)).unwrap();
+            gramsat::solve(&model(&instance), &seeded_search(), |now| assert!(now.bound <= least)).unwrap();
         assert_eq!((outcome.status, outcome.objective), (Status::Optimal, least), "{instance}");
     });
 }

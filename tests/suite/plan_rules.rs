@@ -4,7 +4,7 @@
 
 use crate::support::plan::Plan;
 use crate::support::ward::Ward;
-use crate::support::{for_seeds, one_thread};
+use crate::support::{for_seeds, seeded_search};
 
 #[test]
 fn rules_together_against_brute_force() {
@@ -13,7 +13,7 @@ fn rules_together_against_brute_force() {
         let (people, days) = if rng.bool() { (2, rng.i64(3..6)) } else { (1, rng.i64(7..10)) };
         let ward = Ward::random(rng, people, days);
         let model = ward.plan().read().unwrap_or_else(|error| panic!("{error}\n{:#?}", ward.plan()));
-        let outcome = gramsat::solve(&model, &one_thread(), |_| {}).unwrap();
+        let outcome = gramsat::solve(&model, &seeded_search(), |_| {}).unwrap();
         let cost = outcome.objective.and_then(|objective| model.bill(objective)).map(|bill| bill.money);
         assert_eq!(cost, ward.least_cost().map(|cost| cost as f64), "{:#?}\n{:?}", ward.plan(), outcome.rows);
         assert_eq!(

@@ -4,7 +4,7 @@ use fastrand::Rng;
 use gramsat::{Model, Status};
 
 use crate::support::plan::{Plan, date};
-use crate::support::{Desk, for_seeds, one_thread, words};
+use crate::support::{Desk, for_seeds, seeded_search, words};
 
 /// `check` compares the instance's verdict with the audit of the plan's own rules, and fails if only the instance
 /// accepts. If only the audit does, the breach is in the instance's words.
@@ -47,7 +47,7 @@ fn small_wards_against_brute_force() {
             completed(&model, &header(3), &rows, &desk)
         };
         let least = words(3, 6).filter_map(|cells| cost(&model, &roster(cells), &plan)).min();
-        let outcome = gramsat::solve(&model, &one_thread(), |_| {}).unwrap();
+        let outcome = gramsat::solve(&model, &seeded_search(), |_| {}).unwrap();
         assert_eq!(outcome.objective, least, "{plan:#?}");
         assert_eq!(outcome.status, if least.is_some() { Status::Optimal } else { Status::Infeasible });
     });
@@ -72,7 +72,7 @@ fn the_instance_and_the_audit_agree_on_longer_plans() {
         let (days, is_named) = (rng.i64(2..11), rng.bool());
         let plan = Plan::random(rng, 3, days, is_named);
         let model = plan.read().unwrap_or_else(|error| panic!("{error}\n{plan:#?}"));
-        let options = one_thread();
+        let options = seeded_search();
         let stop = options.stop.clone();
         let outcome =
             gramsat::solve(&model, &options, |now| now.rows.into_iter().for_each(|_| stop.request()));

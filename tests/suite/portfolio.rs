@@ -9,11 +9,11 @@ use crate::encodings::matrix_with_costs;
 use crate::languages::assert_optimum;
 use crate::support::matrix::Matrix;
 use crate::support::rule::Rule;
-use crate::support::{for_seeds, model, one_thread};
+use crate::support::{for_seeds, model, one_thread, seeded_search};
 
-/// On one thread, within the work of so many milliseconds. It ends early at the cost `enough`.
+/// Within the work of so many milliseconds. It ends early at the cost `enough`.
 fn solve(model: &Model, method: Method, milliseconds: u64, enough: Option<i64>) -> Outcome {
-    let mut options: SolveOptions = one_thread();
+    let mut options: SolveOptions = seeded_search();
     options.method = method;
     options.stop = options.stop.after_work_of(Duration::from_millis(milliseconds));
     let report = |progress: &gramsat::Progress| {

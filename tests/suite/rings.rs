@@ -7,7 +7,7 @@ use gramsat::{Method, Status};
 use serde_json::{Value, json};
 
 use crate::support::cnf::Cnf;
-use crate::support::{Desk, NAMES, for_seeds, model, one_thread, words};
+use crate::support::{Desk, NAMES, for_seeds, model, seeded_search, words};
 
 /// Cheap loops tempt the folded flow to fall apart.
 fn random_automaton(rng: &mut Rng) -> String {
@@ -39,7 +39,7 @@ fn the_folded_flow_agrees_with_plain_search() {
         let constraints: Vec<Value> = others.into_iter().filter(|_| rng.bool()).chain([through]).collect();
         let instance = json!({"alphabet": NAMES[..3], "length": length, "rows": rows, "constraints": constraints, "minimize": costs});
         let [folded, plain] = [Method::Auto, Method::Plain].map(|method| {
-            let mut options = one_thread();
+            let mut options = seeded_search();
             options.method = method;
             gramsat::solve(&model(&instance), &options, |_| {})
                 .map(|outcome| (outcome.status, outcome.objective))
@@ -95,8 +95,11 @@ fn the_example_and_a_long_ring() {
     instance["rows"] = 180.into();
     instance["constraints"][1]["demand"] =
         json!({"day": 40, "late": [40, 40, 40, 60, 60, 60, 40], "night": 40});
-    assert_eq!(gramsat::solve(&model(&instance), &one_thread(), |_| {}).unwrap().status, Status::Optimal);
+    assert_eq!(gramsat::solve(&model(&instance), &seeded_search(), |_| {}).unwrap().status, Status::Optimal);
     // Each block of work is followed by two days off, so at most 7 days in 9 are worked.
     instance["constraints"][1]["demand"] = json!({"day": 60, "late": 41, "night": 40});
-    assert_eq!(gramsat::solve(&model(&instance), &one_thread(), |_| {}).unwrap().status, Status::Infeasible);
+    assert_eq!(
+        gramsat::solve(&model(&instance), &seeded_search(), |_| {}).unwrap().status,
+        Status::Infeasible
+    );
 }

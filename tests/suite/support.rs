@@ -50,6 +50,13 @@ pub fn one_thread() -> SolveOptions {
     options
 }
 
+/// For a comparison with brute force: one thread, so that a failure repeats, or `GRAMSAT_TEST_THREADS`.
+pub fn seeded_search() -> SolveOptions {
+    let mut options = SolveOptions::default();
+    options.threads = std::env::var("GRAMSAT_TEST_THREADS").map_or(1, |threads| threads.parse().unwrap());
+    options
+}
+
 /// Stops at the first solution, so that no verdict depends on the clock.
 pub fn first_solution(model: &Model) -> gramsat::Outcome {
     let options = one_thread();
