@@ -51,6 +51,8 @@ def main() -> None:
     parser.add_argument("--alone", action="store_true", help="do not run the other solvers")
     parser.add_argument("--seconds", type=float, default=60.0, help="the time limit of each run")
     parser.add_argument("--threads", type=int, help="for gramsat; by default, one for each core")
+    parser.add_argument("--repeat", type=int, default=1, metavar="N", help="time gramsat by the median of N seeds")
+    parser.add_argument("--plot", type=Path, metavar="FILE", help="draw the times to a proof as a cactus plot, in SVG")
     parser.add_argument("--only", nargs="+", default=[], metavar="INSTANCE", help="such as 2_4, or 13")
     parser.add_argument("--keep", type=Path, metavar="FOLDER", help="save gramsat's answers here")
     options = vars(parser.parse_args())

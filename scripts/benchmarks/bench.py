@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from support.cactus import cactus
 from support.common import ROOT, checked_cost, gramsat, heading, row, solve, timed, verify
 
 # The instances of Drescher and Walsh's Table 1 (ICLP 2011): the employees, and the best hours found there.
@@ -65,6 +66,8 @@ class Bench:
     alone: bool
     keep: Path | None
     threads: int | None
+    repeat: int
+    plot: Path | None
 
     def path(self, *parts: str) -> Path:
         if not self.data or not self.data.joinpath(*parts).exists():
@@ -89,7 +92,14 @@ class Bench:
         return path
 
     def run(self, case: Case, program: Path | None = None) -> Result:
-        flags = ["--threads", self.threads] if self.threads else []
+        """The median of several seeds, unless the first run takes its whole limit, since then only its cost varies."""
+        results = [self.run_once(case, program, 0)]
+        if results[0].is_settled:
+            results += [self.run_once(case, program, seed) for seed in range(1, self.repeat)]
+        return sorted(results, key=lambda result: result.seconds or 0)[len(results) // 2]
+
+    def run_once(self, case: Case, program: Path | None, seed: int) -> Result:
+        flags = ["--seed", seed, *(["--threads", self.threads] if self.threads else [])]
         try:
             answer, run = solve(case.instance, case.patience * self.seconds, *flags, program=program)
         except RuntimeError as error:
@@ -140,6 +150,9 @@ class Bench:
         print()
         for name, own in results.items():
             print(f"{name}: {self.summary(cases, own)}")
+        if self.plot:
+            times = {name: [run.seconds or 0 for run in own if run.is_settled] for name, own in results.items()}
+            self.plot.write_text(cactus(times))
 
     def summary(self, cases: list[Case], results: list[Result]) -> str:
         pairs = list(zip(cases, results, strict=True))
