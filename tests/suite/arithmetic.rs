@@ -131,6 +131,19 @@ fn huge_weights_and_costs_in_small_matrices() {
     assert!(solved.get() > 200, "{solved:?}");
 }
 
+/// The smoothed prices overflow in the first block, before the others have been weighed.
+#[test]
+fn a_dear_spread_of_huge_totals() {
+    let json = json!({
+        "alphabet": ["a", "b"], "length": 2, "rows": 3, "minimize": [{"costs": {"a": 2, "b": 2}}],
+        "constraints": [
+            {"demand": {"a": 2}, "under": 2_147_483_647},
+            {"balance": {"weights": {"a": 1_048_576, "b": 1_048_578}}, "max": 3, "weight": 1_073_741_825, "over": 1},
+        ],
+    });
+    assert_optimum(&model(&json), Some(12), "everyone takes a");
+}
+
 /// The weights are small enough to be priced, and the row so long that their totals pass 2³¹ or 2³².
 #[test]
 fn totals_of_long_rows() {

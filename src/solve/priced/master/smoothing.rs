@@ -126,6 +126,8 @@ impl<'a> Smoothing<'a> {
             }
             let sweep = &mut self.pricer.sweep;
             weights.cheapest = sweep.sweep(circuit).min(DEAD) as f64 / scale;
+            // An overflow in one block ends an evaluation, and those after it must still have weights.
+            weights.nodes.resize(circuit.nodes(), 1.0);
             weights.gates.clear();
             for node in circuit.inner() {
                 weights.gates.extend(sweep.gate_values(circuit, node).map(|(_, value)| {
