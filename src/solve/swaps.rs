@@ -23,10 +23,13 @@ use crate::model::Word;
 const FIRST_ROUNDS: f64 = 30.0;
 const GROWTH: f64 = 1.5;
 
-/// A run ends at this share of a small rise in cost, and starts at least at that share. At most it starts at
-/// a usual rise.
+/// A run ends at this share of a small rise in cost, and starts at least at that share.
 const COLDEST: f64 = 0.07;
 const COOLEST_START: f64 = 0.3;
+
+/// The hottest start is a rise that half of the moves pass. That part halves after so many runs with no gain,
+/// since costs of very different sizes leave walls far above the usual rise.
+const RUNS_TO_HALVE: f64 = 3.0;
 
 /// The least price of a breach, in temperatures. At this, one in 150 of the moves that break a constraint is made.
 const LEAST_PRICE: f64 = 5.0;
@@ -53,6 +56,7 @@ struct Annealer<'a> {
     unoffered: Option<Vec<Word>>,
     /// The work since the last offer.
     work_since_offer: u64,
+    runs_without_gain: u32,
     bounds: &'a Bounds<'a>,
     guard: &'a Guard,
 }
@@ -77,6 +81,7 @@ pub(super) fn search(problem: &Problem, bounds: &Bounds, guard: &Guard) -> Resul
         record: f64::INFINITY,
         unoffered: None,
         work_since_offer: u64::MAX / 2,
+        runs_without_gain: 0,
         bounds,
         guard,
     };
@@ -96,11 +101,14 @@ impl Annealer<'_> {
         let (hottest, coldest) = self.temperatures()?;
         let cooling = (coldest / hottest).powf(1.0 / rounds as f64);
         let mut temperature = hottest;
+        let old_record = self.record;
         for _ in 0..rounds {
             self.state.adapt_prices(LEAST_PRICE * temperature);
             self.round(temperature)?;
             temperature *= cooling;
         }
+        let is_stuck = old_record.is_finite() && self.record == old_record;
+        self.runs_without_gain = if is_stuck { self.runs_without_gain + 1 } else { 0 };
         self.offer()
     }
 
@@ -114,7 +122,8 @@ impl Annealer<'_> {
         rises.sort_by(f64::total_cmp);
         let quantile = |part: f64| rises.get((part * rises.len() as f64) as usize).copied().unwrap_or(1.0);
         let warm = COOLEST_START * quantile(0.01);
-        let hot = warm.max(quantile(0.5));
+        let passing = 0.5f64.powf(1.0 + f64::from(self.runs_without_gain) / RUNS_TO_HALVE);
+        let hot = warm.max(quantile(1.0 - passing));
         let reach = if self.record.is_finite() { self.random.f64().sqrt() } else { 1.0 };
         Ok((warm * (hot / warm).powf(reach), COLDEST * quantile(0.01)))
     }

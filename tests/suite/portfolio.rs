@@ -46,6 +46,17 @@ fn swaps_reach_each_optimum() {
     });
 }
 
+/// Most moves cost 2 or so, and every way to the optimum passes a spread of about 100,000.
+#[test]
+fn swaps_climb_a_wall_far_above_the_usual_rise() {
+    let json = json!({
+        "alphabet": ["a", "b"], "length": 3, "rows": 3,
+        "constraints": [{"balance": {"weights": {"a": 100_003, "b": 1}}, "weight": 1, "shares": [27, 28, 42]}],
+        "minimize": [{"costs": {"a": [2, 4, 4], "b": -1}}],
+    });
+    assert_eq!(solve(&model(&json), Method::Swaps, 3000, Some(-7)).objective, Some(-7));
+}
+
 #[test]
 fn rules_on_overlapping_windows_keep_their_costs() {
     for_seeds(200, |rng| {
