@@ -41,6 +41,14 @@ def test_agrees_with_cp_sat(seed, tmp_path):
     assert_agreement(tmp_path / "model.json", "--threads", 1 + seed % 2)
 
 
+def test_windows_that_start_late_agree_with_cp_sat(tmp_path):
+    rule = {"among": {"symbols": ["a"], "min": 2}, "every": {"start": 3, "length": 2, "step": 6}}
+    costs = {"costs": {"a": [1, 2, 3, 4, 5, 6]}}
+    instance = {"alphabet": ["a", "b"], "length": 6, "constraints": [rule], "minimize": [costs]}
+    (tmp_path / "model.json").write_text(json.dumps(instance))
+    assert_agreement(tmp_path / "model.json")
+
+
 def test_a_ward_of_ten_with_soft_rules_agrees_with_cp_sat(tmp_path):
     assert_agreement(ward_week(tmp_path, 10, SOFT_RULES)[1])
 

@@ -1,8 +1,8 @@
 #!/usr/bin/env python3
 """Solves a JSON instance with CP-SAT, from a model that shares no code with gramsat.
 
-It takes automata, counts, demand, `balance`, `beside`, `domains` and costs, but no grammars. It prints what
-`gramsat solve --json` prints, and the seconds that the solver took.
+It takes automata, counts, demand, `balance`, `beside`, `domains` and costs, but no grammars, runs or patterns. It
+prints what `gramsat solve --json` prints, and the seconds that the solver took.
 """
 
 from __future__ import annotations
@@ -67,8 +67,9 @@ class Translation:
 
     def families(self, owner: Json) -> Iterator[Family]:
         whole = self.sequences(owner.get("on", "rows"))
-        length = owner.get("every", {}).get("length", len(whole[0]))
-        for start in range(0, len(whole[0]) - length + 1, owner.get("every", {}).get("step", length)):
+        every = owner.get("every", {})
+        length = every.get("length", len(whole[0]))
+        for start in range(every.get("start", 1) - 1, len(whole[0]) - length + 1, every.get("step", length)):
             yield [cells[start : start + length] for cells in whole]
 
     def post(self, constraint: Json, family: Family) -> None:
