@@ -40,30 +40,30 @@ def crowd(bench: Bench) -> None:
 
 
 def nurses(bench: Bench) -> None:
-    """Nurse rostering, beside CP-SAT. The largest instance gets ten times as long."""
+    """Nurse rostering, beside HiGHS. The largest instance gets ten times as long."""
     cases = [
         Case(name, [bench.path("nurses", f"Instance{name}.txt")], NURSES.get(name), 10 if name == "24" else 1)
         for name in bench.chosen(NURSES)
     ]
-    bench.compare(cases, "CP-SAT")
+    bench.compare(cases, "HiGHS")
 
 
 def inrc1(bench: Bench) -> None:
-    """The cases of the first nurse rostering competition in inrc1.tsv, beside CP-SAT."""
+    """The cases of the first nurse rostering competition in inrc1.tsv, beside HiGHS."""
     best, cases = bench.best_known("inrc1.tsv"), []
     for name in bench.chosen(best):
         ward = from_inrc1.Ward(ElementTree.parse(bench.path("inrc1", f"{name}.xml")).getroot())
         cases.append(Case(name, [bench.write(f"{name}.json", ward.instance())], best.get(name)))
-    bench.compare(cases, "CP-SAT")
+    bench.compare(cases, "HiGHS")
 
 
 def inrc2(bench: Bench) -> None:
-    """The cases of the second nurse rostering competition in inrc2.tsv, beside CP-SAT."""
+    """The cases of the second nurse rostering competition in inrc2.tsv, beside HiGHS."""
     best, cases = bench.best_known("inrc2.tsv"), []
     for name in bench.chosen(best):
         instance = from_inrc2.Case(bench.path("inrc2"), name).instance()
         cases.append(Case(name, [bench.write(f"{name}.json", instance)], best.get(name)))
-    bench.compare(cases, "CP-SAT")
+    bench.compare(cases, "HiGHS")
 
 
 def retail(bench: Bench) -> None:
