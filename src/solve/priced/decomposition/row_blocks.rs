@@ -195,10 +195,11 @@ impl RowBlocks<'_> {
         budget: usize,
         guard: &Guard,
     ) -> Result<Product> {
-        let languages: Vec<&Posting> = postings.iter().copied().filter(|posting| !is_sum(posting)).collect();
+        let mut languages: Vec<&Posting> =
+            postings.iter().copied().filter(|posting| !is_sum(posting)).collect();
+        let mut counted = self.take_largest_counter(&mut languages, domains, guard)?;
         let (mut circuit, others) = first_factor(&languages, domains, guard)?;
         let mut left_over = vec![];
-        let mut counted = None;
         for posting in fold_in_series(&mut circuit, others, domains, budget, guard)? {
             let place = postings.iter().position(|other| std::ptr::eq(*other, posting)).unwrap_or(0);
             let positions = posting.positions(self.problem.length);
@@ -215,6 +216,28 @@ impl RowBlocks<'_> {
         };
         let circuit = with_counter(&circuit, &counter, &sum.positions, domains, guard)?;
         Ok(Product { circuit: Arc::new(circuit), sums: vec![sum], left_over })
+    }
+
+    /// The largest circuit would be the first factor, so its counter is looked for first, beside the next largest.
+    fn take_largest_counter(
+        &self,
+        languages: &mut Vec<&Posting>,
+        domains: &Domains,
+        guard: &Guard,
+    ) -> Result<Option<(Counter, RowSum)>> {
+        let mut circuits = vec![];
+        for (place, posting) in languages.iter().enumerate() {
+            if let Logic::Circuit(circuit) = &*posting.logic {
+                circuits.push((place, circuit));
+            }
+        }
+        circuits.sort_by_key(|(_, circuit)| (!circuit.is_linear(), circuit.size()));
+        let [.., (_, next), (largest, _)] = circuits[..] else { return Ok(None) };
+        let counted = self.counter(languages[largest], next, domains, guard)?;
+        if counted.is_some() {
+            languages.remove(largest);
+        }
+        Ok(counted)
     }
 
     /// The counter in a posting's rule and the sum that is its count, if multiplying it in would make the
