@@ -134,7 +134,7 @@ impl Annealer<'_> {
         if self.state.work >= WORK_PER_BATCH {
             let work = std::mem::take(&mut self.state.work);
             self.work_since_offer += work;
-            self.guard.spend(work)?;
+            self.guard.spend(work * self.state.landscape.slowdown())?;
         }
         self.moves.draw(&mut self.state, &mut self.random);
         Ok(())

@@ -11,6 +11,10 @@ use crate::base::{Guard, Limit, Result};
 use crate::lower::{Logic, Problem};
 use crate::model::{Band, Sum, Weighing, Weights, Word};
 
+/// About the entries that a processor's cache holds, and how many times slower a move is with none of them there.
+const CACHED_ENTRIES: usize = 1 << 18;
+const MOST_SLOWDOWN: u64 = 10;
+
 /// An index into [`Landscape::constraints`], which is also one into the totals.
 pub(super) type Id = u32;
 
@@ -50,14 +54,14 @@ pub(super) struct Landscape<'a> {
     pub run_length: usize,
     /// The cells of all constraints, counted for each.
     pub size: usize,
+    /// In the terms and the automata.
+    entries: usize,
 }
 
 struct Builder<'a, 'g> {
     landscape: Landscape<'a>,
     automata: FxHashMap<*const Logic, Option<Arc<Automaton>>>,
     sequence_numbers: FxHashMap<Arc<[usize]>, usize>,
-    /// In the terms and the automata.
-    entries: usize,
     guard: &'g Guard,
 }
 
@@ -76,12 +80,12 @@ impl<'a> Landscape<'a> {
                 .collect(),
             run_length: 0,
             size: cells,
+            entries: 0,
         };
         let mut builder = Builder {
             landscape,
             automata: FxHashMap::default(),
             sequence_numbers: FxHashMap::default(),
-            entries: 0,
             guard,
         };
         for posting in &problem.postings {
@@ -99,6 +103,11 @@ impl<'a> Landscape<'a> {
     pub fn sweeps_circuits(&self) -> bool {
         let is_swept = |form: &Form| matches!(form, Form::Scan(Logic::Circuit(_) | Logic::Outside(_)));
         self.constraints.iter().any(|constraint| is_swept(&constraint.form))
+    }
+
+    /// How many times a move's work counts. Moves read the entries at random, so a large landscape waits for memory.
+    pub fn slowdown(&self) -> u64 {
+        ((self.entries / CACHED_ENTRIES).isqrt() as u64).clamp(1, MOST_SLOWDOWN)
     }
 
     pub fn cells(&self) -> usize {
@@ -165,9 +174,9 @@ impl<'a> Builder<'a, '_> {
                 weights.at(at).terms().filter(|&(symbol, _)| problem.domains.allows(cell, symbol))
             {
                 self.landscape.terms[cell * problem.symbols() + symbol].push((id, weight as f64));
-                self.entries += 1;
+                self.landscape.entries += 1;
             }
-            self.guard.check(Limit::Circuit, self.entries, "the terms of all sums")?;
+            self.guard.check(Limit::Circuit, self.landscape.entries, "the terms of all sums")?;
         }
         Ok(())
     }
@@ -188,7 +197,7 @@ impl<'a> Builder<'a, '_> {
             sequences.len() - 1
         });
         sequences[number].readers.push(id);
-        self.guard.check(Limit::Circuit, self.entries, "the tables of all automata")
+        self.guard.check(Limit::Circuit, self.landscape.entries, "the tables of all automata")
     }
 
     fn automaton_of(&mut self, logic: &Logic) -> Result<Option<Arc<Automaton>>> {
@@ -196,7 +205,7 @@ impl<'a> Builder<'a, '_> {
         let key = std::ptr::from_ref(logic);
         if !self.automata.contains_key(&key) {
             let automaton = Automaton::new(circuit, self.guard)?;
-            self.entries += automaton.as_ref().map_or(0, Automaton::size);
+            self.landscape.entries += automaton.as_ref().map_or(0, Automaton::size);
             self.automata.insert(key, automaton.map(Arc::new));
         }
         Ok(self.automata[&key].clone())
