@@ -78,3 +78,30 @@ impl Cooling {
         Ok(smoothing)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+    use crate::base::Guard;
+    use crate::solve::priced::tests::decomposed;
+
+    /// The row has 10⁴⁰⁰ words, and at this temperature all are about as likely.
+    #[test]
+    fn a_mixture_that_overflows_prunes_nothing() {
+        let alphabet: Vec<String> = ('a'..='j').map(String::from).collect();
+        let demand = json!({"demand": {"a": 1}, "under": 1});
+        let instance = json!({"alphabet": alphabet, "length": 400, "rows": 2, "constraints": [demand]});
+        let model = crate::input::of_json(&instance.to_string(), &Default::default()).unwrap();
+        let sizes = Guard::run(&model.limits, &Default::default(), |guard| {
+            let whole = decomposed(&model, 2, guard)?.1;
+            let mut cooling = Cooling::new(&whole, vec![], (100.0, 100.0));
+            cooling.prunes = true;
+            cooling.halve(&|| Ok(()), &Worker::new(guard, 0))?;
+            Ok((whole.size(), cooling.decomposition.size()))
+        });
+        let (before, after) = sizes.unwrap();
+        assert_eq!(after, before);
+    }
+}

@@ -250,6 +250,10 @@ impl<'a> Smoothing<'a> {
     /// The decomposition without the gates that next to none of the mixture passes through.
     pub fn likely_part(&mut self, worker: &Worker) -> Result<Decomposition> {
         let mut part = self.decomposition.clone();
+        // A long row has more words than a float can count. While it is that hot, the shares are unknown.
+        if !self.energy.is_finite() {
+            return Ok(part);
+        }
         for (block, weights) in part.blocks.iter_mut().zip(&self.weights) {
             let circuit = &block.circuit;
             worker.spend(6 * circuit.size() + 10 * circuit.nodes())?;
