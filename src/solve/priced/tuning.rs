@@ -302,6 +302,9 @@ pub(super) mod reinforcement {
     /// Rows that are alike must be told apart, so they lose their shared sweep. With more than so many in a block
     /// on average, fixing whole words is the faster.
     pub const MOST_ALIKE: usize = 2;
+    /// Each of a row's sums is one more price to balance in every round. With more than so many in a block on
+    /// average, a dive is done long before one run would be.
+    pub const MOST_SUMS: usize = 4;
 }
 
 pub(super) mod rounding {

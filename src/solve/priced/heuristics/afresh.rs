@@ -10,7 +10,7 @@ use crate::solve::priced::master::Cooling;
 use crate::solve::priced::pricing::Pricer;
 use crate::solve::priced::tuning::dive::EFFORT;
 use crate::solve::priced::tuning::first_order::MOST_TO_SMOOTH;
-use crate::solve::priced::tuning::reinforcement::{CORE_STEPS, EFFORT_RATIO, HOT, MOST_ALIKE};
+use crate::solve::priced::tuning::reinforcement::{CORE_STEPS, EFFORT_RATIO, HOT, MOST_ALIKE, MOST_SUMS};
 
 /// How a new roster is made.
 #[derive(Clone, Copy, PartialEq, Debug)]
@@ -23,7 +23,9 @@ impl Afresh {
     /// In a grammar one choice, such as a shift's start, spans many cells. Those settle badly one by one.
     pub fn suited_to(whole: &Decomposition) -> Afresh {
         let are_rows_unlike = whole.has_sums() || whole.roster_size() < MOST_ALIKE * whole.blocks.len();
-        let is_of_a_size = whole.is_large() && whole.size() <= MOST_TO_SMOOTH;
+        let sums: usize = whole.blocks.iter().flat_map(|block| &block.sums).map(|sums| sums.all.len()).sum();
+        let has_few_sums = sums <= MOST_SUMS * whole.blocks.len();
+        let is_of_a_size = whole.is_large() && whole.size() <= MOST_TO_SMOOTH && has_few_sums;
         let are_automata = || whole.blocks.iter().all(|block| block.circuit.is_linear());
         let suits = whole.head_count.is_none() && are_rows_unlike && is_of_a_size && are_automata();
         if suits { Afresh::Reinforcement } else { Afresh::Dive }
