@@ -18,6 +18,8 @@ pub(in crate::solve::priced) struct Cooling {
     /// Whether to drop the gates that become unlikely. What is left is a core: a small part of the circuits, with
     /// most good rosters in it.
     pub prunes: bool,
+    /// Whether a balance was lost to an overflow. The later ones start far off, and say little of what is likely.
+    has_overflowed: bool,
     /// Of L-BFGS, at each temperature.
     pub most_steps: usize,
 }
@@ -32,6 +34,7 @@ impl Cooling {
             temperature: cold * 2f64.powi(halvings + 1),
             trend: None,
             prunes: false,
+            has_overflowed: false,
             most_steps: MOST_STEPS,
         }
     }
@@ -48,7 +51,9 @@ impl Cooling {
         smoothing.pause = pause;
         add(&mut smoothing.prices, 0.5, self.trend.as_deref().unwrap_or_default());
         smoothing.balance(self.temperature, self.most_steps, worker)?;
-        let core = self.prunes.then(|| smoothing.likely_part(worker)).transpose()?;
+        self.has_overflowed |= !smoothing.energy.is_finite();
+        let prunes = self.prunes && !self.has_overflowed;
+        let core = prunes.then(|| smoothing.likely_part(worker)).transpose()?;
         let changes = smoothing.prices.iter().zip(&self.prices).map(|(price, before)| price - before);
         self.trend = Some(if self.trend.is_some() { changes.collect() } else { vec![] });
         self.prices = smoothing.prices;
