@@ -125,6 +125,15 @@ def test_an_exception_in_progress_stops_the_search_and_comes_out():
     assert raised.value is mine
 
 
+@pytest.fixture
+def interrupts():
+    """A job in a shell's background starts with SIGINT ignored, and Python then leaves it so."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+@pytest.mark.usefixtures("interrupts")
 def test_another_thread_runs_meanwhile_and_its_interrupt_ends_the_search():
     has_begun = threading.Event()
     threading.Thread(target=lambda: has_begun.wait() and os.kill(os.getpid(), signal.SIGINT)).start()
