@@ -115,6 +115,26 @@ impl Circuit {
         }
     }
 
+    /// Scales the gates' weights so that every node's total is 1 where the leaves have 1, and no derivation's share
+    /// changes. Returns the logarithm of the root's total before, which may be too large for a float.
+    pub fn normalise(&self, gates: &mut [f64]) -> f64 {
+        let mut logs = vec![0.0; self.nodes()];
+        for node in self.inner() {
+            let range = self.gate_range(node);
+            let (of_node, weights) = (&self.gates[range.clone()], &mut gates[range]);
+            let log_below = |gate: &Gate| logs[gate.left as usize] + logs[gate.right as usize];
+            let used = of_node.iter().zip(&*weights).filter(|(_, weight)| **weight > 0.0);
+            let Some(largest) = used.map(|(gate, _)| log_below(gate)).reduce(f64::max) else { continue };
+            for (gate, weight) in of_node.iter().zip(&mut *weights).filter(|(_, weight)| **weight > 0.0) {
+                *weight *= (log_below(gate) - largest).exp();
+            }
+            let total: f64 = weights.iter().sum();
+            weights.iter_mut().for_each(|weight| *weight /= total);
+            logs[node as usize] = largest + total.ln();
+        }
+        self.root.map_or(0.0, |root| logs[root.node as usize])
+    }
+
     /// Gives each node the share of the total weight that passes through it.
     pub fn share_out(&self, gates: &[f64], nodes: &[f64], negligible: f64, shares: &mut Vec<f64>) {
         shares.clear();

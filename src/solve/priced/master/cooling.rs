@@ -18,8 +18,6 @@ pub(in crate::solve::priced) struct Cooling {
     /// Whether to drop the gates that become unlikely. What is left is a core: a small part of the circuits, with
     /// most good rosters in it.
     pub prunes: bool,
-    /// Whether a balance was lost to an overflow. The later ones start far off, and say little of what is likely.
-    has_overflowed: bool,
     /// Of L-BFGS, at each temperature.
     pub most_steps: usize,
 }
@@ -34,7 +32,6 @@ impl Cooling {
             temperature: cold * 2f64.powi(halvings + 1),
             trend: None,
             prunes: false,
-            has_overflowed: false,
             most_steps: MOST_STEPS,
         }
     }
@@ -51,9 +48,7 @@ impl Cooling {
         smoothing.pause = pause;
         add(&mut smoothing.prices, 0.5, self.trend.as_deref().unwrap_or_default());
         smoothing.balance(self.temperature, self.most_steps, worker)?;
-        self.has_overflowed |= !smoothing.energy.is_finite();
-        let prunes = self.prunes && !self.has_overflowed;
-        let core = prunes.then(|| smoothing.likely_part(worker)).transpose()?;
+        let core = self.prunes.then(|| smoothing.likely_part(worker)).transpose()?;
         let changes = smoothing.prices.iter().zip(&self.prices).map(|(price, before)| price - before);
         self.trend = Some(if self.trend.is_some() { changes.collect() } else { vec![] });
         self.prices = smoothing.prices;
@@ -94,19 +89,26 @@ mod tests {
 
     /// The row has 10⁴⁰⁰ words, and at this temperature all are about as likely.
     #[test]
-    fn a_mixture_that_overflows_prunes_nothing() {
+    fn a_mixture_may_have_more_words_than_a_float_can_count() {
         let alphabet: Vec<String> = ('a'..='j').map(String::from).collect();
-        let demand = json!({"demand": {"a": 1}, "under": 1});
-        let instance = json!({"alphabet": alphabet, "length": 400, "rows": 2, "constraints": [demand]});
+        let demand = json!({"demand": {"a": 1}, "under": 1000, "over": 1000});
+        let instance = json!({"alphabet": alphabet, "length": 400, "rows": 4, "constraints": [demand]});
         let model = crate::input::of_json(&instance.to_string(), &Default::default()).unwrap();
-        let sizes = Guard::run(&model.limits, &Default::default(), |guard| {
-            let whole = decomposed(&model, 2, guard)?.1;
+        let run = |guard: &Guard| {
+            let whole = decomposed(&model, 4, guard)?.1;
+            let worker = &Worker::new(guard, 0);
             let mut cooling = Cooling::new(&whole, vec![], (100.0, 100.0));
             cooling.prunes = true;
-            cooling.halve(&|| Ok(()), &Worker::new(guard, 0))?;
-            Ok((whole.size(), cooling.decomposition.size()))
-        });
-        let (before, after) = sizes.unwrap();
-        assert_eq!(after, before);
+            cooling.halve(&|| Ok(()), worker)?;
+            assert_eq!(cooling.decomposition.size(), whole.size());
+            let block = whole.block_ids().next().unwrap();
+            let mut mixture = cooling.mixture(worker)?;
+            let shares = mixture.shares_of(block);
+            let nonzeros = whole.blocks[block].nonzeros.all();
+            Ok(nonzeros.iter().map(|nonzero| shares[nonzero.slot.index()]).collect::<Vec<_>>())
+        };
+        let shares = Guard::run(&model.limits, &Default::default(), run).unwrap();
+        assert_eq!(shares.len(), 400);
+        assert!(shares.iter().all(|share| (share - 0.25).abs() < 0.01), "one row in four meets the demand");
     }
 }

@@ -22,8 +22,8 @@ use crate::solve::priced::tuning::smoothing::{
 struct Weights {
     gates: Vec<f64>,
     nodes: Vec<f64>,
-    /// The price of the cheapest word at the base prices.
-    cheapest: f64,
+    /// The price, at the base prices, of a word whose weight is 1.
+    reference: f64,
 }
 
 pub(in crate::solve::priced) struct Smoothing<'a> {
@@ -125,7 +125,7 @@ impl<'a> Smoothing<'a> {
                 self.pricer.add_price(Slot::new(slot), -decomposition.units.scaled(*discount));
             }
             let sweep = &mut self.pricer.sweep;
-            weights.cheapest = sweep.sweep(circuit).min(DEAD) as f64 / scale;
+            weights.reference = sweep.sweep(circuit).min(DEAD) as f64 / scale;
             // An overflow in one block ends an evaluation, and those after it must still have weights.
             weights.nodes.resize(circuit.nodes(), 1.0);
             weights.gates.clear();
@@ -139,6 +139,15 @@ impl<'a> Smoothing<'a> {
                     }
                 }));
             }
+        }
+        Ok(())
+    }
+
+    /// A long row can have more likely words than a float can count. This makes each block's total weight 1.
+    fn normalise(&mut self, worker: &Worker) -> Result<()> {
+        for (block, weights) in self.decomposition.blocks.iter().zip(&mut self.weights) {
+            worker.spend(8 * block.circuit.size())?;
+            weights.reference -= self.temperature * block.circuit.normalise(&mut weights.gates);
         }
         Ok(())
     }
@@ -163,6 +172,10 @@ impl<'a> Smoothing<'a> {
             return Ok(evaluated);
         }
         self.rebase(prices, worker)?;
+        if let Some(evaluated) = self.evaluate_near(prices, LARGEST_LOG, worker)? {
+            return Ok(evaluated);
+        }
+        self.normalise(worker)?;
         Ok(self
             .evaluate_near(prices, f64::INFINITY, worker)?
             .unwrap_or_else(|| (f64::INFINITY, vec![0.0; prices.len()])))
@@ -194,7 +207,7 @@ impl<'a> Smoothing<'a> {
             if !(-largest_log..=largest_log).contains(&total.ln()) {
                 return Ok(None);
             }
-            let earned = temperature * total.ln() - weights.cheapest;
+            let earned = temperature * total.ln() - weights.reference;
             // With a count that grows with what a row earns, the optimum is that of the head count, scaled.
             let (count, share) = match decomposition.head_count {
                 Some(_) => (self.rows * earned.max(0.0), 0.5),
@@ -250,7 +263,7 @@ impl<'a> Smoothing<'a> {
     /// The decomposition without the gates that next to none of the mixture passes through.
     pub fn likely_part(&mut self, worker: &Worker) -> Result<Decomposition> {
         let mut part = self.decomposition.clone();
-        // A long row has more words than a float can count. While it is that hot, the shares are unknown.
+        // After an overflow, the shares are unknown.
         if !self.energy.is_finite() {
             return Ok(part);
         }
@@ -280,7 +293,7 @@ impl<'a> Smoothing<'a> {
         let earned: f64 =
             column.entries.iter().map(|&(linking, entry)| self.prices[linking] * entry as f64).sum();
         let total = circuit.root.map_or(1.0, |root| weights.nodes[root.node as usize]);
-        (column.cost as f64 - earned - weights.cheapest) / self.temperature + total.ln()
+        (column.cost as f64 - earned - weights.reference) / self.temperature + total.ln()
     }
 
     /// Up to so many rows' words that the mixture favours, and the rise in energy if the prices can then stay.
