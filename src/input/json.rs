@@ -83,6 +83,8 @@ impl<'de> Visitor<'de> for Strict<'_> {
         while let Some(item) = access.next_element_seed(inner)? {
             items.push(item);
         }
+        // A table has millions of short lists, and their spare room would be a third of its memory.
+        items.shrink_to_fit();
         Ok(Value::Array(items))
     }
 
