@@ -26,6 +26,7 @@ const MOST_LITERALS: usize = 12_000_000;
 
 /// For one turn at one thing.
 const CONFLICTS: u64 = 2000;
+const CONFLICTS_ON_PUZZLE: u64 = 1000;
 
 /// A new plateau is where a proof is nearest, so it gets this many turns before the rest get theirs.
 const FIRST_TURNS_ON_PLATEAU: u64 = 6;
@@ -47,6 +48,9 @@ struct Whole<'a> {
     ceilings: Ceilings,
     /// The value of the last roster that the solver was shown.
     followed: Option<i64>,
+    /// On a puzzle, a solver with phase saving and one without take turns, and this one waits. Either can be a
+    /// hundred times faster than the other.
+    waiting: Option<Batsat>,
 }
 
 /// Goes on until the bounds meet or it is stopped.
@@ -102,13 +106,19 @@ impl<'a> Whole<'a> {
         let formula = Formula::encode(problem, encoding(bounds), guard)?;
         bounds.raise_bound(formula.offset);
         let cores = Cores::new(&formula);
+        let waiting = formula.objective.is_empty().then(|| Batsat::without_phase_saving(&formula, guard));
         let learner =
             Learner { solver: Batsat::new(&formula, guard), formula, highest: i64::MAX - 1, bounds, guard };
-        Ok(Whole { learner, cores, ceilings: Ceilings::new(None), followed: None })
+        Ok(Whole { learner, cores, ceilings: Ceilings::new(None), followed: None, waiting })
     }
 
     fn turn(&mut self, problem: &Problem) -> Result<()> {
         let learner = &mut self.learner;
+        if let Some(waiting) = &mut self.waiting {
+            learner.solve(&[], CONFLICTS_ON_PUZZLE)?;
+            std::mem::swap(&mut learner.solver, waiting);
+            return Ok(());
+        }
         self.cores.raise_bound(learner, CONFLICTS)?;
         // While that finds cheaper rosters, it goes on.
         loop {

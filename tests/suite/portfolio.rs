@@ -112,6 +112,21 @@ fn langford(numbers: usize) -> Value {
     json!({"alphabet": alphabet, "length": 2 * numbers, "constraints": (1..=numbers).map(pair).collect::<Vec<_>>()})
 }
 
+/// Each row and each column is one of 800 random words.
+fn word_square(rng: &mut fastrand::Rng) -> Value {
+    let mut word = || (0..5).map(|_| rng.char('a'..='l')).collect::<Vec<_>>();
+    let words: Vec<_> = (0..800).map(|_| word()).collect();
+    json!({"length": 5, "rows": 5, "constraints": [{"table": words}, {"table": words, "on": "columns"}]})
+}
+
+#[test]
+fn clause_learning_fills_word_squares() {
+    for seed in 0..4 {
+        let square = model(&word_square(&mut fastrand::Rng::with_seed(seed)));
+        assert_eq!(solve(&square, Method::Learning, 2000, None).status, Status::Optimal, "seed {seed}");
+    }
+}
+
 #[test]
 fn a_member_gets_its_turn_while_the_main_search_is_still_being_built() {
     assert_eq!(solve(&model(&langford(19)), Method::Auto, 3000, None).status, Status::Optimal);

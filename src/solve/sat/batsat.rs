@@ -48,14 +48,23 @@ pub(in crate::solve) struct Batsat {
 }
 
 impl Batsat {
-    /// In a puzzle, to take a symbol tells more than to rule one out. Where things cost, false is the cheaper
-    /// guess.
     pub fn new(formula: &Formula, guard: &Guard) -> Self {
+        Self::with_options(SolverOpts::default(), formula, guard)
+    }
+
+    /// Each decision takes the first value, and not the one that the variable last had.
+    pub fn without_phase_saving(formula: &Formula, guard: &Guard) -> Self {
+        Self::with_options(SolverOpts { phase_saving: 0, ..SolverOpts::default() }, formula, guard)
+    }
+
+    fn with_options(options: SolverOpts, formula: &Formula, guard: &Guard) -> Self {
         let meter =
             Meter { guard: guard.clone(), conflicts_left: 0, work_per_conflict: FIRST_WORK_PER_CONFLICT };
         Batsat {
-            solver: batsat::Solver::new(SolverOpts::default(), meter),
+            solver: batsat::Solver::new(options, meter),
             mark: 0,
+            // In a puzzle, to take a symbol tells more than to rule one out. Where things cost, false is the
+            // cheaper guess.
             first_value: formula.objective.is_empty(),
         }
     }
