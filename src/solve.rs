@@ -29,9 +29,9 @@ pub use proof::{certify, encode_for_proof, encode_for_proof_until};
 pub(crate) use ranked::improve;
 
 use self::bounds::{Bounds, Goal, Known, Reporter};
+use self::folded::Fold;
 use crate::base::{Error, Guard, Result, Stop};
 use crate::formula::Encodings;
-use crate::lower::Problem;
 use crate::model::{Constraint, Kind, Model, Outcome, Rows, Rule, Scope, Status, Word};
 
 /// The SAT solver to use.
@@ -228,28 +228,29 @@ impl Search<'_> {
             return Ok(());
         }
         match self.options.method {
-            Method::Swaps if rows > 0 => portfolio::alone(rows, bounds, swaps::search, guard),
-            Method::Learning => portfolio::alone(rows, bounds, learning::search, guard),
-            _ if self.uses_prices() => {
-                portfolio::search(rows, bounds, |guard| self.main_search(rows, bounds, guard), guard)
+            Method::Swaps if rows > 0 => {
+                swaps::search(&portfolio::lowered(rows, bounds, guard)?, bounds, guard)
             }
+            Method::Learning => learning::search(&portfolio::lowered(rows, bounds, guard)?, bounds, guard),
+            _ if self.uses_prices() => self.by_portfolio(rows, bounds, guard),
             _ => plain::search(rows, self.options.threads, bounds, guard),
         }
     }
 
-    /// By prices where they can settle the model, and otherwise by SAT.
-    fn main_search(self, rows: usize, bounds: &Bounds, guard: &Guard) -> Result<()> {
-        if folded::search(rows, bounds, guard)? {
-            return Ok(());
+    /// The main search is by prices where they can settle the model, and otherwise by SAT.
+    fn by_portfolio(self, rows: usize, bounds: &Bounds, guard: &Guard) -> Result<()> {
+        let by_sat = |guard: &Guard| plain::search(rows, 1, bounds, guard);
+        if let Some(folds) = Fold::all(self.model, rows) {
+            let main = |guard: &Guard| folded::search(&folds, rows, bounds, guard);
+            return portfolio::search(rows, None, bounds, main, guard);
         }
-        if suits_prices(self.model) {
-            let problem = Problem::for_pricing(self.model, rows, guard)?;
-            bounds.expect_costs_of(&problem);
-            if priced::search(&problem, bounds, guard)? {
-                return Ok(());
-            }
+        if !suits_prices(self.model) {
+            return portfolio::search(rows, None, bounds, by_sat, guard);
         }
-        plain::search(rows, 1, bounds, guard)
+        let problem = &portfolio::lowered(rows, bounds, guard)?;
+        let main =
+            |guard: &Guard| if priced::search(problem, bounds, guard)? { Ok(()) } else { by_sat(guard) };
+        portfolio::search(rows, Some(problem), bounds, main, guard)
     }
 }
 

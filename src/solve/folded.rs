@@ -7,15 +7,15 @@
 mod relaxation;
 mod tour;
 
-use self::relaxation::{Ends, Fold, Restriction};
+pub(super) use self::relaxation::Fold;
+use self::relaxation::{Ends, Restriction};
 use self::tour::Tour;
 use super::Search;
 use super::bounds::{Bounds, Known, Reporter};
 use crate::base::{Error, Guard, Result};
 
-/// Searches until the bounds meet or it is stopped. Returns false if the model does not fold.
-pub(super) fn search(rows: usize, bounds: &Bounds, guard: &Guard) -> Result<bool> {
-    let Some(folds) = Fold::all(bounds.search.model, rows) else { return Ok(false) };
+/// Searches a model's folds until the bounds meet or it is stopped.
+pub(super) fn search(folds: &[Fold], rows: usize, bounds: &Bounds, guard: &Guard) -> Result<()> {
     let mut open: Vec<_> =
         folds.iter().map(|fold| (fold, Restriction::none(fold.joints.len()), i64::MIN)).collect();
     while let Some((fold, restriction, _)) = open.pop() {
@@ -43,7 +43,7 @@ pub(super) fn search(rows: usize, bounds: &Bounds, guard: &Guard) -> Result<bool
         open.retain(|&(.., bound)| bound <= bounds.cutoff());
     }
     bounds.raise_bound(i64::MAX);
-    Ok(true)
+    Ok(())
 }
 
 /// Every tour has all its rows start within `part`, or all outside it, or has a row that starts within and

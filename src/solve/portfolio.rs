@@ -157,9 +157,11 @@ impl Policy for Shares {
     }
 }
 
-/// Runs `main` and the other members, until the bounds meet or the search is stopped.
+/// Runs `main` and the other members, until the bounds meet or the search is stopped. They share the problem
+/// if `main` has [`lowered`] it already.
 pub(super) fn search(
     rows: usize,
+    shared: Option<&Problem>,
     bounds: &Bounds,
     main: impl Fn(&Guard) -> Result<()> + Sync,
     guard: &Guard,
@@ -170,23 +172,37 @@ pub(super) fn search(
     }
     let run = |number: usize, guard: &Guard| match MEMBERS[number] {
         Member::Main => main(guard).and(Err(Error::Stopped)),
-        Member::Learning => assist(rows, bounds, learning::search, guard),
-        Member::Swaps => assist(rows, bounds, swaps::search, guard),
+        Member::Learning => assist(rows, shared, bounds, learning::search, guard),
+        Member::Swaps => assist(rows, shared, bounds, swaps::search, guard),
     };
     guard.in_turns(bounds.search.options.threads, MEMBERS.len(), bounds.shares.clone(), run)
 }
 
-/// One of the members beside the main search, by itself.
-pub(super) fn alone(rows: usize, bounds: &Bounds, member: Method, guard: &Guard) -> Result<()> {
-    let problem = &Problem::for_pricing(bounds.search.model, rows, guard)?;
-    bounds.expect_costs_of(problem);
-    member(problem, bounds, guard)
+/// The problem that prices, swaps and clause learning all start from.
+pub(super) fn lowered(rows: usize, bounds: &Bounds, guard: &Guard) -> Result<Problem> {
+    Problem::for_pricing(bounds.search.model, rows, guard).inspect(|problem| bounds.expect_costs_of(problem))
 }
 
 /// A member that finds the model too large leaves it to the others.
-fn assist(rows: usize, bounds: &Bounds, member: Method, guard: &Guard) -> Result<()> {
+fn assist(
+    rows: usize,
+    shared: Option<&Problem>,
+    bounds: &Bounds,
+    member: Method,
+    guard: &Guard,
+) -> Result<()> {
     guard.poll()?;
-    match alone(rows, bounds, member, &guard.with_limit(Limit::Circuit, MOST_GATES)) {
+    let guard = &guard.with_limit(Limit::Circuit, MOST_GATES);
+    let result = match shared {
+        Some(problem)
+            if problem.circuits().map(|(_, circuit)| circuit.size()).sum::<usize>() > MOST_GATES =>
+        {
+            Ok(())
+        }
+        Some(problem) => member(problem, bounds, guard),
+        None => lowered(rows, bounds, guard).and_then(|problem| member(&problem, bounds, guard)),
+    };
+    match result {
         Err(Error::Limit { .. } | Error::Unsupported(_)) => Ok(()),
         result => result,
     }

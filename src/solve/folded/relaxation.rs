@@ -11,7 +11,7 @@ use crate::model::{
 };
 
 /// A model that folds.
-pub(super) struct Fold<'a> {
+pub(in crate::solve) struct Fold<'a> {
     pub model: &'a Model,
     pub automaton: &'a Automaton,
     /// For a path: where it begins.
@@ -95,7 +95,7 @@ impl<'a> Fold<'a> {
         (first, first + self.joints.len())
     }
 
-    pub fn relaxation(&self, restriction: &Restriction) -> Model {
+    pub(super) fn relaxation(&self, restriction: &Restriction) -> Model {
         let each_row = [Rule::Automaton(self.row_automaton()), self.domains(&restriction.each_row)];
         let first_rows = restriction
             .first_rows
