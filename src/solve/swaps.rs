@@ -14,6 +14,7 @@ mod subset;
 use self::landscape::Landscape;
 use self::moves::Moves;
 use self::state::State;
+use super::Method;
 use super::bounds::Bounds;
 use crate::base::{Guard, Result};
 use crate::lower::Problem;
@@ -43,6 +44,9 @@ const SAMPLES: usize = 1000;
 /// About the work of checking one cell under one constraint. Checks get at most about a fifth of the work.
 const WORK_TO_CHECK: u64 = 150;
 
+/// With so many gates to sweep, a second has only a few thousand moves, and other members use it better.
+const LONG_SWEEP: usize = 20_000;
+
 /// So much work is counted at a time.
 const WORK_PER_BATCH: u64 = 1 << 18;
 
@@ -68,8 +72,10 @@ pub(super) fn search(problem: &Problem, bounds: &Bounds, guard: &Guard) -> Resul
         return Ok(());
     }
     let landscape = Landscape::new(problem, guard)?;
-    if !landscape.sweeps_circuits() {
-        bounds.shares.record_quick_swaps();
+    match landscape.largest_sweep() {
+        0 => bounds.shares.record_quick_swaps(),
+        LONG_SWEEP.. if bounds.search.options.method != Method::Swaps => return Ok(()),
+        _ => {}
     }
     let mut random = fastrand::Rng::with_seed(bounds.search.options.seed);
     let hint = bounds.hint().filter(|rows| rows.len() == problem.rows);

@@ -100,9 +100,13 @@ impl<'a> Landscape<'a> {
         Ok(builder.landscape)
     }
 
-    pub fn sweeps_circuits(&self) -> bool {
-        let is_swept = |form: &Form| matches!(form, Form::Scan(Logic::Circuit(_) | Logic::Outside(_)));
-        self.constraints.iter().any(|constraint| is_swept(&constraint.form))
+    /// The gates of the largest circuit that a move must sweep, for want of an automaton.
+    pub fn largest_sweep(&self) -> usize {
+        let swept = |constraint: &Constraint| match constraint.form {
+            Form::Scan(logic @ (Logic::Circuit(_) | Logic::Outside(_))) => logic.size(),
+            _ => 0,
+        };
+        self.constraints.iter().map(swept).max().unwrap_or(0)
     }
 
     /// How many times a move's work counts. Moves read the entries at random, so a large landscape waits for memory.
