@@ -103,6 +103,10 @@ impl Annealer<'_> {
     fn run(&mut self, rounds: usize) -> Result<()> {
         if let Some(best) = self.bounds.best() {
             self.state.jump_to(&best.rows.concat());
+        } else if self.state.is_trapped() {
+            // Constraints that break by turns drive each other's prices up, until no move may break two.
+            let landscape = self.state.landscape;
+            self.state = State::new(landscape, &landscape.start(None, &mut self.random));
         }
         let (hottest, coldest) = self.temperatures()?;
         let cooling = (coldest / hottest).powf(1.0 / rounds as f64);

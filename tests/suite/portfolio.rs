@@ -57,6 +57,24 @@ fn swaps_climb_a_wall_far_above_the_usual_rise() {
     assert_eq!(solve(&model(&json), Method::Swaps, 3000, Some(-7)).objective, Some(-7));
 }
 
+/// The second column can only be `b b b`. Most starts lead instead to rosters that break one constraint each.
+#[test]
+fn swaps_leave_a_cycle_of_breaches() {
+    let changes = [["a", "a"], ["a", "c"], ["b", "a"], ["b", "b"], ["b", "c"], ["c", "a"], ["c", "c"]];
+    let stretch = json!({"stretch": {"lengths": {"a": [1, 2], "c": [2, 2]}, "changes": changes}});
+    let json = json!({
+        "alphabet": ["a", "b", "c"], "length": 2, "rows": 3,
+        "constraints": [
+            {"demand": {"c": [1, 1, 0]}, "over": -1, "on": "columns"},
+            {"cyclic": stretch, "form": "rotations", "on": {"columns": [2]}},
+            {"beside": ["b", "any"], "on": "rows"},
+        ],
+        "sets": {"any": ["a", "b", "c"]},
+        "minimize": [{"costs": {"c": [0, 1]}}],
+    });
+    assert_eq!(solve(&model(&json), Method::Swaps, 3000, Some(-1)).objective, Some(-1));
+}
+
 #[test]
 fn rules_on_overlapping_windows_keep_their_costs() {
     for_seeds(200, |rng| {

@@ -181,6 +181,11 @@ impl<'a> State<'a> {
         self.work += self.prices.len() as u64;
     }
 
+    /// Whether a constraint is broken though its price can rise no further.
+    pub fn is_trapped(&self) -> bool {
+        self.broken().iter().any(|&id| self.prices[id as usize] >= HIGHEST_PRICE)
+    }
+
     /// Drops the move that was tried last, unless it was committed.
     #[inline]
     pub fn begin_move(&mut self) {
