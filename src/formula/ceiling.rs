@@ -27,21 +27,26 @@ pub(crate) struct Ceiling {
     too_heavy: Vec<Lit>,
 }
 
-/// How many sums up to `max` the weights have at most, their total, and about how many clauses a totalizer takes.
-fn estimate(weights: &[u64], max: u64) -> (u64, u64, u64) {
+/// At most how many positive sums some sorted weights have, where all those past `max` count as one.
+fn most_sums(weights: &[u64], max: u64) -> u64 {
+    let mut sums = 1u64;
+    let mut total = 0u64;
+    for equal in weights.chunk_by(|a, b| a == b) {
+        let count = (equal.len() as u64).min(max / equal[0] + 1);
+        total = total.saturating_add(count.saturating_mul(equal[0]));
+        sums = sums.saturating_mul(count + 1).min(total.saturating_add(1));
+    }
+    (sums - 1).min(max + 1)
+}
+
+/// About how many clauses a totalizer takes for sorted weights.
+fn estimate(weights: &[u64], max: u64) -> u64 {
     if weights.len() <= 1 {
-        return (weights.len() as u64, weights.iter().sum(), 0);
+        return 0;
     }
     let (left, right) = weights.split_at(weights.len() / 2);
-    let (left, right) = (estimate(left, max), estimate(right, max));
-    let pairs = (left.0 + 1).saturating_mul(right.0 + 1);
-    let total = left.1.saturating_add(right.1);
-    let sums = if weights.first() == weights.last() {
-        (weights.len() as u64).min(max / weights[0] + 1)
-    } else {
-        pairs - 1
-    };
-    (sums.min(total).min(max + 1), total, pairs.saturating_add(left.2).saturating_add(right.2))
+    let pairs = (most_sums(left, max) + 1).saturating_mul(most_sums(right, max) + 1);
+    pairs.saturating_add(estimate(left, max)).saturating_add(estimate(right, max))
 }
 
 /// The literals that keep the sum at or below `max`.
@@ -74,8 +79,8 @@ impl Ceiling {
         light.iter_mut().for_each(|term| term.1 /= unit);
         let mut weights: Vec<u64> = light.iter().map(|term| term.1 as u64).collect();
         weights.sort_unstable();
-        let (.., clauses) = estimate(&weights, (highest.max(0) / unit) as u64);
-        let (.., pairs) = estimate(&weights, i64::MAX as u64);
+        let clauses = estimate(&weights, (highest.max(0) / unit) as u64);
+        let pairs = estimate(&weights, i64::MAX as u64);
         let is_small =
             clauses <= TOTALIZER_BUDGET.min(BUDGET_PER_TERM * light.len() as u64) && pairs <= MOST_PAIRS;
         let inputs = light.iter().map(|&(lit, weight)| (to_rustsat(lit), weight as usize));

@@ -86,6 +86,18 @@ fn plain_search_reaches_the_optimum_in_every_encoding() {
     });
 }
 
+/// The weights have a total of over a billion, but only a few thousand sums.
+#[test]
+fn a_totalizer_is_not_refused_for_a_few_huge_weights() {
+    let weights = [vec![1; 80], vec![2; 60], vec![3; 14], vec![2523; 6], vec![379_729_770; 4]].concat();
+    let linear = json!({"linear": {"weights": {"a": weights}, "max": 800_000_000}});
+    let json = json!({"alphabet": ["a", "b"], "length": weights.len(), "constraints": [linear]});
+    let mut options = one_thread();
+    options.method = Method::Plain;
+    options.encodings.pseudo_boolean = Some(PseudoBoolean::Gte);
+    assert_eq!(gramsat::solve(&model(&json), &options, |_| {}).unwrap().status, gramsat::Status::Optimal);
+}
+
 #[test]
 fn every_range_of_a_count_is_exact() {
     for length in 1..=9 {
