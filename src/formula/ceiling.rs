@@ -80,9 +80,8 @@ impl Ceiling {
         let mut weights: Vec<u64> = light.iter().map(|term| term.1 as u64).collect();
         weights.sort_unstable();
         let clauses = estimate(&weights, (highest.max(0) / unit) as u64);
-        let pairs = estimate(&weights, i64::MAX as u64);
-        let is_small =
-            clauses <= TOTALIZER_BUDGET.min(BUDGET_PER_TERM * light.len() as u64) && pairs <= MOST_PAIRS;
+        let is_small = clauses <= TOTALIZER_BUDGET.min(BUDGET_PER_TERM * light.len() as u64)
+            && estimate(&weights, i64::MAX as u64) <= MOST_PAIRS;
         let inputs = light.iter().map(|&(lit, weight)| (to_rustsat(lit), weight as usize));
         let counter = match choice.unwrap_or(if is_small { PseudoBoolean::Gte } else { PseudoBoolean::Adder })
         {
