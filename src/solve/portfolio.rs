@@ -157,8 +157,8 @@ impl Policy for Shares {
     }
 }
 
-/// Runs `main` and the other members, until the bounds meet or the search is stopped. They share the problem
-/// if `main` has [`lowered`] it already.
+/// Runs `main` and the other members, until the bounds meet or the search is stopped. `shared` is the problem
+/// that `main` works on, if it has one. Otherwise each other member lowers the model for itself.
 pub(super) fn search(
     rows: usize,
     shared: Option<&Problem>,
@@ -194,16 +194,17 @@ fn assist(
     guard.poll()?;
     let guard = &guard.with_limit(Limit::Circuit, MOST_GATES);
     let result = match shared {
-        Some(problem)
-            if problem.circuits().map(|(_, circuit)| circuit.size()).sum::<usize>() > MOST_GATES =>
-        {
-            Ok(())
-        }
-        Some(problem) => member(problem, bounds, guard),
+        Some(problem) => check_size(problem, guard).and_then(|()| member(problem, bounds, guard)),
         None => lowered(rows, bounds, guard).and_then(|problem| member(&problem, bounds, guard)),
     };
     match result {
         Err(Error::Limit { .. } | Error::Unsupported(_)) => Ok(()),
         result => result,
     }
+}
+
+/// Holds a problem that was lowered under the main search's limits to those of another member.
+fn check_size(problem: &Problem, guard: &Guard) -> Result<()> {
+    let gates: usize = problem.circuits().map(|(_, circuit)| circuit.size()).sum();
+    guard.limits.check(Limit::Circuit, gates, "the size of all circuits together")
 }
