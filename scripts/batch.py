@@ -78,7 +78,7 @@ def solve_exported(task: Task) -> dict[str, Any]:
 def perform(task: Task) -> dict[str, Any]:
     record = {
         "key": task["key"],
-        "instance": Path(task["instance"][0]).name,
+        "instance": task["name"],
         "configuration": task["configuration"]["name"],
     }
     try:
@@ -117,6 +117,7 @@ def run_all(args: argparse.Namespace, tasks: list[Task]) -> None:
     machines = [word for login in args.ssh for word in ("--sshlogin", login)]
     command = [
         "parallel",
+        "--plain",
         "--will-cite",
         "--jobs",
         str(args.jobs),

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import math
+import re
 import statistics
 from collections import defaultdict
 from dataclasses import dataclass
@@ -80,12 +81,17 @@ def table(records: list[Record], columns: dict[str, dict[str, Median]]) -> str:
     return "\n".join(lines) + "\n"
 
 
+def inert(value: object) -> object:
+    """Text with an apostrophe wherever a spreadsheet could see a formula begin, in any locale."""
+    return re.sub(r"(^|[;\t\r\n])(?=[\s\"]*[=+@-])", r"\1'", value) if isinstance(value, str) else value
+
+
 def write(records: list[Record], limit: float, folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
-    with (folder / "results.csv").open("w", newline="") as file:
+    with (folder / "results.csv").open("w", newline="", encoding="utf-8") as file:
         writer = csv.DictWriter(file, COLUMNS, extrasaction="ignore")
         writer.writeheader()
-        writer.writerows(records)
+        writer.writerows({key: inert(value) for key, value in record.items()} for record in records)
     columns = medians(records, limit)
     (folder / "results.md").write_text(table(records, columns))
     (folder / "cactus.svg").write_text(cactus({name: decided_times(column) for name, column in columns.items()}))

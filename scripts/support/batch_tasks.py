@@ -8,15 +8,19 @@ import hashlib
 import json
 import lzma
 import re
+import shlex
+import shutil
 from pathlib import Path
 from typing import Any
 
-from support.common import options
+from support.common import gramsat, options
 
 Task = dict[str, Any]
 Configuration = dict[str, Any]
 
 FLAGS_THAT_NAME_FILES = ["--grammar", "--near", "--start", "--after", "--into", "--cells"]
+# Programs that are run by another.
+SCRIPTS = (".py", ".sh", ".jar")
 
 
 def flags_of(configuration: Configuration) -> list[str]:
@@ -33,8 +37,8 @@ def read_configurations(path: Path) -> list[Configuration]:
     return configurations
 
 
-def read_rows(path: Path) -> dict[str, tuple[list[str], int | None]]:
-    """For each instance's name: the flags that give its rows, and its bound."""
+def read_rows(path: Path, folder: Path) -> dict[str, tuple[list[str], int | None]]:
+    """For each instance's path within the folder: the flags that give its rows, and its bound."""
     table = {}
     for number, line in enumerate(path.read_text(encoding="utf-8-sig").splitlines(), 1):
         if not (entry := line.partition("#")[0].strip()):
@@ -42,6 +46,10 @@ def read_rows(path: Path) -> dict[str, tuple[list[str], int | None]]:
         if not (match := re.fullmatch(r"(\S+)\s+(\d+|min|-)(?:\s+(-?\d+))?", entry)):
             raise SystemExit(f"{path}: line {number}: expected a name, its rows or `-`, and perhaps its bound")
         name, rows, bound = match.groups()
+        if name in table:
+            raise SystemExit(f"{path}: line {number}: `{name}` has a line already")
+        if not (folder / name).exists():
+            raise SystemExit(f"{path}: line {number}: {folder} has no instance `{name}`; give its whole file name")
         table[name] = ([] if rows == "-" else ["--rows", rows], int(bound) if bound else None)
     return table
 
@@ -65,7 +73,20 @@ def files_of(instance: Path) -> list[Path]:
 
 
 def contents(files: list[Path]) -> bytes:
-    return b"".join(path.read_bytes() for path in files if path.is_file())
+    """A digest of the files, which changes with any of them."""
+    return b"".join(hashlib.sha256(path.read_bytes()).digest() for path in files if path.is_file())
+
+
+def programs_of(configuration: Configuration) -> list[Path]:
+    """gramsat, and each word of a solver's command that names a program. Another file may be its log."""
+    commands = [configuration.get("run", ""), *(line for _, line in options(flags_of(configuration), ["--solver-cmd"]))]
+    words = [gramsat(), *(word for command in commands for word in shlex.split(command))]
+    return [Path(shutil.which(word) or word) for word in words if shutil.which(word) or word.endswith(SCRIPTS)]
+
+
+def files_named_by(configuration: Configuration) -> list[Path]:
+    named = [Path(name) for _, name in options(flags_of(configuration), FLAGS_THAT_NAME_FILES)]
+    return named + programs_of(configuration)
 
 
 def filled_in(configuration: Configuration, instance: str, bound: int | None, seed: int) -> Configuration:
@@ -89,19 +110,21 @@ def filled_in(configuration: Configuration, instance: str, bound: int | None, se
 def plan(args: argparse.Namespace) -> list[Task]:
     """Every run, in a fixed order. A run's key changes with anything that could change its result."""
     configurations = read_configurations(args.configurations)
-    rows = read_rows(args.rows) if args.rows else {}
+    rows = read_rows(args.rows, args.instances) if args.rows else {}
+    named = {each["name"]: contents(files_named_by(each)) for each in configurations}
+    paths = sorted(path for path in args.instances.glob(args.glob) if is_instance(path, args.out))
+    names = [path.relative_to(args.instances).as_posix() for path in paths]
     tasks = []
-    for path in sorted(path for path in args.instances.glob(args.glob) if is_instance(path, args.out)):
-        row_flags, bound = rows.get(path.name, ([], None))
+    for path, name in zip(paths, names, strict=True):
+        row_flags, bound = rows.get(name, ([], None))
         inputs = contents(files_of(path))
         for general in configurations:
-            named = contents([Path(name) for _, name in options(flags_of(general), FLAGS_THAT_NAME_FILES)])
             for seed in range(args.repeat):
-                configuration = filled_in(general, path.name, bound, seed)
-                # The first seed is left out, so that a batch goes on from the results of one without --repeat.
-                settings = [path.name, row_flags, configuration, args.seconds, *([seed] if seed else [])]
+                configuration = filled_in(general, name, bound, seed)
+                settings = json.dumps([name, row_flags, configuration, args.seconds, seed]).encode()
                 task = {
-                    "key": hashlib.sha256(json.dumps(settings).encode() + inputs + named).hexdigest()[:20],
+                    "key": hashlib.sha256(settings + inputs + named[general["name"]]).hexdigest()[:20],
+                    "name": name,
                     "instance": [str(path.resolve()), *row_flags],
                     "configuration": configuration,
                     "seconds": args.seconds,

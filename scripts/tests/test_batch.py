@@ -63,9 +63,8 @@ def test_a_stopped_batch_repeats_no_finished_run(tmp_path):
 def performed(flags, script, folder):
     (folder / "i.json").write_text(json.dumps({"length": 1, "constraints": [{"regex": "a"}]}))
     configuration = {"name": "other", "encode": flags, "run": shlex.join(["sh", "-c", script, "{}", "{out}"])}
-    return perform(
-        {"key": "", "instance": [str(folder / "i.json")], "configuration": configuration, "seconds": 60, "seed": 0}
-    )
+    task = {"key": "", "name": "i.json", "instance": [str(folder / "i.json")], "seconds": 60, "seed": 0}
+    return perform({**task, "configuration": configuration})
 
 
 def test_a_solver_that_fails_leaves_its_message(tmp_path):
@@ -147,6 +146,45 @@ def test_a_plan_may_be_a_folder_and_runs_again_once_a_sheet_changes(batch, tmp_p
         assert len(list((tmp_path / "results" / "runs").iterdir())) == records
         with next(plan.glob("*.csv")).open("a") as sheet:
             sheet.write("\n")
+
+
+OWN = [{"name": "own", "solve": ["--threads", "1"]}]
+
+
+def test_a_new_program_runs_everything_again(batch, tmp_path, monkeypatch):
+    solver = tmp_path / "solver.sh"
+    for script, status in (('cadical "$1"', "feasible"), ("echo s UNKNOWN", "unknown")):
+        solver.write_text(script)
+        assert batch([{"name": "other", "encode": [], "run": "sh solver.sh {}"}])[0]["status"] == status
+    assert batch(OWN)[0]["status"] == "optimal"
+    monkeypatch.setenv("GRAMSAT", shutil.which("false"))
+    assert batch(OWN)[0]["status"] == "failed"
+
+
+def test_no_line_of_rows_is_ignored(batch, tmp_path):
+    for lines, cause in (("m 3\n", "no instance `m`"), ("m.json 1\nm.json 2\n", "line 2: `m.json` has a line")):
+        (tmp_path / "rows").write_text(lines)
+        assert batch(OWN, "--rows", "rows") is None and cause in batch.said
+
+
+def test_instances_of_one_name_stay_apart(batch, tmp_path):
+    for length, folder in enumerate("xy", 1):
+        (tmp_path / "set" / folder).mkdir()
+        (tmp_path / "set" / folder / "m.json").write_text(json.dumps({**PRICES, "length": length}))
+    runs = batch(OWN, "--glob", "*/*.json")
+    assert [(run["instance"], run["objective"]) for run in runs] == [("x/m.json", "3"), ("y/m.json", "6")]
+    assert "| decided | 2 |" in (tmp_path / "results" / "results.md").read_text()
+
+
+def test_no_cell_of_the_results_is_a_formula(batch, tmp_path):
+    (tmp_path / "set" / "=1+1;@x.json").write_text(json.dumps({**PRICES, "minimize": [{"costs": {"b": -1}}]}))
+    (run,) = batch([{"name": "-q", "solve": []}], "--glob", "=*")
+    assert (run["instance"], run["configuration"], run["objective"]) == ("'=1+1;'@x.json", "'-q", "-4")
+
+
+def test_the_users_options_for_parallel_change_nothing(batch, monkeypatch):
+    monkeypatch.setenv("PARALLEL", "--tag")
+    assert batch(OWN)[0]["objective"] == "16"
 
 
 def test_the_median_ranks_an_undecided_run_last():
