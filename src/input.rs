@@ -50,10 +50,11 @@ pub(crate) enum Format {
     Generated,
 }
 
-/// Reads a JSON instance that no file holds.
+/// Reads the instance that gramsat has written into a formula.
 pub(crate) fn of_json(text: &str, options: &ReadOptions) -> Result<Model> {
     Guard::run(&options.limits, &Stop::default(), |_| {
-        of_text(text, Format::Instance, Path::new("instance.json"), options)
+        let provenance = instance::Provenance { is_trusted: true, ..Default::default() };
+        instance::to_model(json::parse(text, &options.limits)?, Path::new(""), provenance, &options.limits)
     })
 }
 
@@ -91,8 +92,13 @@ pub(crate) fn to_model(
         object.insert("rows".into(), rows);
     }
     let folder = path.parent().filter(|_| format == Format::Instance).unwrap_or(Path::new(""));
+    let provenance = instance::Provenance {
+        extends_alphabet: is_shift,
+        is_trusted: format == Format::Generated,
+        is_bare_language: is_language,
+    };
     let mut model =
-        instance::to_model(instance, folder, is_shift, &options.limits).map_err(|mut error| {
+        instance::to_model(instance, folder, provenance, &options.limits).map_err(|mut error| {
             // The user wrote no JSON, so a path into it would only puzzle them.
             if let (Error::Input(error), true) = (&mut error, is_language || format == Format::Generated) {
                 error.path = error.path.take().filter(|path| !path.starts_with("constraints"));

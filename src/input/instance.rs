@@ -42,28 +42,40 @@ struct Reader<'a> {
     length: usize,
     rows: Rows,
     row_names: Numbering,
+    is_bare_language: bool,
     /// Each `{"file": PATH}` that was read, by its place in the document, with its text.
     included: Vec<(*const Value, PathBuf, String)>,
 }
 
-/// With `extends_alphabet`, symbols that the constraints bring join the ones listed.
+/// How an instance came to be, which decides how it is read.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Provenance {
+    /// Whether symbols that the constraints bring join the ones listed.
+    pub extends_alphabet: bool,
+    /// Whether gramsat wrote all its text, or has read it before.
+    pub is_trusted: bool,
+    /// Whether its one language is a file of the user's.
+    pub is_bare_language: bool,
+}
+
 pub(super) fn to_model(
     source: Value,
     folder: &Path,
-    extends_alphabet: bool,
+    provenance: Provenance,
     limits: &Limits,
 ) -> Result<Model> {
-    let (model, is_final) = read(source, folder, extends_alphabet, limits)?;
+    let (model, is_final) = read(source, folder, provenance, limits)?;
     if is_final {
         return Ok(model);
     }
     // A complement was taken before all symbols were known. The model's source now lists them.
-    let (again, _) = read(Value::clone(&model.source), folder, true, limits)?;
+    let provenance = Provenance { is_trusted: true, ..provenance };
+    let (again, _) = read(Value::clone(&model.source), folder, provenance, limits)?;
     Ok(Model { constraints: again.constraints, ..model })
 }
 
 /// Also says whether each `[^…]` was read with the whole alphabet.
-fn read(mut source: Value, folder: &Path, extends_alphabet: bool, limits: &Limits) -> Result<(Model, bool)> {
+fn read(mut source: Value, folder: &Path, provenance: Provenance, limits: &Limits) -> Result<(Model, bool)> {
     let top = Node::root(&source);
     if let Some(version) = top.get("version").filter(|version| version.value.as_f64() != Some(1.0)) {
         return Err(version.expected("version 1, the only one that this release reads"));
@@ -71,8 +83,11 @@ fn read(mut source: Value, folder: &Path, extends_alphabet: bool, limits: &Limit
     top.allow(KEYS)?;
     top.get("description").map(Node::text).transpose()?;
     let mut reader = Reader::new(top, folder, limits)?;
-    reader.vocabulary.is_open = extends_alphabet || top.get("alphabet").is_none();
+    reader.vocabulary.is_open = provenance.extends_alphabet || top.get("alphabet").is_none();
+    reader.vocabulary.trusts_text = provenance.is_trusted;
+    reader.is_bare_language = provenance.is_bare_language;
     reader.declare_sets_and_windows(top)?;
+    reader.vocabulary.declared = reader.vocabulary.symbols.names.len();
 
     let mut number = 0;
     let constraints = optional_list(top, "constraints", |node| {
@@ -90,6 +105,11 @@ fn read(mut source: Value, folder: &Path, extends_alphabet: bool, limits: &Limit
     let alphabet = vocabulary.symbols.to_vec();
     if alphabet.is_empty() {
         return Err(Error::input("there are no symbols; list them under \"alphabet\""));
+    }
+    if vocabulary.has_empty_epsilon && vocabulary.symbols.get("ε").is_some() {
+        return Err(Error::input(
+            "`ε` is a symbol here, so write '' for an empty move, and 'ε' for the symbol",
+        ));
     }
     write_in(&mut source, &included);
     source["alphabet"] = alphabet.clone().into();
@@ -170,7 +190,16 @@ impl<'a> Reader<'a> {
         };
         let symbols = top.get("alphabet").map(distinct_names).transpose()?.unwrap_or_default();
         let vocabulary = Vocabulary { symbols, ..Vocabulary::default() };
-        Ok(Reader { vocabulary, limits, folder, length, rows, row_names, included: vec![] })
+        Ok(Reader {
+            vocabulary,
+            limits,
+            folder,
+            length,
+            rows,
+            row_names,
+            is_bare_language: false,
+            included: vec![],
+        })
     }
 
     fn declare_sets_and_windows(&mut self, top: Node) -> Result<()> {

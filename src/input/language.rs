@@ -2,6 +2,7 @@
 
 pub(crate) mod automaton;
 pub(crate) mod days;
+mod empty_moves;
 pub(crate) mod grammar;
 pub(crate) mod names;
 mod notation;

@@ -42,13 +42,27 @@ pub(crate) struct Condition {
 }
 
 impl Expr {
-    fn contains(&self, test: &impl Fn(&Expr) -> bool) -> bool {
-        test(self)
-            || match self {
-                Expr::Sequence(parts) | Expr::Choice(parts) => parts.iter().any(|part| part.contains(test)),
-                Expr::Repeat { body, .. } | Expr::Span(body, _) | Expr::Cost(body, _) => body.contains(test),
-                _ => false,
+    /// The expressions directly inside it.
+    pub fn parts(&self) -> &[Expr] {
+        match self {
+            Expr::Sequence(parts) | Expr::Choice(parts) => parts,
+            Expr::Repeat { body, .. } | Expr::Span(body, _) | Expr::Cost(body, _) => {
+                std::slice::from_ref(body)
             }
+            Expr::Symbols(_) | Expr::AnySymbol | Expr::Nonterminal(_) => &[],
+        }
+    }
+
+    /// Each use of a nonterminal, in order.
+    pub fn nonterminals(&self) -> Vec<usize> {
+        match self {
+            Expr::Nonterminal(name) => vec![*name],
+            _ => self.parts().iter().flat_map(Expr::nonterminals).collect(),
+        }
+    }
+
+    fn contains(&self, test: &impl Fn(&Expr) -> bool) -> bool {
+        test(self) || self.parts().iter().any(|part| part.contains(test))
     }
 }
 
@@ -60,6 +74,18 @@ impl Grammar {
     /// The names that the user gave. A regular expression has none.
     pub fn nonterminals(&self) -> &[String] {
         if self.names == [EXPRESSION] { &[] } else { &self.names }
+    }
+
+    /// By nonterminal: whether the start leads to it.
+    pub fn reachable(&self) -> Vec<bool> {
+        let mut is_reached = vec![false; self.names.len()];
+        let mut waiting = vec![0];
+        while let Some(name) = waiting.pop() {
+            if !std::mem::replace(&mut is_reached[name], true) {
+                waiting.extend(self.bodies[name].nonterminals());
+            }
+        }
+        is_reached
     }
 
     pub fn has_costs(&self) -> bool {

@@ -107,7 +107,7 @@ fn a_bare_language_may_be_given_its_alphabet() {
     let desk = Desk::new();
     desk.write("any.automaton", "start p\naccept p\np . p\n");
     assert_eq!(desk.sh("gramsat count any.automaton --length 2 --alphabet x,y,z").out, "9\n");
-    desk.sh("gramsat count any.automaton --length 2").says("any symbol only where the alphabet is declared");
+    desk.sh("gramsat count any.automaton --length 2").exits(1).says("the alphabet must be declared");
     desk.sh("gramsat count instances/brackets.json --alphabet x").exits(1).says("--alphabet is for a bare");
 }
 

@@ -264,7 +264,9 @@ impl Instance {
     /// Checks everything, and gives the model.
     pub fn build(self) -> Result<Model> {
         let Instance { source, limits } = self;
-        Guard::run(&limits, &Stop::default(), |_| super::to_model(source, Path::new(""), false, &limits))
+        Guard::run(&limits, &Stop::default(), |_| {
+            super::to_model(source, Path::new(""), Default::default(), &limits)
+        })
     }
 
     fn push(mut self, key: &str, value: Value) -> Self {

@@ -14,6 +14,9 @@ use crate::model::{
     Automaton, Band, Distance, Matches, Profile, Rule, Run, Soft, Stretch, Sum, Table, Weights,
 };
 
+const RING_FORMS: &str = "a ring takes an \"automaton\", a \"stretch\", \"matches\", a \"regex\", \"not\" of a \
+                          \"regex\", or an \"and\" of those";
+
 impl Reader<'_> {
     pub(super) fn rule(&mut self, node: Node, extent: Extent) -> Result<Rule> {
         let (key, value) = kind_of(node)?;
@@ -70,6 +73,10 @@ impl Reader<'_> {
             if name.is_empty() && !node.value.is_null() {
                 return Err(node.fail("a name cannot be empty; any symbol is null"));
             }
+            if name == "*" && self.vocabulary.is_open {
+                let doubt = "\"*\" could be a symbol, or stand for any. For any symbol, write null";
+                return Err(node.fail(format!("{doubt}. For the symbol, list it under \"alphabet\"")));
+            }
             let number = names.add(&name);
             if number == entries.len() {
                 entries.push((!name.is_empty()).then(|| self.members(&name, node)).transpose()?);
@@ -118,7 +125,9 @@ impl Reader<'_> {
     }
 
     fn automaton(&mut self, node: Node, is_ring: bool) -> Result<Automaton> {
-        self.language(node, |text, vocabulary, limits| automaton::parse(text, is_ring, vocabulary, limits))
+        let setting =
+            automaton::Setting { is_ring, is_file: self.is_bare_language || node.value.is_object() };
+        self.language(node, |text, vocabulary, limits| automaton::parse(text, setting, vocabulary, limits))
     }
 
     /// Parses text that is given in place, or as `{"file": PATH}`.
@@ -206,15 +215,31 @@ impl Reader<'_> {
                 rings.avoiding(&self.positions(kind_of(value)?.1)?, None)
             }
             "matches" => {
-    let band = self.matches(node, value)?.band;
-    if band.min > 0 || band.max != 0 || band.is_squared {
-        return Err(value.fail("in a ring, matches are forbidden or each has a cost, so \"max\" must be 0"));
-    }
-    rings.avoiding(&self.positions(value.require("regex")?)?, band.over)
-}
-"and" => value.list(|part| self.ring(part))?.iter().try_fold(rings.anything()?, |all, part| rings.both(&all, part)),
-            _ => Err(node.fail("a ring takes an \"automaton\", a \"stretch\", \"matches\", a \"regex\", \"not\" of a \"regex\", or an \"and\" of those")),
+                self.refuse_counted_matches(node, value)?;
+                let cost = node.get("over").map(|cost| cost.cost(self.limits)).transpose()?;
+                rings.avoiding(&self.positions(value.require("regex")?)?, cost)
+            }
+            "and" => {
+                let parts = value.list(|part| self.ring(part))?;
+                parts.iter().try_fold(rings.anything()?, |all, part| rings.both(&all, part))
+            }
+            _ => Err(node.fail(RING_FORMS)),
         }
+    }
+
+    fn refuse_counted_matches(&mut self, owner: Node, node: Node) -> Result<()> {
+        let band = self.matches(owner, node)?.band;
+        if node.get("max").map(Node::integer).transpose()? != Some(0) {
+            return Err(
+                node.fail("in a ring, matches are forbidden or each has a cost, so \"max\" must be 0")
+            );
+        }
+        if band.min > 0 || band.is_squared {
+            return Err(
+                node.fail("in a ring, matches are not counted, so they take no \"min\" or \"squared\"")
+            );
+        }
+        Ok(())
     }
 
     fn positions(&mut self, regex: Node) -> Result<Positions> {

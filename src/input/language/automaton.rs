@@ -1,11 +1,30 @@
 //! Reads automata.
 
-use super::grammar::{amount, quoted};
+use super::empty_moves::{self, EmptyMove};
+use super::grammar::{amount, quote, quoted};
 use super::names::Vocabulary;
-use super::notation::{MOST_DOUBTS, advice_on_label, doubt_at, taken_for_symbol};
+use super::notation::{as_operator, as_shorthand, two_readings};
 use crate::base::{Error, Limit, Limits, Numbering, Result, hint, nearest};
 use crate::model::{Automaton, Transition};
 
+/// A name is compared with this many others at most, so that a generated automaton is read in linear time.
+const MOST_COMPARED: usize = 1000;
+/// Likewise, only so many states are looked at for slips.
+const MOST_SUSPECTS: usize = 20;
+
+/// What people call a state that is meant to lead nowhere.
+const SINKS: [&str; 7] = ["dead", "sink", "trap", "fail", "reject", "error", "bad"];
+
+/// Where an automaton's text stands.
+#[derive(Clone, Copy)]
+pub(in crate::input) struct Setting {
+    /// A ring has no use for `start` and `accept`, and may leave them out.
+    pub is_ring: bool,
+    /// A person types a file. Text within an instance is more often a program's.
+    pub is_file: bool,
+}
+
+#[derive(Clone)]
 struct Field {
     text: String,
     offset: usize,
@@ -23,153 +42,226 @@ pub(in crate::input) fn is_automaton(text: &str) -> bool {
     text.lines().any(|line| matches!(line.split_whitespace().next(), Some("start" | "accept")))
 }
 
-/// A ring has no use for `start` and `accept`, and may leave them out.
 pub(in crate::input) fn parse(
     text: &str,
-    is_ring: bool,
+    setting: Setting,
     vocabulary: &mut Vocabulary,
     limits: &Limits,
 ) -> Result<Automaton> {
-    let fail = |field: &Field, cause: String| Error::pointing(text, field.offset, cause);
-    let mut states = Numbering::default();
-    let mut transitions = vec![];
-    let mut starts = vec![];
-    let mut accepts = None::<Vec<Vec<Field>>>;
+    let mut reader = Reader {
+        text,
+        setting,
+        vocabulary,
+        limits,
+        states: Numbering::default(),
+        first_mentions: vec![],
+        transitions: vec![],
+        empty_moves: vec![],
+        starts: vec![],
+        accept_lines: vec![],
+    };
     let mut offset = 0;
     for line in text.split_inclusive('\n') {
-        let mut fields = fields(text, offset, line)?;
+        reader.read_line(fields(text, offset, line)?)?;
         offset += line.len();
+    }
+    reader.finish()
+}
+
+struct Reader<'a> {
+    text: &'a str,
+    setting: Setting,
+    vocabulary: &'a mut Vocabulary,
+    limits: &'a Limits,
+    /// Those that the transitions have.
+    states: Numbering,
+    /// By state.
+    first_mentions: Vec<Field>,
+    transitions: Vec<Transition>,
+    empty_moves: Vec<EmptyMove>,
+    starts: Vec<Field>,
+    accept_lines: Vec<Vec<Field>>,
+}
+
+impl Reader<'_> {
+    fn fail(&self, field: &Field, cause: impl Into<String>) -> Error {
+        Error::pointing(self.text, field.offset, cause)
+    }
+
+    fn cost(&self, number: &Field) -> Result<i64> {
+        amount(&number.text, self.limits, |cause| self.fail(number, cause))
+    }
+
+    fn state(&mut self, field: &Field) -> usize {
+        let state = self.states.add(&field.text);
+        if state == self.first_mentions.len() {
+            self.first_mentions.push(field.clone());
+        }
+        state
+    }
+
+    fn read_line(&mut self, mut fields: Vec<Field>) -> Result<()> {
         match fields.as_slice() {
             [] => {}
-            [first, ..] if first.is("start") => starts.extend(fields.drain(1..)),
-            [first, ..] if first.is("accept") => accepts.get_or_insert_default().push(fields.split_off(1)),
-            [from, symbol, to, rest @ ..] if rest.is_empty() || (rest.len() == 2 && rest[0].is("cost")) => {
-                let cost = rest.last().map(|cost| amount(&cost.text, limits, |cause| fail(cost, cause)));
-                let from = states.add(&from.text);
-                let to = states.add(&to.text);
-                let symbols = label(text, symbol, vocabulary)?;
-                let cost = cost.transpose()?.unwrap_or(0);
-                transitions.extend(symbols.into_iter().map(|symbol| Transition { from, symbol, to, cost }));
-                limits.check(Limit::Circuit, transitions.len(), "the automaton's transitions")?;
+            [first, ..] if first.is("start") => self.starts.extend(fields.drain(1..)),
+            [first, ..] if first.is("accept") => self.accept_lines.push(fields.split_off(1)),
+            [from, label, to] => self.add_transition(from, label, to, 0)?,
+            [from, label, to, keyword, number] if keyword.is("cost") => {
+                self.add_transition(from, label, to, self.cost(number)?)?;
             }
             [first, ..] => {
                 let keyword = nearest(&first.text, ["start", "accept"]);
                 let hint = keyword.map(|word| format!("; did you mean `{word}`?")).unwrap_or_default();
                 let forms = "`start STATES`, `accept STATES`, `FROM SYMBOL TO` or `FROM SYMBOL TO cost N`";
-                return Err(fail(first, format!("expected {forms}{hint}")));
+                return Err(self.fail(first, format!("expected {forms}{hint}")));
             }
         }
+        Ok(())
     }
-    limits.check(Limit::States, states.names.len(), "the automaton")?;
-    if !is_ring && (starts.is_empty() || accepts.is_none()) {
-        let missing = if starts.is_empty() { "start" } else { "accept" };
-        let hint = nearest(missing, states.iter()).map(|near| format!("; is `{near}` a misspelling?"));
-        return Err(Error::input(format!(
-            "the automaton has no `{missing}` state{}",
-            hint.unwrap_or_default()
-        )));
-    }
-    let lines = accepts.unwrap_or_default();
-    let mut accepts = vec![];
-    for line in &lines {
-        accepts.extend(final_states(text, line, &states, limits)?);
-    }
-    if let Some((field, _)) = accepts.iter().find(|&&(_, cost)| is_ring && cost != 0) {
-        return Err(fail(
-            field,
-            "a ring has no end, so its states have no costs; put them on transitions".into(),
-        ));
-    }
-    // A state with no transition is harmless, unless it is a slip for one that has.
-    let connected = states.clone();
-    for field in starts
-        .iter()
-        .chain(accepts.iter().map(|&(field, _)| field))
-        .filter(|field| connected.get(&field.text).is_none())
-    {
-        let known = connected.iter().take(1000);
-        let is_word = field.text.chars().filter(|c| c.is_alphabetic()).count() > 2;
-        let is_slip = |near: &str| is_word && !near.contains(|c: char| c.is_ascii_digit());
-        let cause = format!("no transition has the state `{}`{}", field.text, hint(&field.text, known));
-        if nearest(&field.text, connected.iter().take(1000)).is_some_and(is_slip) {
-            return Err(fail(field, cause));
+
+    fn add_transition(&mut self, from: &Field, label: &Field, to: &Field, cost: i64) -> Result<()> {
+        let from = self.state(from);
+        let to = self.state(to);
+        if label.text.is_empty() || (label.is("ε") && self.vocabulary.take_epsilon_as_empty()) {
+            self.empty_moves.push(EmptyMove { from, to, cost });
+            return Ok(());
         }
-        vocabulary.warnings.push(cause);
-    }
-    let starts = starts.iter().map(|field| states.add(&field.text)).collect();
-    let finals: Vec<(usize, i64)> =
-        accepts.iter().map(|&(field, cost)| (states.add(&field.text), cost)).collect();
-    let mut accepting = vec![None; states.names.len()];
-    for (state, cost) in finals {
-        accepting[state] = Some(accepting[state].map_or(cost, |other: i64| other.min(cost)));
-    }
-    let automaton = Automaton { states: states.to_vec(), starts, accepting, transitions };
-    vocabulary.warnings.extend(dead_ends(&automaton));
-    Ok(automaton)
-}
-
-/// The states of an `accept` line with their costs. `cost N` is for the states since the last one.
-fn final_states<'a>(
-    text: &str,
-    line: &'a [Field],
-    states: &Numbering,
-    limits: &Limits,
-) -> Result<Vec<(&'a Field, i64)>> {
-    // Where transitions have a state called `cost`, the word is that state.
-    let is_keyword = |field: &Field| field.is("cost") && states.get("cost").is_none();
-    let mut finals = vec![];
-    let mut rest = line;
-    while let Some(at) = rest.iter().position(is_keyword).filter(|&at| at > 0 && at + 1 < rest.len()) {
-        let number = &rest[at + 1];
-        let cost = amount(&number.text, limits, |cause| Error::pointing(text, number.offset, cause))?;
-        finals.extend(rest[..at].iter().map(|field| (field, cost)));
-        rest = &rest[at + 2..];
-    }
-    finals.extend(rest.iter().map(|field| (field, 0)));
-    Ok(finals)
-}
-
-/// The symbols that a transition reads.
-fn label(text: &str, field: &Field, vocabulary: &mut Vocabulary) -> Result<Vec<usize>> {
-    let known = vocabulary.symbols.names.len();
-    if field.is(".") && !vocabulary.is_open && vocabulary.symbols.get(".").is_none() {
-        return Ok((0..known).collect());
-    }
-    let symbols =
-        vocabulary.members(&field.text).map_err(|cause| Error::pointing(text, field.offset, cause))?;
-    let is_new = vocabulary.symbols.names.len() > known;
-    if is_new && !field.is_quoted && vocabulary.warnings.len() < MOST_DOUBTS {
-        let doubt = advice_on_label(&field.text).map(|advice| taken_for_symbol(&field.text, advice));
-        vocabulary.warnings.extend(doubt.map(|doubt| doubt_at(text, field.offset, &doubt)));
-    }
-    Ok(symbols)
-}
-
-/// A state that is entered, but neither left nor accepted, and is one slip from another.
-///
-/// Programs write such states too, with numbers that tell them apart. So a slip must be in the letters.
-fn dead_ends(automaton: &Automaton) -> impl Iterator<Item = String> {
-    let mut is_live: Vec<bool> = automaton.accepting.iter().map(Option::is_some).collect();
-    let mut entries = vec![0; automaton.states.len()];
-    for transition in &automaton.transitions {
-        is_live[transition.from] = true;
-        entries[transition.to] += 1;
-    }
-    let letters = |name: &str| name.replace(|c: char| !c.is_alphabetic(), "");
-    let (live, dead): (Vec<usize>, Vec<usize>) = (0..is_live.len()).partition(|&state| is_live[state]);
-    let is_lone = dead.len() == 1;
-    dead.into_iter().filter(move |&state| entries[state] > 0).take(20).filter_map(move |state| {
-        let name = &automaton.states[state];
-        let others = || live.iter().map(|&live_state| automaton.states[live_state].as_str());
-        let is_numbered = others().any(|other| letters(other) == letters(name));
-        let is_sink = ["dead", "sink", "trap", "fail", "reject", "error", "bad"]
-            .contains(&name.to_lowercase().as_str());
-        match nearest(name, others().take(1000)) {
-            _ if is_sink || (is_numbered && !(is_lone && live.len() <= 20)) => None,
-            Some(near) => Some(format!("the state `{name}` leads nowhere; did you mean `{near}`?")),
-            None => Some(format!("the state `{name}` leads nowhere, and is not accepted")),
+        for symbol in self.symbols(label)? {
+            self.transitions.push(Transition { from, symbol, to, cost });
         }
-    })
+        self.limits.check(Limit::Circuit, self.transitions.len(), "the automaton's transitions")
+    }
+
+    fn symbols(&mut self, label: &Field) -> Result<Vec<usize>> {
+        let known = self.vocabulary.symbols.names.len();
+        if label.is(".") && !self.vocabulary.is_open && self.vocabulary.symbols.get(".").is_none() {
+            return Ok((0..known).collect());
+        }
+        let symbols = self.vocabulary.members(&label.text).map_err(|cause| self.fail(label, cause))?;
+        let symbol = self.vocabulary.symbols.get(&label.text);
+        if label.is_quoted || symbol.is_none_or(|symbol| self.vocabulary.is_declared(symbol)) {
+            return Ok(symbols);
+        }
+        let as_habit = as_habit(&label.text).filter(|_| symbol >= Some(known));
+        match as_operator(&label.text).as_deref().or(as_habit) {
+            Some(other_reading) => Err(self.fail(label, two_readings(&label.text, other_reading))),
+            None => Ok(symbols),
+        }
+    }
+
+    fn finish(mut self) -> Result<Automaton> {
+        self.limits.check(Limit::States, self.states.names.len(), "the automaton")?;
+        self.require_start_and_accept()?;
+        let finals = self.finals()?;
+        if !self.vocabulary.trusts_text {
+            self.refuse_unconnected(self.starts.iter().chain(finals.iter().map(|(field, _)| field)))?;
+            self.refuse_misspelt_dead_end(&finals)?;
+        }
+        let starts = self.starts.iter().map(|field| self.states.add(&field.text)).collect();
+        let finals: Vec<_> =
+            finals.iter().map(|(field, cost)| (self.states.add(&field.text), *cost)).collect();
+        let mut accepting = vec![None; self.states.names.len()];
+        for (state, cost) in finals {
+            accepting[state] = Some(accepting[state].map_or(cost, |other: i64| other.min(cost)));
+        }
+        let automaton =
+            Automaton { states: self.states.to_vec(), starts, accepting, transitions: self.transitions };
+        empty_moves::closed(automaton, &self.empty_moves, self.limits)
+    }
+
+    fn require_start_and_accept(&self) -> Result<()> {
+        let missing = match (self.starts.is_empty(), self.accept_lines.is_empty()) {
+            _ if self.setting.is_ring => return Ok(()),
+            (true, _) => "start",
+            (_, true) => "accept",
+            _ => return Ok(()),
+        };
+        let hint = nearest(missing, self.states.iter()).map(|near| format!("; is `{near}` a misspelling?"));
+        Err(Error::input(format!("the automaton has no `{missing}` state{}", hint.unwrap_or_default())))
+    }
+
+    /// The accepted states with their costs. `cost N` is for the states on its line since the last one.
+    fn finals(&self) -> Result<Vec<(Field, i64)>> {
+        // Where transitions have a state called `cost`, the word is that state.
+        let is_keyword = |field: &Field| field.is("cost") && self.states.get("cost").is_none();
+        let mut finals = vec![];
+        for line in &self.accept_lines {
+            let mut rest = line.as_slice();
+            while let Some(at) = rest.iter().position(is_keyword).filter(|&at| at > 0 && at + 1 < rest.len())
+            {
+                let cost = self.cost(&rest[at + 1])?;
+                if self.setting.is_ring && cost != 0 {
+                    let cause = "a ring has no end, so its states have no costs; put them on transitions";
+                    return Err(self.fail(&rest[0], cause));
+                }
+                finals.extend(rest[..at].iter().map(|field| (field.clone(), cost)));
+                rest = &rest[at + 2..];
+            }
+            finals.extend(rest.iter().map(|field| (field.clone(), 0)));
+        }
+        Ok(finals)
+    }
+
+    /// Whether nothing but a number tells the name from another state's, as in the automata that programs write.
+    fn is_numbered(&self, name: &str) -> bool {
+        let stem = |name: &str| name.replace(|letter: char| letter.is_ascii_digit(), "");
+        self.states.iter().take(MOST_COMPARED).any(|other| other != name && stem(other) == stem(name))
+    }
+
+    /// A start or an accepted state that no transition has is a slip, or a list such as `p,q`.
+    fn refuse_unconnected<'f>(&self, ends: impl Iterator<Item = &'f Field>) -> Result<()> {
+        let unconnected = ends.filter(|field| !field.is_quoted && self.states.get(&field.text).is_none());
+        let mut suspects = unconnected.take(MOST_SUSPECTS).filter(|_| !self.states.names.is_empty());
+        let Some(field) = suspects.find(|field| !self.is_numbered(&field.text)) else { return Ok(()) };
+        let name = &field.text;
+        let hint = hint(name, self.states.iter().take(MOST_COMPARED));
+        let cause =
+            format!("no transition has the state `{name}` (for a state without any, write {})", quote(name));
+        Err(self.fail(field, cause + &hint))
+    }
+
+    /// In a file, a state that leads nowhere and is a slip away from one that does was meant to be that one.
+    fn refuse_misspelt_dead_end(&self, finals: &[(Field, i64)]) -> Result<()> {
+        if !self.setting.is_file {
+            return Ok(());
+        }
+        let mut is_live = vec![false; self.first_mentions.len()];
+        let sources = self.transitions.iter().map(|transition| transition.from);
+        let accepted = finals.iter().filter_map(|(field, _)| self.states.get(&field.text));
+        for state in sources.chain(self.empty_moves.iter().map(|step| step.from)).chain(accepted) {
+            is_live[state] = true;
+        }
+        let with_life = |wanted: bool| {
+            let fields = self.first_mentions.iter().zip(&is_live);
+            fields.filter(move |(_, is_live)| **is_live == wanted).map(|(field, _)| field)
+        };
+        for field in with_life(false).take(MOST_SUSPECTS) {
+            let name = field.text.as_str();
+            if field.is_quoted || SINKS.contains(&name.to_lowercase().as_str()) || self.is_numbered(name) {
+                continue;
+            }
+            let live_names = with_life(true).take(MOST_COMPARED).map(|field| field.text.as_str());
+            if let Some(near) = nearest(name, live_names) {
+                let doubt = format!("`{name}` could be a slip for `{near}`, or a state that leads nowhere");
+                return Err(self.fail(field, format!("{doubt}. For that, write {}", quote(name))));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The other reading of a label that is usual in textbooks.
+fn as_habit(label: &str) -> Option<&'static str> {
+    let parts = label.split([',', '|']).filter(|part| !part.is_empty()).count();
+    let is_list = parts > 1 && !label.starts_with('(');
+    let is_class = label.len() > 2 && label.starts_with(['[', '{']) && label.ends_with([']', '}']);
+    if is_list || is_class {
+        Some("several, for which you write a transition for each or name a set")
+    } else if label == "." {
+        Some("any symbol, for which the alphabet must be declared")
+    } else {
+        as_shorthand(label)
+    }
 }
 
 fn fields(text: &str, line_offset: usize, line: &str) -> Result<Vec<Field>> {

@@ -27,7 +27,7 @@ pub(crate) fn parse_regex(text: &str, vocabulary: &mut Vocabulary, limits: &Limi
     let mut parser =
         Parser { text, nonterminals: Numbering::default(), bindings: vec![], vocabulary, limits };
     let body = parser.expression(&tokens)?;
-    parser.warn(&tokens, first_new_symbol);
+    parser.refuse_doubts(&tokens, first_new_symbol)?;
     Ok(Grammar::of_expression(body))
 }
 
@@ -57,11 +57,30 @@ pub(in crate::input) fn parse_grammar(
     for (rule, head) in rules.iter().zip(heads) {
         options[head].push(parse_rule(&mut parser, rule)?);
     }
-    parser.warn(&tokens, first_new_symbol);
+    parser.refuse_doubts(&tokens, first_new_symbol)?;
     let bodies = options.into_iter().map(Expr::Choice).collect();
     let grammar = Grammar { names: parser.nonterminals.to_vec(), bodies };
+    if vocabulary.is_open && !vocabulary.trusts_text {
+        refuse_doubtful_start(text, &rules, &grammar)?;
+    }
     vocabulary.warnings.extend(barren(&grammar).map(|name| format!("the rule {name} derives nothing")));
     Ok(grammar)
+}
+
+/// A rule that uses the first one, and that the first does not use, may have been meant as the start.
+fn refuse_doubtful_start(text: &str, rules: &[RuleTokens], grammar: &Grammar) -> Result<()> {
+    let is_used = grammar.reachable();
+    let uses_start = |name: usize| grammar.bodies[name].nonterminals().contains(&0);
+    let Some(rival) = (0..is_used.len()).find(|&name| !is_used[name] && uses_start(name)) else {
+        return Ok(());
+    };
+    let (start, rival) = (&grammar.names[0], &grammar.names[rival]);
+    let offset = rules.iter().find(|rule| rule.name == rival).map_or(0, |rule| rule.head[0].offset);
+    let doubt = format!(
+        "the start could be `{start}`, which is first, or `{rival}`, which uses it. For `{rival}`, put its rule \
+         first. For `{start}`, remove the rule `{rival}`, which it does not use"
+    );
+    Err(Error::pointing(text, offset, doubt))
 }
 
 /// Whether the text has the look of a grammar.

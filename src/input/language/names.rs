@@ -10,6 +10,12 @@ pub(crate) struct Vocabulary {
     pub symbols: Numbering,
     /// Whether a new symbol joins the alphabet, instead of being an error.
     pub is_open: bool,
+    /// So many of the symbols were listed, in the alphabet or in a set, before any language was read.
+    pub declared: usize,
+    /// Whether gramsat wrote the text, or has read it before, so that nothing in it is in doubt.
+    pub trusts_text: bool,
+    /// Whether a bare `ε` has been read as an empty move.
+    pub has_empty_epsilon: bool,
     /// The fewest symbols that were known when a `[^…]` was read.
     pub size_at_complement: Option<usize>,
     pub sets: Vec<(String, Vec<usize>)>,
@@ -39,6 +45,19 @@ impl Vocabulary {
             let known = self.symbols.iter().chain(self.sets.iter().map(|(set, _)| set.as_str()));
             format!("`{name}` is not in the alphabet, and is no set{}", hint(name, known))
         })
+    }
+
+    /// Whether the symbol was listed, so that no spelling of it is in doubt.
+    pub fn is_declared(&self, symbol: usize) -> bool {
+        !self.is_open || symbol < self.declared
+    }
+
+    /// Whether a bare `ε` on a transition reads nothing. It does unless a symbol or a set of that name is declared.
+    pub fn take_epsilon_as_empty(&mut self) -> bool {
+        let is_symbol = self.symbols.get("ε").is_some_and(|symbol| self.is_declared(symbol));
+        let is_empty = !is_symbol && self.set("ε").is_err();
+        self.has_empty_epsilon |= is_empty;
+        is_empty
     }
 
     /// All the other symbols that are known so far.

@@ -70,7 +70,7 @@ impl Item {
             Item::Choice(parts) => joined(parts, " | "),
             Item::Repeat(body, 0, None) => body.text() + "*",
             Item::Repeat(body, 1, None) => body.text() + "+",
-            Item::Repeat(body, 0, Some(1)) => body.text() + "?",
+            Item::Repeat(body, 0, Some(1)) => format!("({})?", body.text()),
             Item::Repeat(body, min, max) => {
                 format!("{}{{{min},{}}}", body.text(), max.map_or(String::new(), |max| max.to_string()))
             }

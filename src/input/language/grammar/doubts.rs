@@ -1,11 +1,9 @@
-//! Finds valid text that was probably written in another notation, and so means something else here.
+//! Refuses text that is valid here, but that means something else in another notation.
 
 use super::lexer::{Kind, Token};
-use crate::base::{Numbering, nearest};
+use crate::base::{Error, Numbering, Result};
 use crate::input::language::names::Vocabulary;
-use crate::input::language::notation::{
-    MOST_DOUBTS, are_range_ends, doubt_at, is_empty_word, is_range, taken_for_symbol,
-};
+use crate::input::language::notation::{are_range_ends, as_operator, as_shorthand, two_readings};
 
 /// Names are compared with this many rules at most, so that a generated grammar is read in linear time.
 const MOST_RULES: usize = 1000;
@@ -22,38 +20,34 @@ pub(super) struct Reading<'a> {
 }
 
 impl Reading<'_> {
-    /// Warnings, in the order of the text. Each is given once.
-    pub fn doubts(&self) -> Vec<String> {
+    /// Fails at the first place that has two readings.
+    pub fn refuse_doubts(&self) -> Result<()> {
+        let unwritten = self.unwritten_operators();
         let mut seen = Numbering::default();
-        let mut doubts: Vec<(usize, String)> = self.doubt_of_comment().into_iter().collect();
-        let unwritten = self.unwritten_marks();
         for (index, token) in self.tokens.iter().enumerate() {
-            let doubt = match token.kind {
-                Kind::Mark(mark) => self.doubt_of_mark(index, mark, unwritten.contains(&mark)),
-                Kind::Name(name) if self.is_new_symbol(name) && seen.get(name).is_none() => {
-                    seen.add(name);
-                    self.advice_on_name(index, name).map(|advice| taken_for_symbol(name, &advice))
+            let doubt = match &token.kind {
+                Kind::Mark(mark) => self.doubt_of_operator(index, *mark, unwritten.contains(mark)),
+                Kind::Name(name) => self.doubt_of_name(name, &mut seen),
+                Kind::Complement(names) => {
+                    let mut bare = names.iter().filter(|(_, is_quoted)| !is_quoted);
+                    bare.find_map(|(name, _)| self.doubt_of_name(name, &mut seen))
                 }
                 _ => None,
             };
-            let is_fresh = |doubt: &String| doubts.iter().all(|(_, earlier)| earlier != doubt);
-            if let Some(doubt) = doubt.filter(is_fresh) {
-                doubts.push((token.offset, doubt));
+            if let Some(doubt) = doubt {
+                return Err(Error::pointing(self.text, token.offset, doubt));
             }
-            if doubts.len() == MOST_DOUBTS {
-                break;
-            }
+            self.refuse_doubtful_comment(token, unwritten.contains(&'#'))?;
         }
-        doubts.sort();
-        doubts.iter().map(|(offset, doubt)| doubt_at(self.text, *offset, doubt)).collect()
+        Ok(())
     }
 
-    fn kind(&self, index: Option<usize>) -> Option<&Kind<'_>> {
-        self.tokens.get(index?).map(|token| &token.kind)
+    fn kind(&self, index: usize) -> Option<&Kind<'_>> {
+        self.tokens.get(index).map(|token| &token.kind)
     }
 
     /// The name at an index, in quotes or not.
-    fn word(&self, index: Option<usize>) -> Option<&str> {
+    fn word(&self, index: usize) -> Option<&str> {
         match self.kind(index)? {
             Kind::Name(name) => Some(name),
             Kind::Quoted(name) => Some(name),
@@ -61,21 +55,24 @@ impl Reading<'_> {
         }
     }
 
+    fn is_rule(&self, index: usize) -> bool {
+        matches!(self.kind(index), Some(Kind::Name(name)) if self.rules.get(name).is_some())
+    }
+
     fn is_mark(&self, index: usize, marks: &str) -> bool {
-        matches!(self.kind(Some(index)), Some(Kind::Mark(mark)) if marks.contains(*mark))
+        matches!(self.kind(index), Some(Kind::Mark(mark)) if marks.contains(*mark))
+    }
+
+    fn is_suffix(&self, index: usize) -> bool {
+        self.is_mark(index, "*+?") || matches!(self.kind(index), Some(Kind::Braces(_) | Kind::Brackets(_)))
     }
 
     fn follows_space(&self, index: usize) -> bool {
         self.tokens.get(index).is_some_and(|token| self.text[..token.offset].ends_with(char::is_whitespace))
     }
 
-    fn is_new_symbol(&self, name: &str) -> bool {
-        self.rules.get(name).is_none()
-            && self.vocabulary.symbols.get(name).is_some_and(|symbol| symbol >= self.first_new_symbol)
-    }
-
     /// The operators that are symbols too, though the text names them neither in quotes nor through a set.
-    fn unwritten_marks(&self) -> Vec<char> {
+    fn unwritten_operators(&self) -> Vec<char> {
         let is_unwritten = |mark: &char| {
             let Some(symbol) = self.vocabulary.symbols.get(&mark.to_string()) else { return false };
             !self.tokens.iter().any(|token| match &token.kind {
@@ -84,144 +81,150 @@ impl Reading<'_> {
                 _ => false,
             })
         };
-        "|()*+?.#".chars().filter(is_unwritten).collect()
+        "(*+?.#".chars().filter(is_unwritten).collect()
     }
 
-    /// A `#` after a rule's text, where it is a symbol too or has nothing to say.
-    fn doubt_of_comment(&self) -> Option<(usize, String)> {
-        let is_symbol = self.unwritten_marks().contains(&'#');
-        let offset = self.tokens.iter().find_map(|token| {
-            let rest = self.text[token.end..].trim_start_matches([' ', '\t']);
-            let comment = rest.strip_prefix('#')?.lines().next().unwrap_or("");
-            (is_symbol || comment.trim().is_empty()).then_some(self.text.len() - rest.len())
-        })?;
-        Some((
-            offset,
-            "`#` starts a comment, so the rest of the line is left out; for the symbol, write '#'".into(),
-        ))
+    /// A `#` after a rule's text is in doubt where it is a symbol too, or could be one and has nothing to say.
+    fn refuse_doubtful_comment(&self, before: &Token, is_symbol: bool) -> Result<()> {
+        let rest = self.text[before.end..].trim_start_matches([' ', '\t']);
+        let Some(comment) = rest.strip_prefix('#') else { return Ok(()) };
+        let is_empty = comment.lines().next().unwrap_or("").trim().is_empty();
+        if is_symbol || (is_empty && self.vocabulary.is_open) {
+            let doubt = two_readings("#", "begin a comment, which you can put on a line of its own");
+            return Err(Error::pointing(self.text, self.text.len() - rest.len(), doubt));
+        }
+        Ok(())
     }
 
-    fn doubt_of_mark(&self, index: usize, mark: char, is_unwritten_symbol: bool) -> Option<String> {
+    fn doubt_of_operator(&self, index: usize, mark: char, is_unwritten_symbol: bool) -> Option<String> {
         if mark == '.' && self.begins_range(index) {
-            return Some(
-                "each `.` is any symbol, and `..` is no range; list the symbols, as in (a | b | c)".into(),
-            );
+            let doubt = "`..` could be a range, or any two symbols. For a range, list its symbols, as in \
+                         (a | b | c). For any symbols, put spaces between the dots";
+            return Some(doubt.into());
         }
         if mark == '?' && self.is_lazy(index) {
-            let advice = "drop the `?`, or put the repetition in brackets";
-            return Some(format!(
-                "this `?` makes the repetition optional, and not lazy as in `+?` elsewhere; {advice}"
-            ));
+            let doubt = "this `?` could make the repetition lazy, or optional. For the first, leave it out. For \
+                         the second, put the repetition in brackets, as in (a+)?";
+            return Some(doubt.into());
         }
-        let is_infix = self.is_infix(index);
-        let (meaning, is_doubtful) = match mark {
-            '*' | '+' | '?' => {
-                let is_textbook = is_infix && self.follows_space(index) && self.vocabulary.is_open;
-                (
-                    "repeats the item before it",
-                    is_textbook || is_unwritten_symbol && (is_infix || self.follows_space(index)),
-                )
-            }
-            '(' => ("opens a group", is_unwritten_symbol && !self.is_needed_group(index)),
-            '.' => ("is any symbol", is_unwritten_symbol && !self.is_mark(index + 1, "*+")),
+        let is_open = self.vocabulary.is_open;
+        let (is_in_doubt, other_reading) = match mark {
+            '*' | '+' | '?' => (
+                (is_open || is_unwritten_symbol) && self.is_between_items(index)
+                    || is_unwritten_symbol && self.follows_space(index),
+                "a repetition, which is written right after its item and before a space",
+            ),
+            '(' => (
+                is_open && self.holds_lone_rule(index) || is_unwritten_symbol && !self.is_needed_group(index),
+                "open a group, which is needless here and can be left out",
+            ),
+            '.' => (
+                is_unwritten_symbol && !self.is_mark(index + 1, "*+"),
+                "stand for any symbol, which you can write as a set",
+            ),
             _ => return None,
         };
-        is_doubtful.then(|| format!("this `{mark}` {meaning}; for the symbol, write '{mark}'"))
+        is_in_doubt.then(|| two_readings(&mark.to_string(), other_reading))
     }
 
-    /// Whether a mark stands between a rule and a further item, with spaces on both sides or on neither.
-    fn is_infix(&self, index: usize) -> bool {
-        let is_rule = |index| self.word(index).is_some_and(|name| self.rules.get(name).is_some());
-        let has_operand = self.word(Some(index + 1)).is_some() && !self.tokens[index + 1].opens_line;
-        is_rule(index.checked_sub(1))
-            && has_operand
-            && self.follows_space(index) == self.follows_space(index + 1)
+    /// Whether a repetition is spaced as if it were infix, as in `a + b` or `E+T`, or prefix, as in `a *b`.
+    fn is_between_items(&self, index: usize) -> bool {
+        let (before, after) = (index - 1, index + 1);
+        let is_item = self.word(after).is_some() || self.is_mark(after, "(");
+        if !is_item || self.tokens[after].opens_line || super::for_clause(&self.tokens[after..]).is_some() {
+            return false;
+        }
+        match (self.follows_space(index), self.follows_space(after)) {
+            (true, true) => self.word(before).is_some(),
+            (true, false) => true,
+            (false, false) => self.is_rule(before) && self.word(after).is_some(),
+            (false, true) => false,
+        }
+    }
+
+    /// Whether the group that opens here is `( S )` or `( )`, and is not repeated.
+    fn holds_lone_rule(&self, index: usize) -> bool {
+        let end = index + 1 + usize::from(self.is_rule(index + 1));
+        self.is_mark(end, ")") && !self.is_suffix(end + 1)
     }
 
     /// Whether the group that opens here holds a choice or is repeated, so that its brackets do something.
     fn is_needed_group(&self, index: usize) -> bool {
         let end = (index + 1..self.tokens.len()).find(|&next| self.is_mark(next, "(|)"));
-        end.is_some_and(|end| {
-            let has_suffix = matches!(self.kind(Some(end + 1)), Some(Kind::Braces(_) | Kind::Brackets(_)));
-            self.is_mark(end, "|") || self.is_mark(end, ")") && (has_suffix || self.is_mark(end + 1, "*+?"))
-        })
+        end.is_some_and(|end| self.is_mark(end, "|") || self.is_mark(end, ")") && self.is_suffix(end + 1))
     }
 
     /// Whether the first dot of `a..z` or of `0 | ... | 9` is here.
     fn begins_range(&self, index: usize) -> bool {
-        let dots = (index..)
-            .take(4)
-            .take_while(|&dot| self.is_mark(dot, ".") && (dot == index || !self.follows_space(dot)));
-        let after = index + dots.count();
-        let Some(before) = index.checked_sub(1).filter(|_| after >= index + 2) else { return false };
-        let bars = usize::from(self.is_mark(before, "|") && self.is_mark(after, "|"));
-        let ends = self.word(before.checked_sub(bars)).zip(self.word(Some(after + bars)));
+        let is_further_dot = |&dot: &usize| self.is_mark(dot, ".") && !self.follows_space(dot);
+        let further_dots = (index + 1..).take(3).take_while(is_further_dot).count();
+        if further_dots == 0 || index == 0 {
+            return false;
+        }
+        let (before, after) = (index - 1, index + 1 + further_dots);
+        let bars = usize::from(before > 0 && self.is_mark(before, "|") && self.is_mark(after, "|"));
+        let ends = self.word(before - bars).zip(self.word(after + bars));
         ends.is_some_and(|(first, last)| are_range_ends(first, last))
     }
 
     /// Whether a `?` follows `+` or `{m,n}`. After other repetitions both readings give the same words.
     fn is_lazy(&self, index: usize) -> bool {
-        match self.kind(index.checked_sub(1)) {
+        match self.kind(index - 1) {
             Some(Kind::Mark('+')) => true,
             Some(Kind::Braces(counts)) => counts.contains(',') && !counts.trim().starts_with(['0', ',']),
             _ => false,
         }
     }
 
-    fn advice_on_name(&self, index: usize, name: &str) -> Option<String> {
-        let is_anchor = self.rules.names.is_empty()
-            && (index == 0 && name.starts_with('^') || index + 1 == self.tokens.len() && name.ends_with('$'));
-        let advice = match name {
-            _ if is_empty_word(name) => "the empty word is ε or ''",
-            _ if is_anchor => "an expression always matches the whole sequence, so drop ^ and $",
-            _ if name.len() > 1 && name.contains('^') => "a repetition is written a*, a+ or a{3}",
-            _ if name.starts_with('\\') => {
-                "there are no classes or escapes, so list the symbols, or name a set"
-            }
-            _ if is_range(name) => "there are no ranges, so list the symbols, as in (a | b | c)",
-            _ if name.starts_with("//") => "a comment begins with #",
-            "∪" | "∣" | "¦" => "a choice is written with |",
-            _ if self.is_ebnf_punctuation(name) => {
-                "unlike EBNF, a space parts two items, and the line ends a rule"
-            }
-            _ => return self.advice_on_spelling(name),
-        };
-        Some(advice.into())
-    }
-
-    /// A lone `,` or `;` may well be a symbol, unless every rule ends in `;` or the other symbols are in quotes.
-    fn is_ebnf_punctuation(&self, name: &str) -> bool {
-        if !name.ends_with([',', ';']) {
-            return false;
+    /// `seen` holds the names that are already cleared.
+    fn doubt_of_name(&self, name: &str, seen: &mut Numbering) -> Option<String> {
+        let symbol = self.vocabulary.symbols.get(name)?;
+        if self.vocabulary.is_declared(symbol) || self.rules.get(name).is_some() || seen.get(name).is_some() {
+            return None;
         }
-        let count = |is_counted: fn(&Kind) -> bool| {
-            self.tokens.iter().filter(|token| is_counted(&token.kind)).count()
-        };
-        let semicolons = count(|kind| matches!(kind, Kind::Name(name) if name.ends_with(';')));
-        let ends_in_semicolon =
-            self.word(self.tokens.len().checked_sub(1)).is_some_and(|last| last.ends_with(';'));
-        name.len() > 1
-            || count(|kind| matches!(kind, Kind::Quoted(name) if name.starts_with(char::is_alphanumeric))) > 0
-            || ends_in_semicolon && semicolons >= count(|kind| *kind == Kind::Arrow)
+        seen.add(name);
+        let is_new = symbol >= self.first_new_symbol;
+        let other_reading = as_operator(name).or_else(|| self.as_habit(name).filter(|_| is_new))?;
+        Some(two_readings(name, &other_reading))
     }
 
-    /// For names that run together, and for slips in the name of a rule.
-    fn advice_on_spelling(&self, name: &str) -> Option<String> {
+    /// The other reading of a name that is usual in textbooks, or is a slip.
+    fn as_habit(&self, name: &str) -> Option<String> {
+        if let Some(reading) = as_shorthand(name) {
+            return Some(reading.into());
+        }
+        if self.is_separator(name) {
+            return Some("part two items as in EBNF, for which a space is enough".into());
+        }
         if let Some(parts) = self.parts_around_rules(name).or_else(|| self.letters(name)) {
-            return Some(format!("put spaces between names, as in `{}`", parts.join(" ")));
+            return Some(format!(
+                "several names, which need spaces between them, as in `{}`",
+                parts.join(" ")
+            ));
         }
-        let rules = || self.rules.iter().take(MOST_RULES);
-        if name.starts_with('<') && name.ends_with('>') && rules().any(|rule| rule.starts_with('<')) {
-            let near = nearest(name, rules());
-            return Some(near.map_or("it has no rule".into(), |rule| {
-                format!("did you mean the rule `{rule}`? Mend it if so")
-            }));
+        self.as_slip(name)
+    }
+
+    /// A lone `,` may well be a symbol, unless the other symbols are in quotes.
+    fn is_separator(&self, name: &str) -> bool {
+        let is_quoted_word = |token: &Token| matches!(&token.kind, Kind::Quoted(name) if name.starts_with(char::is_alphanumeric));
+        name.ends_with(',') && (name.len() > 1 || self.tokens.iter().any(is_quoted_word))
+    }
+
+    fn as_slip(&self, name: &str) -> Option<String> {
+        let mut rules = self.rules.iter().take(MOST_RULES);
+        if name.starts_with('<') && name.ends_with('>') && rules.any(|rule| rule.starts_with('<')) {
+            let near = crate::base::nearest(name, self.rules.iter().take(MOST_RULES));
+            return Some(near.map_or("a rule that is missing".into(), |rule| format!("the rule `{rule}`")));
         }
         // Short names such as `s` beside `S` are usual.
+        if name.chars().count() <= 2 {
+            return None;
+        }
         let is_close =
             |rule: &&str| strsim::osa_distance(&rule.to_lowercase(), name) <= usize::from(name.len() > 4);
-        let rule = rules().filter(|_| name.chars().count() > 2).find(is_close)?;
-        Some(format!("did you mean the rule `{rule}`? Mend it if so"))
+        let rule = self.rules.iter().take(MOST_RULES).find(is_close)?;
+        Some(format!("the rule `{rule}`"))
     }
 
     /// `aSb` and `<bit><bit>` in their parts. A word such as `dayShift` has too many letters between its rules.

@@ -17,7 +17,8 @@ pub(super) struct Parser<'a> {
     pub limits: &'a Limits,
 }
 
-/// An expression, and the height of its tree.
+/// An expression, and the most suffixes that stand on other suffixes along a path down it. Each deepens the tree as
+/// a bracket does.
 type Parsed = (Expr, usize);
 
 impl Parser<'_> {
@@ -25,17 +26,13 @@ impl Parser<'_> {
         Error::pointing(self.text, token.offset, cause)
     }
 
-    /// Warns of what the text, now parsed, may have been meant to say.
-    pub fn warn(&mut self, tokens: &[Token], first_new_symbol: usize) {
-        let reading = Reading {
-            text: self.text,
-            tokens,
-            rules: &self.nonterminals,
-            vocabulary: self.vocabulary,
-            first_new_symbol,
-        };
-        let doubts = reading.doubts();
-        self.vocabulary.warnings.extend(doubts);
+    /// Fails if the text, now parsed, may have been meant to say something else.
+    pub fn refuse_doubts(&self, tokens: &[Token], first_new_symbol: usize) -> Result<()> {
+        let (text, rules, vocabulary) = (self.text, &self.nonterminals, &*self.vocabulary);
+        if vocabulary.trusts_text {
+            return Ok(());
+        }
+        Reading { text, tokens, rules, vocabulary, first_new_symbol }.refuse_doubts()
     }
 
     pub fn expression(&mut self, mut tokens: &[Token]) -> Result<Expr> {
@@ -72,9 +69,9 @@ impl Parser<'_> {
         let expr = match &token.kind {
             Kind::Mark('(') => {
                 self.check_nesting(token, depth + 1)?;
-                let (inner, height) = self.choice(tokens, depth + 1)?;
+                let inner = self.choice(tokens, depth + 1)?;
                 *tokens = tokens.get(1..).ok_or_else(|| self.fail(token, "this `(` is never closed"))?;
-                return Ok((inner, height + 1));
+                return Ok(inner);
             }
             Kind::Mark('.') => Expr::AnySymbol,
             Kind::Complement(names) => self.complement(names).map_err(|cause| self.fail(token, cause))?,
@@ -101,6 +98,7 @@ impl Parser<'_> {
     }
 
     fn suffixes(&self, (mut expr, mut height): Parsed, tokens: &mut &[Token]) -> Result<Parsed> {
+        let mut has_suffix = false;
         while let Some((token, rest)) = tokens.split_first() {
             let repeat = |body, min, max| Expr::Repeat { body: Box::new(body), min, max };
             expr = match token.kind {
@@ -114,7 +112,8 @@ impl Parser<'_> {
                 _ => break,
             };
             *tokens = rest;
-            height += 1;
+            height += usize::from(has_suffix);
+            has_suffix = true;
             self.check_nesting(token, height)?;
         }
         Ok((expr, height))
@@ -173,12 +172,17 @@ impl Parser<'_> {
         if symbols.get(name).is_some() || (*is_open && !looks_like_rule) {
             return Ok(Expr::Symbols(vec![symbols.add(name)]));
         }
+        let letters: Vec<&str> = name.split_inclusive(|_| true).collect();
+        let is_known = |letter: &&str| symbols.get(letter).or(self.nonterminals.get(letter)).is_some();
+        if letters.iter().all(is_known) {
+            let apart = letters.join(" ");
+            return Err(format!(
+                "`{name}` is not in the alphabet; put spaces between names, as in `{apart}`"
+            ));
+        }
         if *is_open {
             let hint = hint(name, self.nonterminals.iter());
-            return Err(format!("`{name}` has no rule (as a symbol, write '{name}'){hint}"));
-        }
-        if name.chars().all(|letter| symbols.get(&letter.to_string()).is_some()) {
-            return Err(format!("`{name}` is not in the alphabet; put spaces between symbols"));
+            return Err(format!("`{name}` has no rule (as a symbol, write {}){hint}", quote(name)));
         }
         let known =
             symbols.iter().chain(self.nonterminals.iter()).chain(sets.iter().map(|(set, _)| set.as_str()));

@@ -103,29 +103,59 @@ fn complement(text: &str) -> std::result::Result<(Kind<'_>, usize), String> {
 
 /// A quoted name at the start of `text`, and its size in bytes. `None` if no quote begins there.
 pub(crate) fn quoted(text: &str) -> Option<std::result::Result<(String, usize), String>> {
-    let close = match text.chars().next()? {
-        quote @ ('\'' | '"') => quote,
+    let open = text.chars().next()?;
+    let close = match open {
+        '\'' | '"' => open,
         '‘' => '’',
         '“' => '”',
         _ => return None,
     };
     let mut name = String::new();
-    let mut chars = text.char_indices().skip(1).take_while(|&(_, c)| c != '\n');
-    while let Some((at, c)) = chars.next() {
-        match c {
-            _ if c == close => return Some(Ok((name, at + c.len_utf8()))),
-            '\\' => match chars.next() {
-                Some((_, 'n')) => name.push('\n'),
-                Some((_, escaped)) if escaped == close || escaped == '\\' => name.push(escaped),
-                other => name.extend(std::iter::once('\\').chain(other.map(|(_, c)| c))),
-            },
-            _ => name.push(c),
+    let mut rest = &text[open.len_utf8()..];
+    while let Some(first) = rest.chars().next().filter(|&first| first != '\n') {
+        rest = &rest[first.len_utf8()..];
+        if first == close {
+            return Some(Ok((name, text.len() - rest.len())));
+        }
+        match (first == '\\').then(|| escape(rest, close)) {
+            Some(Ok((letter, after))) => {
+                name.push(letter);
+                rest = after;
+            }
+            Some(Err(cause)) => return Some(Err(cause)),
+            None => name.push(first),
         }
     }
     Some(Err("this quote is not closed on its line".into()))
 }
 
+/// The character that a backslash before `text` stands for, and the text after the escape.
+fn escape(text: &str, close: char) -> std::result::Result<(char, &str), String> {
+    let mut letters = text.chars();
+    let (first, rest) = (letters.next(), letters.as_str());
+    let digits_and_rest = match first {
+        Some('n') => return Ok(('\n', rest)),
+        Some('r') => return Ok(('\r', rest)),
+        Some('t') => return Ok(('\t', rest)),
+        Some(itself) if itself == close || itself == '\\' => return Ok((itself, rest)),
+        Some('x') => rest.split_at_checked(2),
+        Some('u') => rest.strip_prefix('{').and_then(|inside| inside.split_once('}')),
+        _ => return Ok(('\\', text)),
+    };
+    let numbered = digits_and_rest.and_then(|(digits, rest)| {
+        let is_plain = digits.bytes().all(|digit| digit.is_ascii_hexdigit());
+        let number = u32::from_str_radix(digits, 16).ok().filter(|_| is_plain)?;
+        Some((char::from_u32(number)?, rest))
+    });
+    numbered.ok_or_else(|| r"write a character's number as \x41 or \u{20AC}, and a backslash as \\".into())
+}
+
 /// `name` in quotes, so that [`quoted`] reads it back.
 pub(crate) fn quote(name: &str) -> String {
-    format!("'{}'", name.replace('\\', "\\\\").replace('\'', "\\'").replace('\n', "\\n"))
+    let escaped = |letter: char| match letter {
+        '\\' | '\'' => format!("\\{letter}"),
+        _ if letter.is_control() => letter.escape_default().to_string(),
+        _ => letter.to_string(),
+    };
+    format!("'{}'", name.chars().map(escaped).collect::<String>())
 }
