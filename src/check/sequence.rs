@@ -8,7 +8,7 @@ use super::judgement::{Breach, Judgement};
 use super::network::{Network, RETURN};
 use super::parse::Run;
 use super::scan;
-use crate::base::{Guard, Result};
+use crate::base::{Guard, Limit, Result};
 use crate::model::clock::Clock;
 use crate::model::{Distance, Rule, Soft};
 
@@ -48,6 +48,8 @@ impl<'a> Judge<'a> {
                 self.cost(inner, &wrapped, guard)?.map_err(|breach| turned(breach, 0, word.len()))
             }
             Rule::Rotations(inner) => {
+                let cells = rule.cells_read(word.len());
+                guard.check(Limit::Circuit, cells, "the number of cells in all rotations")?;
                 for shift in 0..word.len().max(1) {
                     if let Err(breach) =
                         self.cost(inner, &[&word[shift..], &word[..shift]].concat(), guard)?

@@ -6,7 +6,7 @@ use super::logic::{Logic, intersection};
 use super::machines::{self, Runs};
 use super::matcher;
 use super::stretches::Stretches;
-use crate::base::{Error, Guard, Result};
+use crate::base::{Error, Guard, Limit, Result};
 use crate::circuit::{Bnf, Circuit, Domains};
 use crate::model::{Band, Distance, Rule, Soft, Sum, Table, Weighing};
 
@@ -51,11 +51,7 @@ fn signed(rule: &Rule, holds: bool, domains: &Domains, guard: &Guard) -> Result<
             });
         }
         Rule::Rotations(inner) => {
-            guard.check(
-                crate::base::Limit::Circuit,
-                length * length,
-                "the number of cells in all rotations",
-            )?;
+            guard.check(Limit::Circuit, rule.cells_read(length), "the number of cells in all rotations")?;
             let logic = Arc::new(signed(inner, holds, &Domains::filled(length, symbols, true), guard)?);
             let rotation = |shift| Logic::Through((shift..length).chain(0..shift).collect(), logic.clone());
             let parts = (0..length).map(rotation).collect();

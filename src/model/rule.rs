@@ -144,6 +144,20 @@ impl Rule {
         }
     }
 
+    /// The most cells that any part of it reads, on a sequence of this length. Each `rotations` multiplies them.
+    pub fn cells_read(&self, length: usize) -> usize {
+        match self {
+            Rule::And(parts) | Rule::Or(parts) => {
+                parts.iter().map(|part| part.cells_read(length)).max().unwrap_or(0)
+            }
+            Rule::Not(inner) => inner.cells_read(length),
+            Rule::Wrap(inner) => inner.cells_read(length + 1),
+            Rule::Rotations(inner) => inner.cells_read(length).saturating_mul(length),
+            Rule::Soft(soft) => soft.rule.cells_read(length),
+            _ => length,
+        }
+    }
+
     /// Whether the rule adds to the objective.
     pub fn has_costs(&self) -> bool {
         match self {
