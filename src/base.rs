@@ -8,6 +8,7 @@ mod index;
 mod inert;
 mod limits;
 mod numbering;
+mod room;
 mod stop;
 mod turns;
 mod worker;

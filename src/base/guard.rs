@@ -5,14 +5,14 @@ use std::fmt::Display;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
 
+use super::room::{self, Room};
 use super::turns::{Policy, Ticket};
 use super::{Error, Limit, Limits, Result, Stop};
 
-/// Several passes recurse once for each position. The memory is only reserved until it is used.
-const STACK_BYTES: usize = 256 << 20;
-const STACK_MARGIN: usize = 16 << 20;
+/// The part of a stack that is left to recursion that does not tick.
+const STACK_MARGIN: usize = 4 << 20;
 
-/// So many ticks go by between looks at the clock and the stack.
+/// So many ticks go by between looks at the clock.
 const TICKS_PER_LOOK: u32 = 1024;
 
 /// About what a tick takes, in the units of work: gates of a sweep.
@@ -28,6 +28,7 @@ pub(crate) struct Guard {
     pub limits: Limits,
     pub stop: Stop,
     stack_base: usize,
+    stack_size: usize,
     ticks: Cell<u32>,
     /// Where threads take turns.
     pub ticket: Option<Arc<Ticket>>,
@@ -39,12 +40,13 @@ fn stack_address() -> usize {
 }
 
 impl Guard {
-    /// For a thread that has just been given [`STACK_BYTES`] of stack.
-    fn on_this_thread(limits: &Limits, stop: &Stop) -> Self {
+    /// For a thread that has just started with a stack of this size.
+    fn on_this_thread(limits: &Limits, stop: &Stop, stack_size: usize) -> Self {
         Guard {
             limits: limits.clone(),
             stop: stop.clone(),
             stack_base: stack_address(),
+            stack_size,
             ticks: Cell::new(0),
             ticket: None,
         }
@@ -57,8 +59,10 @@ impl Guard {
         work: impl FnOnce(&Guard) -> Result<T> + Send,
     ) -> Result<T> {
         std::thread::scope(|scope| {
-            let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
-            let handle = thread.spawn_scoped(scope, || work(&Guard::on_this_thread(limits, stop)))?;
+            let stack = room::main_stack();
+            let thread = std::thread::Builder::new().stack_size(stack);
+            let handle =
+                thread.spawn_scoped(scope, move || work(&Guard::on_this_thread(limits, stop, stack)))?;
             handle.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
         })
     }
@@ -91,6 +95,9 @@ impl Guard {
 
     /// Runs `work(0)` here, and the next indices each on a new thread, for these members.
     fn fork(&self, members: &[usize], work: impl Fn(usize, &Guard) -> Result<()> + Sync) -> Result<()> {
+        // Where the system has no room for another thread, the others carry on without it.
+        let room = Room::for_helpers(members.len());
+        let (members, stack) = (&members[..room.helpers], room.stack);
         let limits = &self.limits;
         let stop = &self.stop.child();
         let run = |index, guard: &Guard| {
@@ -100,14 +107,16 @@ impl Guard {
         let issue = |&member: &usize| self.ticket.as_ref().map(|ticket| Arc::new(ticket.issue(member)));
         let tickets: Vec<Arc<Ticket>> = members.iter().filter_map(issue).collect();
         std::thread::scope(|scope| {
-            // Where the system has no room for another thread, the others carry on without it.
             let spawn = |index: usize| {
                 let held = Leaving(tickets.get(index - 1).cloned());
                 let start = move || {
                     held.0.iter().for_each(|ticket| ticket.wait());
-                    run(index, &Guard { ticket: held.0.clone(), ..Guard::on_this_thread(limits, stop) })
+                    run(
+                        index,
+                        &Guard { ticket: held.0.clone(), ..Guard::on_this_thread(limits, stop, stack) },
+                    )
                 };
-                std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, start).ok()
+                std::thread::Builder::new().stack_size(stack).spawn_scoped(scope, start).ok()
             };
             let helpers: Vec<_> = (1..=members.len()).filter_map(spawn).collect();
             let of_first = {
@@ -172,16 +181,15 @@ impl Guard {
         if self.stop.is_due() { Err(Error::Stopped) } else { Ok(()) }
     }
 
-    /// For inner loops and recursion: looks at the clock and the stack now and then.
+    /// For inner loops and recursion: looks at the stack, and now and then at the clock.
     #[inline]
     pub fn tick(&self) -> Result<()> {
+        if self.stack_base.abs_diff(stack_address()) > self.stack_size - STACK_MARGIN {
+            return Err(too_deep());
+        }
         self.ticks.set(self.ticks.get().wrapping_add(1));
         if !self.ticks.get().is_multiple_of(TICKS_PER_LOOK) {
             return Ok(());
-        }
-        if self.stack_base.abs_diff(stack_address()) > STACK_BYTES - STACK_MARGIN {
-            let cause = "the sequence is past the length limit for this combination of constraints";
-            return Err(Error::Unsupported(cause.into()));
         }
         self.spend(u64::from(TICKS_PER_LOOK) * WORK_PER_TICK)
     }
@@ -200,6 +208,11 @@ impl Guard {
             Err(error) => Err(error),
         }
     }
+}
+
+#[cold]
+fn too_deep() -> Error {
+    Error::Unsupported("the sequence is past the length limit for this combination of constraints".into())
 }
 
 struct StopOnPanic<'a>(&'a Stop);

@@ -100,3 +100,24 @@ fn costs_cannot_overflow() {
     assert_eq!(result["objective"], 8_000_000_000_020_000i64);
     desk.sh("gramsat encode i.json --format asp").exits(1).says("32 bits");
 }
+
+#[test]
+fn any_number_of_threads_runs_under_a_cap_on_address_space() {
+    let desk = Desk::new();
+    for threads in [16, 1024] {
+        let solve = format!("gramsat solve instances/staff.json -q --threads {threads}");
+        desk.sh(&format!("ulimit -v 3500000; {solve}")).exits(0).says("cost 495");
+    }
+}
+
+#[test]
+fn nested_rotations_are_refused_at_once() {
+    let nested = |rule, _| json!({"cyclic": {"not": rule}, "form": "rotations"});
+    let rule = (0..16).fold(json!({"regex": ".*"}), nested);
+    let desk = Desk::new();
+    desk.write("m.json", json!({"alphabet": ["a"], "length": 4, "constraints": [rule]}).to_string());
+    desk.write("rows.json", r#"{"rows": [["a", "a", "a", "a"]]}"#);
+    for command in ["solve m.json", "encode m.json", "count m.json", "check m.json rows.json"] {
+        desk.sh(&format!("gramsat {command}")).exits(1).says("all rotations");
+    }
+}
