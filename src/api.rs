@@ -1,9 +1,11 @@
 //! The calls that take a model of any origin: each joins the core's part of the work to a plan's.
 
+use std::io::{BufWriter, Write};
 use std::path::Path;
 
 use crate::base::{Error, Guard, Result, Stop};
 use crate::check::Verdict;
+use crate::export::{self, EncodeOptions};
 use crate::input::{self, ReadOptions, file, text};
 use crate::model::{Model, Outcome, Status};
 use crate::plan::report::{calendar, json};
@@ -96,6 +98,37 @@ pub fn outcome_of(model: &Model, rows: &[Vec<String>]) -> Result<Outcome> {
     let status = if violations.is_empty() { Status::Feasible } else { Status::Unknown };
     let violations = violations.into_iter().map(|violation| violation.message).collect();
     Ok(Outcome { objective: cost, rows: rows.to_vec(), violations, ..Outcome::empty(status) })
+}
+
+/// Writes the model as a formula. The same model and options give the same bytes.
+///
+/// ```
+/// use gramsat::{Constraint, EncodeOptions, Instance};
+///
+/// let model = Instance::new(&["a", "b"], 3).require(Constraint::regex("a+ b+")).build()?;
+/// let mut dimacs = Vec::new();
+/// gramsat::encode(&model, &EncodeOptions::default(), &mut dimacs)?;
+/// assert!(String::from_utf8_lossy(&dimacs).contains("c cell 1 1 1 a\n"));
+/// # Ok::<(), gramsat::Error>(())
+/// ```
+pub fn encode(model: &Model, options: &EncodeOptions, out: impl Write + Send) -> Result<()> {
+    Guard::run(&model.limits, &options.stop, |guard| {
+        // The writers are compiled once, and not again for each caller's type.
+        let mut out = BufWriter::with_capacity(1 << 16, Box::new(out) as Box<dyn Write>);
+        if options.for_proof {
+            crate::solve::write_for_proof(model, &mut out, guard)?;
+        } else {
+            export::write(model, options, &mut out, guard)?;
+        }
+        Ok(out.flush()?)
+    })
+}
+
+/// Writes the formula, in OPB, that [`certify`](crate::certify) proves things about.
+///
+/// It depends on nothing but the model and its limits. Fails if the row count is not fixed.
+pub fn encode_for_proof(model: &Model, out: impl Write + Send) -> Result<()> {
+    encode(model, &EncodeOptions { for_proof: true, ..EncodeOptions::default() }, out)
 }
 
 /// Finds the best solution. `report` hears of each better solution and bound.

@@ -18,7 +18,7 @@ pub use error::{Error, InputError, Result};
 pub(crate) use guard::{Guard, WORK_PER_SECOND};
 pub(crate) use hint::{hint, nearest, scaling_hint};
 pub(crate) use index::index_type;
-pub(crate) use inert::{excerpt, inert};
+pub(crate) use inert::{ascii_json, excerpt, in_quotes, inert, one_word, unmistakable, unquoted};
 pub(crate) use limits::MAX_TOTAL;
 pub use limits::{Limit, Limits};
 pub(crate) use num_integer::gcd;

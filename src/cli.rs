@@ -1,6 +1,6 @@
 //! Runs a command, and turns its result into an exit code.
 //!
-//! The Python package compiles this in too, and shares what is public here.
+//! What is public here is for the executable and the Python package, and may change in any release.
 
 mod args;
 mod check;
@@ -9,6 +9,7 @@ pub mod destination;
 mod encode;
 pub mod forms;
 mod input;
+mod keeping;
 mod listing;
 mod new;
 mod output;
@@ -21,8 +22,8 @@ use std::ffi::OsString;
 use std::io::Write;
 use std::time::Duration;
 
+use crate::Status;
 use clap::Parser;
-use gramsat::Status;
 
 use self::args::{Cli, Command};
 
@@ -79,7 +80,7 @@ pub fn run(words: impl IntoIterator<Item = OsString>) -> u8 {
     let exit = result.unwrap_or_else(|error| {
         say(format_args!("error: {error:#}"));
         match error.downcast_ref() {
-            Some(gramsat::Error::Stopped) => Exit::OutOfTime,
+            Some(crate::Error::Stopped) => Exit::OutOfTime,
             _ if error.is::<UsageError>() => Exit::BadUsage,
             _ => Exit::BadInput,
         }

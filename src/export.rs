@@ -14,7 +14,7 @@ mod opb;
 mod options;
 mod reply;
 
-use std::io::{BufWriter, Write};
+use std::io::Write;
 
 pub use base::Base;
 pub use decode::{Decoded, decode};
@@ -36,49 +36,33 @@ use crate::model::{Constraint, Kind, Model, Rule};
 /// Fewer gates are soon built, and some constructions choose their form by a limit below this.
 const LARGE_CIRCUIT: u64 = 5_000_000;
 
-/// Writes the model as a formula. The same model and options give the same bytes.
-///
-/// ```
-/// use gramsat::{Constraint, EncodeOptions, Instance};
-///
-/// let model = Instance::new(&["a", "b"], 3).require(Constraint::regex("a+ b+")).build()?;
-/// let mut dimacs = Vec::new();
-/// gramsat::encode(&model, &EncodeOptions::default(), &mut dimacs)?;
-/// assert!(String::from_utf8_lossy(&dimacs).contains("c cell 1 1 1 a\n"));
-/// # Ok::<(), gramsat::Error>(())
-/// ```
-pub fn encode(model: &Model, options: &EncodeOptions, out: impl Write + Send) -> Result<()> {
-    encode_with_warnings(model, options, out).map(drop)
-}
-
-/// Like [`encode`]. It also returns what may keep a solver from reading the formula, or mislead its user.
-pub fn encode_with_warnings(
+/// Writes the model in the format that the options name.
+pub(crate) fn write(
     model: &Model,
     options: &EncodeOptions,
-    out: impl Write + Send,
-) -> Result<Vec<String>> {
+    out: &mut impl Write,
+    guard: &Guard,
+) -> Result<()> {
     let rows = model.fixed_rows("a formula")?;
     if options.bound.is_some() && !model.has_objective {
         return Err(Error::Unsupported("--bound limits the objective, and this instance has none".into()));
     }
-    Guard::run(&model.limits, &options.stop, |guard| {
-        let job = Job { model, options, problem: &lowered(model, rows, options, guard)?, guard };
-        let mut out = BufWriter::with_capacity(1 << 16, out);
-        let mut warnings = options.warnings();
-        match options.format {
-            _ if options.into.is_some() => dimacs::write_cnf(&job, &mut out)?,
-            Format::Dimacs => dimacs::write_cnf(&job, &mut out)?,
-            Format::Wcnf => dimacs::write_wcnf(&job, &mut out)?,
-            Format::Opb => warnings.extend(opb::write(&job, &mut out)?),
-            Format::Lp => lp::write(&job, &mut out)?,
-            Format::Asp => asp::write(&job, &mut out)?,
-        }
-        if job.has_loose_states() {
-            warnings.push("without the GAC clauses, the literal in a `state` comment may be true though the run is elsewhere".into());
-        }
-        out.flush()?;
-        Ok(warnings)
-    })
+    let job = Job { model, options, problem: &lowered(model, rows, options, guard)?, guard };
+    for warning in options.warnings() {
+        options.warn(warning);
+    }
+    if job.has_loose_states() {
+        let loose = "the literal in a `state` comment may be true though the run is elsewhere";
+        options.warn(format!("without the GAC clauses, {loose}"));
+    }
+    match options.format {
+        _ if options.into.is_some() => dimacs::write_cnf(&job, out),
+        Format::Dimacs => dimacs::write_cnf(&job, out),
+        Format::Wcnf => dimacs::write_wcnf(&job, out),
+        Format::Opb => opb::write(&job, out),
+        Format::Lp => lp::write(&job, out),
+        Format::Asp => asp::write(&job, out),
+    }
 }
 
 /// A circuit that could never be written as clauses is refused before it is built.

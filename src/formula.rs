@@ -49,6 +49,8 @@ pub(crate) struct Formula {
     pub truth: Lit,
     /// A clause that is added now need only hold if this is true.
     pub condition: Option<Lit>,
+    /// Whether it leaves out solutions that only put the rows in another order.
+    pub has_rows_in_order: bool,
     /// Each clause ends with 0.
     literals: Vec<Lit>,
     pub clause_count: usize,

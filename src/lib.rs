@@ -55,16 +55,19 @@ mod plan;
 
 mod api;
 
+#[doc(hidden)]
+pub mod cli;
+
 pub use analyse::{CellDomains, Parser, count, filter, sample};
 pub use api::{
-    View, calendar, check, explain, outcome_of, parse, read, read_earlier_roster, read_frames, read_solution,
-    render, solve, with_history, with_past, workbook,
+    View, calendar, check, encode, encode_for_proof, explain, outcome_of, parse, read, read_earlier_roster,
+    read_frames, read_solution, render, solve, with_history, with_past, workbook,
 };
 pub use base::{Error, InputError, Limit, Limits, Result, Stop};
 pub use check::{Parse, ParseNode, Verdict, Violation, parse_trees};
 pub use export::{
-    Base, ConstraintSize, Decoded, EncodeOptions, Format, Graph, Objective, add_clauses, decode, encode,
-    encode_with_warnings, inspect, write_dot,
+    Base, ConstraintSize, Decoded, EncodeOptions, Format, Graph, Objective, add_clauses, decode, inspect,
+    write_dot,
 };
 pub use formula::{AtMostOne, Cardinality, Encodings, PseudoBoolean};
 pub use input::{Constraint, Instance, ReadOptions};
@@ -73,6 +76,4 @@ pub use num_bigint::BigUint;
 pub use plan::{Bill, Frame, SamplePlan};
 pub use report::instance_json;
 pub use rustsat;
-pub use solve::{
-    Method, Progress, SolveOptions, Solver, certify, encode_for_proof, encode_for_proof_until, solve_all,
-};
+pub use solve::{Method, Progress, SolveOptions, Solver, certify, solve_all};

@@ -1,7 +1,5 @@
 //! The `gramsat` command.
 
-mod cli;
-
 fn main() -> std::process::ExitCode {
-    cli::run(std::env::args_os()).into()
+    gramsat::cli::run(std::env::args_os()).into()
 }

@@ -25,7 +25,8 @@ pub use enumerate::solve_all;
 pub(crate) use explain::conflict;
 pub(crate) use near::changes;
 pub(crate) use objective::Objective;
-pub use proof::{certify, encode_for_proof, encode_for_proof_until};
+pub use proof::certify;
+pub(crate) use proof::write_for_proof;
 pub(crate) use ranked::improve;
 
 use self::bounds::{Bounds, Goal, Known, Reporter};

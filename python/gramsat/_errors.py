@@ -40,7 +40,7 @@ class LimitError(InputError):
 
 
 class InputWarning(UserWarning):
-    """The input was read, but may not mean what was intended."""
+    """Something that leaves the result right, such as an option that does nothing or a file that was kept."""
 
 
 def warn(messages: Iterable[str]) -> None:

@@ -82,7 +82,7 @@ class Outcome:
     def solver_failure(self) -> str | None:
         """How an external solver failed, if that ended the search."""
 
-    def write(self, path: _Path) -> None:
+    def write(self, path: _Path) -> list[str]:
         """In the format that the extension names."""
 
 def clauses(

@@ -6,6 +6,7 @@ from os import PathLike
 from typing import Any, Literal
 
 from . import _native
+from ._errors import warn
 
 
 @dataclass(frozen=True)
@@ -103,7 +104,7 @@ class Result:
 
     def write(self, path: str | PathLike[str]) -> None:
         """Writes .html, .xlsx, .ics, .svg, .csv, .json or .txt. The file appears whole or not at all."""
-        self._outcome.write(path)
+        warn(self._outcome.write(path))
 
     def __str__(self) -> str:
         """As the command prints it."""

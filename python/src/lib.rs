@@ -6,12 +6,6 @@ mod model;
 mod outcome;
 mod worker;
 
-/// The command's own source, so that the wheel needs no second copy of the library.
-#[path = "../../src"]
-mod command {
-    pub mod cli;
-}
-
 use std::ffi::OsString;
 use std::io::Write;
 
@@ -20,7 +14,7 @@ use pyo3::prelude::*;
 #[pyfunction]
 fn run_command(py: Python<'_>, words: Vec<OsString>) -> u8 {
     py.detach(|| {
-        let code = command::cli::run(words);
+        let code = gramsat::cli::run(words);
         // Python ends the process, and knows nothing of Rust's buffer.
         _ = std::io::stdout().flush();
         code

@@ -13,11 +13,11 @@ use gramsat::{
 };
 use pyo3::prelude::*;
 
-use crate::command::cli::TIME_TO_EXPLAIN;
-use crate::command::cli::destination::{Destination, format_extension};
-use crate::command::cli::forms::formula_format;
 use crate::outcome::Outcome;
 use crate::worker;
+use gramsat::cli::TIME_TO_EXPLAIN;
+use gramsat::cli::destination::{Destination, format_extension};
+use gramsat::cli::forms::formula_format;
 
 type Rows = Vec<Vec<String>>;
 
@@ -276,16 +276,16 @@ impl Model {
             let inputs: Vec<PathBuf> = writing.into.iter().chain(&writing.cells).cloned().collect();
             let mut options = writing.options()?;
             options.stop = stop;
+            let (sender, warnings) = std::sync::mpsc::channel();
+            options.warn_to = Some(sender);
             let Some(path) = path else {
                 let mut bytes = vec![];
-                let warnings = gramsat::encode_with_warnings(&model, &options, &mut bytes)?;
-                return Ok((Some(String::from_utf8(bytes)?), warnings));
+                gramsat::encode(&model, &options, &mut bytes)?;
+                return Ok((Some(String::from_utf8(bytes)?), warnings.try_iter().collect()));
             };
-            let mut warnings = vec![];
-            Destination::new(Some(&path), &model, &inputs)?.write(|out| {
-                gramsat::encode_with_warnings(&model, &options, out).map(|found| warnings = found)
-            })?;
-            Ok((None, warnings))
+            let destination = Destination::new(Some(&path), &model, &inputs)?;
+            let kept = destination.draft(|out| gramsat::encode(&model, &options, out))?.publish_silently()?;
+            Ok((None, warnings.try_iter().chain(kept).collect()))
         })
     }
 }

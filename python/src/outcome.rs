@@ -7,8 +7,8 @@ use anyhow::ensure;
 use gramsat::View;
 use pyo3::prelude::*;
 
-use crate::command::cli::forms::Output;
 use crate::worker;
+use gramsat::cli::forms::Output;
 
 const TEXT_WIDTH: usize = 110;
 
@@ -52,19 +52,21 @@ impl Outcome {
         self.outcome.solver_failure.clone()
     }
 
-    fn write(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
+    /// Returns what became of the files that were in the way.
+    fn write(&self, py: Python<'_>, path: PathBuf) -> PyResult<Vec<String>> {
         let model = self.model.clone();
         let outcome = self.outcome.clone();
         worker::run(py, None, move |_| {
+            let mut notes = vec![];
             for output in Output::all(std::slice::from_ref(&path), false, &model, &[])? {
                 ensure!(
                     output.can_show(&outcome),
                     "{} is not written, since no solution was found",
                     path.display()
                 );
-                output.write(&model, &outcome)?;
+                notes.extend(output.draft(&model, &outcome)?.publish_silently()?);
             }
-            Ok(())
+            Ok(notes)
         })
     }
 }

@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
+use crate::{AtMostOne, Cardinality, Encodings, Limit, Limits, PseudoBoolean, Rows};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
-use gramsat::{AtMostOne, Cardinality, Encodings, Limit, Limits, PseudoBoolean, Rows};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -399,7 +399,7 @@ pub enum Graph {
 }
 
 impl LimitArgs {
-    pub fn limits(&self) -> gramsat::Result<Limits> {
+    pub fn limits(&self) -> crate::Result<Limits> {
         let mut limits = Limits::default();
         self.changes.iter().try_for_each(|&(limit, value)| limits.set(limit, value))?;
         Ok(limits)

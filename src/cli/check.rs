@@ -1,7 +1,7 @@
 //! The `check` command.
 
+use crate::{Model, Parse, ParseNode, Verdict, View};
 use anyhow::Result;
-use gramsat::{Model, Parse, ParseNode, Verdict, View};
 use serde_json::json;
 
 use super::Exit;
@@ -21,14 +21,14 @@ const MOST_SYMBOLS: usize = 20;
 pub fn run(args: CheckArgs) -> Result<Exit> {
     args.output.iter().try_for_each(|path| Form::of(path, false).map(drop))?;
     let mut model = load(&args.input)?;
-    let rows = gramsat::read_solution(&model, &args.solution)?;
+    let rows = crate::read_solution(&model, &args.solution)?;
     if let Some(from) = &args.from {
-        model = gramsat::with_past(&model, &rows, from).map_err(about(&args.input))?;
+        model = crate::with_past(&model, &rows, from).map_err(about(&args.input))?;
     }
     let files = Output::all(&args.output, false, &model, std::slice::from_ref(&args.solution))?;
-    let verdict = gramsat::check(&model, &rows).map_err(about(&args.input))?;
+    let verdict = crate::check(&model, &rows).map_err(about(&args.input))?;
     let parses =
-        args.parse.then(|| gramsat::parse_trees(&model, &rows)).transpose().map_err(about(&args.input))?;
+        args.parse.then(|| crate::parse_trees(&model, &rows)).transpose().map_err(about(&args.input))?;
     if args.json {
         print(as_json(&model, &verdict, parses.as_deref()))?;
     } else {
@@ -45,8 +45,8 @@ fn write_reports(files: &[Output], model: &Model, rows: &[Vec<String>]) -> Resul
         return Ok(());
     }
     handle_interrupts(None);
-    let outcome = gramsat::outcome_of(model, rows)?;
-    match gramsat::render(model, &outcome, View::Csv) {
+    let outcome = crate::outcome_of(model, rows)?;
+    match crate::render(model, &outcome, View::Csv) {
         Ok(_) => return publish(files, model, &outcome),
         Err(cause) => files.iter().for_each(|file| file.destination.report_unwritten(&cause.to_string())),
     }

@@ -2,25 +2,25 @@
 
 use std::path::PathBuf;
 
+use crate::Stop;
 use anyhow::{Context, Result};
 use clap::CommandFactory;
-use gramsat::Stop;
 use serde_json::json;
 
 use super::Exit;
 use super::args::{self, Cli, ConvertArgs, CountArgs, DecodeArgs, FilterArgs};
 use super::destination::Destination;
 use super::input::{about, load, load_in_time, mention_alphabet};
-use super::output::{self, plain_rows, plain_symbols, print};
+use super::output::{self, plain_rows, plain_set, print};
 use super::signals::handle_interrupts;
 
 pub fn decode(args: DecodeArgs) -> Result<Exit> {
-    let decoded = gramsat::decode(&args.formula, &args.answer, &args.limits.limits()?)?;
+    let decoded = crate::decode(&args.formula, &args.answer, &args.limits.limits()?)?;
     let outcome = &decoded.outcome;
     print(match &decoded.model {
         None if args.json => outcome.to_json() + "\n",
-        Some(model) if args.json => gramsat::render(model, outcome, gramsat::View::Json)?,
-        Some(model) => gramsat::render(model, outcome, output::terminal_view())?,
+        Some(model) if args.json => crate::render(model, outcome, crate::View::Json)?,
+        Some(model) => crate::render(model, outcome, output::terminal_view())?,
         None => {
             let cost = outcome.objective.map(|cost| format!(": cost {cost}")).unwrap_or_default();
             format!("{}{cost}\n{}\n", outcome.status, plain_rows(&outcome.rows))
@@ -31,16 +31,16 @@ pub fn decode(args: DecodeArgs) -> Result<Exit> {
 
 pub fn filter(args: FilterArgs) -> Result<Exit> {
     let parser = match args.parser {
-        args::Propagator::Cyk => gramsat::Parser::Cyk,
-        args::Propagator::Earley => gramsat::Parser::Earley,
+        args::Propagator::Cyk => crate::Parser::Cyk,
+        args::Propagator::Earley => crate::Parser::Earley,
     };
     let model = load(&args.input)?;
-    let domains = gramsat::filter(&model, parser).map_err(about(&args.input))?;
+    let domains = crate::filter(&model, parser).map_err(about(&args.input))?;
     if domains.is_none() {
         mention_alphabet(&model);
     }
     let row = |cells: &Vec<Vec<String>>| {
-        cells.iter().map(|cell| format!("{{{}}}", plain_symbols(cell))).collect::<Vec<_>>().join(" ") + "\n"
+        cells.iter().map(|cell| plain_set(cell)).collect::<Vec<_>>().join(" ") + "\n"
     };
     print(match &domains {
         _ if args.json => format!("{}\n", json!({"domains": domains})),
@@ -53,7 +53,7 @@ pub fn filter(args: FilterArgs) -> Result<Exit> {
 pub fn count(args: CountArgs) -> Result<Exit> {
     let stop = args.time_limit.map_or_else(Stop::default, |limit| Stop::default().after(limit));
     let model = load_in_time(&args.input, args.time_limit)?;
-    let count = gramsat::count(&model, &stop).map_err(about(&args.input))?;
+    let count = crate::count(&model, &stop).map_err(about(&args.input))?;
     if count.bits() == 0 {
         mention_alphabet(&model);
     }
@@ -63,7 +63,7 @@ pub fn count(args: CountArgs) -> Result<Exit> {
 pub fn convert(args: ConvertArgs) -> Result<Exit> {
     handle_interrupts(None);
     let model = load(&args.input)?;
-    let text = gramsat::instance_json(&model);
+    let text = crate::instance_json(&model);
     Destination::new(args.output.as_deref(), &model, &[])?
         .write(|out| Ok(out.write_all(text.as_bytes())?))
         .map(|()| Exit::Done)

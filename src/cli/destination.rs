@@ -4,18 +4,18 @@ use std::fs::{self, File};
 use std::io::{self, ErrorKind, Seek, Write};
 use std::path::{Path, PathBuf};
 
+use crate::Model;
 use anyhow::{Context, Result, bail};
-use gramsat::Model;
 use tempfile::NamedTempFile;
 
-use super::{say, signals};
+use super::{keeping, say, signals};
 
 /// As many as Linux follows.
 const MOST_LINKS: usize = 40;
 
 /// Writes a result's bytes.
-pub trait Producer: FnOnce(&mut (dyn Write + Send)) -> gramsat::Result<()> {}
-impl<T: FnOnce(&mut (dyn Write + Send)) -> gramsat::Result<()>> Producer for T {}
+pub trait Producer: FnOnce(&mut (dyn Write + Send)) -> crate::Result<()> {}
+impl<T: FnOnce(&mut (dyn Write + Send)) -> crate::Result<()>> Producer for T {}
 
 pub struct Destination {
     /// As the user gave it.
@@ -149,7 +149,7 @@ impl Destination {
 
     pub fn draft(&self, produce: impl Producer) -> Result<Draft> {
         match self.produced(produce) {
-            Err(gramsat::Error::Io(cause)) if cause.kind() == ErrorKind::BrokenPipe => {
+            Err(crate::Error::Io(cause)) if cause.kind() == ErrorKind::BrokenPipe => {
                 if !matches!(self.target, Target::StandardOutput) {
                     say(format_args!(
                         "warning: {} is cut short, since its reader has left",
@@ -158,14 +158,14 @@ impl Destination {
                 }
                 Ok(Draft::Unread)
             }
-            Err(gramsat::Error::Io(cause)) => {
+            Err(crate::Error::Io(cause)) => {
                 Err(cause).context(format!("cannot write {}", self.name.display()))
             }
             result => Ok(result?),
         }
     }
 
-    fn produced(&self, produce: impl Producer) -> gramsat::Result<Draft> {
+    fn produced(&self, produce: impl Producer) -> crate::Result<Draft> {
         match &self.target {
             Target::StandardOutput => {
                 produce(&mut io::stdout())?;
@@ -184,7 +184,7 @@ impl Destination {
         }
     }
 
-    fn packed(&self, out: &mut (dyn Write + Send), produce: impl Producer) -> gramsat::Result<()> {
+    fn packed(&self, out: &mut (dyn Write + Send), produce: impl Producer) -> crate::Result<()> {
         match extension(&self.name).as_str() {
             "gz" => {
                 let mut packer = flate2::write::GzEncoder::new(out, flate2::Compression::new(3));
@@ -221,14 +221,26 @@ fn has_other_names(path: &Path) -> bool {
 }
 
 impl Draft {
+    /// Publishes it, and tells the user of a file that was in its way.
     pub fn publish(self) -> Result<()> {
-        let Draft::File(mut file, path) = self else { return Ok(()) };
+        if let Some(note) = self.publish_silently()? {
+            say(format_args!("note: {note}"));
+        }
+        Ok(())
+    }
+
+    /// Returns what became of a file that was in its way.
+    pub fn publish_silently(self) -> Result<Option<String>> {
+        let Draft::File(mut file, path) = self else { return Ok(None) };
+        let kept = keeping::keep_if_needed(&path, file.path())
+            .with_context(|| format!("{} is in the way, and cannot be kept", path.display()))?;
         // A new file under this name would leave its hard links with the old contents.
         let published = if has_other_names(&path) {
             file.rewind().and_then(|()| io::copy(&mut file, &mut File::create(&path)?)).map(drop)
         } else {
             file.persist(&path).map(drop).map_err(|failure| failure.error)
         };
-        published.with_context(|| format!("cannot write {}", path.display()))
+        published.with_context(|| format!("cannot write {}", path.display()))?;
+        Ok(kept.map(|kept| format!("the earlier {} is kept as {}", path.display(), kept.display())))
     }
 }

@@ -1,7 +1,7 @@
 //! The commands `encode` and `inspect`.
 
+use crate::{Base, ConstraintSize, EncodeOptions, Format, Graph};
 use anyhow::{Result, bail};
-use gramsat::{Base, ConstraintSize, EncodeOptions, Format, Graph};
 use serde_json::{Value, json};
 
 use super::args::{self, EncodeArgs, FormulaArgs, InspectArgs};
@@ -50,14 +50,13 @@ pub fn encode(args: EncodeArgs) -> Result<Exit> {
     handle_interrupts(None);
     let model = load(&args.input)?;
     let other_inputs: Vec<_> = args.formula.into.iter().chain(&args.formula.cells).cloned().collect();
-    let written = Destination::new(args.output.as_deref(), &model, &other_inputs)?.write(|out| {
-        if args.for_proof {
-            return gramsat::encode_for_proof(&model, out);
-        }
-        let warnings = gramsat::encode_with_warnings(&model, &options, out)?;
-        warnings.iter().for_each(|warning| say(format_args!("warning: {warning}")));
-        Ok(())
-    });
+    let (sender, warnings) = std::sync::mpsc::channel();
+    let options = EncodeOptions { for_proof: args.for_proof, warn_to: Some(sender), ..options };
+    let destination = Destination::new(args.output.as_deref(), &model, &other_inputs)?;
+    let written = destination.write(|out| crate::encode(&model, &options, out));
+    for warning in warnings.try_iter() {
+        say(format_args!("warning: {warning}"));
+    }
     written.map(|()| Exit::Done).map_err(within(&args.input))
 }
 
@@ -73,11 +72,11 @@ pub fn inspect(args: InspectArgs) -> Result<Exit> {
             args::Graph::Circuit => Graph::Circuit,
             args::Graph::Automaton => Graph::Automaton,
         };
-        let written = Destination::standard_output().write(|out| gramsat::write_dot(&model, graph, out));
+        let written = Destination::standard_output().write(|out| crate::write_dot(&model, graph, out));
         return written.map(|()| Exit::Done).map_err(within(&args.input));
     }
     options.warnings().iter().for_each(|warning| say(format_args!("warning: {warning}")));
-    let rows = with_total(gramsat::inspect(&model, &options).map_err(about(&args.input))?);
+    let rows = with_total(crate::inspect(&model, &options).map_err(about(&args.input))?);
     print(if args.json { sizes_as_json(rows) } else { sizes_as_table(&rows) }).map(|()| Exit::Done)
 }
 

@@ -3,12 +3,12 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
+use crate::{Format, Model, Outcome, View};
 use anyhow::{Context, Result, bail};
 use clap::ValueEnum;
-use gramsat::{Format, Model, Outcome, View};
 
-use super::destination::{Destination, format_extension};
-use super::{UsageError, args, say};
+use super::destination::{Destination, Draft, format_extension};
+use super::{UsageError, args, keeping, say};
 
 /// A way to write a solution.
 #[derive(Clone, Copy, PartialEq)]
@@ -82,15 +82,15 @@ impl Output {
         outcome.has_solution() || !outcome.rows.is_empty() || self.form == Form::Text(View::Json)
     }
 
-    pub fn write(&self, model: &Model, outcome: &Outcome) -> Result<()> {
+    pub fn draft(&self, model: &Model, outcome: &Outcome) -> Result<Draft> {
         let contents = match self.form {
             Form::Text(View::Calendar) => {
-                gramsat::calendar(model, outcome, self.row, &self.destination.text_now())?.into_bytes()
+                crate::calendar(model, outcome, self.row, &self.destination.text_now())?.into_bytes()
             }
-            Form::Text(view) => gramsat::render(model, outcome, view)?.into_bytes(),
-            Form::Workbook => gramsat::workbook(model, outcome)?,
+            Form::Text(view) => crate::render(model, outcome, view)?.into_bytes(),
+            Form::Workbook => keeping::sealed(crate::workbook(model, outcome)?),
         };
-        self.destination.write(|out| Ok(out.write_all(&contents)?))
+        self.destination.draft(|out| Ok(out.write_all(&contents)?))
     }
 }
 
@@ -126,7 +126,7 @@ pub fn publish<'a>(
     let mut failures = vec![];
     for output in outputs {
         if output.can_show(outcome) || output.destination.is_standard_output() {
-            failures.extend(output.write(model, outcome).err());
+            failures.extend(output.draft(model, outcome).and_then(Draft::publish).err());
         } else {
             output.destination.report_unwritten("no solution was found");
         }

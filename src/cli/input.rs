@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
+use crate::{Error, Model, ReadOptions};
 use anyhow::{Context, Result};
-use gramsat::{Error, Model, ReadOptions};
 
 use super::args::InputArgs;
 use super::say;
@@ -28,8 +28,8 @@ pub fn load_in_time(args: &InputArgs, limit: Option<Duration>) -> Result<Model> 
     let path = args.path.clone();
     let after = args.after.clone();
     let read = move || {
-        let model = gramsat::read(path, &options)?;
-        after.into_iter().try_fold(model, |plan, rota| gramsat::with_history(&plan, rota))
+        let model = crate::read(path, &options)?;
+        after.into_iter().try_fold(model, |plan, rota| crate::with_history(&plan, rota))
     };
     let (sender, receiver) = std::sync::mpsc::channel();
     let reader = std::thread::Builder::new().spawn(move || _ = sender.send(read()))?;

@@ -2,8 +2,8 @@
 
 use std::ops::ControlFlow;
 
+use crate::{Model, Outcome, SolveOptions, Stop, View};
 use anyhow::Result;
-use gramsat::{Model, Outcome, SolveOptions, Stop, View};
 
 use super::args::{InputArgs, SampleArgs, SolveArgs};
 use super::destination::{Destination, Draft};
@@ -30,7 +30,7 @@ impl Listing<'_> {
     fn write(
         &self,
         destination: &Destination,
-        source: impl FnOnce(Each) -> gramsat::Result<bool>,
+        source: impl FnOnce(Each) -> crate::Result<bool>,
     ) -> Result<Listed> {
         let mut count = 0;
         let mut answer = false;
@@ -55,7 +55,7 @@ impl Listing<'_> {
 
     fn text(&self, outcome: &Outcome) -> String {
         if self.model.is_plan() {
-            return gramsat::render(self.model, outcome, self.view)
+            return crate::render(self.model, outcome, self.view)
                 .unwrap_or_else(|_| outcome.to_json())
                 .trim_end()
                 .into();
@@ -77,7 +77,7 @@ pub fn all(
 ) -> Result<Exit> {
     let listing = Listing { model, input: &args.input, view, most: args.max_solutions };
     let Listed { count, answer: is_complete, was_read } =
-        listing.write(destination, |each| gramsat::solve_all(model, options, each))?;
+        listing.write(destination, |each| crate::solve_all(model, options, each))?;
     let is_cut_short = !is_complete && Some(count) != args.max_solutions;
     if was_read && (is_cut_short || !args.quiet) {
         say(format_args!(
@@ -101,7 +101,7 @@ pub fn sample(args: SampleArgs) -> Result<Exit> {
     let view = if args.json { View::Json } else { output::terminal_view() };
     let listing = Listing { model: &model, input: &args.input, view, most: Some(args.count) };
     let listed = listing
-        .write(&Destination::standard_output(), |each| gramsat::sample(&model, args.seed, &stop, each))?;
+        .write(&Destination::standard_output(), |each| crate::sample(&model, args.seed, &stop, each))?;
     if listed.count > 0 {
         return Ok(Exit::Done);
     }

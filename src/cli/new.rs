@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
+use crate::SamplePlan;
 use anyhow::{Context, Result, bail};
-use gramsat::SamplePlan;
 
 use super::args::{NewArgs, PlanKind};
 use super::destination::{Destination, folder_of};

@@ -2,10 +2,11 @@
 
 use std::io::{self, IsTerminal};
 
+use crate::{Model, View};
 use anyhow::Result;
-use gramsat::{Model, View};
 
 use super::destination::Destination;
+use crate::base::{in_quotes, one_word};
 
 pub fn print(text: impl AsRef<[u8]>) -> Result<()> {
     Destination::standard_output().write(|out| Ok(out.write_all(text.as_ref())?))
@@ -24,12 +25,14 @@ pub fn terminal_view() -> View {
 
 /// A symbol that would be misread among others is quoted.
 pub fn plain_symbols(symbols: &[String]) -> String {
-    let is_odd = |c: char| c.is_whitespace() || c.is_control();
-    symbols
-        .iter()
-        .map(|name| if name.contains(is_odd) { format!("{name:?}") } else { name.clone() })
-        .collect::<Vec<_>>()
-        .join(" ")
+    symbols.iter().map(|name| one_word(name)).collect::<Vec<_>>().join(" ")
+}
+
+/// Such as `{a b}`.
+pub fn plain_set(symbols: &[String]) -> String {
+    let member =
+        |name: &String| if name.contains(['{', '}']) { in_quotes(name) } else { one_word(name).into() };
+    format!("{{{}}}", symbols.iter().map(member).collect::<Vec<_>>().join(" "))
 }
 
 pub fn plain_rows(rows: &[Vec<String>]) -> String {

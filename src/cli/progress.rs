@@ -4,7 +4,7 @@ use std::io::{IsTerminal, Write, stderr};
 use std::sync::mpsc::{Receiver, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
-use gramsat::{Model, Progress};
+use crate::{Model, Progress};
 
 use super::output::cost;
 

@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use crate::{Certificate, EncodeOptions, Model, Outcome, Rows, SolveOptions, Stop};
 use anyhow::Result;
-use gramsat::{Certificate, Model, Outcome, Rows, SolveOptions, Stop};
 
 use super::destination::{Destination, Draft};
 
@@ -23,11 +23,11 @@ pub struct ProofFiles {
 }
 
 impl ProofFiles {
-    pub fn new(name: &Path, model: &Model, limit: Option<Duration>) -> Result<Self> {
+    pub fn new(name: &Path, model: &Model, inputs: &[PathBuf], limit: Option<Duration>) -> Result<Self> {
         let destination = |extension: &str| {
             let mut path = name.as_os_str().to_owned();
             path.push(extension);
-            Destination::new(Some(&PathBuf::from(path)), model, &[])
+            Destination::new(Some(&PathBuf::from(path)), model, inputs)
         };
         let time_for_formula = limit.map_or(Duration::MAX, |limit| (limit / 2).max(LEAST_TIME_FOR_FORMULA));
         let mut files = ProofFiles {
@@ -45,8 +45,9 @@ impl ProofFiles {
     /// `None` if it runs out of time.
     fn draft_formula(&self, model: &Model) -> Result<Option<Draft>> {
         let stop = Stop::default().after(self.time_for_formula);
-        match self.formula.draft(|out| gramsat::encode_for_proof_until(model, &stop, out)) {
-            Err(error) if matches!(error.downcast_ref(), Some(gramsat::Error::Stopped)) => Ok(None),
+        let options = EncodeOptions { for_proof: true, stop, ..EncodeOptions::default() };
+        match self.formula.draft(|out| crate::encode(model, &options, out)) {
+            Err(error) if matches!(error.downcast_ref(), Some(crate::Error::Stopped)) => Ok(None),
             draft => draft.map(Some),
         }
     }
@@ -75,7 +76,7 @@ impl ProofFiles {
         };
         let mut certified = None;
         let proof = self.proof.draft(|out| {
-            gramsat::certify(&model, outcome, options, out).map(|result| certified = Some(result))
+            crate::certify(&model, outcome, options, out).map(|result| certified = Some(result))
         })?;
         formula.publish().and_then(|()| proof.publish())?;
         certified.into_iter().for_each(|result| *outcome = result);

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use gramsat::Stop;
+use crate::Stop;
 
 /// `timeout` and some shells send one interrupt twice within this time: to the process and to its group.
 const ECHO: Duration = Duration::from_millis(500);

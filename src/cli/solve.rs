@@ -2,8 +2,8 @@
 
 use std::time::{Duration, Instant};
 
+use crate::{Method, Model, Outcome, SolveOptions, Solver, Status, Stop, View};
 use anyhow::{Result, anyhow, bail};
-use gramsat::{Method, Model, Outcome, SolveOptions, Solver, Status, Stop, View};
 
 use super::TIME_TO_EXPLAIN;
 use super::args::{self, SolveArgs};
@@ -42,7 +42,7 @@ fn options(args: &SolveArgs, stop: Stop) -> SolveOptions {
 /// A comparison of encodings under the default search would find that they do not matter.
 fn warn_of_idle_flags(args: &SolveArgs) {
     let is_plain = matches!(args.method, Some(args::Method::Plain)) || args.solver_cmd.is_some();
-    let has_choice = args.encoding.encodings() != gramsat::Encodings::default();
+    let has_choice = args.encoding.encodings() != crate::Encodings::default();
     if (args.encoding.no_gac || args.no_compact || has_choice) && !is_plain {
         say(format_args!(
             "warning: this search may hardly use clauses; to compare encodings, add --method plain"
@@ -54,20 +54,21 @@ pub fn run(args: SolveArgs) -> Result<Exit> {
     let start = Instant::now();
     args.output.iter().try_for_each(|path| Form::of(path, args.all).map(drop))?;
     let mut model = load_in_time(&args.input, args.time_limit)?;
-    let near = args.near.as_ref().map(|path| gramsat::read_earlier_roster(&model, path)).transpose()?;
+    let near = args.near.as_ref().map(|path| crate::read_earlier_roster(&model, path)).transpose()?;
     if let Some((rows, from)) = near.as_ref().zip(args.from.as_ref()) {
-        model = gramsat::with_past(&model, rows, from).map_err(about(&args.input))?;
+        model = crate::with_past(&model, rows, from).map_err(about(&args.input))?;
     }
     let limit = args.time_limit.or(model.usual_time_limit().filter(|_| !args.all));
     let stop = limit
         .map_or_else(Stop::default, |limit| Stop::default().after(limit.saturating_sub(start.elapsed())));
     handle_interrupts(Some(stop.clone()));
-    let files = Output::all(&args.output, args.all, &model, args.near.as_slice())?;
+    let rosters: Vec<_> = args.near.iter().chain(&args.start).cloned().collect();
+    let files = Output::all(&args.output, args.all, &model, &rosters)?;
     model.summary().iter().filter(|_| !args.quiet).for_each(|line| say(format_args!("read: {line}")));
     let mut options = options(&args, stop);
     let shown = if args.json { View::Json } else { output::terminal_view() };
     options.near = near;
-    options.start = args.start.as_ref().map(|path| gramsat::read_earlier_roster(&model, path)).transpose()?;
+    options.start = args.start.as_ref().map(|path| crate::read_earlier_roster(&model, path)).transpose()?;
     let screen = [Output::standard(shown)];
     if args.all {
         return match if files.is_empty() { &screen[..] } else { &files } {
@@ -82,7 +83,7 @@ pub fn run(args: SolveArgs) -> Result<Exit> {
     let proof = args
         .proof
         .as_ref()
-        .map(|name| ProofFiles::new(name, &model, limit))
+        .map(|name| ProofFiles::new(name, &model, &rosters, limit))
         .transpose()
         .map_err(within(&args.input))?;
     let mut for_search = options.clone();
@@ -99,7 +100,7 @@ pub fn run(args: SolveArgs) -> Result<Exit> {
     }
     if outcome.status == Status::Infeasible && !args.no_explain {
         options.stop = options.stop.after_work_of(TIME_TO_EXPLAIN);
-        outcome.conflict = gramsat::explain(&model, &options)?;
+        outcome.conflict = crate::explain(&model, &options)?;
         outcome
             .conflict
             .iter()
@@ -111,12 +112,12 @@ pub fn run(args: SolveArgs) -> Result<Exit> {
     outcome.solver_failure.map_or(Ok(outcome.status.into()), |failure| Err(anyhow!(failure)))
 }
 
-fn search(model: &Model, options: &SolveOptions, is_quiet: bool, start: Instant) -> gramsat::Result<Outcome> {
+fn search(model: &Model, options: &SolveOptions, is_quiet: bool, start: Instant) -> crate::Result<Outcome> {
     std::thread::scope(|scope| {
         let (sender, updates) = std::sync::mpsc::channel();
         if !is_quiet {
             scope.spawn(move || progress::show(updates, start, model));
         }
-        gramsat::solve(model, options, move |progress| _ = sender.send(*progress))
+        crate::solve(model, options, move |progress| _ = sender.send(*progress))
     })
 }

@@ -4,16 +4,17 @@
 use std::io::Write;
 
 use super::Job;
-use super::comments::{self, printable};
+use super::comments;
 use super::flow::inflows;
+use crate::base::unmistakable;
 use crate::base::{Error, Limit, Result};
 use crate::circuit::{Circuit, EMPTY, Node};
 use crate::formula::{Encoding, Formula, Lit};
 use crate::lower::Logic;
 
 /// A symbol as a string constant.
-pub(super) fn constant(name: &str) -> String {
-    format!("\"{}\"", printable(name).replace('\\', "\\\\").replace('"', "\\\""))
+fn constant(name: &str) -> String {
+    format!("\"{}\"", unmistakable(name).replace('\\', "\\\\").replace('"', "\\\""))
 }
 
 struct Program<'a, W> {

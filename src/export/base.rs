@@ -5,7 +5,7 @@ mod cnf;
 
 use std::path::PathBuf;
 
-pub(super) use self::cnf::BaseCnf;
+pub(super) use self::cnf::{BaseCnf, Counting};
 use super::{Format, Job};
 use crate::base::{Error, Result};
 use crate::formula::{Encoding, Formula, Lit};
@@ -40,15 +40,16 @@ impl Base {
         if job.options.format != Format::Dimacs {
             return Err(Error::Unsupported("--into writes DIMACS, and no other format".into()));
         }
-        let cnf = BaseCnf::open(&self.path)?;
+        let cnf = BaseCnf::open(&self.path, job.guard)?;
         if let Some(when) = self.when {
             let in_base = |cause| Error::input(format!("--when: {cause}")).in_file(&self.path);
             cnf.header.literal(&when.to_string()).map_err(in_base)?;
         }
         let cells = self.cells.as_ref().map_or(Ok(vec![]), |path| cells::read(path, job, cnf.header))?;
         let usual = job.encoding();
+        let is_for_counting = cnf.counting.shown.is_some() || !cnf.counting.weights.is_empty();
         let mut formula = job.formula(Encoding {
-            breaks_symmetry: usual.breaks_symmetry && self.cells.is_none(),
+            breaks_symmetry: usual.breaks_symmetry && self.cells.is_none() && !is_for_counting,
             has_every_symbol: self.cells.is_some() || self.when.is_some(),
             is_conditional: self.when.is_some(),
             ..usual

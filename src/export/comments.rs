@@ -1,44 +1,14 @@
 //! The comments that tell a reader, and `decode`, what a formula's variables mean.
 
-use std::borrow::Cow;
 use std::io::Write;
 
 use super::Job;
-use crate::base::Result;
+use crate::base::{Result, ascii_json, unmistakable};
 use crate::formula::{Formula, LabelKind, Labels, Lit};
 use crate::model::Model;
 
 /// The instance is cut into lines of this many characters, since some formats limit a line's length.
 const INSTANCE_LINE: usize = 200;
-
-/// JSON in which everything but printable ASCII is escaped.
-fn ascii(json: &str) -> String {
-    let mut escaped = String::with_capacity(json.len());
-    for c in json.chars() {
-        match c {
-            ' '..='~' => escaped.push(c),
-            _ => c.encode_utf16(&mut [0; 2]).iter().for_each(|unit| escaped += &format!("\\u{unit:04x}")),
-        }
-    }
-    escaped
-}
-
-/// A name as it can stand at the end of a comment: itself, or a JSON string if it could be misread.
-pub(super) fn printable(name: &str) -> Cow<'_, str> {
-    let is_odd = |c: char| c.is_control() || (c.is_whitespace() && c != ' ') || c == '\u{feff}';
-    if name.is_empty() || name.trim() != name || name.starts_with('"') || name.contains(is_odd) {
-        ascii(&serde_json::Value::from(name).to_string()).into()
-    } else {
-        name.into()
-    }
-}
-
-pub(super) fn from_printable(text: &str) -> String {
-    text.starts_with('"')
-        .then(|| serde_json::from_str(text).ok())
-        .flatten()
-        .unwrap_or_else(|| text.to_owned())
-}
 
 /// The instance itself, so that `decode` can run the checker on an answer.
 pub(super) fn write_instance(job: &Job, mark: &str, out: &mut impl Write) -> Result<()> {
@@ -55,7 +25,7 @@ pub(super) fn write_source(
     writeln!(out, "{mark} written by gramsat {}", env!("CARGO_PKG_VERSION"))?;
     bound.iter().try_for_each(|bound| writeln!(out, "{mark} bound {bound}"))?;
     // Between bars, so that a space at either end survives.
-    for part in ascii(&model.source.to_string()).as_bytes().chunks(INSTANCE_LINE) {
+    for part in ascii_json(&model.source.to_string()).as_bytes().chunks(INSTANCE_LINE) {
         writeln!(out, "{mark} instance |{}|", String::from_utf8_lossy(part))?;
     }
     Ok(())
@@ -69,7 +39,7 @@ pub(super) fn write_cell(
 ) -> Result<()> {
     let row = cell / model.length + 1;
     let position = cell % model.length + 1;
-    Ok(writeln!(out, "{mark} cell {lit} {row} {position} {}", printable(&model.alphabet[symbol]))?)
+    Ok(writeln!(out, "{mark} cell {lit} {row} {position} {}", unmistakable(&model.alphabet[symbol]))?)
 }
 
 pub(super) fn write_variables(job: &Job, formula: &Formula, mark: &str, out: &mut impl Write) -> Result<()> {
@@ -89,7 +59,7 @@ fn write_labels(labels: &Labels, mark: &str, out: &mut impl Write) -> Result<()>
         LabelKind::Nonterminal => ("grammar", "nonterminal"),
     };
     writeln!(out, "{mark} {owner} of constraint {}", labels.constraint + 1)?;
-    let names: Vec<_> = labels.names.iter().map(|name| printable(name)).collect();
+    let names: Vec<_> = labels.names.iter().map(|name| unmistakable(name)).collect();
     let mut digits = itoa::Buffer::new();
     let mut lines = String::new();
     for label in &labels.labels {

@@ -31,7 +31,7 @@ pub fn decode(formula: impl AsRef<Path>, answer: impl AsRef<Path>, limits: &Limi
     let formula_path = formula.as_ref();
     let answer_path = answer.as_ref();
     let formula = read_text(formula_path, limits)?;
-    let answer = read_text(answer_path, limits)?;
+    let answer = input::text::without_colours(&read_text(answer_path, limits)?);
     let written = Written::parse(&formula, limits).map_err(|error| error.in_file(formula_path))?;
     let options = ReadOptions { limits: limits.clone(), ..ReadOptions::default() };
     let model = (!written.instance.is_empty()).then(|| input::of_json(&written.instance, &options));
@@ -48,23 +48,55 @@ struct Found {
     bound: Option<i64>,
     /// The share of the cost by which its optimum may be off.
     gap: f64,
+    /// What the solver says that the rows cost.
+    stated: Option<Stated>,
+}
+
+/// A cost as a solver printed it.
+#[derive(Clone, Copy)]
+struct Stated {
+    cost: f64,
+    /// How far rounding may have taken it from the truth.
+    slack: f64,
+}
+
+impl Stated {
+    fn exactly(cost: i64) -> Self {
+        Stated { cost: cost as f64, slack: 0.0 }
+    }
 }
 
 impl Found {
     fn new(claim: Claim, rows: Option<Vec<Vec<String>>>) -> Self {
-        Found { claim, rows, bound: None, gap: 0.0 }
+        Found { claim, rows, bound: None, gap: 0.0, stated: None }
+    }
+
+    /// Drops the claims of an answer that is about other costs than these, which its rows have.
+    ///
+    /// A formula may charge rows more than they cost, though not at its optimum. It never charges less.
+    fn held_to(self, cost: i64) -> Result<Self> {
+        let Some(stated) = self.stated else { return Ok(self) };
+        if stated.cost + stated.slack < cost as f64 {
+            return Err(Error::input(format!(
+                "the answer claims a cost of {}, but its rows cost {cost}; is it an answer to another formula?",
+                stated.cost
+            )));
+        }
+        let is_dearer = stated.cost - stated.slack > cost as f64;
+        Ok(if is_dearer { Found::new(Claim::Satisfiable, None) } else { self })
     }
 
     /// Whether it leaves no room for a solution that costs less than this.
     fn proves(&self, cost: i64) -> bool {
-        (self.claim == Claim::Optimum && self.gap * (cost.abs() as f64) < 1.0) || self.bound == Some(cost)
+        let tolerance = self.gap * (1.0 + cost.abs() as f64);
+        (self.claim == Claim::Optimum && tolerance < 1.0) || self.bound == Some(cost)
     }
 }
 
 fn interpret(written: &Written, model: Option<&Model>, answer: &str) -> Result<Outcome> {
     let (mut found, counted) = match (written.format, model) {
         (Format::Lp, Some(model)) => (program::read(written, model, answer)?, None),
-        (Format::Asp, Some(model)) => (answer_set::read(model, answer)?, None),
+        (Format::Asp, Some(_)) => (answer_set::read(answer)?, None),
         (Format::Lp | Format::Asp, None) => {
             return Err(Error::input("the formula has lost its `instance` comments"));
         }
@@ -91,7 +123,10 @@ fn interpret(written: &Written, model: Option<&Model>, answer: &str) -> Result<O
     if let Some((cost, bound)) = objective.zip(written.bound).filter(|(cost, bound)| cost > bound) {
         return Err(Error::input(format!("the answer costs {cost}, but the formula's bound is {bound}")));
     }
-    // A formula may charge rows more than they cost, but not at its optimum. DIMACS has no optimum.
+    if let Some(cost) = objective {
+        found = found.held_to(cost)?;
+    }
+    // DIMACS has no optimum.
     let is_proved = |cost| {
         found.proves(cost)
             && written.format != Format::Dimacs
@@ -114,11 +149,6 @@ fn assignment(written: &Written, answer: &str) -> Result<(Found, Option<i64>)> {
     };
     let Some(values) = reply.values else { return Ok((Found::new(reply.claim, None), None)) };
     let cost = written.evaluate(&values)?;
-    if let Some(claimed) = reply.cost.filter(|&claimed| written.has_objective && i128::from(claimed) < cost) {
-        return Err(Error::input(format!(
-            "the answer claims a cost of {claimed}, but its model costs {cost}"
-        )));
-    }
     let total =
         i64::try_from(cost + i128::from(written.offset)).map_err(|_| Error::input("the cost overflows"))?;
     let is_true = |lit: i64| values.get(lit.unsigned_abs() as usize) == Some(&(lit > 0));
@@ -129,7 +159,9 @@ fn assignment(written: &Written, answer: &str) -> Result<(Found, Option<i64>)> {
         return Err(Error::input(cause));
     }
     let rows = written.rows(is_true)?;
-    Ok((Found::new(reply.claim, Some(rows)), written.has_objective.then_some(total)))
+    let stated = reply.cost.filter(|_| written.has_objective);
+    let stated = stated.map(|cost| Stated::exactly(cost.saturating_add(written.offset)));
+    Ok((Found { stated, ..Found::new(reply.claim, Some(rows)) }, written.has_objective.then_some(total)))
 }
 
 /// A model that comes with no status, as a solver would print it. It is `v` lines, or a bare list of literals.

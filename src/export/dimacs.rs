@@ -2,12 +2,10 @@
 
 use std::io::Write;
 
+use super::base::Counting;
 use super::{Job, comments};
 use crate::base::{Guard, Result, summed};
 use crate::formula::{Formula, Lit};
-
-/// Some tools read a comment into a buffer of 65,536 bytes.
-const SHOWN_PER_LINE: usize = 1000;
 
 pub(crate) fn write_clauses<'a>(
     out: &mut impl Write,
@@ -35,24 +33,47 @@ pub(crate) fn write_clauses<'a>(
 
 pub(super) fn write_cnf(job: &Job, out: &mut impl Write) -> Result<()> {
     let (formula, base) = job.joined_formula()?;
-    writeln!(out, "c t pmc")?;
+    let of_base = base.as_ref().map(|base| base.counting.clone()).unwrap_or_default();
+    let obstacle = obstacle_to_counting(&formula, &of_base);
+    match obstacle {
+        Some(obstacle) => writeln!(out, "c not for model counting, since {obstacle}")?,
+        None if of_base.weights.is_empty() => writeln!(out, "c t pmc")?,
+        None => writeln!(out, "c t pwmc")?,
+    }
     comments::write_variables(job, &formula, "c", out)?;
     // Sat4j takes no comment after the header.
-    write_projection(&formula, out, job.guard)?;
+    if obstacle.is_none() {
+        write_projection(&formula, of_base, out, job.guard)?;
+    }
     let base_clauses = base.as_ref().map_or(0, |base| base.header.clauses);
     writeln!(out, "p cnf {} {}", formula.variables, formula.clause_count.saturating_add(base_clauses))?;
     base.map_or(Ok(()), |base| base.copy_clauses(out, job.guard))?;
     write_clauses(out, "", formula.clauses(), job.guard)
 }
 
-/// Model counters project on the cells, since a word may have many derivations.
-fn write_projection(formula: &Formula, out: &mut impl Write, guard: &Guard) -> Result<()> {
+/// Why the models, projected on the cells, are not the solutions.
+fn obstacle_to_counting(formula: &Formula, of_base: &Counting) -> Option<&'static str> {
+    if formula.has_rows_in_order {
+        Some("interchangeable rows are in order; for that, encode with --no-symmetry")
+    } else if formula.condition.is_some() && of_base.shown.is_none() {
+        Some("the constraints need not hold where the literal of --when is false")
+    } else {
+        None
+    }
+}
+
+/// Model counters project on the cells, since a word may have many derivations. Some take only one such line.
+fn write_projection(formula: &Formula, of_base: Counting, out: &mut impl Write, guard: &Guard) -> Result<()> {
     let options = (0..formula.cell_count()).flat_map(|cell| formula.options(cell));
-    let mut shown: Vec<Lit> = options.map(|(_, lit)| lit.abs()).collect();
+    let mut shown: Vec<Lit> =
+        options.map(|(_, lit)| lit.abs()).chain(of_base.shown.unwrap_or_default()).collect();
     shown.sort_unstable();
     shown.dedup();
-    let lines = shown.chunks(SHOWN_PER_LINE).chain(shown.is_empty().then_some(&[][..]));
-    write_clauses(out, "c p show ", lines, guard)
+    write_clauses(out, "c p show ", [shown.as_slice()].into_iter(), guard)?;
+    for line in of_base.weights {
+        writeln!(out, "{line}")?;
+    }
+    Ok(())
 }
 
 /// Each is a literal, and what it costs for that to be true.

@@ -2,7 +2,7 @@
 
 use std::io::{BufWriter, Write};
 
-use super::comments::printable;
+use crate::base::unmistakable;
 use crate::base::{Error, Guard, Result, Stop};
 use crate::circuit::{Circuit, EMPTY};
 use crate::lower::Problem;
@@ -21,7 +21,7 @@ pub enum Graph {
 }
 
 fn label(text: &str) -> String {
-    format!("\"{}\"", printable(text).replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;"))
+    format!("\"{}\"", unmistakable(text).replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;"))
 }
 
 fn cost_note(cost: i64) -> String {

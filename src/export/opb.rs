@@ -80,8 +80,31 @@ impl<'a, W: Write> Opb<'a, W> {
     }
 }
 
-/// Returns a warning if some number is too large for solvers that count in 32 bits.
-pub(super) fn write(job: &Job, out: &mut impl Write) -> Result<Option<String>> {
+/// The largest sum of the magnitudes of all the numbers in one line.
+fn widest_line(formula: &Formula, objective: &[(Lit, i64)]) -> Result<u64> {
+    let magnitude = |terms: &[(Lit, i64)], min: i64| {
+        terms.iter().map(|term| term.1.unsigned_abs()).sum::<u64>() + min.unsigned_abs()
+    };
+    let mut widest = magnitude(objective, 0).max(1);
+    formula.for_each_inequality(|terms, min| {
+        widest = widest.max(magnitude(terms, min));
+        Ok(())
+    })?;
+    Ok(widest)
+}
+
+/// A solver that counts in 32 bits must hold each weight of the objective, and the sum of a constraint's.
+fn warn_of_wide_numbers(job: &Job, formula: &Formula, objective: &[(Lit, i64)]) {
+    let weights = objective.iter().map(|term| term.1.unsigned_abs());
+    let sums =
+        formula.linear.iter().map(|linear| linear.terms.iter().map(|term| term.1.unsigned_abs()).sum());
+    if let Some(wide) = weights.chain(sums).find(|&number| i32::try_from(number).is_err()) {
+        let effect = "so clasp and some other solvers will reject the formula; scale the weights down";
+        job.options.warn(format!("{wide}, a weight or a sum of weights, is past 32 bits, {effect}"));
+    }
+}
+
+pub(super) fn write(job: &Job, out: &mut impl Write) -> Result<()> {
     let formula = job.formula(job.encoding())?;
     let objective = job.model.has_objective.then(|| formula.objective_terms());
     write!(
@@ -91,16 +114,8 @@ pub(super) fn write(job: &Job, out: &mut impl Write) -> Result<Option<String>> {
         formula.clause_count + formula.linear.len()
     )?;
     if job.options.opb_2024 {
-        // The bits needed for the sum of the magnitudes of all the numbers in any one line.
-        let magnitude = |terms: &[(Lit, i64)], min: i64| {
-            terms.iter().map(|term| term.1.unsigned_abs()).sum::<u64>() + min.unsigned_abs()
-        };
-        let mut largest = objective.as_ref().map_or(1, |terms| magnitude(terms, 0));
-        formula.for_each_inequality(|terms, min| {
-            largest = largest.max(magnitude(terms, min));
-            Ok(())
-        })?;
-        write!(out, " #equal= 0 intsize= {}", largest.ilog2() + 1)?;
+        let bits = widest_line(&formula, objective.as_deref().unwrap_or_default())?.ilog2() + 1;
+        write!(out, " #equal= 0 intsize= {bits}")?;
     }
     writeln!(out)?;
     comments::write_variables(job, &formula, "*", out)?;
@@ -108,8 +123,6 @@ pub(super) fn write(job: &Job, out: &mut impl Write) -> Result<Option<String>> {
     objective.iter().try_for_each(|terms| opb.objective(terms))?;
     formula
         .for_each_inequality(|terms, min| job.guard.tick().and_then(|()| opb.constraint(terms, ">=", min)))?;
-    let terms = objective.iter().chain(formula.linear.iter().map(|linear| &linear.terms)).flatten();
-    let mut numbers = terms.map(|term| term.1).chain(formula.linear.iter().map(|linear| linear.min));
-    let wide = numbers.find(|&number| i32::try_from(number).is_err());
-    Ok(wide.map(|number| format!("{number} is past 32 bits, so clasp and some other solvers will reject the formula; scale the costs down")))
+    warn_of_wide_numbers(job, &formula, objective.as_deref().unwrap_or_default());
+    Ok(())
 }

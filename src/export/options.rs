@@ -1,5 +1,7 @@
 //! How to write a formula.
 
+use std::sync::mpsc::Sender;
+
 use super::Base;
 use crate::base::Stop;
 use crate::formula::{Compaction, Encoding, Encodings};
@@ -61,6 +63,10 @@ pub struct EncodeOptions {
     pub wcnf_header: bool,
     /// A formula to add the model to.
     pub into: Option<Base>,
+    /// Whether to write the formula of a [certificate](crate::certify), which no other option here changes.
+    pub for_proof: bool,
+    /// Where to send what may keep some solver from reading the formula, and each option that does nothing.
+    pub warn_to: Option<Sender<String>>,
     /// Ends the call with [`Error::Stopped`](crate::Error::Stopped).
     pub stop: Stop,
 }
@@ -78,6 +84,8 @@ impl Default for EncodeOptions {
             opb_2024: false,
             wcnf_header: false,
             into: None,
+            for_proof: false,
+            warn_to: None,
             stop: Stop::default(),
         }
     }
@@ -116,8 +124,14 @@ impl EncodeOptions {
         flags
     }
 
+    pub(super) fn warn(&self, warning: String) {
+        if let Some(listener) = &self.warn_to {
+            _ = listener.send(warning);
+        }
+    }
+
     /// A warning for each flag that does nothing in the format.
-    pub fn warnings(&self) -> Vec<String> {
+    pub(crate) fn warnings(&self) -> Vec<String> {
         let mut idle: Vec<String> = self.encodings.flags().filter(|_| !self.format.is_clausal()).collect();
         idle.extend((self.opb_2024 && self.format != Format::Opb).then(|| "--opb-2024".into()));
         idle.extend((self.wcnf_header && self.format != Format::Wcnf).then(|| "--wcnf-header".into()));

@@ -144,6 +144,7 @@ impl Encoder<'_> {
         for pair in problem.interchangeable_rows().iter().flat_map(|rows| rows.windows(2)) {
             let cells = interleaved(&problem.row_cells(pair[0]), &problem.row_cells(pair[1]));
             self.logic(&Logic::Lex { strict: false }, &cells, self.formula.truth)?;
+            self.formula.has_rows_in_order = true;
         }
         Ok(())
     }

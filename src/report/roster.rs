@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use crate::base::{Error, Result};
+use crate::base::{Error, Result, unmistakable};
 use crate::check::Account;
 use crate::model::clock::{Clock, decimal_hours, times};
 use crate::model::{Model, Outcome, Word};
@@ -87,8 +87,10 @@ impl<'a> Roster<'a> {
         let shown = &self.model.presentation;
         let length = self.model.shown_length();
         let header = ["name".to_owned()].into_iter().chain((0..length).map(|at| shown.position_name(at)));
-        let row =
-            move |(index, row): (usize, &Vec<String>)| [&[shown.row_name(index)], &row[..length]].concat();
+        let row = move |(index, row): (usize, &Vec<String>)| {
+            let name = shown.row_name(index);
+            [&name].into_iter().chain(&row[..length]).map(|text| unmistakable(text).into_owned()).collect()
+        };
         [header.collect()].into_iter().chain(self.outcome.rows.iter().enumerate().map(row))
     }
 

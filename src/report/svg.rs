@@ -128,7 +128,7 @@ impl<'a> Canvas<'a> {
         };
         format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width:.0}\" height=\"{height:.0}\" viewBox=\"0 0 {width:.0} {height:.0}\" role=\"img\">\n\
-             <title>{}</title>\n{definitions}<rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>\n{}</svg>\n",
+             <!-- written by gramsat -->\n<title>{}</title>\n{definitions}<rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>\n{}</svg>\n",
             escaped(title),
             std::mem::take(&mut self.body)
         )

@@ -5,8 +5,9 @@ mod weeks;
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 use super::palette::{Look, looks};
-use super::roster::{Roster, on_one_line};
+use super::roster::Roster;
 use super::rota::Rota;
+use crate::base::one_word;
 
 /// The name, cut to fit, and padded to that many columns.
 fn fitted(name: &str, columns: usize) -> String {
@@ -115,11 +116,15 @@ impl Page<'_> {
     }
 
     fn grid(&mut self) {
-        let names: Vec<String> = self.roster.model.alphabet.iter().map(|name| on_one_line(name)).collect();
+        let names: Vec<_> = self.roster.model.alphabet.iter().map(|name| one_word(name)).collect();
         let widest =
             self.roster.rows.iter().flatten().map(|&symbol| names[symbol].width()).max().unwrap_or(1);
-        let size = widest.min(self.width / 2);
-        self.bands(size + 1, |at| Some((at + 1).to_string()), |symbol| fitted(&names[symbol], size) + " ");
+        // A symbol is never cut to fit, since it could then look like another.
+        self.bands(
+            widest + 1,
+            |at| Some((at + 1).to_string()),
+            |symbol| fitted(&names[symbol], widest) + " ",
+        );
     }
 
     fn timeline(&mut self, axis: impl Fn(usize) -> Option<String>) {

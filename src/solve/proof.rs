@@ -13,7 +13,7 @@ use super::bounds::{Incumbent, Known, Reporter};
 use super::priced::Flows;
 use super::veripb::{Conclusion, Id};
 use super::{Search, SolveOptions, suits_prices};
-use crate::base::{Error, Guard, Result, Stop};
+use crate::base::{Error, Guard, Result};
 use crate::check::check;
 use crate::lower::Problem;
 use crate::model::{Certificate, Model, Outcome, Status};
@@ -57,23 +57,12 @@ impl Formula {
     }
 }
 
-/// Writes the formula, in OPB, that [`certify`] proves things about. [`decode`](crate::decode) reads answers to it.
-///
-/// It depends on nothing but the model, whose row count must be fixed, and its limits.
-pub fn encode_for_proof(model: &Model, out: impl Write + Send) -> Result<()> {
-    encode_for_proof_until(model, &Stop::default(), out)
-}
-
-/// Like [`encode_for_proof`]. A stop ends it with [`Error::Stopped`].
-pub fn encode_for_proof_until(model: &Model, stop: &Stop, out: impl Write + Send) -> Result<()> {
-    Guard::run(&model.limits, stop, |guard| {
-        let mut out = BufWriter::with_capacity(1 << 16, out);
-        match Formula::of(model, guard)? {
-            Formula::Flows(flows) => flows.write(model, &mut out, guard)?,
-            Formula::Clauses(clauses) => clauses.write(model, &mut out, guard)?,
-        }
-        Ok(out.flush()?)
-    })
+/// Writes the formula that [`certify`] proves things about.
+pub(crate) fn write_for_proof(model: &Model, out: &mut impl Write, guard: &Guard) -> Result<()> {
+    match Formula::of(model, guard)? {
+        Formula::Flows(flows) => flows.write(model, out, guard),
+        Formula::Clauses(clauses) => clauses.write(model, out, guard),
+    }
 }
 
 /// Writes a proof of as much of an outcome as can be derived before `options.stop`.

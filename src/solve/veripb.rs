@@ -43,7 +43,12 @@ pub(super) fn negated(terms: &[(Lit, i64)]) -> Terms {
 
 impl<'a> Log<'a> {
     pub fn begin(out: &'a mut dyn Write, constraints: Id) -> Result<Self> {
-        writeln!(out, "pseudo-Boolean proof version 3.0\nf {constraints};")?;
+        writeln!(
+            out,
+            "pseudo-Boolean proof version 3.0\n% written by gramsat {}",
+            env!("CARGO_PKG_VERSION")
+        )?;
+        writeln!(out, "f {constraints};")?;
         Ok(Log { out, last: constraints, digits: itoa::Buffer::new() })
     }
 

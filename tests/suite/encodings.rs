@@ -153,9 +153,9 @@ fn a_network_keeps_a_large_count_small() {
     let model = model(&json!({"alphabet": ["a", "b"], "length": 2000, "constraints": [among]}));
     let cnf = Cnf::new(&model, |options| options.encodings.cardinality = Some(Cardinality::Network));
     assert!(cnf.clauses.len() < 400_000);
-    // The cells are shown to model counters on several lines, so that none is too long for them.
+    // The cells are shown to model counters on one line, since some take no second.
     let shown = cnf.comments("p");
-    assert_eq!(shown.iter().map(|line| line.len() - 2).collect::<Vec<_>>(), [1000; 4]);
+    assert_eq!(shown.iter().map(|line| line.len() - 2).collect::<Vec<_>>(), [4000]);
 }
 
 #[test]

@@ -66,7 +66,7 @@ fn broken_answers_are_errors() {
         ("cnf", "s SATISFIABLE\nv 1 -2 3 9 0\n", "only 3"),
         ("cnf", "s UNSATISFIABLE\nv 1 -2 3 0\n", "both"),
         ("opb", "s SATISFIABLE\nv -x1 x2 x3\nv x1\n", "cut short"),
-        ("wcnf", "s OPTIMUM FOUND\no 0\nv 011\n", "costs 3"),
+        ("wcnf", "s OPTIMUM FOUND\no 0\nv 011\n", "a cost of -5, but its rows cost -2"),
     ] {
         desk.write("answer", answer).sh(&format!("gramsat decode one.{format} answer")).exits(1).says(cause);
     }
@@ -153,6 +153,12 @@ fn a_gap_is_never_taken_for_a_proof() {
             "Model status\nOptimal\n\n# Primal solution values\nFeasible\n{more}# Columns 2\nx1 0\nx2 1\n"
         )
     };
+    let glpk = |cost: i64| {
+        format!(
+            "c Problem:\nc Status: INTEGER OPTIMAL\nc Objective: obj = {cost} (MINimum)\ns mip 1 2 o {cost}\nj 2 1\n"
+        )
+    };
+    let cbc = |cost: i64| format!("Optimal - objective value {cost}.00000000\n 0 x1 1 2\n");
     let cplex = |status: u32| {
         format!(
             r#"<CPLEXSolution><header solutionStatusValue="{status}"/><variables><variable name="x1" value="1"/></variables></CPLEXSolution>"#
@@ -185,6 +191,14 @@ fn a_gap_is_never_taken_for_a_proof() {
             "feasible 3 null",
         ),
         (2, "# Objective value = 3\nx1 0\nx2 1\n".into(), "feasible 3 null"),
+        (2, glpk(2), "optimal 2 2"),
+        (25_000_000, glpk(25_000_000), "feasible 25000000 null"),
+        (2, cbc(2), "optimal 2 2"),
+        (2_000_000_000, cbc(2_000_000_000), "feasible 2000000000 null"),
+        (2, cbc(1), "an answer to another formula"),
+        (2, cbc(3), "feasible 2 null"),
+        (2, highs("Objective 9\nObjective_bound 3\n"), "feasible 3 null"),
+        (2, cplex(101).replace("<header", r#"<header objectiveValue="1""#), "another formula"),
         (2, cplex(101), "optimal 2 2"),
         (2, cplex(102), "feasible 2 null"),
         (2, "The answer: one, two\n".into(), "a layout that gramsat does not know"),
@@ -235,4 +249,65 @@ fn an_optimum_may_have_no_flow() {
         "Model status\nOptimal\n\n# Primal solution values\nFeasible\nObjective 0\n# Columns 1\none 1\n",
     );
     desk.sh("gramsat encode i.json -o i.lp && gramsat decode i.lp answer").exits(0).says("optimal");
+}
+
+#[test]
+fn an_answer_about_other_costs_is_never_optimal() {
+    let desk = Desk::new();
+    let instance = json!({"alphabet": ["a", "b"], "length": 1, "minimize": [{"costs": {"a": 9, "b": 5}}]});
+    desk.write("i.json", instance.to_string());
+    let answers = [
+        ("opb", "o COST\ns OPTIMUM FOUND\nv -x1 x2 x3\n"),
+        ("wcnf", "o COST\n\x1b[32ms OPTIMUM FOUND\x1b[0m\nv 011\n"),
+        ("asp", "Answer: 1\ncell(1,1,\"b\")\nOptimization: COST\nOPTIMUM FOUND\n"),
+    ];
+    for (format, answer) in answers {
+        let decode = |cost: &str| {
+            let script = format!("gramsat encode i.json -o i.{format} && gramsat decode i.{format} answer");
+            desk.write("answer", answer.replace("COST", cost)).sh(&script)
+        };
+        decode("5").exits(0).says("optimal");
+        decode("7").exits(0).says("feasible");
+        decode("1").exits(1).says("another formula");
+    }
+}
+
+#[test]
+fn a_sum_past_32_bits_draws_a_warning() {
+    let weights = [1_000_000_000, 1_000_000_001, 1_000_000_003, 1_000_000_007];
+    let sum = json!({"linear": {"weights": {"a": weights}, "min": 2_000_000_000}});
+    let desk = Desk::new();
+    desk.write("i.json", json!({"alphabet": ["a", "b"], "length": 4, "constraints": [sum]}).to_string());
+    desk.sh("gramsat encode i.json -o i.opb").exits(0).says("32 bits");
+}
+
+/// The variables on each line `c p show` of what `encode` writes.
+fn projections(desk: &Desk, arguments: &str) -> Vec<Vec<String>> {
+    let formula = desk.sh(&format!("gramsat encode {arguments}")).exits(0).out;
+    let lines = formula.lines().filter_map(|line| line.strip_prefix("c p show ")?.strip_suffix(" 0"));
+    let shown: Vec<Vec<String>> = lines.map(|line| line.split(' ').map(String::from).collect()).collect();
+    assert_eq!(formula.contains("c t p"), !shown.is_empty());
+    shown
+}
+
+#[test]
+fn a_projection_is_declared_only_where_it_counts_the_solutions() {
+    let desk = Desk::new();
+    desk.write("m.grammar", "S -> a* b*");
+    let sizes = |arguments: &str| projections(&desk, arguments).iter().map(Vec::len).collect::<Vec<_>>();
+    assert_eq!(sizes("m.grammar --length 501"), [1002]);
+    assert_eq!(sizes("m.grammar --length 3 --rows 3"), [0; 0]);
+    assert_eq!(sizes("m.grammar --length 3 --rows 3 --no-symmetry"), [18]);
+
+    desk.write("plain.cnf", "p cnf 3 1\n1 2 0\n");
+    assert_eq!(sizes("m.grammar --length 2 --into plain.cnf"), [4]);
+    assert_eq!(sizes("m.grammar --length 2 --into plain.cnf --when 3"), [0; 0]);
+    for base in ["c p show 1 0\nc p show 2 0\np cnf 3 1\n1 2 0\n", "p cnf 3 1\n1 2 0\nc ind 1 2 0\n"] {
+        desk.write("base.cnf", base);
+        let shown = projections(&desk, "m.grammar --length 1 --rows 2 --into base.cnf");
+        assert_eq!(shown, [["1", "2", "4", "5", "6", "7"]]);
+    }
+    desk.sh("cat base.cnf | gramsat encode m.grammar --length 1 --into - -o m.cnf")
+        .exits(1)
+        .says("before its header");
 }

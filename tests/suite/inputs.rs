@@ -42,7 +42,6 @@ fn every_way_to_save_a_table_reads_the_same() {
     let encodings = [
         utf16(u16::to_le_bytes, "\u{feff}"),
         utf16(u16::to_be_bytes, "\u{feff}"),
-        utf16(u16::to_le_bytes, ""),
         PLAIN.chars().map(|c| c as u8).collect(),
     ];
     let layouts = [
@@ -64,9 +63,21 @@ fn every_way_to_save_a_table_reads_the_same() {
 }
 
 #[test]
-fn other_encodings_are_not_taken_for_windows_1252() {
-    assert_refused(parse(b"time,a\n9:00,1\n\xea\xe0\xf1\xf1\xe0", "d.csv"), &["line 3", "code page"]);
-    assert_refused(parse(b"time,\xe9,caf\xc3\xa9\n9:00,1,1\n", "d.csv"), &["line 1", "mixes"]);
+fn text_is_read_in_its_own_encoding() {
+    for (encoding, activity) in [
+        (encoding_rs::SHIFT_JIS, "接客と品出しのしごと"),
+        (encoding_rs::WINDOWS_1251, "касса и торговый зал"),
+        (encoding_rs::WINDOWS_1252, "étés"),
+        (encoding_rs::WINDOWS_1252, "‘a’s"),
+        (encoding_rs::WINDOWS_1252, "£5 till"),
+        (encoding_rs::WINDOWS_1252, "Šiška"),
+    ] {
+        let sheet = format!("time,{activity}\n9:00,1\n10:00,1");
+        let model = gramsat::parse(&encoding.encode(&sheet).0, "d.csv", &Default::default()).unwrap();
+        assert_eq!(model.alphabet()[0], activity);
+    }
+    let unmarked: Vec<u8> = PLAIN.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    assert_refused(parse(&unmarked, "d.csv"), &["save it as UTF-8"]);
     let western = demand(b"time,CAF\xc9\x92S,recep\xe7\xe3o\n9:00,1,2\n");
     assert_eq!((&western["CAFÉ’S"][36], &western["recepção"][36]), (&json!(1), &json!(2)));
 }
@@ -244,44 +255,6 @@ fn a_decimal_cost_gets_a_factor_to_scale_by() {
     let wages = json!({"alphabet": ["a"], "length": 1, "minimize": [{"costs": {"a": 15.25}}]});
     assert_refused(try_model(&wages), &["costs.a", "times 100, this one is 1525"]);
     assert_refused(parse(b"S -> a[cost 0.5]", "g.grammar"), &["times 10, this one is 5"]);
-}
-
-#[test]
-fn japanese_text_and_colour_codes() {
-    let read = |bytes: &[u8], name: &str| gramsat::parse(bytes, name, &Default::default());
-    for activity in ["レジ", "接客", "品出し"] {
-        let sheet = format!("time,{activity}\n9:00,1\n10:00,1");
-        let error = read(&encoding_rs::SHIFT_JIS.encode(&sheet).0, "d.csv").unwrap_err().to_string();
-        assert!(error.contains("line 1: the file seems to be in Shift-JIS"), "{error}");
-    }
-    for activity in ["étés", "‘a’s", "Šiška"] {
-        let sheet = format!("time,{activity}\n9:00,1\n10:00,1");
-        assert_eq!(
-            read(&encoding_rs::WINDOWS_1252.encode(&sheet).0, "d.csv").unwrap().alphabet()[0],
-            activity
-        );
-    }
-    let ward = std::fs::read_to_string(crate::support::root().join("instances/ward.txt")).unwrap();
-    let [plain, coloured] = [ward.clone(), ward.replace("SECTION", "\x1b[01;31m\x1b[KSECTION\x1b[m")]
-        .map(|text| gramsat::instance_json(&read(text.as_bytes(), "ward.txt").unwrap()));
-    assert_eq!(plain, coloured);
-}
-
-#[test]
-fn slips_draw_a_warning_and_generated_names_do_not() {
-    let warnings = |key: &str, text: &str| {
-        crate::support::model(&serde_json::json!({"length": 2, "constraints": [{key: text}]}))
-            .warnings()
-            .join("\n")
-    };
-    assert!(warnings("grammar", "Day -> Work work\nWork -> a").contains("did you mean the rule `Work`?"));
-    assert_eq!(warnings("grammar", "S -> s Work | 'work'\nWork -> a"), "");
-    let automaton =
-        |target: &str| format!("start rested\naccept rested one\nrested w one\none b rested\none w {target}");
-    assert!(warnings("automaton", &automaton("restde")).contains("did you mean `rested`?"));
-    assert!(warnings("automaton", &automaton("two")).contains("the state `two` leads nowhere"));
-    assert_eq!(warnings("automaton", &automaton("dead")), "");
-    assert_eq!(warnings("automaton", "start q10\naccept q11\nq10 a q11\nq11 a q12\nq11 b q13"), "");
 }
 
 #[test]

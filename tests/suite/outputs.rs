@@ -1,9 +1,11 @@
 //! The command among others: links, pipes, descriptors, signals and the solvers that it starts.
 
+use std::collections::HashSet;
+
 use serde_json::json;
 
 use crate::plans::kiosk;
-use crate::support::Desk;
+use crate::support::{Desk, model};
 
 fn desk() -> Desk {
     let desk = Desk::new();
@@ -117,5 +119,117 @@ fn what_a_solver_prints_is_cut_short_and_inert() {
         let run =
             desk.write("solver", script).sh("gramsat solve free.json -q --solver-cmd 'sh solver'").exits(1);
         assert!(run.err.len() < 400 && !run.err.trim_end().contains(char::is_control), "{}", run.err);
+    }
+}
+
+#[test]
+fn a_persons_file_is_kept_under_a_numbered_name() {
+    let desk = desk();
+    for (command, name, kept) in [
+        ("solve -q", "mine.json", "mine.1.json"),
+        ("solve -q", "mine.json", "mine.2.json"),
+        ("solve -q", "v1.2.csv", "v1.2.1.csv"),
+        ("solve -q", "mine.html", "mine.1.html"),
+        ("solve -q", "mine.xlsx", "mine.1.xlsx"),
+        ("solve -q --all", "mine.txt", "mine.1.txt"),
+        ("convert", "other.json", "other.1.json"),
+        ("encode", "mine.cnf.gz", "mine.1.cnf.gz"),
+    ] {
+        let run = desk.write(name, kept).sh(&format!("gramsat {command} free.json -o {name}")).exits(0);
+        assert_eq!(run.err, format!("note: the earlier {name} is kept as {kept}\n"));
+        assert_eq!(desk.read(kept), kept);
+    }
+    desk.sh(
+        "gramsat solve free.json -o a.json; cp a.json b; gramsat convert free.json -o a.json; cmp b a.1.json",
+    )
+    .exits(0);
+}
+
+#[test]
+fn our_own_output_is_replaced_unless_it_may_be_edited() {
+    let desk = desk();
+    desk.write("two.json", json!({"alphabet": ["c"], "length": 3}).to_string()).sh("mkdir out").exits(0);
+    for input in ["free.json", "two.json"] {
+        let reports = "-o out/r.json -o out/r.txt -o out/r.html -o out/r.svg -o out/r.xlsx -o out/r.csv";
+        desk.sh(&format!("gramsat solve {input} {reports} --proof out/p")).exits(0);
+        for name in ["f.cnf", "f.opb.xz", "f.wcnf", "f.lp", "f.asp.gz"] {
+            desk.sh(&format!("gramsat encode {input} -o out/{name}")).exits(0);
+        }
+    }
+    desk.sh("gramsat solve two.json -o out/r.csv").exits(0);
+    assert_eq!(desk.sh("ls out/*.[0-9].*").out, "out/r.1.csv\n");
+
+    let mut edited = std::fs::read(desk.path("out/r.xlsx")).unwrap();
+    edited[100] ^= 1;
+    desk.write("out/r.xlsx", &edited).sh("gramsat solve two.json -o out/r.xlsx").exits(0);
+    assert_eq!(std::fs::read(desk.path("out/r.1.xlsx")).unwrap(), edited);
+}
+
+#[test]
+fn no_flags_input_is_replaced() {
+    let desk = desk();
+    desk.sh("gramsat solve free.json -o r.json && cp r.json p.opb").exits(0);
+    for flags in ["--start r.json -o r.json", "--near r.json -o r.json", "--start p.opb --proof p"] {
+        desk.sh(&format!("gramsat solve free.json {flags}")).exits(1).says("this is an input");
+    }
+}
+
+const ODD_SYMBOLS: [&str; 21] = [
+    "a",
+    "A",
+    " ",
+    "  ",
+    "\"",
+    "\" \"",
+    "'",
+    "'a",
+    " a",
+    "a b",
+    "\t",
+    "\n",
+    "\r",
+    "a\u{200b}",
+    "é",
+    "e\u{301}",
+    "=1",
+    "01",
+    "1",
+    "a,b",
+    "off",
+];
+
+#[test]
+fn two_words_never_print_alike() {
+    let desk = Desk::new();
+    let long = ["x".repeat(200) + "1", "x".repeat(200) + "2"];
+    let alphabet: Vec<&str> = ODD_SYMBOLS.into_iter().chain(long.iter().map(String::as_str)).collect();
+    desk.write("m.json", json!({"alphabet": alphabet, "length": 2}).to_string());
+    let listed = desk.sh("gramsat solve m.json --all").exits(0).out;
+    assert_eq!(listed.lines().collect::<HashSet<_>>().len(), alphabet.len().pow(2));
+    assert!(!listed.contains(['\u{200b}', '\u{301}', '\r', '\t']));
+
+    let model = model(&json!({"alphabet": alphabet, "length": 1}));
+    let shown = |symbol: &&str| {
+        let outcome = gramsat::outcome_of(&model, &[vec![symbol.to_string()]]).unwrap();
+        gramsat::render(&model, &outcome, gramsat::View::Text { width: 80, color: false }).unwrap()
+    };
+    assert_eq!(alphabet.iter().map(shown).collect::<HashSet<_>>().len(), alphabet.len());
+}
+
+#[test]
+fn check_reads_what_solve_wrote() {
+    let desk = Desk::new();
+    let plain = json!({"alphabet": ODD_SYMBOLS, "length": ODD_SYMBOLS.len(), "rows": ["x", " x", "'x", "X"],
+        "constraints": [{"table": [ODD_SYMBOLS]}], "labels": {"a": "1", "A": "1"}});
+    for clock in [json!(null), json!({"minutes": 30}), json!({"date": "2027-03-01", "minutes": 1440})] {
+        let mut instance = plain.clone();
+        if !clock.is_null() {
+            instance["clock"] = clock;
+        }
+        desk.write("m.json", instance.to_string());
+        desk.sh("gramsat solve m.json -o o.csv -o o.xlsx -o o.json").exits(0);
+        for written in ["o.csv", "o.xlsx", "o.json"] {
+            desk.sh(&format!("gramsat check m.json {written}")).exits(0);
+        }
     }
 }

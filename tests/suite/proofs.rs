@@ -51,8 +51,7 @@ fn a_stop_ends_the_building_of_a_formula() {
         serde_json::json!({"among": {"symbols": ["c"], "max": 3}, "every": {"length": 7, "step": 1}});
     let model = model(&serde_json::json!({"alphabet": ["a", "c"], "length": 1000, "constraints": [windows]}));
     let stop = gramsat::Stop::default().after_work_of(std::time::Duration::from_millis(10));
-    assert!(matches!(
-        gramsat::encode_for_proof_until(&model, &stop, std::io::sink()),
-        Err(gramsat::Error::Stopped)
-    ));
+    let mut options = gramsat::EncodeOptions::default();
+    (options.for_proof, options.stop) = (true, stop);
+    assert!(matches!(gramsat::encode(&model, &options, std::io::sink()), Err(gramsat::Error::Stopped)));
 }

@@ -5,9 +5,9 @@ use std::path::Path;
 use rustc_hash::FxHashMap;
 
 use super::cnf::Header;
+use crate::base::unquoted;
 use crate::base::{Error, Result, excerpt, hint, plural};
 use crate::export::Job;
-use crate::export::comments::from_printable;
 use crate::formula::Lit;
 use crate::input::read_text;
 
@@ -62,8 +62,8 @@ fn entry(
     let lit = header.literal(lit)?;
     let row = index(row, "row", job.problem.rows)?;
     let position = index(position, "position", job.problem.length)?;
-    let name = from_printable(name.trim());
-    let Some(&symbol) = symbols.get(name.as_str()) else {
+    let name = unquoted(name.trim());
+    let Some(&symbol) = symbols.get(&*name) else {
         let hint = hint(&name, job.model.alphabet.iter().map(String::as_str));
         return Err(format!("`{}` is not in the alphabet{hint}", excerpt(&name, 40)));
     };

@@ -27,19 +27,68 @@ impl Header {
     }
 }
 
+/// What a formula's comments tell a model counter.
+#[derive(Clone, Default, PartialEq)]
+pub(in crate::export) struct Counting {
+    /// The variables of its projection.
+    pub shown: Option<Vec<Lit>>,
+    /// Its lines `c p weight`.
+    pub weights: Vec<String>,
+}
+
+impl Counting {
+    fn read_comment(&mut self, comment: &str) -> std::result::Result<(), String> {
+        match comment.split_ascii_whitespace().collect::<Vec<_>>().as_slice() {
+            ["c", "p", "weight", ..] => self.weights.push(comment.to_owned()),
+            ["c", "p", "show", variables @ ..] | ["c", "ind", variables @ ..] => {
+                let shown = self.shown.get_or_insert_default();
+                for word in variables.iter().filter(|word| **word != "0") {
+                    let variable = word.parse().ok().filter(|&variable| variable > 0);
+                    shown.push(variable.ok_or_else(|| format!("`{}` is not a variable", excerpt(word, 40)))?);
+                }
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+}
+
 /// A file that has been read as far as its header.
 pub(in crate::export) struct BaseCnf {
     pub header: Header,
+    pub counting: Counting,
     path: PathBuf,
     source: Box<dyn BufRead>,
     line_number: usize,
 }
 
 impl BaseCnf {
-    pub fn open(path: &Path) -> Result<Self> {
+    pub fn open(path: &Path, guard: &Guard) -> Result<Self> {
+        let mut cnf = BaseCnf::at_header(path)?;
+        // A projection may stand anywhere, and must be known first. A pipe cannot be read twice.
+        if path.is_file() {
+            let mut ahead = BaseCnf::at_header(path)?;
+            let mut buffer = vec![];
+            while ahead.next_line(&mut buffer)?.is_some() {
+                guard.tick()?;
+            }
+            cnf.counting = ahead.counting;
+        }
+        if let Some(variable) =
+            cnf.counting.shown.iter().flatten().find(|&&shown| shown > cnf.header.variables)
+        {
+            let cause =
+                format!("its projection has the variable {variable}, which is past those in its header");
+            return Err(Error::input(cause).in_file(path));
+        }
+        Ok(cnf)
+    }
+
+    fn at_header(path: &Path) -> Result<Self> {
         let source = file::stream(path).map_err(|cause| Error::Read { path: path.to_owned(), cause })?;
         let mut cnf = BaseCnf {
             header: Header::default(),
+            counting: Counting::default(),
             path: path.into(),
             source: Box::new(source),
             line_number: 0,
@@ -63,6 +112,7 @@ impl BaseCnf {
         let mut buffer = vec![];
         let mut clause = String::new();
         let mut count = 0;
+        self.counting = Counting::default();
         // SATLIB's files end with a line `%`, and then a stray 0.
         while let Some(line) = self.next_line(&mut buffer)?.filter(|line| *line != "%") {
             guard.tick()?;
@@ -80,6 +130,11 @@ impl BaseCnf {
         }
         if !clause.is_empty() {
             return Err(self.fault("the last clause does not end with 0".into()));
+        }
+        if self.counting != Counting::default() && !self.path.is_file() {
+            let cause =
+                "a base from a pipe must have its lines `c p show` and `c p weight` before its header";
+            return Err(Error::input(cause).in_file(&self.path));
         }
         if count != self.header.clauses {
             let cause =
@@ -105,7 +160,10 @@ impl BaseCnf {
             if buffer.starts_with("\u{feff}".as_bytes()) {
                 buffer.drain(..3);
             }
-            if buffer.trim_ascii().first().is_some_and(|&first| first != b'c') {
+            if buffer.trim_ascii().starts_with(b"c") {
+                let comment = String::from_utf8_lossy(buffer.trim_ascii());
+                self.counting.read_comment(&comment).map_err(|cause| self.fault(cause))?;
+            } else if !buffer.trim_ascii().is_empty() {
                 let text = std::str::from_utf8(buffer.trim_ascii()).ok().filter(|text| !text.contains('\0'));
                 return text
                     .map(Some)

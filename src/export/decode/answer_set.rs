@@ -2,11 +2,10 @@
 
 use serde_json::Value;
 
-use super::Found;
-use crate::base::{Error, Result, excerpt};
+use super::{Found, Stated};
+use crate::base::{Error, Result, excerpt, unquoted};
+use crate::export::Claim;
 use crate::export::reply::{best_model, only_lists_models};
-use crate::export::{Claim, asp};
-use crate::model::Model;
 
 /// What clingo printed.
 struct Listing {
@@ -19,7 +18,7 @@ struct Listing {
 }
 
 /// The cheapest answer set counts.
-pub(super) fn read(model: &Model, answer: &str) -> Result<Found> {
+pub(super) fn read(answer: &str) -> Result<Found> {
     let Listing { claim, answers, costs, is_mere_list } =
         if answer.trim_start().starts_with('{') { json(answer)? } else { text(answer)? };
     let best = best_model(answers.len(), &costs);
@@ -30,7 +29,9 @@ pub(super) fn read(model: &Model, answer: &str) -> Result<Found> {
     match (best, claim.unless(is_mere_list || !cheapest_is_shown)) {
         (Some(best), claim) => {
             let claim = Claim::then(Some(Claim::Satisfiable), claim).map_err(Error::input)?;
-            Ok(Found::new(claim, Some(rows(model, &answers[best])?)))
+            let cost = if costs.len() == answers.len() { costs.get(best) } else { costs.last() };
+            let stated = cost.copied().map(Stated::exactly);
+            Ok(Found { stated, ..Found::new(claim, Some(rows(&answers[best])?)) })
         }
         (None, Claim::Satisfiable | Claim::Optimum) => {
             Err(Error::input("the answer says that there is a solution, but shows no cells"))
@@ -79,26 +80,27 @@ fn json(answer: &str) -> Result<Listing> {
     })
 }
 
-fn rows(model: &Model, mut atoms: &str) -> Result<Vec<Vec<String>>> {
-    let endings: Vec<String> = model.alphabet.iter().map(|name| asp::constant(name) + ")").collect();
+fn rows(mut atoms: &str) -> Result<Vec<Vec<String>>> {
     let mut cells = vec![];
     while !atoms.is_empty() {
-        let atom = || {
-            let mut fields = atoms.strip_prefix("cell(")?.splitn(3, ',');
-            let row = fields.next()?.parse::<usize>().ok()?;
-            let position = fields.next()?.parse::<usize>().ok()?;
-            let rest = fields.next()?;
-            let symbol = endings.iter().position(|ending| rest.starts_with(ending))?;
-            Some(((row, position, symbol), rest[endings[symbol].len()..].trim_start_matches(['.', ' '])))
-        };
-        let (cell, rest) = atom()
+        let (cell, rest) = first_cell(atoms)
             .ok_or_else(|| Error::input(format!("`{}` is not a cell of this formula", excerpt(atoms, 40))))?;
         cells.push(cell);
-        atoms = rest;
+        atoms = rest.trim_start_matches(['.', ' ']);
     }
     cells.sort_unstable();
-    let rows = cells
-        .chunk_by(|a, b| a.0 == b.0)
-        .map(|row| row.iter().map(|cell| model.alphabet[cell.2].clone()).collect());
+    let rows = cells.chunk_by(|a, b| a.0 == b.0).map(|row| row.iter().map(|cell| cell.2.clone()).collect());
     Ok(rows.collect())
+}
+
+/// The row, the position and the symbol of an atom such as `cell(1,2,"a")`, and the text after it.
+fn first_cell(atoms: &str) -> Option<((usize, usize, String), &str)> {
+    let mut fields = atoms.strip_prefix("cell(")?.splitn(3, ',');
+    let row = fields.next()?.parse().ok()?;
+    let position = fields.next()?.parse().ok()?;
+    let rest = fields.next()?;
+    // clingo's strings have JSON's escapes.
+    let mut strings = serde_json::Deserializer::from_str(rest).into_iter::<String>();
+    let symbol = unquoted(&strings.next()?.ok()?).into_owned();
+    Some(((row, position, symbol), rest[strings.byte_offset()..].strip_prefix(')')?))
 }

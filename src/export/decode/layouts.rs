@@ -2,12 +2,19 @@
 
 use crate::base::{Error, Result};
 
+/// The default gaps, as shares of the cost: HiGHS's `mip_rel_gap` and GLPK's `tol_obj`.
+const HIGHS_GAP: f64 = 1e-4;
+const GLPK_GAP: f64 = 1e-7;
+/// The other solvers say so where they stop within a gap, but take costs this close for equal.
+const ROUNDING_GAP: f64 = 1e-9;
+
 /// How a solver says that it ended.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy)]
 pub(super) enum Ending {
-    Optimal,
-    /// It says optimal, as it would within its gap, and the file does not say what that was.
-    WithinUsualGap,
+    /// It says optimal, as it would if no solution were cheaper by more than this share.
+    Optimal {
+        gap: f64,
+    },
     Feasible,
     Infeasible,
     /// It stopped with no solution and no proof.
@@ -35,6 +42,15 @@ pub(super) fn read(answer: &str, columns: impl FnOnce() -> Vec<String>) -> Resul
         () if lines.contains(&"T Primal solution") => Ok(highs_old(&lines, columns())),
         () => names_and_values(&lines),
     }
+}
+
+/// The cost that the file states. In every layout that is the first number after the word "objective".
+pub(super) fn objective(answer: &str) -> Option<f64> {
+    answer.lines().find_map(|line| {
+        let line = line.to_lowercase();
+        let (_, rest) = line.split_once("objective").filter(|(_, rest)| !rest.contains("bound"))?;
+        rest.split([' ', '\t', ':', '=', '"']).find_map(|word| word.parse().ok())
+    })
 }
 
 /// The variables that spell the rows.
@@ -69,7 +85,9 @@ fn names_and_values(lines: &[&str]) -> Result<Solution> {
             status if status.starts_with("infeasible") || status.starts_with("integer infeasible") => {
                 Some(Ending::Infeasible)
             }
-            status if status.starts_with("optimal") && !status.contains("gap") => Some(Ending::Optimal),
+            status if status.starts_with("optimal") && !status.contains("gap") => {
+                Some(Ending::Optimal { gap: ROUNDING_GAP })
+            }
             _ => None,
         }
     };
@@ -84,7 +102,7 @@ fn highs(status: &str, values: Vec<(String, f64)>, bound: Option<&str>) -> Solut
     let ending = match status {
         // Every variable has bounds.
         "Infeasible" | "Primal infeasible or unbounded" => Ending::Infeasible,
-        "Optimal" if bound.is_none() => Ending::WithinUsualGap,
+        "Optimal" if bound.is_none() => Ending::Optimal { gap: HIGHS_GAP },
         // Where the rows leave no choice, a solution has no cell or flow to give.
         _ if values.is_empty() && status != "Optimal" => Ending::Nothing,
         _ => Ending::Feasible,
@@ -124,8 +142,8 @@ fn glpk(lines: &[&str], mark: &str, values: Vec<(String, f64)>) -> Solution {
     // HiGHS writes these layouts too. It names the problem after its file, and GLPK does not.
     let is_from_glpk = field(lines, &format!("{mark}Problem:")) == Some("");
     let ending = match field(lines, &format!("{mark}Status:")).unwrap_or("") {
-        "INTEGER OPTIMAL" if is_from_glpk => Ending::Optimal,
-        "INTEGER OPTIMAL" => Ending::WithinUsualGap,
+        "INTEGER OPTIMAL" if is_from_glpk => Ending::Optimal { gap: GLPK_GAP },
+        "INTEGER OPTIMAL" => Ending::Optimal { gap: HIGHS_GAP },
         "INTEGER NON-OPTIMAL" => Ending::Feasible,
         "INTEGER EMPTY" | "INFEASIBLE (FINAL)" => Ending::Infeasible,
         _ => Ending::Nothing,
@@ -164,7 +182,7 @@ fn cplex(answer: &str) -> Result<Solution> {
         .collect();
     let ending = match first.descendants().find_map(|node| node.attribute("solutionStatusValue")) {
         // 102 is optimal within the tolerance.
-        Some("101") => Ending::Optimal,
+        Some("101") => Ending::Optimal { gap: ROUNDING_GAP },
         Some("103") => Ending::Infeasible,
         _ if values.is_empty() => Ending::Nothing,
         _ => Ending::Feasible,

@@ -2,16 +2,16 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Found;
 use super::layouts::{self, Ending};
 use super::written::Written;
+use super::{Found, Stated};
 use crate::base::{Error, Guard, Result, Stop, excerpt};
 use crate::export::{Claim, flow};
 use crate::lower::Problem;
 use crate::model::Model;
 
-/// HiGHS calls a solution optimal when none is cheaper by this share, unless it is told otherwise.
-const USUAL_GAP: f64 = 1e-4;
+/// GLPK's report gives a cost to ten figures, and the other files to more.
+const PRINTED_PRECISION: f64 = 1e-9;
 
 pub(super) fn read(written: &Written, model: &Model, answer: &str) -> Result<Found> {
     let solution = layouts::read(answer, || written.columns())?;
@@ -19,8 +19,7 @@ pub(super) fn read(written: &Written, model: &Model, answer: &str) -> Result<Fou
         Ending::Infeasible => return Ok(Found::new(Claim::Unsatisfiable, None)),
         Ending::Nothing => return Ok(Found::new(Claim::Unknown, None)),
         Ending::Feasible => (Claim::Satisfiable, 0.0),
-        Ending::Optimal => (Claim::Optimum, 0.0),
-        Ending::WithinUsualGap => (Claim::Optimum, USUAL_GAP),
+        Ending::Optimal { gap } => (Claim::Optimum, gap),
     };
     let mut values = FxHashMap::default();
     for (name, value) in solution.values.into_iter().filter(|(name, _)| layouts::is_cell_or_flow(name)) {
@@ -38,7 +37,9 @@ pub(super) fn read(written: &Written, model: &Model, answer: &str) -> Result<Fou
         .bound
         .filter(|bound| bound.is_finite())
         .map(|bound| (bound - 1e-3 - 1e-12 * bound.abs()).ceil() as i64);
-    Ok(Found { claim, rows: Some(rows), bound, gap })
+    let stated =
+        layouts::objective(answer).map(|cost| Stated { cost, slack: 0.5 + PRINTED_PRECISION * cost.abs() });
+    Ok(Found { claim, rows: Some(rows), bound, gap, stated })
 }
 
 fn rows(written: &Written, model: &Model, value: impl Fn(&str) -> i64) -> Result<Vec<Vec<String>>> {

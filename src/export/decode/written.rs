@@ -1,8 +1,7 @@
 //! Reads a formula back: its comments, and for DIMACS, WCNF and OPB its constraints.
 
-use crate::base::{Error, Limit, Limits, Numbering, Result};
+use crate::base::{Error, Limit, Limits, Numbering, Result, unquoted};
 use crate::export::Format;
-use crate::export::comments::from_printable;
 
 /// A literal as in DIMACS, with a weight.
 type Term = (i64, i128);
@@ -132,7 +131,7 @@ impl<'a> Written<'a> {
                 let row = fields.next()?.parse().ok()?;
                 let position = fields.next()?.parse().ok()?;
                 (lit != 0 && row > 0 && position > 0).then_some(())?;
-                self.cells.push(Cell { lit, row, position, symbol: from_printable(fields.next()?) });
+                self.cells.push(Cell { lit, row, position, symbol: unquoted(fields.next()?).into() });
             }
             Some(("instance", rest)) => self.instance += rest.strip_prefix('|')?.strip_suffix('|')?,
             Some(("bound", rest)) => self.bound = Some(rest.parse().ok()?),

@@ -6,6 +6,7 @@ use rust_xlsxwriter::{Format, FormatAlign, FormatBorder, FormatUnderline, Workbo
 
 use crate::base::{Error, Result};
 use crate::model::clock::times;
+use crate::plan::RosterReader;
 use crate::report::palette::{Look, looks};
 use crate::report::roster::{Roster, on_one_line};
 use crate::report::rota::Rota;
@@ -24,7 +25,18 @@ const LINE: f64 = 15.0;
 const PAGE: f64 = 700.0;
 
 pub(crate) fn render(roster: &Roster) -> Result<Vec<u8>> {
-    let rota = Rota::new(roster)?;
+    let wall = workbook(roster, Rota::new(roster)?)?;
+    let model = roster.model;
+    if model.is_plan() || model.presentation.clock.is_none() {
+        return Ok(wall);
+    }
+    // A wall rota has labels and times, and in an instance these need not tell the symbols apart.
+    let read_back = RosterReader { model, is_earlier: false }.read(wall.clone(), false);
+    if read_back.is_ok_and(|rows| rows == roster.outcome.rows) { Ok(wall) } else { workbook(roster, None) }
+}
+
+/// Without a rota, the sheet Rota has a column for each position.
+fn workbook(roster: &Roster, rota: Option<Rota>) -> Result<Vec<u8>> {
     let tables = rota.as_ref().map(summary::tables).unwrap_or_default();
     let write = || {
         let mut book = Workbook::new();

@@ -6,7 +6,7 @@ mod wall;
 pub(crate) use self::wall::{lines, times_and_label};
 use super::table::{self, Row, Sheet, plain};
 use super::workbook::Workbook;
-use crate::base::{Error, Result, hint, inert};
+use crate::base::{Error, Result, hint, inert, unmistakable};
 use crate::input::json::{self, Node};
 use crate::input::text;
 use crate::model::{Model, Rows};
@@ -36,7 +36,9 @@ pub(crate) fn find(names: &[String], cell: &str) -> Option<usize> {
         found.next().filter(|&first| found.all(|other| names[other] == names[first]))
     };
     let loosely = |text: &str| plain(&text.replace(char::is_control, " "));
-    only(&|name| name.trim() == bare)
+    let is_as_written = |name: &str| unmistakable(name) == cell || inert(&unmistakable(name)) == cell;
+    only(&is_as_written)
+        .or_else(|| only(&|name| name.trim() == bare))
         .or_else(|| only(&|name| name == cell || inert(name).trim() == cell))
         .or_else(|| only(&|name| loosely(name) == loosely(bare)))
 }

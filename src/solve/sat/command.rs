@@ -11,6 +11,7 @@ use super::{Answer, Sat};
 use crate::base::{Error, Guard, Result, WORK_PER_SECOND, excerpt};
 use crate::export::{Claim, Reply, write_clauses};
 use crate::formula::{Formula, Lit};
+use crate::input::text::without_colours;
 
 pub(super) struct Command {
     line: String,
@@ -87,7 +88,7 @@ impl Sat for Command {
             let how = if status.code() == Some(124) { "timed out" } else { "crashed" };
             return Err(self.failure(format_args!("{how} ({status}){}", last_words.unwrap_or_default())));
         }
-        let text = read("result").or_else(|_| read("stdout"))?;
+        let text = without_colours(&read("result").or_else(|_| read("stdout"))?);
         let reply = Reply::parse(&text, formula.variables as usize, None);
         let reply = reply.map_err(|error| self.failure(format_args!("gave no usable answer: {error}")))?;
         match (reply.claim, reply.values, status.code()) {
