@@ -74,14 +74,17 @@ impl Build<'_> {
         let is_balanced = self.balanced_rows(across);
         let built = RowBlocks { model, problem, folding, threads }.build(&classes, guard)?;
         let mut blocks = vec![];
-        for (block, left_over) in built {
-            let first = block.rows[0];
-            for &row in &block.rows {
+        for (mut block, left_over) in built {
+            // Each copy of the block would otherwise copy all the rows.
+            let rows = std::mem::take(&mut block.rows);
+            let first = rows[0];
+            for &row in &rows {
+                guard.tick()?;
                 across.extend(left_over.iter().map(|&place| self.moved(within[first][place], row)));
             }
             let is_apart = block.sums.is_some() || !left_over.is_empty() || is_balanced[first];
-            let size = if is_apart { 1 } else { block.rows.len() };
-            blocks.extend(block.rows.chunks(size).map(|rows| Block { rows: rows.to_vec(), ..block.clone() }));
+            let size = if is_apart { 1 } else { rows.len() };
+            blocks.extend(rows.chunks(size).map(|rows| Block { rows: rows.to_vec(), ..block.clone() }));
         }
         Ok(blocks)
     }
