@@ -2,6 +2,7 @@
 
 mod distinct;
 mod error;
+mod graph;
 mod guard;
 mod hint;
 mod index;
@@ -15,6 +16,7 @@ mod worker;
 
 pub(crate) use distinct::{Distinct, grouped, summed};
 pub use error::{Error, InputError, Result};
+pub(crate) use graph::components;
 pub(crate) use guard::{Guard, WORK_PER_SECOND};
 pub(crate) use hint::{hint, nearest, scaling_hint};
 pub(crate) use index::index_type;

@@ -6,7 +6,6 @@
 mod bnf;
 mod builder;
 mod cyk;
-mod diagram;
 mod distance;
 mod domains;
 mod passes;
@@ -23,14 +22,12 @@ use std::ops::Range;
 
 pub(crate) use bnf::{Bnf, Item};
 use builder::Builder;
-pub(crate) use cyk::{CYK_TABLE, meets};
-pub(crate) use diagram::{Diagram, Diagrams};
+pub(crate) use cyk::CYK_TABLE;
 pub(crate) use domains::Domains;
 pub(crate) use pricing::{DEAD, NEVER, Pricing, Toll};
 pub(crate) use segments::SegmentId;
 pub(crate) use spine::{Edge, Spine, StateId, Tally};
-pub(crate) use unfold::Minimal;
-pub(crate) use unroll::Machine;
+pub(crate) use unfold::Costs;
 
 /// [`EMPTY`], then the leaves, then the inner nodes with children before parents.
 pub(crate) type Node = u32;

@@ -1,23 +1,18 @@
 //! Reads instances, grammars, automata and benchmark files into a model.
 
 mod benchmark;
-pub(crate) mod clock;
-pub(crate) mod file;
-mod instance;
-pub(crate) mod json;
-pub(crate) mod language;
+pub(crate) mod days;
 pub(crate) mod shift;
-pub(crate) mod text;
 
 use std::path::{Path, PathBuf};
 
-pub use instance::{Constraint, Instance};
 use serde_json::{Value, json};
-pub(crate) use text::read_text;
 
 use self::benchmark::{nurse, retail, shoe};
-use self::language::{automaton, grammar};
 use crate::base::{Error, Guard, Limits, Result, Stop};
+use crate::files::{file, json};
+use crate::instance;
+use crate::language::{automaton, grammar};
 use crate::model::{Model, Rows};
 
 /// What a caller adds to an input, or changes in it.

@@ -29,9 +29,15 @@
 // In the order that data flows. A module uses only those above it.
 mod base;
 
-mod lp;
+mod files;
 
 mod model;
+
+mod automata;
+
+mod language;
+
+mod instance;
 
 mod input;
 
@@ -70,7 +76,8 @@ pub use export::{
     write_dot,
 };
 pub use formula::{AtMostOne, Cardinality, Encodings, PseudoBoolean};
-pub use input::{Constraint, Instance, ReadOptions};
+pub use input::ReadOptions;
+pub use instance::{Constraint, Instance};
 pub use model::{Certificate, Model, Outcome, Rows, Scope, Status};
 pub use num_bigint::BigUint;
 pub use plan::{Bill, Frame, SamplePlan};

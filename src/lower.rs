@@ -21,7 +21,6 @@ pub(crate) use balance::{Level, Staircase};
 pub(crate) use counter::Counter;
 pub(crate) use cover::Cover;
 pub(crate) use logic::Logic;
-pub(crate) use machines::Steps;
 pub(crate) use rows::{first_factor, fold_in, fold_in_series, row_budget};
 pub(crate) use rule::circuit_of;
 pub(crate) use totals::remaining_ranges;

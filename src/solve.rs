@@ -6,6 +6,7 @@ mod explain;
 mod fewest;
 mod folded;
 mod learning;
+mod lp;
 mod near;
 mod objective;
 mod plain;

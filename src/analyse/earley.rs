@@ -4,8 +4,9 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::automata::meets;
 use crate::base::{Guard, Limit, Result};
-use crate::circuit::{Domains, meets};
+use crate::circuit::Domains;
 use crate::model::{Condition, Expr, Grammar};
 
 /// What follows a dot.

@@ -12,8 +12,8 @@ use super::{Error, Limit, Limits, Result, Stop};
 /// The part of a stack that is left to recursion that does not tick.
 const STACK_MARGIN: usize = 4 << 20;
 
-/// So many ticks go by between looks at the clock.
-const TICKS_PER_LOOK: u32 = 1024;
+/// So much work goes by between looks at the clock.
+const WORK_PER_LOOK: u64 = 1024 * WORK_PER_TICK;
 
 /// About what a tick takes, in the units of work: gates of a sweep.
 const WORK_PER_TICK: u64 = 120;
@@ -29,7 +29,8 @@ pub(crate) struct Guard {
     pub stop: Stop,
     stack_base: usize,
     stack_size: usize,
-    ticks: Cell<u32>,
+    /// The work that has not been passed on yet.
+    work: Cell<u64>,
     /// Where threads take turns.
     pub ticket: Option<Arc<Ticket>>,
 }
@@ -47,7 +48,7 @@ impl Guard {
             stop: stop.clone(),
             stack_base: stack_address(),
             stack_size,
-            ticks: Cell::new(0),
+            work: Cell::new(0),
             ticket: None,
         }
     }
@@ -187,11 +188,14 @@ impl Guard {
         if self.stack_base.abs_diff(stack_address()) > self.stack_size - STACK_MARGIN {
             return Err(too_deep());
         }
-        self.ticks.set(self.ticks.get().wrapping_add(1));
-        if !self.ticks.get().is_multiple_of(TICKS_PER_LOOK) {
-            return Ok(());
-        }
-        self.spend(u64::from(TICKS_PER_LOOK) * WORK_PER_TICK)
+        self.count(WORK_PER_TICK)
+    }
+
+    /// Like [`Guard::spend`], for work that is too little to look at the clock each time.
+    #[inline]
+    pub fn count(&self, work: u64) -> Result<()> {
+        self.work.set(self.work.get() + work);
+        if self.work.get() < WORK_PER_LOOK { Ok(()) } else { self.spend(self.work.take()) }
     }
 
     #[inline]

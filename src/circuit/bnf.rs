@@ -33,8 +33,7 @@ pub(crate) struct Bnf<'a> {
     symbols: usize,
     /// Derivations that cost more may be left out.
     pub(super) ceiling: Option<i64>,
-    /// Whether to work out where each nonterminal can start. That saves time on long rows, but may number the
-    /// circuit's nodes differently, which the formulas that users have stored rely on.
+    /// Whether to work out where each nonterminal can start. That saves time on long rows.
     pub bounds_starts: bool,
     /// The names of the first nonterminals, for the circuit to keep.
     pub names: &'a [String],

@@ -10,11 +10,11 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-pub(crate) use self::shape::meets;
 use self::shape::{Shape, negative_cycle};
 use super::bnf::Production;
 use super::builder::{both, only};
 use super::{Bnf, Builder, Circuit, Domains, Item, Term};
+use crate::automata::meets;
 use crate::base::{Guard, Limit, Result};
 
 /// Most splits of a span come to nothing, so more of them may be tried than there may be gates.

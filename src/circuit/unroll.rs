@@ -1,34 +1,11 @@
 //! From an automaton to a circuit: one node for each live state of each layer, one gate for each transition.
 
-use std::hash::Hash;
-
 use rustc_hash::FxHashMap;
 
 use super::builder::{both, only};
 use super::{Builder, Circuit, Domains, Term};
+use crate::automata::Machine;
 use crate::base::{Guard, Limit, Result};
-
-/// An automaton, deterministic or not, whose states are made as they are reached.
-pub(crate) trait Machine {
-    type State: Clone + Eq + Hash;
-
-    fn starts(&self) -> Vec<Self::State>;
-
-    /// Calls `go(symbol, next, cost)` for each transition.
-    fn step(&self, position: usize, state: &Self::State, go: impl FnMut(usize, Self::State, i64));
-
-    fn accepts(&self, state: &Self::State) -> bool;
-
-    /// What it costs to end in an accepting state.
-    fn final_cost(&self, _state: &Self::State) -> i64 {
-        0
-    }
-
-    /// The user's names for the states, and which one a state has.
-    fn name<'a>(&'a self, _state: &Self::State) -> Option<(&'a [String], usize)> {
-        None
-    }
-}
 
 struct Move {
     from: u32,

@@ -81,7 +81,7 @@ fn is_replaceable(old: &Path, new: &Path) -> io::Result<bool> {
 /// The start of a file, unpacked. Of one that is damaged, it is as much as can be read.
 fn head(path: &Path) -> io::Result<String> {
     let mut bytes = vec![];
-    _ = crate::input::file::stream(path)?.take(HEAD).read_to_end(&mut bytes);
+    _ = crate::files::file::stream(path)?.take(HEAD).read_to_end(&mut bytes);
     Ok(String::from_utf8_lossy(&bytes).into_owned())
 }
 

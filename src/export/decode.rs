@@ -1,6 +1,7 @@
 //! Turns another solver's answer into rows.
 
 mod answer_set;
+mod flows;
 mod layouts;
 mod program;
 mod written;
@@ -11,7 +12,8 @@ use self::written::Written;
 use super::{Claim, Format, Reply};
 use crate::base::{Error, Limits, Result};
 use crate::check::check;
-use crate::input::{self, ReadOptions, read_text};
+use crate::files::text::{read_text, without_colours};
+use crate::input::{self, ReadOptions};
 use crate::model::{Model, Outcome, Status};
 
 /// Another solver's answer, as rows.
@@ -31,7 +33,7 @@ pub fn decode(formula: impl AsRef<Path>, answer: impl AsRef<Path>, limits: &Limi
     let formula_path = formula.as_ref();
     let answer_path = answer.as_ref();
     let formula = read_text(formula_path, limits)?;
-    let answer = input::text::without_colours(&read_text(answer_path, limits)?);
+    let answer = without_colours(&read_text(answer_path, limits)?);
     let written = Written::parse(&formula, limits).map_err(|error| error.in_file(formula_path))?;
     let options = ReadOptions { limits: limits.clone(), ..ReadOptions::default() };
     let model = (!written.instance.is_empty()).then(|| input::of_json(&written.instance, &options));

@@ -6,7 +6,7 @@ use rustsat::types::{Clause, Lit};
 
 use crate::base::{Error, Guard, Result, Stop};
 use crate::formula::{Encoding, Formula};
-use crate::input::{Constraint, Instance};
+use crate::instance::{Constraint, Instance};
 use crate::lower::Problem;
 
 /// What a constraint adds to the objective: the least value of this, over the models of a word, is its cost.

@@ -4,9 +4,9 @@
 //! rows can share one.
 
 use crate::base::{Guard, Result};
-use crate::circuit::{Circuit, EMPTY, Node};
+use crate::circuit::{Circuit, EMPTY};
 use crate::lower::{Cover, Logic, Posting, Problem, first_factor, fold_in, remaining_ranges, row_budget};
-use crate::model::{Band, Need, Sum, Word};
+use crate::model::{Band, Need, Sum};
 
 /// A sum goes into an automaton's flow only while that stays this small.
 const SUM_BUDGET: usize = 60_000;
@@ -17,8 +17,7 @@ pub(super) struct Class {
     pub circuit: Circuit,
 }
 
-/// A problem as one flow for each class of rows. `decode` builds it again to read an answer, so it must not change
-/// for any problem that a release has written so.
+/// A problem as one flow for each class of rows.
 pub(super) struct SharedFlows {
     pub classes: Vec<Class>,
     /// Each need, with the classes that count toward it.
@@ -117,27 +116,4 @@ pub(crate) fn inflows(circuit: &Circuit) -> Vec<Vec<usize>> {
             .for_each(|child| inflows[child as usize].push(index));
     }
     inflows
-}
-
-/// Splits the flows into a word for each row. `None` if they do not split, or something is left over.
-pub(super) fn split(model: &SharedFlows, value: impl Fn(&str) -> i64) -> Option<Vec<Word>> {
-    let mut rows = vec![vec![]; model.classes.iter().map(|class| class.rows.len()).sum()];
-    for (number, class) in model.classes.iter().enumerate() {
-        let mut flows: Vec<i64> =
-            (0..class.circuit.size()).map(|gate| value(&gate_name(number, gate))).collect();
-        for &row in &class.rows {
-            let mut take = |node: Node| {
-                let mut range = class.circuit.gate_range(node);
-                let first = range.start;
-                let gate = range.find(|&gate| flows[gate] > 0).unwrap_or(first);
-                flows[gate] -= 1;
-                gate
-            };
-            rows[row] = class.circuit.derive(&mut take).0;
-        }
-        if flows.iter().any(|&flow| flow != 0) {
-            return None;
-        }
-    }
-    Some(rows)
 }

@@ -6,9 +6,9 @@ use std::path::Path;
 use serde_json::{Map, Value, json};
 
 use crate::base::{Error, Limits, Result};
-use crate::input::language::days::{Horizon, Settled};
-use crate::input::language::grammar::parse_grammar;
-use crate::input::language::names::Vocabulary;
+use crate::input::days::{Horizon, Settled};
+use crate::language::grammar::parse_grammar;
+use crate::language::names::Vocabulary;
 use crate::model::clock::{Clock, DAY, FirstDay, HOUR, Minute, time_of_day};
 
 const BUILT_IN_RULES: &str = include_str!("../../grammars/shift.grammar");

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::collections::BTreeMap;
 
 use super::totals::saturated;
-use crate::circuit::Machine;
+use crate::automata::Machine;
 use crate::model::{Balance, Weighing};
 
 /// The least and the most that a sequence's total can be, without its offset.

@@ -3,8 +3,9 @@
 //! The few states and a sum say the same as the whole automaton, in a circuit that is that many times smaller.
 
 use super::matcher::{self, Layer};
+use crate::automata::Machine;
 use crate::base::{Guard, Result};
-use crate::circuit::{Domains, Machine};
+use crate::circuit::Domains;
 use crate::model::{Automaton, Band, Matches, Rule};
 
 /// Finding the copies takes time up to the cube of the states.

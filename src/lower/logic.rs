@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use super::balance::Spread;
 use super::{machines, totals};
+use crate::automata::{Diagrams, Priced};
 use crate::base::{Guard, Limit, Result};
-use crate::circuit::{Circuit, Diagram, Diagrams, Domains};
+use crate::circuit::{Circuit, Costs, Domains};
 use crate::model::{Balance, Beside, Profile, Sum, Weighing};
 
 /// A condition on a sequence. It is only meant to be right for sequences within the domains it was built for.
@@ -153,32 +154,50 @@ impl Logic {
 
     /// A linear circuit with the same words, and no costs.
     pub fn language(&self, domains: &Domains, guard: &Guard) -> Result<Circuit> {
-        let mut diagrams = Diagrams::new(domains.symbols(), guard);
-        let diagram = self.to_diagram(domains, &mut diagrams, guard)?;
-        diagrams.to_circuit(diagram, domains.len())
+        let mut diagrams = Diagrams::new(guard);
+        let words = self.to_diagram(domains, Costs::Dropped, &mut diagrams, guard)?;
+        Circuit::of_diagram(words, &diagrams, domains, guard)
     }
 
     /// Exactly the words within the domains that satisfy it.
-    pub fn to_diagram(&self, domains: &Domains, diagrams: &mut Diagrams, guard: &Guard) -> Result<Diagram> {
-        let everything = diagrams.everything(domains)?;
+    pub fn to_diagram(
+        &self,
+        domains: &Domains,
+        costs: Costs,
+        diagrams: &mut Diagrams,
+        guard: &Guard,
+    ) -> Result<Priced> {
+        let everything = domains.to_diagram(diagrams)?;
         match self {
             Logic::Circuit(circuit) => {
-                diagrams.of_circuit(circuit).and_then(|language| diagrams.intersection(everything, language))
+                let words = circuit.to_diagram(costs, diagrams)?;
+                diagrams.intersection(everything, words)
             }
             Logic::Outside(circuit) => {
-                diagrams.of_circuit(circuit).and_then(|language| diagrams.difference(everything, language))
+                let words = circuit.to_diagram(Costs::Dropped, diagrams)?;
+                diagrams.difference(everything, words)
             }
-            Logic::All(parts) => parts.iter().try_fold(everything, |so_far, part| {
-                part.to_diagram(domains, diagrams, guard).and_then(|part| diagrams.intersection(so_far, part))
-            }),
-            Logic::Any(parts) => parts.iter().try_fold(Diagram::NOTHING, |so_far, part| {
-                part.to_diagram(domains, diagrams, guard).and_then(|part| diagrams.union(so_far, part))
-            }),
+            Logic::All(parts) => {
+                let mut words = everything;
+                for part in parts {
+                    let of_part = part.to_diagram(domains, costs, diagrams, guard)?;
+                    words = diagrams.intersection(words, of_part)?;
+                }
+                Ok(words)
+            }
+            Logic::Any(parts) => {
+                let mut words = Priced::NOTHING;
+                for part in parts {
+                    let of_part = part.to_diagram(domains, costs, diagrams, guard)?;
+                    words = diagrams.union(words, of_part)?;
+                }
+                Ok(words)
+            }
             Logic::Through(indices, inner) => {
-                let inner = inner.to_diagram(&domains.select(indices), diagrams, guard)?;
-                diagrams.through(inner, indices, domains)
+                let words = inner.to_diagram(&domains.select(indices), costs, diagrams, guard)?;
+                diagrams.through(words, indices, everything.diagram, domains.len())
             }
-            _ => diagrams.of_circuit(&self.to_circuit(domains, guard)?),
+            _ => self.to_circuit(domains, guard)?.to_diagram(costs, diagrams),
         }
     }
 }

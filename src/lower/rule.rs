@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use super::logic::{Logic, intersection};
-use super::machines::{self, Runs};
+use super::machines;
 use super::matcher;
 use super::stretches::Stretches;
+use crate::automata::Runs;
 use crate::base::{Error, Guard, Limit, Result};
 use crate::circuit::{Bnf, Circuit, Domains};
 use crate::model::{Band, Distance, Rule, Soft, Sum, Table, Weighing};

@@ -1,7 +1,7 @@
 //! A `stretch` as an automaton.
 
+use crate::automata::Machine;
 use crate::base::Distinct;
-use crate::circuit::Machine;
 use crate::model::{Run, Stretch};
 
 pub(super) struct Stretches {

@@ -2,7 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use crate::circuit::{Domains, Machine};
+use crate::automata::Machine;
+use crate::circuit::Domains;
 use crate::model::{Band, Sum, Weighing, Weights};
 
 /// For each position, and the end: the least and the most that the cells from there on add to the total.

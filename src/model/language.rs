@@ -61,7 +61,7 @@ impl Expr {
         }
     }
 
-    fn contains(&self, test: &impl Fn(&Expr) -> bool) -> bool {
+    pub fn contains(&self, test: &impl Fn(&Expr) -> bool) -> bool {
         test(self) || self.parts().iter().any(|part| part.contains(test))
     }
 }

@@ -7,7 +7,7 @@ use super::read::add_history;
 use super::sheet::date::{self, Day};
 use super::terms::{Meaning, Past, Plan};
 use crate::base::{Error, Result};
-use crate::input::file;
+use crate::files::file;
 use crate::model::clock::{DAY, Minute};
 use crate::model::{Duty, Model, Word};
 

@@ -5,8 +5,9 @@ use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 
 use super::{Counting, Tally, Ways};
+use crate::automata::{Diagram, Diagrams};
 use crate::base::{Distinct, Limit, Result};
-use crate::circuit::{Diagram, Diagrams};
+use crate::circuit::Costs;
 use crate::lower::Posting;
 
 /// The step that gives one cell its symbol.
@@ -48,7 +49,9 @@ fn advance(
 ) -> Result<Option<Vec<Diagram>>> {
     let mut after = Vec::with_capacity(open.len());
     for (diagram, open) in before.zip(open) {
-        match open.place.map_or(Ok(diagram), |place| diagrams.fix(diagram, place, symbol))? {
+        match open.place.map_or(Ok(diagram), |place| {
+            diagrams.fix(diagram.free(), place, symbol).map(|rest| rest.diagram)
+        })? {
             Diagram::NOTHING => return Ok(None),
             rest => after.extend(open.goes_on.then_some(rest)),
         }
@@ -59,9 +62,10 @@ fn advance(
 impl Counting<'_> {
     pub(super) fn in_order(self, order: &[usize], postings: &[Posting]) -> Result<Tally> {
         let domains = &self.problem.domains;
-        let mut diagrams = Diagrams::new(domains.symbols(), self.guard);
+        let mut diagrams = Diagrams::new(self.guard);
         let whole = |posting: &Posting| {
-            posting.logic.to_diagram(&domains.select(&posting.cells), &mut diagrams, self.guard)
+            let domains = domains.select(&posting.cells);
+            Ok(posting.logic.to_diagram(&domains, Costs::Dropped, &mut diagrams, self.guard)?.diagram)
         };
         let starts = postings.iter().map(whole).collect::<Result<Vec<_>>>()?;
         if starts.contains(&Diagram::NOTHING) {

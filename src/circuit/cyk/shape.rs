@@ -2,12 +2,9 @@
 
 use std::collections::VecDeque;
 
-use petgraph::algo::kosaraju_scc;
-use petgraph::graph::DiGraph;
-
+use crate::automata::meets;
 use crate::base::{Error, Guard, Result};
 use crate::circuit::{Bnf, Item};
-use crate::model::Condition;
 
 pub(super) struct Shape {
     /// Bounds on the length of what each nonterminal derives.
@@ -20,20 +17,6 @@ pub(super) struct Shape {
     empties: Vec<Vec<Option<i64>>>,
 }
 
-/// Whether a span, counted from 0, meets the condition.
-pub(crate) fn meets(condition: Option<&Condition>, start: usize, len: usize) -> bool {
-    condition.is_none_or(|condition| {
-        let (first, last) = (start + 1, start + len);
-        condition.len.contains(&len)
-            && condition.start.contains(&first)
-            && condition.end.contains(&last)
-            && condition.windows.iter().all(|window| {
-                let next = window.partition_point(|range| *range.end() < last);
-                len == 0 || window.get(next).is_some_and(|range| *range.start() <= first)
-            })
-    })
-}
-
 pub(super) fn negative_cycle() -> Error {
     Error::Unsupported(
         "a cycle of rules that reads nothing has a negative cost, so no derivation is cheapest".into(),
@@ -42,19 +25,15 @@ pub(super) fn negative_cycle() -> Error {
 
 /// The strongly connected components, each before those that lead to it.
 fn components(bnf: &Bnf, leads_to: impl Fn(Item) -> bool) -> Vec<Vec<usize>> {
-    let mut graph = DiGraph::<(), ()>::new();
-    let nodes: Vec<_> = bnf.productions.iter().map(|_| graph.add_node(())).collect();
+    let mut edges = vec![];
     for (name, productions) in bnf.productions.iter().enumerate() {
         for (item, sibling) in productions.iter().flat_map(|p| [(p.left, p.right), (p.right, p.left)]) {
             if let (Item::Name(child), true) = (item, leads_to(sibling)) {
-                graph.add_edge(nodes[name], nodes[child], ());
+                edges.push((name, child));
             }
         }
     }
-    kosaraju_scc(&graph)
-        .into_iter()
-        .map(|group| group.into_iter().map(|node| node.index()).collect())
-        .collect()
+    crate::base::components(bnf.productions.len(), edges)
 }
 
 /// The least fixpoint of `value_of`, by Bellman-Ford. `users` lists the nonterminals that each one appears in.

@@ -8,8 +8,8 @@ use super::cnf::Header;
 use crate::base::unquoted;
 use crate::base::{Error, Result, excerpt, hint, plural};
 use crate::export::Job;
+use crate::files::text::read_text;
 use crate::formula::Lit;
-use crate::input::read_text;
 
 /// A cell, a symbol and its literal.
 type Entry = (usize, usize, Lit);

@@ -4,8 +4,8 @@ use std::io::{BufRead, Write};
 use std::path::{Path, PathBuf};
 
 use crate::base::{Error, Guard, Result, excerpt};
+use crate::files::file;
 use crate::formula::Lit;
-use crate::input::file;
 
 #[derive(Clone, Copy, Default)]
 pub(in crate::export) struct Header {

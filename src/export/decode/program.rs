@@ -4,9 +4,9 @@ use rustc_hash::FxHashMap;
 
 use super::layouts::{self, Ending};
 use super::written::Written;
-use super::{Found, Stated};
+use super::{Found, Stated, flows};
 use crate::base::{Error, Guard, Result, Stop, excerpt};
-use crate::export::{Claim, flow};
+use crate::export::Claim;
 use crate::lower::Problem;
 use crate::model::Model;
 
@@ -31,7 +31,7 @@ pub(super) fn read(written: &Written, model: &Model, answer: &str) -> Result<Fou
         }
         values.insert(name, value.round() as i64);
     }
-    let rows = rows(written, model, |name| values.get(name).copied().unwrap_or(0).clamp(-1, 1 << 40))?;
+    let rows = rows(written, model, values)?;
     // Costs are whole, so a bound rounds up, once the solver's own rounding errors are taken off.
     let bound = solution
         .bound
@@ -42,19 +42,15 @@ pub(super) fn read(written: &Written, model: &Model, answer: &str) -> Result<Fou
     Ok(Found { claim, rows: Some(rows), bound, gap, stated })
 }
 
-fn rows(written: &Written, model: &Model, value: impl Fn(&str) -> i64) -> Result<Vec<Vec<String>>> {
+fn rows(written: &Written, model: &Model, values: FxHashMap<String, i64>) -> Result<Vec<Vec<String>>> {
     if !written.cells.is_empty() {
-        return written.rows(|lit| value(&format!("x{lit}")) == 1);
+        return written.rows(|lit| values.get(&format!("x{lit}")) == Some(&1));
     }
-    let shared = Guard::run(&model.limits, &Stop::default(), |guard| {
-        let mut problem = Problem::new(model, model.fixed_rows("a formula")?, guard)?;
-        if written.has_flag("--unfold") {
-            problem = problem.unfolded(model, guard)?;
-        }
-        flow::shared_flows(&problem, guard)
+    let classes = Guard::run(&model.limits, &Stop::default(), |guard| {
+        Ok(Problem::new(model, model.fixed_rows("a formula")?, guard)?.interchangeable_rows())
     })?;
-    let words = shared.and_then(|shared| flow::split(&shared, value));
-    let words = words
+    let words = flows::split(written.text, &classes, values, model.length)
+        .filter(|words| words.iter().flatten().all(|&symbol| symbol < model.alphabet.len()))
         .ok_or_else(|| Error::input("the answer is cut short or wrong: its flows do not split into rows"))?;
     Ok(words.iter().map(|word| model.spell(word)).collect())
 }

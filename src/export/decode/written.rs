@@ -23,7 +23,7 @@ enum Statement {
 }
 
 pub(super) struct Written<'a> {
-    text: &'a str,
+    pub text: &'a str,
     pub format: Format,
     pub cells: Vec<Cell>,
     /// The instance as JSON, or nothing.

@@ -13,7 +13,7 @@ const WORK: &str = "work, on any shift";
 const DAY: usize = 24 * 60;
 const FIRST_SATURDAY: usize = 5;
 
-pub(in crate::input) fn is_nurse(text: &str) -> bool {
+pub(crate) fn is_nurse(text: &str) -> bool {
     sections::has(text, "HORIZON")
 }
 
@@ -32,7 +32,7 @@ struct Ward<'a> {
     limits: &'a Limits,
 }
 
-pub(in crate::input) fn to_instance(text: &str, limits: &Limits) -> Result<Value> {
+pub(crate) fn to_instance(text: &str, limits: &Limits) -> Result<Value> {
     let [horizon, shifts, staff, days_off, wanted, unwanted, cover] =
         sections::split(text, SECTIONS, &SECTIONS[3..6])?;
     let days = horizon[0].number(horizon[0].exactly::<1>()?[0])?;

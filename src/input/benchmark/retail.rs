@@ -4,7 +4,7 @@ use serde_json::{Map, Value, json};
 
 use super::sections::{self, Record};
 use crate::base::{Limit, Limits, Result};
-use crate::input::clock::parse_time;
+use crate::language::time::parse_time;
 
 const MINUTES: usize = 15;
 const HOUR: usize = 60 / MINUTES;
@@ -19,11 +19,11 @@ const LONGEST_SHIFT: usize = 10 * HOUR;
 const REST: usize = 14 * HOUR;
 const MOST_DAYS_IN_A_ROW: usize = 5;
 
-pub(in crate::input) fn is_retail(text: &str) -> bool {
+pub(crate) fn is_retail(text: &str) -> bool {
     sections::has(text, "TASKS")
 }
 
-pub(in crate::input) fn to_instance(text: &str, limits: &Limits) -> Result<Value> {
+pub(crate) fn to_instance(text: &str, limits: &Limits) -> Result<Value> {
     let [horizon, tasks, staff, cover] = sections::split(text, ["HORIZON", "TASKS", "STAFF", "COVER"], &[])?;
     let days = one_count(&horizon, "days")?;
     let tasks = one_count(&tasks, "tasks")?;

@@ -4,7 +4,7 @@ use crate::base::{Error, Result};
 use crate::input::shift::People;
 use crate::input::shift::{Grid, SlotDemand};
 
-pub(in crate::input) fn is_shoe(text: &str) -> bool {
+pub(crate) fn is_shoe(text: &str) -> bool {
     text.lines().filter(|line| !line.trim().is_empty()).take(4).any(|line| line.trim() == "SHOE")
 }
 
@@ -56,7 +56,7 @@ impl<'a> Scanner<'a> {
 }
 
 /// The cost tables after the demand play no part in the problem, and are not read.
-pub(in crate::input) fn parse(text: &str) -> Result<SlotDemand> {
+pub(crate) fn parse(text: &str) -> Result<SlotDemand> {
     let mut scanner = Scanner { text, start: 0, end: 0 };
     while !matches!(scanner.next(), "SHOE" | "") {}
     let activities = scanner.count_after("ACT")?;

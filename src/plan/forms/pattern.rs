@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::Form;
-use crate::input::language::positions::Positions;
+use crate::automata::Positions;
 use crate::model::Expr;
 use crate::plan::audit::Judge;
 use crate::plan::terms::{History, Plan, Work};

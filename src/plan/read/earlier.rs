@@ -6,8 +6,8 @@ use chrono::{Datelike, NaiveDate, NaiveDateTime, NaiveTime};
 
 use super::requests::LONGEST_HISTORY;
 use crate::base::{Error, Limits, Result};
-use crate::input::json::{self, Node};
-use crate::input::text;
+use crate::files::json::{self, Node};
+use crate::files::text;
 use crate::model::clock::{DAY, Minute, on_day};
 use crate::plan::sheet::date::{self, Day};
 use crate::plan::sheet::roster::{find, lines, means_rest, times_and_label};

@@ -2,8 +2,8 @@
 
 use super::names::Names;
 use crate::base::{Error, Limits, hint};
-use crate::input::language::grammar::{names_in, parse_regex, quote};
-use crate::input::language::names::Vocabulary;
+use crate::language::grammar::{names_in, parse_regex, quote};
+use crate::language::names::Vocabulary;
 use crate::model::Expr;
 use crate::plan::forms::{Pattern, Test};
 use crate::plan::sheet::table::plain;

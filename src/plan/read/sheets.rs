@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use crate::base::{Error, Limit, Limits, Result, nearest};
-use crate::input::{file, text};
+use crate::files::{file, text};
 use crate::plan::sheet::demand;
 use crate::plan::sheet::frame::Frame;
 use crate::plan::sheet::table::{self, Origin, Row, Sheet, heading, plain};

@@ -7,8 +7,8 @@ pub(crate) use self::wall::{lines, times_and_label};
 use super::table::{self, Row, Sheet, plain};
 use super::workbook::Workbook;
 use crate::base::{Error, Result, hint, inert, unmistakable};
-use crate::input::json::{self, Node};
-use crate::input::text;
+use crate::files::json::{self, Node};
+use crate::files::text;
 use crate::model::{Model, Rows};
 use crate::plan::terms::Plan;
 

@@ -6,7 +6,7 @@ use chrono::Datelike;
 
 use super::date::{self, Day, Order};
 use super::table::Sheet;
-use crate::input::clock::{parse_hours, parse_time};
+use crate::language::time::{parse_hours, parse_time};
 use crate::model::clock::{DAY, HOUR, Minute, WEEK, duration, time_of_day};
 
 /// What stands between the ends of a range.

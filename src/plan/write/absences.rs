@@ -5,7 +5,7 @@ use std::ops::Range;
 use serde_json::{Value, json};
 
 use super::Writer;
-use crate::input::language::grammar::quote;
+use crate::language::grammar::quote;
 use crate::model::clock::{DAY, Minute, encloses, overlap};
 use crate::plan::terms::{Availability, Meaning};
 

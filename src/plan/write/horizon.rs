@@ -9,7 +9,7 @@ use super::Writer;
 use super::machines::{Counter, Machine, State, cost_of, first_open_state};
 use super::shifts::{Shifts, window_of_starts};
 use crate::base::{Error, Result};
-use crate::input::language::days::{Horizon, Pattern, Settled, Start};
+use crate::input::days::{Horizon, Pattern, Settled, Start};
 use crate::model::clock::{DAY, Minute};
 use crate::plan::terms::{Meaning, Policy, Work};
 

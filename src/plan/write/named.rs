@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use super::Writer;
 use super::machines::{Counter, Machine, State, cost_of, first_open_state};
 use crate::base::{Distinct, Limit, Result, grouped};
-use crate::input::language::grammar::quote;
+use crate::language::grammar::quote;
 use crate::model::clock::{DAY, Minute, WEEK};
 use crate::plan::money::Money;
 use crate::plan::terms::{History, Meaning, Plan, Policy, Work};

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use super::Writer;
 use super::cover::{Wanted, smallest_shortfall};
 use crate::base::{Limits, gcd};
-use crate::input::language::grammar::quote;
+use crate::language::grammar::quote;
 use crate::plan::money::ONE;
 use crate::plan::terms::{Meaning, Period, Plan, for_minutes};
 

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use super::cover::shifts_throughout;
 use super::{Writer, cells};
-use crate::input::language::grammar::quote;
+use crate::language::grammar::quote;
 use crate::model::clock::{Minute, overlap};
 use crate::plan::money::Money;
 use crate::plan::terms::{Job, Meaning, Request, Wish, Work};

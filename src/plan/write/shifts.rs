@@ -6,7 +6,7 @@
 use std::ops::RangeInclusive;
 
 use super::Writer;
-use crate::input::language::days::Start;
+use crate::input::days::Start;
 use crate::model::clock::Minute;
 use crate::plan::terms::{Job, Meaning, ShiftShape, Work};
 

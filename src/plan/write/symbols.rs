@@ -3,7 +3,7 @@
 use serde_json::{Map, Value, json};
 
 use crate::base::Numbering;
-use crate::input::language::grammar::quote;
+use crate::language::grammar::quote;
 use crate::model::clock::time_of_day;
 use crate::plan::terms::{Job, Meaning, Measure, Plan};
 

@@ -1,7 +1,7 @@
 //! Makes one automaton of several that run round the same ring. Only a single one can be folded.
 
+use crate::automata::Rings;
 use crate::base::{Error, Guard, Limit, Result};
-use crate::input::language::ring::Rings;
 use crate::model::{Automaton, Constraint, Kind, Model, Place, Rule, Scope};
 
 /// A larger product would be slower than its factors side by side.

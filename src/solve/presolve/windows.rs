@@ -3,10 +3,11 @@
 //! Multiplied in one by one, such rules blow a row's circuit up, since each may guess. Made deterministic
 //! first, they need no more states together than the last few cells can tell apart.
 
+use crate::automata::{Layered, Machine};
 use crate::base::{Distinct, Guard, Result, grouped};
-use crate::circuit::{Circuit, Domains, Machine, Minimal};
+use crate::circuit::{Circuit, Domains};
 use crate::lower::circuit_of;
-use crate::model::{Automaton, Constraint, Kind, Model, Place, Rule, Scope, Transition};
+use crate::model::{Automaton, Constraint, Kind, Model, Place, Rule, Scope};
 
 /// A rule is small if it reads no more cells than this.
 const MOST_CELLS: usize = 16;
@@ -79,7 +80,7 @@ fn small_rule<'a>(
 }
 
 /// For each rule at its length. `None` if one is too large, or has no word.
-fn automata(rules: &[(&Rule, usize)], model: &Model, guard: &Guard) -> Result<Option<Vec<Minimal>>> {
+fn automata(rules: &[(&Rule, usize)], model: &Model, guard: &Guard) -> Result<Option<Vec<Layered>>> {
     let minimal = |&(rule, length): &(&Rule, usize)| {
         let free = Domains::filled(length, model.alphabet.len(), true);
         let built =
@@ -91,7 +92,7 @@ fn automata(rules: &[(&Rule, usize)], model: &Model, guard: &Guard) -> Result<Op
 
 /// Runs all the windows of a row side by side.
 struct Sliding<'a> {
-    parts: &'a [Minimal],
+    parts: &'a [Layered],
     /// In order.
     windows: &'a [Window],
     length: usize,
@@ -99,26 +100,13 @@ struct Sliding<'a> {
 }
 
 impl<'a> Sliding<'a> {
-    fn new(parts: &'a [Minimal], windows: &'a [Window], model: &Model) -> Self {
+    fn new(parts: &'a [Layered], windows: &'a [Window], model: &Model) -> Self {
         Sliding { parts, windows, length: model.length, symbols: model.alphabet.len() }
     }
 
     fn automaton(&self, guard: &Guard) -> Result<Option<Automaton>> {
         let product = Circuit::unroll(self, &Domains::filled(self.length, self.symbols, true), guard)?;
-        let Some(minimal) = product.minimal_automaton(guard)? else { return Ok(None) };
-        let transitions = minimal.arcs.iter().enumerate().flat_map(|(from, arcs)| {
-            arcs.iter().map(move |&(symbol, to, cost)| Transition { from, symbol, to: to as usize, cost })
-        });
-        Ok(Some(Automaton {
-            states: minimal.state_names(),
-            starts: vec![0],
-            accepting: minimal
-                .arcs
-                .iter()
-                .map(|arcs| arcs.is_empty().then_some(minimal.least_cost))
-                .collect(),
-            transitions: transitions.collect(),
-        }))
+        Ok(product.minimal_automaton(guard)?.as_ref().map(Layered::to_automaton))
     }
 
     /// The windows that are still open after a symbol, and what it costs.

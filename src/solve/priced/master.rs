@@ -27,7 +27,7 @@ use super::tuning::master::{
     PIVOTS_PER_PROBE, SMOOTHING, SPARE_COLUMNS, USUAL_IN_UNITS, WHOLE, WIDEST_BOX,
 };
 use crate::base::{Result, Worker};
-use crate::lp::{Basis, Curve, IMPROVING, Runs, Simplex};
+use crate::solve::lp::{Basis, Curve, IMPROVING, Runs, Simplex};
 
 impl Decomposition {
     pub fn fits_simplex(&self) -> bool {

@@ -10,8 +10,8 @@ use super::process::Process;
 use super::{Answer, Sat};
 use crate::base::{Error, Guard, Result, WORK_PER_SECOND, excerpt};
 use crate::export::{Claim, Reply, write_clauses};
+use crate::files::text::without_colours;
 use crate::formula::{Formula, Lit};
-use crate::input::text::without_colours;
 
 pub(super) struct Command {
     line: String,

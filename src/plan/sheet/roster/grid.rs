@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::Reader;
 use crate::base::{Error, Result};
-use crate::input::clock::parse_time;
+use crate::language::time::parse_time;
 use crate::model::Model;
 use crate::plan::sheet::demand::is_units;
 use crate::plan::sheet::table::{Row, Sheet};

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use super::Decomposition;
 use super::block::{Block, Nonzeros};
 use super::role::{Number, Role};
+use crate::automata::Steps;
 use crate::base::{Guard, Result};
 use crate::circuit::{Circuit, Domains};
-use crate::lower::Steps;
 use crate::model::{Weighing, Word};
 
 /// The symbols of a number in unary.

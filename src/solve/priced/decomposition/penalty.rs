@@ -1,7 +1,7 @@
 //! What a total costs, as a convex piecewise-linear function of a whole number.
 
-use crate::lp::Curve;
 use crate::model::Band;
+use crate::solve::lp::Curve;
 use crate::solve::priced::tuning::build::MOST_STEPS;
 
 /// The slopes of the pieces that are forbidden.

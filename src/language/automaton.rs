@@ -1,9 +1,9 @@
 //! Reads automata.
 
-use super::empty_moves::{self, EmptyMove};
 use super::grammar::{amount, quote, quoted};
 use super::names::Vocabulary;
 use super::notation::{as_operator, as_shorthand, two_readings};
+use crate::automata::EmptyMove;
 use crate::base::{Error, Limit, Limits, Numbering, Result, hint, nearest};
 use crate::model::{Automaton, Transition};
 
@@ -17,7 +17,7 @@ const SINKS: [&str; 7] = ["dead", "sink", "trap", "fail", "reject", "error", "ba
 
 /// Where an automaton's text stands.
 #[derive(Clone, Copy)]
-pub(in crate::input) struct Setting {
+pub(crate) struct Setting {
     /// A ring has no use for `start` and `accept`, and may leave them out.
     pub is_ring: bool,
     /// A person types a file. Text within an instance is more often a program's.
@@ -38,11 +38,11 @@ impl Field {
 }
 
 /// Whether the text has the look of an automaton.
-pub(in crate::input) fn is_automaton(text: &str) -> bool {
+pub(crate) fn is_automaton(text: &str) -> bool {
     text.lines().any(|line| matches!(line.split_whitespace().next(), Some("start" | "accept")))
 }
 
-pub(in crate::input) fn parse(
+pub(crate) fn parse(
     text: &str,
     setting: Setting,
     vocabulary: &mut Vocabulary,
@@ -166,7 +166,7 @@ impl Reader<'_> {
         }
         let automaton =
             Automaton { states: self.states.to_vec(), starts, accepting, transitions: self.transitions };
-        empty_moves::closed(automaton, &self.empty_moves, self.limits)
+        automaton.with_empty_moves(&self.empty_moves, self.limits)
     }
 
     fn require_start_and_accept(&self) -> Result<()> {

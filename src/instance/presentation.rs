@@ -4,8 +4,8 @@ use std::ops::RangeInclusive;
 
 use super::{Reader, optional_entries};
 use crate::base::Result;
-use crate::input::clock::parse_time;
-use crate::input::json::Node;
+use crate::files::json::Node;
+use crate::language::time::parse_time;
 use crate::model::clock::{Clock, DAY, FirstDay, LONGEST_SHIFT, Minute};
 use crate::model::{Constraint, Kind, Presentation, ShiftTime};
 

@@ -17,8 +17,8 @@ pub struct Constraint(Value);
 impl Constraint {
     /// A constraint as it is written in an instance.
     pub fn from_json(text: &str) -> Result<Self> {
-        let value = crate::input::json::parse(text, &Limits::default())?;
-        crate::input::json::Node::root(&value).entries().map(drop)?;
+        let value = crate::files::json::parse(text, &Limits::default())?;
+        crate::files::json::Node::root(&value).entries().map(drop)?;
         Ok(Constraint(value))
     }
 

@@ -8,7 +8,7 @@ mod suffix;
 use expression::Parser;
 use lexer::{Kind, Token};
 pub(crate) use lexer::{quote, quoted};
-pub(in crate::input) use suffix::amount;
+pub(crate) use suffix::amount;
 
 use super::names::Vocabulary;
 use crate::base::{Error, Limit, Limits, Numbering, Result};
@@ -42,11 +42,7 @@ pub(crate) fn names_in(text: &str) -> Result<Vec<String>> {
     Ok(lexer::tokens(text)?.into_iter().flat_map(names).collect())
 }
 
-pub(in crate::input) fn parse_grammar(
-    text: &str,
-    vocabulary: &mut Vocabulary,
-    limits: &Limits,
-) -> Result<Grammar> {
+pub(crate) fn parse_grammar(text: &str, vocabulary: &mut Vocabulary, limits: &Limits) -> Result<Grammar> {
     let tokens = lexer::tokens(text)?;
     let rules = split_rules(text, &tokens)?;
     let first_new_symbol = vocabulary.symbols.names.len();
@@ -84,7 +80,7 @@ fn refuse_doubtful_start(text: &str, rules: &[RuleTokens], grammar: &Grammar) ->
 }
 
 /// Whether the text has the look of a grammar.
-pub(in crate::input) fn is_grammar(text: &str) -> bool {
+pub(crate) fn is_grammar(text: &str) -> bool {
     let code =
         text.lines().map(|line| line.split('#').next().unwrap_or("").trim()).find(|line| !line.is_empty());
     code.and_then(|line| lexer::tokens(line.split(['\'', '"']).next().unwrap_or("")).ok())

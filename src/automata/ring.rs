@@ -5,11 +5,10 @@
 use std::collections::BTreeSet;
 use std::hash::Hash;
 
-use rustc_hash::FxHashMap;
-
-use super::positions::Positions;
-use crate::base::{Distinct, Limit, Limits, Result};
-use crate::model::{Automaton, Stretch, Transition};
+use super::machine::Move;
+use super::{Moves, Positions};
+use crate::base::{Limit, Limits, Result, components};
+use crate::model::{Automaton, Stretch};
 
 pub(crate) struct Rings<'a> {
     pub symbols: usize,
@@ -17,28 +16,18 @@ pub(crate) struct Rings<'a> {
 }
 
 impl Rings<'_> {
-    /// All that can be reached from the seeds. `step` gives a state's moves, each with a symbol and a cost.
+    fn check_size(&self, states: usize, transitions: usize) -> Result<()> {
+        self.limits.check(Limit::States, states.max(transitions), "the ring's automaton")
+    }
+
+    /// All the cycles that can be reached from the seeds.
     fn explore<S: Clone + Eq + Hash>(
         &self,
         seeds: Vec<S>,
-        step: impl Fn(&S) -> Vec<(usize, S, i64)>,
+        step: impl Fn(&S) -> Vec<Move<S>>,
     ) -> Result<Automaton> {
-        let mut states = Distinct::default();
-        seeds.into_iter().for_each(|seed| _ = states.number(seed));
-        let mut transitions = vec![];
-        let mut from = 0;
-        while from < states.values.len() {
-            for (symbol, target, cost) in step(&states.values[from]) {
-                transitions.push(Transition { from, symbol, to: states.number(target), cost });
-            }
-            self.limits.check(
-                Limit::States,
-                states.values.len().max(transitions.len()),
-                "the ring's automaton",
-            )?;
-            from += 1;
-        }
-        Ok(on_cycles(transitions))
+        let machine = Moves { starts: seeds, from: &step, ending: &|_| None };
+        Automaton::of(&machine, |states, transitions| self.check_size(states, transitions)).map(on_cycles)
     }
 
     /// The state is the last symbol and the length of each kind of run, counted only as far as matters.
@@ -57,7 +46,7 @@ impl Rings<'_> {
     }
 
     /// The ring is words of the expression, one after another. The state is the position last read.
-    pub(in crate::input) fn words(&self, expression: &Positions) -> Result<Automaton> {
+    pub(crate) fn words(&self, expression: &Positions) -> Result<Automaton> {
         self.explore((0..expression.len()).collect(), |&last| {
             let again = expression.first.iter().filter(|_| expression.last.contains(&last));
             let next: BTreeSet<usize> = expression.follow[last].iter().chain(again).copied().collect();
@@ -71,7 +60,7 @@ impl Rings<'_> {
     /// The state is the positions that matches have reached.
     ///
     /// Those only grow from one turn to the next, so they come to a set that a turn leaves as it is.
-    pub(in crate::input) fn avoiding(&self, expression: &Positions, cost: Option<i64>) -> Result<Automaton> {
+    pub(crate) fn avoiding(&self, expression: &Positions, cost: Option<i64>) -> Result<Automaton> {
         self.explore(vec![BTreeSet::<usize>::new()], |reached| {
             let next = || {
                 reached
@@ -97,44 +86,29 @@ impl Rings<'_> {
     }
 
     pub fn both(&self, first: &Automaton, second: &Automaton) -> Result<Automaton> {
-        let counts = [first, second].map(|automaton| automaton.states.len());
-        self.limits.check(Limit::States, counts[0].saturating_mul(counts[1]), "the ring's automaton")?;
-        let [first, second] = [first, second].map(|automaton| {
-            let mut outgoing = vec![vec![]; automaton.states.len()];
-            automaton.transitions.iter().for_each(|arc| outgoing[arc.from].push(*arc));
-            outgoing
-        });
-        let pairs = (0..counts[0]).flat_map(|this| (0..counts[1]).map(move |other| (this, other)));
-        self.explore(pairs.collect(), |&(this, other)| {
-            let pairs = first[this].iter().flat_map(|a| second[other].iter().map(move |b| (a, b)));
-            pairs
-                .filter(|(a, b)| a.symbol == b.symbol)
-                .map(|(a, b)| (a.symbol, (a.to, b.to), a.cost.saturating_add(b.cost)))
-                .collect()
-        })
+        let (ours, theirs) = (first.states.len(), second.states.len());
+        self.check_size(ours.saturating_mul(theirs), 0)?;
+        let pairs = (0..ours).flat_map(|our| (0..theirs).map(move |their| (our, their))).collect();
+        first
+            .product_from(second, pairs, |states, transitions| self.check_size(states, transitions))
+            .map(on_cycles)
     }
 }
 
 /// The automaton of the transitions that lie on a cycle. No others can be part of a ring.
-fn on_cycles(mut transitions: Vec<Transition>) -> Automaton {
-    let graph = petgraph::graph::DiGraph::<(), ()>::from_edges(
-        transitions.iter().map(|arc| (arc.from as u32, arc.to as u32)),
-    );
-    let components = petgraph::algo::kosaraju_scc(&graph).into_iter().enumerate();
-    let component: FxHashMap<usize, usize> = components
-        .flat_map(|(number, states)| states.into_iter().map(move |state| (state.index(), number)))
-        .collect();
-    transitions.retain(|arc| component[&arc.from] == component[&arc.to]);
-    let kept: Vec<usize> =
-        transitions.iter().map(|arc| arc.from).collect::<BTreeSet<_>>().into_iter().collect();
-    let number = |state| kept.partition_point(|&other| other < state);
-    Automaton {
-        states: (1..=kept.len()).map(|state| format!("q{state}")).collect(),
-        starts: vec![],
-        accepting: vec![None; kept.len()],
-        transitions: transitions
-            .into_iter()
-            .map(|arc| Transition { from: number(arc.from), to: number(arc.to), ..arc })
-            .collect(),
+fn on_cycles(mut automaton: Automaton) -> Automaton {
+    let states = automaton.states.len();
+    let mut component_of = vec![0; states];
+    let edges = automaton.transitions.iter().map(|transition| (transition.from, transition.to));
+    for (component, members) in components(states, edges).into_iter().enumerate() {
+        for state in members {
+            component_of[state] = component;
+        }
     }
+    automaton.transitions.retain(|transition| component_of[transition.from] == component_of[transition.to]);
+    let mut is_on_cycle = vec![false; states];
+    for transition in &automaton.transitions {
+        is_on_cycle[transition.from] = true;
+    }
+    Automaton { starts: vec![], ..automaton.restricted_to(&is_on_cycle) }
 }

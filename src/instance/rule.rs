@@ -3,13 +3,13 @@
 use super::constraint::{is_squared, kind_of};
 use super::matrix::Extent;
 use super::{Reader, optional_entries};
+use crate::automata::Positions;
+use crate::automata::Rings;
 use crate::base::{Limits, Numbering, Result};
-use crate::input::json::Node;
-use crate::input::language::names::Vocabulary;
-use crate::input::language::positions::Positions;
-use crate::input::language::ring::Rings;
-use crate::input::language::{automaton, grammar};
-use crate::input::text;
+use crate::files::json::Node;
+use crate::files::text;
+use crate::language::names::Vocabulary;
+use crate::language::{automaton, grammar};
 use crate::model::{
     Automaton, Band, Distance, Matches, Profile, Rule, Run, Soft, Stretch, Sum, Table, Weights,
 };

@@ -79,7 +79,7 @@ fn agrees_with_highs() {
     match std::env::var_os("GRAMSAT_SIMPLEX_CASES") {
         Some(path) => text = std::fs::read_to_string(path).unwrap(),
         None => {
-            _ = GzDecoder::new(&include_bytes!("../../tests/data/simplex.jsonl.gz")[..])
+            _ = GzDecoder::new(&include_bytes!("../../../tests/data/simplex.jsonl.gz")[..])
                 .read_to_string(&mut text)
                 .unwrap()
         }

@@ -6,7 +6,7 @@ use super::constraint::is_squared;
 use super::matrix::Extent;
 use super::{Reader, optional_entries};
 use crate::base::{Limit, Result};
-use crate::input::json::Node;
+use crate::files::json::Node;
 use crate::model::{Amount, Band, Key, Need};
 
 impl Reader<'_> {

@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use crate::base::{Error, Limit, Limits, Result, hint, scaling_hint};
-use crate::input::language::names::Vocabulary;
+use crate::language::names::Vocabulary;
 use crate::model::{Condition, Expr};
 
 const ANY: RangeInclusive<usize> = 0..=usize::MAX;
@@ -69,7 +69,7 @@ pub(super) fn conditions(
 }
 
 /// The number after the word `cost`.
-pub(in crate::input) fn amount(text: &str, limits: &Limits, fail: impl Fn(String) -> Error) -> Result<i64> {
+pub(crate) fn amount(text: &str, limits: &Limits, fail: impl Fn(String) -> Error) -> Result<i64> {
     let cost: i128 = text.parse().map_err(|_| {
         let decimal = text.parse::<f64>().ok().filter(|cost| cost.is_finite() && cost.fract() != 0.0);
         let hint = decimal.map(|cost| format!("; {}", scaling_hint(cost))).unwrap_or_default();

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::Reader;
 use super::matrix::Extent;
 use crate::base::{Result, gcd};
-use crate::input::json::Node;
+use crate::files::json::Node;
 use crate::model::{Balance, Beside, Constraint, Cost, Kind, Scope};
 
 /// Each kind of constraint, with the keys that may stand beside it.

@@ -13,9 +13,9 @@ pub use builder::{Constraint, Instance};
 use serde_json::Value;
 
 use self::matrix::Extent;
-use super::json::Node;
-use super::language::names::Vocabulary;
 use crate::base::{Error, Limit, Limits, Numbering, Result, summed};
+use crate::files::json::Node;
+use crate::language::names::Vocabulary;
 use crate::model::{Amount, Model, Profile, Rows, Weights};
 
 const KEYS: &[&str] = &[
@@ -49,7 +49,7 @@ struct Reader<'a> {
 
 /// How an instance came to be, which decides how it is read.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Provenance {
+pub(crate) struct Provenance {
     /// Whether symbols that the constraints bring join the ones listed.
     pub extends_alphabet: bool,
     /// Whether gramsat wrote all its text, or has read it before.
@@ -58,7 +58,7 @@ pub(super) struct Provenance {
     pub is_bare_language: bool,
 }
 
-pub(super) fn to_model(
+pub(crate) fn to_model(
     source: Value,
     folder: &Path,
     provenance: Provenance,
@@ -289,7 +289,7 @@ impl<'a> Reader<'a> {
 }
 
 /// The new value of `rows`. Named rows keep their names, and further ones are numbered.
-pub(super) fn overridden(old: Option<&Value>, rows: Rows, limits: &Limits) -> Value {
+pub(crate) fn overridden(old: Option<&Value>, rows: Rows, limits: &Limits) -> Value {
     match (rows, old.and_then(Value::as_array)) {
         (Rows::Min, _) => "min".into(),
         (Rows::Fixed(count), Some(names)) if count as u64 <= limits.get(Limit::Rows) => (0..count)

@@ -2,7 +2,7 @@
 
 use super::Reader;
 use crate::base::{Limit, Result, hint, plural};
-use crate::input::json::Node;
+use crate::files::json::Node;
 use crate::model::{Amount, Every, Place, Rows, Scope};
 
 const NO_FIXED_LENGTH: &str = "with rows \"min\", a sequence across rows has no fixed length";
