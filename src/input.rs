@@ -6,12 +6,10 @@ pub(crate) mod shift;
 
 use std::path::{Path, PathBuf};
 
-use serde_json::{Value, json};
-
 use self::benchmark::{nurse, retail, shoe};
-use crate::base::{Error, Guard, Limits, Result, Stop};
-use crate::files::{file, json};
-use crate::instance;
+use crate::base::{Error, Guard, Limit, Limits, Result, Stop};
+use crate::files::file;
+use crate::instance::{Document, Provenance, RowList, Source, Statement};
 use crate::language::{automaton, grammar};
 use crate::model::{Model, Rows};
 
@@ -39,75 +37,97 @@ pub(crate) enum Format {
     Shoe,
     Nurse,
     Retail,
-    /// A caller wrote the instance, as demand under the shift rules.
-    Demand,
-    /// A caller wrote all of the instance.
-    Generated,
 }
 
 /// Reads the instance that gramsat has written into a formula.
-pub(crate) fn of_json(text: &str, options: &ReadOptions) -> Result<Model> {
-    Guard::run(&options.limits, &Stop::default(), |_| {
-        let provenance = instance::Provenance { is_trusted: true, ..Default::default() };
-        instance::to_model(json::parse(text, &options.limits)?, Path::new(""), provenance, &options.limits)
+pub(crate) fn of_formula(json: &str, limits: &Limits) -> Result<Model> {
+    let provenance = Provenance { is_trusted: true, ..Provenance::default() };
+    Guard::run(limits, &Stop::default(), |_| Document::from_json(json, limits)?.validated(provenance, limits))
+}
+
+pub(crate) fn of_text(text: &str, format: Format, path: &Path, options: &ReadOptions) -> Result<Model> {
+    let limits = &options.limits;
+    let file = Some(path.to_owned());
+    match format {
+        Format::Instance => {
+            options.refuse_shift_rules()?;
+            let provenance = Provenance { file: Some(path), ..Provenance::default() };
+            options.applied_to(Document::from_json(text, limits)?)?.validated(provenance, limits)
+        }
+        Format::Grammar => of_language(Statement::Grammar(Source::Text(text.into(), file)), options),
+        Format::Automaton => of_language(Statement::Automaton(Source::Text(text.into(), file)), options),
+        Format::Shoe => of_demand(&shoe::parse(text)?, options),
+        Format::Retail => of_generated(retail::to_instance(text, limits)?, options),
+        Format::Nurse => of_generated(nurse::to_instance(text, limits)?, options),
+    }
+}
+
+/// A grammar or an automaton by itself.
+fn of_language(language: Statement, options: &ReadOptions) -> Result<Model> {
+    options.refuse_shift_rules()?;
+    let missing =
+        || Error::input(format!("a bare {} has no length; give one with --length N", language.key()));
+    let document = Document {
+        length: options.length.ok_or_else(missing)?,
+        alphabet: options.alphabet.clone(),
+        rows: options.rows.map(RowList::from),
+        constraints: vec![language.alone()],
+        ..Document::default()
+    };
+    document.validated(Provenance::default(), &options.limits)
+}
+
+/// Demand by slot, under the shift rules.
+pub(crate) fn of_demand(demand: &shift::SlotDemand, options: &ReadOptions) -> Result<Model> {
+    let document = options.applied_to(demand.to_instance(options.grammar.as_deref())?)?;
+    document.validated(Provenance { extends_alphabet: true, ..Provenance::default() }, &options.limits)
+}
+
+/// An instance that gramsat has made of a file.
+pub(crate) fn of_generated(document: Document, options: &ReadOptions) -> Result<Model> {
+    options.refuse_shift_rules()?;
+    options.applied_to(document)?.validated(Provenance::default(), &options.limits).map_err(|mut error| {
+        // The user wrote no constraints, so a path into them would only puzzle them.
+        if let Error::Input(error) = &mut error {
+            error.path.take_if(|path| path.starts_with("constraints"));
+        }
+        error
     })
 }
 
-/// Validates an instance, and words its faults for the format that the user wrote.
-pub(crate) fn to_model(
-    mut instance: Value,
-    format: Format,
-    path: &Path,
-    options: &ReadOptions,
-) -> Result<Model> {
-    let is_shift = matches!(format, Format::Demand | Format::Shoe);
-    let is_language = matches!(format, Format::Grammar | Format::Automaton);
-    if options.grammar.is_some() && !is_shift {
-        return Err(Error::input(
-            "--grammar replaces the shift rules of a demand sheet or a shoe file, and this is neither",
-        ));
+impl ReadOptions {
+    fn refuse_shift_rules(&self) -> Result<()> {
+        let cause =
+            "--grammar replaces the shift rules of a demand sheet or a shoe file, and this is neither";
+        if self.grammar.is_some() { Err(Error::input(cause)) } else { Ok(()) }
     }
-    if options.length.is_some_and(|length| instance.get("length").is_some_and(|stated| stated != length)) {
-        return Err(Error::input(format!(
-            "--length disagrees with the file's length, {}",
-            instance["length"]
-        )));
-    }
-    match &options.alphabet {
-        Some(symbols) if is_language => instance["alphabet"] = symbols.clone().into(),
-        Some(_) => {
+
+    /// For an instance that has its own length and symbols.
+    fn applied_to(&self, mut document: Document) -> Result<Document> {
+        if self.length.is_some_and(|length| length != document.length) {
+            return Err(Error::input(format!(
+                "--length disagrees with the file's length, {}",
+                document.length
+            )));
+        }
+        if self.alphabet.is_some() {
             return Err(Error::input(
                 "--alphabet is for a bare grammar or automaton, and this file has its own symbols",
             ));
         }
-        None => {}
-    }
-    if let Some((rows, object)) = options.rows.zip(instance.as_object_mut()) {
-        let rows = instance::overridden(object.get("rows"), rows, &options.limits);
-        object.insert("rows".into(), rows);
-    }
-    let folder = path.parent().filter(|_| format == Format::Instance).unwrap_or(Path::new(""));
-    let provenance = instance::Provenance {
-        extends_alphabet: is_shift,
-        is_trusted: format == Format::Generated,
-        is_bare_language: is_language,
-    };
-    let mut model =
-        instance::to_model(instance, folder, provenance, &options.limits).map_err(|mut error| {
-            // The user wrote no JSON, so a path into it would only puzzle them.
-            if let (Error::Input(error), true) = (&mut error, is_language || format == Format::Generated) {
-                error.path = error.path.take().filter(|path| !path.starts_with("constraints"));
+        match (self.rows, &mut document.rows) {
+            // Named rows keep their names, and further ones are numbered.
+            (Some(Rows::Fixed(count)), Some(RowList::Names(names)))
+                if count as u64 <= self.limits.get(Limit::Rows) =>
+            {
+                names.truncate(count);
+                names.extend((names.len()..count).map(|row| format!("row {}", row + 1)));
             }
-            error
-        })?;
-    for warning in
-        model.warnings.iter_mut().filter(|warning| is_language || warning.starts_with("constraints"))
-    {
-        let cause =
-            warning.split_once(": ").filter(|_| is_language).map_or(warning.as_str(), |(_, cause)| cause);
-        *warning = format!("{}: {cause}", path.display());
+            (Some(rows), stated) => *stated = Some(rows.into()),
+            (None, _) => {}
+        }
+        Ok(document)
     }
-    Ok(model)
 }
 
 /// `None` for a table, which the caller reads. `is_table` knows one by its text.
@@ -131,20 +151,4 @@ pub(crate) fn detect(text: &str, path: &Path, is_table: fn(&str) -> bool) -> Res
             ));
         }
     }))
-}
-
-pub(crate) fn of_text(text: &str, format: Format, path: &Path, options: &ReadOptions) -> Result<Model> {
-    let language = |key: &str| match options.length {
-        Some(length) => Ok(json!({"version": 1, "length": length, "constraints": [{key: text}]})),
-        None => Err(Error::input(format!("a bare {key} has no length; give one with --length N"))),
-    };
-    let instance = match format {
-        Format::Instance | Format::Demand | Format::Generated => json::parse(text, &options.limits),
-        Format::Grammar => language("grammar"),
-        Format::Automaton => language("automaton"),
-        Format::Shoe => shift::to_instance(&shoe::parse(text)?, options.grammar.as_deref()),
-        Format::Retail => retail::to_instance(text, &options.limits),
-        Format::Nurse => nurse::to_instance(text, &options.limits),
-    };
-    to_model(instance?, format, path, options)
 }

@@ -1,300 +1,172 @@
-//! Turns a JSON instance into a model. Every other format is first written as such an instance.
+//! The typed instance. JSON, the builder, the benchmark readers and plans all fill it in, and one validation makes a
+//! model of it.
+//!
+//! Its names are still text, and its rows and positions count from 1. The comments on its fields are those of the JSON
+//! Schema, which is made from these types.
 
 mod builder;
 mod constraint;
-mod demand;
-mod matrix;
-mod presentation;
-mod rule;
+mod named;
+mod read;
+#[cfg(test)]
+mod schema;
+mod source;
+mod validate;
 
-use std::path::{Path, PathBuf};
+use serde::Serialize;
 
-pub use builder::{Constraint, Instance};
-use serde_json::Value;
+pub use self::constraint::Constraint;
+pub(crate) use self::constraint::{
+    Among, Cyclic, Every, Linear, Matches, Max, On, Open, Order, Penalty, PerPosition, Row, Statement,
+    Stretch, Weighted,
+};
+pub(crate) use self::named::Named;
+#[cfg(test)]
+use self::schema::Symbol;
+pub(crate) use self::source::{Source, Tuples};
+pub(crate) use self::validate::Provenance;
+use crate::base::Limits;
+use crate::model::clock::{FirstDay, Minute, time_of_day};
 
-use self::matrix::Extent;
-use crate::base::{Error, Limit, Limits, Numbering, Result, summed};
-use crate::files::json::Node;
-use crate::language::names::Vocabulary;
-use crate::model::{Amount, Model, Profile, Rows, Weights};
-
-const KEYS: &[&str] = &[
-    "version",
-    "alphabet",
-    "length",
-    "rows",
-    "sets",
-    "windows",
-    "constraints",
-    "minimize",
-    "description",
-    "clock",
-    "labels",
-    "shifts",
-    "$schema",
-];
-
-struct Reader<'a> {
-    vocabulary: Vocabulary,
-    limits: &'a Limits,
-    /// Where the instance's paths start from.
-    folder: &'a Path,
-    length: usize,
-    rows: Rows,
-    row_names: Numbering,
-    is_bare_language: bool,
-    /// Each `{"file": PATH}` that was read, by its place in the document, with its text.
-    included: Vec<(*const Value, PathBuf, String)>,
+/// A model under construction.
+///
+/// ```
+/// use gramsat::{Constraint, Instance, Rows, SolveOptions, Status};
+///
+/// let model = Instance::new(&["work", "off"], 6)
+///     .rows(Rows::Min)
+///     .require(Constraint::regex("off* work{3} off*"))
+///     .require(Constraint::demand("work", &[1, 1, 2, 1, 1, 0]))
+///     .minimize(&[("work", 1)], gramsat::Scope::EachRow)
+///     .build()?;
+/// let outcome = gramsat::solve(&model, &SolveOptions::default(), |_| {})?;
+/// assert_eq!((outcome.status, outcome.rows.len(), outcome.objective), (Status::Optimal, 2, Some(6)));
+/// # Ok::<(), gramsat::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Instance {
+    pub(crate) document: Document,
+    pub(crate) limits: Limits,
 }
 
-/// How an instance came to be, which decides how it is read.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Provenance {
-    /// Whether symbols that the constraints bring join the ones listed.
-    pub extends_alphabet: bool,
-    /// Whether gramsat wrote all its text, or has read it before.
-    pub is_trusted: bool,
-    /// Whether its one language is a file of the user's.
-    pub is_bare_language: bool,
+/// A matrix of cells, each of which takes one symbol, with constraints and costs.
+#[derive(Clone, Debug, Default, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema), schemars(title = "gramsat instance", transform = schema::with_header))]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Document {
+    /// Text that changes nothing.
+    pub description: Option<String>,
+    /// The symbols, in the order that `lex` uses. Without it, they are those that the constraints name.
+    #[cfg_attr(test, schemars(with = "Option<Vec<Symbol>>"))]
+    pub alphabet: Option<Vec<String>>,
+    /// The cells in a row.
+    #[cfg_attr(test, schemars(range(min = 1)))]
+    pub length: usize,
+    pub rows: Option<RowList>,
+    pub clock: Option<Clock>,
+    /// Names for lists of symbols. In reports, the set `activities` is what counts as work.
+    #[serde(default, skip_serializing_if = "Named::is_empty")]
+    #[cfg_attr(test, schemars(with = "Named<Vec<Symbol>>"))]
+    pub sets: Named<Vec<String>>,
+    /// Longer names for symbols, in reports.
+    #[serde(default, skip_serializing_if = "Named::is_empty")]
+    pub labels: Named<String>,
+    /// Where a position is a day: the times of each symbol's shift.
+    #[serde(default, skip_serializing_if = "Named::is_empty")]
+    pub shifts: Named<ShiftTime>,
+    /// Names for lists of ranges, each a first and a last position.
+    #[serde(default, skip_serializing_if = "Named::is_empty")]
+    pub windows: Named<Vec<(usize, usize)>>,
+    #[serde(default)]
+    pub constraints: Vec<Constraint>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub minimize: Vec<Costs>,
 }
 
-pub(crate) fn to_model(
-    source: Value,
-    folder: &Path,
-    provenance: Provenance,
-    limits: &Limits,
-) -> Result<Model> {
-    let (model, is_final) = read(source, folder, provenance, limits)?;
-    if is_final {
-        return Ok(model);
-    }
-    // A complement was taken before all symbols were known. The model's source now lists them.
-    let provenance = Provenance { is_trusted: true, ..provenance };
-    let (again, _) = read(Value::clone(&model.source), folder, provenance, limits)?;
-    Ok(Model { constraints: again.constraints, ..model })
+/// A number of rows, a list of their names, or "min" for as few as possible.
+#[derive(Clone, Debug, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub(crate) enum RowList {
+    #[serde(rename = "min")]
+    Min,
+    #[serde(untagged)]
+    Count(usize),
+    #[serde(untagged)]
+    Names(Vec<String>),
 }
 
-/// Also says whether each `[^…]` was read with the whole alphabet.
-fn read(mut source: Value, folder: &Path, provenance: Provenance, limits: &Limits) -> Result<(Model, bool)> {
-    let top = Node::root(&source);
-    if let Some(version) = top.get("version").filter(|version| version.value.as_f64() != Some(1.0)) {
-        return Err(version.expected("version 1, the only one that this release reads"));
-    }
-    top.allow(KEYS)?;
-    top.get("description").map(Node::text).transpose()?;
-    let mut reader = Reader::new(top, folder, limits)?;
-    reader.vocabulary.is_open = provenance.extends_alphabet || top.get("alphabet").is_none();
-    reader.vocabulary.trusts_text = provenance.is_trusted;
-    reader.is_bare_language = provenance.is_bare_language;
-    reader.declare_sets_and_windows(top)?;
-    reader.vocabulary.declared = reader.vocabulary.symbols.names.len();
-
-    let mut number = 0;
-    let constraints = optional_list(top, "constraints", |node| {
-        number += 1;
-        reader.constraint(node, number)
-    })?;
-    let costs: Vec<_> =
-        optional_list(top, "minimize", |node| reader.costs(node))?.into_iter().flatten().collect();
-    let has_objective = top.get("minimize").is_some_and(|terms| terms.value != &Value::Array(vec![]))
-        || constraints.iter().any(|constraint| constraint.kind.has_costs());
-    let presentation = reader.presentation(top, &constraints)?;
-
-    let is_alphabet_inferred = top.get("alphabet").is_none();
-    let Reader { vocabulary, length, rows, included, .. } = reader;
-    let alphabet = vocabulary.symbols.to_vec();
-    if alphabet.is_empty() {
-        return Err(Error::input("there are no symbols; list them under \"alphabet\""));
-    }
-    if vocabulary.has_empty_epsilon && vocabulary.symbols.get("ε").is_some() {
-        return Err(Error::input(
-            "`ε` is a symbol here, so write '' for an empty move, and 'ε' for the symbol",
-        ));
-    }
-    write_in(&mut source, &included);
-    source["alphabet"] = alphabet.clone().into();
-    let is_final = vocabulary.size_at_complement.is_none_or(|size| size == alphabet.len());
-    let model = Model {
-        alphabet,
-        is_alphabet_inferred,
-        length,
-        rows,
-        constraints,
-        costs,
-        has_objective,
-        presentation,
-        origin: None,
-        usual_time_limit: None,
-        limits: limits.clone(),
-        source: source.into(),
-        files: included.into_iter().map(|(_, path, _)| path).collect(),
-        warnings: vocabulary.warnings,
-        summary: vec![],
-    };
-    Ok((model, is_final))
+/// Shows positions as times.
+#[derive(Clone, Debug, Default, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Clock {
+    /// The first position's date.
+    #[cfg_attr(test, schemars(pattern("^[0-9]{4}-[0-9]{2}-[0-9]{2}$")))]
+    pub date: Option<String>,
+    /// Its weekday, in place of a date.
+    pub weekday: Option<String>,
+    /// Its time of day.
+    pub start: Option<String>,
+    /// The length of a position. 1440 makes each a day.
+    #[cfg_attr(test, schemars(range(min = 1, max = 1440)))]
+    pub minutes: Minute,
 }
 
-fn optional_list<'a, T>(top: Node<'a>, key: &str, item: impl FnMut(Node<'a>) -> Result<T>) -> Result<Vec<T>> {
-    top.get(key).map_or(Ok(vec![]), |node| node.list(item))
+#[derive(Clone, Debug, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(deny_unknown_fields)]
+pub(crate) struct ShiftTime {
+    pub start: Option<String>,
+    #[cfg_attr(test, schemars(range(min = 0, max = crate::model::clock::LONGEST_SHIFT)))]
+    pub minutes: Minute,
 }
 
-fn optional_entries<'a>(
-    top: Node<'a>,
-    key: &str,
-) -> Result<impl Iterator<Item = (&'a str, Node<'a>)> + use<'a>> {
-    Ok(top.get(key).map(Node::entries).transpose()?.into_iter().flatten())
+/// What each cell of a scope adds to the objective, by its symbol.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Costs {
+    pub name: Option<String>,
+    pub costs: Named<PerPosition<i64>>,
+    pub on: Option<On>,
+    pub every: Option<Every>,
 }
 
-/// Puts each included file's text in the place of its name.
-fn write_in(value: &mut Value, included: &[(*const Value, PathBuf, String)]) {
-    let is_reference = value.get("file").is_some();
-    match included.iter().take_while(|_| is_reference).find(|(place, ..)| std::ptr::eq(*place, value)) {
-        Some((.., text)) => *value = text.as_str().into(),
-        None => match value {
-            Value::Array(items) => items.iter_mut().for_each(|item| write_in(item, included)),
-            Value::Object(map) => map.values_mut().for_each(|item| write_in(item, included)),
-            _ => {}
-        },
-    }
-}
-
-fn distinct_names(list: Node) -> Result<Numbering> {
-    let mut names = Numbering::default();
-    list.list(|item| match &*item.name()? {
-        "" => Err(item.fail("a name cannot be empty")),
-        name if names.get(name).is_some() => Err(item.fail(format!("`{name}` is listed twice"))),
-        name => Ok(names.add(name)),
-    })?;
-    Ok(names)
-}
-
-impl<'a> Reader<'a> {
-    fn new(top: Node, folder: &'a Path, limits: &'a Limits) -> Result<Self> {
-        let at_least_one = |node: Node, limit| match node.limited(limit, limits)? {
-            count if count < 1 => Err(node.expected("a number from 1 up")),
-            count => Ok(count as usize),
-        };
-        let length = at_least_one(top.require("length")?, Limit::Length)?;
-        let mut row_names = Numbering::default();
-        let rows = match top.get("rows") {
-            None => Rows::Fixed(1),
-            Some(node) if node.value == "min" => Rows::Min,
-            Some(node) if node.value.is_number() => Rows::Fixed(at_least_one(node, Limit::Rows)?),
-            Some(node) if node.value.as_array().is_some_and(|names| !names.is_empty()) => {
-                node.list(Node::text)?;
-                row_names = distinct_names(node)?;
-                limits.check(Limit::Rows, row_names.names.len(), "the list of rows")?;
-                Rows::Fixed(row_names.names.len())
-            }
-            Some(node) => return Err(node.expected("a number, a list of names or \"min\"")),
-        };
-        let symbols = top.get("alphabet").map(distinct_names).transpose()?.unwrap_or_default();
-        let vocabulary = Vocabulary { symbols, ..Vocabulary::default() };
-        Ok(Reader {
-            vocabulary,
-            limits,
-            folder,
-            length,
-            rows,
-            row_names,
-            is_bare_language: false,
-            included: vec![],
-        })
-    }
-
-    fn declare_sets_and_windows(&mut self, top: Node) -> Result<()> {
-        for (name, members) in optional_entries(top, "sets")? {
-            let members = self.symbols(members)?;
-            self.vocabulary.sets.push((name.to_owned(), members));
+impl Clock {
+    pub fn new(first_day: FirstDay, start: Minute, minutes: Minute) -> Self {
+        let mut clock = Clock { start: Some(time_of_day(start)), minutes, ..Clock::default() };
+        match first_day {
+            FirstDay::Date(date) => clock.date = Some(date.to_string()),
+            FirstDay::Weekday(weekday) => clock.weekday = Some(weekday.to_string()),
+            FirstDay::Unnamed => {}
         }
-        for (name, ranges) in optional_entries(top, "windows")? {
-            let mut ranges = ranges.list(|range| {
-                let (first, last) = range.pair("a range, [first, last]")?;
-                match (self.position(first)?, self.position(last)?) {
-                    (first, last) if first > last => Err(range.fail("the range runs backwards")),
-                    ends => Ok(ends),
-                }
-            })?;
-            ranges.sort_unstable();
-            ranges.dedup_by(|next, kept| {
-                let touches = next.0 <= kept.1 + 1;
-                kept.1 = if touches { kept.1.max(next.1) } else { kept.1 };
-                touches
-            });
-            self.vocabulary.windows.push((name.to_owned(), ranges.into_iter().map(|(a, b)| a..=b).collect()));
-        }
-        Ok(())
-    }
-
-    fn named_symbol(&mut self, name: &str, place: Node) -> Result<usize> {
-        self.vocabulary.symbol(name).map_err(|cause| place.fail(cause))
-    }
-
-    fn symbol(&mut self, node: Node) -> Result<usize> {
-        self.named_symbol(&node.name()?, node)
-    }
-
-    /// A symbol, or each of a set's.
-    fn members(&mut self, name: &str, place: Node) -> Result<Vec<usize>> {
-        self.vocabulary.members(name).map_err(|cause| place.fail(cause))
-    }
-
-    /// A table of symbols and sets, each with its weight. A symbol that is named twice has both.
-    fn weights(&mut self, table: Node, extent: Extent) -> Result<Profile> {
-        let mut terms = vec![];
-        let mut length = None;
-        for (name, weight) in table.entries()? {
-            let amount = self.amount(weight, extent)?;
-            if let Amount::ByPosition(list) = &amount
-                && *length.get_or_insert(list.len()) != list.len()
-            {
-                return Err(weight.fail("the lists of weights differ in length"));
-            }
-            terms.extend(self.members(name, table)?.into_iter().map(|symbol| (symbol, amount.clone())));
-        }
-        let at = |position| {
-            Weights::new(summed(
-                terms.iter().map(|(symbol, amount)| (*symbol, amount.at(position))).collect(),
-            ))
-        };
-        let Some(length) = length else { return Ok(Profile::Even(at(0))) };
-        let each: Vec<Weights> = (0..length).map(at).collect();
-        Ok(match (each.first(), extent) {
-            (Some(first), Extent::Known(_)) if each.iter().all(|weights| weights == first) => {
-                Profile::Even(first.clone())
-            }
-            _ => Profile::ByPosition(each.into()),
-        })
-    }
-
-    /// The `weight` beside a constraint, or 0.
-    fn weight(&self, node: Node) -> Result<i64> {
-        Ok(self.price(node, "weight")?.unwrap_or(0))
-    }
-
-    /// A cost beside a constraint that cannot be negative.
-    fn price(&self, node: Node, key: &str) -> Result<Option<i64>> {
-        node.get(key)
-            .map(|cost| cost.cost(self.limits).and_then(|price| cost.natural().map(|_| price)))
-            .transpose()
-    }
-
-    /// A list of symbols and sets, as one set.
-    fn symbols(&mut self, list: Node) -> Result<Vec<usize>> {
-        let mut symbols = list.list(|item| self.members(&item.name()?, item))?.concat();
-        symbols.sort_unstable();
-        symbols.dedup();
-        Ok(symbols)
+        clock
     }
 }
 
-/// The new value of `rows`. Named rows keep their names, and further ones are numbered.
-pub(crate) fn overridden(old: Option<&Value>, rows: Rows, limits: &Limits) -> Value {
-    match (rows, old.and_then(Value::as_array)) {
-        (Rows::Min, _) => "min".into(),
-        (Rows::Fixed(count), Some(names)) if count as u64 <= limits.get(Limit::Rows) => (0..count)
-            .map(|row| names.get(row).cloned().unwrap_or_else(|| format!("row {}", row + 1).into()))
-            .collect(),
-        (Rows::Fixed(count), _) => count.into(),
+impl crate::model::Stated for Document {
+    fn to_json(&self) -> serde_json::Value {
+        let mut json = serde_json::to_value(self).expect("every key is text");
+        without_absent_keys(&mut json);
+        if let Some(keys) = json.as_object_mut() {
+            keys.shift_insert(0, "version".into(), 1.into());
+        }
+        json
+    }
+}
+
+fn without_absent_keys(json: &mut serde_json::Value) {
+    match json {
+        serde_json::Value::Array(items) => {
+            for item in items {
+                without_absent_keys(item);
+            }
+        }
+        serde_json::Value::Object(keys) => keys.retain(|_, value| {
+            without_absent_keys(value);
+            !value.is_null()
+        }),
+        _ => {}
     }
 }

@@ -1,7 +1,9 @@
 //! The notations for languages: grammars, regular expressions and automata.
 
 pub(crate) mod automaton;
+pub(crate) mod build;
 pub(crate) mod grammar;
 pub(crate) mod names;
 mod notation;
+pub(crate) mod print;
 pub(crate) mod time;

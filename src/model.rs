@@ -22,7 +22,7 @@ use std::time::Duration;
 
 pub(crate) use band::Band;
 pub(crate) use duty::Duty;
-pub(crate) use language::{Automaton, Condition, Expr, Grammar, Transition};
+pub(crate) use language::{Automaton, Condition, Expr, Grammar, Transition, merged_ranges};
 pub(crate) use presentation::{Presentation, ShiftTime};
 pub(crate) use rule::{Distance, Matches, Rule, Run, Soft, Stretch, Sum, Table};
 pub use scope::Scope;
@@ -58,8 +58,8 @@ pub struct Model {
     pub(crate) origin: Option<Arc<dyn Origin>>,
     pub(crate) usual_time_limit: Option<Duration>,
     pub(crate) limits: Limits,
-    /// The instance as JSON, with the files that it names written in.
-    pub(crate) source: Arc<serde_json::Value>,
+    /// The instance, with the files that it names written in. A model that the search derives has none.
+    pub(crate) stated: Option<Arc<dyn Stated>>,
     pub(crate) files: Vec<PathBuf>,
     pub(crate) warnings: Vec<String>,
     pub(crate) summary: Vec<String>,
@@ -67,6 +67,11 @@ pub struct Model {
 
 /// What a layer above wrote a model from. The core carries it for that layer, and never looks inside.
 pub(crate) trait Origin: Any + Debug + Send + Sync + RefUnwindSafe {}
+
+/// The instance that a model was made of.
+pub(crate) trait Stated: Debug + Send + Sync + RefUnwindSafe {
+    fn to_json(&self) -> serde_json::Value;
+}
 
 #[derive(Clone, Debug)]
 pub(crate) struct Constraint {
@@ -245,14 +250,19 @@ impl Model {
         if !self.has_room_for(rows) {
             return Err(Error::Unsupported(format!("this model cannot have {}", plural(rows, "row"))));
         }
-        let mut model = Model { rows: Rows::Fixed(rows), ..self.clone() };
-        if self.rows == Rows::Min {
-            Arc::make_mut(&mut model.source)["rows"] = rows.into();
-        }
-        Ok(model)
+        Ok(Model { rows: Rows::Fixed(rows), ..self.clone() })
     }
 
-    /// Things in the input that are allowed, but are probably mistakes.
+    /// The JSON instance that means the same.
+    pub(crate) fn to_json(&self) -> serde_json::Value {
+        let mut json = self.stated.as_ref().map(|stated| stated.to_json()).unwrap_or_default();
+        if let (Rows::Fixed(rows), true) = (self.rows, json["rows"] == "min") {
+            json["rows"] = rows.into();
+        }
+        json
+    }
+
+    /// Parts of the input that do nothing.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
     }
@@ -282,7 +292,7 @@ impl Model {
             origin: None,
             usual_time_limit: None,
             limits: self.limits.clone(),
-            source: self.source.clone(),
+            stated: None,
             files: vec![],
             warnings: vec![],
             summary: vec![],

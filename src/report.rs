@@ -12,6 +12,8 @@ pub(crate) mod svg;
 pub(crate) mod terminal;
 
 pub use instance::instance_json;
+#[cfg(test)]
+pub(crate) use instance::json_in_lines;
 
 pub(crate) use self::roster::Roster;
 pub(crate) use self::rota::Rota;

@@ -25,7 +25,7 @@ pub(super) fn write_source(
     writeln!(out, "{mark} written by gramsat {}", env!("CARGO_PKG_VERSION"))?;
     bound.iter().try_for_each(|bound| writeln!(out, "{mark} bound {bound}"))?;
     // Between bars, so that a space at either end survives.
-    for part in ascii_json(&model.source.to_string()).as_bytes().chunks(INSTANCE_LINE) {
+    for part in ascii_json(&model.to_json().to_string()).as_bytes().chunks(INSTANCE_LINE) {
         writeln!(out, "{mark} instance |{}|", String::from_utf8_lossy(part))?;
     }
     Ok(())

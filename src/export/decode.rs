@@ -13,7 +13,7 @@ use super::{Claim, Format, Reply};
 use crate::base::{Error, Limits, Result};
 use crate::check::check;
 use crate::files::text::{read_text, without_colours};
-use crate::input::{self, ReadOptions};
+use crate::input;
 use crate::model::{Model, Outcome, Status};
 
 /// Another solver's answer, as rows.
@@ -35,8 +35,7 @@ pub fn decode(formula: impl AsRef<Path>, answer: impl AsRef<Path>, limits: &Limi
     let formula = read_text(formula_path, limits)?;
     let answer = without_colours(&read_text(answer_path, limits)?);
     let written = Written::parse(&formula, limits).map_err(|error| error.in_file(formula_path))?;
-    let options = ReadOptions { limits: limits.clone(), ..ReadOptions::default() };
-    let model = (!written.instance.is_empty()).then(|| input::of_json(&written.instance, &options));
+    let model = (!written.instance.is_empty()).then(|| input::of_formula(&written.instance, limits));
     let model = model.transpose().map_err(|error| error.in_file(formula_path))?;
     let outcome = interpret(&written, model.as_ref(), &answer).map_err(|error| error.in_file(answer_path))?;
     Ok(Decoded { outcome, model })

@@ -117,7 +117,7 @@ impl<'a> Node<'a> {
         Node { value, ..self }
     }
 
-    /// Such as `constraints[2].among`. Found by searching, which only errors and warnings pay for.
+    /// Such as `constraints[2].among`. Found by searching, which only errors pay for.
     pub fn path(self) -> String {
         fn find(at: &Value, wanted: &Value) -> Option<String> {
             match at {
@@ -153,6 +153,11 @@ impl<'a> Node<'a> {
 
     pub fn require(self, key: &str) -> Result<Self> {
         self.get(key).ok_or_else(|| self.fail(format!("the key \"{key}\" is missing")))
+    }
+
+    /// What `read` makes of a key that may be left out.
+    pub fn optional<T>(self, key: &str, read: impl FnOnce(Self) -> Result<T>) -> Result<Option<T>> {
+        self.get(key).map(read).transpose()
     }
 
     pub fn entries(self) -> Result<impl Iterator<Item = (&'a str, Self)>> {
@@ -203,9 +208,9 @@ impl<'a> Node<'a> {
     }
 
     /// The value that goes with this text.
-    pub fn choice<T: Copy>(self, choices: &[(&str, T)]) -> Result<T> {
+    pub fn choice<T: Clone>(self, choices: &[(&str, T)]) -> Result<T> {
         let text = self.text()?;
-        let found = choices.iter().find(|(name, _)| *name == text).map(|&(_, value)| value);
+        let found = choices.iter().find(|(name, _)| *name == text).map(|(_, value)| value.clone());
         found.ok_or_else(|| {
             self.fail(format!("\"{text}\" is unknown here{}", hint(text, choices.iter().map(|c| c.0))))
         })
@@ -222,22 +227,13 @@ impl<'a> Node<'a> {
         usize::try_from(self.integer()?).map_err(|_| self.expected("a number that is not negative"))
     }
 
-    /// A whole number within the cost limit.
-    pub fn cost(self, limits: &Limits) -> Result<i64> {
-        if let Some(number) = self.value.as_f64().filter(|number| number.fract() != 0.0) {
-            return Err(
-                self.fail(format!("expected a whole number, found {number}; {}", scaling_hint(number)))
-            );
+    /// A whole number, with advice for one that has a fraction.
+    pub fn cost(self) -> Result<i64> {
+        match self.value.as_f64().filter(|number| number.fract() != 0.0) {
+            Some(number) => {
+                Err(self.fail(format!("expected a whole number, found {number}; {}", scaling_hint(number))))
+            }
+            None => self.integer(),
         }
-        self.limited(Limit::Cost, limits)
-    }
-
-    /// A whole number whose magnitude is within a limit.
-    pub fn limited(self, limit: Limit, limits: &Limits) -> Result<i64> {
-        let number = self.integer()?;
-        if number.unsigned_abs() > limits.get(limit) {
-            return Err(limits.exceeded(limit, self.value).at_path(&self.path()));
-        }
-        Ok(number)
     }
 }

@@ -1,15 +1,100 @@
-//! Reads the entries of `constraints` and `minimize`.
+//! A constraint as it is stated.
 
-use std::sync::Arc;
+use serde::Serialize;
 
-use super::Reader;
-use super::matrix::Extent;
-use crate::base::{Result, gcd};
-use crate::files::json::Node;
-use crate::model::{Balance, Beside, Constraint, Cost, Kind, Scope};
+#[cfg(test)]
+use super::schema::{self, Inner, RingOrInner, Symbol};
+use super::{Named, Source, Tuples};
+use crate::model::{Automaton, Distance, Expr, Grammar, Scope};
 
-/// Each kind of constraint, with the keys that may stand beside it.
-const KINDS: &[(&str, &[&str])] = &[
+/// One constraint, not yet checked against an alphabet.
+///
+/// The common kinds have a function each. [`Constraint::from_json`] reaches every kind and option.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema), schemars(description = "", transform = schema::with_keys_beside))]
+pub struct Constraint {
+    /// How messages refer to it.
+    pub(crate) name: Option<String>,
+    #[serde(flatten)]
+    pub(crate) statement: Statement,
+    /// For `cyclic`.
+    pub(crate) form: Option<Cyclic>,
+    /// For `soft`: which changes count.
+    pub(crate) distance: Option<Distance>,
+    /// The largest distance or spread, or the most of each key of a demand.
+    pub(crate) max: Option<Max>,
+    /// The cost of each unit of distance or spread.
+    #[cfg_attr(test, schemars(range(min = 0)))]
+    pub(crate) weight: Option<i64>,
+    /// Allows a shortfall, at this cost for each unit.
+    pub(crate) under: Option<Penalty>,
+    /// Allows an excess, at this cost for each unit.
+    pub(crate) over: Option<Penalty>,
+    /// Makes a miss of k cost k² times as much.
+    pub(crate) squared: Option<bool>,
+    /// For a key of a demand with no `max`: the minimum is the maximum too.
+    pub(crate) exact: Option<bool>,
+    /// For `balance`: each sequence's share.
+    pub(crate) shares: Option<Vec<i64>>,
+    /// For `balance`: what is added to each sequence's count.
+    pub(crate) offsets: Option<Vec<i64>>,
+    pub(crate) on: Option<On>,
+    pub(crate) every: Option<Every>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Statement {
+    /// The sequence is a word of this grammar.
+    Grammar(Source<Grammar>),
+    /// This automaton accepts the sequence.
+    Automaton(Source<Automaton>),
+    /// The sequence matches this regular expression.
+    Regex(Source<Expr>),
+    /// Each position takes one of its listed symbols, and null allows any.
+    Domains(#[cfg_attr(test, schemars(with = "Vec<Option<Vec<Symbol>>>"))] Vec<Option<Vec<String>>>),
+    /// The sequence is one of the tuples, in which null is any symbol.
+    Table(#[cfg_attr(test, schemars(with = "Vec<Vec<Option<Symbol>>>"))] Tuples),
+    /// All of these hold.
+    And(#[cfg_attr(test, schemars(with = "Vec<Inner>"))] Vec<Constraint>),
+    /// One of these holds.
+    Or(#[cfg_attr(test, schemars(with = "Vec<Inner>"))] Vec<Constraint>),
+    /// This does not hold.
+    Not(#[cfg_attr(test, schemars(with = "Inner"))] Box<Constraint>),
+    /// The sequence is within some distance of one for which this holds.
+    Soft(#[cfg_attr(test, schemars(with = "Inner"))] Box<Constraint>),
+    /// This holds round a cycle.
+    Cyclic(#[cfg_attr(test, schemars(with = "RingOrInner"))] Box<Constraint>),
+    /// So many cells take one of the symbols.
+    Among(Among),
+    /// The weights of the symbols add up to a value in the range.
+    Linear(Linear),
+    /// A match of the expression ends at so many positions.
+    Matches(Matches),
+    /// Each longest run of a symbol has such a length.
+    Stretch(Stretch),
+    /// This symbol forms at most one block.
+    Contiguity(#[cfg_attr(test, schemars(with = "Symbol"))] String),
+    /// No symbol of the list appears before the one ahead of it has.
+    Precedence(#[cfg_attr(test, schemars(with = "Vec<Symbol>"))] Vec<String>),
+    /// No symbol occurs twice.
+    AllDifferent(bool),
+    /// The sequences ascend.
+    Lex(Order),
+    /// At each position, at least so many sequences take the symbol.
+    Demand(Named<PerPosition<i64>>),
+    /// The weighted counts of the sequences are close to each other.
+    Balance(Weighted),
+    /// Wherever the first sequence takes a listed symbol, another takes the same.
+    Beside(#[cfg_attr(test, schemars(with = "Vec<Symbol>"))] Vec<String>),
+}
+
+/// The keys that may stand beside any statement.
+pub(super) const COMMON_KEYS: [&str; 3] = ["on", "every", "name"];
+
+/// Each statement's key, with the further keys that may stand beside it.
+pub(super) const STATEMENTS: &[(&str, &[&str])] = &[
     ("grammar", &[]),
     ("automaton", &[]),
     ("regex", &[]),
@@ -33,94 +118,238 @@ const KINDS: &[(&str, &[&str])] = &[
     ("beside", &["under"]),
 ];
 
-/// The key that says what a constraint is, and its value.
-pub(super) fn kind_of(node: Node<'_>) -> Result<(&'static str, Node<'_>)> {
-    let mut present = KINDS.iter().filter_map(|&(kind, beside)| Some((kind, beside, node.get(kind)?)));
-    match (present.next(), present.next()) {
-        (Some((kind, beside, value)), None) => {
-            node.allow(&[&[kind, "on", "every", "name"], beside].concat())?;
-            Ok((kind, value))
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Among {
+    #[cfg_attr(test, schemars(with = "Vec<Symbol>"))]
+    pub symbols: Vec<String>,
+    pub min: Option<i64>,
+    pub max: Option<i64>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Linear {
+    pub weights: Named<PerPosition<i64>>,
+    pub min: Option<i64>,
+    pub max: Option<i64>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Matches {
+    pub regex: Source<Expr>,
+    pub min: Option<i64>,
+    pub max: Option<i64>,
+    /// The symbols that came just before the sequence.
+    #[cfg_attr(test, schemars(with = "Option<Vec<Symbol>>"))]
+    pub before: Option<Vec<String>>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Stretch {
+    /// The shortest and the longest run of each symbol or set. A longest of null is none.
+    #[serde(default)]
+    pub lengths: Named<(usize, Option<usize>)>,
+    /// The only changes of symbol that may occur.
+    #[cfg_attr(test, schemars(with = "Option<Vec<(Symbol, Symbol)>>"))]
+    pub changes: Option<Vec<(String, String)>>,
+    /// The symbols that came just before the sequence.
+    #[cfg_attr(test, schemars(with = "Option<Vec<Symbol>>"))]
+    pub before: Option<Vec<String>>,
+    pub open: Option<Open>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Weighted {
+    pub weights: Named<PerPosition<i64>>,
+}
+
+/// The ends at which a run may be short.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Open {
+    Start,
+    End,
+    Both,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Cyclic {
+    Wrap,
+    Rotations,
+    Ring,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub(crate) enum Order {
+    #[serde(rename = "<=")]
+    Weak,
+    #[serde(rename = "<")]
+    Strict,
+}
+
+/// One value for all positions, or a list with one for each.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema), schemars(inline))]
+#[serde(untagged)]
+pub(crate) enum PerPosition<T> {
+    All(T),
+    Each(Vec<T>),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(untagged)]
+pub(crate) enum Max {
+    Number(usize),
+    /// Only for a demand. Null is no maximum.
+    ByKey(Named<PerPosition<Option<i64>>>),
+}
+
+/// Only a demand's may differ by position or by key.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(untagged)]
+pub(crate) enum Penalty {
+    Each(PerPosition<i64>),
+    ByKey(Named<PerPosition<i64>>),
+}
+
+/// The sequences that it applies to. Without it, those are the rows.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum On {
+    #[serde(rename = "rows")]
+    EachRow,
+    #[serde(rename = "columns")]
+    EachColumn,
+    /// One sequence, row after row.
+    All,
+    Rows(Vec<Row>),
+    Columns(Vec<usize>),
+    /// One sequence of cells, each a row and a position.
+    Cells(Vec<(Row, usize)>),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(untagged)]
+pub(crate) enum Row {
+    Number(usize),
+    Name(String),
+}
+
+/// Applies it to each whole window of each sequence.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Every {
+    /// Where the first window begins. Without it, 1.
+    pub start: Option<usize>,
+    pub length: usize,
+    /// From one window's start to the next. Without it, the length.
+    pub step: Option<usize>,
+}
+
+impl Statement {
+    pub fn key(&self) -> &'static str {
+        match self {
+            Statement::Grammar(_) => "grammar",
+            Statement::Automaton(_) => "automaton",
+            Statement::Regex(_) => "regex",
+            Statement::Domains(_) => "domains",
+            Statement::Table(_) => "table",
+            Statement::And(_) => "and",
+            Statement::Or(_) => "or",
+            Statement::Not(_) => "not",
+            Statement::Soft(_) => "soft",
+            Statement::Cyclic(_) => "cyclic",
+            Statement::Among(_) => "among",
+            Statement::Linear(_) => "linear",
+            Statement::Matches(_) => "matches",
+            Statement::Stretch(_) => "stretch",
+            Statement::Contiguity(_) => "contiguity",
+            Statement::Precedence(_) => "precedence",
+            Statement::AllDifferent(_) => "alldifferent",
+            Statement::Lex(_) => "lex",
+            Statement::Demand(_) => "demand",
+            Statement::Balance(_) => "balance",
+            Statement::Beside(_) => "beside",
         }
-        (Some((first, ..)), Some((second, ..))) => {
-            Err(node
-                .fail(format!("\"{first}\" and \"{second}\" are two constraints; give each its own object")))
+    }
+
+    /// The constraints directly inside it.
+    pub fn parts_mut(&mut self) -> &mut [Constraint] {
+        match self {
+            Statement::And(parts) | Statement::Or(parts) => parts,
+            Statement::Not(inner) | Statement::Soft(inner) | Statement::Cyclic(inner) => {
+                std::slice::from_mut(inner)
+            }
+            _ => &mut [],
         }
-        (None, _) => {
-            node.allow(&KINDS.iter().map(|kind| kind.0).chain(["on", "every", "name"]).collect::<Vec<_>>())?;
-            Err(node.fail("this names no constraint, such as \"grammar\" or \"demand\""))
+    }
+
+    /// With nothing beside it.
+    pub fn alone(self) -> Constraint {
+        Constraint {
+            name: None,
+            statement: self,
+            form: None,
+            distance: None,
+            max: None,
+            weight: None,
+            under: None,
+            over: None,
+            squared: None,
+            exact: None,
+            shares: None,
+            offsets: None,
+            on: None,
+            every: None,
         }
     }
 }
 
-/// The `squared` of a constraint.
-pub(super) fn is_squared(node: Node) -> Result<bool> {
-    match node.get("squared") {
-        Some(flag) if flag.flag()? && node.get("under").or(node.get("over")).is_none() => {
-            Err(flag.fail("there is no cost to square; give \"under\" or \"over\" beside it"))
-        }
-        flag => flag.map_or(Ok(false), Node::flag),
+impl Constraint {
+    /// A key that the builder has set, and that its statement does not take.
+    pub(super) fn misplaced_key(&self) -> Option<&'static str> {
+        let (_, allowed) = STATEMENTS.iter().find(|(key, _)| *key == self.statement.key())?;
+        let given = [
+            ("max", self.max.is_some()),
+            ("under", self.under.is_some()),
+            ("over", self.over.is_some()),
+            ("squared", self.squared.is_some()),
+            ("shares", self.shares.is_some()),
+            ("offsets", self.offsets.is_some()),
+        ];
+        given.into_iter().find(|(key, is_given)| *is_given && !allowed.contains(key)).map(|(key, _)| key)
     }
 }
 
-impl Reader<'_> {
-    pub(super) fn constraint(&mut self, node: Node, number: usize) -> Result<Constraint> {
-        let (key, value) = kind_of(node)?;
-        let (place, extent) = self.place(node)?;
-        let kind = match key {
-            "lex" => Kind::Lex { strict: value.choice(&[("<=", false), ("<", true)])? },
-            "demand" => Kind::Demand(self.demand(node, extent)?),
-            "balance" => Kind::Balance(self.balance(node, value, &place.scope, extent)?),
-            "beside" => Kind::Beside(self.beside(node, value)?),
-            _ => Kind::Each(self.rule(node, extent)?),
-        };
-        let title = match node.get("name") {
-            Some(name) => format!("\"{}\"", name.text()?),
-            None => format!("constraint {number} ({key})"),
-        };
-        Ok(Constraint { title, place, kind })
-    }
-
-    fn balance(&mut self, node: Node, counted: Node, scope: &Scope, extent: Extent) -> Result<Balance> {
-        if let (Some(over), None) = (node.get("over"), node.get("max")) {
-            return Err(over.fail("this is the cost of a spread above \"max\"; give \"max\" beside it"));
+impl From<Scope> for On {
+    fn from(scope: Scope) -> On {
+        match scope {
+            Scope::EachRow => On::EachRow,
+            Scope::EachColumn => On::EachColumn,
+            Scope::All => On::All,
+            Scope::Rows(rows) => On::Rows(rows.into_iter().map(Row::Number).collect()),
+            Scope::Columns(columns) => On::Columns(columns),
+            Scope::Cells(cells) => {
+                On::Cells(cells.into_iter().map(|(row, at)| (Row::Number(row), at)).collect())
+            }
         }
-        let share = |share: Node| match share.cost(self.limits)? {
-            ..=0 => Err(share.expected("a share from 1 up; leave a sequence with no share out of \"on\"")),
-            share => Ok(share),
-        };
-        let mut shares = self.by_sequence(node.get("shares"), scope, share)?;
-        let unit = shares.iter().fold(0, |unit, &share| gcd(unit, share));
-        shares.iter_mut().for_each(|share| *share /= unit);
-        let offsets = self.by_sequence(node.get("offsets"), scope, |offset| offset.cost(self.limits))?;
-        Ok(Balance {
-            shares: if shares.iter().all(|&share| share == 1) { vec![] } else { shares },
-            offsets: if offsets.iter().all(|&offset| offset == 0) { vec![] } else { offsets },
-            weights: self.weights(counted.allow(&["weights"])?.require("weights")?, extent)?,
-            max: node.get("max").map(Node::natural).transpose()?.map(|max| max as i64),
-            weight: self.weight(node)?,
-            over: self.price(node, "over")?,
-        })
-    }
-
-    fn beside(&mut self, node: Node, names: Node) -> Result<Beside> {
-        let mut groups = names.list(|name| self.members(&name.name()?, name))?;
-        groups.sort_unstable();
-        groups.dedup();
-        Ok(Beside { groups, under: self.price(node, "under")? })
-    }
-
-    pub(super) fn costs(&mut self, node: Node) -> Result<Vec<Cost>> {
-        let table = node.allow(&["costs", "on", "every", "name"])?.require("costs")?;
-        let title = node.get("name").map(Node::text).transpose()?.map(Arc::from);
-        let (place, extent) = self.place(node)?;
-        let mut costs = vec![];
-        for (name, amount) in table.entries()? {
-            let symbols = self.members(name, table)?;
-            let amount = self.amount(amount, extent)?;
-            let cost =
-                |symbol| Cost { name: title.clone(), place: place.clone(), symbol, amount: amount.clone() };
-            costs.extend(symbols.into_iter().map(cost));
-        }
-        Ok(costs)
     }
 }

@@ -21,14 +21,14 @@ struct RuleTokens<'a> {
     body: &'a [Token<'a>],
 }
 
-pub(crate) fn parse_regex(text: &str, vocabulary: &mut Vocabulary, limits: &Limits) -> Result<Grammar> {
+pub(crate) fn parse_regex(text: &str, vocabulary: &mut Vocabulary, limits: &Limits) -> Result<Expr> {
     let tokens = lexer::tokens(text)?;
     let first_new_symbol = vocabulary.symbols.names.len();
     let mut parser =
         Parser { text, nonterminals: Numbering::default(), bindings: vec![], vocabulary, limits };
     let body = parser.expression(&tokens)?;
     parser.refuse_doubts(&tokens, first_new_symbol)?;
-    Ok(Grammar::of_expression(body))
+    Ok(body)
 }
 
 /// The names in a regular expression, as they are written.

@@ -103,7 +103,7 @@ impl Rewriter<'_> {
                 if self.has_conditions && matches!(**body, Expr::Symbols(_)) =>
             {
                 let repeat = |min, max| Expr::Repeat { body: body.clone(), min, max };
-                let run = Expr::Span(Box::new(repeat(min, Some(min))), Box::new(of_length(min)));
+                let run = repeat(min, Some(min)).such_that(Condition::any().len(min..=min));
                 Expr::Sequence(vec![run, repeat(0, max.map(|max| max - min))])
             }
             &Expr::Repeat { ref body, min, max } => {
@@ -112,15 +112,5 @@ impl Rewriter<'_> {
             Expr::Cost(body, cost) => Expr::Cost(Box::new(self.rewrite(body, is_last)?), *cost),
             Expr::Symbols(_) | Expr::AnySymbol | Expr::Span(..) => expr.clone(),
         })
-    }
-}
-
-fn of_length(len: usize) -> Condition {
-    Condition {
-        len: len..=len,
-        start: 0..=usize::MAX,
-        end: 0..=usize::MAX,
-        windows: vec![],
-        text: String::new(),
     }
 }

@@ -41,6 +41,20 @@ pub(crate) struct Condition {
     pub text: String,
 }
 
+/// Ranges, each a first and a last position, as a window has them.
+pub(crate) fn merged_ranges(ranges: &[(usize, usize)]) -> Vec<RangeInclusive<usize>> {
+    let mut sorted = ranges.to_vec();
+    sorted.sort_unstable();
+    let mut merged: Vec<RangeInclusive<usize>> = vec![];
+    for (first, last) in sorted {
+        match merged.last_mut().filter(|before| first <= before.end() + 1) {
+            Some(before) => *before = *before.start()..=last.max(*before.end()),
+            None => merged.push(first..=last),
+        }
+    }
+    merged
+}
+
 impl Expr {
     /// The expressions directly inside it.
     pub fn parts(&self) -> &[Expr] {
@@ -59,6 +73,14 @@ impl Expr {
             Expr::Nonterminal(name) => vec![*name],
             _ => self.parts().iter().flat_map(Expr::nonterminals).collect(),
         }
+    }
+
+    pub fn has_costs(&self) -> bool {
+        self.contains(&|part| matches!(part, Expr::Cost(_, cost) if *cost != 0))
+    }
+
+    pub fn has_conditions(&self) -> bool {
+        self.contains(&|part| matches!(part, Expr::Span(..)))
     }
 
     pub fn contains(&self, test: &impl Fn(&Expr) -> bool) -> bool {
@@ -89,11 +111,11 @@ impl Grammar {
     }
 
     pub fn has_costs(&self) -> bool {
-        self.bodies.iter().any(|body| body.contains(&|e| matches!(e, Expr::Cost(_, cost) if *cost != 0)))
+        self.bodies.iter().any(Expr::has_costs)
     }
 
     pub fn has_conditions(&self) -> bool {
-        self.bodies.iter().any(|body| body.contains(&|e| matches!(e, Expr::Span(..))))
+        self.bodies.iter().any(Expr::has_conditions)
     }
 }
 

@@ -30,16 +30,16 @@ pub(crate) use self::weekly_rest::WeeklyRest;
 use super::audit::Judge;
 use super::money::Money;
 use super::terms::{Measure, Plan, Policy, Work};
-use super::write::{Machine, Writer};
+use super::write::{DayRule, Writer};
 use crate::model::clock::Minute;
 
 pub(crate) trait Form: Debug + Send + Sync + RefUnwindSafe {
-    /// For a rule that is written as a machine, which reads one person's days.
-    fn machine<'a>(&'a self, _: &'a Plan) -> Option<Box<dyn Machine + 'a>> {
+    /// For a rule that is written as an automaton, which reads one person's days.
+    fn on_days<'a>(&'a self, _: &'a Plan) -> Option<Box<dyn DayRule + 'a>> {
         None
     }
 
-    /// Adds the constraints of a rule that has no machine.
+    /// Adds the constraints of any other rule.
     fn write(&self, _: &Policy, _: &mut Writer) {}
 
     /// Reports the breaches in a rota.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use crate::base::{Error, Result};
-use crate::input::{self, Format, ReadOptions};
+use crate::input::{self, ReadOptions};
 use crate::model::{Model, Presentation, Rows, ShiftTime};
 use crate::plan::read::{self as read, Sheets};
 use crate::plan::sheet::frame::Frame;
@@ -68,9 +68,9 @@ pub(crate) fn table(text: &str, path: &Path, options: &ReadOptions) -> Result<Mo
 }
 
 fn of_demand(sheet: &Sheet, mut warnings: Vec<String>, path: &Path, options: &ReadOptions) -> Result<Model> {
-    let lone::Reading { instance, summary, spans_days } =
-        lone::to_instance(sheet, options.grammar.as_deref(), &options.limits, &mut warnings)?;
-    let mut model = input::to_model(instance, Format::Demand, path, options)?;
+    let lone::Reading { demand, summary, spans_days } =
+        lone::on_grid(sheet, options.grammar.is_some(), &options.limits, &mut warnings)?;
+    let mut model = input::of_demand(&demand, options)?;
     model.warnings.extend(in_file(&warnings, path));
     Ok(Model { summary, usual_time_limit: spans_days.then_some(TIME_FOR_A_PLANNER), ..model })
 }
@@ -89,7 +89,7 @@ fn of_plan(sheets: &Sheets, mut warnings: Vec<String>, path: &Path, options: &Re
 /// Its grammars are not the user's, so it has none of their warnings.
 fn model_of(mut plan: Plan, options: &ReadOptions) -> Result<Model> {
     let instance = write::instance(&mut plan, &options.limits)?;
-    let mut model = input::to_model(instance, Format::Generated, Path::new(""), options)?;
+    let mut model = input::of_generated(instance, options)?;
     present(&plan, &mut model.presentation);
     Ok(Model {
         warnings: vec![],

@@ -2,16 +2,14 @@
 
 mod swaps;
 
-use std::path::Path;
 use std::time::Duration;
-
-use serde_json::Value;
 
 use super::audit::Audit;
 use super::terms::Plan;
 use super::write;
 use crate::base::{Guard, Result, Stop, plural};
-use crate::input::{self, Format, ReadOptions};
+use crate::input::{self, ReadOptions};
+use crate::instance::Document;
 use crate::model::clock::{DAY, WEEK, overlap};
 use crate::model::{Model, Outcome, Status, Word};
 use crate::solve::{self, Objective, Progress, SolveOptions};
@@ -65,9 +63,9 @@ pub(crate) fn search(
     Ok(outcome)
 }
 
-fn objective(model: &Model, instance: Value) -> Result<Objective> {
+fn objective(model: &Model, instance: Document) -> Result<Objective> {
     let options = ReadOptions { limits: model.limits.clone(), ..ReadOptions::default() };
-    input::to_model(instance, Format::Generated, Path::new(""), &options).map(Objective::of)
+    input::of_generated(instance, &options).map(Objective::of)
 }
 
 struct Ties<'a> {
@@ -84,7 +82,7 @@ impl Ties<'_> {
         held.push(Objective::COST);
         let for_searches = guard.stop.share(SHARE_FOR_SEARCHES);
         let is_settled = [Ties::has_no_needless_work, Ties::has_fewest_shifts, Ties::has_even_hours];
-        for (instance, is_settled) in write::tie_breaks(plan, &model.limits).into_iter().zip(is_settled) {
+        for (instance, is_settled) in write::tie_breaks(plan, &model.limits)?.into_iter().zip(is_settled) {
             let next = objective(model, instance)?;
             if !for_searches.is_due() && !is_settled(self, &rows) {
                 rows = solve::improve(

@@ -3,8 +3,8 @@
 mod absences;
 mod contracts;
 mod cover;
+mod day_rules;
 mod horizon;
-mod machines;
 mod named;
 mod objectives;
 mod prices;
@@ -14,17 +14,21 @@ mod symbols;
 mod totals;
 
 use std::cell::Cell;
+use std::hash::Hash;
 use std::ops::Range;
 
-use serde_json::{Map, Value, json};
+use indexmap::IndexMap;
 
 pub(crate) use self::cover::{PREFERRED_COVER, shifts_throughout, smallest_shortfall};
-pub(crate) use self::machines::{Counter, Machine, State};
+pub(crate) use self::day_rules::{Counter, DayRule, State};
 pub(crate) use self::objectives::{tie_breaks, unfilled};
 use self::symbols::Symbols;
 pub(crate) use self::totals::Total;
-use crate::base::{Limit, Limits, Result, grouped};
-use crate::model::clock::{DAY, Minute, time_of_day};
+use crate::base::{Limit, Limits, Result};
+use crate::instance::{
+    Clock, Constraint, Costs, Document, Every, Named, On, Penalty, PerPosition, Row, RowList, Statement,
+};
+use crate::model::clock::{DAY, Minute};
 use crate::plan::money::{self, Money};
 use crate::plan::terms::{Meaning, Plan, for_minutes};
 
@@ -32,8 +36,8 @@ pub(crate) struct Writer<'a> {
     pub plan: &'a Plan,
     pub symbols: Symbols<'a>,
     limits: &'a Limits,
-    constraints: Vec<Value>,
-    windows: Map<String, Value>,
+    constraints: Vec<Constraint>,
+    windows: Named<Vec<(usize, usize)>>,
     /// What a cost of 1 stands for.
     unit: Money,
     /// The greatest amount that divides every cost so far.
@@ -54,7 +58,7 @@ pub(super) fn choose_symbols(plan: &mut Plan, limits: &Limits) -> Result<()> {
 }
 
 /// Also gives the plan the ranks of its prices, and its unit: the largest in which every cost is whole.
-pub(super) fn instance(plan: &mut Plan, limits: &Limits) -> Result<Value> {
+pub(super) fn instance(plan: &mut Plan, limits: &Limits) -> Result<Document> {
     plan.prices = prices::ranked(plan);
     let divisor = Writer::new(plan, 1, limits).whole_plan()?.1;
     plan.unit = if divisor == 0 { money::ONE } else { divisor };
@@ -69,14 +73,14 @@ impl<'a> Writer<'a> {
             symbols,
             limits,
             constraints: vec![],
-            windows: Map::new(),
+            windows: Named::default(),
             unit,
             divisor: Cell::new(0),
         }
     }
 
     /// The instance, and what divides all its costs.
-    fn whole_plan(mut self) -> Result<(Value, Money)> {
+    fn whole_plan(mut self) -> Result<(Document, Money)> {
         let plan = self.plan;
         if plan.has_named_shifts() {
             self.named_shifts()?;
@@ -86,9 +90,9 @@ impl<'a> Writer<'a> {
         self.keep_past();
         self.skills();
         self.hours();
-        self.absences();
+        self.absences()?;
         for policy in &plan.policies {
-            match policy.form.machine(plan) {
+            match policy.form.on_days(plan) {
                 Some(machine) if plan.has_named_shifts() => self.day_rule(policy, &*machine)?,
                 // Where times are chosen, the machines are in the grammar.
                 Some(_) => {}
@@ -106,30 +110,24 @@ impl<'a> Writer<'a> {
     }
 
     /// The instance of what has been added, with these costs.
-    fn finish(self, costs: Vec<Value>) -> Value {
+    fn finish(self, costs: Vec<Costs>) -> Document {
         let plan = self.plan;
-        let mut instance = json!({
-            "version": 1,
-            "description": format!("A plan. A cost of 1 stands for {} in money.", money::to_decimal(self.unit)),
-            "alphabet": self.symbols.names,
-            "length": plan.row_length(),
-            "rows": plan.staff.iter().map(|person| person.name.as_str()).collect::<Vec<_>>(),
-            "clock": {
-                "date": plan.calendar.date(0).map(|date| date.to_string()),
-                "start": time_of_day(plan.clock.start),
-                "minutes": plan.clock.minutes,
-            },
-            "sets": self.symbols.sets,
-            "labels": self.symbols.labels(),
-        });
-        if plan.has_named_shifts() {
-            instance["shifts"] = self.symbols.times();
-        } else {
-            instance["windows"] = self.windows.into();
+        Document {
+            description: Some(format!(
+                "A plan. A cost of 1 stands for {} in money.",
+                money::to_decimal(self.unit)
+            )),
+            length: plan.row_length(),
+            rows: Some(RowList::Names(plan.staff.iter().map(|person| person.name.clone()).collect())),
+            clock: Some(Clock::new(plan.calendar.first, plan.clock.start, plan.clock.minutes)),
+            labels: self.symbols.labels(),
+            shifts: self.symbols.times(),
+            alphabet: Some(self.symbols.names),
+            sets: self.symbols.sets,
+            windows: self.windows,
+            constraints: self.constraints,
+            minimize: costs,
         }
-        instance["constraints"] = self.constraints.into();
-        instance["minimize"] = costs.into();
-        instance
     }
 
     /// In the unit. One that is too large is cut to a size that the instance's limits then refuse.
@@ -138,11 +136,9 @@ impl<'a> Writer<'a> {
         (amount / self.unit).clamp(-1 << 54, 1 << 54) as i64
     }
 
-    /// Makes a side of a constraint soft, if there is a weight.
-    pub fn soften(&self, constraint: &mut Value, side: &str, weight: Option<Money>) {
-        if let Some(weight) = weight {
-            constraint[side] = self.cost(weight).into();
-        }
+    /// The cost of a miss, where a weight allows one.
+    pub fn penalty(&self, weight: Option<Money>) -> Option<Penalty> {
+        weight.map(|weight| Penalty::Each(PerPosition::All(self.cost(weight))))
     }
 
     /// A weight is for one person on a named shift, or else for an hour of one person.
@@ -151,47 +147,52 @@ impl<'a> Writer<'a> {
         weight.map(|weight| if self.plan.has_named_shifts() { weight } else { for_minutes(weight, minutes) })
     }
 
-    pub fn add(&mut self, name: &str, mut constraint: Value) {
-        if let Some(keys) = constraint.as_object_mut() {
-            keys.shift_insert(0, "name".into(), name.into());
+    pub fn add(&mut self, name: &str, constraint: Constraint) {
+        self.constraints.push(constraint.named(name));
+    }
+
+    pub fn rows(&self, people: &[usize]) -> Option<On> {
+        Some(if people == self.plan.everyone() { On::EachRow } else { self.rows_in_order(people) })
+    }
+
+    pub fn rows_in_order(&self, people: &[usize]) -> On {
+        On::Rows(people.iter().map(|&person| Row::Name(self.plan.staff[person].name.clone())).collect())
+    }
+
+    /// The entries of these people, each once, with the rows of those who have it.
+    fn shared<T: Clone + Eq + Hash>(
+        &self,
+        people: &[usize],
+        entry: impl Fn(usize) -> Option<T>,
+    ) -> Vec<(T, Option<On>)> {
+        let mut owners = IndexMap::<T, Vec<usize>>::new();
+        for &person in people {
+            if let Some(entry) = entry(person) {
+                owners.entry(entry).or_default().push(person);
+            }
         }
-        self.constraints.push(constraint);
+        owners.into_iter().map(|(entry, people)| (entry, self.rows(&people))).collect()
     }
 
-    pub fn rows(&self, people: &[usize]) -> Value {
-        if people == self.plan.everyone() {
-            return "rows".into();
+    fn add_for_each(
+        &mut self,
+        name: &str,
+        people: &[usize],
+        rule: &dyn Fn(&Self, usize) -> Option<Constraint>,
+    ) {
+        for (constraint, on) in self.shared(people, |person| rule(self, person)) {
+            self.add(name, Constraint { on, ..constraint });
         }
-        json!({"rows": people.iter().map(|&person| self.plan.staff[person].name.as_str()).collect::<Vec<_>>()})
-    }
-
-    /// The entries of these people, with those that are equal made one.
-    fn for_each(&self, people: &[usize], entry: impl Fn(usize) -> Option<Value>) -> Vec<Value> {
-        let entries = people.iter().filter_map(|&person| Some((entry(person)?, person)));
-        let groups = grouped(entries.map(|(entry, person)| (entry.to_string(), (entry, person))));
-        let merged = |group: Vec<(Value, usize)>| {
-            let (mut entries, people): (Vec<Value>, Vec<usize>) = group.into_iter().unzip();
-            entries[0]["on"] = self.rows(&people);
-            entries.swap_remove(0)
-        };
-        groups.into_iter().map(merged).collect()
-    }
-
-    fn add_for_each(&mut self, name: &str, people: &[usize], rule: impl Fn(&Self, usize) -> Option<Value>) {
-        let entries = self.for_each(people, |person| rule(self, person));
-        entries.into_iter().for_each(|entry| self.add(name, entry));
     }
 
     /// The same rule, on only these positions of its rows.
-    fn within(&self, mut rule: Value, positions: Range<usize>) -> Value {
+    fn within(&self, rule: Constraint, positions: Range<usize>) -> Constraint {
         let length = self.plan.row_length();
-        if positions != (0..length) {
-            rule["every"] = json!({"start": positions.start + 1, "length": positions.len(), "step": length});
-        }
-        rule
+        let window = Every { start: Some(positions.start + 1), length: positions.len(), step: Some(length) };
+        Constraint { every: (positions != (0..length)).then_some(window), ..rule }
     }
 
-    pub fn without_past(&self, rule: Value) -> Value {
+    pub fn without_past(&self, rule: Constraint) -> Constraint {
         self.within(rule, self.first_open_position()..self.plan.row_length())
     }
 
@@ -207,7 +208,7 @@ impl<'a> Writer<'a> {
     }
 
     /// A `domains` for one person's times. `None` if it would rule nothing out. The past stays as it is.
-    fn domains(&self, person: usize, is_allowed: impl Fn(usize, Meaning) -> bool) -> Option<Value> {
+    fn domains(&self, person: usize, is_allowed: impl Fn(usize, Meaning) -> bool) -> Option<Constraint> {
         let plan = self.plan;
         let open = plan.kept_cells(person).len()..plan.length;
         let list = |at: usize| {
@@ -216,7 +217,7 @@ impl<'a> Writer<'a> {
             is_limited.then(|| self.symbols.such(|meaning| is_allowed(at, meaning)))
         };
         let lists: Vec<_> = (0..plan.row_length()).map(list).collect();
-        lists.iter().any(Option::is_some).then(|| json!({"domains": lists}))
+        lists.iter().any(Option::is_some).then(|| Statement::Domains(lists).alone())
     }
 
     fn keep_past(&mut self) {
@@ -225,28 +226,29 @@ impl<'a> Writer<'a> {
             "the shifts before {} stay as they are",
             plan.calendar.day_name(plan.first_open_day() as i64)
         );
-        self.add_for_each(&title, &plan.everyone(), |writer, person| {
+        self.add_for_each(&title, &plan.everyone(), &|writer, person| {
             let kept = Some(plan.kept_cells(person)).filter(|kept| !kept.is_empty())?;
-            let lists: Vec<[&String; 1]> =
-                kept.iter().map(|&symbol| [&writer.symbols.names[symbol]]).collect();
-            Some(writer.within(json!({"domains": lists}), 0..kept.len()))
+            let lists = kept.iter().map(|&symbol| Some(vec![writer.symbols.names[symbol].clone()]));
+            Some(writer.within(Statement::Domains(lists.collect()).alone(), 0..kept.len()))
         });
     }
 
-    fn wages(&self) -> Vec<Value> {
-        self.for_each(&self.plan.everyone(), |person| {
+    fn wages(&self) -> Vec<Costs> {
+        let pay = |person: usize| {
             let wage = self.plan.staff[person].terms.wage;
             let paid = self.symbols.names.iter().zip(self.paid_in(1)).filter(|&(_, minutes)| minutes > 0);
-            let costs: Map<_, _> = paid
-                .map(|(name, minutes)| (name.clone(), self.cost(for_minutes(wage, minutes)).into()))
-                .collect();
-            Some(json!({"name": "wages", "costs": costs}))
-        })
+            Some(
+                paid.map(|(name, minutes)| (name, PerPosition::All(self.cost(for_minutes(wage, minutes)))))
+                    .collect(),
+            )
+        };
+        let wages = self.shared(&self.plan.everyone(), pay).into_iter();
+        wages.map(|(costs, on)| Costs { name: Some("wages".into()), costs, on, every: None }).collect()
     }
 }
 
 /// The scope of some positions of each of these people, as one sequence.
-fn cells(people: &[usize], positions: impl Iterator<Item = usize> + Clone) -> Value {
-    let of = |&person: &usize| positions.clone().map(move |position| [person + 1, position + 1]);
-    json!({"cells": people.iter().flat_map(of).collect::<Vec<_>>()})
+fn cells(people: &[usize], positions: Range<usize>) -> Option<On> {
+    let of = |&person: &usize| positions.clone().map(move |position| (Row::Number(person + 1), position + 1));
+    Some(On::Cells(people.iter().flat_map(of).collect()))
 }

@@ -9,8 +9,12 @@ const SHORT: usize = 100;
 
 /// The model as a JSON instance that needs no other file, whatever format it was read from.
 pub fn instance_json(model: &Model) -> String {
+    json_in_lines(&model.to_json())
+}
+
+pub(crate) fn json_in_lines(value: &Value) -> String {
     let mut text = String::new();
-    write(&model.source, 0, &mut text);
+    write(value, 0, &mut text);
     text + "\n"
 }
 

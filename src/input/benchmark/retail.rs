@@ -1,10 +1,14 @@
 //! Writes a file of Qu and Curtois's multi-activity, multi-day benchmark as an instance.
 
-use serde_json::{Map, Value, json};
-
 use super::sections::{self, Record};
 use crate::base::{Limit, Limits, Result};
+use crate::instance::{
+    Among, Clock, Constraint, Document, Max, Named, On, PerPosition, Row, RowList, Source, Statement,
+};
+use crate::language::build::Rules;
 use crate::language::time::parse_time;
+use crate::model::clock::{FirstDay, Minute};
+use crate::model::{Condition, Expr, Grammar};
 
 const MINUTES: usize = 15;
 const HOUR: usize = 60 / MINUTES;
@@ -23,32 +27,41 @@ pub(crate) fn is_retail(text: &str) -> bool {
     sections::has(text, "TASKS")
 }
 
-pub(crate) fn to_instance(text: &str, limits: &Limits) -> Result<Value> {
+pub(crate) fn to_instance(text: &str, limits: &Limits) -> Result<Document> {
     let [horizon, tasks, staff, cover] = sections::split(text, ["HORIZON", "TASKS", "STAFF", "COVER"], &[])?;
     let days = one_count(&horizon, "days")?;
     let tasks = one_count(&tasks, "tasks")?;
     limits.check(Limit::Length, days * DAY, "the horizon")?;
-    // Each number of the cover is a JSON value first, which is some eight times the size of a gate.
+    // A need takes some sixteen times the memory of a gate.
     limits.check(Limit::Circuit, (16 * days * DAY).saturating_mul(tasks), "days × tasks")?;
     let tasks: Vec<String> = (1..=tasks).map(|number| format!("t{number}")).collect();
 
-    let mut constraints = vec![json!({"name": "shift rules", "grammar": shift_rules(days)})];
+    let alphabet = [&["off".to_owned()], &tasks[..]].concat();
+
+    let rules = Statement::Grammar(Source::built(shift_rules(days, tasks.len()), &alphabet));
+    let mut constraints = vec![rules.alone().named("shift rules")];
     for record in &staff {
-        let [name, least, most] = record.exactly()?;
-        let range = json!({"symbols": tasks, "min": record.number(least)?.div_ceil(MINUTES), "max": record.number(most)? / MINUTES});
-        constraints.push(json!({"name": format!("hours of {name}"), "among": range, "on": {"rows": [name]}}));
+        constraints.push(hours(record, &tasks)?);
     }
-    let [minima, maxima] = cover_tables(&cover, days, &tasks)?;
-    constraints.push(json!({"name": "cover", "demand": minima, "max": maxima, "over": 1, "squared": true}));
-    Ok(json!({
-        "version": 1,
-        "alphabet": std::iter::once("off").chain(tasks.iter().map(String::as_str)).collect::<Vec<_>>(),
-        "length": days * DAY,
-        "rows": sections::ids(&staff)?.to_vec(),
-        "clock": {"start": "06:00", "minutes": MINUTES},
-        "sets": {"activities": tasks},
-        "constraints": constraints,
-    }))
+    constraints.push(demand(&cover, days, &tasks)?.over(1).squared().named("cover"));
+    Ok(Document {
+        alphabet: Some(alphabet),
+        length: days * DAY,
+        rows: Some(RowList::Names(sections::ids(&staff)?.to_vec())),
+        clock: Some(Clock::new(FirstDay::Unnamed, (DAWN * MINUTES) as Minute, MINUTES as Minute)),
+        sets: Named::from_iter([("activities", tasks)]),
+        constraints,
+        ..Document::default()
+    })
+}
+
+fn hours(person: &Record, tasks: &[String]) -> Result<Constraint> {
+    let [name, least, most] = person.exactly()?;
+    let min = Some(person.number(least)?.div_ceil(MINUTES) as i64);
+    let max = Some((person.number(most)? / MINUTES) as i64);
+    let slots = Statement::Among(Among { symbols: tasks.to_vec(), min, max }).alone();
+    Ok(Constraint { on: Some(On::Rows(vec![Row::Name(name.into())])), ..slots }
+        .named(&format!("hours of {name}")))
 }
 
 fn one_count(records: &[Record], what: &str) -> Result<usize> {
@@ -60,38 +73,38 @@ fn one_count(records: &[Record], what: &str) -> Result<usize> {
 
 /// `DayD_N` is a shift that starts on calendar day D, the Nth in a row, with all that follows it. `FromD` is the
 /// first shift after a day off, on day D or later.
-fn shift_rules(days: usize) -> String {
-    let mut rules = vec!["Plan -> off* From0?".to_owned()];
+fn shift_rules(days: usize, tasks: usize) -> Grammar {
+    let rules = Rules::default();
+    let off = || Expr::symbol(0);
+    let from = |day: usize| (day <= days).then(|| rules.name(&format!("From{day}")));
+    let in_a_row = |day: usize, run: usize| rules.name(&format!("Day{day}_{run}"));
     for day in 0..=days {
-        let later = |day: usize| (day <= days).then(|| format!("From{day}"));
-        rules.push(format!(
-            "From{day} -> Day{day}_1{}",
-            later(day + 1).map(|next| format!(" | {next}")).unwrap_or_default()
-        ));
+        rules
+            .define(&format!("From{day}"), Expr::choice([in_a_row(day, 1)].into_iter().chain(from(day + 1))));
         for run in 1..=MOST_DAYS_IN_A_ROW.min(day + 1) {
-            let tomorrow =
-                (day < days && run < MOST_DAYS_IN_A_ROW).then(|| format!("Day{}_{}", day + 1, run + 1));
-            let next: Vec<String> = tomorrow.into_iter().chain(later(day + 2)).collect();
-            let more = if next.is_empty() {
-                String::new()
-            } else {
-                format!(" | off{{{REST},}} ({})", next.join(" | "))
-            };
-            rules.push(format!("Day{day}_{run} -> Shift{day} (off*{more})"));
+            let tomorrow = (day < days && run < MOST_DAYS_IN_A_ROW).then(|| in_a_row(day + 1, run + 1));
+            let next: Vec<Expr> = tomorrow.into_iter().chain(from(day + 2)).collect();
+            let more = (!next.is_empty()).then(|| off().times(REST..).then(Expr::choice(next)));
+            let after = Expr::choice([off().times(..)].into_iter().chain(more));
+            rules.define(&format!("Day{day}_{run}"), rules.name(&format!("Shift{day}")).then(after));
         }
         let spans = STARTS.iter().map(|(first, last)| (day * DAY + first, day * DAY + last));
         let within = spans.filter(|&(first, last)| last >= DAWN && first < days * DAY + DAWN);
-        let shifts =
-            within.map(|(first, last)| format!("Work[start {}..{}]", first + 1 - DAWN, last + 1 - DAWN));
-        rules.push(format!("Shift{day} -> {}", shifts.collect::<Vec<_>>().join(" | ")));
+        let starts = within.map(|(first, last)| Condition::any().start(first + 1 - DAWN..=last + 1 - DAWN));
+        rules.define(
+            &format!("Shift{day}"),
+            Expr::choice(starts.map(|start| rules.name("Work").such_that(start))),
+        );
     }
-    rules.push(format!("Work[len {SHORTEST_SHIFT}..{LONGEST_SHIFT}] -> Task+"));
-    rules.push(format!("Task -> t{{{HOUR},}}  for t in activities"));
-    rules.join("\n")
+    let lengths = Condition::any().len(SHORTEST_SHIFT..=LONGEST_SHIFT);
+    rules.define("Work", rules.name("Task").times(1..).such_that(lengths));
+    rules.define("Task", Expr::choice((1..=tasks).map(|task| Expr::symbol(task).times(HOUR..))));
+    let plan = off().times(..).then(rules.name("From0").times(..=1));
+    rules.finish("Plan", plan)
 }
 
 /// The least and the most cover of each task.
-fn cover_tables(records: &[Record], days: usize, tasks: &[String]) -> Result<[Map<String, Value>; 2]> {
+fn demand(records: &[Record], days: usize, tasks: &[String]) -> Result<Constraint> {
     let mut cover = vec![vec![None; days * DAY]; tasks.len()];
     for record in records {
         let [day, period, task, least, most] = record.exactly()?;
@@ -122,12 +135,13 @@ fn cover_tables(records: &[Record], days: usize, tasks: &[String]) -> Result<[Ma
         let missing = format!("task {} on day {day} at {:02}:{:02}", task + 1, minute / 60, minute % 60);
         return Err(records[records.len() - 1].fail(format!("the cover ends without a line for {missing}")));
     }
-    let table = |side: usize| {
-        tasks
-            .iter()
-            .zip(&cover)
-            .map(|(task, of_task)| (task.clone(), of_task.iter().flatten().map(|ends| ends[side]).collect()))
-            .collect()
-    };
-    Ok([table(0), table(1)])
+    let mut minima = Named::default();
+    let mut maxima = Named::default();
+    for (task, of_task) in tasks.iter().zip(&cover) {
+        let (least, most) =
+            of_task.iter().flatten().map(|&[least, most]| (least as i64, Some(most as i64))).unzip();
+        minima.insert(task.clone(), PerPosition::Each(least));
+        maxima.insert(task.clone(), PerPosition::Each(most));
+    }
+    Ok(Constraint { max: Some(Max::ByKey(maxima)), ..Statement::Demand(minima).alone() })
 }

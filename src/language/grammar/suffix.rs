@@ -6,8 +6,6 @@ use crate::base::{Error, Limit, Limits, Result, hint, scaling_hint};
 use crate::language::names::Vocabulary;
 use crate::model::{Condition, Expr};
 
-const ANY: RangeInclusive<usize> = 0..=usize::MAX;
-
 /// `{n}`, `{m,n}` or `{m,}`. `fail` places a message at the brace.
 pub(super) fn repeat(
     body: Expr,
@@ -30,8 +28,7 @@ pub(super) fn conditions(
     limits: &Limits,
     fail: impl Fn(usize, String) -> Error,
 ) -> Result<Expr> {
-    let mut condition =
-        Condition { len: ANY, start: ANY, end: ANY, windows: vec![], text: inside.trim().into() };
+    let mut condition = Condition { text: inside.trim().into(), ..Condition::any() };
     let mut restricts = false;
     let mut cost = None;
     let mut offset = 0;

@@ -1,8 +1,7 @@
 //! Who works together with whom. With named shifts, together means on the same shift.
 
-use serde_json::{Map, json};
-
 use super::{Form, occasions};
+use crate::instance::{Constraint, Max, Named, PerPosition, Statement};
 use crate::plan::audit::Judge;
 use crate::plan::money::Money;
 use crate::plan::terms::{Plan, Policy};
@@ -27,9 +26,13 @@ fn together(writer: &mut Writer) -> Vec<String> {
 
 impl Form for Apart {
     fn write(&self, policy: &Policy, writer: &mut Writer) {
-        let most: Map<_, _> = together(writer).into_iter().map(|key| (key, 1.into())).collect();
-        let mut rule = json!({"demand": {}, "max": most, "on": writer.rows(&policy.who)});
-        writer.soften(&mut rule, "over", writer.per_position(policy.weight));
+        let most = together(writer).into_iter().map(|key| (key, PerPosition::All(Some(1)))).collect();
+        let rule = Constraint {
+            max: Some(Max::ByKey(most)),
+            over: writer.penalty(writer.per_position(policy.weight)),
+            on: writer.rows(&policy.who),
+            ..Statement::Demand(Named::default()).alone()
+        };
         writer.add(&policy.title, writer.without_past(rule));
     }
 
@@ -49,12 +52,12 @@ impl Form for Apart {
 
 impl Form for Beside {
     fn write(&self, policy: &Policy, writer: &mut Writer) {
-        let plan = writer.plan;
-        for person in policy.who.iter().filter(|person| !self.0.contains(person)) {
-            let names: Vec<&str> =
-                [person].into_iter().chain(&self.0).map(|&row| plan.staff[row].name.as_str()).collect();
-            let mut rule = json!({"beside": together(writer), "on": {"rows": names}});
-            writer.soften(&mut rule, "under", writer.per_position(policy.weight));
+        for &person in policy.who.iter().filter(|person| !self.0.contains(person)) {
+            let rule = Constraint {
+                under: writer.penalty(writer.per_position(policy.weight)),
+                on: Some(writer.rows_in_order(&[&[person], &self.0[..]].concat())),
+                ..Statement::Beside(together(writer)).alone()
+            };
             writer.add(&policy.title, writer.without_past(rule));
         }
     }

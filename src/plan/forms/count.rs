@@ -4,7 +4,7 @@ use super::{Form, Side, Window, person_days};
 use crate::plan::audit::Judge;
 use crate::plan::money::Money;
 use crate::plan::terms::{History, Measure, Plan, Policy, Work};
-use crate::plan::write::{Counter, Machine, State, Total, Writer};
+use crate::plan::write::{Counter, DayRule, State, Total, Writer};
 
 #[derive(Debug)]
 pub(crate) struct Count {
@@ -15,7 +15,7 @@ pub(crate) struct Count {
 }
 
 impl Form for Count {
-    fn machine<'a>(&'a self, plan: &'a Plan) -> Option<Box<dyn Machine + 'a>> {
+    fn on_days<'a>(&'a self, plan: &'a Plan) -> Option<Box<dyn DayRule + 'a>> {
         let is_needed = self.side == Side::Most && !self.measure.is_sum(plan);
         is_needed
             .then(|| Box::new(Capped { rule: self, counter: Counter { plan, measure: &self.measure } }) as _)
@@ -90,7 +90,7 @@ struct Capped<'a> {
     counter: Counter<'a>,
 }
 
-impl Machine for Capped<'_> {
+impl DayRule for Capped<'_> {
     fn start(&self, history: &History) -> State {
         self.counter.start(history)
     }

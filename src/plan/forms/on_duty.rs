@@ -2,9 +2,8 @@
 
 use std::ops::Range;
 
-use serde_json::json;
-
 use super::{Form, occasions};
+use crate::instance::{Constraint, Named, PerPosition, Statement};
 use crate::model::clock::Minute;
 use crate::plan::audit::Judge;
 use crate::plan::money::Money;
@@ -35,19 +34,21 @@ impl Form for OnDuty {
         let weight = writer.per_position(policy.weight);
         if plan.has_named_shifts() {
             for piece in self.watches(policy, plan) {
-                let mut rule = writer.head_count(&policy.who, &piece, None, self.0 as u64);
-                writer.soften(&mut rule, "under", weight);
+                let count = writer.head_count(&policy.who, &piece, None, self.0 as u64, None);
+                let rule = Constraint { under: writer.penalty(weight), ..count };
                 writer.add(&format!("{}, {}", policy.title, plan.calendar.period(&piece)), rule);
             }
             return;
         }
         let mut least = vec![0; plan.row_length()];
-        plan.busy().iter().for_each(|span| least[writer.slots(span)].fill(self.0));
+        plan.busy().iter().for_each(|span| least[writer.slots(span)].fill(self.0 as i64));
         least[..writer.first_open_position()].fill(0);
         let key = writer.symbols.key("work", |_| true);
-        let mut rule = json!({"demand": {key: least}, "on": writer.rows(&policy.who)});
-        writer.soften(&mut rule, "under", weight);
-        writer.add(&policy.title, rule);
+        let demand = Statement::Demand(Named::from_iter([(key, PerPosition::Each(least))])).alone();
+        writer.add(
+            &policy.title,
+            Constraint { under: writer.penalty(weight), on: writer.rows(&policy.who), ..demand },
+        );
     }
 
     fn judge(&self, judge: &mut Judge) {

@@ -7,7 +7,7 @@ use crate::automata::Positions;
 use crate::model::Expr;
 use crate::plan::audit::Judge;
 use crate::plan::terms::{History, Plan, Work};
-use crate::plan::write::{Machine, State};
+use crate::plan::write::{DayRule, State};
 
 /// A match of more days is told by its ends alone.
 const MOST_SPELLED: i64 = 6;
@@ -123,7 +123,7 @@ fn in_words(judge: &Judge, person: usize, first: i64, last: i64) -> String {
 }
 
 impl Form for Pattern {
-    fn machine<'a>(&'a self, _: &'a Plan) -> Option<Box<dyn Machine + 'a>> {
+    fn on_days<'a>(&'a self, _: &'a Plan) -> Option<Box<dyn DayRule + 'a>> {
         Some(Box::new(Matcher(self)))
     }
 
@@ -158,7 +158,7 @@ impl Form for Pattern {
 /// The state is the places in the pattern that the partial matches may read next.
 struct Matcher<'a>(&'a Pattern);
 
-impl Machine for Matcher<'_> {
+impl DayRule for Matcher<'_> {
     fn start(&self, history: &History) -> State {
         if !history.is_known() {
             return vec![];

@@ -7,7 +7,7 @@ use crate::base::plural;
 use crate::plan::audit::Judge;
 use crate::plan::money::Money;
 use crate::plan::terms::{History, Plan, Policy, Work};
-use crate::plan::write::{Machine, State};
+use crate::plan::write::{DayRule, State};
 
 #[derive(Debug)]
 pub(crate) struct Run {
@@ -45,7 +45,7 @@ impl Run {
 }
 
 impl Form for Run {
-    fn machine<'a>(&'a self, _: &'a Plan) -> Option<Box<dyn Machine + 'a>> {
+    fn on_days<'a>(&'a self, _: &'a Plan) -> Option<Box<dyn DayRule + 'a>> {
         Some(Box::new(Length(self)))
     }
 
@@ -84,7 +84,7 @@ impl Form for Run {
 /// The state is the length of the run so far, up to the limit.
 struct Length<'a>(&'a Run);
 
-impl Machine for Length<'_> {
+impl DayRule for Length<'_> {
     fn start(&self, history: &History) -> State {
         let Run { side, limit, .. } = *self.0;
         let length = match side {

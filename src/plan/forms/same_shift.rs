@@ -3,14 +3,14 @@
 use super::Form;
 use crate::plan::audit::Judge;
 use crate::plan::terms::{History, Plan, Policy, Work};
-use crate::plan::write::{Machine, State};
+use crate::plan::write::{DayRule, State};
 
 /// For named shifts.
 #[derive(Debug)]
 pub(crate) struct SameShift;
 
 impl Form for SameShift {
-    fn machine<'a>(&'a self, plan: &'a Plan) -> Option<Box<dyn Machine + 'a>> {
+    fn on_days<'a>(&'a self, plan: &'a Plan) -> Option<Box<dyn DayRule + 'a>> {
         Some(Box::new(LastShift(plan)))
     }
 
@@ -43,7 +43,7 @@ impl Form for SameShift {
 /// The state holds the shift last worked in this week, if any.
 struct LastShift<'a>(&'a Plan);
 
-impl Machine for LastShift<'_> {
+impl DayRule for LastShift<'_> {
     fn start(&self, _: &History) -> State {
         vec![]
     }

@@ -1,9 +1,8 @@
 //! An even share of hours, weekends or shifts. With FTE, each person's share is their part of the plan's working days.
 
-use serde_json::json;
-
 use super::{Form, person_days};
 use crate::base::gcd;
+use crate::instance::{Constraint, Max, Statement, Weighted};
 use crate::model::clock::{HOUR, duration};
 use crate::plan::audit::Judge;
 use crate::plan::money::Money;
@@ -66,16 +65,15 @@ impl Form for Spread {
             }
         };
         let people: Vec<usize> = members.iter().map(|member| member.person).collect();
-        let weights = writer.symbols.table(&weights);
-        let mut rule =
-            json!({"balance": {"weights": weights}, "max": self.most / grain, "on": writer.rows(&people)});
-        if has_shares {
-            rule["shares"] = members.iter().map(|member| member.share / common).collect();
-        }
-        if members.iter().any(|member| member.so_far != 0) {
-            rule["offsets"] = members.iter().map(|member| member.so_far / grain).collect();
-        }
-        writer.soften(&mut rule, "over", weight);
+        let has_offsets = members.iter().any(|member| member.so_far != 0);
+        let rule = Constraint {
+            max: Some(Max::Number((self.most / grain) as usize)),
+            over: writer.penalty(weight),
+            shares: has_shares.then(|| members.iter().map(|member| member.share / common).collect()),
+            offsets: has_offsets.then(|| members.iter().map(|member| member.so_far / grain).collect()),
+            on: writer.rows(&people),
+            ..Statement::Balance(Weighted { weights: writer.symbols.table(&weights) }).alone()
+        };
         writer.add(&policy.title, rule);
     }
 

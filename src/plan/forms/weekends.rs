@@ -4,7 +4,7 @@ use super::Form;
 use crate::base::plural;
 use crate::plan::audit::Judge;
 use crate::plan::terms::{History, Plan, Policy, Work};
-use crate::plan::write::{Machine, State};
+use crate::plan::write::{DayRule, State};
 
 fn has_no_weekend(plan: &Plan) -> Option<String> {
     plan.weekends().is_empty().then(|| "the plan has no weekend".into())
@@ -15,7 +15,7 @@ fn has_no_weekend(plan: &Plan) -> Option<String> {
 pub(crate) struct WholeWeekends;
 
 impl Form for WholeWeekends {
-    fn machine<'a>(&'a self, plan: &'a Plan) -> Option<Box<dyn Machine + 'a>> {
+    fn on_days<'a>(&'a self, plan: &'a Plan) -> Option<Box<dyn DayRule + 'a>> {
         Some(Box::new(Alike(plan)))
     }
 
@@ -48,7 +48,7 @@ impl Alike<'_> {
     const MIXED: i64 = 3;
 }
 
-impl Machine for Alike<'_> {
+impl DayRule for Alike<'_> {
     fn start(&self, _: &History) -> State {
         vec![Self::NOT_BEGUN]
     }
@@ -74,7 +74,7 @@ impl Machine for Alike<'_> {
 pub(crate) struct WeekendsInARow(pub usize);
 
 impl Form for WeekendsInARow {
-    fn machine<'a>(&'a self, plan: &'a Plan) -> Option<Box<dyn Machine + 'a>> {
+    fn on_days<'a>(&'a self, plan: &'a Plan) -> Option<Box<dyn DayRule + 'a>> {
         Some(Box::new(Streak { plan, most: self.0 as i64 }))
     }
 
@@ -109,7 +109,7 @@ struct Streak<'a> {
     most: i64,
 }
 
-impl Machine for Streak<'_> {
+impl DayRule for Streak<'_> {
     fn start(&self, _: &History) -> State {
         vec![0, 0]
     }

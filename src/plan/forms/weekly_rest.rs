@@ -3,10 +3,11 @@
 use std::ops::Range;
 
 use super::Form;
+use crate::model::Expr;
 use crate::model::clock::{DAY, Minute, WEEK, duration};
 use crate::plan::audit::Judge;
-use crate::plan::terms::{History, Plan, Policy, Work};
-use crate::plan::write::{Machine, State, Writer};
+use crate::plan::terms::{History, Meaning, Plan, Policy, Work};
+use crate::plan::write::{DayRule, State, Writer};
 
 #[derive(Debug)]
 pub(crate) struct WeeklyRest(pub Minute);
@@ -17,22 +18,31 @@ fn whole_weeks(plan: &Plan) -> impl Iterator<Item = Range<usize>> {
 
 impl WeeklyRest {
     /// An expression for the slots of some free time that have such a rest. The first and the last may lie partly outside.
-    fn expression(&self, plan: &Plan, free: &Range<Minute>, slots: &Range<usize>) -> String {
-        let clock = plan.clock;
+    fn expression(&self, writer: &Writer, free: &Range<Minute>, slots: &Range<usize>) -> Expr {
+        let clock = writer.plan.clock;
         let slots_for = |minutes: Minute| ((minutes.max(0) + clock.minutes - 1) / clock.minutes) as usize;
         let inside = slots_for(self.0);
         let at_start = slots_for(self.0 + free.start - clock.minute(slots.start));
         let at_end = slots_for(self.0 + clock.minute(slots.end) - free.end);
+        let off = || writer.symbols.cell(Meaning::Off);
+        let any = |least: usize| Expr::AnySymbol.times(least..);
         match free.end - free.start {
-            length if length < self.0 => ".[len 0]".into(),
-            _ if at_start == inside && at_end == inside => format!(".* 'off'{{{inside}}} .*"),
-            _ => format!("'off'{{{at_start}}} .* | .+ 'off'{{{inside}}} .+ | .* 'off'{{{at_end}}} | 'off'*"),
+            length if length < self.0 => Expr::nothing(),
+            _ if at_start == inside && at_end == inside => {
+                Expr::sequence([any(0), off().exactly(inside), any(0)])
+            }
+            _ => Expr::choice([
+                off().exactly(at_start).then(any(0)),
+                Expr::sequence([any(1), off().exactly(inside), any(1)]),
+                any(0).then(off().exactly(at_end)),
+                off().times(..),
+            ]),
         }
     }
 }
 
 impl Form for WeeklyRest {
-    fn machine<'a>(&'a self, plan: &'a Plan) -> Option<Box<dyn Machine + 'a>> {
+    fn on_days<'a>(&'a self, plan: &'a Plan) -> Option<Box<dyn DayRule + 'a>> {
         plan.has_named_shifts().then(|| Box::new(Rested { plan, rest: self.0 }) as _)
     }
 
@@ -48,7 +58,7 @@ impl Form for WeeklyRest {
                     &title,
                     person,
                     slots.clone(),
-                    self.expression(plan, &free, &slots),
+                    self.expression(writer, &free, &slots),
                     policy.weight,
                 );
             }
@@ -87,7 +97,7 @@ struct Rested<'a> {
     rest: Minute,
 }
 
-impl Machine for Rested<'_> {
+impl DayRule for Rested<'_> {
     /// A short first week needs no rest.
     fn start(&self, history: &History) -> State {
         vec![(self.plan.leading_days > 0).into(), history.last_end.unwrap_or(0).max(0)]

@@ -22,8 +22,7 @@ pub(super) fn read(cell: &str, names: &Names) -> Result<Pattern, String> {
             kinds.push(kind_of_day(&word, names)?);
         }
     }
-    let mut expression =
-        parse_regex(&text, &mut vocabulary, &Limits::default()).map_err(cause)?.bodies.remove(0);
+    let mut expression = parse_regex(&text, &mut vocabulary, &Limits::default()).map_err(cause)?;
     let mut tests = vec![];
     make_tests(&mut expression, &kinds, &mut tests);
     Pattern::new(expression, tests).map_err(|cause| format!("here {cause}"))

@@ -1,9 +1,6 @@
 //! Puts a demand sheet that comes with no staff on a grid of slots, for the shift rules.
 
 use std::ops::Range;
-use std::path::Path;
-
-use serde_json::Value;
 
 use super::demand::{self, Demand};
 use super::table::Sheet;
@@ -18,16 +15,15 @@ const LONG_GAP: Minute = 11 * HOUR;
 const DEAD_OF_NIGHT: Minute = 4 * HOUR;
 
 pub(crate) struct Reading {
-    pub instance: Value,
+    pub demand: SlotDemand,
     pub summary: Vec<String>,
     /// Whether it is more than one day that begins and ends with rest.
     pub spans_days: bool,
 }
 
-/// `rules` is a grammar file to use in place of the built-in one.
-pub(crate) fn to_instance(
+pub(crate) fn on_grid(
     sheet: &Sheet,
-    rules: Option<&Path>,
+    has_own_rules: bool,
     limits: &Limits,
     warnings: &mut Vec<String>,
 ) -> Result<Reading> {
@@ -36,17 +32,17 @@ pub(crate) fn to_instance(
         let cause = "preferred cover needs a plan with staff, so only the least counts here";
         warnings.push(format!("cell {}: {cause}", period.at));
     }
-    if rules.is_none() {
+    if !has_own_rules {
         warnings.extend(rejoin_night(&mut demand));
     }
-    let minutes = slot_minutes(&demand, rules.is_some()).map_err(|error| sheet.place(error))?;
+    let minutes = slot_minutes(&demand, has_own_rules).map_err(|error| sheet.place(error))?;
     let busy = busy_spans(&demand);
-    let (start, length, open) = match one_day(&demand, &busy, rules.is_some()) {
+    let (start, length, open) = match one_day(&demand, &busy, has_own_rules) {
         Some(start) => (start, DAY, None),
         None => {
-            let start = if rules.is_some() { quiet_start(&busy) } else { 0 };
+            let start = if has_own_rules { quiet_start(&busy) } else { 0 };
             let end = busy.last().map_or(0, |span| span.end).max(demand.days() as Minute * DAY);
-            let length = if rules.is_some() { (end - start + DAY - 1) / DAY * DAY } else { end };
+            let length = if has_own_rules { (end - start + DAY - 1) / DAY * DAY } else { end };
             (start, length, Some(opening_hours(&busy)))
         }
     };
@@ -58,11 +54,10 @@ pub(crate) fn to_instance(
         (8 * slots).saturating_mul(demand.activities.len()),
         "times × activities",
     )?;
-    let summary = summary(&demand, &grid, &busy, rules.is_some());
+    let summary = summary(&demand, &grid, &busy, has_own_rules);
     let needed = by_slot(&demand, &grid, slots);
     let spans_days = grid.open.is_some();
-    let instance = shift::to_instance(&SlotDemand { activities: demand.activities, needed, grid }, rules)?;
-    Ok(Reading { instance, summary, spans_days })
+    Ok(Reading { demand: SlotDemand { activities: demand.activities, needed, grid }, summary, spans_days })
 }
 
 fn busy_spans(demand: &Demand) -> Vec<Range<Minute>> {

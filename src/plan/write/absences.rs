@@ -2,22 +2,38 @@
 
 use std::ops::Range;
 
-use serde_json::{Value, json};
-
 use super::Writer;
-use crate::language::grammar::quote;
+use crate::automata::Moves;
+use crate::base::Result;
+use crate::instance::{Constraint, Statement};
+use crate::model::Automaton;
 use crate::model::clock::{DAY, Minute, encloses, overlap};
 use crate::plan::terms::{Availability, Meaning};
 
+/// A chosen shift that runs past midnight goes by the day of its start, so this is what a person's availability must
+/// remember of the shift under way.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Stage {
+    Off,
+    /// It began on a day on which any shift may.
+    Free,
+    /// It must keep to the person's times.
+    Held,
+}
+
 impl Writer<'_> {
-    pub(super) fn absences(&mut self) {
+    pub(super) fn absences(&mut self) -> Result<()> {
         let plan = self.plan;
-        self.add_for_each("availability", &plan.everyone(), |writer, person| {
-            writer.availability(person, plan.staff[person].availability.as_ref()?)
-        });
-        self.add_for_each("rest before leave", &plan.everyone(), |writer, person| {
+        let rules = plan
+            .everyone()
+            .into_iter()
+            .map(|person| self.availability(person))
+            .collect::<Result<Vec<_>>>()?;
+        self.add_for_each("availability", &plan.everyone(), &|_, person| rules[person].clone());
+        self.add_for_each("rest before leave", &plan.everyone(), &|writer, person| {
             writer.rest_before_leave(person, plan.staff[person].terms.rest_before_leave?)
         });
+        Ok(())
     }
 
     /// The times at work that a symbol stands for at a position.
@@ -33,55 +49,54 @@ impl Writer<'_> {
         self.plan.clock.minute(at) / DAY
     }
 
-    fn availability(&self, person: usize, Availability { days, spans }: &Availability) -> Option<Value> {
+    fn availability(&self, person: usize) -> Result<Option<Constraint>> {
         let plan = self.plan;
+        let Some(Availability { days, spans }) = &plan.staff[person].availability else { return Ok(None) };
         let is_in_times = |time: &Range<Minute>| spans.iter().any(|span| encloses(span, time));
         let crosses_midnight = plan.open.iter().any(|span| span.start / DAY != (span.end - 1) / DAY);
         if crosses_midnight && !plan.has_named_shifts() && !days.is_empty() {
             let is_in_times = |at| is_in_times(&plan.clock.span(&(at..at + 1)));
-            return Some(self.availability_by_start(
-                person,
-                |at| days.contains(&self.day_of(at)),
-                is_in_times,
-            ));
+            return self
+                .availability_by_start(person, |at| days.contains(&self.day_of(at)), is_in_times)
+                .map(Some);
         }
-        self.domains(person, |at, meaning| {
+        Ok(self.domains(person, |at, meaning| {
             days.contains(&self.day_of(at)) || self.times_of(at, meaning).iter().all(is_in_times)
-        })
+        }))
     }
 
-    /// A chosen shift that runs past midnight goes by the day of its start. So a state tells whether the shift under way
-    /// is `free` to go on, or `held` to the person's times.
     fn availability_by_start(
         &self,
         person: usize,
         is_on_date: impl Fn(usize) -> bool,
         is_in_times: impl Fn(usize) -> bool,
-    ) -> Value {
+    ) -> Result<Constraint> {
         let plan = self.plan;
         let kept = plan.kept_cells(person).len();
-        let mut lines =
-            vec!["start off0".to_owned(), format!("accept off{0} free{0} held{0}", plan.row_length())];
-        for at in 0..plan.row_length() {
-            for (name, &meaning) in self.symbols.names.iter().zip(&plan.meanings) {
-                for state in ["off", "free", "held"] {
-                    let starts = state == "off" || meaning.job().is_some_and(|job| job.is_opener);
-                    let next = match meaning {
-                        Meaning::Off | Meaning::Tally(..) => "off",
-                        _ if at < kept || (starts && is_on_date(at)) || (!starts && state == "free") => {
-                            "free"
-                        }
-                        _ if is_in_times(at) => "held",
-                        _ => continue,
-                    };
-                    lines.push(format!("{state}{at} {} {next}{}", quote(name), at + 1));
-                }
+        let next = |at: usize, stage: Stage, meaning: Meaning| {
+            let starts = stage == Stage::Off || meaning.job().is_some_and(|job| job.is_opener);
+            let is_free = at < kept || if starts { is_on_date(at) } else { stage == Stage::Free };
+            match meaning {
+                Meaning::Off | Meaning::Tally(..) => Some(Stage::Off),
+                _ if is_free => Some(Stage::Free),
+                _ => is_in_times(at).then_some(Stage::Held),
             }
-        }
-        json!({"automaton": lines.join("\n")})
+        };
+        let from = |&(at, stage): &(usize, Stage)| {
+            let meanings = plan.meanings.iter().enumerate().filter(|_| at < plan.row_length());
+            meanings
+                .filter_map(|(symbol, &meaning)| Some((symbol, (at + 1, next(at, stage, meaning)?), 0)))
+                .collect()
+        };
+        let ending = |&(at, _): &(usize, Stage)| (at == plan.row_length()).then_some(0);
+        let automaton =
+            Automaton::of(&Moves { starts: vec![(0, Stage::Off)], from: &from, ending: &ending }, |_, _| {
+                Ok(())
+            })?;
+        Ok(Statement::Automaton(self.symbols.language(automaton)).alone())
     }
 
-    fn rest_before_leave(&self, person: usize, rest: Minute) -> Option<Value> {
+    fn rest_before_leave(&self, person: usize, rest: Minute) -> Option<Constraint> {
         let leave = &self.plan.staff[person].leave;
         self.domains(person, |at, meaning| {
             // A chosen shift that reaches the day of leave is refused by that day's request.

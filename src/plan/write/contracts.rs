@@ -2,23 +2,22 @@
 
 use std::collections::BTreeSet;
 
-use serde_json::{Value, json};
-
 use super::{Total, Writer};
+use crate::instance::{Among, Constraint, Statement};
 use crate::plan::terms::{Contract, Job, for_minutes};
 
 impl Writer<'_> {
     pub(super) fn skills(&mut self) {
-        self.add_for_each("skills", &self.plan.everyone(), |writer, person| {
+        self.add_for_each("skills", &self.plan.everyone(), &|writer, person| {
             writer.none_of(person, |job| !writer.plan.staff[person].terms.skills[job.activity])
         });
     }
 
     /// A rule against some jobs, if there are any such.
-    pub(super) fn none_of(&self, person: usize, is_barred: impl Fn(Job) -> bool) -> Option<Value> {
+    pub(super) fn none_of(&self, person: usize, is_barred: impl Fn(Job) -> bool) -> Option<Constraint> {
         let barred = Some(self.symbols.jobs(is_barred)).filter(|barred| !barred.is_empty())?;
         let open = self.plan.kept_cells(person).len()..self.plan.row_length();
-        Some(self.within(json!({"among": {"symbols": barred, "max": 0}}), open))
+        Some(self.within(Statement::Among(Among { symbols: barred, min: None, max: Some(0) }).alone(), open))
     }
 
     pub(super) fn hours(&mut self) {

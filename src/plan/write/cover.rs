@@ -3,10 +3,10 @@
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
-use serde_json::{Map, Value, json};
 
 use super::{Writer, cells};
 use crate::base::gcd;
+use crate::instance::{Among, Constraint, Max, Named, On, Penalty, PerPosition, Statement};
 use crate::model::clock::{DAY, Minute, encloses};
 use crate::plan::money::Money;
 use crate::plan::terms::{Period, Plan, for_minutes};
@@ -71,6 +71,34 @@ impl Wanted<'_> {
     }
 }
 
+/// A count that is too large for this is past the limits all the same.
+fn signed(people: u64) -> i64 {
+    i64::try_from(people).unwrap_or(i64::MAX)
+}
+
+/// For each key of a demand, a value at each position.
+struct ByKey<T> {
+    length: usize,
+    lists: Named<Vec<T>>,
+}
+
+impl<T: Clone> ByKey<T> {
+    fn new(plan: &Plan) -> Self {
+        ByKey { length: plan.row_length(), lists: Named::default() }
+    }
+
+    /// A new key has `others` at its other positions.
+    fn set(&mut self, key: &str, position: usize, value: T, others: T) {
+        self.lists.entry(key.into()).or_insert_with(|| vec![others; self.length])[position] = value;
+    }
+
+    /// `None` if it has no key.
+    fn table(mut self) -> Option<Named<PerPosition<T>>> {
+        (!self.lists.is_empty())
+            .then(|| self.lists.drain(..).map(|(key, list)| (key, PerPosition::Each(list))).collect())
+    }
+}
+
 impl Writer<'_> {
     /// Somebody who is missing below the least is also missing from the preferred cover, so the first price is the rest.
     pub(super) fn demand(&mut self) {
@@ -99,9 +127,11 @@ impl Writer<'_> {
             let activity = wanted.period.activity;
             for piece in plan.pieces(&wanted.period.span) {
                 let Wanted { min, max, rate, .. } = wanted.at(plan, piece.start);
-                let mut rule = self.head_count(&plan.everyone(), &piece, Some(activity), min);
-                max.into_iter().for_each(|max| rule["among"]["max"] = max.into());
-                self.soften(&mut rule, "under", rate.map(|rate| for_minutes(rate, piece.end - piece.start)));
+                let under = self.penalty(rate.map(|rate| for_minutes(rate, piece.end - piece.start)));
+                let rule = Constraint {
+                    under,
+                    ..self.head_count(&plan.everyone(), &piece, Some(activity), min, max)
+                };
                 self.add(
                     &format!("{title} for {}, {}", plan.activities[activity], plan.calendar.period(&piece)),
                     rule,
@@ -113,10 +143,9 @@ impl Writer<'_> {
     fn cover_by_position(&mut self, title: &str, all: &[Wanted]) {
         let plan = self.plan;
         let mut keys = FxHashMap::default();
-        let [mut least, mut most, mut under] = [Map::new(), Map::new(), Map::new()];
-        let set = |table: &mut Map<String, Value>, key: &str, at: usize, value: Value, others: Value| {
-            table.entry(key).or_insert_with(|| vec![others; plan.row_length()].into())[at] = value;
-        };
+        let mut least = ByKey::new(plan);
+        let mut most = ByKey::new(plan);
+        let mut under = ByKey::new(plan);
         for wanted in all {
             let &Period { ref span, shift, activity, .. } = wanted.period;
             let key = keys.entry((activity, shift)).or_insert_with(|| {
@@ -128,15 +157,24 @@ impl Writer<'_> {
             let minutes = if shift.is_some() { plan.minutes_of(wanted.period) } else { plan.clock.minutes };
             for at in positions {
                 let Wanted { min, max, rate, .. } = wanted.at(plan, span.start.max(plan.clock.minute(at)));
-                set(&mut least, key, at, min.into(), 0.into());
-                max.into_iter().for_each(|max| set(&mut most, key, at, max.into(), Value::Null));
+                least.set(key, at, signed(min), 0);
+                if let Some(max) = max {
+                    most.set(key, at, Some(signed(max)), None);
+                }
                 if let Some(cost) = rate.map(|rate| self.cost(for_minutes(rate, minutes))) {
-                    set(&mut under, key, at, cost.into(), cost.into());
+                    under.set(key, at, cost, cost);
                 }
             }
         }
-        let tables = [("demand", least), ("max", most), ("under", under)];
-        self.add(title, tables.into_iter().filter(|(_, table)| !table.is_empty()).collect());
+        let demand = Statement::Demand(least.table().unwrap_or_default()).alone();
+        self.add(
+            title,
+            Constraint {
+                max: most.table().map(Max::ByKey),
+                under: under.table().map(Penalty::ByKey),
+                ..demand
+            },
+        );
     }
 
     /// At least so many of these people are on a named shift throughout a span, and on the activity if one is given.
@@ -146,17 +184,21 @@ impl Writer<'_> {
         span: &Range<Minute>,
         activity: Option<usize>,
         min: u64,
-    ) -> Value {
+        max: Option<u64>,
+    ) -> Constraint {
         let shifts = shifts_throughout(self.plan, span);
         let days = days_of(&shifts);
         let is_column = days.len() == 1 && people.len() == self.plan.staff.len();
-        let on = if is_column { json!({"columns": [days.end]}) } else { cells(people, days) };
+        let on = if is_column { Some(On::Columns(vec![days.end])) } else { cells(people, days) };
         let symbols = self.symbols.jobs(|job| {
             let is_it = |&(day, shift): &(usize, usize)| {
                 job.shift == Some(shift) && job.phase == day % self.plan.cycle
             };
             activity.is_none_or(|wanted| wanted == job.activity) && shifts.iter().any(is_it)
         });
-        json!({"among": {"symbols": symbols, "min": min}, "on": on})
+        Constraint {
+            on,
+            ..Statement::Among(Among { symbols, min: Some(signed(min)), max: max.map(signed) }).alone()
+        }
     }
 }

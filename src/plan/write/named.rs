@@ -3,12 +3,13 @@
 use std::hash::Hash;
 
 use rustc_hash::FxHashMap;
-use serde_json::{Value, json};
 
 use super::Writer;
-use super::machines::{Counter, Machine, State, cost_of, first_open_state};
-use crate::base::{Distinct, Limit, Result, grouped};
-use crate::language::grammar::quote;
+use super::day_rules::{Counter, DayRule, State, cost_of, first_open_state};
+use crate::automata::Moves;
+use crate::base::{Limit, Result, grouped};
+use crate::instance::{Constraint, Statement};
+use crate::model::Automaton;
 use crate::model::clock::{DAY, Minute, WEEK};
 use crate::plan::money::Money;
 use crate::plan::terms::{History, Meaning, Plan, Policy, Work};
@@ -29,7 +30,7 @@ impl Writer<'_> {
             let people: Vec<usize> = people.into_iter().filter(|&person| machine.can_bind(person)).collect();
             self.add_machine("rest between shifts", &people, &machine, None)?;
         }
-        self.add_for_each("shortest and longest shift", &plan.everyone(), |writer, person| {
+        self.add_for_each("shortest and longest shift", &plan.everyone(), &|writer, person| {
             let shape = &plan.staff[person].terms.shape;
             let is_misfit =
                 |shift: usize| !(shape.shortest..=shape.longest).contains(&plan.shifts[shift].minutes());
@@ -58,11 +59,14 @@ impl Writer<'_> {
         let lists: Vec<_> =
             (0..plan.row_length()).map(|at| self.symbols.such(|meaning| fits(at, meaning))).collect();
         if lists.iter().any(|list| list.len() < plan.meanings.len()) {
-            self.add("the days on which each shift starts", json!({"domains": lists}));
+            self.add(
+                "the days on which each shift starts",
+                Statement::Domains(lists.into_iter().map(Some).collect()).alone(),
+            );
         }
     }
 
-    pub(super) fn day_rule(&mut self, policy: &Policy, machine: &dyn Machine) -> Result<()> {
+    pub(super) fn day_rule(&mut self, policy: &Policy, machine: &dyn DayRule) -> Result<()> {
         self.add_machine(&policy.title, &policy.who, machine, policy.weight)
     }
 
@@ -70,7 +74,7 @@ impl Writer<'_> {
         &mut self,
         title: &str,
         people: &[usize],
-        machine: &dyn Machine,
+        machine: &dyn DayRule,
         weight: Option<Money>,
     ) -> Result<()> {
         let weight = weight.map(|weight| self.cost(weight));
@@ -82,7 +86,7 @@ impl Writer<'_> {
                 by_start.insert(start.clone(), self.automaton_of(title, machine, start, weight)?);
             }
         }
-        self.add_for_each(title, people, |_, person| {
+        self.add_for_each(title, people, &|_, person| {
             by_start.get(&first_open_state(machine, plan, person)).cloned()
         });
         Ok(())
@@ -92,10 +96,10 @@ impl Writer<'_> {
     fn automaton_of(
         &self,
         title: &str,
-        machine: &dyn Machine,
+        machine: &dyn DayRule,
         start: State,
         weight: Option<i64>,
-    ) -> Result<Value> {
+    ) -> Result<Constraint> {
         let first = self.plan.first_open_day();
         let in_cycle = |day: usize| if machine.is_weekly() { day % WEEK } else { 0 };
         let step = |(kept, day, state): &(usize, usize, State), meaning| match meaning {
@@ -110,7 +114,7 @@ impl Writer<'_> {
     }
 
     /// Counts over the days, and then counts that down over the tally.
-    fn tally(&self, tally: usize) -> Result<Value> {
+    fn tally(&self, tally: usize) -> Result<Constraint> {
         let plan = self.plan;
         let counter = Counter { plan, measure: &plan.tallies[tally] };
         let most = counter.measure.most(plan) as i64;
@@ -135,27 +139,18 @@ impl Writer<'_> {
         start: S,
         accepts: impl Fn(&S) -> bool,
         step: impl Fn(&S, Meaning) -> Option<(S, i64)>,
-    ) -> Result<Value> {
-        let mut states = Distinct::default();
-        states.number(start);
-        let mut arcs = vec![];
-        let mut from = 0;
-        while let Some(state) = states.values.get_index(from).cloned() {
-            for (name, &meaning) in self.symbols.names.iter().zip(&self.plan.meanings) {
-                let Some((next, cost)) = step(&state, meaning) else { continue };
-                let cost = if cost == 0 { String::new() } else { format!(" cost {cost}") };
-                arcs.push(format!("q{from} {} q{}{cost}", quote(name), states.number(next)));
-            }
-            self.limits.check(
-                Limit::States,
-                STATE_WEIGHT * states.values.len(),
-                format_args!("at {STATE_WEIGHT} for each state, the automaton of `{title}`"),
-            )?;
-            from += 1;
-        }
-        let accepted = states.values.iter().enumerate().filter(|(_, state)| accepts(state));
-        let accepted: Vec<String> = accepted.map(|(number, _)| format!("q{number}")).collect();
-        Ok(json!({"automaton": format!("start q0\naccept {}\n{}", accepted.join(" "), arcs.join("\n"))}))
+    ) -> Result<Constraint> {
+        let from = |state: &S| {
+            let steps = self.plan.meanings.iter().map(|&meaning| step(state, meaning)).enumerate();
+            steps.filter_map(|(symbol, step)| step.map(|(next, cost)| (symbol, next, cost))).collect()
+        };
+        let machine =
+            Moves { starts: vec![start], from: &from, ending: &|state| accepts(state).then_some(0) };
+        let what = format!("at {STATE_WEIGHT} for each state, the automaton of `{title}`");
+        let automaton = Automaton::of(&machine, |states, _| {
+            self.limits.check(Limit::States, STATE_WEIGHT * states, &what)
+        })?;
+        Ok(Statement::Automaton(self.symbols.language(automaton)).alone())
     }
 }
 
@@ -177,7 +172,7 @@ impl Rest<'_> {
     }
 }
 
-impl Machine for Rest<'_> {
+impl DayRule for Rest<'_> {
     fn start(&self, history: &History) -> State {
         self.state(history.last_end.map_or(0, |end| end + self.rest))
     }

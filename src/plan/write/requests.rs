@@ -2,11 +2,10 @@
 
 use std::ops::Range;
 
-use serde_json::{Value, json};
-
 use super::cover::shifts_throughout;
 use super::{Writer, cells};
-use crate::language::grammar::quote;
+use crate::instance::{Constraint, Statement};
+use crate::model::Expr;
 use crate::model::clock::{Minute, overlap};
 use crate::plan::money::Money;
 use crate::plan::terms::{Job, Meaning, Request, Wish, Work};
@@ -14,8 +13,8 @@ use crate::plan::terms::{Job, Meaning, Request, Wish, Work};
 /// What grants a request, on some positions.
 enum Condition {
     /// Each takes one of its symbols.
-    Each(Vec<Vec<String>>),
-    Regex(String),
+    Each(Vec<Vec<usize>>),
+    Regex(Expr),
 }
 
 /// A condition that never holds.
@@ -23,20 +22,14 @@ fn impossible() -> (Range<usize>, Condition) {
     (0..1, Condition::Each(vec![vec![]]))
 }
 
-/// A regular expression for one of these symbols.
-fn any_of(symbols: &[String]) -> String {
-    match symbols {
-        [] => ".[len 0]".into(),
-        [only] => quote(only),
-        _ => format!("({})", symbols.iter().map(|name| quote(name)).collect::<Vec<_>>().join(" | ")),
-    }
+fn any_of(symbols: &[usize]) -> Expr {
+    Expr::choice(symbols.iter().copied().map(Expr::symbol))
 }
 
-fn in_turn(lists: &[Vec<String>]) -> String {
-    let run = |run: &[Vec<String>]| {
-        any_of(&run[0]) + &if run.len() > 1 { format!("{{{}}}", run.len()) } else { String::new() }
-    };
-    lists.chunk_by(|a, b| a == b).map(run).collect::<Vec<_>>().join(" ")
+fn in_turn(lists: &[Vec<usize>]) -> Expr {
+    let run =
+        |run: &[Vec<usize>]| if run.len() > 1 { any_of(&run[0]).exactly(run.len()) } else { any_of(&run[0]) };
+    Expr::sequence(lists.chunk_by(|a, b| a == b).map(run))
 }
 
 impl Writer<'_> {
@@ -57,13 +50,21 @@ impl Writer<'_> {
             Condition::Each(lists)
                 if request.weight.is_none() && lists.iter().all(|list| !list.is_empty()) =>
             {
-                self.add_on_cells(&title, request.person, positions, json!({"domains": lists}));
+                let names = |list: &Vec<usize>| {
+                    Some(list.iter().map(|&symbol| self.symbols.names[symbol].clone()).collect())
+                };
+                self.add_on_cells(
+                    &title,
+                    request.person,
+                    positions,
+                    Statement::Domains(lists.iter().map(names).collect()),
+                );
             }
             Condition::Each(lists) => {
                 self.require_match(&title, request.person, positions, in_turn(&lists), request.weight)
             }
-            Condition::Regex(text) => {
-                self.require_match(&title, request.person, positions, text, request.weight)
+            Condition::Regex(granted) => {
+                self.require_match(&title, request.person, positions, granted, request.weight)
             }
         }
     }
@@ -74,16 +75,27 @@ impl Writer<'_> {
         title: &str,
         person: usize,
         positions: Range<usize>,
-        granted: String,
+        granted: Expr,
         weight: Option<Money>,
     ) {
-        let refused = weight.map(|weight| format!(" | .[cost {}] .*", self.cost(weight))).unwrap_or_default();
-        self.add_on_cells(title, person, positions, json!({"regex": granted + &refused}));
+        let refused =
+            weight.map(|weight| Expr::AnySymbol.costing(self.cost(weight)).then(Expr::AnySymbol.times(..)));
+        let either = Expr::choice([granted].into_iter().chain(refused));
+        self.add_on_cells(title, person, positions, Statement::Regex(self.symbols.language(either)));
     }
 
-    fn add_on_cells(&mut self, title: &str, person: usize, positions: Range<usize>, mut rule: Value) {
-        rule["on"] = cells(&[person], positions);
-        self.add(title, rule);
+    fn add_on_cells(&mut self, title: &str, person: usize, positions: Range<usize>, rule: Statement) {
+        self.add(title, Constraint { on: cells(&[person], positions), ..rule.alone() });
+    }
+
+    /// The symbols whose meanings pass the test.
+    fn numbers(&self, test: impl Fn(Meaning) -> bool) -> Vec<usize> {
+        let meanings = &self.plan.meanings;
+        (0..meanings.len()).filter(|&symbol| test(meanings[symbol])).collect()
+    }
+
+    fn jobs(&self, test: impl Fn(Job) -> bool) -> Vec<usize> {
+        self.numbers(|meaning| meaning.job().is_some_and(&test))
     }
 
     /// Shifts that stay as they are refuse nothing.
@@ -103,7 +115,7 @@ impl Writer<'_> {
             _ => true,
         };
         let allowed = |at: usize| {
-            self.symbols.such(|meaning| match meaning {
+            self.numbers(|meaning| match meaning {
                 Meaning::Work(job) => !(wish.names(job) && touches(job, at)),
                 Meaning::Break { .. } => !wish.is_off(),
                 Meaning::Off => true,
@@ -114,7 +126,7 @@ impl Writer<'_> {
     }
 
     fn named_shift_on(&self, day: usize, wish: &Wish) -> (Range<usize>, Condition) {
-        (day..day + 1, Condition::Each(vec![self.symbols.jobs(|job| wish.names(job))]))
+        (day..day + 1, Condition::Each(vec![self.jobs(|job| wish.names(job))]))
     }
 
     fn named_shift_throughout(&self, span: &Range<Minute>, wish: &Wish) -> (Range<usize>, Condition) {
@@ -123,14 +135,10 @@ impl Writer<'_> {
         let on = |day: usize| {
             let covers =
                 |job: Job| wish.names(job) && job.shift.is_some_and(|shift| shifts.contains(&(day, shift)));
-            format!(
-                "{}{}{}",
-                ". ".repeat(day - first),
-                any_of(&self.symbols.jobs(covers)),
-                " .".repeat(last - day)
-            )
+            let cell = |at: usize| if at == day { any_of(&self.jobs(covers)) } else { Expr::AnySymbol };
+            Expr::sequence((first..=last).map(cell))
         };
-        (first..last + 1, Condition::Regex((first..=last).map(on).collect::<Vec<_>>().join(" | ")))
+        (first..last + 1, Condition::Regex(Expr::choice((first..=last).map(on))))
     }
 
     fn chosen_shift_throughout(&self, span: &Range<Minute>, request: &Request) -> (Range<usize>, Condition) {
@@ -142,7 +150,7 @@ impl Writer<'_> {
         let needs_break = pause.is_some_and(|pause| span.end - span.start > pause.after);
         let slots = self.slots(span);
         let allowed = |at: usize| {
-            self.symbols.such(|meaning| match meaning {
+            self.numbers(|meaning| match meaning {
                 Meaning::Work(job) => request.wish.names(job) && (!job.is_opener || at == slots.start),
                 Meaning::Break { .. } => needs_break,
                 Meaning::Off | Meaning::Tally(..) => false,
@@ -157,15 +165,18 @@ impl Writer<'_> {
         let [first, end] =
             [date.start, date.end].map(|edge| self.plan.clock.position_from(edge).min(self.plan.length));
         let starting =
-            |is_opener: bool| any_of(&self.symbols.jobs(|job| wish.names(job) && job.is_opener == is_opener));
+            |is_opener: bool| any_of(&self.jobs(|job| wish.names(job) && job.is_opener == is_opener));
+        let off = || self.symbols.cell(Meaning::Off);
+        let busy = || Expr::Symbols(self.numbers(|meaning| meaning != Meaning::Off));
+        let after_rest = Expr::sequence([busy().times(..), off().times(1..), starting(false)]);
         let start = match first {
-            0 => format!("'off'* {}", starting(false)),
-            _ => format!("([^'off']* 'off'+ {} | [^'off']+ {})", starting(false), starting(true)),
+            0 => off().times(..).then(starting(false)),
+            _ => Expr::choice([after_rest, busy().times(1..).then(starting(true))]),
         };
         let after = match wish.kinds.contains(&Work::Any) {
-            true => ".".into(),
-            false => any_of(&self.symbols.such(|meaning| meaning.job().is_none_or(|job| wish.names(job)))),
+            true => Expr::AnySymbol,
+            false => any_of(&self.numbers(|meaning| meaning.job().is_none_or(|job| wish.names(job)))),
         };
-        (first.saturating_sub(1)..end, Condition::Regex(format!("{start} {after}*")))
+        (first.saturating_sub(1)..end, Condition::Regex(start.then(after.times(..))))
     }
 }

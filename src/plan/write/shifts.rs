@@ -6,8 +6,11 @@
 use std::ops::RangeInclusive;
 
 use super::Writer;
-use crate::input::days::Start;
+use crate::input::days::{Horizon, Start};
+use crate::language::build::Rules;
 use crate::model::clock::Minute;
+use crate::model::{Condition, Expr};
+use crate::plan::money::Money;
 use crate::plan::terms::{Job, Meaning, ShiftShape, Work};
 
 pub(super) struct Shifts<'a> {
@@ -74,55 +77,59 @@ impl Shifts<'_> {
         self.name(if is_joined { "Joined" } else { "Shift" }, kind)
     }
 
-    pub fn rules(&self) -> String {
-        let mut lines = vec![];
+    /// Whether a shift comes straight after another: each way that the rest allows.
+    fn joinings(&self) -> impl Iterator<Item = bool> {
+        [false, true].into_iter().filter(|&is_joined| !is_joined || self.shape.rest == 0)
+    }
+
+    /// Adds the rules of unsplit shifts.
+    pub fn define(&self, rules: &Rules) {
         for kind in 0..self.kinds() {
-            for is_joined in [false, true].into_iter().filter(|&is_joined| !is_joined || self.shape.rest == 0)
-            {
+            for is_joined in self.joinings() {
                 let first = match (is_joined, self.shape.start_step) {
                     (false, None) => "Work",
                     (false, Some(_)) => "First",
                     (true, _) => "Next",
                 };
-                lines.push(format!(
-                    "{} -> {}",
-                    self.shift(kind, is_joined),
-                    self.stretches(kind, first).join("\n       | ")
-                ));
-                lines.extend((first != "Work").then(|| self.work_rule(first, kind, Some(is_joined))));
+                rules.define(&self.shift(kind, is_joined), self.stretches(rules, kind, first));
+                if first != "Work" {
+                    rules.define(&self.name(first, kind), self.tasks(rules, kind, Some(is_joined)));
+                }
             }
-            lines.push(self.work_rule("Work", kind, None));
+            rules.define(&self.name("Work", kind), self.tasks(rules, kind, None));
         }
-        lines.join("\n")
     }
 
-    /// The ways for a shift to be stretches of work with breaks between them. `first` is the stem of the first stretch.
-    fn stretches(&self, kind: usize, first: &str) -> Vec<String> {
+    /// A shift as stretches of work with breaks between them. `first` is the stem of the first stretch.
+    fn stretches(&self, rules: &Rules, kind: usize, first: &str) -> Expr {
         let mut ways = vec![];
         for (breaks, lengths) in
             self.lengths_by_breaks().into_iter().enumerate().filter(|(_, lengths)| !lengths.is_empty())
         {
-            let limits = self.shape.pause.filter(|_| breaks > 0).map(|pause| {
-                let symbol = self.writer.symbols.quoted(Meaning::Break { is_paid: self.has_paid_breaks });
-                let stretch =
-                    format!("[len {}..{}]", self.at_least(pause.stretch), self.at_most(pause.after));
-                let fits = self.at_least(pause.stretch) <= self.at_most(pause.after);
-                (stretch, format!(" {symbol}{{{}}} ", self.at_least(pause.length)), fits)
-            });
-            let (stretch, pause, true) = limits.unwrap_or((String::new(), String::new(), true)) else {
-                continue;
-            };
             for kinds in self.unions(kind, breaks + 1) {
-                let stems = [first, "Work", "Work"];
-                let parts: Vec<String> =
-                    kinds.iter().zip(stems).map(|(&kind, stem)| self.name(stem, kind) + &stretch).collect();
-                let body = if breaks > 0 { format!("({})", parts.join(&pause)) } else { parts.concat() };
-                ways.push(format!("{body}[len {}..{}]", lengths.start(), lengths.end()));
+                let stretches = kinds
+                    .iter()
+                    .zip([first, "Work", "Work"])
+                    .map(|(&kind, stem)| rules.name(&self.name(stem, kind)));
+                let shift = self.with_breaks(stretches.collect());
+                ways.extend(shift.map(|shift| shift.such_that(Condition::any().len(lengths.clone()))));
             }
         }
-        // Where no length fits the steps, there is no shift.
-        ways.extend(ways.is_empty().then(|| ".[len 0]".into()));
-        ways
+        Expr::choice(ways)
+    }
+
+    /// `None` if there are several stretches, and no length of one fits the steps.
+    fn with_breaks(&self, stretches: Vec<Expr>) -> Option<Expr> {
+        let Some(pause) = self.shape.pause.filter(|_| stretches.len() > 1) else {
+            return Some(Expr::sequence(stretches));
+        };
+        let lengths = Some(self.at_least(pause.stretch)..=self.at_most(pause.after))
+            .filter(|lengths| !lengths.is_empty())?;
+        let resting = self.writer.symbols.cell(Meaning::Break { is_paid: self.has_paid_breaks });
+        let resting = resting.exactly(self.at_least(pause.length));
+        let after_break =
+            |stretch: Expr| [resting.clone(), stretch.such_that(Condition::any().len(lengths.clone()))];
+        Some(Expr::sequence(stretches.into_iter().flat_map(after_break).skip(1)))
     }
 
     /// The lengths of a shift with no break, one and two.
@@ -136,31 +143,31 @@ impl Shifts<'_> {
     }
 
     /// Tasks, one after another. `start` is for those that begin a shift, and says whether it is joined to another.
-    fn work_rule(&self, stem: &str, kind: usize, start: Option<bool>) -> String {
-        let task = self.at_least(self.shape.task);
-        let symbol = |activity, is_opener| {
-            self.writer.symbols.quoted(Meaning::Work(Job { activity, shift: None, phase: 0, is_opener }))
-        };
-        let window =
-            self.shape.start_step.map(|step| format!("[in {}]", window_of_starts(step))).unwrap_or_default();
+    fn tasks(&self, rules: &Rules, kind: usize, start: Option<bool>) -> Expr {
         let mut ways = vec![];
         for activity in
             (0..self.writer.plan.activities.len()).filter(|&activity| self.kind_of(activity) & !kind == 0)
         {
-            let plain = symbol(activity, false);
-            let first = match start {
-                None => format!("{plain}{{{task},}}"),
-                Some(is_joined) => {
-                    format!("{}{window} {plain}{{{},}}", symbol(activity, is_joined), task - 1)
-                }
-            };
             let rests = (0..self.kinds()).filter(|rest| rest | self.kind_of(activity) == kind);
-            let rests: Vec<String> = rests.map(|rest| self.name("Work", rest)).collect();
-            let optional = if self.kind_of(activity) == kind { "?" } else { "" };
-            ways.push(format!("{first} ({}){optional}", rests.join(" | ")));
+            let rest = Expr::choice(rests.map(|rest| rules.name(&self.name("Work", rest))));
+            let may_end = self.kind_of(activity) == kind;
+            ways.push(self.task(activity, start).then(if may_end { rest.times(..=1) } else { rest }));
         }
-        ways.extend(ways.is_empty().then(|| ".[len 0]".into()));
-        format!("{} -> {}", self.name(stem, kind), ways.join(" | "))
+        Expr::choice(ways)
+    }
+
+    fn task(&self, activity: usize, start: Option<bool>) -> Expr {
+        let cell = |is_opener| {
+            self.writer.symbols.cell(Meaning::Work(Job { activity, shift: None, phase: 0, is_opener }))
+        };
+        let shortest = self.at_least(self.shape.task);
+        let Some(is_joined) = start else { return cell(false).times(shortest..) };
+        let first = match self.shape.start_step {
+            Some(step) => cell(is_joined)
+                .such_that(Condition::any().within(&window_of_starts(step), &self.writer.starts(step))),
+            None => cell(is_joined),
+        };
+        first.then(cell(false).times(shortest - 1..))
     }
 
     /// The nonterminal of a day's split shifts.
@@ -168,27 +175,41 @@ impl Shifts<'_> {
         self.name(&format!("{}Split{}", if is_joined { "Joined" } else { "" }, day + 1), kind)
     }
 
-    /// Its rule. Both parts start at one of these positions. `None` if no split fits.
-    pub fn split_rule(&self, start: Start, positions: RangeInclusive<usize>) -> Option<String> {
-        let gaps = &self.shape.split.as_ref()?.gaps;
-        let gaps =
-            Some(self.at_least(*gaps.start())..=self.at_most(*gaps.end())).filter(|gaps| !gaps.is_empty())?;
-        let shortest = self.at_least(self.shape.shortest);
-        let longest = self.at_most(self.shape.longest);
-        let conditions = format!("start {}..{}, in open", positions.start(), positions.end());
-        let mut ways = vec![];
-        for kinds in self.unions(start.kind, 2) {
-            for length in shortest..=longest.saturating_sub(shortest) {
-                ways.push(format!(
-                    "{}[len {length}, {conditions}] 'off'{{{},{}}} {}[len ..{}, {conditions}]",
-                    self.shift(kinds[0], start.is_joined),
-                    gaps.start(),
-                    gaps.end(),
-                    self.shift(kinds[1], false),
-                    longest - length,
-                ));
+    /// Adds the rules of split shifts, and returns the weight of a split. `None` if none fits.
+    pub fn define_splits(&self, rules: &Rules, horizon: &Horizon) -> Option<Money> {
+        let split = self.shape.split.as_ref()?;
+        let gaps = self.at_least(*split.gaps.start())..=self.at_most(*split.gaps.end());
+        if gaps.is_empty() || 2 * self.at_least(self.shape.shortest) > self.at_most(self.shape.longest) {
+            return None;
+        }
+        let gap = Expr::symbol(horizon.off).times(gaps);
+        for day in horizon.settled.days..horizon.days() {
+            let on_day = horizon.when_open(Condition::any().start(horizon.positions(day)));
+            for kind in 0..self.kinds() {
+                for start in self.joinings().map(|is_joined| Start { day, kind, is_joined }) {
+                    rules.define(&self.split_name(start), self.split(rules, start, &gap, &on_day));
+                }
             }
         }
-        (!ways.is_empty()).then(|| format!("{} -> {}", self.split_name(start), ways.join("\n       | ")))
+        Some(split.weight)
+    }
+
+    /// Both parts start on one day, and together are no longer than the longest shift.
+    fn split(&self, rules: &Rules, start: Start, gap: &Expr, on_day: &Condition) -> Expr {
+        let shortest = self.at_least(self.shape.shortest);
+        let longest = self.at_most(self.shape.longest);
+        let mut ways = vec![];
+        for kinds in self.unions(start.kind, 2) {
+            for length in shortest..=longest - shortest {
+                let first = rules
+                    .name(&self.shift(kinds[0], start.is_joined))
+                    .such_that(on_day.clone().len(length..=length));
+                let second = rules
+                    .name(&self.shift(kinds[1], false))
+                    .such_that(on_day.clone().len(..=longest - length));
+                ways.push(Expr::sequence([first, gap.clone(), second]));
+            }
+        }
+        Expr::choice(ways)
     }
 }

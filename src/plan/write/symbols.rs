@@ -1,9 +1,8 @@
 //! The alphabet of a plan, and the sets of it that constraints name.
 
-use serde_json::{Map, Value, json};
-
 use crate::base::Numbering;
-use crate::language::grammar::quote;
+use crate::instance::{Named, PerPosition, ShiftTime, Source};
+use crate::model::Expr;
 use crate::model::clock::time_of_day;
 use crate::plan::terms::{Job, Meaning, Measure, Plan};
 
@@ -13,7 +12,7 @@ const WORK: &str = "activities";
 pub(crate) struct Symbols<'a> {
     plan: &'a Plan,
     pub(super) names: Vec<String>,
-    pub(super) sets: Map<String, Value>,
+    pub(super) sets: Named<Vec<String>>,
 }
 
 pub(super) fn meanings(plan: &Plan) -> Vec<Meaning> {
@@ -79,8 +78,9 @@ impl<'a> Symbols<'a> {
         for &meaning in &plan.meanings {
             names.add(&unused(label(plan, meaning), |name| name == WORK || names.get(name).is_some()));
         }
-        let mut symbols = Symbols { plan, names: names.to_vec(), sets: Map::new() };
-        symbols.sets.insert(WORK.into(), symbols.jobs(|_| true).into());
+        let mut symbols = Symbols { plan, names: names.to_vec(), sets: Named::default() };
+        let work = symbols.jobs(|_| true);
+        symbols.sets.insert(WORK.into(), work);
         symbols
     }
 
@@ -94,15 +94,19 @@ impl<'a> Symbols<'a> {
         self.such(|meaning| meaning.job().is_some_and(&test))
     }
 
-    /// As a grammar writes it.
-    pub(super) fn quoted(&self, meaning: Meaning) -> String {
-        self.plan.symbol(meaning).map(|symbol| quote(&self.names[symbol])).unwrap_or_default()
+    /// One cell with this meaning.
+    pub fn cell(&self, meaning: Meaning) -> Expr {
+        self.plan.symbol(meaning).map_or_else(Expr::nothing, Expr::symbol)
+    }
+
+    pub(super) fn language<T>(&self, language: T) -> Source<T> {
+        Source::built(language, &self.names)
     }
 
     /// The weights that are not 0, by name.
-    pub fn table(&self, weights: &[i64]) -> Map<String, Value> {
+    pub fn table(&self, weights: &[i64]) -> Named<PerPosition<i64>> {
         let pairs = self.names.iter().zip(weights).filter(|&(_, &weight)| weight != 0);
-        pairs.map(|(name, &weight)| (name.clone(), weight.into())).collect()
+        pairs.map(|(name, &weight)| (name, PerPosition::All(weight))).collect()
     }
 
     /// A name under which `demand` and `beside` count these jobs.
@@ -111,7 +115,6 @@ impl<'a> Symbols<'a> {
         if let [only] = &members[..] {
             return only.clone();
         }
-        let members = Value::from(members);
         if let Some((known, _)) = self.sets.iter().find(|(_, set)| **set == members) {
             return known.clone();
         }
@@ -124,25 +127,22 @@ impl<'a> Symbols<'a> {
     }
 
     /// The instance's `labels`.
-    pub(super) fn labels(&self) -> Map<String, Value> {
+    pub(super) fn labels(&self) -> Named<String> {
         let labels = self
             .names
             .iter()
             .zip(&self.plan.meanings)
             .map(|(name, &meaning)| (name, label(self.plan, meaning)));
-        labels
-            .filter(|(name, label)| *name != label)
-            .map(|(name, label)| (name.clone(), label.into()))
-            .collect()
+        labels.filter(|(name, label)| *name != label).collect()
     }
 
     /// The instance's `shifts`.
-    pub(super) fn times(&self) -> Value {
+    pub(super) fn times(&self) -> Named<ShiftTime> {
         let time = |(symbol, name): (usize, &String)| {
             let shift = &self.plan.shifts[self.plan.meanings[symbol].job()?.shift?];
             Some((
                 name.clone(),
-                json!({"start": time_of_day(shift.on(0).start), "minutes": self.plan.paid(symbol)}),
+                ShiftTime { start: Some(time_of_day(shift.on(0).start)), minutes: self.plan.paid(symbol) },
             ))
         };
         self.names.iter().enumerate().filter_map(time).collect()

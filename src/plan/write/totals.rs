@@ -2,10 +2,9 @@
 
 use std::ops::Range;
 
-use serde_json::json;
-
 use super::Writer;
 use crate::base::gcd;
+use crate::instance::{Constraint, Linear, Statement};
 use crate::model::clock::Minute;
 use crate::plan::forms::Side;
 use crate::plan::money::Money;
@@ -66,22 +65,18 @@ impl Writer<'_> {
         let positions = if is_whole { 0..plan.row_length() } else { plan.positions(days) };
         let title =
             if is_whole { title.to_owned() } else { format!("{title}, {}", plan.calendar.days_name(days)) };
-        self.add_for_each(&title, people, |writer, person| {
+        self.add_for_each(&title, people, &|writer, person| {
             let (weights, total) = total(person)?;
             let kept = plan.kept_cells(person).iter().take(positions.end).skip(positions.start);
             let done: i64 = kept.map(|&symbol| weights[symbol]).sum();
             let min = total.min.filter(|_| days.end > plan.first_open_day());
             let max = total.max.map(|max| if total.is_excess_paid { max } else { max.max(done) });
             min.or(max)?;
-            let mut rule = json!({"linear": {"weights": writer.symbols.table(&weights)}});
-            for (end, limit, side, weight) in
-                [("min", min, "under", total.under), ("max", max, "over", total.over)]
-            {
-                if let Some(limit) = limit {
-                    rule["linear"][end] = limit.into();
-                    writer.soften(&mut rule, side, weight);
-                }
-            }
+            let rule = Constraint {
+                under: writer.penalty(min.and(total.under)),
+                over: writer.penalty(max.and(total.over)),
+                ..Statement::Linear(Linear { weights: writer.symbols.table(&weights), min, max }).alone()
+            };
             Some(writer.within(rule, positions.clone()))
         });
     }

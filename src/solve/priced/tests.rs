@@ -53,7 +53,7 @@ fn random_model(rng: &mut Rng) -> Model {
     constraints.push(json!({"demand": {"a": list(0, 3), "b": list(0, 2)}, "under": 4, "over": 1}));
     let costs = json!([{"costs": {"a": list(-1, 3)}, "on": {"rows": [1]}}]);
     let instance = json!({"alphabet": ["a", "b", "r"], "length": LENGTH, "rows": ROWS, "constraints": constraints, "minimize": costs});
-    crate::input::of_json(&instance.to_string(), &Default::default()).unwrap()
+    crate::input::of_formula(&instance.to_string(), &Default::default()).unwrap()
 }
 
 pub(super) fn decomposed(model: &Model, rows: usize, guard: &Guard) -> Result<(Problem, Decomposition)> {
@@ -103,7 +103,7 @@ fn the_relaxation_knows_that_a_trainee_is_never_alone() {
         "constraints": [{"beside": ["on"]}, {"demand": {"on": 1}, "under": 100}],
         "minimize": [{"costs": {"on": 1}, "on": {"rows": [1]}}, {"costs": {"on": 10}, "on": {"rows": [2, 3]}}],
     });
-    let model = &crate::input::of_json(&instance.to_string(), &Default::default()).unwrap();
+    let model = &crate::input::of_formula(&instance.to_string(), &Default::default()).unwrap();
     let options = &SolveOptions::default();
     let relaxed_bound = |guard: &Guard| {
         let (ref problem, decomposition) = decomposed(model, 3, guard)?;

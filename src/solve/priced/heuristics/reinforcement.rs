@@ -171,7 +171,7 @@ mod tests {
             constraints.push(json!({"among": total, "under": 5, "over": 5, "on": {"rows": [number]}}));
         }
         let instance = json!({"alphabet": ["E", "L", "N", "o"], "length": DAYS, "rows": ROWS, "constraints": constraints});
-        crate::input::of_json(&instance.to_string(), &Default::default()).unwrap()
+        crate::input::of_formula(&instance.to_string(), &Default::default()).unwrap()
     }
 
     fn settled_value(model: &Model, seed: u64, guard: &Guard) -> Result<Option<i64>> {

@@ -93,7 +93,7 @@ mod tests {
         let alphabet: Vec<String> = ('a'..='j').map(String::from).collect();
         let demand = json!({"demand": {"a": 1}, "under": 1000, "over": 1000});
         let instance = json!({"alphabet": alphabet, "length": 400, "rows": 4, "constraints": [demand]});
-        let model = crate::input::of_json(&instance.to_string(), &Default::default()).unwrap();
+        let model = crate::input::of_formula(&instance.to_string(), &Default::default()).unwrap();
         let run = |guard: &Guard| {
             let whole = decomposed(&model, 4, guard)?.1;
             let worker = &Worker::new(guard, 0);

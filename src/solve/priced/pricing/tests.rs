@@ -36,7 +36,7 @@ fn random_model(rng: &mut fastrand::Rng) -> Model {
     ];
     constraints.extend(across.into_iter().filter(|_| rng.usize(..4) == 0));
     let instance = json!({"alphabet": ["a", "b"], "length": LENGTH, "rows": ROWS, "constraints": constraints, "minimize": costs});
-    crate::input::of_json(&instance.to_string(), &Default::default()).unwrap()
+    crate::input::of_formula(&instance.to_string(), &Default::default()).unwrap()
 }
 
 fn solutions(model: &Model, guard: &Guard) -> Result<Vec<(Vec<Word>, i64)>> {

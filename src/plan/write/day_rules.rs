@@ -1,10 +1,10 @@
-//! Machines that read one person's days and count their breaches. Most rules on days are one.
+//! Rules that read one person's days in turn, and count their breaches. The writer makes automata of them.
 
 use crate::plan::terms::{History, Measure, Plan, Work};
 
 pub(crate) type State = Vec<i64>;
 
-pub(crate) trait Machine {
+pub(crate) trait DayRule {
     /// The state on the first day.
     fn start(&self, history: &History) -> State;
 
@@ -18,7 +18,7 @@ pub(crate) trait Machine {
 }
 
 /// The state on the first day that may change. The breaches before it do not count.
-pub(super) fn first_open_state(machine: &dyn Machine, plan: &Plan, person: usize) -> State {
+pub(super) fn first_open_state(machine: &dyn DayRule, plan: &Plan, person: usize) -> State {
     let start = machine.start(&plan.staff[person].history);
     plan.kept_days(person)
         .iter()
@@ -42,7 +42,7 @@ impl Counter<'_> {
     pub const COUNT: usize = 0;
 }
 
-impl Machine for Counter<'_> {
+impl DayRule for Counter<'_> {
     fn start(&self, _: &History) -> State {
         vec![0, 0]
     }
