@@ -1,5 +1,8 @@
 //! The calls that take a model of any origin: each joins the core's part of the work to a plan's.
 
+#[cfg(feature = "plans")]
+pub(crate) mod plans;
+
 use std::io::{BufWriter, Write};
 use std::path::Path;
 
@@ -9,18 +12,26 @@ use crate::export::{self, EncodeOptions};
 use crate::files::{file, text};
 use crate::input::{self, ReadOptions};
 use crate::model::{Model, Outcome, Status};
-use crate::plan::report::{calendar, json};
-use crate::plan::{self, Audit, Frame, Plan, RosterReader, counting, earlier, open};
+use crate::plan;
 use crate::report::{self, Roster, Rota};
-use crate::solve::{Progress, SolveOptions};
+use crate::solve::{Listener, Progress, SolveOptions};
 
 /// Reads an instance, a grammar, an automaton, a demand table, a plan or a benchmark file.
 ///
 /// `-` is standard input. A folder is a plan of CSV files.
+///
+/// ```
+/// let model = gramsat::read("instances/staff.json", &gramsat::ReadOptions::default())?;
+/// assert!(model.warnings().is_empty());
+/// # Ok::<(), gramsat::Error>(())
+/// ```
+///
+/// # Errors
+/// [`Error::Input`] gives the file, the place and the cause of bad input. [`Error::Limit`] refuses what is too large.
 pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Model> {
     let path = path.as_ref();
     let model = if path.is_dir() {
-        read_folder(path, options)
+        Guard::run(&options.limits, &Stop::default(), |_| plan::read_folder(path, options))
     } else {
         parse_bytes(file::read_any(path, &options.limits)?, path, options)
     };
@@ -30,67 +41,49 @@ pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Model> {
 }
 
 /// Like [`read`], for contents in memory. `name` tells the format by its extension, and where paths start from.
+///
+/// ```
+/// let mut options = gramsat::ReadOptions::default();
+/// options.length = Some(4);
+/// let model = gramsat::parse(b"S -> a S b | a b", "nested.grammar", &options)?;
+/// assert_eq!(model.alphabet(), ["a", "b"]);
+/// # Ok::<(), gramsat::Error>(())
+/// ```
+///
+/// # Errors
+/// As for [`read`].
 pub fn parse(contents: &[u8], name: impl AsRef<Path>, options: &ReadOptions) -> Result<Model> {
     parse_bytes(contents.to_vec(), name.as_ref(), options)
-}
-
-/// Reads a plan whose sheets are in memory, or a sheet of demand by itself.
-pub fn read_frames(frames: &[Frame], options: &ReadOptions) -> Result<Model> {
-    Guard::run(&options.limits, &Stop::default(), |_| open::frames(frames, options))
-}
-
-/// Reads the rows of a solution: from JSON, or from a roster in CSV or in a workbook.
-pub fn read_solution(model: &Model, path: impl AsRef<Path>) -> Result<Vec<Vec<String>>> {
-    read_roster(RosterReader { model, is_earlier: false }, path.as_ref())
-}
-
-/// Like [`read_solution`], for [`SolveOptions::near`](crate::SolveOptions::near): people may have joined or left.
-pub fn read_earlier_roster(model: &Model, path: impl AsRef<Path>) -> Result<Vec<Vec<String>>> {
-    read_roster(RosterReader { model, is_earlier: true }, path.as_ref())
-}
-
-/// A plan with the rota of the days before it as history. That may be a workbook, CSV, or what `solve --json` prints.
-pub fn with_history(plan: &Model, rota: impl AsRef<Path>) -> Result<Model> {
-    let rota = rota.as_ref();
-    Guard::run(&plan.limits, &Stop::default(), |_| earlier::with_history(plan, rota))
-}
-
-/// A plan in which the shifts of `rows` that start before a date, such as `2027-02-01`, stay as they are.
-///
-/// A breach that lies wholly before that date no longer counts.
-pub fn with_past(plan: &Model, rows: &[Vec<String>], from: &str) -> Result<Model> {
-    Guard::run(&plan.limits, &Stop::default(), |_| earlier::with_past(plan, rows, from))
-}
-
-fn read_folder(folder: &Path, options: &ReadOptions) -> Result<Model> {
-    Guard::run(&options.limits, &Stop::default(), |_| open::folder(folder, options))
 }
 
 fn parse_bytes(bytes: Vec<u8>, path: &Path, options: &ReadOptions) -> Result<Model> {
     Guard::run(&options.limits, &Stop::default(), |_| {
         if text::is_archive(&bytes) {
-            return open::workbook(&bytes, path, options);
+            return plan::read_workbook(&bytes, path, options);
         }
         let text = text::decode(bytes)?;
         match input::detect(&text, path, plan::is_demand)? {
             Some(format) => input::of_text(&text, format, path, options),
-            None => open::table(&text, path, options),
+            None => plan::read_table(&text, path, options),
         }
     })
 }
 
-fn read_roster(reader: RosterReader, path: &Path) -> Result<Vec<Vec<String>>> {
-    let is_named_json = file::Name::of(path).extension == "json";
-    let bytes = file::read_any(path, &reader.model.limits)?;
-    reader.read(bytes, is_named_json).map_err(|error| error.in_file(path))
-}
-
 /// Says whether `rows` solve the model, and what they cost.
+///
+/// ```
+/// use gramsat::{Constraint, Instance};
+///
+/// let model = Instance::new(&["a", "b"], 3).require(Constraint::regex("a+ b+")).build()?;
+/// let rows = [["b", "a", "b"].map(String::from).to_vec()];
+/// assert_eq!(gramsat::check(&model, &rows)?.violations.len(), 1);
+/// # Ok::<(), gramsat::Error>(())
+/// ```
+///
+/// # Errors
+/// Only a limit makes it fail. Rows that break a rule, or that have the wrong shape, are violations.
 pub fn check(model: &Model, rows: &[Vec<String>]) -> Result<Verdict> {
-    crate::check::check_with(model, rows, |words, verdict| match Audit::new(model, words) {
-        Some(audit) => audit.confirm(verdict),
-        None => Ok(verdict),
-    })
+    crate::check::check_with(model, rows, |words, verdict| plan::confirm(model, words, verdict))
 }
 
 /// Rows from elsewhere as an outcome, so that they can be shown. If they are no solution, the reports say what they break.
@@ -112,6 +105,9 @@ pub fn outcome_of(model: &Model, rows: &[Vec<String>]) -> Result<Outcome> {
 /// assert!(String::from_utf8_lossy(&dimacs).contains("c cell 1 1 1 a\n"));
 /// # Ok::<(), gramsat::Error>(())
 /// ```
+///
+/// # Errors
+/// It fails if the format cannot say what the model does, past a limit, when stopped, or if `out` fails.
 pub fn encode(model: &Model, options: &EncodeOptions, out: impl Write + Send) -> Result<()> {
     Guard::run(&model.limits, &options.stop, |guard| {
         // The writers are compiled once, and not again for each caller's type.
@@ -135,32 +131,55 @@ pub fn encode_for_proof(model: &Model, out: impl Write + Send) -> Result<()> {
 /// Finds the best solution. `report` hears of each better solution and bound.
 ///
 /// Every solution has passed the independent checker. All threads have ended when this returns.
-pub fn solve(model: &Model, options: &SolveOptions, report: impl FnMut(&Progress) + Send) -> Result<Outcome> {
+///
+/// ```
+/// use gramsat::{Constraint, Instance, Scope, SolveOptions};
+///
+/// let model = Instance::new(&["a", "b"], 3).require(Constraint::regex("a+ b+")).minimize(&[("a", 1)], Scope::EachRow).build()?;
+/// let outcome = gramsat::solve(&model, &SolveOptions::default(), |_progress| {})?;
+/// assert_eq!(outcome.rows, [["a", "b", "b"]]);
+/// # Ok::<(), gramsat::Error>(())
+/// ```
+///
+/// # Errors
+/// It fails if the model is past a limit, or if the solver is not there or fails. A [`Stop`] is no error: the
+/// outcome then has the best that was found.
+pub fn solve(
+    model: &Model,
+    options: &SolveOptions,
+    mut report: impl FnMut(&Progress) + Send,
+) -> Result<Outcome> {
+    solve_reporting(model, options, &mut report)
+}
+
+/// The search is compiled once, and not again for each caller's type.
+fn solve_reporting(model: &Model, options: &SolveOptions, report: Listener) -> Result<Outcome> {
     options.solver.check_available()?;
-    Guard::run(&model.limits, &options.stop, |guard| {
-        if counting::refutation(model, guard)?.is_some() {
-            return Ok(Outcome::empty(Status::Infeasible));
-        }
-        let mut outcome = match Plan::of(model) {
-            Some(plan) => plan::search(model, plan, options, report, guard)?,
-            None => crate::solve::search(model, options, None, report, guard)?,
-        };
-        if outcome.has_solution() {
-            outcome.notes.extend(counting::shortages(model, guard)?);
-        }
-        // The search checks the instance. This also checks a plan by its own rules.
-        if model.is_plan() && outcome.has_solution() {
-            check(model, &outcome.rows)?;
-        }
-        Ok(outcome)
-    })
+    let outcome =
+        Guard::run(&model.limits, &options.stop, |guard| plan::solve(model, options, report, guard))?;
+    // The search checks the instance. This also checks a plan by its own rules.
+    if model.origin.is_some() && outcome.has_solution() {
+        check(model, &outcome.rows)?;
+    }
+    Ok(outcome)
 }
 
 /// For a model that has no solution: requirements that conflict, one to a line, in the model's own terms.
 ///
 /// Given time, none of them can be left out. When stopped, it returns the smallest set proved so far.
+///
+/// ```
+/// use gramsat::{Constraint, Instance, SolveOptions};
+///
+/// let model = Instance::new(&["a", "b"], 3).require(Constraint::regex("a+ b+")).require(Constraint::regex("b .*")).build()?;
+/// assert_eq!(gramsat::explain(&model, &SolveOptions::default())?.len(), 2);
+/// # Ok::<(), gramsat::Error>(())
+/// ```
+///
+/// # Errors
+/// It fails if the model is past a limit.
 pub fn explain(model: &Model, options: &SolveOptions) -> Result<Vec<String>> {
-    Guard::run(&model.limits, &options.stop, |guard| match counting::plain_cause(model, guard) {
+    Guard::run(&model.limits, &options.stop, |guard| match plan::plain_cause(model, guard) {
         Ok(Some(cause)) => Ok(vec![cause]),
         Ok(None) | Err(Error::Stopped) => crate::solve::conflict(model, options, guard),
         Err(error) => Err(error),
@@ -193,11 +212,23 @@ pub enum View {
 impl View {
     /// Fails if no solution of the model could be shown this way.
     pub fn check(self, model: &Model) -> Result<()> {
-        if self == View::Calendar { calendar::first_date(model).map(drop) } else { Ok(()) }
+        if self == View::Calendar { plan::check_dates(model) } else { Ok(()) }
     }
 }
 
 /// Shows an outcome of this model.
+///
+/// ```
+/// use gramsat::{Constraint, Instance, SolveOptions, View};
+///
+/// let model = Instance::new(&["a", "b"], 3).require(Constraint::regex("a+ b+")).build()?;
+/// let outcome = gramsat::solve(&model, &SolveOptions::default(), |_| {})?;
+/// assert!(gramsat::render(&model, &outcome, View::Svg)?.contains("<svg"));
+/// # Ok::<(), gramsat::Error>(())
+/// ```
+///
+/// # Errors
+/// It fails if the rows are not this model's, or for a calendar of a model with no dates.
 pub fn render(model: &Model, outcome: &Outcome, view: View) -> Result<String> {
     let roster = &Roster::new(model, outcome, plan::account)?;
     let days = || Rota::new(roster).map(|rota| rota.filter(|_| roster.has_days()));
@@ -205,22 +236,15 @@ pub fn render(model: &Model, outcome: &Outcome, view: View) -> Result<String> {
         View::Text { width, color } => {
             report::terminal::render(roster, days()?.as_ref(), width.max(20), color)
         }
-        View::Json => json::render(roster)?,
+        View::Json => plan::to_json(roster)?,
         View::Csv => report::csv::render(roster)?,
         View::Svg => report::svg::render(roster, days()?.as_ref().filter(|rota| !rota.clock.is_daily())),
         View::Html => report::html::render(roster)?,
-        View::Calendar => calendar::render(roster, None, "")?,
+        View::Calendar => plan::to_calendar(roster)?,
     })
 }
 
-/// An outcome as an `.xlsx` workbook, which [`read_solution`](crate::read_solution) reads back.
-pub fn workbook(model: &Model, outcome: &Outcome) -> Result<Vec<u8>> {
-    plan::report::workbook::render(&Roster::new(model, outcome, plan::account)?)
-}
-
-/// Like [`View::Calendar`], for everyone or for the row with this index from 0.
-///
-/// `earlier` is the calendar that it replaces, or empty. This model's events there are updated or cancelled, and others dropped.
-pub fn calendar(model: &Model, outcome: &Outcome, row: Option<usize>, earlier: &str) -> Result<String> {
-    calendar::render(&Roster::new(model, outcome, plan::account)?, row, earlier)
+/// The model as a JSON instance that needs no other file, whatever format it was read from.
+pub fn instance_json(model: &Model) -> String {
+    crate::files::json::in_lines(&model.to_json())
 }

@@ -171,14 +171,19 @@ impl Formula {
     /// of its literals, and the others follow on from its last.
     pub fn rename(&mut self, taken: Lit, given: impl IntoIterator<Item = (Lit, Lit)>) {
         let mut names = vec![0; self.variables as usize + 1];
-        given.into_iter().for_each(|(variable, lit)| names[variable as usize] = lit);
+        for (variable, lit) in given {
+            names[variable as usize] = lit;
+        }
         self.variables = taken;
-        names.iter_mut().skip(1).filter(|name| **name == 0).for_each(|name| *name = self.fresh());
+        for name in names.iter_mut().skip(1).filter(|name| **name == 0) {
+            *name = self.fresh();
+        }
         let labels = self.labels.iter_mut().flat_map(|labels| &mut labels.labels).map(|label| &mut label.lit);
         let objective = self.objective.iter_mut().map(|(lit, _)| lit);
         let lits = self.literals.iter_mut().chain(&mut self.cells).chain(labels).chain(objective);
-        lits.chain([&mut self.truth])
-            .for_each(|lit| *lit = lit.signum() * names[lit.unsigned_abs() as usize]);
+        for lit in lits.chain([&mut self.truth]) {
+            *lit = lit.signum() * names[lit.unsigned_abs() as usize];
+        }
     }
 
     /// The rows that an assignment, indexed by variable, spells.

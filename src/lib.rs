@@ -22,9 +22,13 @@
 //!
 //! To use one constraint in a formula of your own, see [`add_clauses`].
 //!
+//! The default features are `cli`, the command, and `plans`: workbooks, sheets of demand and calendars. Without
+//! them the library still reads instances and grammars, encodes and solves.
+//!
 //! The library prints nothing. A long call ends early through a [`Stop`], and refuses a job past its [`Limits`].
 
-#![warn(missing_docs)]
+// Some of the core serves only plans and the command.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 // In the order that data flows. A module uses only those above it.
 mod base;
@@ -57,17 +61,22 @@ mod solve;
 
 mod report;
 
+#[cfg_attr(not(feature = "plans"), path = "without_plans.rs")]
 mod plan;
 
 mod api;
 
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
 
 pub use analyse::{CellDomains, Parser, count, filter, sample};
+#[cfg(feature = "plans")]
+pub use api::plans::{
+    calendar, read_earlier_roster, read_frames, read_solution, with_history, with_past, workbook,
+};
 pub use api::{
-    View, calendar, check, encode, encode_for_proof, explain, outcome_of, parse, read, read_earlier_roster,
-    read_frames, read_solution, render, solve, with_history, with_past, workbook,
+    View, check, encode, encode_for_proof, explain, instance_json, outcome_of, parse, read, render, solve,
 };
 pub use base::{Error, InputError, Limit, Limits, Result, Stop};
 pub use check::{Parse, ParseNode, Verdict, Violation, parse_trees};
@@ -80,7 +89,7 @@ pub use input::ReadOptions;
 pub use instance::{Constraint, Instance};
 pub use model::{Certificate, Model, Outcome, Rows, Scope, Status};
 pub use num_bigint::BigUint;
+#[cfg(feature = "plans")]
 pub use plan::{Bill, Frame, SamplePlan};
-pub use report::instance_json;
 pub use rustsat;
 pub use solve::{Method, Progress, SolveOptions, Solver, certify, solve_all};

@@ -180,9 +180,9 @@ impl Problem {
         let Some(allows) = restriction(constraint) else { return false };
         for sequence in constraint.place.sequences(self.rows, self.length) {
             for (at, cell) in sequence.into_iter().enumerate() {
-                (0..self.symbols())
-                    .filter(|&s| !allows(at, s))
-                    .for_each(|s| self.domains.set(cell, s, false));
+                for s in (0..self.symbols()).filter(|&s| !allows(at, s)) {
+                    self.domains.set(cell, s, false);
+                }
             }
         }
         true
@@ -193,7 +193,9 @@ impl Problem {
         let families = constraint.place.families(self.rows, self.length);
         let (logic, sequences): (_, Vec<Vec<usize>>) = match &constraint.kind {
             Kind::Demand(needs) => {
-                families.iter().for_each(|family| self.post_demand(index, needs, family));
+                for family in &families {
+                    self.post_demand(index, needs, family);
+                }
                 return Ok(families.iter().flatten().map(Vec::len).sum());
             }
             Kind::Lex { strict } => {

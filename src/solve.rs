@@ -140,14 +140,17 @@ pub struct Progress {
     pub bound: Option<i64>,
 }
 
-/// Finds the best solution. `report` hears of each better solution and bound.
+/// Hears of each better solution and bound.
+pub(crate) type Listener<'a> = &'a mut (dyn FnMut(&Progress) + Send);
+
+/// Finds the best solution.
 ///
 /// Near an earlier roster, `before_changes` is minimised first.
 pub(crate) fn search(
     model: &Model,
     options: &SolveOptions,
     before_changes: Option<&Objective>,
-    report: impl FnMut(&Progress) + Send,
+    report: Listener,
     guard: &Guard,
 ) -> Result<Outcome> {
     let report = std::sync::Mutex::new(report);

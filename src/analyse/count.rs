@@ -134,7 +134,9 @@ impl Counting<'_> {
             |node| circuit.gates(node).flat_map(|(gate, _)| [gate.left as usize, gate.right as usize]);
         let mut last_user = vec![0; circuit.nodes()];
         for node in circuit.inner() {
-            children(node).for_each(|child| last_user[child] = node);
+            for child in children(node) {
+                last_user[child] = node;
+            }
         }
         let mut counts: Vec<BigUint> =
             [true].iter().chain(domains.flags()).map(|&allowed| allowed.into()).collect();
@@ -151,9 +153,9 @@ impl Counting<'_> {
                 self.check_room(kept_bits)?;
             } else {
                 // The numbers grow with the length, so keeping them all takes quadratic memory.
-                children(node)
-                    .filter(|&child| last_user[child] == node)
-                    .for_each(|child| counts[child] = BigUint::ZERO);
+                for child in children(node).filter(|&child| last_user[child] == node) {
+                    counts[child] = BigUint::ZERO;
+                }
             }
         }
         Ok(counts)
@@ -184,13 +186,13 @@ fn product(factors: &[&BigUint]) -> BigUint {
 fn components(problem: &Problem) -> Vec<(Vec<usize>, Vec<Posting>)> {
     let postings = problem.requirements();
     let mut joined = UnionFind::new(problem.domains.len());
-    postings
-        .iter()
-        .flat_map(|posting| posting.cells.windows(2))
-        .for_each(|pair| _ = joined.union(pair[0], pair[1]));
+    for pair in postings.iter().flat_map(|posting| posting.cells.windows(2)) {
+        joined.union(pair[0], pair[1]);
+    }
     let mut components = BTreeMap::<Option<usize>, (Vec<usize>, Vec<Posting>)>::new();
-    (0..problem.domains.len())
-        .for_each(|cell| components.entry(Some(joined.find_mut(cell))).or_default().0.push(cell));
+    for cell in 0..problem.domains.len() {
+        components.entry(Some(joined.find_mut(cell))).or_default().0.push(cell);
+    }
     for posting in postings {
         components
             .entry(posting.cells.first().map(|&cell| joined.find_mut(cell)))

@@ -164,14 +164,18 @@ impl<'a> Earley<'a> {
                 |item: Item, at: usize| todo.extend(seen.insert((item, at)).then_some((item, at)));
             match dot.checked_sub(1).map(|before| self.dots[before]) {
                 Some(Next::Read(symbols)) => {
-                    readable(symbols, domains, at - 1).for_each(|symbol| supported.set(at - 1, symbol, true));
+                    for symbol in readable(symbols, domains, at - 1) {
+                        supported.set(at - 1, symbol, true);
+                    }
                     visit((dot - 1, origin), at - 1);
                 }
                 Some(Next::Derive(name)) => {
                     for (&middle, rules) in chart[at].completed.get(&name).into_iter().flatten() {
                         if chart[middle].items.contains(&(dot - 1, origin)) {
                             visit((dot - 1, origin), middle);
-                            rules.iter().for_each(|&last| visit((last, middle), at));
+                            for &last in rules {
+                                visit((last, middle), at);
+                            }
                         }
                     }
                 }

@@ -70,7 +70,9 @@ fn fixpoint(model: &Model, rows: usize, parser: Parser, guard: &Guard) -> Result
     let mut domains = problem.domains;
     let mut watchers = vec![vec![]; domains.len()];
     for (index, (cells, _)) in propagators.iter().enumerate() {
-        cells.iter().for_each(|&cell| watchers[cell].push(index));
+        for &cell in cells.iter() {
+            watchers[cell].push(index);
+        }
     }
     let mut queue = (0..propagators.len()).collect::<VecDeque<_>>();
     let mut is_queued = vec![true; propagators.len()];
@@ -129,7 +131,9 @@ fn supports(logic: &Logic, domains: &Domains, guard: &Guard) -> Result<Option<Do
             let mut possible = each.into_iter().flatten();
             let Some(first) = possible.next() else { return Ok(None) };
             kept = first;
-            possible.for_each(|other| kept.widen(&other));
+            for other in possible {
+                kept.widen(&other);
+            }
         }
         Logic::Through(indices, inner) => {
             let Some(supported) = supports(inner, &domains.select(indices), guard)? else { return Ok(None) };

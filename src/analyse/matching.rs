@@ -1,8 +1,6 @@
 //! GAC for `alldifferent`, by Régin's method.
 
-use petgraph::algo::kosaraju_scc;
-use petgraph::graph::{DiGraph, NodeIndex};
-
+use crate::base::components;
 use crate::circuit::Domains;
 
 fn augment(cell: usize, domains: &Domains, holders: &mut [Option<usize>], seen: &mut [bool]) -> bool {
@@ -24,25 +22,26 @@ pub(super) fn all_different_supports(domains: &Domains) -> Option<Domains> {
         return None;
     }
     // One more node joins the free symbols to all others, so that a chain of swaps into one is a cycle too.
-    let mut graph = DiGraph::<(), ()>::new();
-    let nodes: Vec<NodeIndex> = (0..=symbols).map(|_| graph.add_node(())).collect();
+    let mut swaps = vec![];
     for (symbol, holder) in holders.iter().enumerate() {
-        graph.add_edge(nodes[symbols], nodes[symbol], ());
+        swaps.push((symbols, symbol));
         match holder {
-            Some(cell) => {
-                graph.extend_with_edges(domains.of(*cell).map(|other| (nodes[symbol], nodes[other])))
-            }
-            None => _ = graph.add_edge(nodes[symbol], nodes[symbols], ()),
+            Some(cell) => swaps.extend(domains.of(*cell).map(|other| (symbol, other))),
+            None => swaps.push((symbol, symbols)),
         }
     }
     let mut component = vec![0; symbols + 1];
-    for (number, members) in kosaraju_scc(&graph).into_iter().enumerate() {
-        members.into_iter().for_each(|node| component[node.index()] = number);
+    for (number, members) in components(symbols + 1, swaps).into_iter().enumerate() {
+        for member in members {
+            component[member] = number;
+        }
     }
     let mut kept = domains.clone();
     for (symbol, cell) in holders.iter().enumerate().filter_map(|(symbol, holder)| Some((symbol, (*holder)?)))
     {
-        domains.of(cell).for_each(|other| kept.set(cell, other, component[other] == component[symbol]));
+        for other in domains.of(cell) {
+            kept.set(cell, other, component[other] == component[symbol]);
+        }
     }
     Some(kept)
 }

@@ -35,7 +35,9 @@ pub fn sample(
             guard.poll()?;
             for factor in &factors {
                 let word = draw(&factor.tally.ways, &mut random);
-                factor.cells.iter().zip(word).for_each(|(&cell, symbol)| cells[cell] = symbol);
+                for (&cell, symbol) in factor.cells.iter().zip(word) {
+                    cells[cell] = symbol;
+                }
             }
             let words: Vec<Word> = cells.chunks(model.length).map(<[usize]>::to_vec).collect();
             if each(checker.one_of_many(&words, guard)?).is_break() {

@@ -35,6 +35,11 @@ pub(crate) struct Guard {
     pub ticket: Option<Arc<Ticket>>,
 }
 
+type Task<'a> = Box<dyn FnOnce(&Guard) -> Result<()> + Send + 'a>;
+
+/// What each of several threads does, given its index.
+type Shared<'a> = &'a (dyn Fn(usize, &Guard) -> Result<()> + Sync);
+
 fn stack_address() -> usize {
     let marker = 0u8;
     std::ptr::from_ref(&marker) as usize
@@ -59,6 +64,14 @@ impl Guard {
         stop: &Stop,
         work: impl FnOnce(&Guard) -> Result<T> + Send,
     ) -> Result<T> {
+        let mut value = None;
+        let keep = |guard: &Guard| work(guard).map(|found| value = Some(found));
+        Guard::run_boxed(limits, stop, Box::new(keep))?;
+        Ok(value.expect("the work has succeeded"))
+    }
+
+    /// Starting a thread takes much code, which this way is compiled only once.
+    fn run_boxed(limits: &Limits, stop: &Stop, work: Task) -> Result<()> {
         std::thread::scope(|scope| {
             let stack = room::main_stack();
             let thread = std::thread::Builder::new().stack_size(stack);
@@ -75,7 +88,7 @@ impl Guard {
         work: impl Fn(usize, &Guard) -> Result<()> + Sync,
     ) -> Result<()> {
         let member = self.ticket.as_ref().map_or(0, |ticket| ticket.member);
-        self.fork(&vec![member; threads.saturating_sub(1)], work)
+        self.fork(&vec![member; threads.saturating_sub(1)], &work)
     }
 
     /// Runs `work(member)` for each of so many members, which take turns on the cores. The first error stops
@@ -91,11 +104,11 @@ impl Guard {
         work: impl Fn(usize, &Guard) -> Result<()> + Sync,
     ) -> Result<()> {
         let first = Guard { ticket: Some(Arc::new(Ticket::first(cores, policy))), ..self.clone() };
-        first.fork(&(1..members).collect::<Vec<_>>(), work)
+        first.fork(&(1..members).collect::<Vec<_>>(), &work)
     }
 
     /// Runs `work(0)` here, and the next indices each on a new thread, for these members.
-    fn fork(&self, members: &[usize], work: impl Fn(usize, &Guard) -> Result<()> + Sync) -> Result<()> {
+    fn fork(&self, members: &[usize], work: Shared) -> Result<()> {
         // Where the system has no room for another thread, the others carry on without it.
         let room = Room::for_helpers(members.len());
         let (members, stack) = (&members[..room.helpers], room.stack);
@@ -111,7 +124,9 @@ impl Guard {
             let spawn = |index: usize| {
                 let held = Leaving(tickets.get(index - 1).cloned());
                 let start = move || {
-                    held.0.iter().for_each(|ticket| ticket.wait());
+                    if let Some(ticket) = &held.0 {
+                        ticket.wait();
+                    }
                     run(
                         index,
                         &Guard { ticket: held.0.clone(), ..Guard::on_this_thread(limits, stop, stack) },
@@ -170,7 +185,9 @@ impl Guard {
     /// Counts work. Other threads may then get their turns before this returns.
     pub fn spend(&self, work: u64) -> Result<()> {
         self.stop.count(work);
-        self.ticket.iter().for_each(|ticket| ticket.spend(work));
+        if let Some(ticket) = &self.ticket {
+            ticket.spend(work);
+        }
         self.poll()
     }
 
@@ -234,7 +251,9 @@ struct Leaving(Option<Arc<Ticket>>);
 
 impl Drop for Leaving {
     fn drop(&mut self) {
-        self.0.iter().for_each(|ticket| ticket.leave());
+        if let Some(ticket) = &self.0 {
+            ticket.leave();
+        }
     }
 }
 
@@ -243,6 +262,8 @@ struct Joining<'a>(Option<&'a Ticket>, &'a [Arc<Ticket>]);
 
 impl Drop for Joining<'_> {
     fn drop(&mut self) {
-        self.0.iter().for_each(|ticket| ticket.step_aside(self.1));
+        if let Some(ticket) = &self.0 {
+            ticket.step_aside(self.1);
+        }
     }
 }

@@ -101,9 +101,9 @@ impl<'a> Bnf<'a> {
             Item::Class(class) => {
                 let matched = edited.class(self.classes[class].clone());
                 let rest = pad(edited, right);
-                [(matched, 0), (any, 1), (Item::Empty, 1)]
-                    .into_iter()
-                    .for_each(|(read, cost)| edited.add(name, (read, rest), cost));
+                for (read, cost) in [(matched, 0), (any, 1), (Item::Empty, 1)] {
+                    edited.add(name, (read, rest), cost);
+                }
             }
             _ => edited.add(name, (shifted(left), right), 0),
         };

@@ -64,7 +64,9 @@ impl<'a> Builder<'a> {
     /// Like [`Builder::any`], with the least cost taken out of the node, so that more nodes are equal.
     pub fn any_above_least(&mut self, choices: &mut Vec<Choice>) -> Result<Option<Term>> {
         let least = choices.iter().map(|(_, cost)| *cost).min().unwrap_or(0);
-        choices.iter_mut().for_each(|(_, cost)| *cost = cost.saturating_sub(least));
+        for (_, cost) in choices.iter_mut() {
+            *cost = cost.saturating_sub(least);
+        }
         Ok(self.any(choices)?.map(|term| term.plus(least)))
     }
 

@@ -60,7 +60,9 @@ impl Domains {
         for (&cell, kept) in cells.iter().zip(kept.allowed.chunks(self.symbols)) {
             let allowed = &mut self.allowed[cell * self.symbols..][..self.symbols];
             if allowed.iter().zip(kept).any(|(is_allowed, kept)| is_allowed > kept) {
-                allowed.iter_mut().zip(kept).for_each(|(is_allowed, kept)| *is_allowed &= kept);
+                for (is_allowed, kept) in allowed.iter_mut().zip(kept) {
+                    *is_allowed &= kept;
+                }
                 changed.push(cell);
             }
         }
@@ -68,6 +70,8 @@ impl Domains {
     }
 
     pub fn widen(&mut self, other: &Domains) {
-        self.allowed.iter_mut().zip(&other.allowed).for_each(|(is_allowed, other)| *is_allowed |= other);
+        for (is_allowed, other) in self.allowed.iter_mut().zip(&other.allowed) {
+            *is_allowed |= other;
+        }
     }
 }

@@ -7,7 +7,9 @@ impl Circuit {
     /// The nodes that the root reaches through the gates that pass the test.
     pub(super) fn reached(&self, is_open: impl Fn(Gate) -> bool) -> Vec<bool> {
         let mut reached = vec![false; self.nodes()];
-        self.root.into_iter().for_each(|root| reached[root.node as usize] = true);
+        if let Some(root) = self.root {
+            reached[root.node as usize] = true;
+        }
         for node in self.inner().rev() {
             if reached[node as usize] {
                 for &gate in self.gates[self.gate_range(node)].iter().filter(|gate| is_open(**gate)) {

@@ -85,7 +85,9 @@ impl Pricing {
     pub fn detours(&self, circuit: &Circuit) -> Vec<i64> {
         let mut of_node = vec![NEVER; circuit.nodes()];
         let mut of_gate = vec![NEVER; circuit.size()];
-        circuit.root.into_iter().for_each(|root| of_node[root.node as usize] = 0);
+        if let Some(root) = circuit.root {
+            of_node[root.node as usize] = 0;
+        }
         for node in circuit.inner().rev() {
             let above = of_node[node as usize];
             let best = self.values[node as usize];
@@ -129,7 +131,9 @@ impl Circuit {
                 *weight *= (log_below(gate) - largest).exp();
             }
             let total: f64 = weights.iter().sum();
-            weights.iter_mut().for_each(|weight| *weight /= total);
+            for weight in weights.iter_mut() {
+                *weight /= total;
+            }
             logs[node as usize] = largest + total.ln();
         }
         self.root.map_or(0.0, |root| logs[root.node as usize])
@@ -139,7 +143,9 @@ impl Circuit {
     pub fn share_out(&self, gates: &[f64], nodes: &[f64], negligible: f64, shares: &mut Vec<f64>) {
         shares.clear();
         shares.resize(self.nodes(), 0.0);
-        self.root.into_iter().for_each(|root| shares[root.node as usize] = 1.0);
+        if let Some(root) = self.root {
+            shares[root.node as usize] = 1.0;
+        }
         for (node, ends) in self.inner().zip(self.first_gate.windows(2)).rev() {
             if shares[node as usize] > negligible {
                 let range = ends[0] as usize..ends[1] as usize;

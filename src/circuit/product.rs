@@ -30,7 +30,9 @@ impl Circuit {
     /// The words whose symbols at `positions`, which ascend, are a word of `linear`. Costs add up.
     pub fn intersect(&self, linear: &Circuit, positions: &[usize], guard: &Guard) -> Result<Circuit> {
         let mut reads = vec![false; self.length];
-        positions.iter().for_each(|&position| reads[position] = true);
+        for &position in positions {
+            reads[position] = true;
+        }
         let mut product = Product {
             circuit: self,
             linear,

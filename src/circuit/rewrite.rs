@@ -128,7 +128,9 @@ impl Circuit {
         // Unit gates may lead to one node in many ways. Taken from the highest node down, each is met once.
         let mut todo = std::collections::BTreeMap::from([((node, EMPTY), 0i64)]);
         while let Some(((node, next), so_far)) = todo.pop_last() {
-            self.as_leaf(node).into_iter().for_each(|(_, symbol)| go(symbol, next, so_far));
+            if let Some((_, symbol)) = self.as_leaf(node) {
+                go(symbol, next, so_far);
+            }
             for (gate, cost) in self.gates(node) {
                 let known = todo.entry((gate.left, gate.right.max(next))).or_insert(i64::MAX);
                 *known = so_far.saturating_add(cost).min(*known);

@@ -160,7 +160,9 @@ impl Segments {
                 == values[segment.place(start)]
         };
         let Some(&(left, right, cost)) = segment.gates.iter().find(is_cheapest) else {
-            segment.letters.iter().for_each(|&(symbol, _)| word[start] = symbol);
+            for &(symbol, _) in &segment.letters {
+                word[start] = symbol;
+            }
             return 0;
         };
         cost + self.spell(left, start, values, scale, word)

@@ -186,7 +186,9 @@ impl Builder<'_> {
         let mut order: Vec<usize> = (0..self.states.len()).rev().collect();
         order.sort_by_key(|&state| self.states[state].0);
         let mut numbers = vec![StateId::default(); order.len()];
-        order.iter().enumerate().for_each(|(number, &state)| numbers[state] = StateId::new(number));
+        for (number, &state) in order.iter().enumerate() {
+            numbers[state] = StateId::new(number);
+        }
         let segments = self.shapes.lay_out(self.circuit.length);
         let mut spine = Spine {
             segments,

@@ -408,11 +408,7 @@ impl LimitArgs {
 
 impl EncodingArgs {
     pub fn encodings(&self) -> Encodings {
-        let mut encodings = Encodings::default();
-        encodings.cardinality = self.card;
-        encodings.at_most_one = self.amo;
-        encodings.pseudo_boolean = self.pb;
-        encodings
+        Encodings { cardinality: self.card, at_most_one: self.amo, pseudo_boolean: self.pb }
     }
 }
 

@@ -18,22 +18,23 @@ const COLUMNS: [&str; 5] = ["sequences", "nodes", "gates", "variables", "clauses
 type SizeRow = (String, [usize; 5]);
 
 fn options(args: &FormulaArgs, extension: &str) -> Result<EncodeOptions> {
-    let mut options = EncodeOptions::default();
-    options.format = formula_format(args.format, extension)?;
-    options.gac = !args.encoding.no_gac;
-    options.break_symmetry = !args.encoding.no_symmetry;
-    options.encodings = args.encoding.encodings();
-    options.bound = args.bound;
-    options.compact = args.compact;
-    options.unfold = args.unfold;
-    options.opb_2024 = args.opb_2024;
-    options.wcnf_header = args.wcnf_header;
-    options.into = args.into.as_ref().map(|path| {
-        let mut base = Base::new(path);
-        base.cells = args.cells.clone();
-        base.when = args.when;
-        base
-    });
+    let options = EncodeOptions {
+        format: formula_format(args.format, extension)?,
+        gac: !args.encoding.no_gac,
+        break_symmetry: !args.encoding.no_symmetry,
+        encodings: args.encoding.encodings(),
+        bound: args.bound,
+        compact: args.compact,
+        unfold: args.unfold,
+        opb_2024: args.opb_2024,
+        wcnf_header: args.wcnf_header,
+        into: args.into.as_ref().map(|path| Base {
+            cells: args.cells.clone(),
+            when: args.when,
+            ..Base::new(path)
+        }),
+        ..EncodeOptions::default()
+    };
     if options.into.is_some() && options.format != Format::Dimacs {
         bail!(UsageError("--into writes DIMACS, and no other format".into()));
     }
@@ -75,7 +76,9 @@ pub fn inspect(args: InspectArgs) -> Result<Exit> {
         let written = Destination::standard_output().write(|out| crate::write_dot(&model, graph, out));
         return written.map(|()| Exit::Done).map_err(within(&args.input));
     }
-    options.warnings().iter().for_each(|warning| say(format_args!("warning: {warning}")));
+    for warning in &options.warnings() {
+        say(format_args!("warning: {warning}"));
+    }
     let rows = with_total(crate::inspect(&model, &options).map_err(about(&args.input))?);
     print(if args.json { sizes_as_json(rows) } else { sizes_as_table(&rows) }).map(|()| Exit::Done)
 }

@@ -132,7 +132,9 @@ pub fn publish<'a>(
         }
     }
     let last = failures.pop();
-    failures.iter().for_each(|failure| say(format_args!("error: {failure:#}")));
+    for failure in &failures {
+        say(format_args!("error: {failure:#}"));
+    }
     last.map_or(Ok(()), Err)
 }
 

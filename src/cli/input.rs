@@ -17,13 +17,16 @@ pub fn load(args: &InputArgs) -> Result<Model> {
 
 /// A read may block for ever, as on a pipe. So it has a thread of its own, which is left behind if time runs out.
 pub fn load_in_time(args: &InputArgs, limit: Option<Duration>) -> Result<Model> {
-    let mut options = ReadOptions::default();
-    options.length = args.length;
-    options.alphabet =
-        args.alphabet.as_ref().map(|list| list.split(',').map(|name| name.trim().to_owned()).collect());
-    options.rows = args.rows;
-    options.grammar = args.grammar.clone();
-    options.limits = args.limits.limits()?;
+    let options = ReadOptions {
+        length: args.length,
+        alphabet: args
+            .alphabet
+            .as_ref()
+            .map(|list| list.split(',').map(|name| name.trim().to_owned()).collect()),
+        rows: args.rows,
+        grammar: args.grammar.clone(),
+        limits: args.limits.limits()?,
+    };
 
     let path = args.path.clone();
     let after = args.after.clone();
@@ -42,7 +45,9 @@ pub fn load_in_time(args: &InputArgs, limit: Option<Duration>) -> Result<Model> 
                 .context(format!("{}: the time ran out while it was read", args.path.display()));
         }
     };
-    model.warnings().iter().for_each(|warning| say(format_args!("warning: {warning}")));
+    for warning in model.warnings() {
+        say(format_args!("warning: {warning}"));
+    }
     Ok(model)
 }
 

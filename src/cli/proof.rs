@@ -53,7 +53,9 @@ impl ProofFiles {
     }
 
     fn report_unwritten(&self, cause: &str) -> Result<()> {
-        [&self.formula, &self.proof].iter().for_each(|file| file.report_unwritten(cause));
+        for file in &[&self.formula, &self.proof] {
+            file.report_unwritten(cause);
+        }
         Ok(())
     }
 
@@ -79,7 +81,9 @@ impl ProofFiles {
             crate::certify(&model, outcome, options, out).map(|result| certified = Some(result))
         })?;
         formula.publish().and_then(|()| proof.publish())?;
-        certified.into_iter().for_each(|result| *outcome = result);
+        if let Some(result) = certified {
+            *outcome = result;
+        }
         Ok(())
     }
 }

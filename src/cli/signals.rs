@@ -37,7 +37,9 @@ pub fn handle_interrupts(mut stop: Option<Stop>) {
         None if first.is_some_and(|first| first.elapsed() < ECHO) => {}
         None => {
             let unfinished = unfinished();
-            unfinished.iter().for_each(|path| _ = std::fs::remove_file(path));
+            for path in unfinished.iter() {
+                _ = std::fs::remove_file(path);
+            }
             std::process::exit(130);
         }
     };
@@ -55,7 +57,9 @@ fn keeping_ignored(install: impl FnOnce()) {
     let ignored: Vec<_> =
         [libc::SIGHUP, libc::SIGTERM].into_iter().filter(|signal| ignore(signal) == libc::SIG_IGN).collect();
     install();
-    ignored.iter().for_each(|signal| _ = ignore(signal));
+    for signal in &ignored {
+        ignore(signal);
+    }
 }
 
 #[cfg(not(unix))]

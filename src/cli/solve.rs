@@ -64,7 +64,9 @@ pub fn run(args: SolveArgs) -> Result<Exit> {
     handle_interrupts(Some(stop.clone()));
     let rosters: Vec<_> = args.near.iter().chain(&args.start).cloned().collect();
     let files = Output::all(&args.output, args.all, &model, &rosters)?;
-    model.summary().iter().filter(|_| !args.quiet).for_each(|line| say(format_args!("read: {line}")));
+    for line in model.summary().iter().filter(|_| !args.quiet) {
+        say(format_args!("read: {line}"));
+    }
     let mut options = options(&args, stop);
     let shown = if args.json { View::Json } else { output::terminal_view() };
     options.near = near;
@@ -94,18 +96,18 @@ pub fn run(args: SolveArgs) -> Result<Exit> {
     }
     let mut outcome = search(&model, &for_search, args.quiet, start).map_err(about(&args.input))?;
     let certified = proof.map_or(Ok(()), |files| files.write(&model, &mut outcome, &options));
-    outcome.notes.iter().for_each(|note| say(format_args!("note: {note}")));
+    for note in &outcome.notes {
+        say(format_args!("note: {note}"));
+    }
     if outcome.status == Status::Infeasible {
         mention_alphabet(&model);
     }
     if outcome.status == Status::Infeasible && !args.no_explain {
         options.stop = options.stop.after_work_of(TIME_TO_EXPLAIN);
         outcome.conflict = crate::explain(&model, &options)?;
-        outcome
-            .conflict
-            .iter()
-            .filter(|_| args.json && !args.quiet)
-            .for_each(|line| say(format_args!("conflict: {line}")));
+        for line in outcome.conflict.iter().filter(|_| args.json && !args.quiet) {
+            say(format_args!("conflict: {line}"));
+        }
     }
     publish(files.iter().chain(&screen), &model, &outcome)?;
     certified.map_err(within(&args.input))?;

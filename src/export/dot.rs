@@ -95,7 +95,9 @@ fn draw_circuit(model: &Model, circuit: &Circuit, id: usize) -> Result<Vec<u8>> 
     let mut out = vec![];
     let live = circuit.live(&crate::circuit::Domains::filled(circuit.length, circuit.symbols, true));
     let mut names = vec![String::new(); circuit.nodes()];
-    circuit.nonterminals().for_each(|(node, name)| names[node as usize].extend([name, " "]));
+    for (node, name) in circuit.nonterminals() {
+        names[node as usize].extend([name, " "]);
+    }
     if circuit.root.is_none() {
         writeln!(out, "    n{id} [shape=plain, label=\"no word\"];")?;
     }

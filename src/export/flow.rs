@@ -110,10 +110,9 @@ pub(crate) fn inflows(circuit: &Circuit) -> Vec<Vec<usize>> {
     let mut inflows = vec![vec![]; circuit.nodes()];
     for index in 0..circuit.size() {
         let gate = circuit.gate(index);
-        [gate.left, gate.right]
-            .into_iter()
-            .filter(|&child| child != EMPTY)
-            .for_each(|child| inflows[child as usize].push(index));
+        for child in [gate.left, gate.right].into_iter().filter(|&child| child != EMPTY) {
+            inflows[child as usize].push(index);
+        }
     }
     inflows
 }

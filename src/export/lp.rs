@@ -65,8 +65,9 @@ impl Program<'_> {
     ) -> Result<()> {
         let Some(root) = circuit.root else { return self.require(&[(ONE.into(), 1)], "<=", 0) };
         self.constant += root.cost * rows as i64;
-        (0..circuit.size())
-            .for_each(|gate| _ = self.variable(gate_name(number, gate), rows, circuit.cost(gate)));
+        for gate in 0..circuit.size() {
+            self.variable(gate_name(number, gate), rows, circuit.cost(gate));
+        }
         for (inflow, node) in inflows(circuit).into_iter().zip(0..).skip(1) {
             let mut terms: Terms =
                 circuit.gate_range(node).map(|gate| (gate_name(number, gate), 1)).collect();
@@ -116,7 +117,9 @@ impl Program<'_> {
             terms.iter().map(|(variable, weight)| (format!("x{variable}"), *weight)).collect::<Terms>()
         };
         self.objective = named(&formula.objective_terms());
-        (1..=formula.variables).for_each(|variable| _ = self.variable(format!("x{variable}"), 1, 0));
+        for variable in 1..=formula.variables {
+            self.variable(format!("x{variable}"), 1, 0);
+        }
         formula.for_each_inequality(|terms, min| self.require(&named(terms), ">=", min))?;
         for (number, posting) in formula.deferred.iter().enumerate() {
             let Logic::Circuit(circuit) = &*posting.logic else { continue };

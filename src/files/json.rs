@@ -1,5 +1,9 @@
 //! JSON that knows where each value is, and refuses repeated keys.
 
+mod layout;
+
+pub(crate) use layout::in_lines;
+
 use std::borrow::Cow;
 use std::cell::Cell;
 use std::fmt;

@@ -59,7 +59,9 @@ impl Adder {
     }
 
     pub fn at_most(&self, max: i64, when: Lit, formula: &mut Formula) {
-        self.limit(max).for_each(|clause| formula.add(clause.into_iter().chain([-when])));
+        for clause in self.limit(max) {
+            formula.add(clause.into_iter().chain([-when]));
+        }
     }
 }
 

@@ -26,7 +26,9 @@ impl Encoder<'_> {
             true => (self.spread_by_shares(balance, &totals, guard)?, 1),
             false => (self.plain_spread(balance, totals, guard)?, balance.weights.unit()),
         };
-        spread.terms.iter().for_each(|&(lit, step)| self.charge(lit, step * balance.weight));
+        for &(lit, step) in &spread.terms {
+            self.charge(lit, step * balance.weight);
+        }
         let band = balance.band();
         band.over.map_or(Ok(()), |each| self.charge_excess(&spread, band.max, unit, (&band, each), guard))
     }

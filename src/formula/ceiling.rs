@@ -76,7 +76,9 @@ impl Ceiling {
         let (mut light, heavy): (Vec<_>, Vec<_>) =
             summed(terms.to_vec()).into_iter().partition(|&(_, weight)| weight <= highest);
         let unit = light.iter().fold(0, |unit, term| gcd(unit, term.1)).max(1);
-        light.iter_mut().for_each(|term| term.1 /= unit);
+        for term in &mut light {
+            term.1 /= unit;
+        }
         let mut weights: Vec<u64> = light.iter().map(|term| term.1 as u64).collect();
         weights.sort_unstable();
         let clauses = estimate(&weights, (highest.max(0) / unit) as u64);
@@ -113,7 +115,9 @@ impl Ceiling {
                 required.extend(required_by(counter, max, formula, guard)?)
             }
         }
-        required.into_iter().for_each(|lit| formula.add([-when, lit]));
+        for lit in required {
+            formula.add([-when, lit]);
+        }
         Ok(())
     }
 }

@@ -45,7 +45,9 @@ impl Encoder<'_> {
             // which a solver would otherwise have to work out.
             let shared = self.take_shared_cost(&cells, symbol);
             self.formula.offset += shared * min as i64;
-            steps.iter_mut().for_each(|step| step.1 += shared);
+            for step in &mut steps {
+                step.1 += shared;
+            }
         }
         steps.retain(|step| step.1 != 0 && self.encoding.has_objective);
         self.clausal_cover(&lits, (min, max), &steps)
@@ -56,7 +58,9 @@ impl Encoder<'_> {
         let are_distinct = slots.clone().collect::<rustc_hash::FxHashSet<_>>().len() == cells.len();
         let shared =
             slots.clone().map(|slot| self.cell_costs[slot]).min().filter(|_| are_distinct).unwrap_or(0);
-        slots.for_each(|slot| self.cell_costs[slot] -= shared);
+        for slot in slots {
+            self.cell_costs[slot] -= shared;
+        }
         shared
     }
 

@@ -181,7 +181,9 @@ impl Encoder<'_> {
             // One symbol is always taken, so the cheapest one's cost is a constant.
             let costs = &mut self.cell_costs[cell * self.formula.symbols..][..self.formula.symbols];
             let least = self.domains.of(cell).map(|symbol| costs[symbol]).min().unwrap_or(0);
-            costs.iter_mut().for_each(|cost| *cost -= least);
+            for cost in costs.iter_mut() {
+                *cost -= least;
+            }
             self.formula.offset += least;
         }
         self.formula.check_room(0, self.guard)
@@ -225,7 +227,9 @@ impl Encoder<'_> {
             Logic::Any(parts) => {
                 let selectors: Vec<Lit> = parts.iter().map(|_| self.formula.fresh()).collect();
                 self.formula.add(selectors.iter().copied().chain([-guard]));
-                selectors.iter().for_each(|&selector| self.formula.add([-selector, guard]));
+                for &selector in &selectors {
+                    self.formula.add([-selector, guard]);
+                }
                 // Two alternatives at once could earn a negative cost twice.
                 if logic.has_costs() {
                     self.at_most_one(&selectors)?;

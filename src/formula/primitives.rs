@@ -35,7 +35,9 @@ impl Encoder<'_> {
             self.formula.check_room(lits.len().saturating_mul(lits.len()), self.guard)?;
         }
         for (index, &first) in lits.iter().enumerate() {
-            lits[..index].iter().for_each(|&second| self.formula.add([-second, -first]));
+            for &second in &lits[..index] {
+                self.formula.add([-second, -first]);
+            }
         }
         Ok(())
     }
@@ -56,7 +58,9 @@ impl Encoder<'_> {
         }
         let is_member = self.formula.fresh();
         for (sign, options) in [(is_member, inside), (-is_member, outside)] {
-            options.iter().for_each(|&(_, lit)| self.formula.add([-lit, sign]));
+            for &(_, lit) in &options {
+                self.formula.add([-lit, sign]);
+            }
             self.formula.add(options.iter().map(|&(_, lit)| lit).chain([-sign]));
         }
         is_member
@@ -96,7 +100,9 @@ impl Encoder<'_> {
     pub(super) fn precedence(&mut self, order: &[usize], cells: &[usize], guard: Lit) {
         let formula = &mut self.formula;
         let mut ranks = vec![None; formula.symbols];
-        order.iter().enumerate().for_each(|(rank, &symbol)| ranks[symbol] = Some(rank));
+        for (rank, &symbol) in order.iter().enumerate() {
+            ranks[symbol] = Some(rank);
+        }
         let mut taken = vec![-formula.truth; order.len()];
         for (index, &cell) in cells.iter().enumerate() {
             let before = taken.clone();

@@ -179,7 +179,9 @@ impl Encoder<'_> {
         if band.is_squared {
             self.charge_square(&excess, each);
         } else {
-            excess.into_iter().for_each(|(lit, step)| self.charge(lit, step * each));
+            for (lit, step) in excess {
+                self.charge(lit, step * each);
+            }
         }
         Ok(())
     }
@@ -194,7 +196,9 @@ impl Encoder<'_> {
             for &(other, other_step) in free {
                 let both = self.formula.fresh();
                 self.formula.add([-lit, -other, both]);
-                [lit, other].into_iter().for_each(|factor| self.formula.add([-both, factor]));
+                for factor in [lit, other] {
+                    self.formula.add([-both, factor]);
+                }
                 self.charge(both, 2 * each * step * other_step);
             }
         }

@@ -81,8 +81,8 @@ fn without_null_keys(schema: &mut Schema) {
 fn the_published_schema_is_that_of_the_types() {
     let settings =
         schemars::generate::SchemaSettings::default().with_transform(RecursiveTransform(without_null_keys));
-    let made =
-        crate::report::json_in_lines(settings.into_generator().into_root_schema_for::<Document>().as_value());
+    let schema = settings.into_generator().into_root_schema_for::<Document>();
+    let made = crate::files::json::in_lines(schema.as_value());
     let path = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/instance.schema.json");
     if std::env::var_os("GRAMSAT_WRITE_SCHEMA").is_some() {
         std::fs::write(path, &made).unwrap();

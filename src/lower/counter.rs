@@ -143,7 +143,9 @@ impl Machine for Counter {
         let moves = &self.layers[position.min(self.layers.len() - 1)][state];
         let symbols = moves.len();
         for (symbol, step) in moves.iter().enumerate() {
-            step.iter().for_each(|&(next, rises)| go(symbol + symbols * usize::from(rises), next, 0));
+            if let Some((next, rises)) = *step {
+                go(symbol + symbols * usize::from(rises), next, 0);
+            }
         }
     }
 

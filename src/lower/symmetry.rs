@@ -76,7 +76,9 @@ impl Problem {
     /// The positions of these cells in each row that has any, in the order given.
     pub fn by_row(&self, cells: &[usize]) -> BTreeMap<usize, Vec<usize>> {
         let mut by_row = BTreeMap::<usize, Vec<usize>>::new();
-        cells.iter().for_each(|cell| by_row.entry(cell / self.length).or_default().push(cell % self.length));
+        for cell in cells {
+            by_row.entry(cell / self.length).or_default().push(cell % self.length);
+        }
         by_row
     }
 

@@ -86,7 +86,9 @@ impl<W: Weighing> Machine for Total<'_, W> {
         for symbol in 0..self.symbols {
             let weight = i128::from(self.sum.weights.at(position).of(symbol));
             let settle = |total| settle(&self.sum.band, total + weight, self.remaining[position + 1]);
-            state.map_or(Some((None, 0)), settle).into_iter().for_each(|(next, cost)| go(symbol, next, cost));
+            if let Some((next, cost)) = state.map_or(Some((None, 0)), settle) {
+                go(symbol, next, cost);
+            }
         }
     }
 

@@ -9,7 +9,9 @@ impl Model {
     pub(crate) fn with_costs(&self, mut change: impl FnMut(i64) -> i64) -> Model {
         let mut model =
             Model { constraints: self.constraints.clone(), costs: self.costs.clone(), ..self.bare() };
-        model.constraints.iter_mut().for_each(|constraint| in_kind(&mut constraint.kind, &mut change));
+        for constraint in &mut model.constraints {
+            in_kind(&mut constraint.kind, &mut change);
+        }
         for cost in &mut model.costs {
             match &mut cost.amount {
                 Amount::Everywhere(amount) => apply([amount], &mut change),
@@ -31,7 +33,9 @@ impl Model {
 }
 
 fn apply<'a>(costs: impl IntoIterator<Item = &'a mut i64>, change: Change) {
-    costs.into_iter().filter(|cost| **cost != 0).for_each(|cost| *cost = change(*cost));
+    for cost in costs.into_iter().filter(|cost| **cost != 0) {
+        *cost = change(*cost);
+    }
 }
 
 fn in_band(band: &mut Band, change: Change) {
@@ -72,7 +76,9 @@ fn in_rule(rule: &mut Rule, change: Change) {
 fn in_expr(expr: &mut Expr, change: Change) {
     match expr {
         Expr::Sequence(parts) | Expr::Choice(parts) => {
-            parts.iter_mut().for_each(|part| in_expr(part, change))
+            for part in parts.iter_mut() {
+                in_expr(part, change);
+            }
         }
         Expr::Repeat { body, .. } | Expr::Span(body, _) => in_expr(body, change),
         Expr::Cost(body, cost) => {

@@ -78,11 +78,15 @@ impl Model {
 
 impl Duty {
     fn extend(&mut self, part: Part, end: Minute) {
-        self.span.iter_mut().for_each(|span| span.end = end);
+        if let Some(span) = &mut self.span {
+            span.end = end;
+        }
         match self.parts.last_mut().filter(|last| last.symbol == part.symbol) {
             Some(last) => {
                 last.positions.end = part.positions.end;
-                last.span.iter_mut().for_each(|span| span.end = end);
+                if let Some(span) = &mut last.span {
+                    span.end = end;
+                }
             }
             None => self.parts.push(part),
         }

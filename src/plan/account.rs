@@ -39,7 +39,9 @@ fn of_plan(mut audit: Audit) -> Account {
             Cause::Request => ("refused requests", Some(&mut account.refused)),
             Cause::Rule(title) => (title, Some(&mut account.bent)),
         };
-        list.into_iter().for_each(|list| list.push(Concession { text: finding.in_words(plan), cost }));
+        if let Some(list) = list {
+            list.push(Concession { text: finding.in_words(plan), cost });
+        }
         account.costs.push((cause.to_owned(), cost));
     }
     account.contracts = plan.everyone().into_iter().map(|person| contracts(&audit, person)).collect();

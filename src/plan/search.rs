@@ -12,7 +12,7 @@ use crate::input::{self, ReadOptions};
 use crate::instance::Document;
 use crate::model::clock::{DAY, WEEK, overlap};
 use crate::model::{Model, Outcome, Status, Word};
-use crate::solve::{self, Objective, Progress, SolveOptions};
+use crate::solve::{self, Listener, Objective, SolveOptions};
 
 /// The part of the time that the cost gets, if it needs it all.
 const SHARE_FOR_COST: f64 = 0.9;
@@ -29,7 +29,7 @@ pub(crate) fn search(
     model: &Model,
     plan: &Plan,
     options: &SolveOptions,
-    report: impl FnMut(&Progress) + Send,
+    report: Listener,
     guard: &Guard,
 ) -> Result<Outcome> {
     let time_limit = guard.stop.time_left();

@@ -99,10 +99,9 @@ impl<'a> Writer<'a> {
                 None => policy.form.write(policy, &mut self),
             }
         }
-        plan.requests
-            .iter()
-            .filter(|request| !request.is_over(plan))
-            .for_each(|request| self.request(request));
+        for request in plan.requests.iter().filter(|request| !request.is_over(plan)) {
+            self.request(request);
+        }
         self.demand();
         let wages = self.wages();
         let divisor = self.divisor.get();

@@ -49,7 +49,9 @@ impl<'a> Roster<'a> {
         let rows = model.words(&outcome.rows).filter(has_rows);
         let rows = rows.ok_or_else(|| Error::input("these rows do not fit the model"))?;
         let mut uses = vec![0; model.alphabet.len()];
-        rows.iter().flatten().for_each(|&symbol| uses[symbol] += 1);
+        for &symbol in rows.iter().flatten() {
+            uses[symbol] += 1;
+        }
         let shown = &model.presentation;
         let others = (0..uses.len()).filter(|symbol| !shown.work.is_empty() && !shown.work.contains(symbol));
         let idle = shown.clock.and(shown.rest()).or(others.max_by_key(|&symbol| uses[symbol]));

@@ -103,7 +103,9 @@ impl<'a> Rota<'a> {
         let whole = (self.calendar.days - usize::from(has_tail && self.roster.model.origin.is_none())).max(1);
         let days = self.duties.iter().flatten().map(|duty| duty.day + 1).fold(whole, usize::max);
         let mut weeks = clock::weeks(whole, self.roster.model.presentation.leading_days);
-        weeks.last_mut().into_iter().for_each(|last| last.end = days);
+        if let Some(last) = weeks.last_mut() {
+            last.end = days;
+        }
         weeks
     }
 

@@ -62,12 +62,16 @@ struct Page<'a> {
 pub(crate) fn render(roster: &Roster, days: Option<&Rota>, width: usize, color: bool) -> String {
     let margin = (0..roster.rows.len()).map(|row| roster.name(row).width()).max().unwrap_or(0).min(width / 4);
     let mut page = Page { roster, looks: looks(roster), margin, width, color, lines: vec![] };
-    [roster.headline()].into_iter().chain(roster.remarks()).for_each(|line| page.sentence(&line));
+    for line in [roster.headline()].into_iter().chain(roster.remarks()) {
+        page.sentence(&line);
+    }
     match (days, roster.clock()) {
         _ if roster.rows.is_empty() => {}
         (Some(rota), _) => {
             page.account(rota);
-            rota.weeks().iter().for_each(|days| page.week(rota, days));
+            for days in &rota.weeks() {
+                page.week(rota, days);
+            }
         }
         (_, Some(clock)) => {
             page.timeline(|at| (clock.minute(at) % 60 == 0).then(|| clock.time(at)));

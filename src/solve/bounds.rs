@@ -136,7 +136,9 @@ impl<'a> Bounds<'a> {
         let most = Mutex::new(i64::MAX - 1);
         let check = &|rows: &[Word], guard: &Guard| lock(&checker).check(rows, guard);
         let shares = Arc::new(Shares::default());
-        known.best.iter().for_each(|_| shares.record_given_roster());
+        if let Some(_) = &known.best {
+            shares.record_given_roster();
+        }
         let bounds = Bounds {
             search,
             goal,
@@ -257,7 +259,9 @@ impl<'a> Bounds<'a> {
         if known.is_proved() {
             self.done.request();
         }
-        known.best.iter().for_each(|best| self.shares.record_gap(best.value, known.bound));
+        if let Some(best) = &known.best {
+            self.shares.record_gap(best.value, known.bound);
+        }
         self.search.reporter.update(|progress| {
             let rows = known.best.as_ref().map(|best| best.rows.len());
             if self.goal == Goal::Cost || rows != progress.rows {

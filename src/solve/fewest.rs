@@ -33,9 +33,9 @@ fn lowest_count(model: &Model) -> usize {
         }
     }
     let mut needed = vec![0usize; model.length];
-    by_symbol
-        .into_iter()
-        .for_each(|((position, _), count)| needed[position] = needed[position].saturating_add(count));
+    for ((position, _), count) in by_symbol {
+        needed[position] = needed[position].saturating_add(count);
+    }
     // Only demand can make do with nobody.
     let has_optional_rows = model.needs().next().is_some() && is_separable(model);
     needed.into_iter().fold(largest, usize::max).max(model.rows_named()).max(usize::from(!has_optional_rows))

@@ -22,7 +22,9 @@ pub(super) fn search(folds: &[Fold], rows: usize, bounds: &Bounds, guard: &Guard
         let model = &fold.relaxation(&restriction);
         let search = Search { model, options: bounds.search.options, reporter: &Reporter::new(&|_| {}) };
         let known = search.at_row_count(rows, Known::default(), guard)?;
-        known.notes.iter().for_each(|note| bounds.note(note.clone()));
+        for note in &known.notes {
+            bounds.note(note.clone());
+        }
         match known.best.as_ref().map(|best| tour::through(fold, &best.rows)) {
             Some(Tour::Whole(rows)) => bounds.offer(&rows, &guard.unhurried())?,
             Some(Tour::Part(states)) if known.is_proved() => {

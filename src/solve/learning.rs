@@ -140,7 +140,9 @@ fn in_order(rows: &[Word], problem: &Problem) -> Vec<Word> {
     for group in problem.interchangeable_rows() {
         let mut words: Vec<&Word> = group.iter().map(|&row| &rows[row]).collect();
         words.sort();
-        group.iter().zip(words).for_each(|(&row, word)| ordered[row].clone_from(word));
+        for (&row, word) in group.iter().zip(words) {
+            ordered[row].clone_from(word);
+        }
     }
     ordered
 }

@@ -62,10 +62,9 @@ impl Search<'_> {
         Bounds::run(self, Goal::Cost, known, guard, |bounds, guard| {
             loop {
                 guard.poll()?;
-                prices
-                    .iter_mut()
-                    .enumerate()
-                    .for_each(|(index, price)| *price = highest(index).clamp(1, *price));
+                for (index, price) in prices.iter_mut().enumerate() {
+                    *price = highest(index).clamp(1, *price);
+                }
                 let attempt = Attempt { model, next, held, prices: &prices, rows };
                 match attempt.first_limit_passed(bounds, guard)? {
                     Some(index) if prices[index] < highest(index) => {
@@ -121,13 +120,17 @@ impl Attempt<'_> {
             bounds.offer(rows, guard)
         };
         let report = |now: &Progress| {
-            now.bound.into_iter().for_each(|bound| bounds.raise_bound(bound.saturating_sub(worth)))
+            if let Some(bound) = now.bound {
+                bounds.raise_bound(bound.saturating_sub(worth));
+            }
         };
         let search =
             Search { model, reporter: &Reporter::new(&report).with_solutions(&found), ..bounds.search };
         let start = Known::starting_at(bounds.best().map(|best| best.rows), model, guard)?;
         let known = search.at_row_count(self.rows, start, &guard.with_stop(stop.clone()))?;
-        known.notes.into_iter().for_each(|note| bounds.note(note));
+        for note in known.notes {
+            bounds.note(note);
+        }
         known.solver_failure.map_or(Ok(*lock(&passed)), |failure| Err(Error::Solver(failure)))
     }
 }

@@ -42,7 +42,9 @@ impl Repair {
         let is_free = self.draw_part(problem);
         for (cell, &taken) in bounds.best().iter().flat_map(|best| best.rows.iter()).flatten().enumerate() {
             if !is_free(cell) {
-                (0..problem.symbols()).for_each(|symbol| part.domains.set(cell, symbol, symbol == taken));
+                for symbol in 0..problem.symbols() {
+                    part.domains.set(cell, symbol, symbol == taken);
+                }
             }
         }
         guard.spend(WORK_PER_GATE * problem.size() as u64)?;

@@ -59,8 +59,12 @@ fn random_sum(rng: &mut Rng, length: usize) -> (Value, Charge) {
     let max = min + [0, 2, size(rng)][rng.usize(..3)];
     let (under, over) = (price(rng), price(rng));
     let mut json = json!({"linear": {"weights": table(&weights), "min": min, "max": max}});
-    under.into_iter().for_each(|cost| json["under"] = cost.into());
-    over.into_iter().for_each(|cost| json["over"] = cost.into());
+    if let Some(cost) = under {
+        json["under"] = cost.into();
+    }
+    if let Some(cost) = over {
+        json["over"] = cost.into();
+    }
     let of_row = move |row: &&[usize]| {
         let total = total(&weights, row);
         Some(miss(i128::from(min) - total, under)? + miss(total - i128::from(max), over)?)
@@ -74,7 +78,9 @@ fn random_balance(rng: &mut Rng) -> (Value, Charge) {
     let weight = price(rng).unwrap_or(0);
     let over = price(rng);
     let mut json = json!({"balance": {"weights": table(&weights)}, "max": max, "weight": weight});
-    over.into_iter().for_each(|cost| json["over"] = cost.into());
+    if let Some(cost) = over {
+        json["over"] = cost.into();
+    }
     let charge = move |rows: &[&[usize]]| {
         let totals = rows.iter().map(|row| total(&weights, row));
         let spread = totals.clone().max()? - totals.min()?;

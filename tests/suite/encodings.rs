@@ -237,10 +237,9 @@ fn a_model(formula: &str) -> Vec<String> {
             .map(|word| varisat::Lit::from_dimacs(word.parse().unwrap()))
             .collect()
     };
-    clause_lines(formula)
-        .into_iter()
-        .chain(["1", "4", "8", "11"])
-        .for_each(|line| solver.add_clause(&lits(line)));
+    for line in clause_lines(formula).into_iter().chain(["1", "4", "8", "11"]) {
+        solver.add_clause(&lits(line));
+    }
     assert!(solver.solve().unwrap());
     solver.model().unwrap().iter().map(|lit| lit.to_dimacs().to_string()).collect()
 }

@@ -17,9 +17,9 @@ fn clauses_over_the_callers_literals() {
 
     let convert = |lit: &gramsat::rustsat::types::Lit| varisat::Lit::from_dimacs(lit.to_ipasir() as isize);
     let mut solver = varisat::Solver::new();
-    cnf.iter().for_each(|clause| {
-        varisat::ExtendFormula::add_clause(&mut solver, &clause.iter().map(convert).collect::<Vec<_>>())
-    });
+    for clause in &cnf {
+        varisat::ExtendFormula::add_clause(&mut solver, &clause.iter().map(convert).collect::<Vec<_>>());
+    }
     let is_accepted = |word: &Vec<usize>| {
         solver.assume(
             &word.iter().zip(&cells).map(|(&symbol, cell)| convert(&cell[symbol])).collect::<Vec<_>>(),
@@ -60,7 +60,9 @@ fn a_stop_ends_the_search_with_what_it_has() {
     let model = gramsat::read(root().join("instances/supermarket.csv"), &ReadOptions::default()).unwrap();
     let options = SolveOptions::default();
     let outcome = gramsat::solve(&model, &options, |progress| {
-        progress.rows.into_iter().for_each(|_| options.stop.request())
+        if let Some(_) = progress.rows {
+            options.stop.request();
+        }
     })
     .unwrap();
     assert_eq!(outcome.status, Status::Feasible);

@@ -142,7 +142,9 @@ impl Rota {
                 let roomy = rules.take(20).find(|rule| {
                     words(symbols, length).filter(|w| one.cost(w).and(rule.cost(w)).is_some()).count() > 5
                 });
-                roomy.into_iter().for_each(|rule| one.require(rule, one.each_row()));
+                if let Some(rule) = roomy {
+                    one.require(rule, one.each_row());
+                }
             }
             one.costs(rng, one.each_row());
             for key in ["constraints", "minimize"] {
@@ -156,10 +158,9 @@ impl Rota {
         let needs: Vec<i64> = (0..length).map(|_| rng.i64(0..=most)).collect();
         let (under, over) = (rng.bool().then(|| rng.i64(0..20)), (rng.usize(..4) > 0).then(|| rng.i64(0..3)));
         let mut demand = json!({"demand": {NAMES[0]: needs}, "exact": true});
-        [("under", under), ("over", over)]
-            .into_iter()
-            .filter(|(_, cost)| cost.is_some())
-            .for_each(|(key, cost)| demand[key] = json!({"a": cost}));
+        for (key, cost) in [("under", under), ("over", over)].into_iter().filter(|(_, cost)| cost.is_some()) {
+            demand[key] = json!({"a": cost});
+        }
         json["constraints"].as_array_mut().unwrap().push(demand);
         Rota { json, kinds, needs, under, over }
     }

@@ -33,7 +33,9 @@ pub fn numbered(rows: &[Vec<String>]) -> Word {
 /// Runs a property on seeds 0 to `cases`. `GRAMSAT_TEST_SCALE` multiplies their number.
 pub fn for_seeds(cases: u64, property: impl Fn(&mut fastrand::Rng)) {
     let scale = std::env::var("GRAMSAT_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap());
-    (0..cases * scale).for_each(|seed| property(&mut fastrand::Rng::with_seed(seed)));
+    for seed in 0..cases * scale {
+        property(&mut fastrand::Rng::with_seed(seed));
+    }
 }
 
 pub fn try_model(instance: &Value) -> gramsat::Result<Model> {

@@ -56,16 +56,17 @@ impl Test<'_> {
 
     fn collect_leaves(&self) -> Vec<u64> {
         let mut below = vec![0u64; self.words * self.circuit.nodes()];
-        self.circuit
-            .leaves()
-            .for_each(|leaf| below[leaf as usize * self.words + leaf as usize / 64] = 1 << (leaf % 64));
+        for leaf in self.circuit.leaves() {
+            below[leaf as usize * self.words + leaf as usize / 64] = 1 << (leaf % 64);
+        }
         for node in self.circuit.inner() {
             let (children, of_node) = below.split_at_mut(node as usize * self.words);
             for child in self.gates(node).into_iter().flat_map(|gate| [gate.left, gate.right]) {
-                of_node
-                    .iter_mut()
-                    .zip(&children[child as usize * self.words..][..self.words])
-                    .for_each(|(word, bits)| *word |= bits);
+                for (word, bits) in
+                    of_node.iter_mut().zip(&children[child as usize * self.words..][..self.words])
+                {
+                    *word |= bits;
+                }
             }
         }
         below

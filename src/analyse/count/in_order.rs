@@ -83,7 +83,9 @@ impl Counting<'_> {
                 .map(|reader| reader.0)
                 .filter(|&index| cells_left[index] == postings[index].cells.len())
                 .collect();
-            readers.iter().for_each(|&(posting, _)| cells_left[posting] -= 1);
+            for &(posting, _) in &readers {
+                cells_left[posting] -= 1;
+            }
             let ongoing = open.iter().filter(|open| open.goes_on).map(|open| open.posting);
             let place = |posting| readers.iter().find(|reader| reader.0 == posting).map(|reader| reader.1);
             open = ongoing

@@ -119,7 +119,9 @@ impl Shape {
             shape.lengths[name].1 = shape.lengths[name].1.min(each.max().unwrap_or(0));
         }
         for (group, rank) in components(bnf, |sibling| shape.bounds(sibling).0 == 0).into_iter().zip(0..) {
-            group.into_iter().for_each(|name| shape.rank[name] = rank);
+            for name in group {
+                shape.rank[name] = rank;
+            }
         }
 
         if bnf.bounds_starts

@@ -1,5 +1,7 @@
 //! The layouts of integer programming solvers' solution files.
 
+use quick_xml::events::Event;
+
 use crate::base::{Error, Result};
 
 /// The default gaps, as shares of the cost: HiGHS's `mip_rel_gap` and GLPK's `tol_obj`.
@@ -170,17 +172,30 @@ fn glpk_report(lines: &[&str]) -> Solution {
 
 /// Of a pool of solutions, the first is the best.
 fn cplex(answer: &str) -> Result<Solution> {
-    let document = roxmltree::Document::parse(answer)
-        .map_err(|error| Error::input(format!("the answer is cut short, or is not XML: {error}")))?;
-    let first = document.descendants().find(|node| node.has_tag_name("CPLEXSolution"));
-    let first = first.ok_or_else(|| {
-        Error::input("the answer is XML in a layout that gramsat does not know; it reads CPLEX's")
-    })?;
-    let variables = first.descendants().filter(|node| node.has_tag_name("variable"));
-    let values: Vec<_> = variables
-        .filter_map(|node| Some((node.attribute("name")?.into(), node.attribute("value")?.parse().ok()?)))
-        .collect();
-    let ending = match first.descendants().find_map(|node| node.attribute("solutionStatusValue")) {
+    let broken = |cause: String| Error::input(format!("the answer is cut short, or is not XML: {cause}"));
+    let mut reader = quick_xml::Reader::from_str(answer);
+    let (mut values, mut status, mut is_cplex) = (vec![], None, false);
+    loop {
+        match reader.read_event().map_err(|error| broken(error.to_string()))? {
+            Event::Start(element) | Event::Empty(element) => {
+                let attribute = |name: &str| Some(element.try_get_attribute(name).ok()??.value.into_owned());
+                is_cplex |= element.name().as_ref() == "CPLEXSolution";
+                status = status.or(attribute("solutionStatusValue"));
+                if element.name().as_ref() == "variable" {
+                    let value = attribute("value").and_then(|value| value.parse().ok());
+                    values.extend(attribute("name").zip(value));
+                }
+            }
+            Event::End(element) if element.name().as_ref() == "CPLEXSolution" => break,
+            Event::Eof if is_cplex => return Err(broken("the solution does not end".into())),
+            Event::Eof => {
+                let cause = "the answer is XML in a layout that gramsat does not know; it reads CPLEX's";
+                return Err(Error::input(cause));
+            }
+            _ => {}
+        }
+    }
+    let ending = match status.as_deref() {
         // 102 is optimal within the tolerance.
         Some("101") => Ending::Optimal { gap: ROUNDING_GAP },
         Some("103") => Ending::Infeasible,

@@ -226,9 +226,9 @@ impl<'a> Written<'a> {
     pub fn columns(&self) -> Vec<String> {
         let words = self.text.lines().filter(|line| line.starts_with(' ')).flat_map(str::split_whitespace);
         let mut names = Numbering::default();
-        words
-            .filter(|word| word.starts_with(char::is_alphabetic) && !word.ends_with(':'))
-            .for_each(|name| _ = names.add(name));
+        for name in words.filter(|word| word.starts_with(char::is_alphabetic) && !word.ends_with(':')) {
+            names.add(name);
+        }
         names.to_vec()
     }
 

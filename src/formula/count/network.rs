@@ -106,7 +106,9 @@ impl Network {
         let [a, b] = [a, b].map(|input| self.define(input, direction, formula));
         match (source, direction) {
             (Source::Or(..), Direction::Up) => {
-                [a, b].into_iter().for_each(|input| formula.add([-input, output]))
+                for input in [a, b] {
+                    formula.add([-input, output]);
+                }
             }
             (Source::Or(..), Direction::Down) => formula.add([-output, a, b]),
             (_, Direction::Up) => formula.add([-a, -b, output]),

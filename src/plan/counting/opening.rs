@@ -35,7 +35,9 @@ pub(super) fn too_brief_in_grammar(
     let mut relaxed = rules.clone();
     let mut windows = vec![];
     if let Kind::Each(Rule::Grammar(grammar)) = &mut relaxed.kind {
-        grammar.bodies.iter_mut().for_each(|body| take_windows(body, &mut windows));
+        for body in &mut grammar.bodies {
+            take_windows(body, &mut windows);
+        }
     }
     // Windows count from 1.
     let Some(open) = windows.into_iter().find(|window| window.contains(&(need.position + 1))) else {
@@ -67,7 +69,9 @@ fn shortest_shift(model: &Model, rules: Constraint, need: &Need, guard: &Guard) 
 fn take_windows(expr: &mut Expr, taken: &mut Vec<RangeInclusive<usize>>) {
     match expr {
         Expr::Sequence(parts) | Expr::Choice(parts) => {
-            parts.iter_mut().for_each(|part| take_windows(part, taken))
+            for part in parts.iter_mut() {
+                take_windows(part, taken);
+            }
         }
         Expr::Repeat { body, .. } | Expr::Cost(body, _) => take_windows(body, taken),
         Expr::Span(body, condition) => {

@@ -41,7 +41,9 @@ impl Form for OnDuty {
             return;
         }
         let mut least = vec![0; plan.row_length()];
-        plan.busy().iter().for_each(|span| least[writer.slots(span)].fill(self.0 as i64));
+        for span in &plan.busy() {
+            least[writer.slots(span)].fill(self.0 as i64);
+        }
         least[..writer.first_open_position()].fill(0);
         let key = writer.symbols.key("work", |_| true);
         let demand = Statement::Demand(Named::from_iter([(key, PerPosition::Each(least))])).alone();

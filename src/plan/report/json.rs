@@ -42,7 +42,9 @@ fn shifts_and_unfilled(roster: &Roster, plan: &Plan) -> Result<(Value, Value)> {
             let end = time(span.end);
             let activity = &plan.activities[activity];
             let mut entry = json!({"name": person.name, "start": start, "end": end, "activity": activity});
-            shift.into_iter().for_each(|shift| entry["shift"] = plan.shifts[shift].name.as_str().into());
+            if let Some(shift) = shift {
+                entry["shift"] = plan.shifts[shift].name.as_str().into();
+            }
             shifts.push(entry);
         }
     }

@@ -38,7 +38,9 @@ pub(super) fn tidied(
     let Some(audit) = Audit::new(model, &rows) else { return Ok(rows) };
     let mut groups = vec![None; rows.len()];
     for (group, people) in plan.alike().iter().enumerate() {
-        people.iter().for_each(|&person| groups[person] = Some(group));
+        for &person in people {
+            groups[person] = Some(group);
+        }
     }
     let paid = rows.iter().map(|row| paid(plan, row)).collect();
     let mut trader = Trader { plan, audit, groups, paid, earlier, guard };
@@ -80,7 +82,9 @@ impl Trader<'_> {
             for pair in (0..people).flat_map(|first| (first + 1..people).map(move |second| [first, second])) {
                 let is_worth_a_look = pair.iter().any(|&person| before[person] || has_traded[person]);
                 while is_worth_a_look && self.trade_once(pair)? {
-                    pair.iter().for_each(|&person| has_traded[person] = true);
+                    for &person in &pair {
+                        has_traded[person] = true;
+                    }
                 }
             }
         }
@@ -195,9 +199,9 @@ impl Trader<'_> {
         };
         let mut schedules = [traded(pair[0], pair[1]), traded(pair[1], pair[0])];
         let mut exchange = |audit: &mut Audit| {
-            pair.iter()
-                .zip(&mut schedules)
-                .for_each(|(&person, schedule)| std::mem::swap(&mut audit.schedules[person], schedule));
+            for (&person, schedule) in pair.iter().zip(&mut schedules) {
+                std::mem::swap(&mut audit.schedules[person], schedule);
+            }
         };
         exchange(&mut self.audit);
         let cost = self.audit.findings_on(&pair).cost();
@@ -205,7 +209,9 @@ impl Trader<'_> {
             exchange(&mut self.audit);
             return false;
         }
-        pair.iter().for_each(|&person| self.paid[person] = paid(self.plan, self.row(person)));
+        for &person in &pair {
+            self.paid[person] = paid(self.plan, self.row(person));
+        }
         true
     }
 }

@@ -88,7 +88,9 @@ impl Reader<'_> {
     fn by_name(&self, names: &[String], rows: Vec<Vec<String>>) -> Vec<Vec<String>> {
         let mut placed = vec![vec![]; self.names().len()];
         for (name, row) in names.iter().zip(rows) {
-            find(self.names(), name).into_iter().for_each(|person| placed[person].clone_from(&row));
+            if let Some(person) = find(self.names(), name) {
+                placed[person].clone_from(&row);
+            }
         }
         placed
     }
@@ -155,7 +157,9 @@ impl Reader<'_> {
             row.iter().map(|cell| model.alphabet.iter().position(|name| name == cell)).collect();
         let word: Vec<usize> = known.iter().map(|symbol| symbol.unwrap_or(0)).collect();
         let mut whole = model.spell(&plan.complete(person, &word, &model.duties(&word)));
-        (0..row.len()).filter(|&at| known[at].is_none()).for_each(|at| whole[at].clone_from(&row[at]));
+        for at in (0..row.len()).filter(|&at| known[at].is_none()) {
+            whole[at].clone_from(&row[at]);
+        }
         whole
     }
 }

@@ -24,15 +24,15 @@ pub(super) fn meanings(plan: &Plan) -> Vec<Meaning> {
         );
     };
     for phase in 0..plan.cycle {
-        (0..plan.shifts.len()).for_each(|shift| add_jobs(Some(shift), phase, false));
+        for shift in 0..plan.shifts.len() {
+            add_jobs(Some(shift), phase, false);
+        }
     }
     if !plan.has_named_shifts() {
         add_jobs(None, 0, false);
-        plan.staff
-            .iter()
-            .filter(|person| person.terms.shape.rest == 0)
-            .take(1)
-            .for_each(|_| add_jobs(None, 0, true));
+        for _ in plan.staff.iter().filter(|person| person.terms.shape.rest == 0).take(1) {
+            add_jobs(None, 0, true);
+        }
     }
     for is_paid in [false, true] {
         let mut terms = plan.staff.iter().map(|person| &person.terms);

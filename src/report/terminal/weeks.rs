@@ -59,10 +59,9 @@ impl Page<'_> {
     }
 
     fn list(&mut self, title: &str, items: Vec<String>) {
-        items
-            .iter()
-            .take(MOST_LISTED)
-            .for_each(|item| self.sentence(&on_one_line(&format!("{title}: {item}"))));
+        for item in items.iter().take(MOST_LISTED) {
+            self.sentence(&on_one_line(&format!("{title}: {item}")));
+        }
         if items.len() > MOST_LISTED {
             self.sentence(&format!(
                 "{title}: and {} more, which -o FILE.html lists",

@@ -178,7 +178,9 @@ fn joint_sets(automaton: &Automaton, start: Option<usize>, length: usize) -> Opt
     (length.saturating_mul(states + automaton.transitions.len()) <= MOST_SLOTS).then_some(())?;
     let node = |column: usize, state: usize| NodeIndex::new(column % length * states + state);
     let mut graph = DiGraph::<(), ()>::new();
-    (0..length * states).for_each(|_| _ = graph.add_node(()));
+    for _ in 0..length * states {
+        graph.add_node(());
+    }
     for column in 0..length {
         graph.extend_with_edges(
             automaton.transitions.iter().map(|arc| (node(column, arc.from), node(column + 1, arc.to))),

@@ -30,11 +30,12 @@ impl Curve {
 
     fn through(breaks: Vec<f64>, slopes: Vec<f64>, (anchor, height): (usize, f64)) -> Self {
         let mut heights = vec![height; breaks.len()];
-        (anchor + 1..breaks.len())
-            .for_each(|k| heights[k] = heights[k - 1] + slopes[k] * (breaks[k] - breaks[k - 1]));
-        (0..anchor)
-            .rev()
-            .for_each(|k| heights[k] = heights[k + 1] - slopes[k + 1] * (breaks[k + 1] - breaks[k]));
+        for k in anchor + 1..breaks.len() {
+            heights[k] = heights[k - 1] + slopes[k] * (breaks[k] - breaks[k - 1]);
+        }
+        for k in (0..anchor).rev() {
+            heights[k] = heights[k + 1] - slopes[k + 1] * (breaks[k + 1] - breaks[k]);
+        }
         Curve { breaks, slopes, heights }
     }
 

@@ -10,11 +10,12 @@ fn add_with<S: Simd>(simd: S, sum: &mut [f64], factor: f64, other: &[f64]) {
     let (sum_head, sum_tail) = S::as_mut_simd_f64s(sum);
     let (head, tail) = S::as_simd_f64s(other);
     let wide = simd.splat_f64s(factor);
-    sum_head
-        .iter_mut()
-        .zip(head)
-        .for_each(|(total, &entry)| *total = simd.mul_add_e_f64s(wide, entry, *total));
-    sum_tail.iter_mut().zip(tail).for_each(|(total, entry)| *total += factor * entry);
+    for (total, &entry) in sum_head.iter_mut().zip(head) {
+        *total = simd.mul_add_e_f64s(wide, entry, *total);
+    }
+    for (total, entry) in sum_tail.iter_mut().zip(tail) {
+        *total += factor * entry;
+    }
 }
 
 #[inline(always)]
@@ -72,7 +73,9 @@ pub(super) fn invert(lines: &mut [Vec<f64>]) -> Option<()> {
         let mut pivot_line = std::mem::take(&mut lines[step]);
         let pivot =
             Some(std::mem::replace(&mut pivot_line[step], 1.0)).filter(|pivot| pivot.abs() > SINGULAR)?;
-        pivot_line.iter_mut().for_each(|entry| *entry /= pivot);
+        for entry in &mut pivot_line {
+            *entry /= pivot;
+        }
         for line in lines.iter_mut().filter(|line| !line.is_empty()) {
             let factor = std::mem::take(&mut line[step]);
             add(line, -factor, &pivot_line);
@@ -80,7 +83,9 @@ pub(super) fn invert(lines: &mut [Vec<f64>]) -> Option<()> {
         lines[step] = pivot_line;
     }
     for line in lines {
-        swaps.iter().enumerate().rev().for_each(|(step, &other)| line.swap(step, other));
+        for (step, &other) in swaps.iter().enumerate().rev() {
+            line.swap(step, other);
+        }
     }
     Some(())
 }

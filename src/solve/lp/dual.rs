@@ -41,7 +41,9 @@ impl<T: Clone + Eq + Hash> Simplex<T> {
 
     fn nudge_rates(&mut self, random: &mut fastrand::Rng) {
         let rates = self.state.statuses.iter_mut().flat_map(|status| [&mut status.up, &mut status.down]);
-        rates.filter(|rate| **rate < FEASIBLE).for_each(|rate| *rate = NUDGE * (1.0 + random.f64()));
+        for rate in rates.filter(|rate| **rate < FEASIBLE) {
+            *rate = NUDGE * (1.0 + random.f64());
+        }
     }
 
     /// Harris's ratio test: the variable to enter, and how far the duals move for it.

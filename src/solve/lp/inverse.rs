@@ -99,10 +99,9 @@ impl Inverse {
     /// The inverse times a vector by row, which gives one by place.
     pub fn times(&self, mut vector: Vec<f64>) -> Vec<f64> {
         let factored = self.is_differenced.len();
-        (1..factored)
-            .rev()
-            .filter(|&row| self.is_differenced[row])
-            .for_each(|row| vector[row] -= vector[row - 1]);
+        for row in (1..factored).rev().filter(|&row| self.is_differenced[row]) {
+            vector[row] -= vector[row - 1];
+        }
         let solved = self.lu.solve(&mut vector[..factored]);
         vector[..factored].copy_from_slice(&solved);
         for update in &self.updates {
@@ -139,7 +138,9 @@ impl Inverse {
         let factored = self.is_differenced.len();
         let solved = self.lu.solve_transposed(&mut vector[..factored]);
         vector[..factored].copy_from_slice(&solved);
-        (1..factored).filter(|&row| self.is_differenced[row]).for_each(|row| vector[row - 1] -= solved[row]);
+        for row in (1..factored).filter(|&row| self.is_differenced[row]) {
+            vector[row - 1] -= solved[row];
+        }
         vector
     }
 }

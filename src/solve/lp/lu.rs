@@ -58,7 +58,9 @@ impl Active {
         let size = columns.len();
         let mut rows = vec![vec![]; size];
         for (entries, column) in columns.iter().zip(0..) {
-            entries.iter().for_each(|&(row, _)| rows[row as usize].push(column));
+            for &(row, _) in entries {
+                rows[row as usize].push(column);
+            }
         }
         Active {
             row_counts: rows.iter().map(Vec::len).collect(),
@@ -128,7 +130,9 @@ impl Active {
     fn subtract(&mut self, column: u32, factor: f64, multiples: &[(u32, f64)]) {
         let entries = &mut self.columns[column as usize];
         if !multiples.is_empty() {
-            multiples.iter().for_each(|&(row, multiple)| self.multiples[row as usize] = multiple);
+            for &(row, multiple) in multiples {
+                self.multiples[row as usize] = multiple;
+            }
             entries.retain_mut(|(row, entry)| {
                 *entry -= factor * std::mem::take(&mut self.multiples[*row as usize]);
                 self.row_counts[*row as usize] -= usize::from(entry.abs() < CANCELLED);
@@ -162,9 +166,13 @@ impl Lu {
 
     fn invert_rest(&mut self, active: &Active) -> Option<()> {
         let mut lines = vec![Some(0); active.columns.len()];
-        self.steps.iter().for_each(|step| lines[step.row as usize] = None);
+        for step in &self.steps {
+            lines[step.row as usize] = None;
+        }
         self.dense_rows = (0..lines.len()).filter(|&row| lines[row].is_some()).collect();
-        self.dense_rows.iter().enumerate().for_each(|(line, &row)| lines[row] = Some(line));
+        for (line, &row) in self.dense_rows.iter().enumerate() {
+            lines[row] = Some(line);
+        }
         self.dense_columns = (0..lines.len()).filter(|&column| !active.is_gone[column]).collect();
         // The inverse of the transpose has a line for each row.
         for &column in &self.dense_columns {
@@ -187,18 +195,19 @@ impl Lu {
         for step in self.steps.iter().filter(|step| !step.lower.is_empty()) {
             let factor = vector[step.row as usize];
             if factor != 0.0 {
-                self.lower[step.lower.clone()]
-                    .iter()
-                    .for_each(|&(row, multiple)| vector[row as usize] -= multiple * factor);
+                for &(row, multiple) in &self.lower[step.lower.clone()] {
+                    vector[row as usize] -= multiple * factor;
+                }
             }
         }
         let mut solution = vec![0.0; vector.len()];
         let mut part = vec![0.0; self.dense_rows.len()];
-        self.dense_rows
-            .iter()
-            .zip(&self.dense_inverse)
-            .for_each(|(&row, line)| dense::add(&mut part, vector[row], line));
-        self.dense_columns.iter().zip(part).for_each(|(&column, value)| solution[column] = value);
+        for (&row, line) in self.dense_rows.iter().zip(&self.dense_inverse) {
+            dense::add(&mut part, vector[row], line);
+        }
+        for (&column, value) in self.dense_columns.iter().zip(part) {
+            solution[column] = value;
+        }
         for step in self.steps.iter().rev() {
             let known: f64 = self.upper[step.upper.clone()]
                 .iter()
@@ -216,16 +225,15 @@ impl Lu {
             if vector[step.column as usize] != 0.0 {
                 let solved = vector[step.column as usize] / step.pivot;
                 solution[step.row as usize] = solved;
-                self.upper[step.upper.clone()]
-                    .iter()
-                    .for_each(|&(column, entry)| vector[column as usize] -= entry * solved);
+                for &(column, entry) in &self.upper[step.upper.clone()] {
+                    vector[column as usize] -= entry * solved;
+                }
             }
         }
         let part: Vec<f64> = self.dense_columns.iter().map(|&column| vector[column]).collect();
-        self.dense_rows
-            .iter()
-            .zip(&self.dense_inverse)
-            .for_each(|(&row, line)| solution[row] = dense::dot(line, &part));
+        for (&row, line) in self.dense_rows.iter().zip(&self.dense_inverse) {
+            solution[row] = dense::dot(line, &part);
+        }
         for step in self.steps.iter().rev().filter(|step| !step.lower.is_empty()) {
             let taken: f64 = self.lower[step.lower.clone()]
                 .iter()

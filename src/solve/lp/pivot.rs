@@ -50,7 +50,9 @@ impl<T: Clone + Eq + Hash> Simplex<T> {
 
     pub(super) fn image(&self, runs: &Runs) -> Vec<f64> {
         let mut column = vec![0.0; self.rows.len()];
-        runs.0.iter().for_each(|run| column[run.from as usize..run.to as usize].fill(run.coefficient));
+        for run in &runs.0 {
+            column[run.from as usize..run.to as usize].fill(run.coefficient);
+        }
         self.state.inverse.times(column)
     }
 

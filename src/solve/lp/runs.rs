@@ -14,7 +14,9 @@ pub(crate) struct Runs(pub(super) Vec<Run>);
 impl FromIterator<(usize, f64)> for Runs {
     fn from_iter<I: IntoIterator<Item = (usize, f64)>>(entries: I) -> Self {
         let mut runs = Runs::default();
-        entries.into_iter().for_each(|(row, coefficient)| runs.push(row, coefficient));
+        for (row, coefficient) in entries {
+            runs.push(row, coefficient);
+        }
         runs
     }
 }
@@ -31,7 +33,9 @@ impl Runs {
     /// Drops the entries from this row on.
     pub(super) fn truncate(&mut self, rows: usize) {
         while self.0.pop_if(|run| run.from as usize >= rows).is_some() {}
-        self.0.last_mut().into_iter().for_each(|run| run.to = run.to.min(rows as u32));
+        if let Some(run) = self.0.last_mut() {
+            run.to = run.to.min(rows as u32);
+        }
     }
 
     pub(super) fn entries(&self) -> impl Iterator<Item = (usize, f64)> {

@@ -176,7 +176,9 @@ impl<T: Clone + Eq + Hash> Simplex<T> {
             let Owner::Column(name) = &variable.owner else { continue };
             let entry = entry(name);
             variable.runs.push(index, entry);
-            status.place.into_iter().for_each(|place| basic_entries[place] = entry);
+            if let Some(place) = status.place {
+                basic_entries[place] = entry;
+            }
         }
         let piece = row.boxed.flattest_piece();
         state.values.push(super::dense::dot(&basic_entries, &state.values));
@@ -203,7 +205,9 @@ impl<T: Clone + Eq + Hash> Simplex<T> {
 
     fn truncate_rows(&mut self, rows: usize) {
         self.rows.truncate(rows);
-        self.variables.iter_mut().for_each(|variable| variable.runs.truncate(rows));
+        for variable in &mut self.variables {
+            variable.runs.truncate(rows);
+        }
     }
 
     pub fn reduced_cost(&self, cost: f64, runs: &Runs) -> f64 {
@@ -241,7 +245,9 @@ impl<T: Clone + Eq + Hash> Simplex<T> {
         (self.variables, self.state.statuses) =
             all.filter(|(variable, status)| keeps(variable, status)).unzip();
         for (index, status) in self.state.statuses.iter().enumerate() {
-            status.place.into_iter().for_each(|place| self.state.basis[place] = index);
+            if let Some(place) = status.place {
+                self.state.basis[place] = index;
+            }
         }
         self.size = self.variables.iter().map(|variable| variable.runs.0.len()).sum();
     }
@@ -271,7 +277,9 @@ impl<T: Clone + Eq + Hash> Simplex<T> {
         let mut places: FxHashMap<&Owner<T>, usize> = basis.owners.iter().zip(0..).collect();
         for (index, (variable, status)) in self.variables.iter().zip(&mut self.state.statuses).enumerate() {
             status.place = places.remove(&variable.owner);
-            status.place.into_iter().for_each(|place| self.state.basis[place] = index);
+            if let Some(place) = status.place {
+                self.state.basis[place] = index;
+            }
             if let Owner::Row(row) = variable.owner {
                 status.piece = basis.pieces[row];
             }
@@ -337,7 +345,9 @@ impl<T: Clone + Eq + Hash> Simplex<T> {
         }
         self.state.values = self.state.inverse.times(targets.clone());
         for (&basic, value) in self.state.basis.iter().zip(&self.state.values) {
-            self.variables[basic].runs.entries().for_each(|(row, entry)| targets[row] -= entry * value);
+            for (row, entry) in self.variables[basic].runs.entries() {
+                targets[row] -= entry * value;
+            }
         }
         targets.into_iter().fold(0.0, |worst, error| worst.max(error.abs()))
     }

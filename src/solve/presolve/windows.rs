@@ -32,7 +32,9 @@ pub(super) fn merged(model: &Model, rows: usize, guard: &Guard) -> Result<Option
             by_row[cells[0] / model.length].push((rules.number((rule, cells.len())), positions));
         }
     }
-    by_row.iter_mut().for_each(|windows| windows.sort_by(|a, b| (&a.1, a.0).cmp(&(&b.1, b.0))));
+    for windows in &mut by_row {
+        windows.sort_by(|a, b| (&a.1, a.0).cmp(&(&b.1, b.0)));
+    }
     let overlap = |pair: &[Window]| pair[0].1.last() >= pair[1].1.first();
     if !by_row.iter().any(|windows| windows.windows(2).any(overlap)) {
         return Ok(None);

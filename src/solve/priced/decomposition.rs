@@ -85,7 +85,9 @@ impl Decomposition {
 
     /// The reverse of [`Decomposition::projected_prices`].
     pub fn lift_prices(&self, of_part: &[f64], prices: &mut [f64]) {
-        self.origins.iter().zip(of_part).for_each(|(&origin, &price)| prices[origin] = price);
+        for (&origin, &price) in self.origins.iter().zip(of_part) {
+            prices[origin] = price;
+        }
     }
 
     /// About the size of a price. When rows are counted, the prices along one row add up to 1.

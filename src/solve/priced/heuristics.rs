@@ -105,13 +105,17 @@ impl<'a> Scheduler<'a> {
         if std::mem::replace(&mut self.rows, rows) != rows
             || (self.working.roster.is_empty() && !self.working.is_starved())
         {
-            self.records.iter_mut().for_each(|record| record.debt = 0.0);
+            for record in &mut self.records {
+                record.debt = 0.0;
+            }
         }
         let ready = (0..self.records.len()).filter(|&index| self.is_ready(self.records[index].kind));
         let index = ready.min_by(|&a, &b| self.records[a].debt.total_cmp(&self.records[b].debt)).unwrap_or(0);
         // A move that has had to wait is owed nothing for that time.
         let least = self.records[index].debt;
-        self.records.iter_mut().for_each(|record| record.debt = record.debt.max(least));
+        for record in &mut self.records {
+            record.debt = record.debt.max(least);
+        }
         index
     }
 

@@ -308,7 +308,9 @@ impl<'a> Master<'a> {
         let decisions = self.layout.decisions.clone();
         let prices = NodePrices::new(decomposition, &decisions, &duals);
         let mut in_use: Vec<Option<Arc<Column>>> = vec![None; decomposition.blocks.len()];
-        self.solution().for_each(|(column, _)| in_use[column.block] = Some(column.clone()));
+        for (column, _) in self.solution() {
+            in_use[column.block] = Some(column.clone());
+        }
         let mut bounds = vec![];
         let mut is_improved = false;
         for block in decomposition.block_ids() {

@@ -82,10 +82,11 @@ fn sums_beside_the_circuit_give_the_same_optimum() {
     for seed in 0..60 {
         let model = random_model(&mut Rng::with_seed(seed));
         let options = SolveOptions { threads: 1, method: Method::Plain, ..SolveOptions::default() };
-        let expected =
-            Guard::run(&model.limits, &options.stop, |guard| search(&model, &options, None, |_| {}, guard))
-                .unwrap()
-                .objective;
+        let expected = Guard::run(&model.limits, &options.stop, |guard| {
+            search(&model, &options, None, &mut |_| {}, guard)
+        })
+        .unwrap()
+        .objective;
         let (known, has_sums) =
             Guard::run(&model.limits, &options.stop, |guard| unfolded(&model, &options, guard)).unwrap();
         assert!(known.is_proved(), "seed {seed}");

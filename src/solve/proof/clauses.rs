@@ -85,8 +85,9 @@ impl Clauses {
 
     fn limited(&self, most: Option<i64>) -> Formula {
         let mut formula = self.formula.clone();
-        most.into_iter()
-            .for_each(|most| self.sum.at_most(most - formula.offset, formula.truth, &mut formula));
+        if let Some(most) = most {
+            self.sum.at_most(most - formula.offset, formula.truth, &mut formula);
+        }
         formula
     }
 

@@ -145,7 +145,9 @@ mod tests {
                 formula.variables = 10;
                 let mut solver = Batsat { first_value: lits(1)[0] > 0, ..Batsat::new(&formula, guard) };
                 for _ in 0..12 {
-                    (0..4).for_each(|_| formula.add(lits(3)));
+                    for _ in 0..4 {
+                        formula.add(lits(3));
+                    }
                     let assumed = lits(4);
                     match solver.solve(&formula, &assumed, 1000, guard)? {
                         Verdict::Core(core) => {

@@ -73,7 +73,9 @@ impl Sat for Varisat<'_> {
             Ok(true) => {
                 let mut values = vec![false; formula.variables as usize + 1];
                 let model = self.solver.model().into_iter().flatten();
-                model.for_each(|lit| values[lit.index() + 1] = lit.is_positive());
+                for lit in model {
+                    values[lit.index() + 1] = lit.is_positive();
+                }
                 Ok(Answer::Satisfiable(values))
             }
             Err(error) => failure(error, guard).map(|()| Answer::GaveUp),

@@ -42,7 +42,9 @@ impl Automaton {
             let Some(freest) = arcs.iter().max_by(|a, b| after(a).total_cmp(&after(b))) else { continue };
             let of_state = &mut steps[state * symbols..][..symbols];
             of_state.fill(Step { breach: 1, ..step(freest) });
-            arcs.iter().for_each(|arc| of_state[arc.0] = step(arc));
+            for arc in arcs {
+                of_state[arc.0] = step(arc);
+            }
             freedom[state] =
                 after(freest) + arcs.iter().map(|arc| (after(arc) - after(freest)).exp()).sum::<f64>().ln();
         }

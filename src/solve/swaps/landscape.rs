@@ -196,7 +196,9 @@ impl<'a> Builder<'a, '_> {
         let id = self.push(form, cells.clone());
         let Landscape { sequences, places, .. } = &mut self.landscape;
         let number = *self.sequence_numbers.entry(cells.clone()).or_insert_with(|| {
-            cells.iter().zip(0..).for_each(|(&cell, at)| places[cell].push((sequences.len() as u32, at)));
+            for (&cell, at) in cells.iter().zip(0..) {
+                places[cell].push((sequences.len() as u32, at));
+            }
             sequences.push(Sequence { cells, readers: vec![] });
             sequences.len() - 1
         });

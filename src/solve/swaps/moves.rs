@@ -149,9 +149,9 @@ impl Draft<'_, '_> {
                 let (from, to) = (first + self.position.min(other), first + self.position.max(other));
                 let shift = if other > self.position { 1 } else { to - from };
                 let slid = |cell: usize| from + (cell - from + shift) % (to - from + 1);
-                (from..=to).for_each(|cell| {
-                    self.copy(if kind == Kind::Slide { slid(cell) } else { from + to - cell }, cell)
-                });
+                for cell in from..=to {
+                    self.copy(if kind == Kind::Slide { slid(cell) } else { from + to - cell }, cell);
+                }
             }
         }
     }

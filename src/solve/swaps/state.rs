@@ -98,7 +98,9 @@ impl<'a> State<'a> {
         self.scores.fill(Score::default());
         self.cost = 0.0;
         for slot in cells.iter().enumerate().map(|(cell, symbol)| cell * problem.symbols() + symbol) {
-            terms[slot].iter().for_each(|&(id, weight)| self.totals[id as usize] += weight);
+            for &(id, weight) in &terms[slot] {
+                self.totals[id as usize] += weight;
+            }
             self.cost += problem.cell_costs[slot] as f64;
         }
         for (constraint, id) in constraints.iter().zip(0..) {
@@ -172,11 +174,12 @@ impl<'a> State<'a> {
         let decay = if self.broken().is_empty() { DECAY_WHEN_LEGAL } else { DECAY };
         // Only the least price follows the temperature. The others stay as high as they had to be.
         let factor = decay * self.least_price / least_price;
-        self.prices
-            .iter_mut()
-            .filter(|price| **price > 1.0)
-            .for_each(|price| *price = (*price * factor).clamp(1.0, HIGHEST_PRICE));
-        self.broken.members.iter().for_each(|&id| self.prices[id as usize] *= RISE);
+        for price in self.prices.iter_mut().filter(|price| **price > 1.0) {
+            *price = (*price * factor).clamp(1.0, HIGHEST_PRICE);
+        }
+        for &id in &self.broken.members {
+            self.prices[id as usize] *= RISE;
+        }
         self.least_price = least_price;
         self.work += self.prices.len() as u64;
     }
@@ -189,11 +192,9 @@ impl<'a> State<'a> {
     /// Drops the move that was tried last, unless it was committed.
     #[inline]
     pub fn begin_move(&mut self) {
-        self.trial
-            .cells
-            .members
-            .iter()
-            .for_each(|&cell| self.trial.symbols[cell as usize] = self.symbols[cell as usize]);
+        for &cell in &self.trial.cells.members {
+            self.trial.symbols[cell as usize] = self.symbols[cell as usize];
+        }
         self.trial.cells.clear();
         self.work += WORK_PER_MOVE;
     }
@@ -364,21 +365,20 @@ impl<'a> State<'a> {
     pub fn commit(&mut self) {
         for index in 0..self.trial.sequences.members.len() {
             let number = self.trial.sequences.members[index] as usize;
-            self.landscape.sequences[number]
-                .readers
-                .iter()
-                .for_each(|&id| _ = self.score_reader::<true>(id, number));
+            for &id in &self.landscape.sequences[number].readers {
+                self.score_reader::<true>(id, number);
+            }
         }
         while let Some((id, score)) = self.trial.scores.pop() {
             self.set_score(id, score);
         }
         let trial = &self.trial;
-        trial.totals.members.iter().for_each(|&id| self.totals[id as usize] = trial.new_totals[id as usize]);
-        trial
-            .cells
-            .members
-            .iter()
-            .for_each(|&cell| self.symbols[cell as usize] = trial.symbols[cell as usize]);
+        for &id in &trial.totals.members {
+            self.totals[id as usize] = trial.new_totals[id as usize];
+        }
+        for &cell in &trial.cells.members {
+            self.symbols[cell as usize] = trial.symbols[cell as usize];
+        }
         self.cost += trial.cell_cost;
     }
 }

@@ -38,6 +38,8 @@ impl Subset {
 
     #[inline]
     pub fn clear(&mut self) {
-        self.members.drain(..).for_each(|number| self.places[number as usize] = 0);
+        for number in self.members.drain(..) {
+            self.places[number as usize] = 0;
+        }
     }
 }

@@ -21,8 +21,12 @@ impl Misses {
 
     /// Adds the keys to a constraint.
     pub fn beside(self, mut json: Value) -> Value {
-        self.under.into_iter().for_each(|cost| json["under"] = cost.into());
-        self.over.into_iter().for_each(|cost| json["over"] = cost.into());
+        if let Some(cost) = self.under {
+            json["under"] = cost.into();
+        }
+        if let Some(cost) = self.over {
+            json["over"] = cost.into();
+        }
         if self.is_squared {
             json["squared"] = true.into();
         }

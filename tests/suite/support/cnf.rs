@@ -116,8 +116,12 @@ impl Cnf {
             lits.iter().map(|&lit| varisat::Lit::from_dimacs(lit as isize)).collect::<Vec<_>>()
         };
         let (mut solver, mut found) = (varisat::Solver::new(), BTreeSet::new());
-        self.clauses.iter().for_each(|clause| solver.add_clause(&convert(clause)));
-        units.iter().for_each(|&unit| solver.add_clause(&convert(&[unit])));
+        for clause in &self.clauses {
+            solver.add_clause(&convert(clause));
+        }
+        for &unit in units {
+            solver.add_clause(&convert(&[unit]));
+        }
         while solver.solve().unwrap() {
             let model: BTreeSet<i32> =
                 solver.model().unwrap().iter().map(|lit| lit.to_dimacs() as i32).collect();

@@ -182,7 +182,9 @@ impl Matrix {
         json = misses.beside(json);
         let mut maxima: Vec<Option<i64>> = minima.iter().copied().map(Some).collect();
         if rng.usize(..3) == 0 {
-            maxima.iter_mut().for_each(|max| *max = (rng.usize(..4) > 0).then(|| rng.i64(0..=most + 1)));
+            for max in &mut maxima {
+                *max = (rng.usize(..4) > 0).then(|| rng.i64(0..=most + 1));
+            }
             json["max"] = json!({&key: maxima});
         } else if !exact {
             misses.over = misses.over.or(Some(0));
@@ -202,7 +204,9 @@ impl Matrix {
         let table: serde_json::Map<_, _> =
             NAMES.iter().zip(&weights).map(|(name, w)| (name.to_string(), json!(w))).collect();
         let mut json = json!({"balance": {"weights": table}, "weight": weight});
-        max.into_iter().for_each(|max| json["max"] = max.into());
+        if let Some(max) = max {
+            json["max"] = max.into();
+        }
         let misses = Misses { over: max.and(rng.bool().then(|| rng.i64(0..4))), ..Misses::FORBIDDEN };
         self.push("constraints", misses.beside(json), scope, move |words| {
             let totals = words.iter().map(|word| word.iter().map(|&symbol| weights[symbol]).sum::<i64>());
@@ -231,7 +235,9 @@ impl Matrix {
         let weight = rng.i64(0..3);
         let mut json =
             json!({"balance": {"weights": table}, "weight": weight, "shares": shares, "offsets": offsets});
-        max.into_iter().for_each(|max| json["max"] = max.into());
+        if let Some(max) = max {
+            json["max"] = max.into();
+        }
         let misses = Misses { over: max.and(rng.bool().then(|| rng.i64(0..4))), ..Misses::FORBIDDEN };
         self.push("constraints", misses.beside(json), scope, move |words| {
             let count = |index: usize| {

@@ -50,11 +50,15 @@ impl Opb {
                 }
                 ["*", ..] => {}
                 ["min:", ref words @ .., ";"] => {
-                    terms(words).into_iter().for_each(|(variable, cost)| opb.costs[variable] += cost)
+                    for (variable, cost) in terms(words) {
+                        opb.costs[variable] += cost;
+                    }
                 }
                 [ref words @ .., relation, value, ";"] => {
                     let signs = if relation == "=" { &[1, -1][..] } else { &[1] };
-                    signs.iter().for_each(|&sign| opb.require(&terms(words), value.parse().unwrap(), sign));
+                    for &sign in signs {
+                        opb.require(&terms(words), value.parse().unwrap(), sign);
+                    }
                     constraints += 1;
                 }
                 _ => panic!("not OPB: {line}"),
@@ -65,7 +69,9 @@ impl Opb {
     }
 
     fn require(&mut self, terms: &Terms, min: i64, sign: i64) {
-        terms.iter().for_each(|&(variable, _)| self.uses[variable].push(self.constraints.len()));
+        for &(variable, _) in terms {
+            self.uses[variable].push(self.constraints.len());
+        }
         self.constraints
             .push((terms.iter().map(|&(variable, weight)| (variable, sign * weight)).collect(), sign * min));
     }
@@ -121,7 +127,9 @@ impl Opb {
             (needed == 1).then_some(())?;
             let clause: Vec<Lit> =
                 terms.iter().map(|&(variable, weight)| Lit::from_index(variable, weight > 0)).collect();
-            clause.iter().for_each(|lit| is_fixed[lit.index()] |= clause.len() == 1);
+            for lit in &clause {
+                is_fixed[lit.index()] |= clause.len() == 1;
+            }
             solver.add_clause(&clause);
         }
         let mut digits: Vec<i64> = self

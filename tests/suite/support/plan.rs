@@ -43,14 +43,16 @@ impl Plan {
     pub fn write(&self, desk: &Desk, folder: &str) {
         _ = std::fs::remove_dir_all(desk.path(folder));
         std::fs::create_dir(desk.path(folder)).unwrap();
-        self.0.iter().for_each(|(name, text)| _ = desk.write(&format!("{folder}/{name}.csv"), text));
+        for (name, text) in &self.0 {
+            desk.write(&format!("{folder}/{name}.csv"), text);
+        }
     }
 
     pub fn read(&self) -> gramsat::Result<Model> {
         let folder = tempfile::tempdir().unwrap();
-        self.0.iter().for_each(|(name, text)| {
-            std::fs::write(folder.path().join(format!("{name}.csv")), text).unwrap()
-        });
+        for (name, text) in &self.0 {
+            std::fs::write(folder.path().join(format!("{name}.csv")), text).unwrap();
+        }
         gramsat::read(folder.path(), &ReadOptions::default())
     }
 

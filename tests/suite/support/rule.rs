@@ -55,9 +55,9 @@ fn edit_distance(a: &[usize], b: &[usize]) -> usize {
     let mut row: Vec<usize> = (0..=b.len()).collect();
     for (index, x) in a.iter().enumerate() {
         let mut next = vec![index + 1];
-        b.iter().enumerate().for_each(|(at, y)| {
-            next.push((row[at] + usize::from(x != y)).min(row[at + 1] + 1).min(next[at] + 1))
-        });
+        for (at, y) in b.iter().enumerate() {
+            next.push((row[at] + usize::from(x != y)).min(row[at + 1] + 1).min(next[at] + 1));
+        }
         row = next;
     }
     row[b.len()]
@@ -230,7 +230,9 @@ fn soft(
     let weight = if has_costs { rng.i64(0..4) } else { 0 };
     let mut json =
         json!({"soft": part.json, "distance": if is_edit { "edit" } else { "hamming" }, "weight": weight});
-    max.into_iter().for_each(|max| json["max"] = max.into());
+    if let Some(max) = max {
+        json["max"] = max.into();
+    }
     Rule::new(json, move |word| {
         let reach = if is_edit { max.unwrap_or(word.len().max(length)) } else { 0 };
         let others =
@@ -255,14 +257,12 @@ fn stretch(rng: &mut Rng, symbols: usize) -> Rule {
     let pairs = (0..symbols).flat_map(|from| (0..symbols).map(move |to| [from, to]));
     let changes = rng.bool().then(|| pairs.filter(|_| rng.usize(..4) > 0).collect::<Vec<_>>());
     let mut json = json!({"stretch": {"lengths": {}}});
-    NAMES
-        .iter()
-        .zip(&lengths)
-        .filter(|(_, range)| range.is_some())
-        .for_each(|(name, range)| json["stretch"]["lengths"][name] = json!(range));
-    changes
-        .iter()
-        .for_each(|changes| json["stretch"]["changes"] = changes.iter().map(|pair| names(pair)).collect());
+    for (name, range) in NAMES.iter().zip(&lengths).filter(|(_, range)| range.is_some()) {
+        json["stretch"]["lengths"][name] = json!(range);
+    }
+    if let Some(changes) = &changes {
+        json["stretch"]["changes"] = changes.iter().map(|pair| names(pair)).collect();
+    }
     Rule::test(json, move |word| {
         word.chunk_by(|a, b| a == b)
             .all(|run| lengths[run[0]].is_none_or(|[min, max]| (min..=max).contains(&run.len())))

@@ -69,7 +69,9 @@ pub(super) fn of_lone_sheet(
     };
     let mut lists = stated.iter().enumerate().map(since_first).collect::<Result<Vec<Vec<i64>>>>()?;
     let lowest = lists.iter().flatten().copied().min().unwrap_or(0);
-    lists.iter_mut().flatten().for_each(|day| *day -= lowest);
+    for day in lists.iter_mut().flatten() {
+        *day -= lowest;
+    }
     check_span(
         stated.iter().zip(&lists).map(|(dates, days)| (dates.first, days[days.len() - 1])).collect(),
         limits,

@@ -92,7 +92,9 @@ fn cross_midnight(
     }
     let is_unbroken = overnight <= widest.max(before.minutes) && (is_busy(before) || is_busy(after));
     if is_unbroken && !is_literal {
-        rows[turn..].iter_mut().for_each(|row| row.start += DAY);
+        for row in &mut rows[turn..] {
+            row.start += DAY;
+        }
         return None;
     }
     let cause = format!(
@@ -108,7 +110,9 @@ fn usual_step(layout: &Layout, rows: &[&mut Entry], warnings: &mut Vec<String>) 
             .map(|pair| (moment(pair[1]) - moment(pair[0]), pair[0].at, pair[0].day == pair[1].day))
     };
     let mut counts = BTreeMap::<Minute, usize>::new();
-    gaps().filter(|gap| gap.2).for_each(|(gap, ..)| *counts.entry(gap).or_default() += 1);
+    for (gap, ..) in gaps().filter(|gap| gap.2) {
+        *counts.entry(gap).or_default() += 1;
+    }
     let shortest = counts.keys().next().copied();
     let commonest = counts.into_iter().rev().max_by_key(|&(_, count)| count);
     let fits = |step: &Minute| rows.iter().all(|row| row.start % step == 0);

@@ -170,7 +170,9 @@ impl Survey {
         let traits = self.sheet.traits.get(&(self.rows.start, self.columns.start));
         if traits.is_some_and(|traits| traits.is_uncalculated) {
             for row in self.rows.clone() {
-                self.columns.clone().for_each(|column| _ = self.sheet.traits.remove(&(row, column)));
+                for column in self.columns.clone() {
+                    self.sheet.traits.remove(&(row, column));
+                }
             }
         }
     }

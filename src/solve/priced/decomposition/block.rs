@@ -45,8 +45,12 @@ impl Nonzeros {
         });
         all.retain(|nonzero| nonzero.coefficient != 0);
         let mut first = vec![0; slots + 1];
-        all.iter().for_each(|nonzero| first[nonzero.slot.index() + 1] += 1);
-        (1..=slots).for_each(|slot| first[slot] += first[slot - 1]);
+        for nonzero in &all {
+            first[nonzero.slot.index() + 1] += 1;
+        }
+        for slot in 1..=slots {
+            first[slot] += first[slot - 1];
+        }
         Nonzeros { all, first }
     }
 
@@ -147,7 +151,9 @@ impl Sums {
         guard: &Guard,
     ) -> Result<(Vec<Option<usize>>, Option<Spine>)> {
         let mut owners = vec![None; circuit.length];
-        chain.iter().for_each(|&sum| owners[all[sum].span()].fill(Some(sum)));
+        for &sum in chain {
+            owners[all[sum].span()].fill(Some(sum));
+        }
         let runs = || owners.chunk_by(|a, b| a == b);
         let weight = |at: usize, symbol| {
             owners[at]

@@ -161,10 +161,9 @@ impl Build<'_> {
     fn add_nonzeros(&self, drafts: &[Draft], blocks: &mut [Block], first_auxiliary: usize) -> Vec<Linking> {
         // Rows that share a block count alike, so its first stands for all.
         let mut block_of_row = vec![None; self.problem.rows];
-        blocks[..first_auxiliary]
-            .iter()
-            .enumerate()
-            .for_each(|(index, block)| block_of_row[block.rows[0]] = Some(index));
+        for (index, block) in blocks[..first_auxiliary].iter().enumerate() {
+            block_of_row[block.rows[0]] = Some(index);
+        }
         let mut nonzeros = vec![vec![]; blocks.len()];
         let linking = |(index, draft): (usize, &Draft)| {
             let mut add = |block: usize, at, symbol, coefficient| {
@@ -184,9 +183,9 @@ impl Build<'_> {
                         for (block, cell) in
                             cells.iter().filter_map(|&cell| Some((block_of_row[cell / length]?, cell)))
                         {
-                            terms.iter().for_each(|&(symbol, weight)| {
-                                add(block, cell % length, symbol, weight as i32)
-                            });
+                            for &(symbol, weight) in &terms {
+                                add(block, cell % length, symbol, weight as i32);
+                            }
                         }
                     }
                     Term::Auxiliary(number, symbol, coefficients) => {
@@ -222,7 +221,9 @@ impl Build<'_> {
         for term in draft.terms.iter().rev() {
             match term {
                 Term::Cells(cells, weights) => {
-                    cells.iter().for_each(|cell| *cells_by_row.entry(cell / length).or_default() += 1);
+                    for cell in cells.iter() {
+                        *cells_by_row.entry(cell / length).or_default() += 1;
+                    }
                     linking.position = cells.first().map_or(0, |cell| cell % length);
                     linking.symbol = weights.terms().next().map_or(0, |(symbol, _)| symbol);
                     linking.weight = linking.weight.max(weights.heaviest());

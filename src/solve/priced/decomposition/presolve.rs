@@ -108,7 +108,9 @@ impl Decomposition {
             }
         }
         let mut costs = Distinct::default();
-        self.blocks.iter_mut().for_each(|block| block.costs = costs.shared(block.costs.clone()));
+        for block in &mut self.blocks {
+            block.costs = costs.shared(block.costs.clone());
+        }
         Ok(self)
     }
 
@@ -149,10 +151,14 @@ impl Decomposition {
     /// Moves what is forced into the linking constraints' fixed parts, and returns the ranges of the rest.
     fn take_forced(&mut self, reaches: &[Reach], kind_of: &[usize]) -> Vec<Activities> {
         let mut rows = vec![0; reaches.len()];
-        self.block_ids().for_each(|block| rows[kind_of[block]] += self.count(block) as i64);
+        for block in self.block_ids() {
+            rows[kind_of[block]] += self.count(block) as i64;
+        }
         let mut activities = vec![Activities { least: 0, most: 0, only_rises: true }; self.linkings.len()];
         for (reach, rows) in reaches.iter().zip(rows) {
-            reach.forced.iter().for_each(|&(linking, amount)| self.linkings[linking].fixed += rows * amount);
+            for &(linking, amount) in &reach.forced {
+                self.linkings[linking].fixed += rows * amount;
+            }
             for &(linking, least, most) in &reach.ranges {
                 let so_far = &mut activities[linking];
                 *so_far = Activities {

@@ -100,7 +100,9 @@ impl RowBlocks<'_> {
     ) -> Result<Vec<Product>> {
         self.each_group(groups, guard, |group, guard| {
             let mut union = (*domains[group[0]]).clone();
-            group.iter().for_each(|&class| union.widen(&domains[class]));
+            for &class in group {
+                union.widen(&domains[class]);
+            }
             self.languages(&classes[group[0]].postings, &union, budget, guard)
         })
     }

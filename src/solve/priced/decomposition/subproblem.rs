@@ -60,7 +60,9 @@ impl Decomposition {
 
     fn rows_taken(&self, columns: &[Arc<Column>]) -> Vec<usize> {
         let mut taken = vec![0; self.blocks.len()];
-        columns.iter().for_each(|column| taken[column.block] += 1);
+        for column in columns {
+            taken[column.block] += 1;
+        }
         taken
     }
 
@@ -68,10 +70,9 @@ impl Decomposition {
         let mut part = self.with_blocks(blocks);
         part.offset += fixed.iter().map(|column| column.cost).sum::<i64>();
         part.head_count = self.head_count.map(|most| most.saturating_sub(fixed.len()));
-        part.linkings
-            .iter_mut()
-            .zip(self.activities(fixed))
-            .for_each(|(linking, activity)| linking.fixed += activity);
+        for (linking, activity) in part.linkings.iter_mut().zip(self.activities(fixed)) {
+            linking.fixed += activity;
+        }
         worker
             .spend(4 * part.size() + 30 * part.blocks.iter().map(|block| block.costs.len()).sum::<usize>())?;
         part.presolved(worker.guard)
@@ -100,7 +101,9 @@ impl Decomposition {
             vec![block(0..rows)]
         };
         let mut fixed = Decomposition { head_count: None, ..self.with_blocks(blocks) };
-        fixed.linkings.iter_mut().for_each(|linking| linking.rows *= rows);
+        for linking in &mut fixed.linkings {
+            linking.rows *= rows;
+        }
         fixed
     }
 
@@ -128,7 +131,9 @@ impl Decomposition {
     /// The same solutions, all with a value of 0.
     pub fn without_costs(&self) -> Decomposition {
         let mut free = Decomposition { offset: 0, has_costs: false, ..self.with_blocks(self.blocks.clone()) };
-        free.blocks.iter_mut().for_each(|block| block.costs = vec![0; block.costs.len()].into());
+        for block in &mut free.blocks {
+            block.costs = vec![0; block.costs.len()].into();
+        }
         for linking in &mut free.linkings {
             let (min, max) = linking.penalty.limits();
             linking.penalty =

@@ -82,7 +82,9 @@ impl<'a> Descent<'a> {
     }
 
     pub fn resize(&mut self, rows: usize) {
-        (rows..self.rows.len()).for_each(|row| self.assign(row, None));
+        for row in rows..self.rows.len() {
+            self.assign(row, None);
+        }
         self.rows.resize(rows, (BlockId::default(), None));
         self.unplaced = self.rows.iter().filter(|(_, column)| column.is_none()).count();
     }
@@ -95,7 +97,9 @@ impl<'a> Descent<'a> {
     pub fn start_from(&mut self, roster: &[Arc<Column>]) {
         let mut sorted = roster.to_vec();
         sorted.sort_by_key(|column| column.block);
-        sorted.into_iter().enumerate().for_each(|(row, column)| self.assign(row, Some(column)));
+        for (row, column) in sorted.into_iter().enumerate() {
+            self.assign(row, Some(column));
+        }
     }
 
     pub fn roster(&self) -> Option<Roster> {
@@ -274,9 +278,9 @@ impl<'a> Descent<'a> {
         for at in 0..block.length() {
             let taken_now =
                 current.map_or(&[][..], |column| block.nonzeros.of(block.slot(at, column.word[at])));
-            taken_now
-                .iter()
-                .for_each(|nonzero| self.activities[nonzero.linking] -= i64::from(nonzero.coefficient));
+            for nonzero in taken_now {
+                self.activities[nonzero.linking] -= i64::from(nonzero.coefficient);
+            }
             for nonzero in block.nonzeros_at(at) {
                 let linking = &decomposition.linkings[nonzero.linking];
                 let coefficient = f64::from(nonzero.coefficient);
@@ -292,9 +296,9 @@ impl<'a> Descent<'a> {
                 );
                 is_exact &= linking.width == 1;
             }
-            taken_now
-                .iter()
-                .for_each(|nonzero| self.activities[nonzero.linking] += i64::from(nonzero.coefficient));
+            for nonzero in taken_now {
+                self.activities[nonzero.linking] += i64::from(nonzero.coefficient);
+            }
         }
         Ok(is_exact)
     }

@@ -177,7 +177,9 @@ impl Decomposition {
         {
             let first =
                 nonzeros.iter().position(|nonzero| is_first[nonzero.linking]).unwrap_or(nonzeros.len());
-            nonzeros.iter().skip(first + 1).for_each(|nonzero| is_first[nonzero.linking] = false);
+            for nonzero in nonzeros.iter().skip(first + 1) {
+                is_first[nonzero.linking] = false;
+            }
         }
         is_first
     }
@@ -186,9 +188,9 @@ impl Decomposition {
     pub fn neutral_prices(&self) -> Vec<f64> {
         let mut cheapest = vec![i64::MAX; self.linkings.len()];
         for block in &self.blocks {
-            block.nonzeros.all().iter().for_each(|nonzero| {
-                cheapest[nonzero.linking] = cheapest[nonzero.linking].min(block.costs[nonzero.slot])
-            });
+            for nonzero in block.nonzeros.all() {
+                cheapest[nonzero.linking] = cheapest[nonzero.linking].min(block.costs[nonzero.slot]);
+            }
         }
         let for_the_row = if self.head_count.is_some() { self.price_unit() } else { 0.0 };
         let each = self.linkings.iter().zip(cheapest).zip(self.first_on_their_slots());

@@ -12,7 +12,9 @@ pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
 }
 
 pub(super) fn add(sum: &mut [f64], factor: f64, other: &[f64]) {
-    sum.iter_mut().zip(other).for_each(|(total, entry)| *total += factor * entry);
+    for (total, entry) in sum.iter_mut().zip(other) {
+        *total += factor * entry;
+    }
 }
 
 fn largest(vector: &[f64]) -> f64 {
@@ -89,7 +91,9 @@ impl Lbfgs {
         }
         let stride =
             memory.back().map_or(self.first_stride, |last| last.curvature / dot(&last.change, &last.change));
-        direction.iter_mut().for_each(|entry| *entry *= stride);
+        for entry in &mut direction {
+            *entry *= stride;
+        }
         for (Pair { step, change, curvature }, share) in memory.iter().zip(shares.into_iter().rev()) {
             let correction = share - dot(change, &direction) / curvature;
             add(&mut direction, correction, step);

@@ -315,7 +315,9 @@ impl<'a> Smoothing<'a> {
                 .iter()
                 .all(|&(linking, _)| 4 * taken[linking] < decomposition.linkings[linking].wanted().max(1));
             if chosen.len() < count && fits && rows[column.block] < decomposition.count(column.block) {
-                column.entries.iter().for_each(|&(linking, entry)| taken[linking] += entry.abs());
+                for &(linking, entry) in &column.entries {
+                    taken[linking] += entry.abs();
+                }
                 rows[column.block] += 1;
                 chosen.push(column);
                 rise += surprise * self.temperature;

@@ -360,7 +360,9 @@ impl<'a> Beam<'a> {
         totals.copy_from_slice(self.totals_of(label.parent as usize));
         let Some((symbol, _)) = label.letter else {
             let start = self.amounts_of_edge(from, label.edge as usize);
-            totals.iter_mut().zip(&self.amounts[start..]).for_each(|(total, added)| *total += added);
+            for (total, added) in totals.iter_mut().zip(&self.amounts[start..]) {
+                *total += added;
+            }
             return;
         };
         for (Resource { sum, .. }, total) in self.resources.iter().zip(totals) {
@@ -391,8 +393,9 @@ impl<'a> Beam<'a> {
         let first = self.amounts_of_edge(goal.0, edge);
         let rest = self.amounts_from(next);
         let start = self.amounts.len();
-        (0..self.resources.len())
-            .for_each(|index| self.amounts.push(self.amounts[first + index] + self.amounts[rest + index]));
+        for index in 0..self.resources.len() {
+            self.amounts.push(self.amounts[first + index] + self.amounts[rest + index]);
+        }
         self.of_goal.insert(goal, start);
         start
     }

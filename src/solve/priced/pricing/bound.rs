@@ -77,10 +77,9 @@ impl Decomposition {
             below = (scale - i128::from(cheapest[0])).max(1);
             above = (worth - offset * scale).max(0) + offset * below;
             // The prices that are kept are those at which that word just pays for its row.
-            prices
-                .iter_mut()
-                .filter(|_| cheapest[0] < self.units.scale)
-                .for_each(|price| *price *= scale as f64 / below as f64);
+            for price in prices.iter_mut().filter(|_| cheapest[0] < self.units.scale) {
+                *price *= scale as f64 / below as f64;
+            }
         }
         let rounded_up = (-(-above).div_euclid(below)).clamp(i64::MIN.into(), i64::MAX.into());
         DualBound { bound: rounded_up as i64, estimate: above as f64 / below as f64, prices }

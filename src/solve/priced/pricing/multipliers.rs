@@ -69,7 +69,9 @@ impl Multipliers {
             !self.is_watched[*sum] && request.sums.all[*sum].penalty.cost(totals[*sum]).is_none()
         };
         let new: Vec<usize> = (0..totals.len()).filter(is_new).collect();
-        new.iter().for_each(|&sum| self.is_watched[sum] = true);
+        for &sum in &new {
+            self.is_watched[sum] = true;
+        }
         !new.is_empty()
     }
 
@@ -84,9 +86,9 @@ impl Multipliers {
     pub fn spread(&self, request: &Request, loose: &[usize], mut add: impl FnMut(usize, &[usize], i64)) {
         for &index in loose.iter().filter(|&&sum| self.values[sum] != 0) {
             let sum = &request.sums.all[index];
-            sum.weights
-                .terms()
-                .for_each(|(symbol, weight)| add(symbol, &sum.positions, weight * self.values[index]));
+            for (symbol, weight) in sum.weights.terms() {
+                add(symbol, &sum.positions, weight * self.values[index]);
+            }
         }
     }
 

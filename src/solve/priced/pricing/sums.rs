@@ -101,7 +101,9 @@ impl SumPricer {
         let mut prices = request.prices.to_vec();
         let loose = multipliers.loose(request, false);
         multipliers.spread(request, &loose, |symbol, positions, amount| {
-            positions.iter().for_each(|&at| prices[request.block.slot(at, symbol)] += amount);
+            for &at in positions {
+                prices[request.block.slot(at, symbol)] += amount;
+            }
         });
         (prices, multipliers.allowance(request, &loose) as i64)
     }

@@ -60,11 +60,15 @@ impl Table {
         for symbol in 0..symbols {
             let prices = request.prices.iter().skip(symbol).step_by(symbols);
             let leaves = segments.leaves(&mut self.segments, symbol);
-            leaves.iter_mut().zip(prices).for_each(|(leaf, &price)| *leaf = to_float(price));
+            for (leaf, &price) in leaves.iter_mut().zip(prices) {
+                *leaf = to_float(price);
+            }
         }
         extra(&mut |symbol, positions, amount| {
             let leaves = segments.leaves(&mut self.segments, symbol);
-            positions.iter().for_each(|&at| leaves[at] += amount);
+            for &at in positions {
+                leaves[at] += amount;
+            }
         });
         2 * request.prices.len() + segments.evaluate(&mut self.segments, request.scale as f64)
     }
@@ -303,9 +307,8 @@ fn lower<S: Simd>(simd: S, values: &mut [f64], current: Line, next: Line, price:
         let target = S::as_mut_simd_f64s(&mut near[current.base as usize + from..][..to - from]).0;
         let next = S::as_simd_f64s(&far[start..][..to - from]).0;
         let price = simd.splat_f64s(price);
-        target
-            .iter_mut()
-            .zip(next)
-            .for_each(|(value, &rest)| *value = simd.min_f64s(*value, simd.add_f64s(rest, price)));
+        for (value, &rest) in target.iter_mut().zip(next) {
+            *value = simd.min_f64s(*value, simd.add_f64s(rest, price));
+        }
     }
 }

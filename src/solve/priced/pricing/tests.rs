@@ -21,7 +21,9 @@ fn random_model(rng: &mut fastrand::Rng) -> Model {
     let mut demand = json!({"demand": {"a": list(0, 3)}, "exact": true, "under": {"a": list(0, 6)}, "over": {"a": list(0, 3)}});
     let costs =
         [json!({"costs": {"a": list(-3, 4)}}), json!({"costs": {"b": list(-3, 4)}, "on": {"rows": [3]}})];
-    ["under", "over"].into_iter().filter(|_| rng.usize(..3) == 0).for_each(|key| demand[key] = json!({}));
+    for key in ["under", "over"].into_iter().filter(|_| rng.usize(..3) == 0) {
+        demand[key] = json!({});
+    }
     let mut language =
         |rows: &[usize]| json!({"regex": languages[rng.usize(..languages.len())], "on": {"rows": rows}});
     let mut constraints = vec![language(&[1, 2]), language(&[3]), demand];

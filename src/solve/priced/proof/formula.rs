@@ -104,9 +104,9 @@ impl Flows {
             decomposition.blocks.iter().map(|block| Layout::new(block, &mut variables, &mut ids)).collect();
         let mut members = vec![vec![]; decomposition.linkings.len()];
         for (id, block) in decomposition.block_ids().zip(&decomposition.blocks) {
-            block.nonzeros.all().iter().for_each(|nonzero| {
-                members[nonzero.linking].push((id, nonzero.slot, nonzero.coefficient.into()))
-            });
+            for nonzero in block.nonzeros.all() {
+                members[nonzero.linking].push((id, nonzero.slot, nonzero.coefficient.into()));
+            }
         }
         let linkings = decomposition.linkings.iter().zip(&members);
         let (least, sides): (Vec<i64>, _) = linkings

@@ -45,10 +45,9 @@ pub(super) fn gate_flows(master: &Master) -> BTreeMap<(BlockId, usize), f64> {
     for (column, amount) in
         master.solution().filter(|(column, _)| shares_gates(master.decomposition, column.block))
     {
-        column
-            .derivation
-            .iter()
-            .for_each(|&gate| *flows.entry((column.block, gate as usize)).or_insert(0.0) += amount);
+        for &gate in &column.derivation {
+            *flows.entry((column.block, gate as usize)).or_insert(0.0) += amount;
+        }
     }
     flows
 }

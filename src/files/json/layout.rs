@@ -1,18 +1,11 @@
-//! A model as the JSON instance that means the same.
+//! Lays JSON out for people to read.
 
 use serde_json::Value;
-
-use crate::model::Model;
 
 /// What fits in this many characters stays on one line.
 const SHORT: usize = 100;
 
-/// The model as a JSON instance that needs no other file, whatever format it was read from.
-pub fn instance_json(model: &Model) -> String {
-    json_in_lines(&model.to_json())
-}
-
-pub(crate) fn json_in_lines(value: &Value) -> String {
+pub(crate) fn in_lines(value: &Value) -> String {
     let mut text = String::new();
     write(value, 0, &mut text);
     text + "\n"
@@ -33,7 +26,7 @@ fn one_line(value: &Value) -> String {
 fn write(value: &Value, depth: usize, text: &mut String) {
     let line = one_line(value);
     let (entries, brackets): (Vec<(String, &Value)>, _) = match value {
-        _ if depth > 0 && line.len() <= SHORT => return *text += &line,
+        _ if depth > 0 && line.len() <= SHORT => return text.push_str(&line),
         Value::Object(map) => (
             map.iter().map(|(key, item)| (format!("{}: ", Value::from(key.as_str())), item)).collect(),
             ['{', '}'],
@@ -41,7 +34,7 @@ fn write(value: &Value, depth: usize, text: &mut String) {
         Value::Array(items) if items.iter().any(Value::is_object) => {
             (items.iter().map(|item| (String::new(), item)).collect(), ['[', ']'])
         }
-        _ => return *text += &line,
+        _ => return text.push_str(&line),
     };
     text.push(brackets[0]);
     for (index, (key, item)) in entries.into_iter().enumerate() {
