@@ -155,7 +155,7 @@ fn a_gap_is_never_taken_for_a_proof() {
     };
     let glpk = |cost: i64| {
         format!(
-            "c Problem:\nc Status: INTEGER OPTIMAL\nc Objective: obj = {cost} (MINimum)\ns mip 1 2 o {cost}\nj 2 1\n"
+            "c Problem:\nc Status: INTEGER OPTIMAL\nc Objective: obj = {cost} (MINimum)\ns mip 1 2 o {cost}\nj 4 1\n"
         )
     };
     let cbc = |cost: i64| format!("Optimal - objective value {cost}.00000000\n 0 x1 1 2\n");

@@ -68,7 +68,7 @@ fn text_is_read_in_its_own_encoding() {
         (encoding_rs::SHIFT_JIS, "接客と品出しのしごと"),
         (encoding_rs::WINDOWS_1251, "касса и торговый зал"),
         (encoding_rs::WINDOWS_1252, "étés"),
-        (encoding_rs::WINDOWS_1252, "‘a’s"),
+        (encoding_rs::WINDOWS_1252, "‘Anna’s’ till"),
         (encoding_rs::WINDOWS_1252, "£5 till"),
         (encoding_rs::WINDOWS_1252, "Šiška"),
     ] {
