@@ -62,7 +62,7 @@ fn parse_bytes(bytes: Vec<u8>, path: &Path, options: &ReadOptions) -> Result<Mod
             return plan::read_workbook(&bytes, path, options);
         }
         let text = text::decode(bytes)?;
-        match input::detect(&text, path, plan::is_demand)? {
+        match input::detect(&text, path, options, plan::is_demand)? {
             Some(format) => input::of_text(&text, format, path, options),
             None => plan::read_table(&text, path, options),
         }
@@ -157,8 +157,8 @@ fn solve_reporting(model: &Model, options: &SolveOptions, report: Listener) -> R
     options.solver.check_available()?;
     let outcome =
         Guard::run(&model.limits, &options.stop, |guard| plan::solve(model, options, report, guard))?;
-    // The search checks the instance. This also checks a plan by its own rules.
-    if model.origin.is_some() && outcome.has_solution() {
+    // The search checks the instance. This also checks a plan by its own rules, and text by its characters.
+    if (model.origin.is_some() || model.is_text()) && outcome.has_solution() {
         check(model, &outcome.rows)?;
     }
     Ok(outcome)

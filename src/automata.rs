@@ -7,6 +7,7 @@ mod minimise;
 mod positions;
 mod remainders;
 mod ring;
+mod subsets;
 
 pub(crate) use diagram::{Diagram, Diagrams, Layered, Priced};
 pub(crate) use empty_moves::EmptyMove;

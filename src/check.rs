@@ -2,6 +2,7 @@
 //! a fault in the circuits, the encoders or the solvers.
 
 mod account;
+mod derivation;
 mod distance;
 mod family;
 mod judgement;
@@ -15,6 +16,7 @@ mod tree;
 mod verdict;
 
 pub(crate) use account::{Absence, Account, Concession, Contract, Currency, UNFILLED, Unfilled};
+pub(crate) use derivation::replay;
 pub use tree::{Parse, ParseNode, parse_trees};
 pub use verdict::{Verdict, Violation};
 
@@ -76,6 +78,12 @@ impl<'a> Checker<'a> {
         let cells = rows.concat();
         let last = std::mem::take(&mut self.known);
         self.by_constraint.clear();
+        for (index, row) in rows.iter().enumerate().filter(|_| model.range.is_some()) {
+            let length = row.iter().filter(|&&symbol| Some(symbol) != model.padding()).count();
+            if !model.lengths().contains(&length) {
+                report.wrong_length(index, length);
+            }
+        }
         for constraint in &model.constraints {
             let before = report.cost;
             for sequences in constraint.place.families(rows.len(), model.length) {
@@ -108,12 +116,19 @@ impl<'a> Checker<'a> {
 
     /// The outcome for rows that must be a solution, of which nothing more is proved.
     pub fn one_of_many(&mut self, rows: &[Word], guard: &Guard) -> Result<Outcome> {
-        let verdict = self.check(rows, guard)?;
+        self.one_spelled(rows, rows.iter().map(|word| self.model.spell(word)).collect(), guard)
+    }
+
+    /// Likewise, where the caller has chosen a character for each class.
+    pub fn one_spelled(&mut self, words: &[Word], rows: Vec<Vec<String>>, guard: &Guard) -> Result<Outcome> {
+        let verdict = self.check(words, guard)?;
         if let Some(violation) = verdict.violations.first() {
             return Err(Error::Internal(format!("the checker refused a solution: {violation}")));
         }
+        if rows.iter().zip(words).any(|(row, word)| verdict::misclassed(self.model, row, word).is_some()) {
+            return Err(Error::Internal("a character is in the wrong class".into()));
+        }
         let status = if self.model.has_objective { Status::Feasible } else { Status::Optimal };
-        let rows = rows.iter().map(|word| self.model.spell(word)).collect();
         Ok(Outcome { objective: verdict.cost, rows, ..Outcome::empty(status) })
     }
 

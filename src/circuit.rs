@@ -3,7 +3,6 @@
 //! Each inner node is an OR of gates, and each gate an AND of at most two nodes whose spans lie side by
 //! side. So a derivation takes one leaf at each position, and uses no node twice.
 
-mod bnf;
 mod builder;
 mod cyk;
 mod distance;
@@ -20,7 +19,6 @@ mod unroll;
 
 use std::ops::Range;
 
-pub(crate) use bnf::{Bnf, Item};
 use builder::Builder;
 pub(crate) use cyk::CYK_TABLE;
 pub(crate) use domains::Domains;

@@ -15,8 +15,10 @@ mod new;
 mod output;
 mod progress;
 mod proof;
+mod questions;
 mod signals;
 mod solve;
+mod trees;
 
 use std::ffi::OsString;
 use std::io::Write;
@@ -35,7 +37,7 @@ enum Exit {
     Done = 0,
     BadInput = 1,
     BadUsage = 2,
-    /// Proved infeasible, or the check failed.
+    /// Proved infeasible, the check failed, or a question has a find.
     Refuted = 3,
     OutOfTime = 4,
 }
@@ -71,6 +73,8 @@ pub fn run(words: impl IntoIterator<Item = OsString>) -> u8 {
         Command::Filter(args) => commands::filter(args),
         Command::Count(args) => commands::count(args),
         Command::Sample(args) => listing::sample(args),
+        Command::Ambiguous(args) => questions::ambiguous(args),
+        Command::Compare(args) => questions::compare(args),
         Command::Convert(args) => commands::convert(args),
         Command::Inspect(args) => encode::inspect(args),
         Command::Completions { shell } => commands::completions(shell),

@@ -18,7 +18,7 @@ use std::io::Write;
 
 pub use base::Base;
 pub use decode::{Decoded, decode};
-pub(crate) use dimacs::write_clauses;
+pub(crate) use dimacs::{write_bare, write_clauses};
 pub use dot::{Graph, write_dot};
 pub use embed::{Objective, add_clauses};
 pub(crate) use flow::inflows;
@@ -30,7 +30,7 @@ pub(crate) use reply::{Claim, Reply};
 use crate::base::{Error, Guard, Limit, Result};
 use crate::circuit::CYK_TABLE;
 use crate::formula::{Encoding, Formula};
-use crate::lower::Problem;
+use crate::lower::{Problem, with_automata};
 use crate::model::{Constraint, Kind, Model, Rule};
 
 /// Fewer gates are soon built, and some constructions choose their form by a limit below this.
@@ -68,6 +68,8 @@ pub(crate) fn write(
 /// A circuit that could never be written as clauses is refused before it is built.
 fn lowered(model: &Model, rows: usize, options: &EncodeOptions, guard: &Guard) -> Result<Problem> {
     if options.unfold {
+        let constraints = with_automata(model, guard)?.unwrap_or_else(|| model.constraints.clone());
+        let model = &Model { constraints, costs: model.costs.clone(), ..model.bare() };
         return Problem::new(model, rows, guard)?.unfolded(model, guard);
     }
     // Two clauses of two and their ends, a place in its node's clause, and with GAC one in each child's.

@@ -2,6 +2,7 @@
 
 mod adder;
 mod balance;
+mod bdd;
 mod ceiling;
 mod choices;
 mod circuit;
@@ -10,13 +11,14 @@ mod cover;
 mod encoder;
 mod labels;
 mod primitives;
+mod regular;
 mod sink;
 mod sum;
 mod template;
 
 pub(crate) use adder::Adder;
 pub(crate) use ceiling::Ceiling;
-pub use choices::{AtMostOne, Cardinality, Encodings, PseudoBoolean};
+pub use choices::{AtMostOne, Cardinality, Encodings, PseudoBoolean, Regular};
 pub(crate) use count::Count;
 pub(crate) use encoder::{Compaction, Encoding};
 pub(crate) use labels::{LabelKind, Labels};

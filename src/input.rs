@@ -9,8 +9,8 @@ use std::path::{Path, PathBuf};
 use self::benchmark::{nurse, retail, shoe};
 use crate::base::{Error, Guard, Limit, Limits, Result, Stop};
 use crate::files::file;
-use crate::instance::{Document, Provenance, RowList, Source, Statement};
-use crate::language::{automaton, grammar};
+use crate::instance::{Document, Lengths, Provenance, Reading, RowList, Source, Statement, Symbols};
+use crate::language::{Notation, automaton, grammar};
 use crate::model::{Model, Rows};
 
 /// What a caller adds to an input, or changes in it.
@@ -19,8 +19,18 @@ use crate::model::{Model, Rows};
 pub struct ReadOptions {
     /// The length, for a grammar or an automaton.
     pub length: Option<usize>,
+    /// With `length`: lets a word be as short as this.
+    pub shortest: Option<usize>,
     /// The symbols, for a grammar or an automaton.
     pub alphabet: Option<Vec<String>>,
+    /// In place of `alphabet`: a class of characters, such as `[ -~]`.
+    pub characters: Option<String>,
+    /// The notation of a grammar, where its extension does not tell.
+    pub notation: Option<Notation>,
+    /// The rule that a grammar starts at.
+    pub rule: Option<String>,
+    /// With no `length`, a grammar or an automaton takes words up to this long.
+    pub(crate) fallback_length: Option<usize>,
     /// Overrides the input's row count.
     pub rows: Option<Rows>,
     /// A grammar file that replaces the built-in shift rules, for a shoe benchmark or CSV file.
@@ -32,7 +42,8 @@ pub struct ReadOptions {
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Format {
     Instance,
-    Grammar,
+    /// With the notation, if one is named.
+    Grammar(Option<Notation>),
     Automaton,
     Shoe,
     Nurse,
@@ -42,20 +53,32 @@ pub(crate) enum Format {
 /// Reads the instance that gramsat has written into a formula.
 pub(crate) fn of_formula(json: &str, limits: &Limits) -> Result<Model> {
     let provenance = Provenance { is_trusted: true, ..Provenance::default() };
-    Guard::run(limits, &Stop::default(), |_| Document::from_json(json, limits)?.validated(provenance, limits))
+    Guard::run(limits, &Stop::default(), |guard| {
+        Document::from_json(json, limits)?.validated(provenance, guard)
+    })
 }
 
 pub(crate) fn of_text(text: &str, format: Format, path: &Path, options: &ReadOptions) -> Result<Model> {
     let limits = &options.limits;
     let file = Some(path.to_owned());
+    if !matches!(format, Format::Grammar(_)) && options.rule.is_some() {
+        return Err(Error::input(
+            "--rule is for a bare grammar; in an instance, write \"rule\" beside its \"file\"",
+        ));
+    }
     match format {
         Format::Instance => {
             options.refuse_shift_rules()?;
             let provenance = Provenance { file: Some(path), ..Provenance::default() };
-            options.applied_to(Document::from_json(text, limits)?)?.validated(provenance, limits)
+            options.validated(options.applied_to(Document::from_json(text, limits)?)?, provenance)
         }
-        Format::Grammar => of_language(Statement::Grammar(Source::Text(text.into(), file)), options),
-        Format::Automaton => of_language(Statement::Automaton(Source::Text(text.into(), file)), options),
+        Format::Grammar(notation) => {
+            let reading = Reading { notation, rule: options.rule.clone() };
+            of_language(Statement::Grammar(Source::Text(text.into(), file, reading)), options)
+        }
+        Format::Automaton => {
+            of_language(Statement::Automaton(Source::Text(text.into(), file, Reading::default())), options)
+        }
         Format::Shoe => of_demand(&shoe::parse(text)?, options),
         Format::Retail => of_generated(retail::to_instance(text, limits)?, options),
         Format::Nurse => of_generated(nurse::to_instance(text, limits)?, options),
@@ -68,25 +91,28 @@ fn of_language(language: Statement, options: &ReadOptions) -> Result<Model> {
     let missing =
         || Error::input(format!("a bare {} has no length; give one with --length N", language.key()));
     let document = Document {
-        length: options.length.ok_or_else(missing)?,
-        alphabet: options.alphabet.clone(),
+        length: options
+            .lengths()
+            .or(options.fallback_length.map(|most| Lengths::new(0, most)))
+            .ok_or_else(missing)?,
+        alphabet: options.symbols(),
         rows: options.rows.map(RowList::from),
         constraints: vec![language.alone()],
         ..Document::default()
     };
-    document.validated(Provenance::default(), &options.limits)
+    options.validated(document, Provenance::default())
 }
 
 /// Demand by slot, under the shift rules.
 pub(crate) fn of_demand(demand: &shift::SlotDemand, options: &ReadOptions) -> Result<Model> {
     let document = options.applied_to(demand.to_instance(options.grammar.as_deref())?)?;
-    document.validated(Provenance { extends_alphabet: true, ..Provenance::default() }, &options.limits)
+    options.validated(document, Provenance { extends_alphabet: true, ..Provenance::default() })
 }
 
 /// An instance that gramsat has made of a file.
 pub(crate) fn of_generated(document: Document, options: &ReadOptions) -> Result<Model> {
     options.refuse_shift_rules()?;
-    options.applied_to(document)?.validated(Provenance::default(), &options.limits).map_err(|mut error| {
+    options.validated(options.applied_to(document)?, Provenance::default()).map_err(|mut error| {
         // The user wrote no constraints, so a path into them would only puzzle them.
         if let Error::Input(error) = &mut error {
             error.path.take_if(|path| path.starts_with("constraints"));
@@ -96,6 +122,18 @@ pub(crate) fn of_generated(document: Document, options: &ReadOptions) -> Result<
 }
 
 impl ReadOptions {
+    fn lengths(&self) -> Option<Lengths> {
+        self.length.map(|longest| Lengths::new(self.shortest.unwrap_or(longest), longest))
+    }
+
+    fn symbols(&self) -> Option<Symbols> {
+        self.characters.clone().map(Symbols::Class).or(self.alphabet.clone().map(Symbols::Listed))
+    }
+
+    fn validated(&self, document: Document, provenance: Provenance) -> Result<Model> {
+        Guard::run(&self.limits, &Stop::default(), |guard| document.validated(provenance, guard))
+    }
+
     fn refuse_shift_rules(&self) -> Result<()> {
         let cause =
             "--grammar replaces the shift rules of a demand sheet or a shoe file, and this is neither";
@@ -104,13 +142,14 @@ impl ReadOptions {
 
     /// For an instance that has its own length and symbols.
     fn applied_to(&self, mut document: Document) -> Result<Document> {
-        if self.length.is_some_and(|length| length != document.length) {
-            return Err(Error::input(format!(
-                "--length disagrees with the file's length, {}",
-                document.length
-            )));
+        if self.lengths().is_some_and(|lengths| lengths != document.length) {
+            let own = match document.length {
+                Lengths::Exactly(length) => length.to_string(),
+                Lengths::Between(shortest, longest) => format!("{shortest}..{longest}"),
+            };
+            return Err(Error::input(format!("--length disagrees with the file's length, {own}")));
         }
-        if self.alphabet.is_some() {
+        if self.symbols().is_some() {
             return Err(Error::input(
                 "--alphabet is for a bare grammar or automaton, and this file has its own symbols",
             ));
@@ -131,24 +170,30 @@ impl ReadOptions {
 }
 
 /// `None` for a table, which the caller reads. `is_table` knows one by its text.
-pub(crate) fn detect(text: &str, path: &Path, is_table: fn(&str) -> bool) -> Result<Option<Format>> {
+pub(crate) fn detect(
+    text: &str,
+    path: &Path,
+    options: &ReadOptions,
+    is_table: fn(&str) -> bool,
+) -> Result<Option<Format>> {
+    let notation = options.notation.or(Notation::of_file(path, text));
     Ok(Some(match file::Name::of(path).extension.as_str() {
         _ if text.trim().is_empty() => return Err(Error::input("the file is empty")),
+        _ if notation.is_some() => Format::Grammar(notation),
         "json" => Format::Instance,
-        "grammar" => Format::Grammar,
+        "grammar" => Format::Grammar(None),
         "automaton" => Format::Automaton,
         "csv" | "tsv" => return Ok(None),
         _ if text.trim_start().starts_with('{') => Format::Instance,
         _ if shoe::is_shoe(text) => Format::Shoe,
         _ if retail::is_retail(text) => Format::Retail,
         _ if nurse::is_nurse(text) => Format::Nurse,
-        _ if grammar::is_grammar(text) => Format::Grammar,
+        _ if grammar::is_grammar(text) => Format::Grammar(None),
         _ if is_table(text) => return Ok(None),
         _ if automaton::is_automaton(text) => Format::Automaton,
         _ => {
-            return Err(Error::input(
-                "this is no JSON instance, grammar, automaton, demand table, or shoe, nurse or retail benchmark file",
-            ));
+            let cause = "this is no JSON instance, grammar, automaton, demand table, or shoe, nurse or retail benchmark file";
+            return Err(Notation::suggest(text, Error::input(cause)));
         }
     }))
 }

@@ -7,6 +7,7 @@
 mod builder;
 mod constraint;
 mod named;
+mod pair;
 mod read;
 #[cfg(test)]
 mod schema;
@@ -21,9 +22,10 @@ pub(crate) use self::constraint::{
     Stretch, Weighted,
 };
 pub(crate) use self::named::Named;
+pub(crate) use self::pair::side_by_side;
 #[cfg(test)]
 use self::schema::Symbol;
-pub(crate) use self::source::{Source, Tuples};
+pub(crate) use self::source::{Reading, Source, Tuples};
 pub(crate) use self::validate::Provenance;
 use crate::base::Limits;
 use crate::model::clock::{FirstDay, Minute, time_of_day};
@@ -58,17 +60,13 @@ pub(crate) struct Document {
     /// Text that changes nothing.
     pub description: Option<String>,
     /// The symbols, in the order that `lex` uses. Without it, they are those that the constraints name.
-    #[cfg_attr(test, schemars(with = "Option<Vec<Symbol>>"))]
-    pub alphabet: Option<Vec<String>>,
-    /// The cells in a row.
-    #[cfg_attr(test, schemars(range(min = 1)))]
-    pub length: usize,
+    pub alphabet: Option<Symbols>,
+    pub length: Lengths,
     pub rows: Option<RowList>,
     pub clock: Option<Clock>,
     /// Names for lists of symbols. In reports, the set `activities` is what counts as work.
     #[serde(default, skip_serializing_if = "Named::is_empty")]
-    #[cfg_attr(test, schemars(with = "Named<Vec<Symbol>>"))]
-    pub sets: Named<Vec<String>>,
+    pub sets: Named<Symbols>,
     /// Longer names for symbols, in reports.
     #[serde(default, skip_serializing_if = "Named::is_empty")]
     pub labels: Named<String>,
@@ -82,6 +80,43 @@ pub(crate) struct Document {
     pub constraints: Vec<Constraint>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub minimize: Vec<Costs>,
+}
+
+/// A list of symbols, or a class of characters such as "[a-z]".
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(untagged)]
+pub(crate) enum Symbols {
+    Listed(#[cfg_attr(test, schemars(with = "Vec<Symbol>"))] Vec<String>),
+    Class(#[cfg_attr(test, schemars(pattern(r"^[\[\\]")))] String),
+}
+
+/// The cells in a row, or the fewest and the most.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(untagged)]
+pub(crate) enum Lengths {
+    Exactly(usize),
+    Between(usize, usize),
+}
+
+impl Lengths {
+    pub fn new(shortest: usize, longest: usize) -> Self {
+        if shortest == longest { Lengths::Exactly(longest) } else { Lengths::Between(shortest, longest) }
+    }
+
+    pub fn ends(self) -> (usize, usize) {
+        match self {
+            Lengths::Exactly(length) => (length, length),
+            Lengths::Between(shortest, longest) => (shortest, longest),
+        }
+    }
+}
+
+impl Default for Lengths {
+    fn default() -> Self {
+        Lengths::Exactly(0)
+    }
 }
 
 /// A number of rows, a list of their names, or "min" for as few as possible.

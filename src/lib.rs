@@ -39,6 +39,8 @@ mod model;
 
 mod automata;
 
+mod grammars;
+
 mod language;
 
 mod instance;
@@ -70,7 +72,7 @@ mod api;
 #[doc(hidden)]
 pub mod cli;
 
-pub use analyse::{CellDomains, Parser, count, filter, sample};
+pub use analyse::{CellDomains, Parser, Selection, count, filter, sample};
 #[cfg(feature = "plans")]
 pub use api::plans::{
     calendar, read_earlier_roster, read_frames, read_solution, with_history, with_past, workbook,
@@ -84,12 +86,16 @@ pub use export::{
     Base, ConstraintSize, Decoded, EncodeOptions, Format, Graph, Objective, add_clauses, decode, inspect,
     write_dot,
 };
-pub use formula::{AtMostOne, Cardinality, Encodings, PseudoBoolean};
+pub use formula::{AtMostOne, Cardinality, Encodings, PseudoBoolean, Regular};
 pub use input::ReadOptions;
 pub use instance::{Constraint, Instance};
+pub use language::Notation;
 pub use model::{Certificate, Model, Outcome, Rows, Scope, Status};
 pub use num_bigint::BigUint;
 #[cfg(feature = "plans")]
 pub use plan::{Bill, Frame, SamplePlan};
 pub use rustsat;
-pub use solve::{Method, Progress, SolveOptions, Solver, certify, solve_all};
+pub use solve::{
+    Ambiguity, Answer, Difference, Method, Progress, QuestionOptions, Side, SolveOptions, Solver, ambiguous,
+    certify, compare, encode_ambiguity, encode_comparison, solve_all,
+};

@@ -7,6 +7,8 @@ mod inline;
 mod logic;
 mod machines;
 mod matcher;
+mod padded;
+mod regular;
 mod rows;
 mod rule;
 mod shared;
@@ -21,6 +23,7 @@ pub(crate) use balance::{Level, Staircase};
 pub(crate) use counter::Counter;
 pub(crate) use cover::Cover;
 pub(crate) use logic::Logic;
+pub(crate) use regular::with_automata;
 pub(crate) use rows::{first_factor, fold_in, fold_in_series, row_budget};
 pub(crate) use rule::circuit_of;
 pub(crate) use totals::remaining_ranges;
@@ -101,6 +104,7 @@ impl Problem {
                 "the number of cells in all windows",
             )?;
         }
+        problem.keep_to_lengths(model);
         let constraints = model.constraints.iter().enumerate();
         let others: Vec<_> = constraints.filter(|(_, constraint)| !problem.restrict(constraint)).collect();
         let mut size = 0;
@@ -118,6 +122,16 @@ impl Problem {
             }
         }
         problem.check_costs().map(|()| problem)
+    }
+
+    /// Padding begins no sooner than the shortest word ends, and no later than the longest does.
+    fn keep_to_lengths(&mut self, model: &Model) {
+        let (Some(padding), Some((shortest, longest))) = (model.padding(), model.range) else { return };
+        let allows = |cell: usize, symbol: usize| match symbol == padding {
+            true => cell % self.length >= shortest,
+            false => cell % self.length < longest,
+        };
+        self.domains = Domains::of_test(self.domains.len(), padding + 1, allows);
     }
 
     fn check_costs(&self) -> Result<()> {
@@ -156,6 +170,12 @@ impl Problem {
         };
         let covers = self.covers.iter().filter_map(Cover::hard_part);
         self.postings.iter().filter_map(hard_part).chain(covers).map(Posting::without_repeats).collect()
+    }
+
+    /// Like [`Problem::requirements`], with their costs, and with what only has a cost.
+    pub fn priced_requirements(&self) -> Vec<Posting> {
+        let covers = self.covers.iter().map(|cover| cover.as_sum(cover.need.band));
+        self.postings.iter().cloned().chain(covers).map(Posting::without_repeats).collect()
     }
 
     /// Bounds on the objective of any solution, and on each of its partial sums.

@@ -3,6 +3,7 @@
 //! Inside the crate, rows, positions and symbols count from 0, and a cell is `row * length + position`.
 
 mod band;
+mod characters;
 pub(crate) mod clock;
 mod costs;
 mod duty;
@@ -11,6 +12,7 @@ mod presentation;
 mod rule;
 mod scope;
 mod solution;
+mod spelling;
 mod weights;
 
 use std::any::Any;
@@ -21,6 +23,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 pub(crate) use band::Band;
+pub(crate) use characters::{CharacterSet, Characters};
 pub(crate) use duty::Duty;
 pub(crate) use language::{Automaton, Condition, Expr, Grammar, Transition, merged_ranges};
 pub(crate) use presentation::{Presentation, ShiftTime};
@@ -28,6 +31,7 @@ pub(crate) use rule::{Distance, Matches, Rule, Run, Soft, Stretch, Sum, Table};
 pub use scope::Scope;
 pub(crate) use scope::{Every, Place};
 pub use solution::{Certificate, Outcome, Status};
+pub(crate) use spelling::PADDING;
 pub(crate) use weights::{Profile, Weighing, Weights};
 
 use crate::base::{Error, Limits, Result, plural};
@@ -49,7 +53,11 @@ pub enum Rows {
 pub struct Model {
     pub(crate) alphabet: Vec<String>,
     pub(crate) is_alphabet_inferred: bool,
+    pub(crate) characters: Option<Arc<Characters>>,
+    /// The cells in a row, which is at least one.
     pub(crate) length: usize,
+    /// The shortest and the longest word, unless each fills its row. Padding then follows a word.
+    pub(crate) range: Option<(usize, usize)>,
     pub(crate) rows: Rows,
     pub(crate) constraints: Vec<Constraint>,
     pub(crate) costs: Vec<Cost>,
@@ -69,7 +77,7 @@ pub struct Model {
 pub(crate) trait Origin: Any + Debug + Send + Sync + RefUnwindSafe {}
 
 /// The instance that a model was made of.
-pub(crate) trait Stated: Debug + Send + Sync + RefUnwindSafe {
+pub(crate) trait Stated: Any + Debug + Send + Sync + RefUnwindSafe {
     fn to_json(&self) -> serde_json::Value;
 }
 
@@ -220,9 +228,9 @@ impl Amount {
 }
 
 impl Model {
-    /// The symbols, in order.
+    /// The symbols, in order. A class of characters goes by one of them.
     pub fn alphabet(&self) -> &[String] {
-        &self.alphabet
+        &self.alphabet[..self.padding().unwrap_or(self.alphabet.len())]
     }
 
     /// Whether the input declared no alphabet, so that it is the symbols that the constraints name.
@@ -230,9 +238,9 @@ impl Model {
         self.is_alphabet_inferred
     }
 
-    /// The number of cells in a row.
+    /// The number of cells in a row, or the most of its [lengths](Model::lengths).
     pub fn length(&self) -> usize {
-        self.length
+        *self.lengths().end()
     }
 
     /// The number of rows.
@@ -286,6 +294,7 @@ impl Model {
     pub(crate) fn bare(&self) -> Model {
         Model {
             alphabet: self.alphabet.clone(),
+            characters: self.characters.clone(),
             constraints: vec![],
             costs: vec![],
             presentation: self.presentation.clone(),
@@ -352,17 +361,5 @@ impl Model {
             (min, max) => format!("at least {min} and at most {max}"),
         };
         format!("{} needs {wanted} at {at}", need.key.name)
-    }
-
-    /// `None` unless the rows have the model's length and symbols.
-    pub(crate) fn words(&self, rows: &[Vec<String>]) -> Option<Vec<Word>> {
-        let numbers: rustc_hash::FxHashMap<&String, usize> = self.alphabet.iter().zip(0..).collect();
-        let word =
-            |row: &Vec<String>| row.iter().map(|name| numbers.get(name).copied()).collect::<Option<Word>>();
-        rows.iter().map(|row| word(row).filter(|word| word.len() == self.length)).collect()
-    }
-
-    pub(crate) fn spell(&self, word: &[usize]) -> Vec<String> {
-        word.iter().map(|&symbol| self.alphabet[symbol].clone()).collect()
     }
 }

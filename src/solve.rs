@@ -6,6 +6,7 @@ mod explain;
 mod fewest;
 mod folded;
 mod learning;
+mod lengths;
 mod lp;
 mod near;
 mod objective;
@@ -14,6 +15,7 @@ mod portfolio;
 mod presolve;
 mod priced;
 mod proof;
+mod questions;
 mod ranked;
 mod repair;
 mod sat;
@@ -28,6 +30,10 @@ pub(crate) use near::changes;
 pub(crate) use objective::Objective;
 pub use proof::certify;
 pub(crate) use proof::write_for_proof;
+pub use questions::{
+    Ambiguity, Answer, Difference, QuestionOptions, Side, ambiguous, compare, encode_ambiguity,
+    encode_comparison,
+};
 pub(crate) use ranked::improve;
 
 use self::bounds::{Bounds, Goal, Known, Reporter};
@@ -147,6 +153,28 @@ pub(crate) type Listener<'a> = &'a mut (dyn FnMut(&Progress) + Send);
 ///
 /// Near an earlier roster, `before_changes` is minimised first.
 pub(crate) fn search(
+    model: &Model,
+    options: &SolveOptions,
+    before_changes: Option<&Objective>,
+    report: Listener,
+    guard: &Guard,
+) -> Result<Outcome> {
+    let is_usual = options.method == Method::Auto && options.solver == Solver::Varisat;
+    if is_usual
+        && options.near.is_none()
+        && options.start.is_none()
+        && let Some(outcome) = lengths::by_table(model, report, guard)?
+    {
+        return Ok(outcome);
+    }
+    match model.range {
+        Some(_) => lengths::shortest_of_cheapest(model, options, report, guard),
+        None => search_cells(model, options, before_changes, report, guard),
+    }
+}
+
+/// Like [`search`], where a word is as good as any other of its cost.
+fn search_cells(
     model: &Model,
     options: &SolveOptions,
     before_changes: Option<&Objective>,

@@ -1,11 +1,11 @@
 //! Counts solutions exactly.
 //!
-//! Cells that no constraint joins are counted apart. A lone circuit that is shown to be unambiguous is counted
-//! by its derivations. Anything else is made deterministic, and counted cell by cell.
+//! Where nothing depends on position, an unambiguous grammar is counted by a table by length. Otherwise cells that no
+//! constraint joins are counted apart. A lone circuit that is shown to be unambiguous is counted by its derivations.
+//! Anything else is made deterministic, and counted cell by cell.
 
 mod disjoint;
 mod in_order;
-mod slr;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -14,21 +14,129 @@ use num_bigint::BigUint;
 use petgraph::unionfind::UnionFind;
 
 pub(super) use self::in_order::Layer;
+use super::Selection;
+use super::by_length::{Counts, RowRules};
 use crate::base::{Error, Guard, Limit, Result, Stop};
-use crate::circuit::{Bnf, Circuit, Domains};
-use crate::lower::{Logic, Posting, Problem};
+use crate::circuit::{Circuit, Domains};
+use crate::grammars::{Bnf, Outline, conflicts};
+use crate::lower::{Logic, Posting, Problem, with_automata};
 use crate::model::{Kind, Model, Rule};
+
+/// Where fewer of the trees that are drawn would be kept as words, it is better to count the words. Where fewer than
+/// the second would, and the words cannot be counted, no sample is drawn.
+const GOOD_SHARE_KEPT: f64 = 0.02;
+const LEAST_SHARE_KEPT: f64 = 1e-5;
 
 /// The number of solutions. Rows that trade places make another solution, and derivations do not.
 ///
-/// Fails with [`Error::Limit`] where counting is too costly.
+/// # Errors
+/// [`Error::Limit`] where counting is too costly, [`Error::Stopped`] when stopped, and if the row count is not fixed.
 pub fn count(model: &Model, stop: &Stop) -> Result<BigUint> {
-    let rows = model.fixed_rows("count")?;
-    Guard::run(&model.limits, stop, |guard| {
-        let problem = Problem::new(model, rows, guard)?;
-        let factors = Counting { model, problem: &problem, keeps_ways: false, guard }.factors()?;
-        Ok(product(&factors.iter().map(|factor| &factor.tally.total).collect::<Vec<_>>()))
-    })
+    Selection::default().count(model, stop)
+}
+
+impl Selection {
+    /// Like [`count`], for what is selected. It also fails if a word has endless trees, and those are asked for.
+    pub fn count(self, model: &Model, stop: &Stop) -> Result<BigUint> {
+        let rows = self.rows(model, "count")?;
+        Guard::run(&model.limits, stop, |guard| {
+            let factors = self.factors(model, rows, false, guard)?;
+            Ok(product(&factors.iter().map(|factor| &factor.tally.total).collect::<Vec<_>>()))
+        })
+    }
+
+    /// With `keeps_ways`, they are to be drawn from, and a total may be that of the trees.
+    pub(super) fn factors(
+        self,
+        model: &Model,
+        rows: usize,
+        keeps_ways: bool,
+        guard: &Guard,
+    ) -> Result<Vec<Factor>> {
+        let by_rows = |counts: Counts| {
+            guard.check(Limit::Circuit, rows.saturating_mul(model.length), "rows × length")?;
+            let tally = Arc::new(Tally { total: counts.total.clone(), ways: Ways::ByLength(counts.into()) });
+            let factor = |row: usize| Factor {
+                cells: (row * model.length..(row + 1) * model.length).collect(),
+                tally: tally.clone(),
+            };
+            Ok((0..rows).map(factor).collect())
+        };
+        let rules = RowRules::of(model).filter(|_| self.bound.is_none() || rows == 1);
+        if self.trees {
+            return by_rows(self.trees_by_length(rules, model, keeps_ways, guard).map_err(too_costly)?);
+        }
+        let by_length = match rules.map(|rules| self.words_by_length(&rules, model, keeps_ways, guard)) {
+            None | Some(Err(Error::Limit { .. })) => None,
+            Some(counts) => counts?,
+        };
+        match by_length {
+            Some((counts, share_kept)) if share_kept >= GOOD_SHARE_KEPT => by_rows(counts),
+            by_length => match (self.by_cells(model, rows, keeps_ways, guard), by_length) {
+                (Err(Error::Limit { .. }), Some((counts, share_kept))) if share_kept >= LEAST_SHARE_KEPT => {
+                    by_rows(counts)
+                }
+                (factors, _) => factors,
+            },
+        }
+    }
+
+    fn trees_by_length(
+        self,
+        rules: Option<RowRules>,
+        model: &Model,
+        keeps_ways: bool,
+        guard: &Guard,
+    ) -> Result<Counts> {
+        let row = rules.map(|rules| rules.for_trees(self.bound, guard)).transpose()?.flatten().ok_or_else(|| {
+            let cause = "--trees takes one grammar or automaton on each row, with small regular languages and sums beside \
+                         it, and nothing that depends on position";
+            Error::Unsupported(cause.into())
+        })?;
+        if row.has_cycle() {
+            let cause =
+                "a rule derives itself, or a repetition the empty word, so some words have endless trees";
+            return Err(Error::Unsupported(cause.into()));
+        }
+        Counts::new(row, model, keeps_ways, guard)
+    }
+
+    /// With the share of its trees that would be kept as words.
+    fn words_by_length(
+        self,
+        rules: &RowRules,
+        model: &Model,
+        keeps_ways: bool,
+        guard: &Guard,
+    ) -> Result<Option<(Counts, f64)>> {
+        let row = rules
+            .for_words(self.bound, guard)?
+            .filter(|row| !row.has_cycle() && (keeps_ways || row.is_unambiguous()));
+        let Some(row) = row else { return Ok(None) };
+        let is_unambiguous = row.is_unambiguous();
+        let counts = Counts::new(row, model, keeps_ways, guard)?;
+        let share_kept = if is_unambiguous { 1.0 } else { counts.share_kept(guard)? };
+        Ok(Some((counts, share_kept)))
+    }
+
+    fn by_cells(self, model: &Model, rows: usize, keeps_ways: bool, guard: &Guard) -> Result<Vec<Factor>> {
+        let rewritten = with_automata(model, guard)?.map(|constraints| Model {
+            constraints,
+            costs: model.costs.clone(),
+            ..model.bare()
+        });
+        let model = rewritten.as_ref().unwrap_or(model);
+        let problem = &Problem::new(model, rows, guard)?;
+        let counting =
+            Counting { model, problem, sizes: &model.class_sizes(), bound: self.bound, keeps_ways, guard };
+        if self.bound.is_none() {
+            return counting.factors();
+        }
+        let (cells, tally) = counting
+            .of_several((0..problem.domains.len()).collect(), &problem.priced_requirements())
+            .map_err(too_costly)?;
+        Ok(vec![Factor { cells, tally: Arc::new(tally) }])
+    }
 }
 
 /// Cells that are counted apart from all the others.
@@ -50,19 +158,25 @@ pub(super) enum Ways {
     /// An unambiguous circuit, with the number of words of each node.
     Derivations(Arc<Logic>, Vec<BigUint>),
     Layers(Vec<Layer>),
+    /// The cells are a whole row.
+    ByLength(Box<Counts>),
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Counting<'a> {
-    pub model: &'a Model,
-    pub problem: &'a Problem,
-    pub keeps_ways: bool,
-    pub guard: &'a Guard,
+struct Counting<'a> {
+    model: &'a Model,
+    problem: &'a Problem,
+    /// By symbol: how many characters it stands for.
+    sizes: &'a [usize],
+    /// With a bound on the objective, all cells are counted together.
+    bound: Option<i64>,
+    keeps_ways: bool,
+    guard: &'a Guard,
 }
 
 impl Counting<'_> {
     /// They end early at one that has no solution.
-    pub fn factors(self) -> Result<Vec<Factor>> {
+    fn factors(self) -> Result<Vec<Factor>> {
         let mut factors: Vec<Factor> = vec![];
         let mut last: Option<(Arc<Logic>, Domains)> = None;
         for (cells, postings) in components(self.problem) {
@@ -90,7 +204,13 @@ impl Counting<'_> {
         let (cells, tally) = match postings {
             [] => {
                 let symbols: Vec<usize> = self.problem.domains.of(cells[0]).collect();
-                (cells, Tally { total: symbols.len().into(), ways: Ways::Free(symbols) })
+                (
+                    cells,
+                    Tally {
+                        total: symbols.iter().map(|&symbol| self.sizes[symbol]).sum::<usize>().into(),
+                        ways: Ways::Free(symbols),
+                    },
+                )
             }
             [only] => (only.cells.to_vec(), self.of_one(only)?),
             _ => self.of_several(cells, postings)?,
@@ -138,8 +258,9 @@ impl Counting<'_> {
                 last_user[child] = node;
             }
         }
-        let mut counts: Vec<BigUint> =
-            [true].iter().chain(domains.flags()).map(|&allowed| allowed.into()).collect();
+        let leaves = domains.flags().iter().zip(self.sizes.iter().cycle());
+        let leaves = leaves.map(|(&is_allowed, &size)| if is_allowed { size } else { 0 });
+        let mut counts: Vec<BigUint> = [1].into_iter().chain(leaves).map(BigUint::from).collect();
         let mut kept_bits = 0;
         for node in circuit.inner() {
             self.guard.tick()?;
@@ -210,10 +331,13 @@ fn is_unambiguous(
     domains: &Domains,
     guard: &Guard,
 ) -> Result<bool> {
-    if let Kind::Each(Rule::Grammar(grammar)) = &model.constraints[posting.constraint].kind
-        && slr::is_slr(&Bnf::of_grammar(grammar, circuit.symbols, guard)?, circuit.symbols)
+    if let Kind::Each(rule) = &model.constraints[posting.constraint].kind
+        && let Rule::Grammar(grammar) = if let Rule::Padded(inner) = rule { inner } else { rule }
     {
-        return Ok(true);
+        let bnf = Bnf::of_grammar(grammar, model.alphabet().len(), guard)?;
+        if conflicts(&bnf, &Outline::of(&bnf), guard)?.is_some_and(|names| names.is_empty()) {
+            return Ok(true);
+        }
     }
     disjoint::gates_are_disjoint(circuit, domains, guard)
 }

@@ -3,6 +3,8 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
+use super::Selection;
+use super::bound::ObjectiveBound;
 use super::earley::Earley;
 use super::matching::all_different_supports;
 use crate::base::{Guard, Result, Stop};
@@ -26,26 +28,46 @@ pub enum Parser {
 /// The symbols of each cell, by row and position.
 pub type CellDomains = Vec<Vec<Vec<String>>>;
 
-/// The symbols left in each cell after propagation, or `None` if some cell has none.
+/// The symbols left in each cell after propagation, or `None` if some cell has none. With a range of lengths, a cell
+/// that no word reaches is empty.
+///
+/// # Errors
+/// It fails past a limit, and if the row count is not fixed.
 pub fn filter(model: &Model, parser: Parser) -> Result<Option<CellDomains>> {
-    let rows = model.fixed_rows("filter")?;
-    let domains = Guard::run(&model.limits, &Stop::default(), |guard| fixpoint(model, rows, parser, guard))?;
-    Ok(domains.map(|domains| {
-        let names = |cell| model.spell(&domains.of(cell).collect::<Vec<_>>());
-        (0..rows).map(|row| (row * model.length..(row + 1) * model.length).map(names).collect()).collect()
-    }))
+    Selection::default().filter(model, parser)
+}
+
+impl Selection {
+    /// Like [`filter`], with the bound as one more constraint.
+    pub fn filter(self, model: &Model, parser: Parser) -> Result<Option<CellDomains>> {
+        let rows = self.rows(model, "filter")?;
+        let domains = Guard::run(&model.limits, &Stop::default(), |guard| {
+            fixpoint(model, rows, parser, self.bound, guard)
+        })?;
+        Ok(domains.map(|domains| {
+            let names = |cell| model.spell(&domains.of(cell).collect::<Vec<_>>());
+            (0..rows).map(|row| (row * model.length..).take(model.length()).map(names).collect()).collect()
+        }))
+    }
 }
 
 pub(crate) fn propagate(model: &Model, rows: usize, guard: &Guard) -> Result<Option<Domains>> {
-    fixpoint(model, rows, Parser::Cyk, guard)
+    fixpoint(model, rows, Parser::Cyk, None, guard)
 }
 
 enum Propagator<'a> {
     Logic(Arc<Logic>),
     Earley(Arc<Earley<'a>>),
+    Bound(ObjectiveBound),
 }
 
-fn fixpoint(model: &Model, rows: usize, parser: Parser, guard: &Guard) -> Result<Option<Domains>> {
+fn fixpoint(
+    model: &Model,
+    rows: usize,
+    parser: Parser,
+    bound: Option<i64>,
+    guard: &Guard,
+) -> Result<Option<Domains>> {
     // A parser sees a repeated cell as two, so such a scope goes through the circuit either way.
     let is_for_earley = |constraint: &Constraint| {
         let has_repeats = || {
@@ -66,6 +88,10 @@ fn fixpoint(model: &Model, rows: usize, parser: Parser, guard: &Guard) -> Result
         let sequences = constraint.place.sequences(rows, model.length).into_iter();
         propagators.extend(sequences.map(|cells| (cells.into(), Propagator::Earley(earley.clone()))));
     }
+    if let Some(bound) = bound {
+        let objective = ObjectiveBound::new(&Problem::new(model, rows, guard)?, bound, guard)?;
+        propagators.push(((0..problem.domains.len()).collect(), Propagator::Bound(objective)));
+    }
 
     let mut domains = problem.domains;
     let mut watchers = vec![vec![]; domains.len()];
@@ -84,6 +110,7 @@ fn fixpoint(model: &Model, rows: usize, parser: Parser, guard: &Guard) -> Result
             Propagator::Logic(logic) => {
                 (supports(logic, &selected, guard)?, matches!(**logic, Logic::Circuit(_)))
             }
+            Propagator::Bound(objective) => (objective.supports(&selected), false),
             Propagator::Earley(earley) => (earley.supports(&selected, guard)?, true),
         };
         let Some(kept) = kept else { return Ok(None) };

@@ -66,7 +66,8 @@ impl<'a> Network<'a> {
 
     /// Nonterminal `n` is entered at state `n + 1`.
     pub fn of_grammar(grammar: &'a Grammar, guard: &Guard) -> Result<Self> {
-        let owners: Vec<&str> = [""].into_iter().chain(grammar.names.iter().map(String::as_str)).collect();
+        let owners: Vec<&str> =
+            [""].into_iter().chain((0..grammar.names.len()).map(|name| grammar.written_name(name))).collect();
         let mut network =
             Network { edges: vec![vec![]; owners.len()], owners, noun: "rule", start: 1, ahead: vec![] };
         for (body, entry) in grammar.bodies.iter().zip(1..) {

@@ -41,6 +41,13 @@ impl<'a> Judge<'a> {
                 Ok(_) => broken("the sequence is one that \"not\" forbids"),
                 Err(_) => Ok(0),
             },
+            Rule::Budget(inner, max) => {
+                self.cost(inner, word, guard)?.and_then(|cost| match cost > i128::from(*max) {
+                    true => broken(format!("it costs {cost}, and the budget is {max}")),
+                    false => Ok(0),
+                })
+            }
+            Rule::Padded(inner) => self.before_padding(inner, word, guard)?,
             Rule::Soft(soft) => self.soft(soft, word, guard)?,
             Rule::Matches(matches) => super::matches::judge(matches, word, guard)?,
             Rule::Wrap(inner) => {
@@ -62,6 +69,19 @@ impl<'a> Judge<'a> {
             }
             named => self.scan(named, word),
         })
+    }
+
+    fn before_padding(&mut self, rule: &'a Rule, row: &[usize], guard: &Guard) -> Result<Judgement> {
+        let whole = self.alphabet;
+        let padding = whole.len() - 1;
+        let (word, rest) = row.split_at(row.iter().take_while(|&&symbol| symbol != padding).count());
+        if rest.iter().any(|&symbol| symbol != padding) {
+            return Ok(broken("a symbol comes after the end of the word"));
+        }
+        self.alphabet = &whole[..padding];
+        let judgement = self.cost(rule, word, guard);
+        self.alphabet = whole;
+        judgement
     }
 
     fn each(&mut self, parts: &'a [Rule], word: &[usize], guard: &Guard) -> Result<Vec<Judgement>> {

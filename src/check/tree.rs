@@ -33,6 +33,18 @@ pub struct ParseNode {
     pub to: usize,
     /// 0 for the root, and one more than its parent's for the others.
     pub depth: usize,
+    /// In the trees of an ambiguity: the choices within its own rule, in order, from 1. Each is the number of an
+    /// alternative, or in a repetition 1 for a further copy and 2 for no more.
+    pub choices: Vec<usize>,
+    /// In those trees too: the symbols and nonterminals that it takes. `⟨` and `⟩` enclose a repetition, and `·` parts
+    /// its copies.
+    pub items: Vec<String>,
+}
+
+impl ParseNode {
+    pub(super) fn new(name: &str, from: usize, to: usize, depth: usize) -> Self {
+        ParseNode { name: name.into(), from, to, depth, choices: vec![], items: vec![] }
+    }
 }
 
 /// A parse tree of each sequence under each grammar that derives it. There are none if the rows do not have the
@@ -58,14 +70,17 @@ pub fn parse_trees(model: &Model, rows: &[Vec<String>]) -> Result<Vec<Parse>> {
             for (sequence, number) in
                 model.constraints[index].place.sequences(rows.len(), model.length).iter().zip(1..)
             {
-                let word: Vec<usize> = sequence.iter().map(|&cell| cells[cell]).collect();
+                let sequence = sequence.iter().filter(|&&cell| Some(cells[cell]) != model.padding());
+                let word: Vec<usize> = sequence.clone().map(|&cell| cells[cell]).collect();
                 let Some((trails, last)) = run.trace(&word, guard)? else { continue };
                 let mut nodes = vec![];
                 trails.add_nodes(last, word.len(), 0, grammar, &mut nodes, guard)?;
                 parses.push(Parse {
                     constraint: index + 1,
                     sequence: number,
-                    symbols: model.spell(&word),
+                    symbols: sequence
+                        .map(|cell| rows[cell / model.length][cell % model.length].clone())
+                        .collect(),
                     nodes,
                 });
             }
@@ -103,10 +118,9 @@ impl Trails {
                     self.add_nodes(trail, position, depth, grammar, nodes, guard)?
                 }
                 Event::Reached { state, position } => {
-                    let Some(name) = state.checked_sub(1).and_then(|name| grammar.names.get(name)) else {
-                        continue;
-                    };
-                    nodes.push(ParseNode { name: name.clone(), from: position + 1, to: end, depth });
+                    let is_written = |&name: &usize| name < grammar.names.len() && !grammar.is_helper(name);
+                    let Some(name) = state.checked_sub(1).filter(is_written) else { continue };
+                    nodes.push(ParseNode::new(&grammar.names[name], position + 1, end, depth));
                     depth += 1;
                 }
             }

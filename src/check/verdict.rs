@@ -83,20 +83,33 @@ impl Report<'_> {
             }
             _ => {}
         }
-        let numbers: rustc_hash::FxHashMap<&String, usize> = model.alphabet.iter().zip(0..).collect();
+        let speller = model.speller();
         let mut words = vec![];
         for (index, row) in rows.iter().enumerate() {
-            if row.len() != model.length {
-                let cause =
-                    format!("the row has length {}, but the instance has length {}", row.len(), model.length);
-                self.add(Some(index), None, cause);
-            } else if let Some(at) = row.iter().position(|name| !numbers.contains_key(name)) {
-                let hint = hint(&row[at], model.alphabet.iter().map(String::as_str));
+            let word: Word = row.iter().filter_map(|name| speller.symbol(name)).collect();
+            if !model.lengths().contains(&row.len()) {
+                self.wrong_length(index, row.len());
+            } else if let Some(at) = row.iter().position(|name| speller.symbol(name).is_none()) {
+                let hint = hint(&row[at], model.alphabet().iter().map(String::as_str));
                 self.add(Some(index), Some(at), format!("`{}` is not in the alphabet{hint}", row[at]));
+            } else if let Some(at) = misclassed(model, row, &word) {
+                let cause = format!("internal error, please report it: `{}` is in the wrong class", row[at]);
+                self.add(Some(index), Some(at), cause);
             }
-            words.push(row.iter().filter_map(|name| numbers.get(name).copied()).collect());
+            words.push(model.padded(word));
         }
         words
+    }
+
+    pub fn wrong_length(&mut self, row: usize, length: usize) {
+        let (shortest, longest) = self.model.lengths().into_inner();
+        let wanted =
+            if shortest == longest { longest.to_string() } else { format!("{shortest} to {longest}") };
+        self.add(
+            Some(row),
+            None,
+            format!("the row has length {length}, but the instance has length {wanted}"),
+        );
     }
 
     pub fn breach(&mut self, constraint: &Constraint, sequence: &[usize], Breach { at, cause }: Breach) {
@@ -136,4 +149,19 @@ impl Report<'_> {
             _ => String::new(),
         }
     }
+}
+
+/// The first character that its symbol does not stand for. One that it does is in just the sets, as they were
+/// written, that have the symbol.
+pub(super) fn misclassed(model: &Model, row: &[String], word: &[usize]) -> Option<usize> {
+    let sets = &model.characters.as_ref()?.stated;
+    let stands_for = |symbol: &usize, character: char| {
+        sets.iter().all(|(ranges, symbols)| {
+            let range = ranges.get(ranges.partition_point(|range| *range.end() < character));
+            range.is_some_and(|range| range.contains(&character)) == symbols.binary_search(symbol).is_ok()
+        })
+    };
+    row.iter()
+        .zip(word)
+        .position(|(name, symbol)| !name.parse().is_ok_and(|character| stands_for(symbol, character)))
 }

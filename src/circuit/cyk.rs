@@ -11,11 +11,11 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use self::shape::{Shape, negative_cycle};
-use super::bnf::Production;
 use super::builder::{both, only};
-use super::{Bnf, Builder, Circuit, Domains, Item, Term};
+use super::{Builder, Circuit, Domains, Term};
 use crate::automata::meets;
 use crate::base::{Guard, Limit, Result};
+use crate::grammars::{Bnf, Item, Production};
 
 /// Most splits of a span come to nothing, so more of them may be tried than there may be gates.
 const SPLITS_PER_GATE: usize = 4;
@@ -80,7 +80,7 @@ impl Circuit {
             groups.into_iter().try_for_each(|group| table.fill(group, len))?;
             guard.check(Limit::Circuit, table.progress.predicted_gates().unwrap_or(0), CYK_TABLE)?;
         }
-        let root = table.term(Item::Name(0), 0, length)?;
+        let root = table.term(Item::Name(bnf.start), 0, length)?;
         Ok(Circuit { names: bnf.names.to_vec(), ..table.builder.finish(root) })
     }
 }
@@ -113,8 +113,8 @@ impl Table<'_> {
     fn list_entries(&mut self, guard: &Guard) -> Result<()> {
         let length = self.domains.len();
         let mut listed = 1;
-        let mut splits = self.split_count(0, length);
-        self.entries[length].insert((0, 0), None);
+        let mut splits = self.split_count(self.bnf.start, length);
+        self.entries[length].insert((0, self.bnf.start as u32), None);
         for len in (1..=length).rev() {
             let mut todo: Vec<Key> = self.entries[len].keys().copied().collect();
             while let Some((start, name)) = todo.pop() {

@@ -35,6 +35,11 @@ impl Circuit {
         Ok(capper.builder.finish(root?))
     }
 
+    /// The words that cost at most `max`, at no cost.
+    pub fn within_budget(&self, max: i64, guard: &Guard) -> Result<Circuit> {
+        self.capped(max, guard)?.scaled(0, guard)
+    }
+
     /// The same derivations, with every cost multiplied.
     pub fn scaled(&self, factor: i64, guard: &Guard) -> Result<Circuit> {
         let mut builder = Builder::new(self.length, self.symbols, guard)?;
@@ -127,7 +132,7 @@ impl Capper<'_> {
         if let Some(&known) = self.known.get(&(node, budget)) {
             return Ok(known);
         }
-        self.builder.guard.check(Limit::Circuit, self.known.len(), "the bound on the distance")?;
+        self.builder.guard.check(Limit::Circuit, self.known.len(), "the circuit with a bound on its cost")?;
         let mut choices = vec![];
         for (gate, cost) in self.source.gates(node) {
             let left = self.ranges[gate.left as usize];

@@ -67,6 +67,20 @@ impl Circuit {
         Ok(builder.finish(root))
     }
 
+    /// Its words, filled up to the length of the domains with their last symbol, which is one more than it has.
+    pub fn padded(&self, domains: &Domains, guard: &Guard) -> Result<Circuit> {
+        let mut builder = Builder::new(domains.len(), domains.symbols(), guard)?;
+        let mut padding = Some(Term::EMPTY);
+        for position in (self.length..domains.len()).rev() {
+            let leaf = builder.leaf(position, self.symbols);
+            padding = builder.any(&mut padding.map(|rest| both(leaf, rest)).into_iter().collect())?;
+        }
+        let word = builder.copy_whole(self)?;
+        let root = builder
+            .any(&mut word.zip(padding).map(|(word, padding)| both(word, padding)).into_iter().collect())?;
+        Ok(builder.finish(root))
+    }
+
     pub fn union(parts: &[Circuit], domains: &Domains, guard: &Guard) -> Result<Circuit> {
         let mut builder = Builder::new(domains.len(), domains.symbols(), guard)?;
         let roots = parts.iter().map(|part| builder.copy_whole(part)).collect::<Result<Vec<_>>>()?;

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use crate::{AtMostOne, Cardinality, Encodings, Limit, Limits, PseudoBoolean, Rows};
+use crate::{AtMostOne, Cardinality, Encodings, Limit, Limits, Notation, PseudoBoolean, Regular, Rows};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
@@ -14,11 +14,13 @@ Examples:
   gramsat solve demand.csv -o roster.html     the fewest people, then the fewest hours
   gramsat check demand.csv roster.csv         is an edited roster still legal?
   gramsat count brackets.grammar --length 20  how many words are there?
+  gramsat sample uri.abnf --length ..40 -n 5  random words of a published grammar
+  gramsat ambiguous parser.y --length ..20    has some word two trees?
   gramsat encode shop.json -o shop.cnf        a formula for any SAT solver
 
 Exit codes:
   0 done   1 bad input or I/O error   2 bad usage
-  3 proved infeasible, or the check failed   4 out of time with no solution";
+  3 proved infeasible, the check failed, or a question has a find   4 out of time with no solution";
 
 /// Grammar and automaton constraints: solve them to a proved optimum, or compile them for other solvers
 #[derive(Parser)]
@@ -60,6 +62,12 @@ pub enum Command {
     /// Print random solutions, each as likely as any other
     #[command(after_help = "Example:\n  gramsat sample brackets.grammar --length 20 -n 5 --seed 1")]
     Sample(SampleArgs),
+    /// Look for the shortest stretch that a rule of a grammar derives in two ways
+    #[command(after_help = "Example:\n  gramsat ambiguous parser.y --length ..20")]
+    Ambiguous(AmbiguousArgs),
+    /// Look for the shortest word that only one of two languages has
+    #[command(after_help = "Example:\n  gramsat compare octet.regex octet.abnf --length ..10")]
+    Compare(CompareArgs),
     /// Print any input as the JSON instance that means the same
     #[command(visible_alias = "import", after_help = "Example:\n  gramsat convert demand.csv -o shop.json")]
     Convert(ConvertArgs),
@@ -98,17 +106,30 @@ pub enum PlanKind {
     OnCall,
 }
 
-#[derive(Args)]
+/// What a bare grammar or automaton does not say itself.
+#[derive(Args, Clone, Default)]
+pub struct LanguageArgs {
+    /// The length of the sequence, or a range such as 3..30 or ..30, for a grammar or an automaton
+    #[arg(long, value_name = "N|M..N", value_parser = lengths, help_heading = "Input")]
+    pub length: Option<(usize, usize)>,
+    /// The symbols, with commas between them, or a class of characters such as '[ -~]', for a grammar or an automaton
+    #[arg(long, value_name = "A,B,C", allow_hyphen_values = true, help_heading = "Input")]
+    pub alphabet: Option<String>,
+    /// A grammar's notation: gramsat, abnf, ebnf, gbnf, regex or y [default: by the file's extension]
+    #[arg(long, value_name = "NAME", help_heading = "Input")]
+    pub notation: Option<Notation>,
+    /// The rule that a grammar starts at
+    #[arg(long, value_name = "NAME", allow_hyphen_values = true, help_heading = "Input")]
+    pub rule: Option<String>,
+}
+
+#[derive(Args, Default)]
 pub struct InputArgs {
     /// A plan, a demand sheet, a JSON instance, a benchmark file, or a grammar or automaton with --length; - is standard input
     #[arg(value_name = "INPUT")]
     pub path: PathBuf,
-    /// The length of the sequence, for a grammar or an automaton
-    #[arg(long, value_name = "N", value_parser = count, help_heading = "Input")]
-    pub length: Option<usize>,
-    /// The symbols, with commas between them, for a grammar or an automaton
-    #[arg(long, value_name = "A,B,C", allow_hyphen_values = true, help_heading = "Input")]
-    pub alphabet: Option<String>,
+    #[command(flatten)]
+    pub language: LanguageArgs,
     /// The number of rows, or min for as few as possible
     #[arg(long, visible_alias = "employees", value_name = "N|min", value_parser = rows, help_heading = "Input")]
     pub rows: Option<Rows>,
@@ -120,9 +141,12 @@ pub struct InputArgs {
     pub after: Option<PathBuf>,
     #[command(flatten)]
     pub limits: LimitArgs,
+    /// With no --length, a grammar takes words up to this long.
+    #[arg(skip)]
+    pub fallback_length: Option<usize>,
 }
 
-#[derive(Args)]
+#[derive(Args, Clone, Default)]
 pub struct LimitArgs {
     /// Change a limit: length, rows, nesting, repetition, states, circuit, formula, cost, unpacked, cells, days, proof or text
     #[arg(long = "limit", value_name = "NAME=N", value_parser = limit, help_heading = "Input")]
@@ -146,6 +170,9 @@ pub struct EncodingArgs {
     /// The clauses for a weighted sum, and for the bound [default: gte, or adder where that would be large]
     #[arg(long, value_name = "NAME", value_parser = one_of(PseudoBoolean::ALL), help_heading = "Encoding")]
     pb: Option<PseudoBoolean>,
+    /// The clauses for an automaton, a table or an unfolded grammar [default: ternary]
+    #[arg(long, value_name = "NAME", value_parser = one_of(Regular::ALL), help_heading = "Encoding")]
+    regular: Option<Regular>,
 }
 
 #[derive(Args)]
@@ -235,7 +262,7 @@ pub struct EncodeArgs {
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
     /// Write the same OPB formula as `solve --proof`
-    #[arg(long, conflicts_with_all = ["bound", "opb_2024", "compact", "no_gac", "card", "amo", "pb", "unfold", "into", "wcnf_header"])]
+    #[arg(long, conflicts_with_all = ["bound", "opb_2024", "compact", "no_gac", "card", "amo", "pb", "regular", "unfold", "into", "wcnf_header"])]
     pub for_proof: bool,
     #[command(flatten)]
     pub formula: FormulaArgs,
@@ -318,8 +345,11 @@ pub struct CheckArgs {
     #[command(flatten)]
     pub input: InputArgs,
     /// The JSON that `solve` prints, or a roster as CSV or a workbook; - is standard input
-    #[arg(help_heading = None)]
-    pub solution: PathBuf,
+    #[arg(help_heading = None, required_unless_present = "word")]
+    pub solution: Option<PathBuf>,
+    /// Check this word in place of a file: text, or symbols with spaces between them
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true, conflicts_with = "solution", help_heading = None)]
+    pub word: Option<String>,
 }
 
 #[derive(Args)]
@@ -330,6 +360,9 @@ pub struct FilterArgs {
     /// The propagator for grammars
     #[arg(long, value_enum, default_value = "cyk")]
     pub parser: Propagator,
+    /// Also require the objective to be at most K
+    #[arg(long, value_name = "K", allow_negative_numbers = true)]
+    pub bound: Option<i64>,
     #[command(flatten)]
     pub input: InputArgs,
 }
@@ -341,7 +374,74 @@ pub enum Propagator {
 }
 
 #[derive(Args)]
+pub struct SelectionArgs {
+    /// Take a grammar's derivations in place of its words
+    #[arg(long)]
+    trees: bool,
+    /// Take only the solutions whose objective is at most K
+    #[arg(long, value_name = "K", allow_negative_numbers = true)]
+    bound: Option<i64>,
+}
+
+impl SelectionArgs {
+    pub fn selection(&self) -> crate::Selection {
+        crate::Selection { trees: self.trees, bound: self.bound }
+    }
+}
+
+#[derive(Args)]
+pub struct QuestionArgs {
+    /// Print JSON, one object on each line
+    #[arg(long)]
+    pub json: bool,
+    /// With one length: write the question as DIMACS, and do not answer it
+    #[arg(short, long, value_name = "FILE", conflicts_with = "json")]
+    pub output: Option<PathBuf>,
+    /// Stop after this long, and say how far the search got
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    pub time_limit: Option<Duration>,
+    /// Threads to use [default: all cores]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub threads: Option<u16>,
+    /// Show no progress
+    #[arg(short, long)]
+    pub quiet: bool,
+    #[command(flatten)]
+    pub language: LanguageArgs,
+    #[command(flatten)]
+    pub limits: LimitArgs,
+}
+
+#[derive(Args)]
+pub struct AmbiguousArgs {
+    /// A grammar in any notation, a pattern or an automaton
+    pub grammar: PathBuf,
+    /// Go on, and give one ambiguity for each rule
+    #[arg(long, conflicts_with = "output")]
+    pub all: bool,
+    #[command(flatten)]
+    pub question: QuestionArgs,
+}
+
+#[derive(Args)]
+pub struct CompareArgs {
+    /// A grammar in any notation, a pattern or an automaton
+    #[arg(value_name = "A")]
+    pub first: PathBuf,
+    /// Another
+    #[arg(value_name = "B")]
+    pub second: PathBuf,
+    /// Look only for a word that A has and B lacks
+    #[arg(long)]
+    pub within: bool,
+    #[command(flatten)]
+    pub question: QuestionArgs,
+}
+
+#[derive(Args)]
 pub struct CountArgs {
+    #[command(flatten)]
+    pub selection: SelectionArgs,
     /// Give up after this long
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     pub time_limit: Option<Duration>,
@@ -351,6 +451,8 @@ pub struct CountArgs {
 
 #[derive(Args)]
 pub struct SampleArgs {
+    #[command(flatten)]
+    pub selection: SelectionArgs,
     /// How many to draw
     #[arg(short = 'n', long, value_name = "K", default_value_t = 1, value_parser = count)]
     pub count: usize,
@@ -408,7 +510,12 @@ impl LimitArgs {
 
 impl EncodingArgs {
     pub fn encodings(&self) -> Encodings {
-        Encodings { cardinality: self.card, at_most_one: self.amo, pseudo_boolean: self.pb }
+        Encodings {
+            cardinality: self.card,
+            at_most_one: self.amo,
+            pseudo_boolean: self.pb,
+            regular: self.regular,
+        }
     }
 }
 
@@ -427,6 +534,20 @@ fn count(text: &str) -> Result<usize, String> {
         // Too large to hold is past the limit, which has a better message.
         Err(error) if *error.kind() == std::num::IntErrorKind::PosOverflow => Ok(usize::MAX),
         _ => Err("expected a whole number from 1 up".into()),
+    }
+}
+
+/// The shortest and the longest.
+fn lengths(text: &str) -> Result<(usize, usize), String> {
+    let length = |text: &str| if text == "0" { Some(0) } else { count(text).ok() };
+    let ends = match text.split_once("..") {
+        Some(("", longest)) => Some(0).zip(length(longest)),
+        Some((shortest, longest)) => length(shortest).zip(length(longest)),
+        None => length(text).zip(length(text)),
+    };
+    match ends.ok_or("expected a whole number, or a range such as 3..30 or ..30")? {
+        (shortest, longest) if shortest > longest => Err("the range runs backwards".into()),
+        ends => Ok(ends),
     }
 }
 

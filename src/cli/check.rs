@@ -1,39 +1,41 @@
 //! The `check` command.
 
-use crate::{Model, Parse, ParseNode, Verdict, View};
-use anyhow::Result;
+use crate::{Model, Parse, Verdict, View};
+use anyhow::{Context, Result};
 use serde_json::json;
 
 use super::Exit;
 use super::args::CheckArgs;
 use super::forms::{Form, Output, publish};
 use super::input::{about, load};
-use super::output::{self, plain_symbols, print};
+use super::output::{self, print};
 use super::signals::handle_interrupts;
+use super::trees::{tree_as_json, tree_lines};
 
 /// More faults than this in one roster are counted, not listed.
 const MOST_VIOLATIONS: usize = 50;
 
-/// A tree is indented no further, and a nonterminal shows no more of its symbols.
-const DEEPEST_INDENT: usize = 40;
-const MOST_SYMBOLS: usize = 20;
-
-pub fn run(args: CheckArgs) -> Result<Exit> {
+pub fn run(mut args: CheckArgs) -> Result<Exit> {
     args.output.iter().try_for_each(|path| Form::of(path, false).map(drop))?;
+    args.input.fallback_length = args.word.as_ref().map(|word| word.chars().count());
     let mut model = load(&args.input)?;
-    let rows = crate::read_solution(&model, &args.solution)?;
+    let rows = match &args.solution {
+        Some(path) => crate::read_solution(&model, path)?,
+        None => vec![symbols_of(&model, args.word.as_deref().unwrap_or_default())?],
+    };
     if let Some(from) = &args.from {
         model = crate::with_past(&model, &rows, from).map_err(about(&args.input))?;
     }
-    let files = Output::all(&args.output, false, &model, std::slice::from_ref(&args.solution))?;
+    let files = Output::all(&args.output, false, &model, args.solution.as_slice())?;
     let verdict = crate::check(&model, &rows).map_err(about(&args.input))?;
     let parses =
         args.parse.then(|| crate::parse_trees(&model, &rows)).transpose().map_err(about(&args.input))?;
     if args.json {
         print(as_json(&model, &verdict, parses.as_deref()))?;
     } else {
-        let lines =
-            verdict_lines(&model, &verdict).into_iter().chain(parses.iter().flatten().flat_map(tree_lines));
+        let lines = verdict_lines(&model, &verdict)
+            .into_iter()
+            .chain(parses.iter().flatten().flat_map(|parse| tree_lines(&model, parse)));
         print(lines.map(|line| line.replace(char::is_control, " ") + "\n").collect::<String>())?;
     }
     write_reports(&files, &model, &rows)?;
@@ -69,17 +71,26 @@ fn verdict_lines(
     ["invalid:".into()].into_iter().chain(listed).chain(rest).collect()
 }
 
-fn tree_lines(parse: &Parse) -> impl Iterator<Item = String> {
-    let line = |ParseNode { name, from, to, depth, .. }: &ParseNode| {
-        let indent = "  ".repeat(1 + DEEPEST_INDENT.min(*depth));
-        match &parse.symbols[from - 1..*to] {
-            [] => format!("{indent}{name}: ε"),
-            symbols if symbols.len() > MOST_SYMBOLS => format!("{indent}{name} {from}..{to}"),
-            symbols => format!("{indent}{name} {from}..{to}: {}", plain_symbols(symbols)),
-        }
-    };
-    let title = format!("constraint {}, sequence {}:", parse.constraint, parse.sequence);
-    [title].into_iter().chain(parse.nodes.iter().map(line))
+/// The characters of a text, or else its words, of which one in quotes is a JSON string.
+fn symbols_of(model: &Model, text: &str) -> Result<Vec<String>> {
+    if model.is_text() {
+        return Ok(text.chars().map(String::from).collect());
+    }
+    let mut symbols = vec![];
+    let mut rest = text.trim_start();
+    while !rest.is_empty() {
+        let mut strings = serde_json::Deserializer::from_str(rest).into_iter::<String>();
+        let quoted = rest.starts_with('"').then(|| strings.next()).flatten().transpose().context("--word")?;
+        let size = if quoted.is_some() {
+            strings.byte_offset()
+        } else {
+            rest.find(char::is_whitespace).unwrap_or(rest.len())
+        };
+        symbols
+            .extend(Some(quoted.unwrap_or_else(|| rest[..size].into())).filter(|symbol| !symbol.is_empty()));
+        rest = rest[size..].trim_start();
+    }
+    Ok(symbols)
 }
 
 fn as_json(model: &Model, verdict: &Verdict, parses: Option<&[Parse]>) -> String {
@@ -101,16 +112,6 @@ fn as_json(model: &Model, verdict: &Verdict, parses: Option<&[Parse]>) -> String
     text + "\n"
 }
 
-/// serde would recurse once for each level, and a long sequence can have more than the stack holds.
 fn parse_as_json(Parse { constraint, sequence, nodes, .. }: &Parse) -> String {
-    let mut text = format!(r#"{{"constraint":{constraint},"sequence":{sequence},"tree":"#);
-    let mut open = 0;
-    for ParseNode { name, from, to, depth, .. } in nodes {
-        if open > *depth {
-            text += &("]}".repeat(open - depth) + ",");
-        }
-        text += &format!(r#"{{"name":{},"from":{from},"to":{to},"children":["#, json!(name));
-        open = depth + 1;
-    }
-    text + &"]}".repeat(open) + "}"
+    format!(r#"{{"constraint":{constraint},"sequence":{sequence},"tree":{}}}"#, tree_as_json(nodes))
 }

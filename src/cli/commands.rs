@@ -35,7 +35,9 @@ pub fn filter(args: FilterArgs) -> Result<Exit> {
         args::Propagator::Earley => crate::Parser::Earley,
     };
     let model = load(&args.input)?;
-    let domains = crate::filter(&model, parser).map_err(about(&args.input))?;
+    let domains = crate::Selection { trees: false, bound: args.bound }
+        .filter(&model, parser)
+        .map_err(about(&args.input))?;
     if domains.is_none() {
         mention_alphabet(&model);
     }
@@ -53,7 +55,7 @@ pub fn filter(args: FilterArgs) -> Result<Exit> {
 pub fn count(args: CountArgs) -> Result<Exit> {
     let stop = args.time_limit.map_or_else(Stop::default, |limit| Stop::default().after(limit));
     let model = load_in_time(&args.input, args.time_limit)?;
-    let count = crate::count(&model, &stop).map_err(about(&args.input))?;
+    let count = args.selection.selection().count(&model, &stop).map_err(about(&args.input))?;
     if count.bits() == 0 {
         mention_alphabet(&model);
     }

@@ -2,10 +2,10 @@
 
 use std::time::Duration;
 
-use crate::{Error, Model, ReadOptions};
+use crate::{Error, Model, Notation, ReadOptions};
 use anyhow::{Context, Result};
 
-use super::args::InputArgs;
+use super::args::{InputArgs, LanguageArgs};
 use super::say;
 
 /// Reading may take this long, however short the time limit.
@@ -17,12 +17,19 @@ pub fn load(args: &InputArgs) -> Result<Model> {
 
 /// A read may block for ever, as on a pipe. So it has a thread of its own, which is left behind if time runs out.
 pub fn load_in_time(args: &InputArgs, limit: Option<Duration>) -> Result<Model> {
+    let LanguageArgs { length, alphabet, notation, rule } = args.language.clone();
+    let (class, list) = match alphabet {
+        Some(text) if is_class(&text, args) => (Some(text), None),
+        list => (None, list),
+    };
     let options = ReadOptions {
-        length: args.length,
-        alphabet: args
-            .alphabet
-            .as_ref()
-            .map(|list| list.split(',').map(|name| name.trim().to_owned()).collect()),
+        length: length.map(|(_, longest)| longest),
+        shortest: length.map(|(shortest, _)| shortest),
+        alphabet: list.map(|list| list.split(',').map(|name| name.trim().to_owned()).collect()),
+        characters: class,
+        notation,
+        rule,
+        fallback_length: args.fallback_length,
         rows: args.rows,
         grammar: args.grammar.clone(),
         limits: args.limits.limits()?,
@@ -51,10 +58,21 @@ pub fn load_in_time(args: &InputArgs, limit: Option<Duration>) -> Result<Model> 
     Ok(model)
 }
 
+/// Where cells hold symbols, `[,]` is a list of two.
+fn is_class(alphabet: &str, args: &InputArgs) -> bool {
+    let has_characters =
+        args.language.notation.or(Notation::of_extension(&args.path)).is_some_and(Notation::has_characters);
+    let is_bracketed = alphabet.starts_with('[') && alphabet.ends_with(']');
+    match has_characters {
+        true => is_bracketed || (alphabet.len() > 1 && alphabet.starts_with('\\') && !alphabet.contains(',')),
+        false => is_bracketed && !alphabet.contains(','),
+    }
+}
+
 /// For a model with no solution: a misread name is the usual cause, and shows in the alphabet.
 pub fn mention_alphabet(model: &Model) {
     const MOST_SHOWN: usize = 20;
-    if !model.is_alphabet_inferred() {
+    if !model.is_alphabet_inferred() || model.is_text() {
         return;
     }
     let shown: Vec<String> =

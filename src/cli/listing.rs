@@ -64,7 +64,8 @@ impl Listing<'_> {
             return outcome.to_json();
         }
         let cost = outcome.objective.map(|cost| format!("   (cost {cost})")).unwrap_or_default();
-        output::plain_rows(&outcome.rows) + &cost + if outcome.rows.len() > 1 { "\n" } else { "" }
+        let lines: Vec<String> = outcome.rows.iter().map(|row| self.model.line(row)).collect();
+        lines.join("\n") + &cost + if outcome.rows.len() > 1 { "\n" } else { "" }
     }
 }
 
@@ -100,8 +101,9 @@ pub fn sample(args: SampleArgs) -> Result<Exit> {
     let model = load_in_time(&args.input, args.time_limit)?;
     let view = if args.json { View::Json } else { output::terminal_view() };
     let listing = Listing { model: &model, input: &args.input, view, most: Some(args.count) };
-    let listed = listing
-        .write(&Destination::standard_output(), |each| crate::sample(&model, args.seed, &stop, each))?;
+    let listed = listing.write(&Destination::standard_output(), |each| {
+        args.selection.selection().sample(&model, args.seed, &stop, each)
+    })?;
     if listed.count > 0 {
         return Ok(Exit::Done);
     }

@@ -24,7 +24,7 @@ pub fn terminal_view() -> View {
 }
 
 /// A symbol that would be misread among others is quoted.
-pub fn plain_symbols(symbols: &[String]) -> String {
+fn plain_symbols(symbols: &[String]) -> String {
     symbols.iter().map(|name| one_word(name)).collect::<Vec<_>>().join(" ")
 }
 

@@ -11,6 +11,7 @@ use crate::base::{Error, Limit, Result};
 use crate::circuit::{Circuit, EMPTY, Node};
 use crate::formula::{Encoding, Formula, Lit};
 use crate::lower::Logic;
+use crate::model::PADDING;
 
 /// A symbol as a string constant.
 fn constant(name: &str) -> String {
@@ -47,7 +48,9 @@ pub(super) fn write(job: &Job, out: &mut impl Write) -> Result<()> {
         let row = cell / job.model.length + 1;
         let position = cell % job.model.length + 1;
         for (symbol, lit) in formula.options(cell) {
-            atoms[lit as usize] = format!("cell({row},{position},{})", constant(&job.model.alphabet[symbol]));
+            let name = &job.model.alphabet[symbol];
+            let term = if name == PADDING { "ended".into() } else { constant(name) };
+            atoms[lit as usize] = format!("cell({row},{position},{term})");
         }
     }
     let mut program = Program { job, formula: &formula, atoms, costs: vec![], out };

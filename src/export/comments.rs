@@ -3,12 +3,13 @@
 use std::io::Write;
 
 use super::Job;
-use crate::base::{Result, ascii_json, unmistakable};
+use crate::base::{Result, ascii_json, in_quotes, unmistakable};
 use crate::formula::{Formula, LabelKind, Labels, Lit};
 use crate::model::Model;
 
 /// The instance is cut into lines of this many characters, since some formats limit a line's length.
 const INSTANCE_LINE: usize = 200;
+const RANGES_PER_LINE: usize = 12;
 
 /// The instance itself, so that `decode` can run the checker on an answer.
 pub(super) fn write_instance(job: &Job, mark: &str, out: &mut impl Write) -> Result<()> {
@@ -24,6 +25,9 @@ pub(super) fn write_source(
 ) -> Result<()> {
     writeln!(out, "{mark} written by gramsat {}", env!("CARGO_PKG_VERSION"))?;
     bound.iter().try_for_each(|bound| writeln!(out, "{mark} bound {bound}"))?;
+    if model.stated.is_none() {
+        return Ok(());
+    }
     // Between bars, so that a space at either end survives.
     for part in ascii_json(&model.to_json().to_string()).as_bytes().chunks(INSTANCE_LINE) {
         writeln!(out, "{mark} instance |{}|", String::from_utf8_lossy(part))?;
@@ -39,17 +43,36 @@ pub(super) fn write_cell(
 ) -> Result<()> {
     let row = cell / model.length + 1;
     let position = cell % model.length + 1;
+    if Some(symbol) == model.padding() {
+        return Ok(writeln!(out, "{mark} ended {lit} {row} {position}")?);
+    }
     Ok(writeln!(out, "{mark} cell {lit} {row} {position} {}", unmistakable(&model.alphabet[symbol]))?)
 }
 
 pub(super) fn write_variables(job: &Job, formula: &Formula, mark: &str, out: &mut impl Write) -> Result<()> {
     write_instance(job, mark, out)?;
-    for cell in 0..formula.cell_count() {
-        formula
-            .options(cell)
-            .try_for_each(|(symbol, lit)| write_cell(job.model, (lit, cell, symbol), mark, out))?;
-    }
+    write_cells(job.model, formula, mark, out)?;
     formula.labels.iter().try_for_each(|labels| write_labels(labels, mark, out))
+}
+
+pub(super) fn write_cells(model: &Model, formula: &Formula, mark: &str, out: &mut impl Write) -> Result<()> {
+    for (name, class) in
+        model.alphabet.iter().zip(model.characters.iter().flat_map(|characters| &characters.classes))
+    {
+        let codes = class
+            .iter()
+            .map(|range| format!(" {:X}-{:X}", u32::from(*range.start()), u32::from(*range.end())));
+        // Some formats limit a line's length.
+        for part in codes.collect::<Vec<_>>().chunks(RANGES_PER_LINE) {
+            writeln!(out, "{mark} class {}{}", ascii_json(&in_quotes(name)), part.concat())?;
+        }
+    }
+    for cell in 0..formula.cell_count() {
+        for (symbol, lit) in formula.options(cell) {
+            write_cell(model, (lit, cell, symbol), mark, out)?;
+        }
+    }
+    Ok(())
 }
 
 /// There may be millions, so the lines are put together without `format`.

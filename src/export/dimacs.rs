@@ -6,6 +6,7 @@ use super::base::Counting;
 use super::{Job, comments};
 use crate::base::{Guard, Result, summed};
 use crate::formula::{Formula, Lit};
+use crate::model::Model;
 
 pub(crate) fn write_clauses<'a>(
     out: &mut impl Write,
@@ -34,7 +35,7 @@ pub(crate) fn write_clauses<'a>(
 pub(super) fn write_cnf(job: &Job, out: &mut impl Write) -> Result<()> {
     let (formula, base) = job.joined_formula()?;
     let of_base = base.as_ref().map(|base| base.counting.clone()).unwrap_or_default();
-    let obstacle = obstacle_to_counting(&formula, &of_base);
+    let obstacle = obstacle_to_counting(job.model, &formula, &of_base);
     match obstacle {
         Some(obstacle) => writeln!(out, "c not for model counting, since {obstacle}")?,
         None if of_base.weights.is_empty() => writeln!(out, "c t pmc")?,
@@ -51,9 +52,24 @@ pub(super) fn write_cnf(job: &Job, out: &mut impl Write) -> Result<()> {
     write_clauses(out, "", formula.clauses(), job.guard)
 }
 
+/// A formula over a model's cells that is about something other than its solutions.
+pub(crate) fn write_bare(
+    model: &Model,
+    formula: &Formula,
+    out: &mut impl Write,
+    guard: &Guard,
+) -> Result<()> {
+    comments::write_source(model, None, "c", out)?;
+    comments::write_cells(model, formula, "c", out)?;
+    writeln!(out, "p cnf {} {}", formula.variables, formula.clause_count)?;
+    write_clauses(out, "", formula.clauses(), guard)
+}
+
 /// Why the models, projected on the cells, are not the solutions.
-fn obstacle_to_counting(formula: &Formula, of_base: &Counting) -> Option<&'static str> {
-    if formula.has_rows_in_order {
+fn obstacle_to_counting(model: &Model, formula: &Formula, of_base: &Counting) -> Option<&'static str> {
+    if model.class_sizes().into_iter().any(|size| size > 1) {
+        Some("a variable stands for a class of characters")
+    } else if formula.has_rows_in_order {
         Some("interchangeable rows are in order; for that, encode with --no-symmetry")
     } else if formula.condition.is_some() && of_base.shown.is_none() {
         Some("the constraints need not hold where the literal of --when is false")

@@ -45,6 +45,9 @@ pub fn add_clauses(
     collector: &mut impl CollectClauses,
     variables: &mut dyn ManageVars,
 ) -> Result<Objective> {
+    if cells.is_empty() {
+        return Err(Error::input("there are no cells, and the length must be from 1 up"));
+    }
     if let Some(at) = cells.iter().position(|cell| cell.len() != alphabet.len()) {
         let (found, wanted) = (cells[at].len(), alphabet.len());
         return Err(Error::input(format!(

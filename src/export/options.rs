@@ -132,7 +132,14 @@ impl EncodeOptions {
 
     /// A warning for each flag that does nothing in the format.
     pub(crate) fn warnings(&self) -> Vec<String> {
-        let mut idle: Vec<String> = self.encodings.flags().filter(|_| !self.format.is_clausal()).collect();
+        let is_idle = |flag: &String| {
+            !if flag.starts_with("--regular") {
+                self.format.decomposes_circuits()
+            } else {
+                self.format.is_clausal()
+            }
+        };
+        let mut idle: Vec<String> = self.encodings.flags().filter(is_idle).collect();
         idle.extend((self.opb_2024 && self.format != Format::Opb).then(|| "--opb-2024".into()));
         idle.extend((self.wcnf_header && self.format != Format::Wcnf).then(|| "--wcnf-header".into()));
         idle.iter().map(|flag| format!("{flag} does nothing for the format {}", self.format.name())).collect()

@@ -1,8 +1,9 @@
-//! Upper bounds on a weighted sum, through an adder or rustsat's generalised totalizer or watchdog.
+//! Upper bounds on a weighted sum, through an adder, a decision diagram, or rustsat's generalised totalizer or watchdog.
 
 use rustsat::encodings::pb::{BoundUpperIncremental, DynamicPolyWatchdog, GeneralizedTotalizer};
 
 use super::adder::Adder;
+use super::bdd::Bdd;
 use super::sink::{from_rustsat, not_encoded, to_rustsat};
 use super::{Formula, Lit, PseudoBoolean};
 use crate::base::{Guard, Result, gcd, summed};
@@ -17,6 +18,7 @@ enum Counter {
     Totalizer(GeneralizedTotalizer),
     Watchdog(DynamicPolyWatchdog),
     Adder(Adder),
+    Diagram(Bdd),
 }
 
 pub(crate) struct Ceiling {
@@ -93,6 +95,7 @@ impl Ceiling {
                 Counter::Totalizer(inputs.collect())
             }
             PseudoBoolean::Dpw => Counter::Watchdog(inputs.collect()),
+            PseudoBoolean::Bdd => Counter::Diagram(Bdd::new(light)),
             PseudoBoolean::Adder => Counter::Adder(Adder::new(&light, formula, guard)?),
         };
         Ok(Ceiling { counter, unit, too_heavy: heavy.into_iter().map(|term| term.0).collect() })
@@ -108,6 +111,9 @@ impl Ceiling {
         match (&mut self.counter, usize::try_from(max.div_euclid(self.unit))) {
             (_, Err(_)) => required.push(-formula.truth),
             (Counter::Adder(adder), Ok(max)) => adder.at_most(max as i64, when, formula),
+            (Counter::Diagram(diagram), Ok(max)) => {
+                required.push(diagram.at_most(max as i64, formula, guard)?)
+            }
             (Counter::Totalizer(counter), Ok(max)) => {
                 required.extend(required_by(counter, max, formula, guard)?)
             }

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-/// How to write counts, at-most-one and weighted sums as clauses. `None` leaves the choice to gramsat.
+/// How to write counts, at-most-one, weighted sums and automata as clauses. `None` leaves the choice to gramsat.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Encodings {
@@ -13,6 +13,8 @@ pub struct Encodings {
     /// For other sums, and the bound on the objective. By default a generalised totalizer, or an adder where that
     /// would be large.
     pub pseudo_boolean: Option<PseudoBoolean>,
+    /// For automata, tables and unfolded grammars. By default the ternary clauses.
+    pub regular: Option<Regular>,
 }
 
 /// An encoding of how many literals are true.
@@ -55,6 +57,22 @@ pub enum PseudoBoolean {
     Adder,
     /// The dynamic polynomial watchdog of Paxian, Reimer and Becker (2018).
     Dpw,
+    /// A reduced ordered decision diagram, after Abío and others (2012). Unit propagation reaches GAC.
+    Bdd,
+}
+
+/// An encoding of an automaton. All but the first are after Abío, Gange, Mayer-Eichberger and Stuckey (2016).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Regular {
+    /// The clauses of Quimper and Walsh (2007).
+    Ternary,
+    /// A variable for each state only, and one clause for each transition.
+    Minimal,
+    /// A variable for each state only, and unit propagation finds any inconsistency.
+    Genminisat,
+    /// Unit propagation finds every implied literal, of states and transitions too.
+    Complete,
 }
 
 /// Gives a choice the list of its values, and the names that they have on the command line.
@@ -75,7 +93,8 @@ macro_rules! named {
 
 named!(Cardinality: Totalizer, Sequential, Network);
 named!(AtMostOne: Pairwise, Ladder, Commander, Bimander, Bitwise, Product);
-named!(PseudoBoolean: Gte, Adder, Dpw);
+named!(PseudoBoolean: Gte, Adder, Dpw, Bdd);
+named!(Regular: Ternary, Minimal, Genminisat, Complete);
 
 impl Encodings {
     /// The flags that ask for these choices, each with its value.
@@ -84,6 +103,7 @@ impl Encodings {
             self.cardinality.map(|choice| format!("--card {choice}")),
             self.at_most_one.map(|choice| format!("--amo {choice}")),
             self.pseudo_boolean.map(|choice| format!("--pb {choice}")),
+            self.regular.map(|choice| format!("--regular {choice}")),
         ]
         .into_iter()
         .flatten()

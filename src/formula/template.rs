@@ -2,7 +2,7 @@
 //!
 //! On an unrolled automaton they are the ternary REGULAR encoding: a gate is a transition, and a node a state.
 
-use super::{Encoding, Labels, Lit};
+use super::{Encoding, Labels, Lit, Regular, regular};
 use crate::base::{Guard, Result};
 use crate::circuit::{Circuit, Domains, EMPTY, Gate, Node};
 
@@ -32,11 +32,18 @@ impl Template {
             costs: vec![],
             labels: Labels::default(),
         };
-        if encoding.compaction.applies_to(circuit) {
-            let compacted = circuit.compacted(&template.domains, guard)?;
-            Decomposition::new(&compacted, &mut template, encoding).sharing_variables().write();
-        } else {
-            Decomposition::new(circuit, &mut template, encoding).write();
+        let compacted = encoding
+            .compaction
+            .applies_to(circuit)
+            .then(|| circuit.compacted(&template.domains, guard))
+            .transpose()?;
+        let circuit = compacted.as_ref().unwrap_or(circuit);
+        match encoding.choices.regular.filter(|&choice| choice != Regular::Ternary && circuit.is_linear()) {
+            Some(choice) => regular::write(circuit, choice, encoding.has_labels, &mut template, guard)?,
+            None if compacted.is_some() => {
+                Decomposition::new(circuit, &mut template, encoding).sharing_variables().write()
+            }
+            None => Decomposition::new(circuit, &mut template, encoding).write(),
         }
         Ok(template)
     }

@@ -7,7 +7,8 @@ use super::days::{DAY_OFF, Filling, Horizon, Settled};
 use crate::automata::Moves;
 use crate::base::{Error, Limits, Result};
 use crate::instance::{
-    self, Constraint, Costs, Document, Every, Max, Named, PerPosition, RowList, Source, Statement,
+    self, Constraint, Costs, Document, Every, Lengths, Max, Named, PerPosition, Reading, RowList, Source,
+    Statement, Symbols,
 };
 use crate::language::build::Rules;
 use crate::language::grammar::parse_grammar;
@@ -62,7 +63,7 @@ impl SlotDemand {
     pub(super) fn to_instance(&self, file: Option<&Path>) -> Result<Document> {
         let grid = &self.grid;
         let mut document = Document {
-            length: self.length(),
+            length: Lengths::Exactly(self.length()),
             rows: Some(RowList::Min),
             clock: Some(instance::Clock::new(grid.first_day, grid.start, grid.minutes)),
             windows: Named::from_iter([("open", self.open(file.is_some()))]),
@@ -94,7 +95,7 @@ impl SlotDemand {
     fn with_symbols(&self) -> Document {
         let mut document = Document::default();
         let mut alphabet = self.activities.clone();
-        document.sets.insert("activities".into(), self.activities.clone());
+        document.sets.insert("activities".into(), Symbols::Listed(self.activities.clone()));
         for (name, label) in BUILT_IN_SYMBOLS {
             // Where an activity has the same name, the rules reach their own symbol through a set of one.
             let mut symbol = name.to_owned();
@@ -102,12 +103,12 @@ impl SlotDemand {
                 symbol.push('_');
             }
             if symbol != name {
-                document.sets.insert(name.into(), vec![symbol.clone()]);
+                document.sets.insert(name.into(), Symbols::Listed(vec![symbol.clone()]));
             }
             document.labels.insert(symbol.clone(), label.into());
             alphabet.push(symbol);
         }
-        Document { alphabet: Some(alphabet), ..document }
+        Document { alphabet: Some(Symbols::Listed(alphabet)), ..document }
     }
 
     fn by_activity<T>(&self, value: impl Fn(&[People]) -> T) -> Named<T> {
@@ -144,7 +145,7 @@ impl SlotDemand {
     /// Over several days, they hold for each day that is worked.
     fn rules_of_file(&self, file: &Path) -> Result<Constraint> {
         let name = file.to_str().ok_or_else(|| Error::input("the grammar's path is not Unicode"))?;
-        let day = Statement::Grammar(Source::File(name.into())).alone();
+        let day = Statement::Grammar(Source::File(name.into(), Reading::default())).alone();
         if self.grid.open.is_none() {
             return Ok(day);
         }
@@ -165,7 +166,10 @@ impl SlotDemand {
         if self.grid.open.is_some() {
             grammar = self.several_days(grammar, open)?;
         }
-        Ok(Source::built(grammar, document.alphabet.as_deref().unwrap_or_default()))
+        let Some(Symbols::Listed(alphabet)) = &document.alphabet else {
+            unreachable!("the symbols are listed")
+        };
+        Ok(Source::built(grammar, alphabet))
     }
 
     fn parsed_rules(&self, open: &[(usize, usize)]) -> Result<Grammar> {
@@ -175,7 +179,7 @@ impl SlotDemand {
         sets.push(("activities".into(), (0..self.activities.len()).collect()));
         let windows = vec![("open".into(), merged_ranges(open))];
         let mut vocabulary = Vocabulary { sets, windows, ..Vocabulary::default() };
-        parse_grammar(BUILT_IN_RULES, &mut vocabulary, &Limits::default())
+        parse_grammar(BUILT_IN_RULES, None, &mut vocabulary, &Limits::default())
     }
 
     /// Fits a part of the built-in rules to slots that are so many times shorter.

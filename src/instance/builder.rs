@@ -4,10 +4,12 @@ use std::convert::Infallible;
 use std::ops::RangeInclusive;
 
 use super::{
-    Among, Clock, Constraint, Costs, Document, Every, Instance, Linear, Matches, Max, Named, Penalty,
-    PerPosition, Provenance, RowList, Source, Statement, Stretch, Tuples, Weighted,
+    Among, Clock, Constraint, Costs, Document, Every, Instance, Lengths, Linear, Matches, Max, Named,
+    Penalty, PerPosition, Provenance, Reading, RowList, Source, Statement, Stretch, Symbols, Tuples,
+    Weighted,
 };
 use crate::base::{Guard, Limits, Result, Stop};
+use crate::language::Notation;
 use crate::model::{Model, Rows, Scope};
 
 fn owned(names: &[&str]) -> Vec<String> {
@@ -32,6 +34,22 @@ impl Constraint {
     /// The sequence matches this regular expression.
     pub fn regex(text: &str) -> Self {
         Statement::Regex(Source::text(text)).alone()
+    }
+
+    /// The sequence is a word of a grammar in some notation. It starts at `rule`, or else where the notation says.
+    pub fn grammar_in(notation: Notation, text: &str, rule: Option<&str>) -> Self {
+        let reading = Reading { notation: Some(notation), rule: rule.map(String::from) };
+        Statement::Grammar(Source::Text(text.into(), None, reading)).alone()
+    }
+
+    /// The characters match an everyday regular expression, such as `[a-z]+`, as a whole.
+    pub fn pattern(text: &str) -> Self {
+        Statement::Pattern(text.into()).alone()
+    }
+
+    /// `priced` holds at a cost of at most `max`. That cost does not join the objective.
+    pub fn budget(priced: Constraint, max: i64) -> Self {
+        Constraint { max: Some(Max::Number(max)), ..Statement::Budget(priced.into()).alone() }
     }
 
     /// This automaton accepts the sequence.
@@ -82,7 +100,7 @@ impl Constraint {
     /// The sequences' weighted counts differ by at most `max`, and `weight` times their spread is a cost.
     pub fn balance(weights: &[(&str, i64)], max: Option<usize>, weight: i64) -> Self {
         let balance = Statement::Balance(Weighted { weights: table(weights) }).alone();
-        Constraint { max: max.map(Max::Number), weight: Some(weight), ..balance }
+        Constraint { max: max.map(signed).map(Max::Number), weight: Some(weight), ..balance }
     }
 
     /// Wherever the first sequence takes one of `symbols`, one of the others takes the same. For a set's name, any
@@ -192,8 +210,39 @@ impl std::ops::Not for Constraint {
 impl Instance {
     /// One row of `length` cells, with no constraints.
     pub fn new(alphabet: &[&str], length: usize) -> Self {
-        let document = Document { alphabet: Some(owned(alphabet)), length, ..Document::default() };
+        let document = Document {
+            alphabet: Some(Symbols::Listed(owned(alphabet))),
+            length: Lengths::Exactly(length),
+            ..Document::default()
+        };
         Instance { document, limits: Limits::default() }
+    }
+
+    /// One row of `length` characters from a class, such as `[ -~]`. `\p{Any}` has them all.
+    ///
+    /// ```
+    /// use gramsat::{Constraint, Instance, Stop};
+    ///
+    /// let model = Instance::text("[ -~]", 2).shortest(1).require(Constraint::pattern("[0-9]+")).build()?;
+    /// assert_eq!(gramsat::count(&model, &Stop::default())?, 110u8.into());
+    /// # Ok::<(), gramsat::Error>(())
+    /// ```
+    pub fn text(class: &str, length: usize) -> Self {
+        let mut instance = Instance::new(&[], length);
+        instance.document.alphabet = Some(Symbols::Class(class.into()));
+        instance
+    }
+
+    /// Lets a row be as short as this.
+    pub fn shortest(mut self, length: usize) -> Self {
+        self.document.length = Lengths::new(length, self.document.length.ends().1);
+        self
+    }
+
+    /// Declares a set of characters by a class, such as `[0-9]`.
+    pub fn class(mut self, name: &str, class: &str) -> Self {
+        self.document.sets.insert(name.into(), Symbols::Class(class.into()));
+        self
     }
 
     /// Sets the number of rows.
@@ -204,7 +253,7 @@ impl Instance {
 
     /// Declares a set of symbols, for grammars and demand to use.
     pub fn set(mut self, name: &str, symbols: &[&str]) -> Self {
-        self.document.sets.insert(name.into(), owned(symbols));
+        self.document.sets.insert(name.into(), Symbols::Listed(owned(symbols)));
         self
     }
 
@@ -246,7 +295,7 @@ impl Instance {
     /// Checks everything, and gives the model. Fails on a name, a position or a language that is wrong, or past a limit.
     pub fn build(self) -> Result<Model> {
         let Instance { document, limits } = self;
-        Guard::run(&limits, &Stop::default(), |_| document.validated(Provenance::default(), &limits))
+        Guard::run(&limits, &Stop::default(), |guard| document.validated(Provenance::default(), guard))
     }
 }
 

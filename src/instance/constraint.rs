@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 #[cfg(test)]
-use super::schema::{self, Inner, RingOrInner, Symbol};
+use super::schema::{self, GrammarSource, Inner, RingOrInner, Symbol};
 use super::{Named, Source, Tuples};
 use crate::model::{Automaton, Distance, Expr, Grammar, Scope};
 
@@ -21,7 +21,7 @@ pub struct Constraint {
     pub(crate) form: Option<Cyclic>,
     /// For `soft`: which changes count.
     pub(crate) distance: Option<Distance>,
-    /// The largest distance or spread, or the most of each key of a demand.
+    /// The largest distance, spread or cost, or the most of each key of a demand.
     pub(crate) max: Option<Max>,
     /// The cost of each unit of distance or spread.
     #[cfg_attr(test, schemars(range(min = 0)))]
@@ -47,11 +47,13 @@ pub struct Constraint {
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Statement {
     /// The sequence is a word of this grammar.
-    Grammar(Source<Grammar>),
+    Grammar(#[cfg_attr(test, schemars(with = "GrammarSource"))] Source<Grammar>),
     /// This automaton accepts the sequence.
     Automaton(Source<Automaton>),
     /// The sequence matches this regular expression.
     Regex(Source<Expr>),
+    /// The characters match this everyday regular expression, as a whole.
+    Pattern(String),
     /// Each position takes one of its listed symbols, and null allows any.
     Domains(#[cfg_attr(test, schemars(with = "Vec<Option<Vec<Symbol>>>"))] Vec<Option<Vec<String>>>),
     /// The sequence is one of the tuples, in which null is any symbol.
@@ -64,6 +66,8 @@ pub(crate) enum Statement {
     Not(#[cfg_attr(test, schemars(with = "Inner"))] Box<Constraint>),
     /// The sequence is within some distance of one for which this holds.
     Soft(#[cfg_attr(test, schemars(with = "Inner"))] Box<Constraint>),
+    /// This holds at a cost of at most `max`, which does not join the objective.
+    Budget(#[cfg_attr(test, schemars(with = "Inner"))] Box<Constraint>),
     /// This holds round a cycle.
     Cyclic(#[cfg_attr(test, schemars(with = "RingOrInner"))] Box<Constraint>),
     /// So many cells take one of the symbols.
@@ -98,12 +102,14 @@ pub(super) const STATEMENTS: &[(&str, &[&str])] = &[
     ("grammar", &[]),
     ("automaton", &[]),
     ("regex", &[]),
+    ("pattern", &[]),
     ("domains", &[]),
     ("table", &[]),
     ("and", &[]),
     ("or", &[]),
     ("not", &[]),
     ("soft", &["distance", "max", "weight"]),
+    ("budget", &["max"]),
     ("cyclic", &["form"]),
     ("among", &["under", "over", "squared"]),
     ("linear", &["under", "over", "squared"]),
@@ -213,7 +219,7 @@ pub(crate) enum PerPosition<T> {
 #[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(untagged)]
 pub(crate) enum Max {
-    Number(usize),
+    Number(i64),
     /// Only for a demand. Null is no maximum.
     ByKey(Named<PerPosition<Option<i64>>>),
 }
@@ -270,6 +276,8 @@ impl Statement {
             Statement::Grammar(_) => "grammar",
             Statement::Automaton(_) => "automaton",
             Statement::Regex(_) => "regex",
+            Statement::Pattern(_) => "pattern",
+            Statement::Budget(_) => "budget",
             Statement::Domains(_) => "domains",
             Statement::Table(_) => "table",
             Statement::And(_) => "and",
@@ -295,9 +303,10 @@ impl Statement {
     pub fn parts_mut(&mut self) -> &mut [Constraint] {
         match self {
             Statement::And(parts) | Statement::Or(parts) => parts,
-            Statement::Not(inner) | Statement::Soft(inner) | Statement::Cyclic(inner) => {
-                std::slice::from_mut(inner)
-            }
+            Statement::Not(inner)
+            | Statement::Soft(inner)
+            | Statement::Budget(inner)
+            | Statement::Cyclic(inner) => std::slice::from_mut(inner),
             _ => &mut [],
         }
     }

@@ -2,12 +2,13 @@
 
 use super::constraint::{COMMON_KEYS, STATEMENTS};
 use super::{
-    Among, Clock, Constraint, Costs, Cyclic, Document, Every, Linear, Matches, Max, Named, On, Open, Order,
-    Penalty, PerPosition, Row, RowList, ShiftTime, Source, Statement, Stretch, Tuples, Weighted,
+    Among, Clock, Constraint, Costs, Cyclic, Document, Every, Lengths, Linear, Matches, Max, Named, On, Open,
+    Order, Penalty, PerPosition, Reading, Row, RowList, ShiftTime, Source, Statement, Stretch, Symbols,
+    Tuples, Weighted,
 };
 use crate::base::{Limits, Result};
 use crate::files::json::{self, Node};
-use crate::model::Distance;
+use crate::model::{Distance, Grammar};
 
 const KEYS: &[&str] = &[
     "version",
@@ -35,10 +36,10 @@ impl Document {
         top.allow(KEYS)?;
         Ok(Document {
             description: top.optional("description", string)?,
-            length: top.require("length")?.natural()?,
+            length: lengths(top.require("length")?)?,
             rows: top.optional("rows", rows)?,
-            alphabet: top.optional("alphabet", names)?,
-            sets: by_name(top, "sets", names)?,
+            alphabet: top.optional("alphabet", symbols)?,
+            sets: by_name(top, "sets", symbols)?,
             windows: by_name(top, "windows", |ranges| ranges.list(range))?,
             constraints: top.optional("constraints", |list| list.list(constraint))?.unwrap_or_default(),
             minimize: top.optional("minimize", |list| list.list(costs))?.unwrap_or_default(),
@@ -66,6 +67,18 @@ fn name(node: Node) -> Result<String> {
 
 fn names(list: Node) -> Result<Vec<String>> {
     list.list(name)
+}
+
+fn symbols(node: Node) -> Result<Symbols> {
+    if node.value.is_string() { string(node).map(Symbols::Class) } else { names(node).map(Symbols::Listed) }
+}
+
+fn lengths(node: Node) -> Result<Lengths> {
+    if !node.value.is_array() {
+        return node.natural().map(Lengths::Exactly);
+    }
+    let (shortest, longest) = node.pair("a range, [shortest, longest]")?;
+    Ok(Lengths::new(shortest.natural()?, longest.natural()?))
 }
 
 fn or_null<T>(node: Node, read: fn(Node) -> Result<T>) -> Result<Option<T>> {
@@ -186,7 +199,8 @@ fn constraint(node: Node) -> Result<Constraint> {
         true => {
             table(max, |most| per_position(most, |most| or_null(most, |most| most.integer()))).map(Max::ByKey)
         }
-        false => max.natural().map(Max::Number),
+        false if key == "budget" => max.integer().map(Max::Number),
+        false => max.natural().map(|max| Max::Number(max.try_into().unwrap_or(i64::MAX))),
     };
     let penalty = |cost: Node| match is_demand && cost.value.is_object() {
         true => table(cost, amount).map(Penalty::ByKey),
@@ -217,7 +231,9 @@ fn statement(key: &str, node: Node, form: Option<Cyclic>) -> Result<Statement> {
     let inner = || constraint(node).map(Box::new);
     let is_source = node.value.is_string() || node.get("file").is_some();
     Ok(match key {
-        "grammar" => Statement::Grammar(source(node)?),
+        "grammar" => Statement::Grammar(grammar_source(node)?),
+        "pattern" => Statement::Pattern(string(node)?),
+        "budget" => Statement::Budget(inner()?),
         "automaton" => Statement::Automaton(source(node)?),
         "regex" => Statement::Regex(source(node)?),
         "domains" => Statement::Domains(node.list(|domain| or_null(domain, names))?),
@@ -249,8 +265,26 @@ fn statement(key: &str, node: Node, form: Option<Cyclic>) -> Result<Statement> {
 fn source<T>(node: Node) -> Result<Source<T>> {
     match node.value.as_str() {
         Some(text) => Ok(Source::text(text)),
-        None if node.value.is_object() => string(node.allow(&["file"])?.require("file")?).map(Source::File),
+        None if node.value.is_object() => {
+            Ok(Source::File(string(node.allow(&["file"])?.require("file")?)?, Reading::default()))
+        }
         None => Err(node.expected("text, or {\"file\": PATH}")),
+    }
+}
+
+fn grammar_source(node: Node) -> Result<Source<Grammar>> {
+    if !node.value.is_object() {
+        return source(node);
+    }
+    node.allow(&["file", "text", "notation", "rule"])?;
+    let notation =
+        |name: Node| name.text()?.parse().map_err(|error: crate::base::Error| error.at_path(&name.path()));
+    let reading =
+        Reading { notation: node.optional("notation", notation)?, rule: node.optional("rule", string)? };
+    match (node.optional("file", string)?, node.optional("text", string)?) {
+        (Some(file), None) => Ok(Source::File(file, reading)),
+        (None, Some(text)) => Ok(Source::Text(text, None, reading)),
+        _ => Err(node.fail("give just one of \"file\" and \"text\"")),
     }
 }
 

@@ -47,6 +47,21 @@ schema_of!(Source<T>, "Source", |_generator| {
     "additionalProperties": false
 }, T);
 
+pub(super) struct GrammarSource;
+schema_of!(GrammarSource, "GrammarSource", |_generator| {
+    "description": "Text, or a file's path from the instance. The start and the notation may stand beside either.",
+    "type": ["string", "object"],
+    "properties": {
+        "file": {"type": "string"},
+        "text": {"type": "string"},
+        "rule": {"type": "string"},
+        "notation": {"enum": ["gramsat", "abnf", "ebnf", "gbnf", "regex", "y", "yy", "yacc"]}
+    },
+    "if": {"type": "object"},
+    "then": {"oneOf": [{"required": ["file"]}, {"required": ["text"]}]},
+    "additionalProperties": false
+});
+
 /// Adds the keys that say what the document is.
 pub(super) fn with_header(schema: &mut Schema) {
     let keys = schema.get_mut("properties").expect("it is an object");

@@ -4,6 +4,7 @@ mod at;
 mod constraint;
 mod demand;
 mod languages;
+mod lengths;
 mod matrix;
 mod presentation;
 mod ring;
@@ -13,10 +14,11 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use self::at::At;
-use super::{Document, RowList};
-use crate::base::{Error, Limit, Limits, Numbering, Result};
+use super::{Document, RowList, Symbols};
+use crate::base::{Error, Guard, Limit, Limits, Numbering, Result};
+use crate::language::characters::{self, every_character, parse_class, representative};
 use crate::language::names::Vocabulary;
-use crate::model::{Model, Rows, merged_ranges};
+use crate::model::{Characters, Model, Rows, merged_ranges};
 
 /// How an instance came to be, which decides how it is read.
 #[derive(Clone, Copy, Default)]
@@ -31,45 +33,92 @@ pub(crate) struct Provenance<'a> {
 
 struct Validator<'a> {
     vocabulary: Vocabulary,
+    guard: &'a Guard,
     limits: &'a Limits,
     file: Option<&'a Path>,
     length: usize,
+    range: Option<(usize, usize)>,
     rows: Rows,
     row_names: Numbering,
 }
 
 impl Document {
-    pub fn validated(mut self, provenance: Provenance, limits: &Limits) -> Result<Model> {
+    pub fn validated(mut self, provenance: Provenance, guard: &Guard) -> Result<Model> {
         let folder = provenance.file.and_then(Path::parent).unwrap_or(Path::new(""));
         let mut files: Vec<PathBuf> = vec![];
         for constraint in &mut self.constraints {
-            constraint.read_files(folder, limits, &mut files)?;
+            constraint.read_files(folder, &guard.limits, &mut files)?;
         }
-        let mut validator = Validator::new(&self, provenance, limits)?;
+        let mut validator = Validator::new(&self, None, provenance, guard)?;
         let mut model = validator.model(&self)?;
-        self.alphabet = Some(model.alphabet.clone());
-        if validator.vocabulary.size_at_complement.is_some_and(|size| size < model.alphabet.len()) {
-            // A `[^…]` was read before all the symbols were known.
-            let provenance = Provenance { is_trusted: true, ..provenance };
-            model.constraints = Validator::new(&self, provenance, limits)?.model(&self)?.constraints;
+        let Vocabulary { census, size_at_complement, .. } = validator.vocabulary;
+        if !census.is_empty() {
+            let classes = self.classes(census, &model.alphabet, provenance)?;
+            model = Validator::new(&self, Some(classes), provenance, guard)?.model(&self)?;
+        } else {
+            self.alphabet = Some(Symbols::Listed(model.alphabet.clone()));
+            if size_at_complement.is_some_and(|size| size < model.alphabet.len()) {
+                // A `[^…]` was read before all the symbols were known.
+                let provenance = Provenance { is_trusted: true, ..provenance };
+                model.constraints = Validator::new(&self, None, provenance, guard)?.model(&self)?.constraints;
+            }
         }
-        Ok(Model { stated: Some(Arc::new(self)), files, ..model })
+        if model.alphabet.is_empty() {
+            return Err(Error::input("there are no symbols; list them under \"alphabet\""));
+        }
+        Ok(Model { stated: Some(Arc::new(self)), files, ..lengths::padded(model) })
+    }
+
+    /// The symbols and their classes, after a census in which these symbols were `named`.
+    fn classes(
+        &self,
+        census: characters::Census,
+        named: &[String],
+        provenance: Provenance,
+    ) -> Result<(Vec<String>, Characters)> {
+        let classes = match &self.alphabet {
+            Some(Symbols::Listed(_)) if provenance.extends_alphabet => {
+                return Err(Error::input("shift rules are about symbols, and not about characters"));
+            }
+            Some(Symbols::Listed(listed)) => return Ok((listed.clone(), characters::listed(listed))),
+            Some(Symbols::Class(class)) => census.classes(&parse_class(class)?, named)?,
+            None => census.classes(&every_character(), named)?,
+        };
+        Ok((classes.classes.iter().map(representative).collect(), classes))
     }
 }
 
 impl<'a> Validator<'a> {
     /// With the instance's shape, and the names that it declares.
-    fn new(document: &Document, provenance: Provenance<'a>, limits: &'a Limits) -> Result<Self> {
-        let top = At::TOP;
-        let length = top.key("length").size(document.length, Limit::Length, limits)?;
+    fn new(
+        document: &Document,
+        classes: Option<(Vec<String>, Characters)>,
+        provenance: Provenance<'a>,
+        guard: &'a Guard,
+    ) -> Result<Self> {
+        let (top, limits) = (At::TOP, &guard.limits);
+        let (length, range) = lengths::checked(document.length, top.key("length"), limits)?;
         let (rows, row_names) = rows(document.rows.as_ref(), top.key("rows"), limits)?;
-        let vocabulary = Vocabulary {
-            symbols: distinct_names(document.alphabet.as_deref().unwrap_or_default(), top.key("alphabet"))?,
-            is_open: provenance.extends_alphabet || document.alphabet.is_none(),
-            trusts_text: provenance.is_trusted,
-            ..Vocabulary::default()
-        };
-        let mut validator = Validator { vocabulary, limits, file: provenance.file, length, rows, row_names };
+        let mut vocabulary = Vocabulary { trusts_text: provenance.is_trusted, ..Vocabulary::default() };
+        match (classes, &document.alphabet) {
+            (Some((names, classes)), _) => {
+                vocabulary.symbols = distinct_names(&names, top.key("alphabet"))?;
+                vocabulary.classes = Some(classes);
+            }
+            (None, Some(Symbols::Listed(names))) => {
+                vocabulary.symbols = distinct_names(names, top.key("alphabet"))?;
+                vocabulary.is_open = provenance.extends_alphabet;
+            }
+            (None, Some(Symbols::Class(class))) => {
+                vocabulary
+                    .characters(&parse_class(class).map_err(|error| top.key("alphabet").locate(error))?);
+                // The census takes any name, and leaves doubts to the second reading.
+                (vocabulary.is_open, vocabulary.trusts_text) = (true, true);
+            }
+            (None, None) => vocabulary.is_open = true,
+        }
+        let mut validator =
+            Validator { vocabulary, guard, limits, file: provenance.file, length, range, rows, row_names };
         validator.declare_sets(document)?;
         validator.declare_windows(document)?;
         validator.vocabulary.declared = validator.vocabulary.symbols.names.len();
@@ -77,9 +126,18 @@ impl<'a> Validator<'a> {
     }
 
     fn declare_sets(&mut self, document: &Document) -> Result<()> {
+        let sets = At::TOP.key("sets");
         for (name, members) in document.sets.iter() {
-            let members = self.symbols(members, At::TOP.key("sets").key(name))?;
-            self.vocabulary.sets.push((name.clone(), members));
+            match members {
+                Symbols::Listed(members) => {
+                    let members = self.symbols(members, sets.key(name))?;
+                    self.vocabulary.sets.push((name.clone(), members));
+                }
+                Symbols::Class(class) => {
+                    let class = parse_class(class).map_err(|error| sets.key(name).locate(error))?;
+                    self.vocabulary.declare_class(name, &class);
+                }
+            }
         }
         Ok(())
     }
@@ -109,7 +167,14 @@ impl<'a> Validator<'a> {
         Ok(Model {
             alphabet: self.alphabet()?,
             is_alphabet_inferred: document.alphabet.is_none(),
+            characters: self
+                .vocabulary
+                .classes
+                .take()
+                .filter(|all| all.classes.iter().all(|class| !class.is_empty()))
+                .map(Arc::new),
             length: self.length,
+            range: self.range,
             rows: self.rows,
             constraints,
             costs,
@@ -128,9 +193,6 @@ impl<'a> Validator<'a> {
     /// Once every constraint has been read.
     fn alphabet(&self) -> Result<Vec<String>> {
         let Vocabulary { symbols, has_empty_epsilon, .. } = &self.vocabulary;
-        if symbols.names.is_empty() {
-            return Err(Error::input("there are no symbols; list them under \"alphabet\""));
-        }
         if *has_empty_epsilon && symbols.get("ε").is_some() {
             return Err(Error::input(
                 "`ε` is a symbol here, so write '' for an empty move, and 'ε' for the symbol",

@@ -1,8 +1,8 @@
 //! Reads automata.
 
+use super::foreign::{as_operator, as_shorthand, two_readings};
 use super::grammar::{amount, quote, quoted};
 use super::names::Vocabulary;
-use super::notation::{as_operator, as_shorthand, two_readings};
 use crate::automata::EmptyMove;
 use crate::base::{Error, Limit, Limits, Numbering, Result, hint, nearest};
 use crate::model::{Automaton, Transition};

@@ -11,7 +11,7 @@ pub(crate) use lexer::{quote, quoted};
 pub(crate) use suffix::amount;
 
 use super::names::Vocabulary;
-use crate::base::{Error, Limit, Limits, Numbering, Result};
+use crate::base::{Error, Limit, Limits, Numbering, Result, hint};
 use crate::model::{Expr, Grammar};
 
 struct RuleTokens<'a> {
@@ -42,11 +42,24 @@ pub(crate) fn names_in(text: &str) -> Result<Vec<String>> {
     Ok(lexer::tokens(text)?.into_iter().flat_map(names).collect())
 }
 
-pub(crate) fn parse_grammar(text: &str, vocabulary: &mut Vocabulary, limits: &Limits) -> Result<Grammar> {
+/// It starts at the rule `start`, or else at the first.
+pub(crate) fn parse_grammar(
+    text: &str,
+    start: Option<&str>,
+    vocabulary: &mut Vocabulary,
+    limits: &Limits,
+) -> Result<Grammar> {
     let tokens = lexer::tokens(text)?;
     let rules = split_rules(text, &tokens)?;
     let first_new_symbol = vocabulary.symbols.names.len();
     let mut nonterminals = Numbering::default();
+    if let Some(start) = start {
+        let names = || rules.iter().map(|rule| rule.name);
+        if !names().any(|name| name == start) {
+            return Err(Error::input(format!("there is no rule `{start}`{}", hint(start, names()))));
+        }
+        nonterminals.add(start);
+    }
     let heads: Vec<usize> = rules.iter().map(|rule| nonterminals.add(rule.name)).collect();
     let mut options = vec![vec![]; nonterminals.names.len()];
     let mut parser = Parser { text, nonterminals, bindings: vec![], vocabulary, limits };
@@ -56,7 +69,7 @@ pub(crate) fn parse_grammar(text: &str, vocabulary: &mut Vocabulary, limits: &Li
     parser.refuse_doubts(&tokens, first_new_symbol)?;
     let bodies = options.into_iter().map(Expr::Choice).collect();
     let grammar = Grammar { names: parser.nonterminals.to_vec(), bodies };
-    if vocabulary.is_open && !vocabulary.trusts_text {
+    if start.is_none() && vocabulary.is_open && !vocabulary.trusts_text {
         refuse_doubtful_start(text, &rules, &grammar)?;
     }
     vocabulary.warnings.extend(barren(&grammar).map(|name| format!("the rule {name} derives nothing")));
@@ -156,9 +169,10 @@ fn parse_rule<'a>(parser: &mut Parser<'a>, rule: &RuleTokens<'a>) -> Result<Expr
         let mut loops = vec![];
         let mut copies = 1usize;
         while let Some((variable, set)) = for_clause(after) {
-            let symbols = parser.vocabulary.set(set).map_err(|cause| parser.fail(&after[3], cause))?;
+            let symbols =
+                parser.vocabulary.each_in_set(set).map_err(|cause| parser.fail(&after[3], cause))?;
             copies = copies.saturating_mul(symbols.len().max(1));
-            loops.push((variable, symbols.to_vec()));
+            loops.push((variable, symbols));
             after = &after[4..];
         }
         let size = copies.saturating_mul(body.len() + loops.len());

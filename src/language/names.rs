@@ -2,7 +2,11 @@
 
 use std::ops::RangeInclusive;
 
+use regex_syntax::hir::ClassUnicode;
+
+use super::characters::{self, Census};
 use crate::base::{Numbering, hint};
+use crate::model::{CharacterSet, Characters};
 
 /// The names that an instance lends to its grammars and automata.
 #[derive(Default)]
@@ -21,6 +25,12 @@ pub(crate) struct Vocabulary {
     pub sets: Vec<(String, Vec<usize>)>,
     pub windows: Vec<(String, Vec<RangeInclusive<usize>>)>,
     pub warnings: Vec<String>,
+    /// The sets of characters that have been met.
+    pub census: Census,
+    /// The classes, once a census has been taken.
+    pub classes: Option<Characters>,
+    /// The sets that were declared as classes of characters.
+    pub class_sets: Vec<(String, CharacterSet)>,
 }
 
 impl Vocabulary {
@@ -35,7 +45,9 @@ impl Vocabulary {
 
     /// A symbol, or each of a set's. A name that is both means the symbol.
     pub fn members(&mut self, name: &str) -> Result<Vec<usize>, String> {
-        if let (None, Ok(members)) = (self.symbols.get(name), self.set(name)) {
+        // A class may go by a character that is also the name of a set.
+        let symbol = self.symbols.get(name).filter(|_| self.classes.is_none());
+        if let (None, Ok(members)) = (symbol, self.set(name)) {
             return Ok(members.to_vec());
         }
         self.symbol(name).map(|symbol| vec![symbol]).map_err(|cause| {
@@ -45,6 +57,36 @@ impl Vocabulary {
             let known = self.symbols.iter().chain(self.sets.iter().map(|(set, _)| set.as_str()));
             format!("`{name}` is not in the alphabet, and is no set{}", hint(name, known))
         })
+    }
+
+    /// Says that cells hold characters, even if no rule names one.
+    pub fn expect_characters(&mut self) {
+        self.census.sets.number(vec![]);
+    }
+
+    /// The symbols for a set of characters. There are none until the census has been taken.
+    pub fn characters(&mut self, class: &ClassUnicode) -> Vec<usize> {
+        let set = characters::ranges(class);
+        let symbols = self.classes.as_ref().map_or(vec![], |classes| classes.symbols_in(&set));
+        self.census.sets.number(set);
+        symbols
+    }
+
+    pub fn declare_class(&mut self, name: &str, class: &ClassUnicode) {
+        let members = self.characters(class);
+        self.sets.push((name.to_owned(), members));
+        self.class_sets.push((name.to_owned(), characters::ranges(class)));
+    }
+
+    /// A set's symbols, for a rule that tells each character from the others.
+    pub fn each_in_set(&mut self, name: &str) -> Result<Vec<usize>, String> {
+        match self.class_sets.iter().find(|(set, _)| set == name) {
+            Some((_, set)) if self.classes.is_none() && self.is_open => characters::each_of(set, "`for`")?
+                .into_iter()
+                .map(|letter| self.symbol(&letter.to_string()))
+                .collect(),
+            _ => self.set(name).map(<[usize]>::to_vec),
+        }
     }
 
     /// Whether the symbol was listed, so that no spelling of it is in doubt.

@@ -1,48 +1,105 @@
-//! Names that mean something else in other notations, and so are no symbols unless they are quoted or declared.
+//! The notations for grammars, and how to tell them apart.
 
-use super::grammar::quote;
+use std::fmt;
+use std::path::Path;
 
-const EMPTY_WORDS: [&str; 8] = ["ϵ", "ɛ", "λ", "eps", "epsilon", "lambda", "<eps>", "<epsilon>"];
+use crate::base::Error;
+use crate::files::file;
 
-/// Operators elsewhere, such as ABNF's choice, a pattern's anchors, and the end of a rule in EBNF.
-const FOREIGN_MARKS: &str = "/;~!&^$%\\∪∣¦";
-
-/// The error for a name that could be a symbol, or could mean what `other_reading` says.
-pub(super) fn two_readings(name: &str, other_reading: &str) -> String {
-    format!("`{name}` could be a symbol, or {other_reading}. For the symbol, write {}", quote(name))
+/// A way to write a grammar.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Notation {
+    /// gramsat's own.
+    Gramsat,
+    /// RFC 5234 and RFC 7405.
+    Abnf,
+    /// The W3C's EBNF, from section 6 of the XML specification.
+    Ebnf,
+    /// llama.cpp's.
+    Gbnf,
+    /// The syntax of the `regex` crate. The pattern matches the whole word.
+    Regex,
+    /// yacc and Bison.
+    Yacc,
 }
 
-/// The other reading of a name that has a foreign operator in it.
-pub(super) fn as_operator(name: &str) -> Option<String> {
-    let mark = name.chars().find(|&letter| FOREIGN_MARKS.contains(letter))?;
-    Some(format!(
-        "its `{mark}` an operator of another notation. Here a choice is written a | b, a repetition a* or \
-         a{{3}}, the empty word ε and a comment #, and nothing marks where a rule or a word ends"
-    ))
-}
+/// A notation's first name is the one that it is displayed with.
+const NAMES: [(&str, Notation); 8] = [
+    ("gramsat", Notation::Gramsat),
+    ("abnf", Notation::Abnf),
+    ("ebnf", Notation::Ebnf),
+    ("gbnf", Notation::Gbnf),
+    ("regex", Notation::Regex),
+    ("y", Notation::Yacc),
+    ("yy", Notation::Yacc),
+    ("yacc", Notation::Yacc),
+];
 
-/// The other reading of a name that is a word for nothing, or is written like a range.
-pub(super) fn as_shorthand(name: &str) -> Option<&'static str> {
-    if EMPTY_WORDS.contains(&name.to_lowercase().as_str()) {
-        return Some("the empty word, which is written ε or ''");
+impl Notation {
+    /// The published notation that a file's extension names.
+    pub(crate) fn of_extension(path: &Path) -> Option<Notation> {
+        file::Name::of(path).extension.parse().ok().filter(|notation| *notation != Notation::Gramsat)
     }
-    is_range(name).then_some("a range, for which you list its symbols or name a set")
-}
 
-/// Whether two names could be the ends of a range, such as `a` and `z`, or `0` and `15`.
-pub(super) fn are_range_ends(first: &str, last: &str) -> bool {
-    if let (Ok(first), Ok(last)) = (first.parse::<u32>(), last.parse::<u32>()) {
-        return first < last;
+    /// Likewise, unless the first rule has an arrow that only gramsat's own notation takes.
+    pub(crate) fn of_file(path: &Path, text: &str) -> Option<Notation> {
+        let first_rule = text.lines().map(str::trim).find(|line| !line.is_empty() && !line.starts_with('#'));
+        let has_own_arrow =
+            first_rule.is_some_and(|line| !line.contains("::=")) && super::grammar::is_grammar(text);
+        Notation::of_extension(path).filter(|notation| *notation == Notation::Regex || !has_own_arrow)
     }
-    let (Ok(first), Ok(last)) = (first.parse::<char>(), last.parse::<char>()) else { return false };
-    first < last
-        && first.is_alphabetic()
-        && last.is_alphabetic()
-        && first.is_lowercase() == last.is_lowercase()
+
+    pub(crate) fn has_characters(self) -> bool {
+        !matches!(self, Notation::Gramsat | Notation::Yacc)
+    }
+
+    /// Adds to an error in gramsat's own notation the extension to use, if the text looks like a published one.
+    pub(crate) fn suggest(text: &str, mut error: Error) -> Error {
+        if let (Error::Input(input), Some((name, notation))) = (&mut error, resembled_by(text)) {
+            input.message += &format!(
+                ". If this is {name}, give its file the extension .{notation}, or name the notation `{notation}`"
+            );
+        }
+        error
+    }
 }
 
-/// Whether a name is written as `a-z` or `0..9` are. Longer numbers around a dash are more often hours.
-pub(super) fn is_range(name: &str) -> bool {
-    let around = |mark: &str| name.split_once(mark).is_some_and(|(first, last)| are_range_ends(first, last));
-    around("..") || (around("-") && name.chars().count() == 3)
+fn resembled_by(text: &str) -> Option<(&'static str, Notation)> {
+    let is_in_name = |letter: char| letter.is_alphanumeric() || letter == '-';
+    let has_rule = |sign: &str| {
+        let after_name = |line: &str| line.trim_start_matches(is_in_name).trim_start().starts_with(sign);
+        text.lines().map(str::trim).any(|line| line.starts_with(char::is_alphabetic) && after_name(line))
+    };
+    let has_root = text.lines().any(|line| line.trim_start().starts_with("root") && line.contains("::="));
+    match text {
+        _ if text.lines().any(|line| line.trim() == "%%") => Some(("yacc", Notation::Yacc)),
+        _ if has_root => Some(("GBNF", Notation::Gbnf)),
+        _ if text.contains("::=") => Some(("the W3C's EBNF", Notation::Ebnf)),
+        _ if has_rule("=") && !has_rule("=>") => Some(("ABNF", Notation::Abnf)),
+        _ if text.trim().lines().count() == 1
+            && !super::grammar::is_grammar(text)
+            && text.contains(['\\', '[', '^', '$']) =>
+        {
+            Some(("an everyday regular expression", Notation::Regex))
+        }
+        _ => None,
+    }
+}
+
+impl std::str::FromStr for Notation {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        let found = NAMES.iter().find(|(known, _)| *known == name).map(|(_, notation)| *notation);
+        found.ok_or_else(|| {
+            Error::input(format!("`{name}` is not one of gramsat, abnf, ebnf, gbnf, regex and y"))
+        })
+    }
+}
+
+impl fmt::Display for Notation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(NAMES.iter().find(|(_, notation)| notation == self).map_or("", |(name, _)| name))
+    }
 }

@@ -19,15 +19,16 @@ pub(crate) struct Cover {
 impl Cover {
     /// What it forbids, without what it charges. `None` if it forbids nothing.
     pub fn hard_part(&self) -> Option<Posting> {
-        let Need { key, position, band } = &self.need;
         let everything = (0, self.cells.len() as i64);
-        let sum = || Sum { weights: Weights::counting(&key.symbols), band: band.hard_part() };
-        (band.allowed(everything) != everything).then(|| Posting {
-            constraint: self.constraint,
-            sequence: *position,
-            cells: self.cells.clone(),
-            logic: Arc::new(Logic::Sum(sum())),
-        })
+        let band = self.need.band;
+        (band.allowed(everything) != everything).then(|| self.as_sum(band.hard_part()))
+    }
+
+    /// The count of its cells, with this band.
+    pub fn as_sum(&self, band: Band) -> Posting {
+        let Need { key, position, .. } = &self.need;
+        let logic = Arc::new(Logic::Sum(Sum { weights: Weights::counting(&key.symbols), band }));
+        Posting { constraint: self.constraint, sequence: *position, cells: self.cells.clone(), logic }
     }
 }
 

@@ -8,7 +8,8 @@ use super::matcher;
 use super::stretches::Stretches;
 use crate::automata::Runs;
 use crate::base::{Error, Guard, Limit, Result};
-use crate::circuit::{Bnf, Circuit, Domains};
+use crate::circuit::{Circuit, Domains};
+use crate::grammars::Bnf;
 use crate::model::{Band, Distance, Rule, Soft, Sum, Table, Weighing};
 
 /// The most gates to spend on making one circuit of several parts, which buys GAC.
@@ -28,7 +29,7 @@ pub(crate) fn circuit_of(rule: &Rule, domains: &Domains, guard: &Guard) -> Resul
 }
 
 /// The rule, or with `holds` false its negation, which is pushed inward as far as it goes.
-fn signed(rule: &Rule, holds: bool, domains: &Domains, guard: &Guard) -> Result<Logic> {
+pub(super) fn signed(rule: &Rule, holds: bool, domains: &Domains, guard: &Guard) -> Result<Logic> {
     let length = domains.len();
     let symbols = domains.symbols();
     let circuit = match rule {
@@ -39,6 +40,9 @@ fn signed(rule: &Rule, holds: bool, domains: &Domains, guard: &Guard) -> Result<
             let needs_all = matches!(rule, Rule::And(_)) == holds;
             return if needs_all { all(parts, domains, guard) } else { any(parts, domains, guard) };
         }
+        Rule::Padded(inner) if holds => return super::padded::lower(inner, domains, guard),
+        Rule::Padded(_) => circuit_of(rule, domains, guard)?,
+        Rule::Budget(inner, max) => circuit_of(inner, domains, guard)?.within_budget(*max, guard)?,
         Rule::Wrap(inner) | Rule::Rotations(inner) if length == 0 => {
             return signed(inner, holds, domains, guard);
         }
@@ -114,7 +118,7 @@ fn as_circuit(logic: &Logic, domains: &Domains, guard: &Guard) -> Result<Option<
     guard.within(MERGE_BUDGET, |guard| logic.to_circuit(domains, guard))
 }
 
-fn complement(circuit: Circuit, domains: &Domains, guard: &Guard) -> Result<Logic> {
+pub(super) fn complement(circuit: Circuit, domains: &Domains, guard: &Guard) -> Result<Logic> {
     let is_automaton = circuit.is_linear();
     let outside = Logic::Outside(circuit);
     if is_automaton {
@@ -125,7 +129,7 @@ fn complement(circuit: Circuit, domains: &Domains, guard: &Guard) -> Result<Logi
 }
 
 /// Multiplies the parts together while the product is within budget, and leaves the others beside it.
-fn all(parts: Vec<Logic>, domains: &Domains, guard: &Guard) -> Result<Logic> {
+pub(super) fn all(parts: Vec<Logic>, domains: &Domains, guard: &Guard) -> Result<Logic> {
     let mut kept: Vec<Logic> = vec![];
     let mut failures = 0;
     for part in parts {
@@ -146,7 +150,7 @@ fn all(parts: Vec<Logic>, domains: &Domains, guard: &Guard) -> Result<Logic> {
     Ok(if kept.len() == 1 { kept.remove(0) } else { Logic::All(kept) })
 }
 
-fn any(mut parts: Vec<Logic>, domains: &Domains, guard: &Guard) -> Result<Logic> {
+pub(super) fn any(mut parts: Vec<Logic>, domains: &Domains, guard: &Guard) -> Result<Logic> {
     if parts.len() == 1 {
         return Ok(parts.remove(0));
     }

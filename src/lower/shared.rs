@@ -5,7 +5,8 @@ use std::borrow::Cow;
 use super::inline::for_long_rows;
 use super::{Logic, Problem, restriction, rule};
 use crate::base::{Guard, Limit, Result, grouped};
-use crate::circuit::{Bnf, Circuit, Domains};
+use crate::circuit::{Circuit, Domains};
+use crate::grammars::Bnf;
 use crate::model::{Band, Distance, Kind, Model, Rule, Soft, Sum};
 
 impl Problem {

@@ -60,7 +60,7 @@ fn in_rule(rule: &mut Rule, change: Change) {
             apply(automaton.accepting.iter_mut().flatten(), change);
         }
         Rule::And(parts) | Rule::Or(parts) => parts.iter_mut().for_each(|part| in_rule(part, change)),
-        Rule::Wrap(part) => in_rule(part, change),
+        Rule::Wrap(part) | Rule::Padded(part) => in_rule(part, change),
         Rule::Soft(soft) => apply([&mut soft.weight], change),
         Rule::Matches(matches) => in_band(&mut matches.band, change),
         Rule::Linear(sum) => in_band(&mut sum.band, change),
@@ -68,7 +68,7 @@ fn in_rule(rule: &mut Rule, change: Change) {
         Rule::Stretch(stretch) => {
             apply(stretch.runs.iter_mut().flat_map(|run| run.under.iter_mut().chain(&mut run.over)), change)
         }
-        Rule::Not(_) | Rule::Rotations(_) | Rule::Domains(_) | Rule::Table(_) => {}
+        Rule::Not(_) | Rule::Budget(..) | Rule::Rotations(_) | Rule::Domains(_) | Rule::Table(_) => {}
         Rule::Contiguity(_) | Rule::Precedence(_) | Rule::AllDifferent => {}
     }
 }

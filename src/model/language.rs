@@ -5,6 +5,9 @@ use std::ops::RangeInclusive;
 /// What messages call the one rule of a regular expression.
 const EXPRESSION: &str = "regex";
 
+/// What follows a rule's name in those of its helpers. No notation has a space in a name.
+const HELPER: &str = " (part ";
+
 /// The rules of each nonterminal. The first is the start.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Grammar {
@@ -100,8 +103,34 @@ impl Grammar {
 
     /// By nonterminal: whether the start leads to it.
     pub fn reachable(&self) -> Vec<bool> {
+        self.reachable_from(0)
+    }
+
+    /// Each rule with each one that it uses.
+    pub fn uses(&self) -> Vec<(usize, usize)> {
+        let uses = self.bodies.iter().enumerate();
+        uses.flat_map(|(name, body)| body.nonterminals().into_iter().map(move |used| (name, used))).collect()
+    }
+
+    /// Adds a rule for a part of another one.
+    pub fn add_helper(&mut self, owner: usize, body: Expr) -> usize {
+        self.names.push(format!("{}{HELPER}{})", self.written_name(owner), self.names.len()));
+        self.bodies.push(body);
+        self.names.len() - 1
+    }
+
+    /// The name of a rule, or for a helper that of the rule which it is a part of.
+    pub fn written_name(&self, name: usize) -> &str {
+        self.names[name].split(HELPER).next().unwrap_or_default()
+    }
+
+    pub fn is_helper(&self, name: usize) -> bool {
+        self.names[name].contains(HELPER)
+    }
+
+    pub fn reachable_from(&self, start: usize) -> Vec<bool> {
         let mut is_reached = vec![false; self.names.len()];
-        let mut waiting = vec![0];
+        let mut waiting = vec![start];
         while let Some(name) = waiting.pop() {
             if !std::mem::replace(&mut is_reached[name], true) {
                 waiting.extend(self.bodies[name].nonterminals());

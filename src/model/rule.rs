@@ -15,6 +15,10 @@ pub(crate) enum Rule {
     Or(Vec<Rule>),
     Not(Box<Rule>),
     Soft(Box<Soft>),
+    /// The rule holds at a cost of at most this, which does not join the objective.
+    Budget(Box<Rule>, i64),
+    /// The sequence is a word for which the rule holds, and then padding. The rule knows no padding.
+    Padded(Box<Rule>),
     Wrap(Box<Rule>),
     Rotations(Box<Rule>),
     Ring(Automaton),
@@ -141,8 +145,20 @@ impl Rule {
         match self {
             Rule::And(parts) | Rule::Or(parts) => parts.iter().flat_map(Rule::atoms).collect(),
             Rule::Not(inner) | Rule::Wrap(inner) | Rule::Rotations(inner) => inner.atoms(),
+            Rule::Budget(inner, _) | Rule::Padded(inner) => inner.atoms(),
             Rule::Soft(soft) => soft.rule.atoms(),
             atom => vec![atom],
+        }
+    }
+
+    /// The rules directly inside it.
+    pub fn parts_mut(&mut self) -> &mut [Rule] {
+        match self {
+            Rule::And(parts) | Rule::Or(parts) => parts,
+            Rule::Not(inner) | Rule::Wrap(inner) | Rule::Rotations(inner) => std::slice::from_mut(inner),
+            Rule::Budget(inner, _) | Rule::Padded(inner) => std::slice::from_mut(inner),
+            Rule::Soft(soft) => std::slice::from_mut(&mut soft.rule),
+            _ => &mut [],
         }
     }
 
@@ -152,7 +168,7 @@ impl Rule {
             Rule::And(parts) | Rule::Or(parts) => {
                 parts.iter().map(|part| part.cells_read(length)).max().unwrap_or(0)
             }
-            Rule::Not(inner) => inner.cells_read(length),
+            Rule::Not(inner) | Rule::Budget(inner, _) | Rule::Padded(inner) => inner.cells_read(length),
             Rule::Wrap(inner) => inner.cells_read(length + 1),
             Rule::Rotations(inner) => inner.cells_read(length).saturating_mul(length),
             Rule::Soft(soft) => soft.rule.cells_read(length),
@@ -170,7 +186,7 @@ impl Rule {
             Rule::Sum(Sum { band, .. })
             | Rule::Linear(Sum { band, .. })
             | Rule::Matches(Matches { band, .. }) => band.has_costs(),
-            Rule::Wrap(rule) => rule.has_costs(),
+            Rule::Wrap(rule) | Rule::Padded(rule) => rule.has_costs(),
             Rule::Stretch(stretch) => {
                 stretch.runs.iter().flat_map(|run| [run.under, run.over]).flatten().any(|cost| cost != 0)
             }

@@ -26,7 +26,8 @@ use self::symbols::Symbols;
 pub(crate) use self::totals::Total;
 use crate::base::{Limit, Limits, Result};
 use crate::instance::{
-    Clock, Constraint, Costs, Document, Every, Named, On, Penalty, PerPosition, Row, RowList, Statement,
+    self, Clock, Constraint, Costs, Document, Every, Lengths, Named, On, Penalty, PerPosition, Row, RowList,
+    Statement,
 };
 use crate::model::clock::{DAY, Minute};
 use crate::plan::money::{self, Money};
@@ -116,13 +117,18 @@ impl<'a> Writer<'a> {
                 "A plan. A cost of 1 stands for {} in money.",
                 money::to_decimal(self.unit)
             )),
-            length: plan.row_length(),
+            length: Lengths::Exactly(plan.row_length()),
             rows: Some(RowList::Names(plan.staff.iter().map(|person| person.name.clone()).collect())),
             clock: Some(Clock::new(plan.calendar.first, plan.clock.start, plan.clock.minutes)),
             labels: self.symbols.labels(),
             shifts: self.symbols.times(),
-            alphabet: Some(self.symbols.names),
-            sets: self.symbols.sets,
+            alphabet: Some(instance::Symbols::Listed(self.symbols.names)),
+            sets: self
+                .symbols
+                .sets
+                .iter()
+                .map(|(name, set)| (name, instance::Symbols::Listed(set.clone())))
+                .collect(),
             windows: self.windows,
             constraints: self.constraints,
             minimize: costs,

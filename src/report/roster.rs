@@ -54,7 +54,8 @@ impl<'a> Roster<'a> {
         }
         let shown = &model.presentation;
         let others = (0..uses.len()).filter(|symbol| !shown.work.is_empty() && !shown.work.contains(symbol));
-        let idle = shown.clock.and(shown.rest()).or(others.max_by_key(|&symbol| uses[symbol]));
+        let idle =
+            model.padding().or(shown.clock.and(shown.rest())).or(others.max_by_key(|&symbol| uses[symbol]));
         let account = account(model, &rows)?;
         Ok(Roster { model, outcome, coverage: coverage(model, &rows), rows, idle, account })
     }
@@ -91,7 +92,8 @@ impl<'a> Roster<'a> {
         let header = ["name".to_owned()].into_iter().chain((0..length).map(|at| shown.position_name(at)));
         let row = move |(index, row): (usize, &Vec<String>)| {
             let name = shown.row_name(index);
-            [&name].into_iter().chain(&row[..length]).map(|text| unmistakable(text).into_owned()).collect()
+            let cells = [&name].into_iter().chain(row).map(|text| unmistakable(text).into_owned());
+            cells.chain(std::iter::repeat(String::new())).take(1 + length).collect()
         };
         [header.collect()].into_iter().chain(self.outcome.rows.iter().enumerate().map(row))
     }

@@ -67,6 +67,10 @@ pub(crate) fn render(roster: &Roster, days: Option<&Rota>, width: usize, color: 
     }
     match (days, roster.clock()) {
         _ if roster.rows.is_empty() => {}
+        _ if roster.model.is_text() || roster.model.padding().is_some() => {
+            page.lines.push(String::new());
+            page.lines.extend(roster.outcome.rows.iter().map(|row| roster.model.line(row)));
+        }
         (Some(rota), _) => {
             page.account(rota);
             for days in &rota.weeks() {

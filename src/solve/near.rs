@@ -21,6 +21,10 @@ struct Earlier(Vec<Vec<Option<usize>>>);
 impl Earlier {
     /// Somebody who was not in the roster was at rest.
     fn new(model: &Model, roster: &[Vec<String>], rows: usize) -> Result<Self> {
+        if model.range.is_some() || model.class_sizes().into_iter().any(|size| size > 1) {
+            let cause = "--near needs one length, and symbols that are no classes of characters";
+            return Err(Error::Unsupported(cause.into()));
+        }
         if let Some(row) = roster.iter().find(|row| ![0, model.length].contains(&row.len())) {
             let has = plural(row.len(), "cell");
             let length = model.length;

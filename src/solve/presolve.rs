@@ -11,7 +11,8 @@ use crate::model::Model;
 /// `None` if there is nothing to rewrite.
 pub(super) fn presolved(model: &Model, rows: usize, guard: &Guard) -> Result<Option<Model>> {
     let mut rewritten = None::<Model>;
-    for step in [totals::with_implied, rings::merged, windows::merged] {
+    let with_automata = |model: &Model, _, guard: &Guard| crate::lower::with_automata(model, guard);
+    for step in [with_automata, totals::with_implied, rings::merged, windows::merged] {
         if let Some(constraints) = step(rewritten.as_ref().unwrap_or(model), rows, guard)? {
             rewritten = Some(Model {
                 constraints,

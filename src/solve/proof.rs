@@ -79,8 +79,7 @@ pub fn certify(
     if let Some(violation) = cost.as_ref().and_then(|verdict| verdict.violations.first()) {
         return Err(Error::input(format!("the rows to certify are no solution: {violation}")));
     }
-    let number = |name: &String| model.alphabet.iter().position(|known| known == name).unwrap_or(0);
-    let rows = || outcome.rows.iter().map(|row| row.iter().map(number).collect()).collect();
+    let rows = || model.words(&outcome.rows).unwrap_or_default().into();
     let best =
         cost.map(|verdict| Incumbent { value: verdict.cost.unwrap_or(0), cost: verdict.cost, rows: rows() });
     let goal = match outcome.status {

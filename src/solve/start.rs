@@ -30,21 +30,22 @@ impl Search<'_> {
 
 /// An empty row is somebody at rest.
 fn word(model: &Model, row: &[String]) -> Result<Word> {
-    if row.is_empty() {
+    if row.is_empty() && model.range.is_none() {
         return Ok(vec![model.presentation.rest().unwrap_or(0); model.length]);
     }
-    if row.len() != model.length {
+    if !model.lengths().contains(&row.len()) {
         let has = plural(row.len(), "cell");
         return Err(Error::input(format!(
             "a row of the roster to start from has {has}, and the instance has {}",
             model.length
         )));
     }
+    let speller = model.speller();
     let symbol = |name: &String| {
-        model.alphabet.iter().position(|known| known == name).ok_or_else(|| {
+        speller.symbol(name).ok_or_else(|| {
             let hint = hint(name, model.alphabet.iter().map(String::as_str));
             Error::input(format!("the roster to start from has `{name}`, which is not in the alphabet{hint}"))
         })
     };
-    row.iter().map(symbol).collect()
+    Ok(model.padded(row.iter().map(symbol).collect::<Result<_>>()?))
 }

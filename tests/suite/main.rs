@@ -26,6 +26,8 @@ mod plans;
 mod portfolio;
 mod proofs;
 mod propagation;
+mod published;
+mod questions;
 mod released;
 mod released_plans;
 mod repairs;

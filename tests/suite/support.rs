@@ -4,6 +4,7 @@ pub mod band;
 pub mod cnf;
 pub mod grammar;
 pub mod matrix;
+pub mod notations;
 pub mod opb;
 pub mod plan;
 pub mod rule;

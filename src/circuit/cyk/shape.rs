@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use crate::automata::meets;
 use crate::base::{Error, Guard, Result};
-use crate::circuit::{Bnf, Item};
+use crate::grammars::{Bnf, Item};
 
 pub(super) struct Shape {
     /// Bounds on the length of what each nonterminal derives.

@@ -6,6 +6,7 @@ use super::{Found, Stated};
 use crate::base::{Error, Result, excerpt, unquoted};
 use crate::export::Claim;
 use crate::export::reply::{best_model, only_lists_models};
+use crate::model::PADDING;
 
 /// What clingo printed.
 struct Listing {
@@ -89,8 +90,10 @@ fn rows(mut atoms: &str) -> Result<Vec<Vec<String>>> {
         atoms = rest.trim_start_matches(['.', ' ']);
     }
     cells.sort_unstable();
-    let rows = cells.chunk_by(|a, b| a.0 == b.0).map(|row| row.iter().map(|cell| cell.2.clone()).collect());
-    Ok(rows.collect())
+    let rows = cells.chunk_by(|a, b| a.0 == b.0);
+    Ok(rows
+        .map(|row| row.iter().map(|cell| cell.2.clone()).filter(|name| name != PADDING).collect())
+        .collect())
 }
 
 /// The row, the position and the symbol of an atom such as `cell(1,2,"a")`, and the text after it.
@@ -99,6 +102,9 @@ fn first_cell(atoms: &str) -> Option<((usize, usize, String), &str)> {
     let row = fields.next()?.parse().ok()?;
     let position = fields.next()?.parse().ok()?;
     let rest = fields.next()?;
+    if let Some(after) = rest.strip_prefix("ended)") {
+        return Some(((row, position, PADDING.into()), after));
+    }
     // clingo's strings have JSON's escapes.
     let mut strings = serde_json::Deserializer::from_str(rest).into_iter::<String>();
     let symbol = unquoted(&strings.next()?.ok()?).into_owned();

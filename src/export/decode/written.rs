@@ -2,6 +2,7 @@
 
 use crate::base::{Error, Limit, Limits, Numbering, Result, unquoted};
 use crate::export::Format;
+use crate::model::PADDING;
 
 /// A literal as in DIMACS, with a weight.
 type Term = (i64, i128);
@@ -125,13 +126,14 @@ impl<'a> Written<'a> {
 
     fn note(&mut self, content: &'a str) -> Option<()> {
         match content.split_once(' ') {
-            Some(("cell", rest)) => {
+            Some((kind @ ("cell" | "ended"), rest)) => {
                 let mut fields = rest.splitn(4, ' ');
                 let lit = fields.next()?.parse().ok()?;
                 let row = fields.next()?.parse().ok()?;
                 let position = fields.next()?.parse().ok()?;
                 (lit != 0 && row > 0 && position > 0).then_some(())?;
-                self.cells.push(Cell { lit, row, position, symbol: unquoted(fields.next()?).into() });
+                let symbol = if kind == "cell" { unquoted(fields.next()?).into() } else { PADDING.into() };
+                self.cells.push(Cell { lit, row, position, symbol });
             }
             Some(("instance", rest)) => self.instance += rest.strip_prefix('|')?.strip_suffix('|')?,
             Some(("bound", rest)) => self.bound = Some(rest.parse().ok()?),
@@ -248,6 +250,9 @@ impl<'a> Written<'a> {
                 "the answer is cut short or wrong: it does not give each cell just one symbol",
             ));
         }
-        Ok(taken.chunks(length).map(|row| row.iter().map(|cell| cell.symbol.clone()).collect()).collect())
+        let word = |row: &[&Cell]| {
+            row.iter().map(|cell| cell.symbol.clone()).filter(|name| name != PADDING).collect()
+        };
+        Ok(taken.chunks(length).map(word).collect())
     }
 }

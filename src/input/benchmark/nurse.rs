@@ -3,8 +3,8 @@
 use super::sections::{self, Record};
 use crate::base::{Limit, Limits, Numbering, Result, grouped};
 use crate::instance::{
-    Among, Clock, Constraint, Costs, Document, Linear, Matches, Named, Open, Penalty, PerPosition, RowList,
-    ShiftTime, Source, Statement, Stretch,
+    Among, Clock, Constraint, Costs, Document, Lengths, Linear, Matches, Named, Open, Penalty, PerPosition,
+    RowList, ShiftTime, Source, Statement, Stretch, Symbols,
 };
 use crate::model::clock::{DAY, Minute};
 use crate::model::{Condition, Expr, Scope};
@@ -59,10 +59,10 @@ pub(crate) fn to_instance(text: &str, limits: &Limits) -> Result<Document> {
     let times = ward.shift_types(&shifts)?.0.into_iter();
     let times = times.map(|minutes| ShiftTime { start: None, minutes: DAY.min(minutes as Minute) });
     Ok(Document {
-        alphabet: Some(ward.symbols().map(String::from).collect()),
-        length: days,
+        alphabet: Some(Symbols::Listed(ward.symbols().map(String::from).collect())),
+        length: Lengths::Exactly(days),
         rows: Some(RowList::Names(ward.staff.to_vec())),
-        sets: Named::from_iter([(WORK, ward.shifts.to_vec())]),
+        sets: Named::from_iter([(WORK, Symbols::Listed(ward.shifts.to_vec()))]),
         windows: Named::from_iter([("weekend", ward.weekends())]),
         clock: Some(Clock { weekday: Some("Mon".into()), minutes: DAY, ..Clock::default() }),
         shifts: ward.by_shift(times),

@@ -3,7 +3,8 @@
 use super::sections::{self, Record};
 use crate::base::{Limit, Limits, Result};
 use crate::instance::{
-    Among, Clock, Constraint, Document, Max, Named, On, PerPosition, Row, RowList, Source, Statement,
+    Among, Clock, Constraint, Document, Lengths, Max, Named, On, PerPosition, Row, RowList, Source,
+    Statement, Symbols,
 };
 use crate::language::build::Rules;
 use crate::language::time::parse_time;
@@ -45,11 +46,11 @@ pub(crate) fn to_instance(text: &str, limits: &Limits) -> Result<Document> {
     }
     constraints.push(demand(&cover, days, &tasks)?.over(1).squared().named("cover"));
     Ok(Document {
-        alphabet: Some(alphabet),
-        length: days * DAY,
+        alphabet: Some(Symbols::Listed(alphabet)),
+        length: Lengths::Exactly(days * DAY),
         rows: Some(RowList::Names(sections::ids(&staff)?.to_vec())),
         clock: Some(Clock::new(FirstDay::Unnamed, (DAWN * MINUTES) as Minute, MINUTES as Minute)),
-        sets: Named::from_iter([("activities", tasks)]),
+        sets: Named::from_iter([("activities", Symbols::Listed(tasks))]),
         constraints,
         ..Document::default()
     })

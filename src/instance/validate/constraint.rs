@@ -34,7 +34,7 @@ impl Constraint {
     /// The `max` of anything but a demand.
     pub(super) fn largest(&self, at: At) -> Result<Option<usize>> {
         match &self.max {
-            Some(Max::Number(max)) => Ok(Some((*max).min(2 * MAX_TOTAL as usize))),
+            Some(Max::Number(max)) => Ok(Some(within_totals(*max).max(0) as usize)),
             Some(Max::ByKey(_)) => Err(at.key("max").expected("a whole number", "an object")),
             None => Ok(None),
         }
@@ -49,9 +49,13 @@ impl Validator<'_> {
         at: At,
     ) -> Result<model::Constraint> {
         stated.refuse_misplaced_key(at)?;
+        self.require_one_row_at_a_time(stated, at)?;
         let (place, extent) = self.place(stated.on.as_ref(), stated.every, at)?;
         let kind = match &stated.statement {
-            Statement::Lex(order) => Kind::Lex { strict: *order == Order::Strict },
+            Statement::Lex(order) => {
+                self.vocabulary.census.apart_by = Some("\"lex\"");
+                Kind::Lex { strict: *order == Order::Strict }
+            }
             Statement::Demand(minima) => Kind::Demand(self.demand(stated, minima, extent, at)?),
             Statement::Balance(counted) => {
                 Kind::Balance(self.balance(stated, counted, &place.scope, extent, at)?)

@@ -2,6 +2,7 @@
 
 use super::Validator;
 use super::at::At;
+use super::lengths::needs_one_length;
 use crate::base::{Limit, Result, hint, plural, summed};
 use crate::instance::{self, Named, On, PerPosition, Row};
 use crate::model::{Amount, Every, Place, Profile, Rows, Scope, Weights};
@@ -16,6 +17,8 @@ pub(super) enum Extent {
     Open,
     /// Under an edit distance, words of every length count.
     Any,
+    /// The instance has a range of lengths.
+    Range,
 }
 
 impl Extent {
@@ -26,6 +29,7 @@ impl Extent {
                 "the list has length {entries}, but the sequence has length {length}; give one entry for each position"
             ))),
             Extent::Open => Err(at.fail(NO_FIXED_LENGTH)),
+            Extent::Range => Err(at.fail(needs_one_length("inside another constraint, a list by position"))),
             _ => Ok(()),
         }
     }
@@ -77,6 +81,7 @@ impl Validator<'_> {
         every: Option<instance::Every>,
         at: At,
     ) -> Result<(Place, Extent)> {
+        self.require_whole_rows(on, every.is_some(), at)?;
         let scope = self.scope(on.unwrap_or(&On::EachRow), at.key("on"))?;
         let whole = self.extent(&scope);
         let every = every.map(|every| self.every(every, whole, at.key("every"))).transpose()?;

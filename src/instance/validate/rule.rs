@@ -5,7 +5,7 @@ use super::at::At;
 use super::constraint::within_totals;
 use super::matrix::Extent;
 use crate::base::Result;
-use crate::instance::{self, Among, Constraint, Cyclic, Linear, Open, Statement, Tuples};
+use crate::instance::{self, Among, Constraint, Cyclic, Linear, Max, Open, Statement, Tuples};
 use crate::model::{
     Band, Distance, Grammar, Matches, Profile, Rule, Run, Soft, Stretch, Sum, Table, Weights,
 };
@@ -30,6 +30,13 @@ impl Validator<'_> {
         Ok(match &stated.statement {
             Statement::Grammar(source) => Rule::Grammar(self.grammar(source, at)?),
             Statement::Regex(source) => Rule::Grammar(Grammar::of_expression(self.regex(source, at)?)),
+            Statement::Pattern(text) => Rule::Grammar(self.pattern(text, at)?),
+            Statement::Budget(inner) => {
+                let Some(Max::Number(max)) = stated.max else {
+                    return Err(owner.fail("the key \"max\" is missing"));
+                };
+                Rule::Budget(self.part(inner, extent, at)?.into(), within_totals(max))
+            }
             Statement::Automaton(source) => Rule::Automaton(self.automaton(source, false, at)?),
             Statement::Domains(lists) => self.domains(lists, extent, at)?,
             Statement::Table(tuples) => Rule::Table(self.table(tuples, extent, at)?.into()),
@@ -47,7 +54,10 @@ impl Validator<'_> {
                 super::distinct_names(names, at)?;
                 Rule::Precedence(self.word(names, at)?)
             }
-            Statement::AllDifferent(true) => Rule::AllDifferent,
+            Statement::AllDifferent(true) => {
+                self.vocabulary.census.apart_by = Some("\"alldifferent\"");
+                Rule::AllDifferent
+            }
             Statement::AllDifferent(false) => {
                 return Err(at.fail("expected true; for the opposite, put it under \"not\""));
             }
@@ -66,7 +76,8 @@ impl Validator<'_> {
 
     fn part(&mut self, stated: &Constraint, extent: Extent, at: At) -> Result<Rule> {
         stated.check_as_part(at)?;
-        self.rule(stated, extent, at)
+        let is_range = self.range.is_some() && !matches!(extent, Extent::Any);
+        self.rule(stated, if is_range { Extent::Range } else { extent }, at)
     }
 
     fn costless_part(&mut self, stated: &Constraint, extent: Extent, under: &str, at: At) -> Result<Rule> {
@@ -94,7 +105,7 @@ impl Validator<'_> {
                     );
                 }
             }
-            extent.check(tuple.len(), at)
+            if self.range.is_some() { Ok(()) } else { extent.check(tuple.len(), at) }
         })?;
         Ok(Table { entries, tuples: stated.tuples.clone() })
     }
@@ -220,6 +231,7 @@ impl Validator<'_> {
 
     /// A set stands for a run of any of its symbols, so they may follow each other, unless a change among them is listed.
     fn changes(&mut self, list: &[(String, String)], at: At) -> Result<Vec<(usize, usize)>> {
+        self.vocabulary.census.apart_by = Some("\"changes\"");
         let ends = at.each(list, |(from, to), at| {
             Ok([self.members(from, at.item(0))?, self.members(to, at.item(1))?])
         })?;

@@ -2,8 +2,8 @@
 
 use super::lexer::{Kind, Token};
 use crate::base::{Error, Numbering, Result};
+use crate::language::foreign::{are_range_ends, as_operator, as_shorthand, two_readings};
 use crate::language::names::Vocabulary;
-use crate::language::notation::{are_range_ends, as_operator, as_shorthand, two_readings};
 
 /// Names are compared with this many rules at most, so that a generated grammar is read in linear time.
 const MOST_RULES: usize = 1000;

@@ -4,8 +4,8 @@ use super::doubts::Reading;
 use super::lexer::{Kind, Token, quote};
 use super::suffix;
 use crate::base::{Error, Limit, Limits, Numbering, Result, hint};
+use crate::language::foreign::is_range;
 use crate::language::names::Vocabulary;
-use crate::language::notation::is_range;
 use crate::model::Expr;
 
 pub(super) struct Parser<'a> {

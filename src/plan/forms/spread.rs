@@ -67,7 +67,7 @@ impl Form for Spread {
         let people: Vec<usize> = members.iter().map(|member| member.person).collect();
         let has_offsets = members.iter().any(|member| member.so_far != 0);
         let rule = Constraint {
-            max: Some(Max::Number((self.most / grain) as usize)),
+            max: Some(Max::Number(self.most / grain)),
             over: writer.penalty(weight),
             shares: has_shares.then(|| members.iter().map(|member| member.share / common).collect()),
             offsets: has_offsets.then(|| members.iter().map(|member| member.so_far / grain).collect()),

@@ -6,7 +6,7 @@ mod wall;
 pub(crate) use self::wall::{lines, times_and_label};
 use super::table::{self, Row, Sheet, plain};
 use super::workbook::Workbook;
-use crate::base::{Error, Result, hint, inert, unmistakable};
+use crate::base::{Error, Result, hint, inert, unmistakable, unquoted};
 use crate::files::json::{self, Node};
 use crate::files::text;
 use crate::model::{Model, Rows};
@@ -115,7 +115,7 @@ impl Reader<'_> {
                 sheet.place(Error::input(format!("{} has no row", self.model.presentation.row_title(row))))
             );
         }
-        rows.retain(|row| self.is_earlier || !row.is_empty());
+        rows.retain(|row| self.is_earlier || self.model.padding().is_some() || !row.is_empty());
         Ok(rows.into_iter().enumerate().map(|(person, row)| self.completed(person, row)).collect())
     }
 
@@ -145,6 +145,10 @@ impl Reader<'_> {
 
     /// What is no symbol stays as it is, for the checker to name.
     fn spelled(&self, cell: &str) -> String {
+        if self.model.is_text() {
+            let is_protected = |bare: &&str| inert(bare) == cell;
+            return unquoted(cell.strip_prefix('\'').filter(is_protected).unwrap_or(cell)).into_owned();
+        }
         self.symbol(cell).map_or_else(|| cell.to_owned(), |symbol| self.model.alphabet[symbol].clone())
     }
 

@@ -104,6 +104,26 @@ impl Cnf {
         Some(self.cells.iter().map(left).collect())
     }
 
+    /// Whether unit propagation finds a conflict, or else every implied literal, after a few random ones of any variables.
+    pub fn finds_all_that_follows(&self, rng: &mut fastrand::Rng) -> bool {
+        let units: Vec<i32> = (0..rng.usize(1..=4))
+            .map(|_| rng.i32(1..=self.variables as i32) * [1, -1, -1][rng.usize(..3)])
+            .collect();
+        let Some(values) = self.propagate(vec![None; self.variables + 1], &units) else { return true };
+        let convert = |lits: &[i32]| {
+            lits.iter().map(|&lit| varisat::Lit::from_dimacs(lit as isize)).collect::<Vec<_>>()
+        };
+        let mut solver = varisat::Solver::new();
+        for clause in self.clauses.iter().map(Vec::as_slice).chain(units.chunks(1)) {
+            varisat::ExtendFormula::add_clause(&mut solver, &convert(clause));
+        }
+        let open = (1..=self.variables as i32).filter(|&variable| value(&values, variable).is_none());
+        open.flat_map(|variable| [variable, -variable]).all(|lit| {
+            solver.assume(&convert(&[lit]));
+            solver.solve().unwrap()
+        })
+    }
+
     /// The models, projected on the cells.
     pub fn models(&self) -> BTreeSet<Word> {
         self.models_with(&[])

@@ -64,7 +64,9 @@ impl Reader<'_> {
             }
             name => Ok(name),
         };
-        columns.iter().enumerate().map(cell).collect()
+        let is_after_word = |&&column: &&usize| self.model.padding().is_some() && row.cell(column).is_empty();
+        let length = columns.len() - columns.iter().rev().take_while(is_after_word).count();
+        columns[..length].iter().enumerate().map(cell).collect()
     }
 }
 

@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::base::{Guard, Limit, Result};
+use crate::base::{Guard, Limit, Result, grouped};
 use crate::model::{Automaton, Condition, Expr, Grammar};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -23,16 +23,26 @@ pub(crate) struct Production {
     pub cost: i64,
 }
 
-/// Nonterminal 0 is the start.
-#[derive(Default)]
+impl Production {
+    /// The nonterminals in it.
+    pub fn names(self) -> impl Iterator<Item = usize> {
+        [self.left, self.right]
+            .into_iter()
+            .filter_map(|item| if let Item::Name(name) = item { Some(name) } else { None })
+    }
+}
+
+/// A grammar's rules keep their numbers, and the nonterminals for their parts come after them.
+#[derive(Clone, Default)]
 pub(crate) struct Bnf<'a> {
+    pub start: usize,
     pub productions: Vec<Vec<Production>>,
-    pub(super) conditions: Vec<Option<&'a Condition>>,
+    pub conditions: Vec<Option<&'a Condition>>,
     pub classes: Vec<Vec<usize>>,
     class_numbers: FxHashMap<Vec<usize>, usize>,
-    symbols: usize,
+    pub(super) symbols: usize,
     /// Derivations that cost more may be left out.
-    pub(super) ceiling: Option<i64>,
+    pub ceiling: Option<i64>,
     /// Whether to work out where each nonterminal can start. That saves time on long rows.
     pub bounds_starts: bool,
     /// The names of the first nonterminals, for the circuit to keep.
@@ -42,7 +52,7 @@ pub(crate) struct Bnf<'a> {
 type Body = (Item, Item);
 
 impl<'a> Bnf<'a> {
-    fn with_names(count: usize, symbols: usize) -> Self {
+    pub(super) fn with_names(count: usize, symbols: usize) -> Self {
         Bnf { productions: vec![vec![]; count], conditions: vec![None; count], symbols, ..Bnf::default() }
     }
 
@@ -52,6 +62,62 @@ impl<'a> Bnf<'a> {
             bnf.define(name, body, Item::Empty, 0, guard)?;
         }
         Ok(bnf)
+    }
+
+    /// Without its conditions and names, and so free of the grammar that it was made of.
+    pub fn detached(self) -> Bnf<'static> {
+        let Bnf { start, productions, classes, class_numbers, symbols, .. } = self;
+        Bnf {
+            start,
+            conditions: vec![None; productions.len()],
+            productions,
+            classes,
+            class_numbers,
+            symbols,
+            ..Bnf::default()
+        }
+    }
+
+    /// Without the productions that no sentence uses.
+    pub fn trimmed(mut self) -> Self {
+        let outline = super::Outline::of(&self);
+        let used = |name: usize| outline.productions(&self, name).map(|(_, production)| production).collect();
+        self.productions = (0..self.productions.len()).map(used).collect();
+        self
+    }
+
+    /// Each of its words, followed by any number of one more symbol.
+    pub fn padded(mut self) -> Self {
+        let padding = self.class(vec![self.symbols]);
+        self.symbols += 1;
+        let (start, tail) = (self.fresh(), self.fresh());
+        self.add(start, (Item::Name(self.start), Item::Name(tail)), 0);
+        self.add(tail, (padding, Item::Name(tail)), 0);
+        self.add(tail, (Item::Empty, Item::Empty), 0);
+        Bnf { start, ..self }
+    }
+
+    /// Adds to each production what its classes' symbols cost. Each class is split by that.
+    pub fn with_symbol_costs(mut self, costs: &[i64]) -> Self {
+        let mut priced = vec![];
+        for symbols in self.classes.clone() {
+            let name = self.fresh();
+            for alike in grouped(symbols.into_iter().map(|symbol| (costs[symbol], symbol))) {
+                let cost = costs[alike[0]];
+                let class = self.class(alike);
+                self.add(name, (class, Item::Empty), cost);
+            }
+            priced.push(Item::Name(name));
+        }
+        let names = self.productions.len() - priced.len();
+        for production in self.productions[..names].iter_mut().flatten() {
+            for item in [&mut production.left, &mut production.right] {
+                if let Item::Class(class) = *item {
+                    *item = priced[class];
+                }
+            }
+        }
+        self
     }
 
     /// A ring takes one copy of the automaton for each state that it might begin and end in.
@@ -123,18 +189,18 @@ impl<'a> Bnf<'a> {
         edited
     }
 
-    fn fresh(&mut self) -> usize {
+    pub(super) fn fresh(&mut self) -> usize {
         self.productions.push(vec![]);
         self.conditions.push(None);
         self.productions.len() - 1
     }
 
-    fn add(&mut self, name: usize, (left, right): Body, cost: i64) {
+    pub(super) fn add(&mut self, name: usize, (left, right): Body, cost: i64) {
         let (left, right) = if left == Item::Empty { (right, left) } else { (left, right) };
         self.productions[name].push(Production { left, right, cost });
     }
 
-    fn class(&mut self, symbols: Vec<usize>) -> Item {
+    pub(super) fn class(&mut self, symbols: Vec<usize>) -> Item {
         Item::Class(*self.class_numbers.entry(symbols).or_insert_with_key(|symbols| {
             self.classes.push(symbols.clone());
             self.classes.len() - 1
