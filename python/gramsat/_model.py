@@ -8,12 +8,14 @@ from typing import Any, Literal, overload
 from . import _native
 from ._errors import InputError, seconds, warn, whole
 from ._frames import frame
+from ._questions import Ambiguity, Answer, Difference, Node
 from ._results import Progress, Result, Verdict, Violation
-from ._rules import Symbol, to_json
+from ._rules import Notation, Symbol, to_json
 
 AnyPath = str | PathLike[str]
 Roster = Result | AnyPath | Iterable[Iterable[Symbol]]
 RowCount = int | Literal["min"]
+Regular = Literal["ternary", "minimal", "genminisat", "complete"]
 
 LARGEST = 2**63 - 1
 
@@ -30,7 +32,7 @@ class Model:
     alphabet: list[str]
     """The symbols."""
     length: int
-    """The number of cells in a row."""
+    """The number of cells in a row, or the most that it may have."""
     rows: RowCount
     """The number of rows, or `min` for as few as possible."""
     summary: list[str]
@@ -69,7 +71,8 @@ class Model:
         solver_command: str | None = None,
         card: Literal["totalizer", "sequential", "network"] | None = None,
         amo: Literal["pairwise", "ladder", "commander", "bimander", "bitwise", "product"] | None = None,
-        pb: Literal["gte", "adder", "dpw"] | None = None,
+        pb: Literal["gte", "adder", "dpw", "bdd"] | None = None,
+        regular: Regular | None = None,
     ) -> Result:
         """Finds the best solution, which has passed the independent checker.
 
@@ -83,14 +86,14 @@ class Model:
             raise InputError("give `near` or `start`, and not both")
         solving = {
             "time_limit": seconds(time_limit),
-            "threads": None if threads is None else whole(threads, "threads", 1, 1024),
+            "threads": _threads(threads),
             "seed": whole(seed, "seed", 0, 2**64 - 1),
             "method": method,
             "solver_command": solver_command,
             "near": None if near is None else self._rows(near, is_earlier=True),
             "start": None if start is None else self._rows(start, is_earlier=True),
             "explain": explain,
-            "choices": {"card": card, "amo": amo, "pb": pb},
+            "choices": {"card": card, "amo": amo, "pb": pb, "regular": regular},
         }
         listener = None if progress is None else lambda *figures: progress(Progress(*figures))
         outcome = self._native.solve(solving, listener)
@@ -103,19 +106,57 @@ class Model:
         objective, cost, violations, remarks = self._native.check(self._rows(rows, is_earlier=False))
         return Verdict(not violations, objective, cost, [Violation(*violation) for violation in violations], remarks)
 
-    def filter(self) -> list[list[list[str]]] | None:
+    def filter(self, *, bound: int | None = None) -> list[list[list[str]]] | None:
         """By row and position, the symbols that propagation leaves with no search. `None` if a cell has none."""
-        return self._native.filter()
+        return self._native.filter(_bound(bound))
 
-    def count(self, time_limit: float | None = None) -> int:
-        """The exact number of solutions. Past the time limit it raises `TimeoutError`."""
-        return int.from_bytes(self._native.count(seconds(time_limit)), "little")
+    def count(self, time_limit: float | None = None, *, trees: bool = False, bound: int | None = None) -> int:
+        """The exact number of solutions. Past the time limit it raises `TimeoutError`.
 
-    def sample(self, n: int = 1, seed: int = 0, time_limit: float | None = None) -> list[list[list[str]]]:
+        `trees` takes a grammar's derivations in place of its words, and `bound` only what costs at most that.
+        """
+        return int.from_bytes(self._native.count(seconds(time_limit), trees, _bound(bound)), "little")
+
+    def sample(
+        self,
+        n: int = 1,
+        seed: int = 0,
+        time_limit: float | None = None,
+        *,
+        trees: bool = False,
+        bound: int | None = None,
+    ) -> list[list[list[str]]]:
         """The rows of `n` independent solutions, each as likely as any other. Empty if there is no solution."""
         cells = self.length * (1 if self.rows == "min" else self.rows)
-        most = max(1, _MOST_SAMPLED_CELLS // max(1, cells))
-        return self._native.sample(whole(n, "n", 0, most), whole(seed, "seed", 0, 2**64 - 1), seconds(time_limit))
+        count = whole(n, "n", 0, max(1, _MOST_SAMPLED_CELLS // max(1, cells)))
+        return self._native.sample(count, whole(seed, "seed", 0, 2**64 - 1), seconds(time_limit), trees, _bound(bound))
+
+    def ambiguous(
+        self, time_limit: float | None = None, threads: int | None = None, *, each_rule: bool = False
+    ) -> Answer[Ambiguity]:
+        """Looks for the shortest stretch, of one of the model's lengths, that a rule of its grammar derives twice."""
+        found, clear_up_to, at_every_length, stopped = self._native.ambiguous(
+            seconds(time_limit), _threads(threads), each_rule
+        )
+        ambiguities = [
+            Ambiguity(rule, word, sentence, [[Node(*node) for node in tree] for tree in trees])
+            for rule, word, sentence, trees in found
+        ]
+        return Answer(ambiguities, clear_up_to, at_every_length, stopped)
+
+    def compare(
+        self, other: "Model", time_limit: float | None = None, threads: int | None = None, *, within: bool = False
+    ) -> Answer[Difference]:
+        """Looks for the shortest word that only one of two languages has, or with `within` that only this one has."""
+        found, clear_up_to, at_every_length, stopped = self._native.compare(
+            other._native, seconds(time_limit), _threads(threads), within
+        )
+        return Answer(
+            [Difference(word, "first" if is_first else "second") for word, is_first in found],
+            clear_up_to,
+            at_every_length,
+            stopped,
+        )
 
     @overload
     def encode(self, path: None = None, **options: Any) -> str:
@@ -130,7 +171,7 @@ class Model:
 
         The extension or `format` picks `dimacs`, `opb`, `wcnf`, `lp` or `asp`, and a further .gz or .xz packs the file.
         The other options are the command's flags: `bound`, `gac`, `symmetry`, `compact`, `unfold`, `card`, `amo`, `pb`,
-        `into`, `cells`, `when`, `opb_2024` and `wcnf_header`.
+        `regular`, `into`, `cells`, `when`, `opb_2024` and `wcnf_header`.
         """
         text, doubts = self._native.encode(_writing(path, **options))
         warn(doubts)
@@ -151,17 +192,22 @@ class Model:
 def read(
     path: AnyPath,
     *,
-    length: int | None = None,
+    length: int | tuple[int, int] | None = None,
     alphabet: Iterable[Symbol] | None = None,
     rows: RowCount | None = None,
     grammar: AnyPath | None = None,
     limits: Mapping[str, int] | None = None,
+    characters: str | None = None,
+    notation: Notation | None = None,
+    rule: str | None = None,
 ) -> Model:
     """Reads a plan, a sheet of demand, an instance, a benchmark file, or a grammar or automaton with its `length`.
 
-    `rows` overrides the number of rows, and `grammar` names other shift rules for a sheet of demand.
+    `rows` overrides the number of rows, and `grammar` names other shift rules for a sheet of demand. `length`
+    may be a pair of the shortest and the longest. For a grammar, `characters` is a class such as `[ -~]` in place of an
+    `alphabet`, `notation` overrides the file's extension, and `rule` names the start.
     """
-    native = _native.Model.read(path, _reading(length, alphabet, rows, grammar, limits))
+    native = _native.Model.read(path, _reading(length, alphabet, rows, grammar, limits, characters, notation, rule))
     warn(native.warnings())
     return Model(native)
 
@@ -186,15 +232,31 @@ def plan(
     return Model(native)
 
 
+def _bound(bound: int | None) -> int | None:
+    return None if bound is None else whole(bound, "bound", -LARGEST, LARGEST)
+
+
+def _threads(threads: int | None) -> int | None:
+    return None if threads is None else whole(threads, "threads", 1, 1024)
+
+
 def _reading(
-    length: int | None = None,
+    length: int | tuple[int, int] | None = None,
     alphabet: Iterable[Symbol] | None = None,
     rows: RowCount | None = None,
     grammar: AnyPath | None = None,
     limits: Mapping[str, int] | None = None,
+    characters: str | None = None,
+    notation: Notation | None = None,
+    rule: str | None = None,
 ) -> dict[str, object]:
+    shortest, longest = length if isinstance(length, tuple | list) else (length, length)
     return {
-        "length": None if length is None else whole(length, "length", 1, LARGEST),
+        "length": None if longest is None else whole(longest, "length", 0, LARGEST),
+        "shortest": None if shortest is None else whole(shortest, "length", 0, LARGEST),
+        "characters": characters,
+        "notation": notation,
+        "rule": rule,
         "alphabet": None if alphabet is None else [str(symbol) for symbol in alphabet],
         "rows": None if rows is None or rows == "min" else whole(rows, "rows", 1, LARGEST),
         "has_fewest_rows": rows == "min",
@@ -214,7 +276,8 @@ def _writing(
     unfold: bool = False,
     card: Literal["totalizer", "sequential", "network"] | None = None,
     amo: Literal["pairwise", "ladder", "commander", "bimander", "bitwise", "product"] | None = None,
-    pb: Literal["gte", "adder", "dpw"] | None = None,
+    pb: Literal["gte", "adder", "dpw", "bdd"] | None = None,
+    regular: Regular | None = None,
     into: AnyPath | None = None,
     cells: AnyPath | None = None,
     when: int | None = None,
@@ -226,12 +289,12 @@ def _writing(
     return {
         "path": path,
         "format": format,
-        "bound": None if bound is None else whole(bound, "bound", -LARGEST, LARGEST),
+        "bound": _bound(bound),
         "gac": gac,
         "symmetry": symmetry,
         "compact": compact,
         "unfold": unfold,
-        "choices": {"card": card, "amo": amo, "pb": pb},
+        "choices": {"card": card, "amo": amo, "pb": pb, "regular": regular},
         "into": into,
         "cells": cells,
         "when": None if when is None else whole(when, "when", 1 - 2**31, 2**31 - 1),

@@ -9,6 +9,7 @@ __all__ = ["VERSION", "Model", "Outcome", "clauses", "run_command"]
 _Path = str | PathLike[str]
 _Options = Mapping[str, object]
 _Rows = list[list[str]]
+_Ambiguity = tuple[str, list[str], list[str], list[list[tuple[str, int, int, int, list[int]]]]]
 _Violation = tuple[int | None, int | None, str]
 
 VERSION: str
@@ -51,14 +52,24 @@ class Model:
     def check(self, rows: _Rows) -> tuple[int | None, float | None, list[_Violation], list[str]]:
         """The objective, the cost in money, the violations and the remarks."""
 
-    def filter(self) -> list[_Rows] | None:
+    def filter(self, bound: int | None) -> list[_Rows] | None:
         """The symbols that propagation leaves in each cell."""
 
-    def count(self, seconds: float | None) -> bytes:
+    def count(self, seconds: float | None, trees: bool, bound: int | None) -> bytes:
         """The number of solutions, with its lowest byte first."""
 
-    def sample(self, count: int, seed: int, seconds: float | None) -> list[_Rows]:
+    def sample(self, count: int, seed: int, seconds: float | None, trees: bool, bound: int | None) -> list[_Rows]:
         """Uniform solutions."""
+
+    def ambiguous(
+        self, seconds: float | None, threads: int | None, each_rule: bool
+    ) -> tuple[list[_Ambiguity], int | None, bool, bool]:
+        """The finds, the length up to which all is clear, whether that is every length, and whether it was stopped."""
+
+    def compare(
+        self, other: Model, seconds: float | None, threads: int | None, within: bool
+    ) -> tuple[list[tuple[list[str], bool]], int | None, bool, bool]:
+        """Likewise. A find is a word, and whether the first language has it."""
 
     def encode(self, writing: _Options) -> tuple[str | None, list[str]]:
         """The formula, unless it went to a file, and the warnings."""

@@ -3,12 +3,13 @@
 import json
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, SupportsIndex
+from typing import Any, Literal, SupportsIndex
 
 from . import _native
 from ._errors import InputError, warn, whole
 
 Symbol = str | int
+Notation = Literal["gramsat", "abnf", "ebnf", "gbnf", "regex", "y"]
 
 # This leaves room for the largest formula below the 2**31 that SAT solvers allow.
 HIGHEST_VARIABLE = 2_000_000_000
@@ -60,9 +61,20 @@ def regex(text: str) -> Rule:
     return Rule({"regex": text})
 
 
-def grammar(text: str) -> Rule:
-    """The sequence is a word of a context-free grammar, such as `S -> a S b | a b`."""
-    return Rule({"grammar": text})
+def pattern(text: str) -> Rule:
+    """The characters match an everyday regular expression, such as `[a-z]+`, as a whole."""
+    return Rule({"pattern": text})
+
+
+def grammar(text: str, notation: Notation | None = None, rule: str | None = None) -> Rule:
+    """The sequence is a word of a context-free grammar, such as `S -> a S b | a b`. `rule` names another start."""
+    reading = {key: value for key, value in (("notation", notation), ("rule", rule)) if value is not None}
+    return Rule({"grammar": {"text": text, **reading} if reading else text})
+
+
+def budget(priced: Rule, most: int) -> Rule:
+    """A rule holds at a cost of at most `most`. That cost does not join the objective."""
+    return Rule({"budget": priced, "max": most})
 
 
 def automaton(

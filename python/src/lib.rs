@@ -4,6 +4,7 @@ mod clauses;
 mod errors;
 mod model;
 mod outcome;
+mod questions;
 mod worker;
 
 use std::ffi::OsString;

@@ -9,11 +9,12 @@ use std::sync::Arc;
 use anyhow::{Context, Result};
 use gramsat::{
     AtMostOne, Base, Cardinality, EncodeOptions, Encodings, Frame, Limit, Method, Parser, Progress,
-    PseudoBoolean, ReadOptions, SolveOptions, Solver, Status,
+    PseudoBoolean, ReadOptions, Regular, Selection, SolveOptions, Solver, Status,
 };
 use pyo3::prelude::*;
 
 use crate::outcome::Outcome;
+use crate::questions::{self, AmbiguityParts, AnswerParts};
 use crate::worker;
 use gramsat::cli::TIME_TO_EXPLAIN;
 use gramsat::cli::destination::{Destination, format_extension};
@@ -33,11 +34,22 @@ fn by_name<T: Copy + Display>(name: &str, choices: &[T]) -> Result<T> {
     found.with_context(|| format!("`{name}` is not one of {}", names()))
 }
 
+fn selection(trees: bool, bound: Option<i64>) -> Selection {
+    let mut selection = Selection::default();
+    selection.trees = trees;
+    selection.bound = bound;
+    selection
+}
+
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
 struct Reading {
     length: Option<usize>,
+    shortest: Option<usize>,
     alphabet: Option<Vec<String>>,
+    characters: Option<String>,
+    notation: Option<String>,
+    rule: Option<String>,
     rows: Option<usize>,
     has_fewest_rows: bool,
     grammar: Option<PathBuf>,
@@ -48,7 +60,11 @@ impl Reading {
     fn options(self) -> Result<ReadOptions> {
         let mut options = ReadOptions::default();
         options.length = self.length;
+        options.shortest = self.shortest;
         options.alphabet = self.alphabet;
+        options.characters = self.characters;
+        options.notation = self.notation.map(|name| name.parse()).transpose()?;
+        options.rule = self.rule;
         options.rows =
             self.rows.map(gramsat::Rows::Fixed).or(self.has_fewest_rows.then_some(gramsat::Rows::Min));
         options.grammar = self.grammar;
@@ -65,6 +81,7 @@ struct Choices {
     card: Option<String>,
     amo: Option<String>,
     pb: Option<String>,
+    regular: Option<String>,
 }
 
 impl Choices {
@@ -73,6 +90,7 @@ impl Choices {
         encodings.cardinality = self.card.map(|name| by_name(&name, Cardinality::ALL)).transpose()?;
         encodings.at_most_one = self.amo.map(|name| by_name(&name, AtMostOne::ALL)).transpose()?;
         encodings.pseudo_boolean = self.pb.map(|name| by_name(&name, PseudoBoolean::ALL)).transpose()?;
+        encodings.regular = self.regular.map(|name| by_name(&name, Regular::ALL)).transpose()?;
         Ok(encodings)
     }
 }
@@ -245,26 +263,71 @@ impl Model {
         Ok((verdict.cost, verdict.cost.and_then(|cost| self.0.money(cost)), violations, verdict.remarks))
     }
 
-    fn filter(&self, py: Python<'_>) -> PyResult<Option<Vec<Rows>>> {
+    fn filter(&self, py: Python<'_>, bound: Option<i64>) -> PyResult<Option<Vec<Rows>>> {
         let model = self.0.clone();
-        worker::run(py, None, move |_| Ok(gramsat::filter(&model, Parser::Cyk)?))
+        worker::run(py, None, move |_| Ok(selection(false, bound).filter(&model, Parser::Cyk)?))
     }
 
     /// In bytes, lowest first. Python limits the digits that it reads.
-    fn count(&self, py: Python<'_>, seconds: Option<f64>) -> PyResult<Vec<u8>> {
+    fn count(
+        &self,
+        py: Python<'_>,
+        seconds: Option<f64>,
+        trees: bool,
+        bound: Option<i64>,
+    ) -> PyResult<Vec<u8>> {
         let model = self.0.clone();
-        worker::run(py, seconds, move |stop| Ok(gramsat::count(&model, &stop)?.to_bytes_le()))
+        worker::run(py, seconds, move |stop| Ok(selection(trees, bound).count(&model, &stop)?.to_bytes_le()))
     }
 
-    fn sample(&self, py: Python<'_>, count: usize, seed: u64, seconds: Option<f64>) -> PyResult<Vec<Rows>> {
+    fn sample(
+        &self,
+        py: Python<'_>,
+        count: usize,
+        seed: u64,
+        seconds: Option<f64>,
+        trees: bool,
+        bound: Option<i64>,
+    ) -> PyResult<Vec<Rows>> {
         let model = self.0.clone();
         worker::run(py, seconds, move |stop| {
             let mut drawn = vec![];
-            gramsat::sample(&model, seed, &stop, |outcome| {
+            selection(trees, bound).sample(&model, seed, &stop, &mut |outcome| {
                 drawn.extend((drawn.len() < count).then_some(outcome.rows));
                 if drawn.len() < count { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
             })?;
             Ok(drawn)
+        })
+    }
+
+    fn ambiguous(
+        &self,
+        py: Python<'_>,
+        seconds: Option<f64>,
+        threads: Option<usize>,
+        each_rule: bool,
+    ) -> PyResult<AnswerParts<AmbiguityParts>> {
+        let model = self.0.clone();
+        worker::run(py, seconds, move |stop| {
+            let answer =
+                gramsat::ambiguous(&model, &questions::options(stop, threads, each_rule, false), |_| {})?;
+            Ok(questions::parts(answer, questions::ambiguity))
+        })
+    }
+
+    fn compare(
+        &self,
+        py: Python<'_>,
+        other: &Model,
+        seconds: Option<f64>,
+        threads: Option<usize>,
+        within: bool,
+    ) -> PyResult<AnswerParts<(Vec<String>, bool)>> {
+        let (first, second) = (self.0.clone(), other.0.clone());
+        worker::run(py, seconds, move |stop| {
+            let answer =
+                gramsat::compare(&first, &second, &questions::options(stop, threads, false, within), |_| {})?;
+            Ok(questions::parts(answer, questions::difference))
         })
     }
 
