@@ -13,6 +13,7 @@ from pathlib import Path
 
 from benchmarks.bench import Bench
 from benchmarks.encoding import compact, encoding, pysat
+from benchmarks.grammars import ambiguity, grammars, regular
 from benchmarks.kinds import kinds
 from benchmarks.proofs import proofs
 from benchmarks.rotas import repairs, rotas
@@ -38,6 +39,9 @@ SUITES = {
         pysat,
         encoding,
         compact,
+        grammars,
+        ambiguity,
+        regular,
     )
 }
 

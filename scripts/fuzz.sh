@@ -5,11 +5,11 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 seconds=${1:-600}
 readers=("${@:2}")
-[ ${#readers[@]} -gt 0 ] || readers=(grammar automaton json csv shoe nurse retail plan xlsx ods solution rota decode)
+[ ${#readers[@]} -gt 0 ] || readers=(grammar automaton abnf ebnf gbnf regex y json csv shoe nurse retail plan xlsx ods solution rota decode)
 gramsat=${GRAMSAT:-target/release/gramsat}
 corpus=fuzz/corpus
 
-mkdir -p $corpus/{grammar,automaton,json,csv,shoe,nurse,retail,plan,xlsx,ods,solution,rota,decode} fuzz/artifacts
+mkdir -p $corpus/{grammar,automaton,abnf,ebnf,gbnf,regex,y,json,csv,shoe,nurse,retail,plan,xlsx,ods,solution,rota,decode} fuzz/artifacts
 cp grammars/*.grammar $corpus/grammar
 printf 'S[len 1..] -> (a | T)*[start 2, cost 1] .{1,2}\nT -> "b"? S[end ..3]' > $corpus/grammar/suffixes
 cp grammars/*.automaton $corpus/automaton

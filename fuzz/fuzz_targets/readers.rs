@@ -80,7 +80,7 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| match READER.as_str() {
     }
     reader => {
         let mut options = ReadOptions::default();
-        (options.limits, options.length) = (limits(), ["grammar", "automaton"].contains(&reader).then_some(4));
+        (options.limits, options.length) = (limits(), ["grammar", "automaton", "abnf", "ebnf", "gbnf", "regex", "y"].contains(&reader).then_some(4));
         if let Ok(model) = gramsat::parse(data, SCRATCH.path().join("input").with_extension(reader), &options) {
             // Whatever is read must come back from its own JSON.
             let again = gramsat::parse(gramsat::instance_json(&model).as_bytes(), "again.json", &options);
