@@ -237,7 +237,8 @@ fn each_regular_encoding_is_as_strong_as_it_claims() {
                 bounded.models().iter().eq(accepted.iter().filter(|word| machine.cost(0, word) <= Some(3))),
                 "{choice}"
             );
-            for domains in (0..8).map(|_| random_domains(rng, 5)) {
+            for _ in 0..8 {
+                let domains = random_domains(rng, 5);
                 let (found, wanted) = (propagated(&cnf, &domains), supports(&accepted, &domains));
                 match choice {
                     Regular::Minimal => assert!(found.is_some() || wanted.is_none()),
