@@ -129,11 +129,11 @@ fn knapsack(rng: &mut Rng) -> Matrix {
 }
 
 #[test]
-fn of_the_weighted_encodings_only_the_totalizer() {
+fn of_the_weighted_encodings_only_the_totalizer_and_the_diagram() {
     for &choice in PseudoBoolean::ALL {
         let mut rng = Rng::with_seed(1);
         let choose = |options: &mut EncodeOptions| options.encodings.pseudo_boolean = Some(choice);
         let is_always_gac = (0..200).all(|_| is_gac(&knapsack(&mut rng), choose, &mut rng));
-        assert_eq!(is_always_gac, choice == PseudoBoolean::Gte, "{choice}");
+        assert_eq!(is_always_gac, matches!(choice, PseudoBoolean::Gte | PseudoBoolean::Bdd), "{choice}");
     }
 }

@@ -265,7 +265,7 @@ fn words_go_in_and_come_out_as_text() {
     assert_eq!(desk.sh("gramsat solve s.regex --length ..2 --all").exits(0).out, "\"\\\"\\\"\"\n");
     desk.sh("gramsat check s.regex --word '\"é\"'").exits(0);
     desk.sh("gramsat check s.regex --word '\"é\"' --alphabet '[ -~]'").exits(3);
-    desk.sh("gramsat check grammars/brackets.grammar --word '( ) ('").exits(3).says("cannot end here");
+    desk.sh("gramsat check grammars/brackets.grammar --word '[ ] ['").exits(3).says("cannot end here");
     desk.sh(
         "gramsat solve a.regex --length ..6 -o a.csv -o a.html && gramsat check a.regex --length ..6 a.csv",
     )

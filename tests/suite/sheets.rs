@@ -132,7 +132,7 @@ fn finer_grids_scale_the_rules_but_not_a_grammar() {
     let desk = Desk::new();
     let rows: String = (0..10).map(|step| format!("{}:{:02},1\n", 9 + step / 3, step % 3 * 20)).collect();
     desk.write("d.csv", format!("time,A\n{rows}"));
-    desk.sh("gramsat convert d.csv").exits(0).says("Part[len 39..72]").says("b{3}");
+    desk.sh("gramsat convert d.csv").exits(0).says("Part[len 39..72]").says("'b'{3}");
     desk.sh("gramsat solve d.csv --grammar grammars/short_day.grammar")
         .exits(1)
         .says("09:20 is not on a quarter");
