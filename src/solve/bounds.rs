@@ -136,7 +136,7 @@ impl<'a> Bounds<'a> {
         let most = Mutex::new(i64::MAX - 1);
         let check = &|rows: &[Word], guard: &Guard| lock(&checker).check(rows, guard);
         let shares = Arc::new(Shares::default());
-        if let Some(_) = &known.best {
+        if known.best.is_some() {
             shares.record_given_roster();
         }
         let bounds = Bounds {

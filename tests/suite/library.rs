@@ -60,7 +60,7 @@ fn a_stop_ends_the_search_with_what_it_has() {
     let model = gramsat::read(root().join("instances/supermarket.csv"), &ReadOptions::default()).unwrap();
     let options = SolveOptions::default();
     let outcome = gramsat::solve(&model, &options, |progress| {
-        if let Some(_) = progress.rows {
+        if progress.rows.is_some() {
             options.stop.request();
         }
     })

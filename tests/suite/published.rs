@@ -116,7 +116,8 @@ fn a_rule_sees_the_word_and_no_padding() {
         let (rules, other) = (Rules::random(rng), Rules(vec![Part::random(rng, 0, 2)]));
         let (shortest, most) = (rng.usize(0..=3), rng.usize(0..=2));
         let bs = |word: &Word| word.iter().sum::<usize>();
-        let sides: [(Value, &dyn Fn(&Word) -> bool); 7] = [
+        type Test<'a> = &'a dyn Fn(&Word) -> bool;
+        let sides: [(Value, Test); 7] = [
             (json!({"among": {"symbols": ["b"], "max": most}}), &|word| bs(word) <= most),
             (json!({"linear": {"weights": {"a": -1, "b": 2}, "min": most}}), &|word| {
                 3 * bs(word) >= word.len() + most
