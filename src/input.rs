@@ -35,6 +35,8 @@ pub struct ReadOptions {
     pub rows: Option<Rows>,
     /// A grammar file that replaces the built-in shift rules, for a shoe benchmark or CSV file.
     pub grammar: Option<PathBuf>,
+    /// The columns of a demand sheet that hold people. The others are passed over.
+    pub activities: Option<Vec<String>>,
     /// The limits, which stay with the model.
     pub limits: Limits,
 }

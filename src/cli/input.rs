@@ -32,6 +32,7 @@ pub fn load_in_time(args: &InputArgs, limit: Option<Duration>) -> Result<Model> 
         fallback_length: args.fallback_length,
         rows: args.rows,
         grammar: args.grammar.clone(),
+        activities: args.activities.clone(),
         limits: args.limits.limits()?,
     };
 

@@ -65,6 +65,11 @@ pub(crate) trait Form: Debug + Send + Sync + RefUnwindSafe {
         vec![]
     }
 
+    /// The work that it allows none of.
+    fn bars(&self) -> Option<&Work> {
+        None
+    }
+
     /// Why it can never matter in this plan.
     fn why_idle(&self, _: &Policy, _: &Plan) -> Option<String> {
         None
@@ -91,6 +96,11 @@ impl Window {
             Window::EachWeek => plan.weeks(),
             Window::WholePlan => std::iter::once(0..plan.days()).collect(),
         }
+    }
+
+    /// The days of history that are in the window of these days.
+    fn days_before(self, plan: &Plan, days: &std::ops::Range<usize>) -> std::ops::Range<i64> {
+        if self == Window::EachWeek { plan.days_before(days) } else { 0..0 }
     }
 
     /// " from Mon 1 Feb to Sun 7 Feb", or nothing for the whole plan.

@@ -31,9 +31,8 @@ impl Model {
 
 /// A plan with a file for each sheet.
 pub(crate) fn folder(path: &Path, options: &ReadOptions) -> Result<Model> {
-    let mut warnings = vec![];
-    let sheets = Sheets::of_folder(path, &options.limits, &mut warnings)?;
-    let model = of_plan(&sheets, warnings, path, options)?;
+    let sheets = Sheets::of_folder(path, &options.limits)?;
+    let model = of_plan(&sheets, path, options)?;
     Ok(Model { files: sheets.files, ..model })
 }
 
@@ -41,42 +40,38 @@ pub(crate) fn folder(path: &Path, options: &ReadOptions) -> Result<Model> {
 pub(crate) fn workbook(bytes: &[u8], path: &Path, options: &ReadOptions) -> Result<Model> {
     let mut workbook = Workbook::open(bytes, &options.limits)?;
     if Sheets::are_in(&mut workbook) {
-        let mut warnings = vec![];
-        return of_plan(&Sheets::of_workbook(workbook, &mut warnings)?, warnings, path, options);
+        return of_plan(&Sheets::of_workbook(workbook)?, path, options);
     }
-    let (index, sheet) = workbook.main_sheet("Demand")?;
-    workbook.names.remove(index);
-    let left_out = workbook.names.iter().map(|name| format!("the sheet {name} is left out"));
-    of_demand(&sheet, sheet.unseen_warnings().chain(left_out).collect(), path, options)
+    of_demand(&workbook.only_sheet("Demand")?, path, options)
 }
 
 /// A plan with a frame for each sheet, or a frame of demand by itself.
 pub(crate) fn frames(frames: &[Frame], options: &ReadOptions) -> Result<Model> {
     let path = Path::new("");
-    let mut warnings = vec![];
     match frames {
         [demand] if plain(&demand.name) == "demand" => {
-            of_demand(&demand.to_sheet(&options.limits)?, warnings, path, options)
+            of_demand(&demand.to_sheet(&options.limits)?, path, options)
         }
-        _ => of_plan(&Sheets::of_frames(frames, &options.limits, &mut warnings)?, warnings, path, options),
+        _ => of_plan(&Sheets::of_frames(frames, &options.limits)?, path, options),
     }
 }
 
 /// A table of demand, as text.
 pub(crate) fn table(text: &str, path: &Path, options: &ReadOptions) -> Result<Model> {
-    of_demand(&demand::split(text)?, vec![], path, options)
+    of_demand(&demand::split(text)?, path, options)
 }
 
-fn of_demand(sheet: &Sheet, mut warnings: Vec<String>, path: &Path, options: &ReadOptions) -> Result<Model> {
-    let lone::Reading { demand, summary, spans_days } =
-        lone::on_grid(sheet, options.grammar.is_some(), &options.limits, &mut warnings)?;
+fn of_demand(sheet: &Sheet, path: &Path, options: &ReadOptions) -> Result<Model> {
+    let mut warnings = vec![];
+    let lone::Reading { demand, summary, spans_days } = lone::on_grid(sheet, options, &mut warnings)?;
     let mut model = input::of_demand(&demand, options)?;
     model.warnings.extend(in_file(&warnings, path));
     Ok(Model { summary, usual_time_limit: spans_days.then_some(TIME_FOR_A_PLANNER), ..model })
 }
 
-fn of_plan(sheets: &Sheets, mut warnings: Vec<String>, path: &Path, options: &ReadOptions) -> Result<Model> {
-    let (mut plan, summary) = read::read(sheets, &options.limits, &mut warnings)?;
+fn of_plan(sheets: &Sheets, path: &Path, options: &ReadOptions) -> Result<Model> {
+    let mut warnings = vec![];
+    let (mut plan, summary) = read::read(sheets, options, &mut warnings)?;
     if options.rows.is_some_and(|rows| rows != Rows::Fixed(plan.staff.len())) {
         return Err(Error::input(
             "a plan's rows are its staff, so --rows cannot change them; edit the Staff sheet",
@@ -88,6 +83,7 @@ fn of_plan(sheets: &Sheets, mut warnings: Vec<String>, path: &Path, options: &Re
 
 /// Its grammars are not the user's, so it has none of their warnings.
 fn model_of(mut plan: Plan, options: &ReadOptions) -> Result<Model> {
+    plan.credit_earlier_cover();
     let instance = write::instance(&mut plan, &options.limits)?;
     let mut model = input::of_generated(instance, options)?;
     present(&plan, &mut model.presentation);

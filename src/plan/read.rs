@@ -15,7 +15,7 @@ mod shifts;
 mod staff;
 mod summary;
 
-pub(crate) use self::earlier::add_history;
+pub(crate) use self::earlier::{add_absences, add_history};
 use self::facts::Facts;
 use self::names::Names;
 use self::requests::Requests;
@@ -24,7 +24,8 @@ pub(crate) use self::sheets::Sheets;
 use self::staff::Staff;
 use super::sheet::demand::{self, Demand, Listed, Setting};
 use super::sheet::table::{Sheet, plain};
-use crate::base::{Error, Limits, Result};
+use crate::base::{Error, Result};
+use crate::input::ReadOptions;
 use crate::model::clock::{Calendar, Clock, DAY, Minute, joined};
 use crate::plan::terms::{NamedShift, Period, Plan};
 
@@ -34,7 +35,7 @@ const RESERVED: [&str; 3] = ["off", "break", "leave"];
 /// The plan, without its symbols yet, and what was read.
 pub(crate) fn read(
     sheets: &Sheets,
-    limits: &Limits,
+    options: &ReadOptions,
     warnings: &mut Vec<String>,
 ) -> Result<(Plan, Vec<String>)> {
     let shifts = sheets.shifts.as_ref().map_or(Ok(vec![]), |sheet| shifts::read(sheet, warnings))?;
@@ -43,19 +44,21 @@ pub(crate) fn read(
     let rule_table = sheets.rules.as_ref().map(|sheet| rules::table(sheet, warnings)).transpose()?;
     let facts = Facts::read(rule_table.as_ref(), !shifts.is_empty())?;
 
-    let dates = requests.mentions();
+    let staff_table = staff::table(&sheets.staff, warnings)?;
+    let dates = [requests.mentions(), staff::mentions(&staff_table)].concat();
     let setting =
         Setting { shifts: &shifts, dates: &dates, first_day: facts.first_day, last_day: facts.last_day };
-    let demand = demand::read(&sheets.demand, Some(&setting), limits, warnings)?;
+    let demand = demand::read(&sheets.demand, Some(&setting), options, warnings)?;
     refuse_reserved(&demand, &sheets.demand)?;
-    let staff_table = staff::table(&sheets.staff, warnings)?;
-    let staff = Staff::read(&staff_table, &demand.activities, limits, warnings)?;
+    let staff = Staff::read(&staff_table, &demand, &options.limits, warnings)?;
     let names = Names { shifts: &shifts, activities: &demand.activities, staff: &staff };
-    let rules = Rules::read(rule_table.as_ref(), &names, warnings)?;
+    let rules = Rules::read(rule_table.as_ref(), &names)?;
 
     let mut plan = outline(&demand, &shifts, &staff, &facts, &sheets.demand, warnings);
     rules.apply(&mut plan)?;
     requests.apply(&mut plan, &names, demand.order, warnings)?;
+    staff.refuse_misspelt_tags(&staff_table)?;
+    plan.keep_to_employment();
     if !plan.has_named_shifts() {
         grid::lay_slots(&mut plan, &demand, facts.step, &sheets.demand)?;
         rules.settings.check_fit(plan.clock.minutes)?;

@@ -197,7 +197,7 @@ pub(crate) const TOPICS: &[(&str, &[Rule])] = &[
         rule("rest between shifts", "11", "the hours from the end of a shift to the start of the next. Without it, 11", at_least(Key::Rest, Unit::Hours(0..=A_WEEK))),
         rule("weekly rest", "35", "hours without a shift, unbroken, within each week of seven days", Weighted("a week without", |line| boxed(WeeklyRest(line.hours()?)))),
         rule("days off after SHIFT", "2", "days off after that shift, or after a run of it", Weighted("a day worked too soon", |line| boxed(line.spacing(Pattern::too_soon_after)?))),
-        rule("rest before leave", "0", "the hours from the end of a shift to a later day of leave. 0 keeps a night from running into it", at_least(Key::RestBeforeLeave, Unit::Hours(0..=A_WEEK))),
+        rule("rest before leave", "0", "the hours from the end of a shift to a later day of leave. Without it, 0, so that no shift touches that date. none lifts that", at_least(Key::RestBeforeLeave, Unit::Hours(0..=A_WEEK))),
         rule("leave hours", "7.5", "what a day of leave takes off its week's Min hours and Max hours. Without it, a fifth comes off Min hours", at_least(Key::LeaveHours, Unit::Hours(0..=DAY))),
     ]),
     ("How many days and shifts", &[
@@ -217,8 +217,8 @@ pub(crate) const TOPICS: &[(&str, &[Rule])] = &[
         rule("never", "Night off work", "a pattern of days that must not occur, in shifts, off and work", Weighted("a day on which it ends", |line| boxed(line.pattern()?))),
     ]),
     ("Weekends", &[
-        rule("most weekends", "2", "the most weekends on which a shift starts", Weighted("a weekend too many", weekends)),
-        rule("most weekends in a row", "2", "the longest run of such weekends within the plan", Weighted("a weekend too many", |line| boxed(WeekendsInARow(line.count()?)))),
+        rule("most weekends", "2", "the most weekends with a date worked", Weighted("a weekend too many", weekends)),
+        rule("most weekends in a row", "2", "the longest run of such weekends", Weighted("a weekend too many", |line| boxed(WeekendsInARow(line.count()?)))),
         rule("whole weekends", "yes", "all the days of a weekend are worked, or none", Weighted("a weekend worked in part", |line| line.switch().and_then(|()| boxed(WholeWeekends)))),
     ]),
     ("Fair shares", &[

@@ -1,5 +1,6 @@
 //! A planner's workbook, as it was read. Its instance is what gets solved; this keeps the planner's own terms.
 
+mod history;
 mod horizon;
 mod measure;
 mod past;
@@ -12,9 +13,11 @@ use std::sync::Arc;
 
 use chrono::WeekdaySet;
 
+pub(crate) use self::history::History;
+pub(crate) use self::horizon::NOON;
 pub(crate) use self::measure::Measure;
 pub(crate) use self::past::Past;
-pub(crate) use self::person::{Availability, Contract, History, Pause, Person, ShiftShape, Split, Terms};
+pub(crate) use self::person::{Availability, Contract, Employment, Pause, Person, ShiftShape, Split, Terms};
 pub(crate) use self::request::{Request, Wish};
 pub(crate) use self::shift::{NamedShift, Starts, Work};
 use super::forms::Form;

@@ -20,7 +20,7 @@ use std::ops::Range;
 use indexmap::IndexMap;
 
 pub(crate) use self::cover::{PREFERRED_COVER, shifts_throughout, smallest_shortfall};
-pub(crate) use self::day_rules::{Counter, DayRule, State};
+pub(crate) use self::day_rules::{Counter, DayRule, State, date_worked};
 pub(crate) use self::objectives::{tie_breaks, unfilled};
 use self::symbols::Symbols;
 pub(crate) use self::totals::Total;

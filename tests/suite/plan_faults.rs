@@ -1,4 +1,4 @@
-//! Whatever a plan says that is likely not meant gets a word.
+//! What a plan says that could give a wrong rota is refused, and what only does nothing gets a warning.
 
 use crate::plan_rules::ward;
 use crate::support::Desk;
@@ -13,14 +13,49 @@ fn assert_warns(plan: Plan, warning: &str) {
 #[test]
 fn likely_slips_get_a_warning() {
     assert_warns(ward("DDDDD").and("staff", "Name,Min hours|A,20|B,20"), "Min hours");
-    assert_warns(ward("D").and("shifts", "Shift,From,To|Day,9:00,5:00"), "17:00");
-    assert_warns(
-        ward("D").and("shifts", "Shift,From,To|Day,08:00,16:00").asking("A,2027-03-01,off,2:00,5:00"),
-        "14:00",
-    );
-    assert_warns(ward("D").and("rules", "Rule,Value,Who|most days a week,0,students"), "students");
     assert_warns(ward("DD").and("rules", "Rule,Value|most days a week,8"), "a week has 7 days");
     assert_warns(ward("DD").and("staff", "Name,FTE|A,1|B,0.5"), "FTE");
+}
+
+#[test]
+fn nothing_is_guessed_or_left_out() {
+    let day = || ward("D").and("shifts", "Shift,From,To|Day,08:00,16:00");
+    let tagged = day().and("staff", "Name,Tags|A,nurses|B,nurse");
+    let call = day().and("shifts", "Shift,From,To|Long,Fri 17:00,Mon 08:00");
+    let week = call.and("rules", "Rule,Value|first day,2027-03-01|last day,2027-03-07");
+    for (plan, message) in [
+        (day().and("shifts", "Shift,From,To|Day,9:00,5:00"), "cell C2: this could end at 17:00"),
+        (day().and("shifts", "Shift,From,To|Day,3:00,11:00"), "03:00 or 15:00"),
+        (day().asking("A,2027-03-01,off,2:00,5:00"), "14:00"),
+        (day().and("leave", "Name,Date|A,2027-03-01"), "a plan has no file `leave`"),
+        (day().and("staff", "Name,Max hours per week|A,8"), "no column `Max hours per week`"),
+        (day().and("staff", "Name,Wage|A,10|B,"), "cell B3: others have a wage"),
+        (day().and("staff", "Name,From,Until|A,2027-03-02,2027-03-01"), "before `From`"),
+        (day().and("rules", "Rule,Value,Applies to|most days a week,1,A"), "no column `Applies to`"),
+        (day().and("rules", "Rule,Value,Who|most days a week,0,students"), "`students` is no name or tag"),
+        (day().and("rules", "Rule,Value|break after,6"), "`break after` cannot hold"),
+        (day().and("rules", "Rule,Value|apart,none"), "yes or no"),
+        (day().and("rules", "Rule,Value|frist day,2027-03-01"), "did you mean `first day`?"),
+        (tagged.and("rules", "Rule,Value,Who|most Day,0,nurse"), "nothing uses the tag `nurses`"),
+        (
+            day().and("demand", "Date,Shift,Care|01/03/2027,Day,1|01/04/2027,Day,1"),
+            "1 March 2027 or 3 January",
+        ),
+        (day().and("demand", "Date,Shift,Care,Cost|2027-03-01,Day,1,120"), "`Cost` may not be"),
+        (day().and("demand", "Date,Shift,Location,Role,Required|2027-03-01,Day,East,RN,1"), "`Location`"),
+        (week.and("demand", "Date,Shift,Call|Sat-Sun,Long,1"), "Long starts only on Fri"),
+    ] {
+        let error = plan.read().map(drop).expect_err(message).to_string();
+        assert!(error.contains(message), "{error}");
+    }
+}
+
+#[test]
+fn remarks_and_personal_details_are_passed_over() {
+    let staff =
+        "Name,Wage,Phone,Payroll id,Notes,# Age|A,10,+44 1632 960001,10231,new,31|B,20,x101,10232,,45";
+    ward("D").and("staff", staff).and("notes", "Ask about Easter").and("# old", "Name|A").costs("", 80);
+    ward("D").and("shifts", "Shift,From,To|Day,09:00,05:00 next day").costs("", 200);
 }
 
 #[test]

@@ -68,7 +68,7 @@ fn weekdays_and_ranges_of_dates() {
     let ten_days = "first day,2027-03-01|last day,2027-03-10";
     demand("Date,Shift,Care|Mon-Fri,Day,1|\"Sat, Sun\",Day,2").asking("A,Tue,off").costs(ten_days, 1280);
     let three_days = "first day,2027-03-01|last day,2027-03-03";
-    demand("Date,Shift,Care|daily,Day,1|daily,Night,1|2027-03-02,Day,1").costs(three_days, 560);
+    demand("Date,Shift,Care|daily,Day,1|daily,Night,1|2027-03-02,Night,0").costs(three_days, 560);
     let requests = "Name,Date,End date,Request,Weight|A,2027-03-02,2027-03-04,off,30";
     demand("Date,Until,Shift,Care|2027-03-01,2027-03-04,Day,1").and("requests", requests).costs("", 410);
     ward("DDD").asking("A,2027-03-01 - 2027-03-03,off").costs("", 480);

@@ -149,27 +149,21 @@ fn a_grammar_is_for_each_day() {
 
 #[test]
 fn only_activities_are_staffed() {
-    assert_means(
-        "time,A,B,Total staff\n09:00,1,1,2\n10:00,1,2,3",
-        "A 9-11:1 B 9-10:1 10-11:2",
-        "total of the others",
-    );
-    assert_means(
-        "time,Calls,AHT,Agents\n09:00,12,180,2\n10:00,9,170,2",
-        "Agents 9-11:2",
-        "`AHT` is left out",
-    );
-    assert_means(
-        "time,Sales,Staff needed\n09:00,900,2\n10:00,800,2",
-        "Staff needed 9-11:2",
-        "`Sales` is left out",
-    );
+    assert_means("time,A,B,Total staff\n09:00,1,1,2\n10:00,1,2,3", "A 9-11:1 B 9-10:1 10-11:2", "");
     assert_means("time,Calls,Emails\n09:00,3,2\n10:00,3,2", "Calls 9-11:3 Emails 9-11:2", "");
-    assert_means(
-        "time,Mon,Tue,Total\n09:00,1,2,3\n10:00,1,2,3",
-        "Staff 9-11:1 33-35:2",
-        "total of the others",
-    );
+    assert_means("time,Mon,Tue,Total\n09:00,1,2,3\n10:00,1,2,3", "Staff 9-11:1 33-35:2", "");
+    assert_means("time,A,Notes,# Calls\n09:00,1,busy,40\n10:00,1,,30", "A 9-11:1", "");
+    for (csv, people) in [
+        ("time,Calls,AHT,Agents\n09:00,12,180,2\n10:00,9,170,2", "Agents"),
+        ("time,Sales,Staff needed\n09:00,900,2\n10:00,800,2", "Staff needed"),
+        ("time,A,Total\n09:00,2,5\n10:00,2,5", "A"),
+    ] {
+        assert!(read(csv).unwrap_err().to_string().contains("--activities"), "{csv}");
+        let mut options = ReadOptions::default();
+        options.activities = Some(vec![people.into()]);
+        let model = gramsat::parse(csv.as_bytes(), "demand.csv", &options).unwrap();
+        assert_eq!(needs(&model), format!("{people} 9-11:2"));
+    }
     for csv in ["time,Till min,Till max\n09:00,1,2\n10:00,1,2", ",Till,\ntime,Min,Max\n09:00,1,2\n10:00,1,2"]
     {
         assert_means(csv, "Till 9-11:1", "the most people");
@@ -185,13 +179,14 @@ fn doubtful_cells_draw_both_readings() {
         "cell A4: this is taken for 01:00, before the row above, but could be 13:00",
     );
     assert_means("time,A\n09:00,2\n10:00,\n11:00,3", "A 9-10:2 11-12:3", "cell B3: this empty cell");
-    assert_means("From,To,A\n09:00,05:00,1", "A 9-29:1", "could end at 17:00");
+    assert_means("From,To,A\n09:00,5 am,1", "A 9-29:1", "");
     assert!(
         read("time,A,B\n9:00,1,1\n10:00,21").unwrap().warnings()[0].contains("cell C3: the row is shorter")
     );
     for (csv, message) in [
         ("From,To,A\n9:00,17:00,2\n12:00,14:00,3", "could need 3 or 5"),
         ("Date,time,A\n01/02/2027,9:00,1\n01/02/2027,10:00,1", "1 February 2027 or 2 January 2027"),
+        ("From,To,A\n09:00,05:00,1", "could end at 17:00"),
         ("From,To,A\n9.3,12,1", "09:30 or 09:18"),
         ("time,Mon,Tue,Till\n9:00,1,1,1", "an activity or a day"),
     ] {
@@ -206,6 +201,33 @@ fn merged_cells_of_a_workbook_hold_for_each_row() {
     let sheet = workbook.worksheet_from_index(0).unwrap();
     sheet.merge_range(1, 1, 2, 1, "", &Format::new()).unwrap().write(1, 1, 2).unwrap();
     assert_eq!(needs(&read(workbook.save_to_buffer().unwrap()).unwrap()), "A 9-11:2 11-12:1");
+}
+
+#[test]
+fn what_is_hidden_struck_or_on_another_sheet_is_refused() {
+    let edited = |edit: &dyn Fn(&mut Workbook)| {
+        let mut workbook = as_workbook("time,A\n09:00,1\n10:00,2");
+        edit(&mut workbook);
+        read(workbook.save_to_buffer().unwrap())
+    };
+    let error = |edit: &dyn Fn(&mut Workbook)| edited(edit).unwrap_err().to_string();
+    assert!(
+        error(&|book| _ = book.worksheets_mut()[0].set_row_hidden(2)).contains("cell A3: this row is hidden")
+    );
+    assert!(error(&|book| _ = book.add_worksheet().write(0, 0, "Name")).contains("`Sheet2` is no sheet"));
+    let (struck, plain) = (Format::new().set_font_strikethrough(), Format::new());
+    let parts = [(&struck, "A"), (&plain, "B")];
+    assert!(
+        error(&|book| _ = book.worksheets_mut()[0].write_rich_string(0, 1, &parts))
+            .contains("cell B1: this is struck")
+    );
+
+    let filtered = edited(&|book| {
+        let only_one = rust_xlsxwriter::FilterCondition::new().add_list_filter(1);
+        let sheet = book.worksheets_mut()[0].autofilter(0, 0, 2, 1).unwrap();
+        sheet.filter_column(1, &only_one).unwrap().set_row_hidden(2).unwrap();
+    });
+    assert_eq!(needs(&filtered.unwrap()), "A 9-10:1 10-11:2");
 }
 
 #[test]

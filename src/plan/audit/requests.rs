@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::{Audit, Cause, Findings, Shift};
 use crate::model::clock::{DAY, Minute, encloses, overlap};
-use crate::plan::terms::{Job, Request};
+use crate::plan::terms::{Job, NOON, Request};
 
 impl Request {
     /// Whether it names the work of a stretch of this shift.
@@ -21,7 +21,10 @@ impl Request {
     /// For a request against some work.
     fn is_broken_by(&self, shift: &Shift) -> bool {
         let is_at_issue = |stretch: &Range<Minute>| match (&self.span, shift.named) {
-            (None, Some(_)) => shift.day as i64 == self.day,
+            (None, Some(_)) => {
+                shift.day as i64 == self.day
+                    || (self.wish.is_off() && shift.span.contains(&(self.day * DAY + NOON)))
+            }
             _ => overlap(stretch, &self.times()),
         };
         let mut stretches = shift.stretches.iter().filter(|(stretch, _)| is_at_issue(stretch));

@@ -1,5 +1,7 @@
 //! The most or the fewest days, shifts or weekends, in each week or in the whole plan.
 
+use std::ops::Range;
+
 use super::{Form, Side, Window, person_days};
 use crate::plan::audit::Judge;
 use crate::plan::money::Money;
@@ -12,6 +14,14 @@ pub(crate) struct Count {
     pub measure: Measure,
     pub window: Window,
     pub limit: usize,
+}
+
+impl Count {
+    /// What a history has used of the limit on some days.
+    fn used(&self, plan: &Plan, history: &History, days: &Range<usize>) -> usize {
+        let counts = |day: &i64| self.measure.work().is_some_and(|work| work.is_done_on(history.on(*day)));
+        self.window.days_before(plan, days).filter(counts).count().min(self.limit)
+    }
 }
 
 impl Form for Count {
@@ -27,9 +37,12 @@ impl Form for Count {
 
     fn write(&self, policy: &Policy, writer: &mut Writer) {
         let weights = writer.weights_of(&self.measure);
-        for days in self.window.days(writer.plan) {
-            let total = Total::of_one_side(self.side, self.limit as i64, policy.weight);
-            writer.limit_total(&policy.title, &policy.who, &days, |_| Some((weights.clone(), total)));
+        let plan = writer.plan;
+        for days in self.window.days(plan) {
+            writer.limit_total(&policy.title, &policy.who, &days, |person| {
+                let left = self.limit - self.used(plan, &plan.staff[person].history, &days);
+                Some((weights.clone(), Total::of_one_side(self.side, left as i64, policy.weight)))
+            });
         }
     }
 
@@ -38,8 +51,9 @@ impl Form for Count {
         for person in judge.people() {
             for days in self.window.days(plan) {
                 let within = days.start..days.end + usize::from(days.end == plan.days());
+                let used = self.used(plan, &plan.staff[person].history, &days);
                 let count_until = |end: usize| {
-                    self.measure.count(
+                    used + self.measure.count(
                         plan,
                         judge.audit.days(person),
                         &(within.start..end.clamp(within.start, within.end)),
@@ -73,6 +87,10 @@ impl Form for Count {
         self.measure.work().into_iter().collect()
     }
 
+    fn bars(&self) -> Option<&Work> {
+        self.measure.work().filter(|_| self.side == Side::Most && self.limit == 0)
+    }
+
     fn why_idle(&self, _: &Policy, plan: &Plan) -> Option<String> {
         match self.side {
             Side::Fewest if self.limit == 0 => Some("nobody can work fewer than 0".into()),
@@ -92,7 +110,9 @@ struct Capped<'a> {
 
 impl DayRule for Capped<'_> {
     fn start(&self, history: &History) -> State {
-        self.counter.start(history)
+        let mut state = self.counter.start(history);
+        state[Counter::COUNT] = self.rule.used(self.counter.plan, history, &(0..0)) as i64;
+        state
     }
 
     fn step(&self, state: &State, day: usize, work: &[Work]) -> (State, usize) {

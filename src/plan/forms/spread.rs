@@ -27,13 +27,29 @@ struct Member {
 
 impl Spread {
     fn members(&self, policy: &Policy, plan: &Plan) -> Vec<Member> {
+        let is_uniform = plan.staff.iter().all(|staff| staff.terms.fte.is_none());
         let member = |&person: &usize| {
             let staff = &plan.staff[person];
-            let present = plan.days() - staff.leave.range(0..plan.days() as i64).count();
-            let share = staff.terms.fte.map_or(1, |fte| fte * present as i64);
+            let is_present = |&day: &usize| {
+                staff.employment.includes(day) && (is_uniform || !staff.leave.contains(&(day as i64)))
+            };
+            let share = staff.terms.fte.unwrap_or(1) * (0..plan.days()).filter(is_present).count() as i64;
             Member { person, share, so_far: staff.so_far.get(&self.key).copied().unwrap_or(0) }
         };
-        policy.who.iter().map(member).filter(|member| member.share > 0).collect()
+        let members = policy.who.iter().filter(|&&person| !self.is_barred(plan, person)).map(member);
+        members.filter(|member| member.share > 0).collect()
+    }
+
+    /// Whether a must keeps somebody from all the work that is shared out.
+    fn is_barred(&self, plan: &Plan, person: usize) -> bool {
+        let Some(work) = self.measure.as_ref().and_then(Measure::work) else { return false };
+        let musts =
+            plan.policies.iter().filter(|policy| policy.weight.is_none() && policy.who.contains(&person));
+        let lacks_skill = work.activity().is_some_and(|activity| !plan.staff[person].terms.skills[activity]);
+        lacks_skill
+            || musts
+                .filter_map(|policy| policy.form.bars())
+                .any(|barred| barred.is_done_on(std::slice::from_ref(work)))
     }
 
     fn in_words(&self, plan: &Plan, amount: i64) -> String {

@@ -4,7 +4,7 @@ use super::Form;
 use crate::base::plural;
 use crate::plan::audit::Judge;
 use crate::plan::terms::{History, Plan, Policy, Work};
-use crate::plan::write::{DayRule, State};
+use crate::plan::write::{DayRule, State, date_worked};
 
 fn has_no_weekend(plan: &Plan) -> Option<String> {
     plan.weekends().is_empty().then(|| "the plan has no weekend".into())
@@ -23,7 +23,9 @@ impl Form for WholeWeekends {
         let plan = judge.plan;
         for person in judge.people() {
             for weekend in plan.weekends() {
-                let works = |day: usize| !judge.audit.days(person)[day].is_empty();
+                let audit = judge.audit;
+                let work_on = |day: i64| if day < 0 { &[] } else { audit.work_on(person, day) };
+                let works = |day: usize| plan.is_worked(day as i64, work_on);
                 let mut judged = weekend.start..weekend.end.min(judge.audit.days_judged(person));
                 if let Some(day) = judged.find(|&day| works(day) != works(weekend.start)) {
                     let part = if weekend.len() == 2 { "half" } else { "part" };
@@ -50,18 +52,19 @@ impl Alike<'_> {
 
 impl DayRule for Alike<'_> {
     fn start(&self, _: &History) -> State {
-        vec![Self::NOT_BEGUN]
+        vec![Self::NOT_BEGUN, 0]
     }
 
     fn step(&self, state: &State, day: usize, work: &[Work]) -> (State, usize) {
-        let today = if work.is_empty() { Self::FREE } else { Self::WORKED };
+        let (works, noons) = date_worked(self.0, state[1], work);
+        let today = if works { Self::WORKED } else { Self::FREE };
         let (so_far, breaches) = match state[0] {
             Self::NOT_BEGUN => (today, 0),
             earlier if earlier == today || earlier == Self::MIXED => (earlier, 0),
             _ => (Self::MIXED, 1),
         };
         let goes_on = self.0.is_weekend(day) && self.0.is_weekend(day + 1);
-        (vec![if goes_on { so_far } else { Self::NOT_BEGUN }], breaches)
+        (vec![if goes_on { so_far } else { Self::NOT_BEGUN }, noons], breaches)
     }
 
     fn is_weekly(&self) -> bool {
@@ -81,18 +84,18 @@ impl Form for WeekendsInARow {
     fn judge(&self, judge: &mut Judge) {
         let plan = judge.plan;
         for person in judge.people() {
-            let days = judge.audit.days(person);
-            let first_days: Vec<Option<usize>> = plan
-                .weekends()
-                .into_iter()
-                .map(|mut weekend| weekend.find(|&day| !days[day].is_empty()))
-                .collect();
+            let audit = judge.audit;
+            let is_worked = |day: &i64| plan.is_worked(*day, |day| audit.work_on(person, day));
+            let known = plan.staff[person].history.first_day()..plan.days_with_tail() as i64;
+            let days: Vec<i64> = known.filter(|&day| plan.is_weekend_on(day)).collect();
+            let weekends = days.chunk_by(|a, b| a + 1 == *b);
+            let first_days: Vec<Option<i64>> =
+                weekends.map(|weekend| weekend.iter().copied().find(is_worked)).collect();
             for run in first_days.split(Option::is_none) {
                 for (earlier, &day) in run.iter().flatten().enumerate().skip(self.0) {
                     let weekends = plural(earlier + 1, "weekend");
-                    let text =
-                        || format!("works {weekends} in a row by {}", plan.calendar.day_name(day as i64));
-                    judge.breach_on(person, day as i64, 1, text);
+                    let text = || format!("works {weekends} in a row by {}", plan.calendar.day_name(day));
+                    judge.breach_on(person, day, 1, text);
                 }
             }
         }
@@ -103,29 +106,38 @@ impl Form for WeekendsInARow {
     }
 }
 
-/// The state is the weekends in a row so far, up to the most, and whether the present one is among them.
+/// The state is the weekends in a row so far, up to the most, whether the present one is among them, and the noons
+/// still to be worked.
 struct Streak<'a> {
     plan: &'a Plan,
     most: i64,
 }
 
+impl Streak<'_> {
+    /// For a day of the plan or of the history.
+    fn after(&self, state: &State, day: i64, work: &[Work]) -> (State, usize) {
+        let (works, noons) = date_worked(self.plan, state[2], work);
+        if !self.plan.is_weekend_on(day) {
+            return (vec![state[0], state[1], noons], 0);
+        }
+        let is_new = state[1] == 0 && works;
+        let is_worked = state[1] == 1 || is_new;
+        let streak = self.most.min(state[0] + i64::from(is_new));
+        let next = match self.plan.is_weekend_on(day + 1) {
+            true => vec![streak, is_worked.into(), noons],
+            false => vec![if is_worked { streak } else { 0 }, 0, noons],
+        };
+        (next, (is_new && state[0] == self.most).into())
+    }
+}
+
 impl DayRule for Streak<'_> {
-    fn start(&self, _: &History) -> State {
-        vec![0, 0]
+    fn start(&self, history: &History) -> State {
+        (history.first_day()..0).fold(vec![0, 0, 0], |state, day| self.after(&state, day, history.on(day)).0)
     }
 
     fn step(&self, state: &State, day: usize, work: &[Work]) -> (State, usize) {
-        if !self.plan.is_weekend(day) {
-            return (state.clone(), 0);
-        }
-        let is_new = state[1] == 0 && !work.is_empty();
-        let is_worked = state[1] == 1 || is_new;
-        let streak = self.most.min(state[0] + i64::from(is_new));
-        let next = match self.plan.is_weekend(day + 1) {
-            true => vec![streak, is_worked.into()],
-            false => vec![if is_worked { streak } else { 0 }, 0],
-        };
-        (next, (is_new && state[0] == self.most).into())
+        self.after(state, day as i64, work)
     }
 
     fn is_weekly(&self) -> bool {

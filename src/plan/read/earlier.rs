@@ -1,20 +1,21 @@
 //! Takes the rota of an earlier plan as history. It has other dates, and may have other people and shifts.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use chrono::{Datelike, NaiveDate, NaiveDateTime, NaiveTime};
 
 use super::requests::LONGEST_HISTORY;
-use crate::base::{Error, Limits, Result};
+use crate::base::{Error, Limits, Result, nearest};
 use crate::files::json::{self, Node};
 use crate::files::text;
 use crate::model::clock::{DAY, Minute, on_day};
 use crate::plan::sheet::date::{self, Day};
-use crate::plan::sheet::roster::{find, lines, means_rest, times_and_label};
+use crate::plan::sheet::roster::{LEAVE, find, lines, means_rest, times_and_label};
 use crate::plan::sheet::table::{self, Row, Sheet, plain};
 use crate::plan::sheet::times::Times;
 use crate::plan::sheet::workbook::Workbook;
-use crate::plan::terms::{Plan, Work};
+use crate::plan::terms::{Plan, Request, Wish, Work};
 
 /// A day of one person, or a piece of one.
 struct Worked {
@@ -23,20 +24,21 @@ struct Worked {
     /// `None` for a day off.
     label: Option<String>,
     span: Option<Range<Minute>>,
+    /// What a wall rota says of a day off, if that is more than that nobody works.
+    absence: Option<String>,
 }
 
 /// Returns warnings.
 pub(crate) fn add_history(plan: &mut Plan, bytes: Vec<u8>, limits: &Limits) -> Result<Vec<String>> {
     let origin = plan.calendar.date(0).unwrap_or_default();
-    let all = if text::is_archive(&bytes) {
-        of_sheet(&Workbook::open(&bytes, limits)?.main_sheet("Rota")?.1, origin)?
-    } else {
-        match text::decode(bytes)? {
-            text if text.trim_start().starts_with('{') => of_json(&text, origin, limits)?,
-            text => of_sheet(&table::split(&text, |row| row.cells.len() > 1)?, origin)?,
-        }
+    let all = match Source::of(bytes, limits)? {
+        Source::Json(text) => of_json(&text, origin, limits)?,
+        Source::Sheet(sheet) => of_sheet(&sheet, origin).ok_or_else(|| {
+            sheet.place(Error::input("no row has `Name` and dates, as a rota's headings do"))
+        })?,
     };
     let names: Vec<String> = plan.staff.iter().map(|person| person.name.clone()).collect();
+    refuse_respelt(&names, &all)?;
     let known = all.iter().filter_map(|worked| Some((find(&names, &worked.name)?, worked)));
     let recent: Vec<_> = known.filter(|(_, worked)| (-LONGEST_HISTORY..0).contains(&worked.day)).collect();
     let Some(last_day) = recent.iter().map(|(_, worked)| worked.day).max() else {
@@ -47,10 +49,20 @@ pub(crate) fn add_history(plan: &mut Plan, bytes: Vec<u8>, limits: &Limits) -> R
     for (person, worked) in recent {
         let (work, end) =
             worked.label.as_ref().map(|label| meaning(plan, label, worked.day)).unwrap_or_default();
+        if let Some(label) = worked.label.as_ref().filter(|_| plan.has_named_shifts() && end.is_none()) {
+            let day = plan.calendar.day_name(worked.day);
+            return Err(Error::input(format!(
+                "{} has `{label}` on {day}, which is not on the Shifts sheet",
+                worked.name
+            )));
+        }
         // A cell's times do not show how many days a long shift lasts.
         let is_long = end.is_some_and(|end| end > (worked.day + 2) * DAY);
         let typed_end = worked.span.as_ref().map(|span| span.end).filter(|_| !is_long);
-        plan.staff[person].history.add(worked.day, work, typed_end.or(end));
+        let is_break = worked.label.as_deref().is_some_and(|label| plain(label).ends_with("break"));
+        let history = &mut plan.staff[person].history;
+        history.add(worked.day, work, typed_end.or(end));
+        history.spans.extend(worked.span.clone().filter(|_| !is_break).map(|span| (worked.day, span)));
     }
     let overlaps = all.iter().any(|worked| worked.day >= 0 && worked.label.is_some());
     let warnings = [
@@ -63,6 +75,59 @@ pub(crate) fn add_history(plan: &mut Plan, bytes: Vec<u8>, limits: &Limits) -> R
         overlaps.then(|| format!("its shifts from {origin} on are no history, and are left out")),
     ];
     Ok(warnings.into_iter().flatten().collect())
+}
+
+/// Somebody who is respelt would lose their history.
+fn refuse_respelt(names: &[String], all: &[Worked]) -> Result<()> {
+    let listed: BTreeSet<&str> = all.iter().map(|worked| worked.name.as_str()).collect();
+    let found: BTreeSet<usize> = listed.iter().filter_map(|name| find(names, name)).collect();
+    let newcomers =
+        (0..names.len()).filter(|person| !found.contains(person)).map(|person| names[person].as_str());
+    for name in listed.iter().filter(|name| find(names, name).is_none()) {
+        if let Some(near) = nearest(name, newcomers.clone()) {
+            let cause = format!("`{name}` is not on the Staff sheet, and `{near}` is not in this rota");
+            return Err(Error::input(format!(
+                "{cause}; spell them alike if they are one person, or else delete that row"
+            )));
+        }
+    }
+    Ok(())
+}
+
+/// Makes a must of each absence in a rota of the plan's own days, unless the plan has it already. Returns their number.
+pub(crate) fn add_absences(plan: &mut Plan, bytes: Vec<u8>, limits: &Limits) -> Result<usize> {
+    let Source::Sheet(sheet) = Source::of(bytes, limits)? else { return Ok(0) };
+    let names: Vec<String> = plan.staff.iter().map(|person| person.name.clone()).collect();
+    let stated = plan.requests.len();
+    for worked in of_sheet(&sheet, plan.calendar.date(0).unwrap_or_default()).unwrap_or_default() {
+        let Worked { day, absence: Some(word), .. } = worked else { continue };
+        let Some(person) = find(&names, &worked.name) else { continue };
+        let is_shift = plan.shifts.iter().any(|shift| plain(&shift.name) == word);
+        if is_shift || !(0..plan.days() as i64).contains(&day) || plan.is_away(person, day) {
+            continue;
+        }
+        plan.staff[person].leave.insert(day);
+        let wish = Wish { is_leave: true, ..Wish::off() };
+        plan.requests.push(Request { person, day, wish, span: None, weight: None });
+    }
+    Ok(plan.requests.len() - stated)
+}
+
+enum Source {
+    Json(String),
+    Sheet(Box<Sheet>),
+}
+
+impl Source {
+    fn of(bytes: Vec<u8>, limits: &Limits) -> Result<Source> {
+        if text::is_archive(&bytes) {
+            return Ok(Source::Sheet(Workbook::open(&bytes, limits)?.main_sheet("Rota")?.1.into()));
+        }
+        Ok(match text::decode(bytes)? {
+            text if text.trim_start().starts_with(['{', '[', '`']) => Source::Json(text),
+            text => Source::Sheet(table::split(&text, |row| row.cells.len() > 1)?.into()),
+        })
+    }
 }
 
 /// The work that a label stands for in this plan, and when that ends if it is a named shift.
@@ -109,6 +174,7 @@ fn of_json(text: &str, origin: NaiveDate, limits: &Limits) -> Result<Vec<Worked>
             day: span.start.div_euclid(DAY),
             label: Some(label),
             span: Some(span),
+            absence: None,
         })
     })?;
     if top.require("shifts")?.list(|entry| Ok(entry.get("shift").is_none()))?.contains(&true) {
@@ -116,7 +182,13 @@ fn of_json(text: &str, origin: NaiveDate, limits: &Limits) -> Result<Vec<Worked>
     }
     let names = top.get("names").map(|names| names.list(|name| Ok(name.text()?.to_owned()))).transpose()?;
     if all.iter().any(|worked| worked.day < 0) {
-        all.extend(names.into_iter().flatten().map(|name| Worked { name, day: -1, label: None, span: None }));
+        all.extend(names.into_iter().flatten().map(|name| Worked {
+            name,
+            day: -1,
+            label: None,
+            span: None,
+            absence: None,
+        }));
     }
     Ok(all)
 }
@@ -157,7 +229,7 @@ fn heading(cell: &str, origin: NaiveDate) -> Option<(i64, Option<Minute>)> {
 }
 
 /// A wall rota, or a table with a column for each position.
-fn of_sheet(sheet: &Sheet, origin: NaiveDate) -> Result<Vec<Worked>> {
+fn of_sheet(sheet: &Sheet, origin: NaiveDate) -> Option<Vec<Worked>> {
     let mut all = vec![];
     let mut header = None;
     for row in &sheet.rows {
@@ -172,9 +244,7 @@ fn of_sheet(sheet: &Sheet, origin: NaiveDate) -> Result<Vec<Worked>> {
             _ => {}
         }
     }
-    header
-        .map(|_| all)
-        .ok_or_else(|| sheet.place(Error::input("no row has `Name` and dates, as a rota's headings do")))
+    header.map(|_| all)
 }
 
 fn of_row(row: &Row, name: usize, days: &[(usize, (i64, Option<Minute>))]) -> Vec<Worked> {
@@ -188,10 +258,15 @@ fn of_row(row: &Row, name: usize, days: &[(usize, (i64, Option<Minute>))]) -> Ve
             day,
             label: label.map(Into::into),
             span,
+            absence: None,
         };
         let cell = row.cell(column);
         match time {
-            _ if means_rest(cell) => free.push(worked(None, None)),
+            _ if means_rest(cell) => {
+                let absence =
+                    Some(plain(cell)).filter(|word| time.is_none() && LEAVE.contains(&word.as_str()));
+                free.push(Worked { absence, ..worked(None, None) });
+            }
             Some(time) => all.push(worked(Some(cell), Some(on_day(&(time..time + slot), day)))),
             None => {
                 let mut last_end = Minute::MIN;

@@ -41,7 +41,10 @@ impl<'a> Facts<'a> {
         };
         let mut given = FxHashSet::default();
         for record in table.into_iter().flat_map(Table::records) {
-            let Some(rule) = rules::all().find(|rule| is_named(record, rule.name)) else { continue };
+            let Some(rule) = rules::all().find(|rule| is_named(record, rule.name)) else {
+                refuse_misspelt_fact(record)?;
+                continue;
+            };
             match rule.effect {
                 Effect::Plan(Fact::TimeStep) if has_named_shifts => {}
                 Effect::Plan(fact) if given.insert(fact) => facts.set(fact, record)?,
@@ -64,6 +67,16 @@ impl<'a> Facts<'a> {
             Fact::PreferredCost => self.prices.preferred.money = Some(price(record)?),
         }
         Ok(())
+    }
+}
+
+/// The other rules are read after Demand, which would get the blame for a missing `first day`.
+fn refuse_misspelt_fact(record: Record) -> Result<()> {
+    let cell = record.cell("Rule");
+    let facts = rules::all().filter(|rule| matches!(rule.effect, Effect::Plan(_)));
+    match facts.map(|rule| rule.name).find(|name| strsim::osa_distance(name, &plain(cell)) == 1) {
+        Some(name) => Err(record.fail("Rule", format!("there is no rule `{cell}`; did you mean `{name}`?"))),
+        None => Ok(()),
     }
 }
 

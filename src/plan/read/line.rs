@@ -28,7 +28,7 @@ pub(super) struct RuleLine<'a> {
     /// The value, as a title shows it.
     pub shown: String,
     pub is_on: bool,
-    /// Why it is left out, if it is.
+    /// Why it cannot hold in this plan, if it cannot.
     pub misfit: Option<&'static str>,
 }
 
@@ -55,7 +55,7 @@ pub(super) fn count(record: Record) -> Result<usize> {
 /// For a rule that needs no value: whether it is switched on.
 pub(super) fn is_on(record: Record) -> Result<bool> {
     match plain(record.cell("Value")).as_str() {
-        "" | "yes" | "y" | "true" | "1" | "x" | "none" => Ok(true),
+        "" | "yes" | "y" | "true" | "1" | "x" => Ok(true),
         "no" | "n" | "false" | "0" => Ok(false),
         _ => Err(record.fail("Value", "this rule takes only yes or no here; people go under `Who`")),
     }

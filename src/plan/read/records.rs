@@ -10,7 +10,7 @@ use crate::plan::sheet::date::{self, Day, Mention, Order};
 use crate::plan::sheet::dates::{UNTIL, holds_dates};
 use crate::plan::sheet::demand::is_units;
 use crate::plan::sheet::number::{self, DASHES};
-use crate::plan::sheet::table::{At, Banner, Row, Sheet, heading, plain};
+use crate::plan::sheet::table::{At, Banner, Row, Sheet, TO_PASS_OVER, heading, is_remark, plain};
 use crate::plan::sheet::times::{End, Times, follows_weekday, may_end_in_afternoon};
 
 /// Other words for our headings. Leaving such a column out would give a wrong roster.
@@ -24,7 +24,6 @@ const SYNONYMS: &[(&str, &[&str])] = &[
     ("Max hours", &["maximum hours", "max. hours", "max hrs", "hours max"]),
     ("Wage", &["hourly wage", "hourly rate", "wage per hour"]),
 ];
-const REMARKS: [&str; 7] = ["note", "notes", "remark", "remarks", "comment", "comments", "reason"];
 
 pub(super) struct Table<'a> {
     pub sheet: &'a Sheet,
@@ -84,10 +83,10 @@ impl<'a> Stated<'a> {
         Ok(self.start..self.start + length)
     }
 
-    /// A warning for such as 9:00 to 5:00.
-    pub fn doubt(self, span: &Range<Minute>) -> Option<String> {
-        let doubt = may_end_in_afternoon(span).filter(|_| self.end.day.is_none())?;
-        Some(self.sheet.warning(self.at, doubt))
+    /// Refuses such as 9:00 to 5:00.
+    pub fn refuse_doubt(self, span: &Range<Minute>) -> Result<()> {
+        let doubt = may_end_in_afternoon(span, self.sheet.cell(self.at)).filter(|_| self.end.day.is_none());
+        doubt.map_or(Ok(()), |doubt| Err(self.sheet.fail(self.at, doubt)))
     }
 }
 
@@ -123,15 +122,16 @@ impl<'a> Table<'a> {
         optional: &[&'static str],
         warnings: &mut Vec<String>,
     ) -> Result<Self> {
-        Table::with_others(sheet, required, optional, |_| false, warnings)
+        Table::with_others(sheet, required, optional, |_| false, |_| false, warnings)
     }
 
-    /// `is_other` knows further headings.
+    /// `is_other` knows further headings. An unknown column is passed over if each of its cells `is_harmless`.
     pub fn with_others(
         sheet: &'a Sheet,
         required: &[&'static str],
         optional: &[&'static str],
         is_other: impl Fn(&str) -> bool,
+        is_harmless: fn(&str) -> bool,
         warnings: &mut Vec<String>,
     ) -> Result<Self> {
         let titles = || required.iter().chain(optional).copied();
@@ -154,7 +154,7 @@ impl<'a> Table<'a> {
             }
         }
         let unused: Vec<&str> = titles().filter(|title| table.column(title).is_none()).collect();
-        table.review_other_columns(&unused, warnings)?;
+        table.refuse_unknown_columns(&unused, is_harmless)?;
         if let Some(title) = required.iter().find(|title| unused.contains(title)) {
             let cause = format!("no column is headed `{title}`; this sheet needs {}", required.join(", "));
             return Err(sheet.fail(row.at(0), cause));
@@ -163,6 +163,7 @@ impl<'a> Table<'a> {
         table.times = Times::in_columns(sheet, &timed);
         table.refuse_unheaded()?;
         table.refuse_flaws()?;
+        table.refuse_strays()?;
         table.warn_of_asides(warnings);
         Ok(table)
     }
@@ -189,22 +190,27 @@ impl<'a> Table<'a> {
         self.columns.iter().map(|&(_, column)| column).chain(self.others.iter().copied())
     }
 
-    fn review_other_columns(&self, unused: &[&str], warnings: &mut Vec<String>) -> Result<()> {
+    fn refuse_unknown_columns(&self, unused: &[&str], is_harmless: fn(&str) -> bool) -> Result<()> {
         let row = &self.sheet.rows[self.header];
         for (column, cell) in
             row.filled().filter(|(column, _)| self.read_columns().all(|read| read != *column))
         {
-            if REMARKS.contains(&heading(cell).as_str()) {
+            if is_remark(cell) {
                 continue;
             }
             if let Some(near) = nearest(&heading(cell), unused.iter().copied()) {
                 let cause = format!("there is no column `{cell}`; did you mean `{near}`?");
                 return Err(self.sheet.fail(row.at(column), cause));
             }
+            let mut below = self.sheet.rows[self.header + 1..].iter().map(|row| row.cell(column));
+            if below.all(|cell| DASHES.contains(&cell) || is_harmless(cell)) {
+                continue;
+            }
             let others = Some(unused.join(", ")).filter(|list| !list.is_empty());
             let others = others.map(|list| format!("; this sheet may also have {list}")).unwrap_or_default();
-            warnings
-                .push(self.sheet.warning(row.at(column), format!("the column `{cell}` is left out{others}")));
+            return Err(self
+                .sheet
+                .fail(row.at(column), format!("there is no column `{cell}`{others}; {TO_PASS_OVER}")));
         }
         Ok(())
     }
@@ -235,7 +241,6 @@ impl<'a> Table<'a> {
 
     /// Of what was typed and is no part of any record.
     fn warn_of_asides(&self, warnings: &mut Vec<String>) {
-        let header = &self.sheet.rows[self.header];
         let body = &self.sheet.rows[self.header + 1..];
         let mut warn = |at: At, cause: &str| warnings.push(self.sheet.warning(at, cause));
         if let Some(row) = body.iter().find(|row| self.is_banner(row)) {
@@ -244,12 +249,16 @@ impl<'a> Table<'a> {
         if let Some(row) = body.last().filter(|row| self.is_total(row)) {
             warn(row.at(0), "the row of totals is left out");
         }
+    }
+
+    fn refuse_strays(&self) -> Result<()> {
+        let header = self.heading_row();
         let first = usize::from(self.sheet.has_index(header, self.header + 1));
-        let cells =
+        let mut cells =
             self.records().flat_map(|record| record.row.filled().map(|(column, _)| record.row.at(column)));
-        if let Some(at) = { cells }.find(|at| at.column >= first && header.cell(at.column).is_empty()) {
-            warn(at, "this column has no heading, so it is left out");
-        }
+        let stray = cells.find(|at| at.column >= first && header.cell(at.column).is_empty());
+        let cause = "this column has no heading; head it `Notes` if it is a remark";
+        stray.map_or(Ok(()), |at| Err(self.sheet.fail(at, cause)))
     }
 
     /// Whether a row is one text, merged across several headings.

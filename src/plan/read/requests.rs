@@ -38,7 +38,7 @@ pub(super) fn table<'a>(sheet: &'a Sheet, warnings: &mut Vec<String>) -> Result<
     let top = || sheet.rows.iter().take(50);
     let is_grid_header = |row: &Row| has(row, "name") && row.filled().any(|(_, cell)| is_day(cell));
     if top().any(is_grid_header) && !top().any(|row| has(row, "request")) {
-        return Table::with_others(sheet, &["Name"], &[], is_day, warnings);
+        return Table::with_others(sheet, &["Name"], &[], is_day, |_| false, warnings);
     }
     if top().any(|row| has(row, "from") && has(row, "request") && !has(row, "date")) {
         return Table::new(sheet, &["Name", "Request"], &["Date", "From", "To", "Until", "Weight"], warnings);
@@ -128,7 +128,7 @@ impl<'a> Requests<'a> {
     ) -> Result<()> {
         let end = plan.end().max(plan.open.last().map_or(0, |span| span.end));
         let origin = plan.calendar.date(0).unwrap_or_default();
-        let mut taker = Taker { plan, names, order, origin, end, warnings };
+        let mut taker = Taker { plan, names, order, origin, end };
         let mut outside = vec![];
         for entry in &self.0 {
             if !taker.take(entry)? {
@@ -162,7 +162,6 @@ struct Taker<'a> {
     origin: NaiveDate,
     /// No shift ends later.
     end: Minute,
-    warnings: &'a mut Vec<String>,
 }
 
 impl Taker<'_> {
@@ -204,7 +203,8 @@ impl Taker<'_> {
         let Some(stated) = entry.times else { return Ok(None) };
         let first_day = entry.dates.first_day(self.order);
         let span = stated.span(Some(first_day), self.order)?;
-        self.warnings.extend(stated.doubt(&span).or_else(|| self.before_dawn(entry, &span)));
+        stated.refuse_doubt(&span)?;
+        self.refuse_before_dawn(entry, &span)?;
         let is_history = self.order.date(first_day).is_some_and(|date| date < self.origin);
         match asked {
             Asked::Wish(Wish { kinds, is_against: false, .. }) if !is_history => match &kinds[..] {
@@ -219,8 +219,15 @@ impl Taker<'_> {
         }
     }
 
-    /// A warning for such as 2:00 to 5:00, where people work only in the afternoon of those hours.
-    fn before_dawn(&self, entry: &Entry, span: &Range<Minute>) -> Option<String> {
+    /// Refuses such as 2:00 to 5:00, where people work only in the afternoon of those hours.
+    fn refuse_before_dawn(&self, entry: &Entry, span: &Range<Minute>) -> Result<()> {
+        // A workbook shows every stored time with its 0.
+        let from = entry.record.cell("From");
+        if from.contains(char::is_alphabetic)
+            || (from.starts_with('0') && !entry.record.sheet().has_typed_cells())
+        {
+            return Ok(());
+        }
         let plan = &*self.plan;
         let shifts = plan.shifts.iter().map(|shift| shift.on(0));
         let working: Vec<_> =
@@ -235,11 +242,11 @@ impl Taker<'_> {
             && is_worked(&later);
         let is_doubtful = is_doubtful && (span.start < 5 * HOUR || !is_worked(span));
         let cause = format!(
-            "this is taken for {}, before anyone works, but could be {}; if so, write that",
+            "nobody works at {}; write {} if that is meant, or else delete this row",
             times(span),
             times(&later)
         );
-        is_doubtful.then(|| entry.record.warning("From", cause))
+        if is_doubtful { Err(entry.record.fail("From", cause)) } else { Ok(()) }
     }
 
     /// Whoever has such a row is available at no other time, even if the row is outside the plan.
@@ -304,7 +311,10 @@ impl Taker<'_> {
             _ if shifts.is_empty() => Some(Work::Any),
             _ => Some(Work::Shifts(shifts)),
         };
-        let end = work.as_ref().and(request.span.as_ref().map(|span| span.end).or(latest_end));
-        self.plan.staff[request.person].history.add(request.day, work, end);
+        let span = request.span.clone().filter(|_| work.is_some());
+        let end = work.as_ref().and(span.as_ref().map(|span| span.end).or(latest_end));
+        let history = &mut self.plan.staff[request.person].history;
+        history.add(request.day, work, end);
+        history.spans.extend(span.map(|span| (request.day, span)));
     }
 }

@@ -29,11 +29,7 @@ pub(super) fn table<'a>(sheet: &'a Sheet, warnings: &mut Vec<String>) -> Result<
 }
 
 impl<'a> Rules<'a> {
-    pub fn read(
-        table: Option<&'a Table<'a>>,
-        names: &'a Names<'a>,
-        warnings: &mut Vec<String>,
-    ) -> Result<Self> {
+    pub fn read(table: Option<&'a Table<'a>>, names: &'a Names<'a>) -> Result<Self> {
         let mut rules = Rules::default();
         for record in table.into_iter().flat_map(Table::records) {
             let mut line = RuleLine::new(record, names)?;
@@ -46,11 +42,13 @@ impl<'a> Rules<'a> {
             if is_for_chosen_times && !names.shifts.is_empty() {
                 line.misfit = Some(FOR_CHOSEN_TIMES);
             } else {
-                let who = who(&line, names, warnings)?;
+                let who = who(&line, names)?;
                 rules.add(&mut line, who)?;
             }
-            let left_out = |cause| record.warning("Rule", format!("`{}` is left out: {cause}", line.name));
-            warnings.extend(line.misfit.map(left_out));
+            if let Some(cause) = line.misfit {
+                return Err(record
+                    .fail("Rule", format!("`{}` cannot hold, since {cause}; delete this row", line.name)));
+            }
         }
         Ok(rules)
     }
@@ -98,7 +96,7 @@ impl<'a> Rules<'a> {
     }
 }
 
-fn who(line: &RuleLine, names: &Names, warnings: &mut Vec<String>) -> Result<Vec<usize>> {
+fn who(line: &RuleLine, names: &Names) -> Result<Vec<usize>> {
     let staff = names.staff;
     match line.rule.effect {
         Effect::Plan(_) => match staff.listed(line.record, "Who")? {
@@ -107,9 +105,7 @@ fn who(line: &RuleLine, names: &Names, warnings: &mut Vec<String>) -> Result<Vec
                 .record
                 .fail("Who", format!("`{}` is the same for everyone; leave this empty", line.name))),
         },
-        // A rule that asks for some of these people could never hold with nobody.
-        _ if line.rule.name == "on duty" => staff.listed(line.record, "Who"),
-        _ => staff.listed_if_known(line.record, "Who", warnings),
+        _ => staff.listed(line.record, "Who"),
     }
 }
 

@@ -8,6 +8,7 @@ use crate::base::Result;
 use crate::model::clock::{DAY, HOUR, LONGEST_SHIFT, Minute, duration};
 use crate::plan::money::{self, Money};
 use crate::plan::rules::{Key, Setting, Unit};
+use crate::plan::sheet::table::plain;
 use crate::plan::sheet::times::THROUGH;
 use crate::plan::sheet::{date, number};
 use crate::plan::terms::{Pause, Person, Plan, ShiftShape, Split};
@@ -17,6 +18,9 @@ const SHORTEST: Minute = 3 * HOUR;
 const LONGEST: Minute = 8 * HOUR;
 const BREAK: Minute = 30;
 const REST: Minute = 11 * HOUR;
+
+/// The value of `rest before leave` that lets a shift run into leave.
+const NO_REST: i64 = -1;
 
 const MILLION: f64 = 1e6;
 
@@ -84,7 +88,8 @@ fn gaps(cell: &str, separator: u8) -> std::result::Result<RangeInclusive<Minute>
 
 impl<'a> Settings<'a> {
     pub fn add(&mut self, record: Record<'a>, setting: &Setting, who: Vec<usize>) -> Result<()> {
-        let value = read_value(record, &setting.unit)?;
+        let is_lifted = setting.key == Key::RestBeforeLeave && plain(record.cell("Value")) == "none";
+        let value = if is_lifted { NO_REST } else { read_value(record, &setting.unit)? };
         let strictness = if setting.is_largest_strictest { value } else { -value };
         self.rows.push(Row { record, key: setting.key, value, strictness, who });
         Ok(())
@@ -114,7 +119,8 @@ impl<'a> Settings<'a> {
             terms.overtime = self.given(Key::Overtime, person).map(extra);
             terms.weeks = self.given(Key::AverageWeeks, person).unwrap_or(1) as usize;
             terms.leave_minutes = self.given(Key::LeaveHours, person);
-            terms.rest_before_leave = self.given(Key::RestBeforeLeave, person);
+            terms.rest_before_leave =
+                Some(self.given(Key::RestBeforeLeave, person).unwrap_or(0)).filter(|&rest| rest != NO_REST);
             terms.has_paid_breaks = self.given(Key::PaidBreaks, person) == Some(1);
             terms.shape = shape;
         }

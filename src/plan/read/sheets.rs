@@ -2,11 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::base::{Error, Limit, Limits, Result, nearest};
+use crate::base::{Error, Limit, Limits, Result, hint, nearest};
 use crate::files::{file, text};
 use crate::plan::sheet::demand;
 use crate::plan::sheet::frame::Frame;
-use crate::plan::sheet::table::{self, Origin, Row, Sheet, heading, plain};
+use crate::plan::sheet::table::{self, Origin, Row, Sheet, TO_PASS_OVER, heading, is_remark, plain};
 use crate::plan::sheet::workbook::Workbook;
 
 const NAMES: [&str; 5] = ["Demand", "Staff", "Shifts", "Requests", "Rules"];
@@ -14,10 +14,10 @@ const NAMES: [&str; 5] = ["Demand", "Staff", "Shifts", "Requests", "Rules"];
 /// For each of [`NAMES`], a heading that it cannot do without. A plan needs the first two, whatever they hold.
 const KEY_HEADINGS: [&str; 5] = ["", "name", "shift", "name", "rule"];
 
-/// Sheets that are only for people to read.
-const REMARKS: [&str; 3] = ["help", "notes", "readme"];
+/// A rota may be kept in its plan's folder.
+const ROTAS: [&str; 2] = ["rota", "roster"];
 
-/// The extensions of a folder's sheets. Where both kinds have a sheet, it is likely that the first was saved from the second.
+/// Any file of the first kind in a folder is a sheet. One of the second is if it has a sheet's name.
 const TEXT_EXTENSIONS: [&str; 2] = ["csv", "tsv"];
 const OTHER_EXTENSIONS: [&str; 4] = ["txt", "xlsx", "xlsm", "ods"];
 
@@ -56,7 +56,7 @@ struct Found<'a> {
 
 impl Found<'_> {
     /// For each of [`NAMES`], its index among those found.
-    fn places(&mut self, warnings: &mut Vec<String>) -> Result<[Option<usize>; 5]> {
+    fn places(&mut self) -> Result<[Option<usize>; 5]> {
         let kind = self.kind;
         let mut places = [None; 5];
         for (index, name) in self.names.iter().enumerate() {
@@ -68,32 +68,26 @@ impl Found<'_> {
             }
         }
         for (index, name) in self.names.iter().enumerate() {
-            if slot_of(name).is_some() || REMARKS.contains(&plain(name).as_str()) {
+            if slot_of(name).is_some() || is_remark(name) || (self.load)(index)?.rows.is_empty() {
                 continue;
             }
-            // Leaving out a misspelt sheet would give a wrong roster.
-            let missing = slot_near(name).filter(|&slot| places[slot].is_none());
-            if let Some(slot) = missing.filter(|&slot| slot < 2 || is_meant_for(slot, (self.load)(index))) {
-                return Err(Error::input(format!(
-                    "a plan has no {kind} `{name}`; did you mean `{}`?",
-                    NAMES[slot]
-                )));
-            }
-            warnings.push(format!("the {kind} {name} is left out"));
+            let missing = (0..NAMES.len()).filter(|&slot| places[slot].is_none()).map(|slot| NAMES[slot]);
+            let hint = hint(name.trim(), missing);
+            let advice = if hint.is_empty() {
+                format!("; it may have {}; {TO_PASS_OVER}", NAMES.join(", "))
+            } else {
+                hint
+            };
+            return Err(Error::input(format!("a plan has no {kind} `{name}`{advice}")));
         }
         Ok(places)
     }
 
     /// `called` names a sheet that is missing.
-    fn sheets(
-        &mut self,
-        places: [Option<usize>; 5],
-        called: fn(&str) -> String,
-        warnings: &mut Vec<String>,
-    ) -> Result<Sheets> {
+    fn sheets(&mut self, places: [Option<usize>; 5], called: fn(&str) -> String) -> Result<Sheets> {
         let mut take = |slot: usize| -> Result<Option<Sheet>> {
             let sheet = places[slot].map(&mut self.load).transpose()?;
-            warnings.extend(sheet.iter().flat_map(Sheet::unseen_warnings));
+            sheet.iter().try_for_each(Sheet::refuse_unseen)?;
             Ok(sheet.filter(|sheet| !sheet.rows.is_empty()))
         };
         let missing = |slot: usize| {
@@ -128,27 +122,27 @@ impl Sheets {
         extensions.any(|known| *known == name.extension) && slot_of(&name.stem).is_some()
     }
 
-    pub fn of_workbook(mut workbook: Workbook, warnings: &mut Vec<String>) -> Result<Sheets> {
+    pub fn of_workbook(mut workbook: Workbook) -> Result<Sheets> {
         let mut found =
             Found { names: workbook.names.clone(), kind: "sheet", load: &mut |index| workbook.sheet(index) };
-        let places = found.places(warnings)?;
-        found.sheets(places, |name| format!("sheet {name}"), warnings)
+        let places = found.places()?;
+        found.sheets(places, |name| format!("sheet {name}"))
     }
 
-    pub fn of_frames(frames: &[Frame], limits: &Limits, warnings: &mut Vec<String>) -> Result<Sheets> {
+    pub fn of_frames(frames: &[Frame], limits: &Limits) -> Result<Sheets> {
         let names = frames.iter().map(|frame| frame.name.clone()).collect();
         let mut found = Found { names, kind: "frame", load: &mut |index| frames[index].to_sheet(limits) };
-        let places = found.places(warnings)?;
-        found.sheets(places, |name| format!("the frame {}", name.to_lowercase()), warnings)
+        let places = found.places()?;
+        found.sheets(places, |name| format!("the frame {}", name.to_lowercase()))
     }
 
-    pub fn of_folder(folder: &Path, limits: &Limits, warnings: &mut Vec<String>) -> Result<Sheets> {
+    pub fn of_folder(folder: &Path, limits: &Limits) -> Result<Sheets> {
         let files = files_in(folder).map_err(|cause| Error::Read { path: folder.to_owned(), cause })?;
-        let paths = candidates(&files, warnings);
+        let paths = candidates(&files)?;
         let names = paths.iter().map(|path| file::Name::of(path).stem).collect();
         let mut found = Found { names, kind: "file", load: &mut |index| read_file(paths[index], limits) };
-        let places = found.places(warnings)?;
-        let sheets = found.sheets(places, |name| format!("{}.csv", name.to_lowercase()), warnings)?;
+        let places = found.places()?;
+        let sheets = found.sheets(places, |name| format!("{}.csv", name.to_lowercase()))?;
         Ok(Sheets { files: places.iter().flatten().map(|&index| paths[index].clone()).collect(), ..sheets })
     }
 }
@@ -166,26 +160,26 @@ fn files_in(folder: &Path) -> std::io::Result<Vec<PathBuf>> {
     Ok(paths)
 }
 
-/// The files that may be sheets. Any other whose name looks like a sheet's gets a warning.
-fn candidates<'a>(files: &'a [PathBuf], warnings: &mut Vec<String>) -> Vec<&'a PathBuf> {
-    let is_text = |path: &&PathBuf| {
-        TEXT_EXTENSIONS.iter().any(|known| path.extension().is_some_and(|it| it.eq_ignore_ascii_case(known)))
-    };
-    let (mut chosen, others): (Vec<_>, Vec<_>) = files.iter().partition(is_text);
-    let slot = |path: &Path| slot_of(&file::Name::of(path).stem);
-    let taken: Vec<_> = chosen.iter().map(|path| slot(path)).collect();
-    for path in others {
-        let name = path.file_name().unwrap_or_default().to_string_lossy();
-        let mut words = name.split(|c: char| !c.is_alphabetic());
-        if Sheets::is_sheet_file(path) && !taken.contains(&slot(path)) {
+/// The files that may be sheets.
+fn candidates(files: &[PathBuf]) -> Result<Vec<&PathBuf>> {
+    let mut chosen = vec![];
+    for path in files {
+        let name = file::Name::of(path);
+        let words = || name.stem.split(|c: char| !c.is_alphabetic());
+        if is_remark(&name.stem) || words().any(|word| ROTAS.contains(&plain(word).as_str())) {
+            continue;
+        }
+        let is_text = path
+            .extension()
+            .is_some_and(|it| TEXT_EXTENSIONS.iter().any(|known| it.eq_ignore_ascii_case(known)));
+        if is_text || Sheets::is_sheet_file(path) {
             chosen.push(path);
-        } else if words.any(|word| slot_near(word).is_some()) {
-            warnings.push(format!(
-                "the file {name} is left out; a sheet is one file, named as requests.csv or requests.xlsx is"
-            ));
+        } else if words().any(|word| slot_of(word).is_some()) {
+            let cause = "this cannot be read: a sheet is one file, named as requests.csv or requests.xlsx is";
+            return Err(Error::input(format!("{cause}; {TO_PASS_OVER}")).in_file(path));
         }
     }
-    chosen
+    Ok(chosen)
 }
 
 fn read_file(path: &Path, limits: &Limits) -> Result<Sheet> {
@@ -202,7 +196,7 @@ fn read_file(path: &Path, limits: &Limits) -> Result<Sheet> {
 }
 
 fn read_workbook(bytes: &[u8], name: &str, limits: &Limits) -> Result<Sheet> {
-    Ok(Workbook::open(bytes, limits)?.main_sheet(name)?.1)
+    Workbook::open(bytes, limits)?.only_sheet(name)
 }
 
 fn read_text(bytes: Vec<u8>, name: &str, limits: &Limits) -> Result<Sheet> {

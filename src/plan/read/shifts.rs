@@ -17,12 +17,12 @@ pub(super) fn read(sheet: &Sheet, warnings: &mut Vec<String>) -> Result<Vec<Name
     for record in table.records() {
         mentions.extend(record.times()?.into_iter().flat_map(|stated| stated.mentions()));
     }
-    let order = Order::settle(&mentions, warnings)?;
+    let order = Order::settle(&mentions)?;
     let groups = grouped(table.records().map(|record| (plain(record.cell("Shift")), record)));
-    groups.iter().map(|records| shift(records, order, warnings)).collect()
+    groups.iter().map(|records| shift(records, order)).collect()
 }
 
-fn shift(records: &[Record], order: Order, warnings: &mut Vec<String>) -> Result<NamedShift> {
+fn shift(records: &[Record], order: Order) -> Result<NamedShift> {
     let name = records[0].required("Shift")?;
     if RESERVED.contains(&plain(name).as_str()) || plain(name) == "work" {
         return Err(
@@ -32,7 +32,7 @@ fn shift(records: &[Record], order: Order, warnings: &mut Vec<String>) -> Result
     let mut shift =
         NamedShift { name: name.to_owned(), parts: vec![], unpaid: 0, starts: Starts::Daily, tags: vec![] };
     for (index, &record) in records.iter().enumerate() {
-        let (part, starts) = part(record, order, warnings)?;
+        let (part, starts) = part(record, order)?;
         if index > 0 && starts != shift.starts {
             return Err(record.fail("From", format!("the parts of `{name}` must all start on one day")));
         }
@@ -52,7 +52,7 @@ fn shift(records: &[Record], order: Order, warnings: &mut Vec<String>) -> Result
     Ok(NamedShift { parts: joined(shift.parts.iter().cloned()), ..shift })
 }
 
-fn part(record: Record, order: Order, warnings: &mut Vec<String>) -> Result<(Range<Minute>, Starts)> {
+fn part(record: Record, order: Order) -> Result<(Range<Minute>, Starts)> {
     let stated = record.times()?.ok_or_else(|| record.fail("From", "the shift needs its times"))?;
     let starts = match stated.day {
         None => Starts::Daily,
@@ -67,19 +67,14 @@ fn part(record: Record, order: Order, warnings: &mut Vec<String>) -> Result<(Ran
     if span.end - span.start > LONGEST_SHIFT {
         return Err(record.fail("To", format!("a shift cannot last {}", duration(span.end - span.start))));
     }
-    warnings.extend(stated.doubt(&span));
+    stated.refuse_doubt(&span)?;
     // A shift before dawn is rare, and whoever means one writes 03:00.
     let from = record.cell("From");
     if (HOUR..5 * HOUR).contains(&span.start) && !from.starts_with('0') && !from.contains(char::is_alphabetic)
     {
         let early = time_of_day(span.start);
         let late = time_of_day(span.start + 12 * HOUR);
-        warnings.push(
-            record.warning(
-                "From",
-                format!("this is taken for {early}, but could be {late}; if so, write that"),
-            ),
-        );
+        return Err(record.fail("From", format!("this could be {early} or {late}; write one of those")));
     }
     Ok((span, starts))
 }

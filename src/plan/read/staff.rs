@@ -1,14 +1,18 @@
 //! Reads the Staff sheet.
 
+use std::cell::RefCell;
 use std::collections::BTreeSet;
 
 use super::line::subject_key;
 use super::records::{Record, Table, items};
 use crate::base::{Error, Limit, Limits, Numbering, Result, hint, nearest};
-use crate::model::clock::{DAY, Minute, WEEK, duration};
+use crate::model::clock::{Calendar, DAY, Minute, WEEK, duration};
+use crate::plan::sheet::date::{self, Mention};
+use crate::plan::sheet::demand::Demand;
 use crate::plan::sheet::number;
 use crate::plan::sheet::table::{Sheet, heading, plain};
-use crate::plan::terms::{Person, Plan, Terms};
+use crate::plan::sheet::times::day_in;
+use crate::plan::terms::{Employment, Person, Plan, Terms};
 
 const SO_FAR: &str = " so far";
 const FULL_TIME: i64 = 10_000;
@@ -23,11 +27,23 @@ pub(super) struct Staff {
     keys: Numbering,
     /// By person, in plain form.
     tags: Vec<Vec<String>>,
+    /// The names and tags that rules and requests have used, in plain form.
+    used: RefCell<BTreeSet<String>>,
 }
 
 pub(super) fn table<'a>(sheet: &'a Sheet, warnings: &mut Vec<String>) -> Result<Table<'a>> {
-    let optional = ["Skills", "Min hours", "Max hours", "Wage", "Tags", "FTE"];
-    Table::with_others(sheet, &["Name"], &optional, |cell| heading(cell).ends_with(SO_FAR), warnings)
+    let optional = ["Skills", "Min hours", "Max hours", "Wage", "Tags", "FTE", "From", "Until"];
+    let is_so_far = |cell: &str| heading(cell).ends_with(SO_FAR);
+    Table::with_others(sheet, &["Name"], &optional, is_so_far, is_personal_detail, warnings)
+}
+
+/// Whether a cell is plain text, a phone number or an id, and so no amount or date that a rota could depend on.
+fn is_personal_detail(cell: &str) -> bool {
+    const FEWEST_DIGITS_OF_AN_ID: usize = 4;
+    let is_id = cell.chars().filter(char::is_ascii_digit).count() >= FEWEST_DIGITS_OF_AN_ID
+        && !cell.contains(['.', ',', ':']);
+    let is_text = cell.starts_with(char::is_alphabetic) || cell.contains('@');
+    (is_id || is_text) && !date::parse(cell).is_some_and(|day| day.is_date())
 }
 
 /// What a column `so far` counts.
@@ -38,7 +54,7 @@ fn subject(table: &Table, column: usize) -> String {
 impl Staff {
     pub fn read(
         table: &Table,
-        activities: &[String],
+        demand: &Demand,
         limits: &Limits,
         warnings: &mut Vec<String>,
     ) -> Result<Staff> {
@@ -46,7 +62,8 @@ impl Staff {
         limits
             .check(Limit::Rows, table.records().count(), "the staff")
             .map_err(|error| sheet.place(error))?;
-        let mut staff = Staff { people: vec![], keys: Numbering::default(), tags: vec![] };
+        let mut staff =
+            Staff { people: vec![], keys: Numbering::default(), tags: vec![], used: RefCell::default() };
         for record in table.records() {
             let name = record.required("Name")?;
             if staff.keys.add(&plain(name)) < staff.people.len() {
@@ -54,14 +71,15 @@ impl Staff {
                     record.fail("Name", format!("`{name}` is listed twice; add a surname or an initial"))
                 );
             }
-            staff.people.push(person(table, record, activities, warnings)?);
+            let employment = employment(record, demand)?;
+            staff.people.push(Person { employment, ..person(table, record, &demand.activities, warnings)? });
             staff.tags.push(items(record.cell("Tags"), |_| false).into_iter().map(plain).collect());
         }
         let has_wages = table.records().any(|record| !record.cell("Wage").is_empty());
-        let unpaid = table.records().find(|record| has_wages && record.cell("Wage").is_empty());
-        warnings.extend(
-            unpaid.map(|record| record.warning("Wage", "with no wage, this person's hours are free")),
-        );
+        if let Some(record) = table.records().find(|record| has_wages && record.cell("Wage").is_empty()) {
+            return Err(record
+                .fail("Wage", "others have a wage, and this one is empty; write 0 if the hours are free"));
+        }
         if staff.people.is_empty() {
             return Err(sheet.place(Error::input("nobody is listed; add a row for each person")));
         }
@@ -105,37 +123,47 @@ impl Staff {
         }
     }
 
-    /// Like [`Staff::listed`], but a word that is nobody's, and no slip for somebody's, only draws a warning.
-    pub fn listed_if_known(
-        &self,
-        record: Record,
-        title: &str,
-        warnings: &mut Vec<String>,
-    ) -> Result<Vec<usize>> {
-        let (people, Some(unknown)) = self.look_up(record.cell(title)) else {
-            return self.listed(record, title);
-        };
-        let has_known_word =
-            unknown.split([' ', '/', '+', '&', '|']).any(|word| !self.called(word).is_empty());
-        if has_known_word || nearest(unknown, self.names_and_tags()).is_some() {
-            return self.listed(record, title);
+    /// With the first item that is nobody's. An item such as `not B` takes people out of the others, or else out of all.
+    fn look_up<'c>(&self, cell: &'c str) -> (Vec<usize>, Option<&'c str>) {
+        let is_known = |item: &str| !self.called(item).is_empty();
+        let mut included = None::<BTreeSet<usize>>;
+        let mut excepted = BTreeSet::new();
+        for item in items(cell, |item| is_known(item) || exception(item).is_some_and(is_known)) {
+            let exception = exception(item).filter(|_| !is_known(item));
+            let name = exception.unwrap_or(item);
+            let people = match self.called(name) {
+                people if !people.is_empty() => people,
+                _ if EVERYTHING.contains(&plain(name).as_str()) => (0..self.people.len()).collect(),
+                _ => return (vec![], Some(name)),
+            };
+            self.used.borrow_mut().insert(plain(name));
+            match exception {
+                Some(_) => excepted.extend(people),
+                None => included.get_or_insert_default().extend(people),
+            }
         }
-        let effect = if people.is_empty() { "this rule has no effect" } else { "it is passed over" };
-        warnings.push(record.warning(
-            title,
-            format!("nobody on the Staff sheet has the name or tag `{unknown}`, so {effect}"),
-        ));
-        Ok(people)
+        let included = included.unwrap_or_else(|| (0..self.people.len()).collect());
+        (included.difference(&excepted).copied().collect(), None)
     }
 
-    /// With the first item that is nobody's.
-    fn look_up<'c>(&self, cell: &'c str) -> (Vec<usize>, Option<&'c str>) {
-        if cell.is_empty() || (EVERYTHING.contains(&plain(cell).as_str()) && self.called(cell).is_empty()) {
-            return ((0..self.people.len()).collect(), None);
+    /// A tag that nothing uses, and that is one letter from a tag that is used, would let its owner slip past a rule.
+    pub fn refuse_misspelt_tags(&self, table: &Table) -> Result<()> {
+        let used = self.used.borrow();
+        // `band 5` and `team a` are meant to be one letter from their fellows.
+        let is_wordy =
+            |tag: &str| tag.split(' ').all(|word| word.len() > 3 && word.chars().all(char::is_alphabetic));
+        for (record, tags) in table.records().zip(&self.tags) {
+            for tag in tags.iter().filter(|tag| is_wordy(tag) && !used.contains(*tag)) {
+                let is_near =
+                    |other: &&String| self.keys.get(other).is_none() && strsim::osa_distance(tag, other) == 1;
+                if let Some(near) = used.iter().find(is_near) {
+                    return Err(
+                        record.fail("Tags", format!("nothing uses the tag `{tag}`; did you mean `{near}`?"))
+                    );
+                }
+            }
         }
-        let items = items(cell, |item| !self.called(item).is_empty());
-        let people: BTreeSet<usize> = items.iter().flat_map(|item| self.called(item)).collect();
-        (people.into_iter().collect(), items.into_iter().find(|item| self.called(item).is_empty()))
+        Ok(())
     }
 
     fn names_and_tags(&self) -> impl Iterator<Item = &str> {
@@ -175,6 +203,37 @@ impl Staff {
         }
         Ok(warnings)
     }
+}
+
+/// What follows `not`.
+fn exception(item: &str) -> Option<&str> {
+    let (first, rest) = item.split_once(char::is_whitespace)?;
+    (plain(first) == "not").then(|| rest.trim())
+}
+
+fn employment(record: Record, demand: &Demand) -> Result<Employment> {
+    let origin = Calendar { first: demand.first_day, days: 0 }.date(0).unwrap_or_default();
+    let day = |title: &str| -> Result<Option<i64>> {
+        let sheet = record.sheet();
+        let stated = record.parsed(title, |cell, _| day_in(sheet, cell).ok_or_else(|| date::fault(cell)))?;
+        let date = stated
+            .map(|day| demand.order.whole_date(Mention { sheet, at: record.at(title), day }))
+            .transpose()?;
+        Ok(date.map(|date| (date - origin).num_days()))
+    };
+    match (day("From")?, day("Until")?) {
+        (Some(first), Some(last)) if last < first => Err(record.fail("Until", "this is before `From`")),
+        (first, last) => Ok(Employment { first, last }),
+    }
+}
+
+/// The dates of employment, which help to settle whether the day or the month comes first.
+pub(super) fn mentions<'a>(table: &'a Table<'a>) -> Vec<Mention<'a>> {
+    let mention = |record: Record<'a>, title: &str| {
+        Some(Mention { sheet: table.sheet, at: record.at(title), day: date::parse(record.cell(title))? })
+    };
+    let all = table.records().flat_map(|record| ["From", "Until"].map(|title| mention(record, title)));
+    all.flatten().filter(|mention| matches!(mention.day, date::Day::Slashed(_))).collect()
 }
 
 fn person(

@@ -174,8 +174,8 @@ impl Mention<'_> {
 pub(crate) struct Order(usize);
 
 impl Order {
-    /// One date that can only be read one way settles them all. Failing that, days that follow each other do.
-    pub fn settle(mentions: &[Mention], warnings: &mut Vec<String>) -> Result<Order> {
+    /// One date that can only be read one way settles them all. So does one in another form, if only one reading lies near it.
+    pub fn settle(mentions: &[Mention]) -> Result<Order> {
         let slashed = || {
             mentions.iter().filter_map(|mention| {
                 if let Day::Slashed(ways) = mention.day { Some((mention, ways)) } else { None }
@@ -197,15 +197,10 @@ impl Order {
             return Ok(Order(0));
         };
         let ways = [a, b].map(in_words);
+        let has_anchor = mentions.iter().any(|mention| matches!(mention.day, Day::Date(_)));
         match [0, 1].map(|order| Order(order).span(mentions)) {
-            spans if spans[0].min(spans[1]) < 28 && spans[0].max(spans[1]) >= 28 => {
-                let order = usize::from(spans[1] < spans[0]);
-                let taken = &ways[order];
-                let other = &ways[1 - order];
-                let cause =
-                    format!("this is taken for {taken}, not {other}, since the days then lie together");
-                warnings.push(doubtful.sheet.warning(doubtful.at, cause));
-                Ok(Order(order))
+            spans if has_anchor && spans[0].min(spans[1]) < 28 && spans[0].max(spans[1]) >= 28 => {
+                Ok(Order(usize::from(spans[1] < spans[0])))
             }
             _ => Err(doubtful.sheet.fail(
                 doubtful.at,

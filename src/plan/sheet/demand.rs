@@ -23,7 +23,8 @@ use super::date::{Mention, Order};
 use super::dates::Dates;
 use super::table::{self, Row, Sheet};
 use super::times::is_plain_time;
-use crate::base::{Limit, Limits, Result, grouped, plural};
+use crate::base::{Limit, Result, grouped, plural};
+use crate::input::ReadOptions;
 use crate::model::clock::{Calendar, DAY, FirstDay, HOUR, Minute, duration, joined, times};
 
 pub(crate) struct Demand {
@@ -73,16 +74,17 @@ fn times_across(sheet: &Sheet) -> Option<usize> {
 pub(crate) fn read(
     sheet: &Sheet,
     plan: Option<&Setting>,
-    limits: &Limits,
+    options: &ReadOptions,
     warnings: &mut Vec<String>,
 ) -> Result<Demand> {
+    let limits = &options.limits;
     let turned = times_across(sheet).map(|first| sheet.turned(first, limits)).transpose()?;
     let layout = Layout::find(turned.as_ref().unwrap_or(sheet), plan)?;
     let sheet = layout.sheet;
     let mut entries = entries::read(&layout, plan, warnings)?;
-    let columns = columns::read(&layout, &entries, plan, warnings)?;
+    let columns = columns::read(&layout, &entries, plan, options.activities.as_deref(), warnings)?;
     let stated = days::stated(sheet, &entries, &columns)?;
-    let order = Order::settle(&mentions(&stated, &entries, plan), warnings)?;
+    let order = Order::settle(&mentions(&stated, &entries, plan))?;
     for entry in &mut entries {
         entry.measure(&layout, order)?;
         limits.check(
@@ -92,7 +94,7 @@ pub(crate) fn read(
         )?;
     }
     let days = match plan {
-        Some(plan) => days::of_plan(sheet, &stated, plan, order, limits, warnings)?,
+        Some(plan) => days::of_plan(sheet, &stated, &entries, plan, order, limits, warnings)?,
         None => days::of_lone_sheet(&stated, &entries, order, limits)?,
     };
     let are_days_across = columns[0].day.is_some();
@@ -112,6 +114,7 @@ pub(crate) fn read(
         }
         entries = groups.concat();
     }
+    doubts::refuse_afternoon_end(&layout, &entries)?;
     doubts::raise(&layout, &entries, &columns, warnings);
 
     let table =

@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use super::demand::{self, Demand};
 use super::table::Sheet;
-use crate::base::{Error, Limit, Limits, Result, gcd};
+use crate::base::{Error, Limit, Result, gcd};
+use crate::input::ReadOptions;
 use crate::input::shift::People;
 use crate::input::shift::{self, Grid, SLOT_MINUTES, SlotDemand};
 use crate::model::clock::{DAY, FirstDay, HOUR, Minute, duration, joined, time_of_day};
@@ -21,13 +22,10 @@ pub(crate) struct Reading {
     pub spans_days: bool,
 }
 
-pub(crate) fn on_grid(
-    sheet: &Sheet,
-    has_own_rules: bool,
-    limits: &Limits,
-    warnings: &mut Vec<String>,
-) -> Result<Reading> {
-    let mut demand = demand::read(sheet, None, limits, warnings)?;
+pub(crate) fn on_grid(sheet: &Sheet, options: &ReadOptions, warnings: &mut Vec<String>) -> Result<Reading> {
+    let limits = &options.limits;
+    let has_own_rules = options.grammar.is_some();
+    let mut demand = demand::read(sheet, None, options, warnings)?;
     if let Some(period) = demand.periods.iter().find(|period| period.preferred > period.people.min) {
         let cause = "preferred cover needs a plan with staff, so only the least counts here";
         warnings.push(format!("cell {}: {cause}", period.at));

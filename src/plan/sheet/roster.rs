@@ -10,13 +10,25 @@ use crate::base::{Error, Result, hint, inert, unmistakable, unquoted};
 use crate::files::json::{self, Node};
 use crate::files::text;
 use crate::model::{Model, Rows};
-use crate::plan::terms::Plan;
+use crate::plan::terms::{Job, Meaning, Plan};
 
 /// What reports print for rest, beside its own name, an empty cell and the words for leave.
 const REST: [&str; 7] = ["off", "day off", "unavailable", "-", "–", "—", "."];
 
 /// What people write for a day of leave.
-pub(crate) const LEAVE: [&str; 6] = ["leave", "holiday", "vacation", "sick", "al", "annual leave"];
+pub(crate) const LEAVE: [&str; 11] = [
+    "leave",
+    "holiday",
+    "vacation",
+    "sick",
+    "al",
+    "annual leave",
+    "study",
+    "training",
+    "maternity",
+    "parental",
+    "away",
+];
 
 pub(crate) fn means_rest(cell: &str) -> bool {
     cell.is_empty() || REST.iter().chain(&LEAVE).any(|word| *word == plain(cell))
@@ -41,6 +53,15 @@ pub(crate) fn find(names: &[String], cell: &str) -> Option<usize> {
         .or_else(|| only(&|name| name.trim() == bare))
         .or_else(|| only(&|name| name == cell || inert(name).trim() == cell))
         .or_else(|| only(&|name| loosely(name) == loosely(bare)))
+}
+
+/// The symbol for a shift's bare name, where the person has just one skill.
+fn only_job(plan: &Plan, person: usize, cell: &str) -> Option<usize> {
+    let shift = plan.shifts.iter().position(|shift| plain(&shift.name) == plain(cell))?;
+    let skills = &plan.staff.get(person)?.terms.skills;
+    let mut activities = (0..skills.len()).filter(|&activity| skills[activity]);
+    let activity = activities.next().filter(|_| activities.next().is_none())?;
+    plan.symbol(Meaning::Work(Job { activity, shift: Some(shift), phase: 0, is_opener: false }))
 }
 
 impl Reader<'_> {
@@ -157,8 +178,11 @@ impl Reader<'_> {
         let (model, Some(plan), false) = (self.model, Plan::of(self.model), row.is_empty()) else {
             return row;
         };
-        let known: Vec<Option<usize>> =
-            row.iter().map(|cell| model.alphabet.iter().position(|name| name == cell)).collect();
+        let symbol = |cell: &String| {
+            let by_name = model.alphabet.iter().position(|name| name == cell);
+            by_name.or_else(|| only_job(plan, person, cell))
+        };
+        let known: Vec<Option<usize>> = row.iter().map(symbol).collect();
         let word: Vec<usize> = known.iter().map(|symbol| symbol.unwrap_or(0)).collect();
         let mut whole = model.spell(&plan.complete(person, &word, &model.duties(&word)));
         for at in (0..row.len()).filter(|&at| known[at].is_none()) {

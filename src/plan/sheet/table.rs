@@ -61,8 +61,8 @@ pub(crate) struct Sheet {
     pub banners: Vec<Banner>,
     /// Why cells of a workbook cannot be read as anything, by where the user sees them.
     pub flaws: BTreeMap<At, String>,
-    /// What counts though it is hidden or struck through.
-    pub unseen: Vec<(At, String)>,
+    /// The first entry that a planner may believe to be gone, and why.
+    pub unseen: Option<(At, &'static str)>,
     /// The date that a workbook stores as 0, if it is not the usual one.
     pub epoch: Option<NaiveDate>,
     /// If rows and columns have traded places: the line that each column was.
@@ -132,6 +132,16 @@ pub(crate) fn heading(text: &str) -> String {
     plain(text.split_once(['(', '[']).filter(|_| text.ends_with([')', ']'])).map_or(text, |(name, _)| name))
 }
 
+/// Whether a sheet or a column of this name is only for people to read.
+pub(crate) fn is_remark(name: &str) -> bool {
+    const REMARKS: [&str; 9] =
+        ["note", "notes", "remark", "remarks", "comment", "comments", "reason", "help", "readme"];
+    name.trim_start().starts_with('#') || REMARKS.contains(&heading(name).as_str())
+}
+
+/// How to mend a sheet or a column that is not known.
+pub(crate) const TO_PASS_OVER: &str = "to have it passed over, put # before its name";
+
 impl Sheet {
     /// Whether its cells were stored as values, and not split from lines of text.
     pub fn has_typed_cells(&self) -> bool {
@@ -181,8 +191,10 @@ impl Sheet {
         self.flaw(at).map_or(Ok(()), |flaw| Err(self.fail(at, flaw)))
     }
 
-    pub fn unseen_warnings(&self) -> impl Iterator<Item = String> {
-        self.unseen.iter().map(|(at, cause)| self.warning(*at, cause))
+    /// Whether a hidden or struck entry counts is anybody's guess.
+    pub fn refuse_unseen(&self) -> Result<()> {
+        let Some((at, cause)) = self.unseen else { return Ok(()) };
+        Err(self.fail(at, format!("{cause}; delete it to leave it out, or show it plainly to have it count")))
     }
 
     /// Whether the first column only numbers the rows from `first` on, as a data frame's index does.

@@ -47,17 +47,18 @@ impl End {
     }
 }
 
-/// A doubt about a span such as 9:00 to 5:00.
-pub(crate) fn may_end_in_afternoon(span: &Range<Minute>) -> Option<String> {
+/// A doubt about a span such as 9:00 to 5:00. `end` is the cell of its end, which may settle it.
+pub(crate) fn may_end_in_afternoon(span: &Range<Minute>, end: &str) -> Option<String> {
+    let is_explicit = end.contains(char::is_alphabetic) || parse_hours(end).is_ok_and(|minute| minute > DAY);
     let length = span.end - span.start;
     let start = span.start.rem_euclid(DAY);
     let is_doubtful = start < 13 * HOUR && start + length > DAY && (12 * HOUR + 1..DAY).contains(&length);
-    is_doubtful.then(|| {
+    (is_doubtful && !is_explicit).then(|| {
         format!(
-            "this is taken to last {}, until {} on the next day, but could end at {}; if so, write that",
+            "this could end at {} on the same day, or last {} until the next; write {0}, or `{} next day`",
+            time_of_day(span.end - 12 * HOUR),
             duration(length),
             time_of_day(span.end),
-            time_of_day(span.end - 12 * HOUR)
         )
     })
 }
@@ -123,8 +124,14 @@ impl Times {
         }
     }
 
+    /// Whether a start is written as 24:00 or later, in a column that does not simply count on through the days.
+    pub fn is_past_midnight(self, cell: &str) -> bool {
+        !self.runs_on && self.minutes(cell).is_ok_and(|minute| minute >= DAY)
+    }
+
     /// An end may be 24:00, or the last minute before the next period, such as 09:59. It may have its day.
     pub fn end(self, cell: &str) -> Result<End, String> {
+        let cell = cell.strip_suffix(" next day").unwrap_or(cell);
         let time = cell.strip_suffix(":59").filter(|time| time.contains(':')).unwrap_or(cell);
         let (day, minute) = match self.minutes(time) {
             Ok(minute) => (None, minute),

@@ -14,7 +14,7 @@ use chrono::NaiveDate;
 use self::grid::Grid;
 use self::ods::Ods;
 use self::xlsx::Xlsx;
-use super::table::{Origin, Sheet, plain};
+use super::table::{Origin, Sheet, TO_PASS_OVER, is_remark, plain};
 use crate::base::{Error, Limit, Limits, Result};
 
 type Bytes<'a> = Cursor<&'a [u8]>;
@@ -78,6 +78,21 @@ impl<'a> Workbook<'a> {
         Err(Error::input("the workbook is empty"))
     }
 
+    /// Like [`Workbook::main_sheet`], where no other may hold anything but remarks.
+    pub fn only_sheet(&mut self, name: &str) -> Result<Sheet> {
+        let (main, sheet) = self.main_sheet(name)?;
+        for index in (0..self.names.len()).filter(|&index| index != main) {
+            if !is_remark(&self.names[index]) && !self.sheet(index)?.rows.is_empty() {
+                let [other, main] = [index, main].map(|index| &self.names[index]);
+                let cause = format!(
+                    "the sheet `{main}` is read as {name}, and `{other}` is no sheet that gramsat knows"
+                );
+                return Err(Error::input(format!("{cause}; rename it, or {TO_PASS_OVER}")));
+            }
+        }
+        sheet.refuse_unseen().map(|()| sheet)
+    }
+
     pub fn sheet(&mut self, index: usize) -> Result<Sheet> {
         let name = &self.names[index];
         let origin = Origin::Workbook(name.clone());
@@ -89,7 +104,7 @@ impl<'a> Workbook<'a> {
         };
         looks.and_then(|looks| grid.finish(&looks, &mut sheet)).map_err(|error| sheet.place(error))?;
         if let Some(row) = sheet.rows.first().filter(|_| self.hidden[index]) {
-            sheet.unseen.push((row.at(0), "this sheet is hidden, but it counts".into()));
+            sheet.unseen = Some((row.at(0), "this sheet is hidden"));
         }
         Ok(sheet)
     }

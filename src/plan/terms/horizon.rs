@@ -2,9 +2,11 @@
 
 use std::ops::Range;
 
-use super::Plan;
+use super::{Plan, Work};
 use crate::model::clock::{self, DAY, HOUR, Minute, WEEK, joined};
 use crate::plan::money::Money;
+
+pub(crate) const NOON: Minute = 12 * HOUR;
 
 impl Plan {
     pub fn days(&self) -> usize {
@@ -37,6 +39,11 @@ impl Plan {
         clock::weeks(self.days(), self.leading_days)
     }
 
+    /// The days of history that are in the same week as the first of these.
+    pub fn days_before(&self, days: &Range<usize>) -> Range<i64> {
+        if days.start == 0 { -(self.day_of_week(0) as i64)..0 } else { 0..0 }
+    }
+
     /// Counted from 0.
     pub fn day_of_week(&self, day: usize) -> usize {
         (day + WEEK - self.leading_days) % WEEK
@@ -57,7 +64,21 @@ impl Plan {
     }
 
     pub fn is_weekend(&self, day: usize) -> bool {
-        self.calendar.weekday(day as i64).is_some_and(|weekday| self.weekend.contains(weekday))
+        self.is_weekend_on(day as i64)
+    }
+
+    /// For a day of the plan or of the history.
+    pub fn is_weekend_on(&self, day: i64) -> bool {
+        self.calendar.weekday(day).is_some_and(|weekday| self.weekend.contains(weekday))
+    }
+
+    /// Whether a shift starts on a date, or a named one is under way at its noon. `work_on` tells what starts on any day.
+    pub fn is_worked<'w>(&self, day: i64, work_on: impl Fn(i64) -> &'w [Work]) -> bool {
+        let noon = day * DAY + NOON;
+        let lasts_until_noon = |start: i64| {
+            self.shift_in(work_on(start)).is_some_and(|shift| self.shifts[shift].on(start).contains(&noon))
+        };
+        !work_on(day).is_empty() || self.days_reaching(&(noon..noon + 1)).any(lasts_until_noon)
     }
 
     /// The days of each weekend, as far as shifts can start on them.

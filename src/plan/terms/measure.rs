@@ -27,7 +27,8 @@ impl Measure {
         match self {
             Measure::Days(work) => days[within.clone()].iter().filter(|day| work.is_done_on(day)).count(),
             Measure::Weekends => {
-                let is_worked = |day: usize| within.contains(&day) && !days[day].is_empty();
+                let work_on = |day: i64| usize::try_from(day).map_or(&[][..], |day| &days[day]);
+                let is_worked = |day: usize| within.contains(&day) && plan.is_worked(day as i64, work_on);
                 plan.weekends().into_iter().filter(|weekend| weekend.clone().any(is_worked)).count()
             }
         }

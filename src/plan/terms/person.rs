@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::{Range, RangeInclusive};
 
-use super::{Plan, Work};
+use super::{History, Plan, Request, Wish};
 use crate::base::grouped;
 use crate::model::clock::{Minute, WEEK};
 use crate::plan::money::Money;
@@ -22,6 +22,20 @@ pub(crate) struct Person {
     /// `None` for somebody who is always available.
     pub availability: Option<Availability>,
     pub history: History,
+    pub employment: Employment,
+}
+
+/// The first and the last day on which a person is employed, where the Staff sheet gives them.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Employment {
+    pub first: Option<i64>,
+    pub last: Option<i64>,
+}
+
+impl Employment {
+    pub fn includes(self, day: usize) -> bool {
+        (self.first.unwrap_or(i64::MIN)..=self.last.unwrap_or(i64::MAX)).contains(&(day as i64))
+    }
 }
 
 /// All that makes two people alike, but for the rules that may have a weight.
@@ -84,15 +98,6 @@ pub(crate) struct Availability {
     pub spans: Vec<Range<Minute>>,
 }
 
-/// What a person did before the first day.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct History {
-    /// If there are any, the earlier days that are not here were off.
-    pub days: BTreeMap<i64, Vec<Work>>,
-    /// When the last shift ended, if that is known.
-    pub last_end: Option<Minute>,
-}
-
 /// Limits on the paid time in some weeks.
 pub(crate) struct Contract {
     pub days: Range<usize>,
@@ -100,39 +105,33 @@ pub(crate) struct Contract {
     pub most: Option<Minute>,
 }
 
-impl History {
-    pub fn is_known(&self) -> bool {
-        !self.days.is_empty()
-    }
-
-    pub fn on(&self, day: i64) -> &[Work] {
-        self.days.get(&day).map_or(&[], Vec::as_slice)
-    }
-
-    /// The first day that is listed, or 0.
-    pub fn first_day(&self) -> i64 {
-        self.days.keys().next().copied().unwrap_or(0)
-    }
-
-    pub fn add(&mut self, day: i64, work: impl IntoIterator<Item = Work>, end: Option<Minute>) {
-        self.days.entry(day).or_default().extend(work);
-        self.last_end = self.last_end.max(end);
-    }
-}
-
 impl Person {
     /// One for each block of weeks that their hours are averaged over.
     pub fn contracts(&self, plan: &Plan) -> Vec<Contract> {
         let contract = |weeks: &[Range<usize>]| {
-            let fifths: Minute = weeks.iter().map(|week| self.least_in_fifths(week)).sum();
-            let most = |most: Minute| weeks.iter().map(|week| (most - self.time_on_leave(week)).max(0)).sum();
+            let days = weeks[0].start..weeks[weeks.len() - 1].end;
+            let fifths: Minute =
+                weeks.iter().map(|week| self.while_employed(week, self.least_in_fifths(week))).sum();
+            let most = |most: Minute| {
+                let of_week = |week| (self.while_employed(week, most) - self.time_on_leave(week)).max(0);
+                (weeks.iter().map(of_week).sum::<Minute>() - self.history.paid(plan, plan.days_before(&days)))
+                    .max(0)
+            };
             Contract {
-                days: weeks[0].start..weeks[weeks.len() - 1].end,
+                days: days.clone(),
                 least: Some((fifths + WORKING_DAYS - 1) / WORKING_DAYS).filter(|&least| least > 0),
                 most: self.terms.most.map(most),
             }
         };
         plan.weeks().chunks(self.terms.weeks.max(1)).map(contract).collect()
+    }
+
+    /// The part of a week's amount that is for the days of employment.
+    fn while_employed(&self, week: &Range<usize>, amount: Minute) -> Minute {
+        match week.clone().filter(|&day| self.employment.includes(day)).count() {
+            days if days == week.len() => amount,
+            days => amount * days as Minute / WEEK as Minute,
+        }
     }
 
     fn days_of_leave(&self, week: &Range<usize>) -> Minute {
@@ -154,6 +153,16 @@ impl Person {
 }
 
 impl Plan {
+    /// Makes each day outside a person's employment a day off.
+    pub fn keep_to_employment(&mut self) {
+        for (person, Person { employment, .. }) in self.staff.iter().enumerate() {
+            let outside = (0..self.calendar.days).filter(|&day| !employment.includes(day));
+            let off =
+                |day: usize| Request { person, day: day as i64, wish: Wish::off(), span: None, weight: None };
+            self.requests.extend(outside.map(off));
+        }
+    }
+
     /// The groups of two or more who have the same terms and rules, and as much leave.
     pub fn alike(&self) -> Vec<Vec<usize>> {
         let keyed = self.staff.iter().enumerate().map(|(index, person)| {

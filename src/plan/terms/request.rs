@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::{Job, Plan, Work};
-use crate::model::clock::{DAY, Minute, times};
+use crate::model::clock::{DAY, Minute, encloses, on_day, overlap, times};
 use crate::plan::money::Money;
 
 #[derive(Clone, Debug)]
@@ -37,6 +37,23 @@ impl Wish {
 
     pub fn names(&self, job: Job) -> bool {
         self.kinds.iter().any(|work| work.includes(job))
+    }
+}
+
+impl Plan {
+    /// Whether a must or their availability keeps a person from work for all of a day.
+    pub fn is_away(&self, person: usize, day: i64) -> bool {
+        let date = on_day(&(0..DAY), day);
+        let is_must_off = |request: &Request| {
+            request.person == person
+                && request.weight.is_none()
+                && request.wish.is_off()
+                && encloses(&request.times(), &date)
+        };
+        let is_unavailable = self.staff[person].availability.as_ref().is_some_and(|available| {
+            !available.days.contains(&day) && !available.spans.iter().any(|span| overlap(span, &date))
+        });
+        is_unavailable || self.requests.iter().any(is_must_off)
     }
 }
 

@@ -1,6 +1,7 @@
 //! Rules that read one person's days in turn, and count their breaches. The writer makes automata of them.
 
-use crate::plan::terms::{History, Measure, Plan, Work};
+use crate::model::clock::DAY;
+use crate::plan::terms::{History, Measure, NOON, Plan, Work};
 
 pub(crate) type State = Vec<i64>;
 
@@ -31,7 +32,15 @@ pub(super) fn cost_of(breaches: usize, weight: Option<i64>) -> Option<i64> {
     if breaches == 0 { Some(0) } else { Some(weight?.saturating_mul(breaches as i64)) }
 }
 
-/// Only counts. The state is the count, and whether the weekend under way is in it.
+/// Whether a date counts as worked, and through how many later noons a named shift is then under way.
+///
+/// `noons` is that number from the day before, which a machine keeps in its state.
+pub(crate) fn date_worked(plan: &Plan, noons: i64, work: &[Work]) -> (bool, i64) {
+    let of_today = plan.shift_in(work).map_or(0, |shift| (plan.shifts[shift].on(0).end - NOON - 1) / DAY);
+    (noons > 0 || !work.is_empty(), of_today.max(noons - 1).max(0))
+}
+
+/// Only counts. The state is the count, whether the weekend under way is in it, and the noons still to be worked.
 pub(crate) struct Counter<'a> {
     pub plan: &'a Plan,
     pub measure: &'a Measure,
@@ -44,16 +53,17 @@ impl Counter<'_> {
 
 impl DayRule for Counter<'_> {
     fn start(&self, _: &History) -> State {
-        vec![0, 0]
+        vec![0, 0, 0]
     }
 
     fn step(&self, state: &State, day: usize, work: &[Work]) -> (State, usize) {
         let next = match self.measure {
-            Measure::Days(kind) => vec![state[0] + i64::from(kind.is_done_on(work)), 0],
+            Measure::Days(kind) => vec![state[0] + i64::from(kind.is_done_on(work)), 0, 0],
             Measure::Weekends => {
-                let is_worked = state[1] == 1 || (self.plan.is_weekend(day) && !work.is_empty());
+                let (works, noons) = date_worked(self.plan, state[2], work);
+                let is_worked = state[1] == 1 || (self.plan.is_weekend(day) && works);
                 let goes_on = is_worked && self.plan.is_weekend(day + 1);
-                vec![state[0] + i64::from(is_worked) - state[1], goes_on.into()]
+                vec![state[0] + i64::from(is_worked) - state[1], goes_on.into(), noons]
             }
         };
         (next, 0)

@@ -6,9 +6,9 @@ use super::cover::shifts_throughout;
 use super::{Writer, cells};
 use crate::instance::{Constraint, Statement};
 use crate::model::Expr;
-use crate::model::clock::{Minute, overlap};
+use crate::model::clock::{DAY, Minute, overlap};
 use crate::plan::money::Money;
-use crate::plan::terms::{Job, Meaning, Request, Wish, Work};
+use crate::plan::terms::{Job, Meaning, NOON, Request, Wish, Work};
 
 /// What grants a request, on some positions.
 enum Condition {
@@ -102,7 +102,10 @@ impl Writer<'_> {
     fn avoiding(&self, request: &Request) -> (Range<usize>, Condition) {
         let plan = self.plan;
         let Request { wish, span, day, .. } = request;
-        let days = span.as_ref().map_or(*day..day + 1, |span| plan.days_reaching(span));
+        let noon = day * DAY + NOON;
+        let first_of_date =
+            if wish.is_off() { plan.days_reaching(&(noon..noon + 1)).start.min(*day) } else { *day };
+        let days = span.as_ref().map_or(first_of_date..day + 1, |span| plan.days_reaching(span));
         let reach = match plan.has_named_shifts() {
             true => days.start.max(0) as usize..plan.days().min(days.end.max(0) as usize),
             false => self.slots(&request.times()),
@@ -112,7 +115,8 @@ impl Writer<'_> {
             (Some(shift), Some(span)) => {
                 plan.shifts[shift].parts_on(at as i64).any(|part| overlap(&part, span))
             }
-            _ => true,
+            (Some(shift), None) => at as i64 == *day || plan.shifts[shift].on(at as i64).contains(&noon),
+            (None, _) => true,
         };
         let allowed = |at: usize| {
             self.numbers(|meaning| match meaning {

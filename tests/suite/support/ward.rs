@@ -226,7 +226,11 @@ impl Ward {
             Some(format!("average hours over,{},,", self.weeks_averaged)),
             self.has_long_weekend.then(|| "weekend,Fri-Sun,,".into()),
             self.has_overtime.then(|| "overtime,2,,".into()),
-            self.rest_before_leave.map(|hours| format!("rest before leave,{hours},,")),
+            match self.rest_before_leave {
+                None => Some("rest before leave,none,,".into()),
+                Some(0) => None,
+                Some(hours) => Some(format!("rest before leave,{hours},,")),
+            },
             self.leave_hours.map(|hours| format!("leave hours,{hours},,")),
             self.even_nights.map(|(spread, weight)| format!("even N,{spread},,{}", text(weight))),
         ];
@@ -238,19 +242,24 @@ impl Ward {
     }
 
     /// The runs of days that agree in a key.
-    fn grouped(&self, key: impl Fn(i64) -> Option<i64>) -> Vec<Range<i64>> {
-        let days: Vec<i64> = (0..self.days()).filter(|&day| key(day).is_some()).collect();
+    fn grouped(&self, first: i64, key: impl Fn(i64) -> Option<i64>) -> Vec<Range<i64>> {
+        let days: Vec<i64> = (first..self.days()).filter(|&day| key(day).is_some()).collect();
         days.chunk_by(|&a, &b| key(a) == key(b)).map(|run| run[0]..run[run.len() - 1] + 1).collect()
     }
 
     fn weeks(&self) -> Vec<Range<i64>> {
-        self.grouped(|day| Some((day - self.week_start).div_euclid(7)))
+        self.grouped(0, |day| Some((day - self.week_start).div_euclid(7)))
     }
 
-    fn weekends(&self) -> Vec<Range<i64>> {
+    /// The days before the plan that are in the same week as the first of these.
+    fn days_before(&self, week: &Range<i64>) -> Range<i64> {
+        if week.start == 0 { -(-self.week_start).rem_euclid(7)..0 } else { 0..0 }
+    }
+
+    fn weekends(&self, first: i64) -> Vec<Range<i64>> {
         let weekdays = if self.has_long_weekend { 0..3 } else { 1..3 };
         let after_friday = |day: i64| self.weekday + day;
-        self.grouped(|day| {
+        self.grouped(first, |day| {
             weekdays.contains(&after_friday(day).rem_euclid(7)).then(|| after_friday(day).div_euclid(7))
         })
     }
@@ -285,7 +294,10 @@ impl Ward {
     /// The most by which somebody's nights exceed their share at the lowest rate of anybody, rounded up.
     fn unevenness(&self, rows: &[Vec<usize>]) -> Option<i64> {
         let Some((widest, weight)) = self.even_nights else { return Some(0) };
-        let share = |person: &Person| person.fte * (self.days() - person.leave.len() as i64);
+        let share = |person: &Person| {
+            let is_barred = person.rules.iter().any(|rule| matches!(rule, (Rule::Most(0), None)));
+            if is_barred { 0 } else { person.fte * (self.days() - person.leave.len() as i64) }
+        };
         let nights = |person: &Person, row: &[usize]| {
             person.nights_so_far + count(row.iter().filter(|&&shift| shift == NIGHT))
         };
@@ -380,6 +392,7 @@ impl Row<'_> {
             let paid: i64 = weeks.iter().map(|week| self.paid(week.clone())).sum();
             let least: i64 = weeks.iter().map(|week| limits(week).0).sum();
             let most: i64 = weeks.iter().map(|week| limits(week).1).sum();
+            let most = (most - self.paid(ward.days_before(&weeks[0]))).max(0);
             priced(paid - most, ward.has_overtime.then_some(1)).filter(|_| paid >= least)
         };
         ward.weeks().chunks(ward.weeks_averaged).map(of_block).sum()
@@ -422,12 +435,15 @@ impl Row<'_> {
         let weeks = self.ward.weeks().into_iter();
         let worked =
             |shift: Option<usize>, days: Range<i64>| count(days.filter(|&day| self.works(shift, day)));
-        let weekends = self.ward.weekends();
+        let weekends = self.ward.weekends(0);
         let are_worked: Vec<bool> =
             weekends.iter().map(|weekend| worked(None, weekend.clone()) > 0).collect();
         let is_night = |day: i64| self.on(day) == NIGHT;
         match rule {
-            Rule::MostAWeek(shift, most) => weeks.map(|week| (worked(shift, week) - most).max(0)).sum(),
+            Rule::MostAWeek(shift, most) => {
+                let left = |week: &Range<i64>| (most - worked(shift, self.ward.days_before(week))).max(0);
+                weeks.map(|week| (worked(shift, week.clone()) - left(&week)).max(0)).sum()
+            }
             Rule::MostInARow(shift, most) => {
                 count(days.filter(|&day| self.run_to(day, |day| self.works(shift, day)) > most))
             }
@@ -443,7 +459,10 @@ impl Row<'_> {
                 count(days.filter(|&day| is_night(day) && self.had_night_within(gap, day)))
             }
             Rule::Never(pattern) => count(days.filter(|&day| self.ends_match(pattern, day))),
-            Rule::MostHoursAWeek(most) => weeks.map(|week| (self.paid(week) - most).max(0)).sum(),
+            Rule::MostHoursAWeek(most) => {
+                let left = |week: &Range<i64>| (most - self.paid(self.ward.days_before(week))).max(0);
+                weeks.map(|week| (self.paid(week.clone()) - left(&week)).max(0)).sum()
+            }
             Rule::MostHours(most) => self.paid(days) - most,
             Rule::FewestHours(fewest) => fewest - self.paid(days),
             Rule::WeeklyRest(hours) => {
@@ -451,7 +470,11 @@ impl Row<'_> {
             }
             Rule::MostWeekends(most) => count(are_worked.iter().filter(|&&is_worked| is_worked)) - most,
             Rule::WeekendsInARow(most) => {
-                are_worked.split(|is_worked| !is_worked).map(|run| (run.len() as i64 - most).max(0)).sum()
+                let first_day = |mut weekend: Range<i64>| weekend.find(|&day| self.works(None, day));
+                let first_days: Vec<_> = self.ward.weekends(-BEFORE).into_iter().map(first_day).collect();
+                let too_many =
+                    first_days.split(Option::is_none).flat_map(|run| run.iter().skip(most as usize));
+                count(too_many.filter(|&&day| day >= Some(0)))
             }
             Rule::WholeWeekends => count(
                 weekends

@@ -19,6 +19,7 @@ pub(super) fn read(
     layout: &Layout,
     entries: &[Entry],
     plan: Option<&Setting>,
+    activities: Option<&[String]>,
     warnings: &mut Vec<String>,
 ) -> Result<Vec<Column>> {
     let sheet = layout.sheet;
@@ -31,8 +32,14 @@ pub(super) fn read(
     let mut days = by_day.iter().filter_map(|column| Some(column.day?.day));
     let are_days = !has_days && days.next().is_some_and(|first| is_plan || days.any(|other| other != first));
     let columns = if are_days { by_day } else { stacks.iter().map(Stack::as_activity).collect() };
-    let mut columns =
-        companions::joined(sheet, asides::left_out(sheet, entries, columns, warnings)?, warnings);
+    let columns = match activities {
+        Some(names) => asides::only(layout, columns, names)?,
+        None => asides::without_remarks_and_totals(sheet, entries, columns),
+    };
+    let mut columns = companions::joined(sheet, columns, warnings);
+    if activities.is_none() && !layout.has_shifts_across() {
+        asides::refuse_figures(sheet, entries, &columns)?;
+    }
     if let Some(plan) = plan.filter(|_| layout.has_shifts_across()) {
         columns.iter_mut().try_for_each(|column| take_shift(layout, column, plan))?;
     }

@@ -10,7 +10,7 @@ use crate::base::{Error, Limit, Limits, Result};
 use crate::model::clock::{FirstDay, WEEK};
 use crate::plan::sheet::date::{Day, Mention, Order};
 use crate::plan::sheet::dates::Dates;
-use crate::plan::sheet::table::Sheet;
+use crate::plan::sheet::table::{Sheet, plain};
 
 const NEEDS_DATES: &str = "a plan needs whole dates, such as 2027-02-01, in a column `Date`";
 
@@ -55,7 +55,7 @@ pub(super) fn of_lone_sheet(
     };
     if first.day.is_date() && stated.iter().all(|dates| dates.first.day.is_date() || dates.is_weekly()) {
         let no_setting = Setting { shifts: &[], dates: &[], first_day: None, last_day: None };
-        return of_dates(stated, &no_setting, order, limits, &mut vec![]);
+        return of_dates(stated, entries, &no_setting, order, limits, &mut vec![]);
     }
     let week = |index: usize| entries.get(index).and_then(|entry| entry.week).unwrap_or(0);
     let since_first = |(index, dates): (usize, &Dates)| match (first.day, dates.first.day) {
@@ -88,6 +88,7 @@ pub(super) fn of_lone_sheet(
 pub(super) fn of_plan(
     sheet: &Sheet,
     stated: &[Dates],
+    entries: &[Entry],
     plan: &Setting,
     order: Order,
     limits: &Limits,
@@ -98,13 +99,14 @@ pub(super) fn of_plan(
     }
     match stated.iter().find(|dates| !dates.first.day.is_date() && !dates.is_weekly()) {
         Some(dates) => Err(dates.first.fail(NEEDS_DATES)),
-        None => of_dates(stated, plan, order, limits, warnings),
+        None => of_dates(stated, entries, plan, order, limits, warnings),
     }
 }
 
-/// On a date that has dated rows, the rows for weekdays do not hold.
+/// A dated row for a named shift replaces that shift's row for the weekday. One for a time replaces all that are for times.
 fn of_dates(
     stated: &[Dates],
+    entries: &[Entry],
     plan: &Setting,
     order: Order,
     limits: &Limits,
@@ -122,9 +124,17 @@ fn of_dates(
             format!("this is not within {first} to {last}, so it is left out, as is any other like it");
         warnings.push(outside.first.sheet.warning(outside.first.at, cause));
     }
-    let replaced: FxHashSet<i64> = dated().flat_map(|(_, days)| days).copied().collect();
-    for (_, days) in stated.iter().zip(&mut lists).filter(|(dates, _)| dates.is_weekly()) {
-        days.retain(|day| !replaced.contains(day));
+    let are_rows_dated = entries.iter().any(|entry| entry.dates.is_some());
+    let subject = |index: usize| {
+        let entry = entries.get(index).filter(|_| are_rows_dated)?;
+        Some((entry.shift?, entry.activity.map(plain)))
+    };
+    let mut replaced = FxHashSet::default();
+    for index in (0..stated.len()).filter(|&index| !stated[index].is_weekly()) {
+        replaced.extend(lists[index].iter().map(|&day| (day, subject(index))));
+    }
+    for index in (0..stated.len()).filter(|&index| stated[index].is_weekly()) {
+        lists[index].retain(|&day| !replaced.contains(&(day, subject(index))));
     }
     let is_fixed = plan.last_day.is_some() || stated.iter().any(|dates| dates.is_weekly());
     Ok(Days { first: FirstDay::Date(first), count: is_fixed.then_some(count as usize), lists })

@@ -3,6 +3,7 @@
 use super::column::Column;
 use super::entries::Entry;
 use super::layout::Layout;
+use crate::base::Result;
 use crate::plan::sheet::number;
 use crate::plan::sheet::times::may_end_in_afternoon;
 
@@ -11,7 +12,6 @@ pub(super) fn raise(layout: &Layout, entries: &[Entry], columns: &[Column], warn
     warnings.extend(short_row(layout, entries, columns));
     warnings.extend(columns.iter().find_map(|column| gap_below_number(layout, entries, column)));
     warnings.extend(merged_number(layout, entries, columns));
-    warnings.extend(afternoon_end(layout, entries));
 }
 
 fn short_row(layout: &Layout, entries: &[Entry], columns: &[Column]) -> Option<String> {
@@ -67,10 +67,13 @@ fn merged_number(layout: &Layout, entries: &[Entry], columns: &[Column]) -> Opti
     ))
 }
 
-fn afternoon_end(layout: &Layout, entries: &[Entry]) -> Option<String> {
-    let mut undated = entries.iter().filter(|entry| entry.end.is_none_or(|(_, end)| end.day.is_none()));
-    undated.find_map(|entry| {
-        let doubt = may_end_in_afternoon(&(entry.start..entry.start + entry.minutes))?;
-        Some(layout.sheet.warning(entry.end.map_or(entry.at, |(at, _)| at), doubt))
-    })
+pub(super) fn refuse_afternoon_end(layout: &Layout, entries: &[Entry]) -> Result<()> {
+    for entry in entries {
+        let Some((at, _)) = entry.end.filter(|(_, end)| end.day.is_none()) else { continue };
+        let span = entry.start..entry.start + entry.minutes;
+        if let Some(doubt) = may_end_in_afternoon(&span, layout.sheet.cell(at)) {
+            return Err(layout.sheet.fail(at, doubt));
+        }
+    }
+    Ok(())
 }

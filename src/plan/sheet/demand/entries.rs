@@ -76,6 +76,13 @@ pub(super) fn read<'a>(
             let week = week_of(layout, row)?.or(entries.last().and_then(|last| last.week));
             let activity = activity_of(layout, row)?;
             let at = row.at(layout.days.first().copied().unwrap_or(0));
+            if let Some(column) = layout.time.filter(|_| plan.is_some() && dates.is_some())
+                && layout.times.is_past_midnight(row.cell(column))
+            {
+                let cause =
+                    "this start is past the end of its date; write the next date, and a time from 00:00";
+                return Err(layout.sheet.fail(row.at(column), cause));
+            }
             let blank = Entry {
                 row,
                 at,

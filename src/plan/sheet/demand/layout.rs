@@ -128,8 +128,10 @@ impl<'a> Layout<'a> {
         }
         layout.has_index = layout.time != Some(0) && sheet.has_index(layout.header(), layout.first_data);
         layout.days = layout.find_days();
-        layout.week =
-            self::titled(layout.header(), &["week", "wk", "week no"]).filter(|_| !layout.days.is_empty());
+        let is_shift =
+            |column: usize| plan.is_some_and(|plan| plan.shift_named(layout.header().cell(column)).is_some());
+        layout.week = self::titled(layout.header(), &["week", "wk", "week no"])
+            .filter(|&column| !layout.days.is_empty() && !is_shift(column));
         Ok(layout)
     }
 

@@ -12,7 +12,7 @@ use crate::input::shift::People;
 use crate::model::clock::{Calendar, DAY, Minute, times};
 use crate::plan::sheet::number::{self, DASHES};
 use crate::plan::sheet::table::{At, Sheet, plain};
-use crate::plan::terms::NamedShift;
+use crate::plan::terms::{NamedShift, Starts};
 
 /// What one cell asks for, on one day.
 #[derive(Clone)]
@@ -95,9 +95,14 @@ impl Table<'_> {
         let Some(named) = shift.map(|shift| &shifts[shift]) else { return Ok(Some(listed)) };
         let calendar = Calendar { first: self.days.first, days: 0 };
         let is_one_date = entry.dates.is_some_and(|dates| !dates.is_weekly() && dates.until.is_none());
+        let weekdays = entry.dates.and_then(|dates| dates.weekdays);
+        let never_starts = match (named.starts, weekdays) {
+            (Starts::Weekly(weekday), Some(weekdays)) => !weekdays.contains(weekday),
+            _ => is_one_date,
+        };
         match named.why_not_on(calendar, day) {
             None => Ok(Some(Listed { span: named.on(day), minutes: named.minutes(), ..listed })),
-            Some(cause) if is_one_date && preferred > 0 => Err(self.sheet.fail(entry.at, cause)),
+            Some(cause) if never_starts && preferred > 0 => Err(self.sheet.fail(entry.at, cause)),
             Some(_) => Ok(None),
         }
     }

@@ -1,6 +1,6 @@
 //! Gathers the cells of one sheet of a workbook, within the limits.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
 use calamine::{Data, Dimensions};
@@ -16,9 +16,11 @@ pub(super) type Place = (u32, u32);
 #[derive(Clone, Default)]
 pub(super) struct Looks {
     pub merged: Vec<Dimensions>,
-    /// In order.
+    /// In order, and without those that a filter hides.
     pub hidden_rows: Vec<Range<u32>>,
     pub hidden_columns: Vec<Range<u32>>,
+    /// The cells of which some of the text is struck through.
+    pub partly_struck: BTreeSet<Place>,
 }
 
 /// How much of a sheet is in use.
@@ -42,7 +44,7 @@ impl Extent {
 
 pub(super) struct Grid<'a> {
     cells: BTreeMap<Place, Cell>,
-    struck: Vec<Place>,
+    struck: BTreeSet<Place>,
     extent: Extent,
     limits: &'a Limits,
 }
@@ -57,7 +59,7 @@ fn is_among(ranges: &[Range<u32>], index: u32) -> bool {
 
 impl<'a> Grid<'a> {
     pub fn new(limits: &'a Limits) -> Self {
-        Grid { cells: BTreeMap::new(), struck: vec![], extent: Extent::default(), limits }
+        Grid { cells: BTreeMap::new(), struck: BTreeSet::new(), extent: Extent::default(), limits }
     }
 
     pub fn add(&mut self, place: Place, value: Data, traits: Traits) -> Result<()> {
@@ -85,23 +87,16 @@ impl<'a> Grid<'a> {
         Ok(())
     }
 
-    /// The first cell of each kind that a planner may believe to be gone.
-    fn unseen(&self, looks: &Looks) -> Vec<(At, String)> {
-        let places = || self.cells.keys().copied();
-        let kinds: [(&str, Vec<Place>); 3] = [
-            ("this row is hidden", places().filter(|place| is_among(&looks.hidden_rows, place.0)).collect()),
-            (
-                "this column is hidden",
-                places().filter(|place| is_among(&looks.hidden_columns, place.1)).collect(),
-            ),
-            ("this is struck through", self.struck.clone()),
-        ];
-        let remark = |(kind, places): (&str, Vec<Place>)| {
-            let cause =
-                format!("{kind}, but it counts, as does any other like it; delete it to leave it out");
-            Some((at(*places.first()?), cause))
+    fn unseen(&self, looks: &Looks) -> Option<(At, &'static str)> {
+        let cause = |place: &Place| match () {
+            () if is_among(&looks.hidden_rows, place.0) => Some("this row is hidden"),
+            () if is_among(&looks.hidden_columns, place.1) => Some("this column is hidden"),
+            () if self.struck.contains(place) || looks.partly_struck.contains(place) => {
+                Some("this is struck through")
+            }
+            () => None,
         };
-        kinds.into_iter().filter_map(remark).collect()
+        self.cells.keys().find_map(|place| Some((at(*place), cause(place)?)))
     }
 
     /// Copies what a merged block shows into each of its cells, unless it is a banner.

@@ -36,7 +36,7 @@ impl<'a> Ods<'a> {
         xml::walk(&mut archive, "content.xml", |piece| {
             let step = match piece {
                 Piece::Element(element) => survey.element(element, limits),
-                Piece::Text(bytes) => survey.fill(bytes, limits),
+                Piece::Text(text) => survey.fill(text.len(), limits),
             };
             step.map_err(|error| error.at_path(&format!("sheet {}", survey.sheet.name)))
         })?;
@@ -84,7 +84,7 @@ fn repeated(start: u32, element: &BytesStart, count: &str) -> Range<u32> {
 }
 
 fn is_hidden(element: &BytesStart) -> bool {
-    attribute(element, "visibility").is_some_and(|visibility| visibility != "visible")
+    attribute(element, "visibility").is_some_and(|visibility| visibility == "collapse")
 }
 
 impl Survey {

@@ -2,11 +2,11 @@
 
 use calamine::{Data, Reader, Style, XlsxError};
 use quick_xml::events::BytesStart;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cell::{Traits, is_percentage};
 use super::grid::{Grid, Looks, Place};
-use super::xml::{self, attribute};
+use super::xml::{self, Piece, attribute};
 use super::{Archive, Bytes, damaged};
 use crate::base::{Error, Result};
 
@@ -17,6 +17,8 @@ pub(super) struct Xlsx<'a> {
     parts: Vec<String>,
     /// Some writers store 0 for every formula, and ask whoever opens the file to work them out.
     awaits_calculation: bool,
+    /// The numbers of the shared strings of which a part is struck through.
+    struck_strings: FxHashSet<usize>,
 }
 
 fn is_set(element: &BytesStart, flag: &str) -> bool {
@@ -49,7 +51,8 @@ impl<'a> Xlsx<'a> {
             }
             _ => {}
         })?;
-        Ok(Xlsx { reader, archive, parts, awaits_calculation })
+        let struck_strings = struck_strings(&mut archive)?;
+        Ok(Xlsx { reader, archive, parts, awaits_calculation, struck_strings })
     }
 
     /// Cell by cell, so that a stray one is met before room is made for it.
@@ -84,20 +87,89 @@ impl<'a> Xlsx<'a> {
 
     fn looks(&mut self, index: usize, name: &str) -> Result<Looks> {
         let merged = self.reader.merge_cells_by_sheet_name(name).map_err(damaged)?;
-        let mut looks = Looks { merged, ..Looks::default() };
-        let mut line = 0;
+        let mut survey = Survey { looks: Looks { merged, ..Looks::default() }, ..Survey::default() };
         let part = self.parts.get(index).map_or("", String::as_str);
-        xml::elements(&mut self.archive, part, |name, element| match name {
+        xml::walk(&mut self.archive, part, |piece| {
+            match piece {
+                Piece::Element(element) => survey.element(element),
+                Piece::Text(text) => survey.text(text, &self.struck_strings),
+            }
+            Ok(())
+        })?;
+        Ok(survey.looks)
+    }
+}
+
+fn is_strike(element: &BytesStart) -> bool {
+    let is_on = attribute(element, "val").is_none() || is_set(element, "val");
+    element.local_name().as_ref() == "strike" && is_on
+}
+
+fn struck_strings(archive: &mut Archive) -> Result<FxHashSet<usize>> {
+    let mut struck = FxHashSet::default();
+    let mut count: usize = 0;
+    xml::elements(archive, "xl/sharedStrings.xml", |name, element| {
+        count += usize::from(name == "si");
+        struck.extend(count.checked_sub(1).filter(|_| is_strike(element)));
+    })?;
+    Ok(struck)
+}
+
+/// The place of a cell such as `B12`.
+fn place_of(reference: &str) -> Option<Place> {
+    let (letters, digits) = reference.split_at(reference.find(|c: char| c.is_ascii_digit())?);
+    let mut digits_of_column = letters.chars().map(|letter| letter.to_digit(36)?.checked_sub(9));
+    let column = digits_of_column.try_fold(0u32, |sum, digit| sum.checked_mul(26)?.checked_add(digit?))?;
+    Some((digits.parse::<u32>().ok()?.checked_sub(1)?, column.checked_sub(1)?))
+}
+
+/// Gathers a sheet's looks from its XML.
+#[derive(Default)]
+struct Survey {
+    looks: Looks,
+    line: u32,
+    /// The cell being read, and whether its value is the number of a shared string.
+    cell: Option<(Place, bool)>,
+    /// The rows under the headings of the filter being read.
+    filtered: Option<std::ops::RangeInclusive<u32>>,
+}
+
+impl Survey {
+    fn element(&mut self, element: &BytesStart) {
+        match element.local_name().as_ref() {
             "row" => {
-                line = xml::number(element, "r").unwrap_or(line + 1);
-                looks.hidden_rows.extend(is_set(element, "hidden").then_some(line - 1..line));
+                self.line = xml::number(element, "r").unwrap_or(self.line + 1);
+                self.looks.hidden_rows.extend(is_set(element, "hidden").then_some(self.line - 1..self.line));
             }
             "col" if is_set(element, "hidden") => {
                 let ends = xml::number(element, "min").zip(xml::number(element, "max"));
-                looks.hidden_columns.extend(ends.map(|(first, last)| first - 1..last));
+                self.looks.hidden_columns.extend(ends.map(|(first, last)| first - 1..last));
             }
+            "c" => {
+                let is_shared = attribute(element, "t").as_deref() == Some("s");
+                self.cell = attribute(element, "r").and_then(|name| Some((place_of(&name)?, is_shared)));
+            }
+            "autoFilter" => {
+                let area = attribute(element, "ref").unwrap_or_default();
+                let corners = area.split_once(':').and_then(|(from, to)| place_of(from).zip(place_of(to)));
+                self.filtered = corners.map(|(from, to)| from.0 + 1..=to.0);
+            }
+            // The filter comes after the rows, and hides none unless it has a condition.
+            "filterColumn" => {
+                if let Some(filtered) = self.filtered.take() {
+                    self.looks.hidden_rows.retain(|rows| !filtered.contains(&rows.start));
+                }
+            }
+            _ if is_strike(element) => self.looks.partly_struck.extend(self.cell.map(|(place, _)| place)),
             _ => {}
-        })?;
-        Ok(looks)
+        }
+    }
+
+    fn text(&mut self, text: &str, struck_strings: &FxHashSet<usize>) {
+        if let Some((place, true)) = self.cell
+            && text.parse().is_ok_and(|number| struck_strings.contains(&number))
+        {
+            self.looks.partly_struck.insert(place);
+        }
     }
 }

@@ -9,8 +9,7 @@ use crate::base::Result;
 
 pub(super) enum Piece<'a> {
     Element(&'a BytesStart<'a>),
-    /// So many bytes of it.
-    Text(usize),
+    Text(&'a str),
 }
 
 /// A part that the archive lacks has no pieces.
@@ -25,7 +24,7 @@ pub(super) fn walk(
     loop {
         match reader.read_event_into(&mut buffer).map_err(damaged)? {
             Event::Start(element) | Event::Empty(element) => visit(Piece::Element(&element))?,
-            Event::Text(text) if !text.trim().is_empty() => visit(Piece::Text(text.len()))?,
+            Event::Text(text) if !text.trim().is_empty() => visit(Piece::Text(&text))?,
             Event::Eof => return Ok(()),
             _ => {}
         }

@@ -1,0 +1,78 @@
+//! Shifts, absences and history as spans of time. A shift costs 10 an hour from A, and 20 from B.
+
+use crate::plan_rules::ward;
+use crate::support::Desk;
+use crate::support::plan::Plan;
+
+fn on_call(times: &str, weekday: &str) -> Plan {
+    let demand = format!("Date,Shift,Call|{weekday},Cover,1");
+    ward("").and("shifts", &format!("Shift,From,To|Cover,{times}")).and("demand", &demand)
+}
+
+const WEEK: &str = "first day,2027-03-01|last day,2027-03-07";
+
+#[test]
+fn no_shift_touches_a_date_of_leave() {
+    on_call("Mon 09:00,Mon 09:00", "Mon").asking("A,2027-03-02 - 2027-03-07,leave").costs(WEEK, 168 * 20);
+    ward("N").asking("A,2027-03-02,study").costs("", 160);
+    ward("N").asking("A,2027-03-02,leave").costs("rest before leave,none", 80);
+}
+
+#[test]
+fn a_date_is_worked_if_a_shift_is_under_way_at_noon() {
+    let weekend = || on_call("Fri 17:00,Mon 08:00", "Fri");
+    weekend().costs(&format!("{WEEK}|most weekends,0,A"), 63 * 20);
+    weekend().costs(&format!("{WEEK}|whole weekends,yes|most weekends in a row,0,A,5"), 63 * 10 + 5);
+    weekend().costs(&format!("{WEEK}|even weekends,0,,7"), 63 * 10 + 7);
+    weekend().asking("A,2027-03-07,off").costs(WEEK, 63 * 20);
+    ward("N.").asking("A,2027-03-02,off").costs("", 80);
+}
+
+#[test]
+fn employment_and_exceptions() {
+    let staff = "Name,Wage,From,Until|A,10,2027-03-03,|B,20,,2027-03-01|C,30,,";
+    ward("DDD").and("staff", staff).costs("", 160 + 240 + 80);
+    ward("DDDDDDD")
+        .and("staff", "Name,Wage,Max hours,From|A,10,28,2027-03-04|B,20,,")
+        .costs("", 2 * 80 + 5 * 160);
+    let nurses = || ward("D").and("staff", "Name,Wage,Tags|A,10,nurse|B,20,nurse|C,30,");
+    nurses().costs("most Day,0,\"nurse, not B\"", 160);
+    nurses().costs("most Day,0,not C", 240);
+    ward("NNNN").and("staff", "Name,Wage|A,10|B,20|C,30").costs("even Night,0|most Night,0,C", 480);
+}
+
+#[test]
+fn a_dated_row_replaces_only_its_own_shift() {
+    let demand = "Date,Shift,Care|daily,Day,1|daily,Night,1|2027-03-01,Day,2";
+    let plan = ward("").and("staff", "Name,Wage|A,10|B,20|C,30").and("demand", demand);
+    plan.costs("first day,2027-03-01|last day,2027-03-01", 480);
+    let called_week = ward("").and("shifts", "Shift,From,To|Week,08:00,16:00");
+    called_week.and("demand", "Date,Week|2027-03-01,1").costs("", 80);
+}
+
+#[test]
+fn history_counts_in_its_week_and_its_weekends() {
+    let part_timer = ward("DD").and("staff", "Name,Wage,Max hours|A,10,16|B,20,");
+    part_timer.asking("A,2027-02-27,Day").costs("week starts,Sat", 240);
+    ward(".....D.").asking("A,2027-02-27,Day").costs("most weekends in a row,1", 160);
+}
+
+#[test]
+fn last_nights_shift_gives_cover() {
+    let morning =
+        ward("").and("demand", "Date,From,To,Care|2027-03-01,04:00,06:00,1|2027-03-01,08:00,16:00,1");
+    morning.clone().costs("", 280);
+    morning.asking("B,2027-02-28,Night").costs("", 80);
+}
+
+#[test]
+fn an_earlier_rota_must_fit_the_plan() {
+    let desk = Desk::new();
+    let plan = ward("D").and("staff", "Name|Anne Lee|B");
+    for (row, message) in
+        [("Ann Lee,Night", "`Ann Lee` is not on the Staff sheet"), ("Anne Lee,Twilight", "`Twilight`")]
+    {
+        desk.write("old.csv", format!("Name,2027-02-28\n{row}\nB,"));
+        plan.solve(&desk, "--after old.csv").exits(1).says(message);
+    }
+}
