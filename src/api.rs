@@ -207,6 +207,10 @@ pub enum View {
     Html,
     /// Calendar events, for a model with dates.
     Calendar,
+    /// The planner's summary as a page. For a plan it has what the rota must not: money, causes and refused requests.
+    Summary,
+    /// The same as plain text.
+    SummaryText,
 }
 
 impl View {
@@ -241,6 +245,8 @@ pub fn render(model: &Model, outcome: &Outcome, view: View) -> Result<String> {
         View::Svg => report::svg::render(roster, days()?.as_ref().filter(|rota| !rota.clock.is_daily())),
         View::Html => report::html::render(roster)?,
         View::Calendar => plan::to_calendar(roster)?,
+        View::Summary => report::html::summary_page(&report::summary::report(roster)?),
+        View::SummaryText => report::summary::as_text(&report::summary::report(roster)?),
     })
 }
 

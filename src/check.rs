@@ -15,7 +15,7 @@ mod trail;
 mod tree;
 mod verdict;
 
-pub(crate) use account::{Absence, Account, Concession, Contract, Currency, UNFILLED, Unfilled};
+pub(crate) use account::{Account, Concession, Contract, Currency, UNFILLED, Unfilled};
 pub(crate) use derivation::replay;
 pub use tree::{Parse, ParseNode, parse_trees};
 pub use verdict::{Verdict, Violation};

@@ -6,6 +6,7 @@ mod args;
 mod check;
 mod commands;
 pub mod destination;
+mod dropped;
 mod encode;
 pub mod forms;
 mod input;
@@ -64,7 +65,24 @@ fn say(line: impl std::fmt::Display) {
 
 /// The first word is the program's name. Returns the exit code.
 pub fn run(words: impl IntoIterator<Item = OsString>) -> u8 {
-    let result = match Cli::parse_from(words).command {
+    let words: Vec<OsString> = words.into_iter().collect();
+    let result = match dropped::plan_in(&words) {
+        Some(plan) => dropped::run(plan),
+        None => run_command(Cli::parse_from(words).command),
+    };
+    let exit = result.unwrap_or_else(|error| {
+        say(format_args!("error: {error:#}"));
+        match error.downcast_ref() {
+            Some(crate::Error::Stopped) => Exit::OutOfTime,
+            _ if error.is::<UsageError>() => Exit::BadUsage,
+            _ => Exit::BadInput,
+        }
+    });
+    exit as u8
+}
+
+fn run_command(command: Command) -> anyhow::Result<Exit> {
+    match command {
         Command::New(args) => new::run(args),
         Command::Solve(args) => solve::run(args),
         Command::Encode(args) => encode::encode(args),
@@ -80,14 +98,5 @@ pub fn run(words: impl IntoIterator<Item = OsString>) -> u8 {
         Command::Completions { shell } => commands::completions(shell),
         Command::Man { folder } => commands::man(folder),
         Command::Schema => commands::schema(),
-    };
-    let exit = result.unwrap_or_else(|error| {
-        say(format_args!("error: {error:#}"));
-        match error.downcast_ref() {
-            Some(crate::Error::Stopped) => Exit::OutOfTime,
-            _ if error.is::<UsageError>() => Exit::BadUsage,
-            _ => Exit::BadInput,
-        }
-    });
-    exit as u8
+    }
 }

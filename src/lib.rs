@@ -75,7 +75,8 @@ pub mod cli;
 pub use analyse::{CellDomains, Parser, Selection, count, filter, sample};
 #[cfg(feature = "plans")]
 pub use api::plans::{
-    calendar, read_earlier_roster, read_frames, read_solution, with_history, with_past, workbook,
+    calendar, read_earlier_roster, read_frames, read_solution, summary_workbook, with_absences, with_history,
+    with_past, workbook,
 };
 pub use api::{
     View, check, encode, encode_for_proof, explain, instance_json, outcome_of, parse, read, render, solve,

@@ -96,14 +96,14 @@ class Model:
             "choices": {"card": card, "amo": amo, "pb": pb, "regular": regular},
         }
         listener = None if progress is None else lambda *figures: progress(Progress(*figures))
-        outcome = self._native.solve(solving, listener)
+        outcome = self._with_absences(near).solve(solving, listener)
         if failure := outcome.solver_failure():
             warn([f"the search ended early: {failure}"])
         return Result(outcome)
 
     def check(self, rows: Roster) -> Verdict:
         """Says whether rows are a solution, and what they cost. They may be in a result or a file."""
-        objective, cost, violations, remarks = self._native.check(self._rows(rows, is_earlier=False))
+        objective, cost, violations, remarks = self._with_absences(rows).check(self._rows(rows, is_earlier=False))
         return Verdict(not violations, objective, cost, [Violation(*violation) for violation in violations], remarks)
 
     def filter(self, *, bound: int | None = None) -> list[list[list[str]]] | None:
@@ -181,6 +181,10 @@ class Model:
         """Its shape."""
         return f"<Model rows={self.rows}, length={self.length}, {len(self.alphabet)} symbols>"
 
+    def _with_absences(self, roster: Roster | None) -> _native.Model:
+        """What is typed into a rota's file, such as `sick`, is a must."""
+        return self._native.with_absences(roster) if isinstance(roster, str | PathLike) else self._native
+
     def _rows(self, roster: Roster, is_earlier: bool) -> list[list[str]]:
         if isinstance(roster, Result):
             return roster.rows
@@ -200,14 +204,17 @@ def read(
     characters: str | None = None,
     notation: Notation | None = None,
     rule: str | None = None,
+    activities: Iterable[str] | None = None,
 ) -> Model:
     """Reads a plan, a sheet of demand, an instance, a benchmark file, or a grammar or automaton with its `length`.
 
     `rows` overrides the number of rows, and `grammar` names other shift rules for a sheet of demand. `length`
     may be a pair of the shortest and the longest. For a grammar, `characters` is a class such as `[ -~]` in place of an
-    `alphabet`, `notation` overrides the file's extension, and `rule` names the start.
+    `alphabet`, `notation` overrides the file's extension, and `rule` names the start. `activities` names the columns
+    of a demand sheet that hold people.
     """
-    native = _native.Model.read(path, _reading(length, alphabet, rows, grammar, limits, characters, notation, rule))
+    reading = _reading(length, alphabet, rows, grammar, limits, characters, notation, rule, activities)
+    native = _native.Model.read(path, reading)
     warn(native.warnings())
     return Model(native)
 
@@ -219,6 +226,7 @@ def plan(
     shifts: object = None,
     requests: object = None,
     rules: object = None,
+    activities: Iterable[str] | None = None,
     limits: Mapping[str, int] | None = None,
 ) -> Model:
     """A plan whose sheets are data frames, or lists of dicts, with the same headings as in a workbook.
@@ -227,7 +235,7 @@ def plan(
     """
     sheets = {"demand": demand, "staff": staff, "shifts": shifts, "requests": requests, "rules": rules}
     frames = [frame(name, table) for name, table in sheets.items() if table is not None]
-    native = _native.Model.from_frames(frames, _reading(limits=limits))
+    native = _native.Model.from_frames(frames, _reading(limits=limits, activities=activities))
     warn(native.warnings())
     return Model(native)
 
@@ -249,6 +257,7 @@ def _reading(
     characters: str | None = None,
     notation: Notation | None = None,
     rule: str | None = None,
+    activities: Iterable[str] | None = None,
 ) -> dict[str, object]:
     shortest, longest = length if isinstance(length, tuple | list) else (length, length)
     return {
@@ -261,6 +270,7 @@ def _reading(
         "rows": None if rows is None or rows == "min" else whole(rows, "rows", 1, LARGEST),
         "has_fewest_rows": rows == "min",
         "grammar": grammar,
+        "activities": None if activities is None else list(activities),
         "limits": {name: whole(value, name, 0, LARGEST) for name, value in (limits or {}).items()},
     }
 

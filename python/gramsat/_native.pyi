@@ -43,6 +43,7 @@ class Model:
     def to_json(self) -> str:
         """The instance that means the same."""
 
+    def with_absences(self, rota: _Path) -> Model: ...
     def read_roster(self, path: _Path, is_earlier: bool) -> _Rows:
         """The rows in a file. In an earlier roster, people may have joined or left."""
 

@@ -53,6 +53,7 @@ struct Reading {
     rows: Option<usize>,
     has_fewest_rows: bool,
     grammar: Option<PathBuf>,
+    activities: Option<Vec<String>>,
     limits: HashMap<String, u64>,
 }
 
@@ -68,6 +69,7 @@ impl Reading {
         options.rows =
             self.rows.map(gramsat::Rows::Fixed).or(self.has_fewest_rows.then_some(gramsat::Rows::Min));
         options.grammar = self.grammar;
+        options.activities = self.activities;
         for (name, value) in self.limits {
             options.limits.set(by_name(&name, Limit::ALL)?, value)?;
         }
@@ -221,6 +223,11 @@ impl Model {
 
     fn to_json(&self) -> String {
         gramsat::instance_json(&self.0)
+    }
+
+    fn with_absences(&self, py: Python<'_>, rota: PathBuf) -> PyResult<Self> {
+        let model = self.0.clone();
+        worker::run(py, None, move |_| Ok(Model(gramsat::with_absences(&model, rota)?.into())))
     }
 
     fn read_roster(&self, py: Python<'_>, path: PathBuf, is_earlier: bool) -> PyResult<Rows> {

@@ -31,6 +31,14 @@ pub fn with_history(plan: &Model, rota: impl AsRef<Path>) -> Result<Model> {
     Guard::run(&plan.limits, &Stop::default(), |_| earlier::with_history(plan, rota))
 }
 
+/// A plan in which each absence that is typed into one of its rotas, such as `sick`, is a day of leave.
+///
+/// Any other model stays as it is.
+pub fn with_absences(plan: &Model, rota: impl AsRef<Path>) -> Result<Model> {
+    let rota = rota.as_ref();
+    Guard::run(&plan.limits, &Stop::default(), |_| earlier::with_absences(plan, rota))
+}
+
 /// A plan in which the shifts of `rows` that start before a date, such as `2027-02-01`, stay as they are.
 ///
 /// A breach that lies wholly before that date no longer counts.
@@ -49,9 +57,15 @@ pub fn workbook(model: &Model, outcome: &Outcome) -> Result<Vec<u8>> {
     plan::report::workbook::render(&Roster::new(model, outcome, plan::account)?)
 }
 
+/// [`View::Summary`](crate::View::Summary) as an `.xlsx` workbook.
+pub fn summary_workbook(model: &Model, outcome: &Outcome) -> Result<Vec<u8>> {
+    plan::report::workbook::summary(&Roster::new(model, outcome, plan::account)?)
+}
+
 /// Like [`View::Calendar`](crate::View::Calendar), for everyone or for the row with this index from 0.
 ///
-/// `earlier` is the calendar that it replaces, or empty. This model's events there are updated or cancelled, and others dropped.
+/// `earlier` is the calendar that it replaces, or empty. This model's events on its dates are updated or cancelled, and
+/// all others are kept.
 pub fn calendar(model: &Model, outcome: &Outcome, row: Option<usize>, earlier: &str) -> Result<String> {
     calendar::render(&Roster::new(model, outcome, plan::account)?, row, earlier)
 }

@@ -25,28 +25,8 @@ pub(crate) struct Account {
     pub bent: Vec<Concession>,
     /// By row, and then by start.
     pub contracts: Vec<Vec<Contract>>,
-    /// By row and day, where the model's origin tells them apart.
-    pub absences: Option<Vec<Vec<Option<Absence>>>>,
-}
-
-/// Why somebody is away for a whole day.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Absence {
-    Leave,
-    Unavailable,
-    /// They asked for it.
-    DayOff,
-}
-
-impl Absence {
-    /// What a rota shows. Each is read back as rest.
-    pub fn word(self) -> &'static str {
-        match self {
-            Absence::Leave => "leave",
-            Absence::Unavailable => "unavailable",
-            Absence::DayOff => "day off",
-        }
-    }
+    /// By row and day: whether the person is away, where the model's origin tells.
+    pub absences: Option<Vec<Vec<bool>>>,
 }
 
 /// For an objective that stands for money.

@@ -136,6 +136,9 @@ pub struct InputArgs {
     /// Shift rules to use in place of the built-in ones, for a CSV or shoe benchmark file
     #[arg(long, value_name = "FILE", help_heading = "Input")]
     pub grammar: Option<PathBuf>,
+    /// The columns of a demand sheet that hold people; the others are passed over
+    #[arg(long, value_name = "A,B", value_delimiter = ',', help_heading = "Input")]
+    pub activities: Option<Vec<String>>,
     /// For a plan: the rota of the days before it, which is taken as history
     #[arg(long, value_name = "ROTA", help_heading = "Input")]
     pub after: Option<PathBuf>,
@@ -186,6 +189,9 @@ pub struct SolveArgs {
     /// Also write the solution as .json, .csv, .xlsx, .ics, .svg, .html or .txt; may be given more than once. With {name} in an .ics, each person gets a calendar
     #[arg(short, long, value_name = "FILE")]
     pub output: Vec<PathBuf>,
+    /// Also write the planner's report, with costs and causes, as .html, .xlsx or .txt
+    #[arg(long, value_name = "FILE", conflicts_with = "all")]
+    pub summary: Option<PathBuf>,
     /// Stop after this long, with the best solution so far; inf is never [default: 60 for a plan or a sheet of several days, or else never]
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     pub time_limit: Option<Duration>,
@@ -333,6 +339,9 @@ pub struct CheckArgs {
     /// Also write the roster as .json, .csv, .xlsx, .ics, .svg, .html or .txt; may be given more than once
     #[arg(short, long, value_name = "FILE")]
     pub output: Vec<PathBuf>,
+    /// Also write the planner's report, with costs and causes, as .html, .xlsx or .txt
+    #[arg(long, value_name = "FILE")]
+    pub summary: Option<PathBuf>,
     /// For a plan: pass over the breaches that lie wholly before this date
     #[arg(long, value_name = "DATE")]
     pub from: Option<String>,

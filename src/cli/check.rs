@@ -19,6 +19,9 @@ pub fn run(mut args: CheckArgs) -> Result<Exit> {
     args.output.iter().try_for_each(|path| Form::of(path, false).map(drop))?;
     args.input.fallback_length = args.word.as_ref().map(|word| word.chars().count());
     let mut model = load(&args.input)?;
+    if let Some(rota) = &args.solution {
+        model = crate::with_absences(&model, rota)?;
+    }
     let rows = match &args.solution {
         Some(path) => crate::read_solution(&model, path)?,
         None => vec![symbols_of(&model, args.word.as_deref().unwrap_or_default())?],
@@ -26,7 +29,8 @@ pub fn run(mut args: CheckArgs) -> Result<Exit> {
     if let Some(from) = &args.from {
         model = crate::with_past(&model, &rows, from).map_err(about(&args.input))?;
     }
-    let files = Output::all(&args.output, false, &model, args.solution.as_slice())?;
+    let mut files = Output::all(&args.output, false, &model, args.solution.as_slice())?;
+    files.extend(Output::summary(args.summary.as_deref(), &model, args.solution.as_slice(), &args.output)?);
     let verdict = crate::check(&model, &rows).map_err(about(&args.input))?;
     let parses =
         args.parse.then(|| crate::parse_trees(&model, &rows)).transpose().map_err(about(&args.input))?;

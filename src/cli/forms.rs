@@ -7,14 +7,16 @@ use crate::{Format, Model, Outcome, View};
 use anyhow::{Context, Result, bail};
 use clap::ValueEnum;
 
-use super::destination::{Destination, Draft, format_extension};
+use super::destination::{Destination, Draft, folder_of, format_extension};
 use super::{UsageError, args, keeping, say};
+use crate::plan::report::calendar::{Holder, holder};
 
 /// A way to write a solution.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Form {
     Text(View),
     Workbook,
+    SummaryWorkbook,
 }
 
 impl Form {
@@ -39,6 +41,15 @@ impl Form {
         Ok(form.ok_or_else(|| {
             UsageError(format!("{}: the extension must tell the format: {choices}", path.display()))
         })?)
+    }
+
+    pub fn of_summary(path: &Path) -> Result<Form> {
+        match format_extension(path).as_str() {
+            "html" | "htm" => Ok(Form::Text(View::Summary)),
+            "txt" => Ok(Form::Text(View::SummaryText)),
+            "xlsx" => Ok(Form::SummaryWorkbook),
+            _ => bail!(UsageError(format!("{}: a summary is .html, .xlsx or .txt", path.display()))),
+        }
     }
 }
 
@@ -73,13 +84,32 @@ impl Output {
         Ok(outputs)
     }
 
+    /// The planner's summary, if one is asked for.
+    pub fn summary(
+        path: Option<&Path>,
+        model: &Model,
+        inputs: &[PathBuf],
+        rotas: &[PathBuf],
+    ) -> Result<Option<Output>> {
+        let Some(path) = path else { return Ok(None) };
+        if rotas.iter().any(|rota| std::path::absolute(rota).ok() == std::path::absolute(path).ok()) {
+            bail!(UsageError(format!("{}: the rota and the summary need a file each", path.display())));
+        }
+        let form = Form::of_summary(path)?;
+        Ok(Some(Output { destination: Destination::new(Some(path), model, inputs)?, form, row: None }))
+    }
+
     pub fn standard(view: View) -> Output {
         Output { destination: Destination::standard_output(), form: Form::Text(view), row: None }
     }
 
-    /// Only JSON can say that there is no solution.
+    /// Only JSON and a summary can say that there is no solution.
     pub fn can_show(&self, outcome: &Outcome) -> bool {
-        outcome.has_solution() || !outcome.rows.is_empty() || self.form == Form::Text(View::Json)
+        let needs_no_rows = matches!(
+            self.form,
+            Form::Text(View::Json | View::Summary | View::SummaryText) | Form::SummaryWorkbook
+        );
+        outcome.has_solution() || !outcome.rows.is_empty() || needs_no_rows
     }
 
     pub fn draft(&self, model: &Model, outcome: &Outcome) -> Result<Draft> {
@@ -89,6 +119,7 @@ impl Output {
             }
             Form::Text(view) => crate::render(model, outcome, view)?.into_bytes(),
             Form::Workbook => keeping::sealed(crate::workbook(model, outcome)?),
+            Form::SummaryWorkbook => keeping::sealed(crate::summary_workbook(model, outcome)?),
         };
         self.destination.draft(|out| Ok(out.write_all(&contents)?))
     }
@@ -114,7 +145,39 @@ fn with_each_name(path: &Path, form: Form, model: &Model) -> Result<Vec<(PathBuf
         }
         (pattern.replace(EACH_NAME, &safe).into(), Some(row))
     };
-    Ok(model.row_names().iter().enumerate().map(file).collect())
+    let mut files: Vec<(PathBuf, Option<usize>)> = model.row_names().iter().enumerate().map(file).collect();
+    let nobody = Some(files.len());
+    files.extend(calendars_of_leavers(pattern, model)?.into_iter().map(|path| (path, nobody)));
+    Ok(files)
+}
+
+/// Those that fit the pattern, and still hold shifts of somebody who has left.
+fn calendars_of_leavers(pattern: &str, model: &Model) -> Result<Vec<PathBuf>> {
+    let pattern = Path::new(pattern);
+    let name = pattern.file_name().and_then(|name| name.to_str()).unwrap_or_default();
+    let (Some((before, after)), Ok(entries)) =
+        (name.split_once(EACH_NAME), std::fs::read_dir(folder_of(pattern)))
+    else {
+        return Ok(vec![]);
+    };
+    let mut paths = vec![];
+    for entry in entries {
+        let name = entry?.file_name();
+        let slot = name.to_str().and_then(|name| name.strip_prefix(before)?.strip_suffix(after));
+        let path = pattern.with_file_name(&name);
+        if slot.is_none_or(|slot| slot.contains('.')) || !path.is_file() {
+            continue;
+        }
+        match holder(model, &std::fs::read_to_string(&path).unwrap_or_default())? {
+            Holder::NoLeaver => {}
+            Holder::LeaverOfThisPlan => paths.push(path),
+            Holder::Stranger(person) => bail!(
+                "{}: this has shifts on these dates for {person}, who is not on the staff; move it, or name the calendars otherwise",
+                path.display()
+            ),
+        }
+    }
+    Ok(paths)
 }
 
 /// Each file is written or reported, whatever becomes of the others. The last failure is returned.

@@ -22,7 +22,8 @@ const BEGINNINGS: [&[&str]; 2] = [
 ];
 
 /// Likewise, the marks of which it has one near its start.
-const MARKS: [&[&str]; 4] = [
+const MARKS: [&[&str]; 5] = [
+    &["PRODID:-//gramsat//"],
     &["c written by gramsat ", "* written by gramsat ", "\\ written by gramsat ", "% written by gramsat "],
     &[r#"<meta name="generator" content="gramsat rota">"#],
     &[r#"<meta name="generator" content="gramsat summary">"#],

@@ -53,7 +53,11 @@ fn warn_of_idle_flags(args: &SolveArgs) {
 pub fn run(args: SolveArgs) -> Result<Exit> {
     let start = Instant::now();
     args.output.iter().try_for_each(|path| Form::of(path, args.all).map(drop))?;
+    args.summary.iter().try_for_each(|path| Form::of_summary(path).map(drop))?;
     let mut model = load_in_time(&args.input, args.time_limit)?;
+    if let Some(rota) = &args.near {
+        model = crate::with_absences(&model, rota)?;
+    }
     let near = args.near.as_ref().map(|path| crate::read_earlier_roster(&model, path)).transpose()?;
     if let Some((rows, from)) = near.as_ref().zip(args.from.as_ref()) {
         model = crate::with_past(&model, rows, from).map_err(about(&args.input))?;
@@ -63,7 +67,8 @@ pub fn run(args: SolveArgs) -> Result<Exit> {
         .map_or_else(Stop::default, |limit| Stop::default().after(limit.saturating_sub(start.elapsed())));
     handle_interrupts(Some(stop.clone()));
     let rosters: Vec<_> = args.near.iter().chain(&args.start).cloned().collect();
-    let files = Output::all(&args.output, args.all, &model, &rosters)?;
+    let mut files = Output::all(&args.output, args.all, &model, &rosters)?;
+    files.extend(Output::summary(args.summary.as_deref(), &model, &rosters, &args.output)?);
     for line in model.summary().iter().filter(|_| !args.quiet) {
         say(format_args!("read: {line}"));
     }

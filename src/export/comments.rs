@@ -2,6 +2,8 @@
 
 use std::io::Write;
 
+use serde_json::Value;
+
 use super::Job;
 use crate::base::{Result, ascii_json, in_quotes, unmistakable};
 use crate::formula::{Formula, LabelKind, Labels, Lit};
@@ -28,11 +30,33 @@ pub(super) fn write_source(
     if model.stated.is_none() {
         return Ok(());
     }
+    let mut instance = model.to_json();
+    if model.origin.is_some() {
+        anonymise(&mut instance, model.row_names());
+    }
     // Between bars, so that a space at either end survives.
-    for part in ascii_json(&model.to_json().to_string()).as_bytes().chunks(INSTANCE_LINE) {
+    for part in ascii_json(&instance.to_string()).as_bytes().chunks(INSTANCE_LINE) {
         writeln!(out, "{mark} instance |{}|", String::from_utf8_lossy(part))?;
     }
     Ok(())
+}
+
+/// A formula gets passed around, so a plan's has numbers for people, and no titles, which quote tags and requests.
+fn anonymise(instance: &mut Value, names: &[String]) {
+    instance["rows"] = names.len().into();
+    for list in ["constraints", "minimize"] {
+        let entries = instance.get_mut(list).and_then(Value::as_array_mut).into_iter().flatten();
+        for entry in entries {
+            if let Some(fields) = entry.as_object_mut() {
+                fields.retain(|key, _| key != "name");
+            }
+            for row in entry.pointer_mut("/on/rows").and_then(Value::as_array_mut).into_iter().flatten() {
+                if let Some(index) = names.iter().position(|name| row.as_str() == Some(name)) {
+                    *row = (index + 1).into();
+                }
+            }
+        }
+    }
 }
 
 pub(super) fn write_cell(

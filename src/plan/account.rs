@@ -5,11 +5,10 @@ mod causes;
 use super::counting::shortages;
 use super::money;
 use crate::base::{Guard, Result, Stop};
-use crate::check::{Absence, Account, Concession, Contract, Currency, UNFILLED};
-use crate::model::clock::{DAY, encloses, on_day, overlap};
+use crate::check::{Account, Concession, Contract, Currency, UNFILLED};
 use crate::model::{Model, Word};
 use crate::plan::audit::{Audit, Cause};
-use crate::plan::terms::{self, Plan, Request};
+use crate::plan::terms::{self, Plan};
 
 /// The account of any roster, with the reasons for what it leaves unfilled.
 pub(crate) fn account(model: &Model, rows: &[Word]) -> Result<Account> {
@@ -60,21 +59,6 @@ fn contracts(audit: &Audit, person: usize) -> Vec<Contract> {
     audit.plan.staff[person].contracts(audit.plan).into_iter().map(contract).collect()
 }
 
-/// By day: why a person would be away for all of it.
-fn absences(plan: &Plan, person: usize) -> Vec<Option<Absence>> {
-    let time_off: Vec<&Request> =
-        plan.requests.iter().filter(|request| request.person == person && request.wish.is_off()).collect();
-    let absence = |day: i64| {
-        let date = on_day(&(0..DAY), day);
-        let mut asked = time_off.iter().filter(|request| encloses(&request.times(), &date));
-        let is_unavailable = plan.staff[person].availability.as_ref().is_some_and(|available| {
-            !available.days.contains(&day) && !available.spans.iter().any(|span| overlap(span, &date))
-        });
-        match asked.clone().next() {
-            _ if asked.any(|request| request.wish.is_leave) => Some(Absence::Leave),
-            Some(_) => Some(Absence::DayOff),
-            None => is_unavailable.then_some(Absence::Unavailable),
-        }
-    };
-    (0..plan.days() as i64).map(absence).collect()
+fn absences(plan: &Plan, person: usize) -> Vec<bool> {
+    (0..plan.days() as i64).map(|day| plan.is_away(person, day)).collect()
 }

@@ -3,10 +3,10 @@
 use std::path::Path;
 
 use super::open::rewritten;
-use super::read::add_history;
+use super::read::{add_absences, add_history};
 use super::sheet::date::{self, Day};
 use super::terms::{Meaning, Past, Plan};
-use crate::base::{Error, Result};
+use crate::base::{Error, Result, plural};
 use crate::files::file;
 use crate::model::clock::{DAY, Minute};
 use crate::model::{Duty, Model, Word};
@@ -25,6 +25,25 @@ pub(crate) fn with_history(model: &Model, path: &Path) -> Result<Model> {
     model.warnings.extend(warnings.iter().map(|warning| format!("{}: {warning}", path.display())));
     model.summary.push(format!("with {}, {people} of the staff have a history", path.display()));
     model.files.push(path.to_owned());
+    Ok(model)
+}
+
+pub(crate) fn with_absences(model: &Model, path: &Path) -> Result<Model> {
+    // The rota is read again for its shifts, which a pipe would not allow.
+    let Some(mut plan) = Plan::of(model).filter(|_| path.is_file()).cloned() else {
+        return Ok(model.clone());
+    };
+    let bytes = file::read_any(path, &model.limits)?;
+    let count = add_absences(&mut plan, bytes, &model.limits).map_err(|error| error.in_file(path))?;
+    if count == 0 {
+        return Ok(model.clone());
+    }
+    let mut model = rewritten(model, plan)?;
+    model.summary.push(format!(
+        "{} in {}, and not in the plan, must hold",
+        plural(count, "absence"),
+        path.display()
+    ));
     Ok(model)
 }
 

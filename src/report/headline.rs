@@ -15,6 +15,23 @@ impl Roster<'_> {
         self.model.presentation.calendar().is_some()
     }
 
+    /// Whether it has matters that are for the planner alone: money, tags, causes, requests and kinds of absence.
+    pub fn is_private(&self) -> bool {
+        self.model.origin.is_some()
+    }
+
+    /// The headline and the remarks that a rota may show to the staff.
+    pub fn public_lines(&self) -> (String, Vec<String>) {
+        if !self.is_private() {
+            return (self.headline(), self.remarks());
+        }
+        let fault = (!self.outcome.violations.is_empty())
+            .then(|| "this rota breaks a rule, so ask before you rely on it".into());
+        let cover =
+            self.unfilled().map_or("everything is filled".into(), |amount| format!("{amount} unfilled"));
+        (cover, fault.into_iter().collect())
+    }
+
     /// An objective in the unit of the account.
     fn in_account(&self, objective: i64) -> i128 {
         i128::from(objective) * self.account.currency.map_or(1, |currency| currency.unit)

@@ -24,20 +24,30 @@ pub(crate) fn render(roster: &Roster) -> Result<String> {
             ("Roster".into(), String::new(), picture + &above + &tables)
         }
     };
-    Ok(format!(
+    Ok(page("rota", &format!("{title}, {}", roster.public_lines().0), &style, &body))
+}
+
+/// The planner's summary. The first table is its heading.
+pub(crate) fn summary_page(tables: &[Table]) -> String {
+    let body =
+        format!("<h1>Summary, for the planner only</h1>\n{}", tables.iter().map(section).collect::<String>());
+    page("summary", "Summary", "", &body)
+}
+
+fn page(kind: &str, title: &str, style: &str, body: &str) -> String {
+    format!(
         "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
-         <meta name=\"generator\" content=\"gramsat rota\">\n\
+         <meta name=\"generator\" content=\"gramsat {kind}\">\n\
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
-         <title>{}, {}</title>\n<style>\n{STYLE}{style}</style>\n</head>\n<body>\n{body}</body>\n</html>\n",
-        escaped(&title),
-        escaped(&roster.headline()),
-    ))
+         <title>{}</title>\n<style>\n{STYLE}{style}</style>\n</head>\n<body>\n{body}</body>\n</html>\n",
+        escaped(title),
+    )
 }
 
 fn summary(rota: &Rota) -> String {
     format!(
         "<div class=\"summary\">\n{}</div>\n",
-        summary::tables(rota).iter().map(section).collect::<String>()
+        summary::public_tables(rota).iter().map(section).collect::<String>()
     )
 }
 

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::roster::{Roster, on_one_line};
 use crate::base::{Guard, Result, Stop};
-use crate::check::{Absence, Unfilled};
+use crate::check::Unfilled;
 use crate::lower::Problem;
 use crate::model::clock::{self, Calendar, Clock, DAY, FirstDay, HOUR, Minute, WEEK, times};
 use crate::model::{Duty, ShiftTime};
@@ -16,7 +16,7 @@ pub(crate) struct Rota<'a> {
     /// By row.
     duties: Vec<Vec<Duty>>,
     /// By row and day.
-    absences: Vec<Vec<Option<Absence>>>,
+    absences: Vec<Vec<bool>>,
     /// By row, and then by day.
     pub changes: Vec<Change>,
 }
@@ -44,7 +44,7 @@ impl<'a> Rota<'a> {
     }
 
     /// An instance does not say why somebody is away. A day on which nothing but rest is allowed counts as leave.
-    fn forced_rest(&self) -> Result<Vec<Vec<Option<Absence>>>> {
+    fn forced_rest(&self) -> Result<Vec<Vec<bool>>> {
         let model = self.roster.model;
         let rows = self.roster.rows.len();
         let Some(rest) = model.presentation.rest().filter(|_| rows > 0) else { return Ok(vec![]) };
@@ -52,9 +52,7 @@ impl<'a> Rota<'a> {
         let domains = Guard::run(&model.limits, &Stop::default(), problem)?.domains;
         let absence = |row: usize, day: usize| {
             let mut positions = self.positions(&(day..day + 1));
-            let is_forced =
-                !positions.is_empty() && positions.all(|at| domains.of(row * model.length + at).eq([rest]));
-            is_forced.then_some(Absence::Leave)
+            !positions.is_empty() && positions.all(|at| domains.of(row * model.length + at).eq([rest]))
         };
         Ok((0..rows).map(|row| (0..self.calendar.days).map(|day| absence(row, day)).collect()).collect())
     }
@@ -131,10 +129,11 @@ impl<'a> Rota<'a> {
 
     /// What a day with no shift shows, if the row is away. A word that also names a shift would be read back as that.
     pub fn absence(&self, row: usize, day: usize) -> Option<&'static str> {
-        let word = (*self.absences.get(row)?.get(day)?)?.word();
+        let is_away = *self.absences.get(row)?.get(day)?;
+        let word = if self.roster.is_private() { "away" } else { "leave" };
         let shown = &self.roster.model.presentation;
         let is_taken = shown.work.iter().any(|&symbol| shown.labels[symbol].eq_ignore_ascii_case(word));
-        (self.duties(row, day).is_empty() && !is_taken).then_some(word)
+        (is_away && self.duties(row, day).is_empty() && !is_taken).then_some(word)
     }
 
     /// A line for each part of a duty, as `check` reads it back: "09:00-13:00 Till", or "Early 06:00-14:00".

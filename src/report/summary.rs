@@ -1,10 +1,17 @@
-//! The tables that stand above a rota: what is unfilled, what was refused, the hours, and the cost by cause.
+//! The tables of the planner's summary, and those of them that may stand above a rota.
 
 use std::collections::BTreeSet;
 
+use unicode_width::UnicodeWidthStr;
+
 use super::roster::{Roster, on_one_line};
 use super::rota::{Change, Rota};
+use crate::base::Result;
 use crate::check::{Concession, Contract, Unfilled};
+use crate::model::clock::{DAY, HOUR, Minute};
+
+/// When, what and how many. The causes come after them.
+const COLUMNS_OF_A_GAP: usize = 3;
 
 pub(crate) struct Table {
     pub title: String,
@@ -44,7 +51,68 @@ fn table(title: impl Into<String>, headings: &[&str], rows: Vec<Vec<Cell>>, if_n
     }
 }
 
-pub(crate) fn tables(rota: &Rota) -> Vec<Table> {
+/// Those that the staff may see.
+pub(crate) fn public_tables(rota: &Rota) -> Vec<Table> {
+    let roster = rota.roster;
+    if !roster.is_private() {
+        return tables(rota);
+    }
+    let mut gaps = unfilled(roster);
+    gaps.notes.clear();
+    gaps.headings.truncate(COLUMNS_OF_A_GAP);
+    for row in &mut gaps.rows {
+        row.truncate(COLUMNS_OF_A_GAP);
+    }
+    let changes = roster.outcome.changes.map(|_| changes(rota));
+    changes.into_iter().chain((!gaps.rows.is_empty()).then_some(gaps)).collect()
+}
+
+/// The planner's whole report, which any outcome has.
+pub(crate) fn report(roster: &Roster) -> Result<Vec<Table>> {
+    let prose = |title: &str, notes: Vec<String>| Table {
+        title: title.into(),
+        headings: vec![],
+        rows: vec![],
+        notes,
+    };
+    let lines = |lines: &[String]| lines.iter().map(|line| on_one_line(line)).collect::<Vec<_>>();
+    let mut all = vec![prose(&roster.headline(), [roster.remarks(), lines(&roster.outcome.notes)].concat())];
+    let model = roster.model;
+    all.extend((!model.warnings().is_empty()).then(|| prose("Warnings", lines(model.warnings()))));
+    if let Some(rota) = Rota::new(roster)?.filter(|_| roster.has_rows()) {
+        all.extend(tables(&rota));
+        all.extend(roster.has_days().then(|| loads(&rota)));
+    }
+    all.extend((!model.summary().is_empty()).then(|| prose("What was read", lines(model.summary()))));
+    Ok(all)
+}
+
+/// Tables as plain text, with their columns lined up.
+pub(crate) fn as_text(tables: &[Table]) -> String {
+    let mut lines = vec![];
+    for table in tables {
+        lines.push(table.title.clone());
+        lines.extend(table.notes.iter().cloned());
+        let mut rows: Vec<Vec<&str>> =
+            table.rows.iter().map(|row| row.iter().map(Cell::text).collect()).collect();
+        if !rows.is_empty() {
+            rows.insert(0, table.headings.iter().map(String::as_str).collect());
+        }
+        let widest = |column: usize| rows.iter().map(|row| row[column].width()).max().unwrap_or(0);
+        let widths: Vec<usize> = (0..table.headings.len()).map(widest).collect();
+        for row in &rows {
+            let padded = row
+                .iter()
+                .zip(&widths)
+                .map(|(cell, width)| (*cell).to_owned() + &" ".repeat(width + 2 - cell.width()));
+            lines.push(padded.collect::<String>().trim_end().to_owned());
+        }
+        lines.push(String::new());
+    }
+    lines.join("\n")
+}
+
+fn tables(rota: &Rota) -> Vec<Table> {
     let roster = rota.roster;
     let account = &roster.account;
     let mut all: Vec<Table> = roster.outcome.changes.map(|_| changes(rota)).into_iter().collect();
@@ -53,6 +121,40 @@ pub(crate) fn tables(rota: &Rota) -> Vec<Table> {
     all.extend(roster.outcome.objective.map(|_| costs(roster)));
     all.extend((!roster.model.presentation.work.is_empty()).then(|| hours(roster)));
     all
+}
+
+/// A night is a shift that is under way at the dead of one.
+fn loads(rota: &Rota) -> Table {
+    const DEAD_OF_NIGHT: Minute = 2 * HOUR;
+    let roster = rota.roster;
+    let days: Vec<usize> = (0..=rota.calendar.days).collect();
+    let is_weekend = |day: &usize| roster.model.presentation.is_weekend(*day);
+    let row = |row: usize| {
+        let spans: Vec<_> = days
+            .iter()
+            .flat_map(|&day| rota.duties(row, day))
+            .filter_map(|duty| duty.span.as_ref())
+            .collect();
+        let works_at =
+            |day: usize, time: Minute| spans.iter().any(|span| span.contains(&(day as Minute * DAY + time)));
+        let nights = days.iter().filter(|&&day| works_at(day, DEAD_OF_NIGHT)).count();
+        let is_worked = |day: &usize| !rota.duties(row, *day).is_empty() || works_at(*day, 12 * HOUR);
+        let weekends =
+            days.split(|day| !is_weekend(day)).filter(|weekend| weekend.iter().any(is_worked)).count();
+        let work = roster.workload(row, &(0..roster.model.length));
+        vec![
+            text(&roster.name(row)),
+            Cell::Number(work),
+            Cell::Number(nights.to_string()),
+            Cell::Number(weekends.to_string()),
+        ]
+    };
+    table(
+        "Each person",
+        &["Name", "Work", "Nights", "Weekends"],
+        (0..roster.rows.len()).map(row).collect(),
+        "",
+    )
 }
 
 fn changes(rota: &Rota) -> Table {
@@ -71,7 +173,7 @@ fn changes(rota: &Rota) -> Table {
 
 fn unfilled(roster: &Roster) -> Table {
     let all = &roster.account.unfilled;
-    let columns = 3 + usize::from(all.iter().any(|unfilled| !unfilled.causes.is_empty()));
+    let columns = COLUMNS_OF_A_GAP + usize::from(all.iter().any(|unfilled| !unfilled.causes.is_empty()));
     let row = |Unfilled { when, what, people, causes, .. }: &Unfilled| {
         [text(when), text(what), Cell::Number(people.to_string()), text(&causes.join("; "))][..columns]
             .to_vec()

@@ -56,14 +56,15 @@ pub(crate) fn render(roster: &Roster, days: Option<&Rota>) -> String {
         .max()
         .unwrap_or_else(|| roster.shown().len());
     let mut canvas = Canvas::new(roster, widest);
-    let lines = roster.remarks().into_iter().chain([roster.headline()]);
+    let (headline, remarks) = roster.public_lines();
+    let lines = remarks.iter().chain([&headline]);
     let width = lines
         .map(|line| 2.0 * PADDING + 1.2 * LETTER * line.width() as f64)
         .fold(canvas.width(widest), f64::max);
 
     canvas.y = PADDING + 14.0;
-    canvas.text(PADDING, canvas.y, "title", &roster.headline());
-    for remark in roster.remarks() {
+    canvas.text(PADDING, canvas.y, "title", &headline);
+    for remark in remarks {
         canvas.y += 17.0;
         canvas.text(PADDING, canvas.y, "note", &remark);
     }
@@ -78,7 +79,7 @@ pub(crate) fn render(roster: &Roster, days: Option<&Rota>) -> String {
             None => canvas.timeline(roster.shown(), true),
         }
     }
-    canvas.finish(width, &roster.headline(), true)
+    canvas.finish(width, &headline, true)
 }
 
 /// For a page: the legend, which also defines what the others use, and a picture of each of these days.

@@ -154,7 +154,7 @@ fn events(calendar: &str) -> Vec<BTreeMap<String, String>> {
 }
 
 #[test]
-fn a_calendar_follows_a_repair_and_drops_another_plan() {
+fn a_calendar_follows_a_repair_and_a_new_kind_of_work() {
     let desk = Desk::new();
     ward("D").solve(&desk, "-o rota.ics").exits(0);
     let old = events(&desk.read("rota.ics")).remove(0);
@@ -168,7 +168,40 @@ fn a_calendar_follows_a_repair_and_drops_another_plan() {
 
     ward("").and("demand", "Date,Shift,Kitchen|2027-03-01,Day,1").solve(&desk, "-o rota.ics").exits(0);
     let other = events(&desk.read("rota.ics"));
-    assert!(other.len() == 1 && other[0]["UID"] != old["UID"] && other[0]["UID"].len() < 60, "{other:?}");
+    let live: Vec<_> = other.iter().filter(|event| !event.contains_key("STATUS")).collect();
+    assert!(other.len() == 2 && live.len() == 1 && live[0]["UID"] == old["UID"], "{other:?}");
+}
+
+#[test]
+fn a_calendar_keeps_other_events_and_other_dates() {
+    let desk = Desk::new();
+    let dentist =
+        "BEGIN:VEVENT|UID:1@x|DTSTAMP:20270101T000000Z|DTSTART:20270301T100000|SUMMARY:Dentist|END:VEVENT";
+    desk.write(
+        "c.ics",
+        format!("BEGIN:VCALENDAR|VERSION:2.0|PRODID:x|{dentist}|END:VCALENDAR|").replace('|', "\r\n"),
+    );
+    ward("D").solve(&desk, "-o c.ics").exits(0);
+    ward("").and("demand", "Date,Shift,Care|2027-03-02,Day,1").solve(&desk, "-o c.ics").exits(0);
+    let all = events(&desk.read("c.ics"));
+    let starts: Vec<&str> = all.iter().map(|event| event["DTSTART"].as_str()).collect();
+    assert_eq!(starts, ["20270301T100000", "20270301T080000", "20270302T080000"]);
+    assert!(!desk.read("c.ics").contains("CANCELLED"));
+}
+
+#[test]
+fn a_leavers_calendar_is_cancelled_and_another_sites_is_not() {
+    let desk = Desk::new();
+    ward("D").solve(&desk, "-o 'r-{name}.ics'").exits(0);
+    ward("D").write(&desk, "south");
+    desk.sh("gramsat solve south -o south.ics").exits(0);
+    assert_ne!(events(&desk.read("south.ics"))[0]["UID"], events(&desk.read("r-A.ics"))[0]["UID"]);
+
+    let without_a = ward("D").and("staff", "Name|B");
+    without_a.write(&desk, "south");
+    desk.sh("gramsat solve south -o 'r-{name}.ics'").exits(1).says("r-A.ics");
+    without_a.solve(&desk, "-o 'r-{name}.ics'").exits(0);
+    assert_eq!(events(&desk.read("r-A.ics"))[0]["STATUS"], "CANCELLED");
 }
 
 #[test]

@@ -2,11 +2,11 @@
 //!
 //! The same person and day keep their UID, so that importing a new roster moves an event and adds no second one.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use chrono::{NaiveDate, NaiveDateTime, NaiveTime, TimeDelta};
-use icalendar::{Calendar, Component, Event, EventLike, EventStatus};
-use indexmap::IndexMap;
+use icalendar::{Calendar, CalendarComponent, Component, Event, EventLike, EventStatus, Property};
 use uuid::Uuid;
 
 use crate::base::{Error, Numbering, Result};
@@ -16,6 +16,7 @@ use crate::plan::terms::Plan;
 use crate::report::roster::Roster;
 use crate::report::rota::Rota;
 
+const PRODUCT: &str = "-//gramsat//rota//EN";
 /// The property of an event that tells which plan it is from.
 const PLAN: &str = "X-GRAMSAT-PLAN";
 
@@ -36,12 +37,20 @@ pub(crate) fn moment(first: NaiveDate, minute: Minute) -> NaiveDateTime {
 }
 
 /// With the events of one row, or of all. `earlier` is the text of the calendar that it replaces.
+///
+/// A row that the roster lacks has no shifts, so its calendar gets only cancellations.
 pub(crate) fn render(roster: &Roster, only: Option<usize>, earlier: &str) -> Result<String> {
     let first = first_date(roster.model)?;
     let identity = identity(roster.model);
-    let mut calendar = Calendar::new();
+    let mut calendar = parsed(earlier)?;
+    calendar.properties.retain(|property| property.key() != "PRODID");
+    calendar.properties.insert(0, Property::new("PRODID", PRODUCT));
+    let filler = identity.to_string();
+    calendar
+        .components
+        .retain(|part| !matches!(part, CalendarComponent::Other(other) if other.get_uid() == Some(&filler)));
     if let Some(rota) = Rota::new(roster)? {
-        calendar.extend(Events { rota: &rota, first, identity }.replacing(only, earlier));
+        Events { rota: &rota, first, identity }.update(&mut calendar, only);
     }
     let mut text = calendar.to_string();
     // A calendar must have a component (3.6), and this one shows nothing.
@@ -53,14 +62,77 @@ pub(crate) fn render(roster: &Roster, only: Option<usize>, earlier: &str) -> Res
     Ok(text)
 }
 
-/// From the names of the work, which a repair or another month leaves as they are.
+/// Whose shifts a calendar holds on a model's dates.
+#[derive(PartialEq)]
+pub(crate) enum Holder {
+    /// It has none, or those of several people, or of somebody on the staff.
+    NoLeaver,
+    LeaverOfThisPlan,
+    /// One person who is not on the staff, and who may be of this plan under an older name.
+    Stranger(String),
+}
+
+pub(crate) fn holder(model: &Model, text: &str) -> Result<Holder> {
+    let dates = dates(model)?;
+    let calendar: Calendar = text.parse().unwrap_or_default();
+    let is_live =
+        |event: &&Event| is_shift_within(event, &dates) && event.get_status() != Some(EventStatus::Cancelled);
+    let live: Vec<&Event> = calendar.events().filter(is_live).collect();
+    let people: BTreeSet<&str> =
+        live.iter().filter_map(|event| Some(event.get_summary()?.rsplit_once(": ")?.0)).collect();
+    let identity = identity(model).to_string();
+    Ok(
+        match people
+            .first()
+            .filter(|name| people.len() == 1 && !model.row_names().iter().any(|known| known == *name))
+        {
+            None => Holder::NoLeaver,
+            Some(_) if live.iter().all(|event| event.property_value(PLAN) == Some(&identity)) => {
+                Holder::LeaverOfThisPlan
+            }
+            Some(name) => Holder::Stranger((*name).to_owned()),
+        },
+    )
+}
+
+/// What is no calendar is kept under another name when it is written over, unless it looks like one of ours.
+fn parsed(text: &str) -> Result<Calendar> {
+    match text.parse::<Calendar>() {
+        Ok(calendar) if text.contains("BEGIN:VCALENDAR") => Ok(calendar),
+        _ if text.contains(PRODUCT) => {
+            Err(Error::input("the calendar to be updated is damaged; mend it or remove it"))
+        }
+        _ => Ok(Calendar::new()),
+    }
+}
+
+/// From the plan's name and the names of its work, which a repair leaves as they are.
 fn identity(model: &Model) -> Uuid {
     let mut names: Vec<&String> = match Plan::of(model) {
         Some(plan) => plan.activities.iter().chain(plan.shifts.iter().map(|shift| &shift.name)).collect(),
         None => model.presentation.labels.iter().collect(),
     };
     names.sort();
-    Uuid::new_v5(&Uuid::NAMESPACE_OID, format!("gramsat {names:?}").as_bytes())
+    // A folder's sheets are listed before it, and history after it.
+    let source = model.files.iter().find(|path| path.is_dir()).or(model.files.first());
+    let source = source.and_then(|path| Some(path.canonicalize().ok()?.file_stem()?.to_owned()));
+    Uuid::new_v5(&Uuid::NAMESPACE_OID, format!("gramsat {names:?} {source:?}").as_bytes())
+}
+
+/// Those on which the model's shifts start.
+fn dates(model: &Model) -> Result<Range<NaiveDate>> {
+    let first = first_date(model)?;
+    let days = model.presentation.calendar().map_or(0, |calendar| calendar.days) as Minute;
+    let last_start =
+        model.presentation.clock.map_or(0, |clock| clock.minute(model.shown_length().saturating_sub(1)));
+    Ok(first..moment(first, days.max(last_start / DAY + 1) * DAY).date())
+}
+
+/// Whether gramsat wrote an event, and for one of these dates.
+fn is_shift_within(event: &Event, dates: &Range<NaiveDate>) -> bool {
+    let is_marked =
+        event.property_value(PLAN).is_some() || event.get_uid().is_some_and(|uid| uid.contains("gramsat"));
+    is_marked && date_of(event).is_some_and(|date| dates.contains(&date))
 }
 
 struct Events<'a> {
@@ -95,52 +167,42 @@ fn revised(mut event: Event, earlier: &Event) -> Event {
 }
 
 impl Events<'_> {
-    fn replacing(&self, only: Option<usize>, earlier: &str) -> Vec<Event> {
-        let mut earlier = self.own_events_in(earlier);
-        let mut events = vec![];
+    /// A new shift takes the place of the same person's event on its date. The plan's other events on its dates are cancelled.
+    fn update(&self, calendar: &mut Calendar, only: Option<usize>) {
+        let mut earlier = self.take_own_events(calendar);
         for row in (0..self.rota.roster.rows.len()).filter(|&row| only.is_none_or(|only| only == row)) {
             for (slot, event) in (0..=self.rota.calendar.days).flat_map(|day| self.of_day(row, day)) {
-                let old = earlier
-                    .shift_remove(&self.uid(slot))
-                    .or_else(|| earlier.shift_remove(&self.uid_of_0_1_0(slot)));
-                events.push(old.map_or_else(|| event.clone(), |old| revised(event.clone(), &old)));
+                let is_same_day = |old: &Event| self.is_for(old, row) && date_of(old) == date_of(&event);
+                let by_uid = earlier.iter().position(|old| old.get_uid() == Some(&self.uid(slot)));
+                let old = by_uid
+                    .or_else(|| earlier.iter().position(is_same_day))
+                    .map(|index| earlier.remove(index));
+                calendar.push(old.map_or_else(|| event.clone(), |old| revised(event.clone(), &old)));
             }
         }
         let cancelled =
             |old: &Event| revised(old.clone().status(EventStatus::Cancelled).remove_timestamp().done(), old);
-        events.extend(earlier.values().map(cancelled));
-        events
+        calendar.extend(earlier.iter().map(cancelled));
     }
 
-    /// By UID: those of this plan's days. If none is for anyone on the staff, they are all another team's.
-    fn own_events_in(&self, text: &str) -> IndexMap<String, Event> {
+    fn is_for(&self, event: &Event, row: usize) -> bool {
+        let rest = event.get_summary().and_then(|summary| summary.strip_prefix(&self.rota.roster.name(row)));
+        rest.is_some_and(|rest| rest.starts_with(": "))
+    }
+
+    /// Those on the plan's dates. A plan may have changed its identity, so any that has somebody of the staff counts as it.
+    fn take_own_events(&self, calendar: &mut Calendar) -> Vec<Event> {
         let roster = self.rota.roster;
-        let calendar: Calendar = text.parse().unwrap_or_default();
-        let identity = self.identity.to_string();
-        let dates = self.first..self.date(self.rota.calendar.days + usize::from(!self.rota.clock.is_daily()));
-        let is_of_staff = |event: &Event| {
-            let summary = event.get_summary().unwrap_or_default();
-            (0..roster.rows.len()).any(|row| summary.starts_with(&format!("{}: ", roster.name(row))))
-        };
-        let is_of_plan = |event: &Event| match event.property_value(PLAN) {
-            Some(plan) => plan == identity,
-            None => {
-                let has_label =
-                    |label: &String| event.get_summary().is_some_and(|summary| summary.ends_with(label));
-                event.get_uid().is_some_and(|uid| uid.ends_with("@gramsat"))
-                    && roster.model.presentation.labels.iter().any(has_label)
-            }
-        };
-        let of_plan: Vec<&Event> = calendar
-            .events()
-            .filter(|event| is_of_plan(event) && date_of(event).is_some_and(|date| dates.contains(&date)))
-            .collect();
-        let is_this_team = of_plan.iter().any(|event| is_of_staff(event));
-        of_plan
-            .into_iter()
-            .filter(|_| is_this_team)
-            .filter_map(|event| Some((event.get_uid()?.to_owned(), event.clone())))
-            .collect()
+        let Ok(dates) = dates(roster.model) else { return vec![] };
+        let plan_of = |event: &Event| event.property_value(PLAN).map(str::to_owned);
+        let is_of_staff = |event: &&Event| (0..roster.rows.len()).any(|row| self.is_for(event, row));
+        let shifts = calendar.events().filter(|event| is_shift_within(event, &dates));
+        let mut identities: BTreeSet<Option<String>> = shifts.filter(is_of_staff).map(plan_of).collect();
+        identities.insert(Some(self.identity.to_string()));
+        let is_own = |event: &Event| is_shift_within(event, &dates) && identities.contains(&plan_of(event));
+        let own = calendar.events().filter(|event| is_own(event)).cloned().collect();
+        calendar.components.retain(|part| !part.as_event().is_some_and(is_own));
+        own
     }
 
     fn date(&self, day: usize) -> NaiveDate {
@@ -151,20 +213,6 @@ impl Events<'_> {
     fn uid(&self, Slot { row, day, number }: Slot) -> String {
         let name = self.rota.roster.model.presentation.row_name(row);
         Uuid::new_v5(&self.identity, format!("{} {number} {name}", self.date(day)).as_bytes()).to_string()
-    }
-
-    /// An event that version 0.1.0 wrote keeps the UID that phones know it by.
-    fn uid_of_0_1_0(&self, Slot { row, day, number }: Slot) -> String {
-        let name: String = self
-            .rota
-            .roster
-            .model
-            .presentation
-            .row_name(row)
-            .bytes()
-            .map(|byte| format!("{byte:02x}"))
-            .collect();
-        format!("{}-{number}-{name}@gramsat", self.date(day))
     }
 
     /// Each part of a split shift is an event.

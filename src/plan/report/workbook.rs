@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use rust_xlsxwriter::{Format, FormatAlign, FormatBorder, FormatUnderline, Workbook, Worksheet, XlsxError};
+use unicode_width::UnicodeWidthStr;
 
 use crate::base::{Error, Result};
 use crate::model::clock::times;
@@ -21,6 +22,8 @@ const ALERT: u32 = 0xa40000;
 const A4: u8 = 9;
 /// The height of a line of text, in points.
 const LINE: f64 = 15.0;
+/// So many fit in the column of a day, with room for wrapping between words.
+const LETTERS_IN_A_LINE: usize = 19;
 /// The points of height that print on one landscape page, at the width of a week.
 const PAGE: f64 = 700.0;
 
@@ -37,10 +40,13 @@ pub(crate) fn render(roster: &Roster) -> Result<Vec<u8>> {
 
 /// Without a rota, the sheet Rota has a column for each position.
 fn workbook(roster: &Roster, rota: Option<Rota>) -> Result<Vec<u8>> {
-    let tables = rota.as_ref().map(summary::tables).unwrap_or_default();
+    let (title, mut notes) = roster.public_lines();
+    notes.push("To change the rota, edit the sheet Rota, and give this file to gramsat check.".into());
+    let mut tables = vec![Table { title, headings: vec![], rows: vec![], notes }];
+    tables.extend(rota.iter().flat_map(summary::public_tables));
     let write = || {
         let mut book = Workbook::new();
-        write_summary(book.add_worksheet().set_name("Summary")?, roster, &tables)?;
+        write_summary(book.add_worksheet().set_name("Summary")?, &tables)?;
         let sheet = book.add_worksheet().set_name("Rota")?;
         let Some(rota) = &rota else {
             sheet.write_row_matrix(0, 0, roster.grid())?.set_freeze_panes(1, 1)?;
@@ -52,7 +58,19 @@ fn workbook(roster: &Roster, rota: Option<Rota>) -> Result<Vec<u8>> {
         if rota.clock.is_daily() { write_crews(sheet, rota) } else { write_timelines(sheet, rota) }?;
         book.save_to_buffer()
     };
-    write().map_err(|cause| Error::Unsupported(format!("this roster does not fit in a workbook: {cause}")))
+    write().map_err(too_large)
+}
+
+/// The planner's summary.
+pub(crate) fn summary(roster: &Roster) -> Result<Vec<u8>> {
+    let tables = summary::report(roster)?;
+    let mut book = Workbook::new();
+    let written = book.add_worksheet().set_name("Summary").and_then(|sheet| write_summary(sheet, &tables));
+    written.and_then(|()| book.save_to_buffer()).map_err(too_large)
+}
+
+fn too_large(cause: XlsxError) -> Error {
+    Error::Unsupported(format!("this roster does not fit in a workbook: {cause}"))
 }
 
 fn bold() -> Format {
@@ -67,22 +85,13 @@ fn alert() -> Format {
     bold().set_font_color(ALERT)
 }
 
-fn write_summary(sheet: &mut Worksheet, roster: &Roster, tables: &[Table]) -> Written {
+fn write_summary(sheet: &mut Worksheet, tables: &[Table]) -> Written {
     sheet.set_print_fit_to_pages(1, 0).set_column_width(0, 56)?.set_column_range_width(1, 8, 20)?;
-    sheet.write_string_with_format(0, 0, roster.headline(), &title())?;
-    let mut line = 1;
-    let advice = "To change the rota, edit the sheet Rota, and give this file to gramsat check.".to_owned();
-    for remark in roster.remarks().into_iter().chain([advice]) {
-        sheet.write_string(line, 0, remark)?;
-        line += 1;
-    }
+    let mut line = 0;
     for table in tables {
-        sheet.write_string_with_format(line + 1, 0, &table.title, &title())?.write_column(
-            line + 2,
-            0,
-            &table.notes,
-        )?;
-        line += 2 + table.notes.len() as u32;
+        sheet.write_string_with_format(line, 0, &table.title, &title())?;
+        sheet.write_column(line + 1, 0, &table.notes)?;
+        line += 1 + table.notes.len() as u32;
         if !table.rows.is_empty() {
             sheet.write_row_with_format(
                 line,
@@ -96,6 +105,7 @@ fn write_summary(sheet: &mut Worksheet, roster: &Roster, tables: &[Table]) -> Wr
             (0..).zip(cells).try_for_each(|(column, cell)| write_cell(sheet, line, column, cell))?;
             line += 1;
         }
+        line += 1;
     }
     Ok(())
 }
@@ -191,7 +201,8 @@ fn write_week(
                 format = format.set_bold().set_border(FormatBorder::Thick).set_border_color(CHANGED);
             }
             sheet.write_string_with_format(line, column, text, &format)?;
-            most_lines = most_lines.max(lines.len());
+            most_lines =
+                most_lines.max(lines.iter().map(|line| line.width().div_ceil(LETTERS_IN_A_LINE)).sum());
         }
         sheet.write_string_with_format(line, 0, roster.name(row), &strong)?;
         sheet.write_number_with_format(line, last, roster.figure(roster.worked(row, &positions)), &boxed)?;

@@ -1,4 +1,4 @@
-//! The wall rota: the summary, a table for each week, and then each day.
+//! The wall rota: what is unfilled or changed, a table for each week, and then each day.
 
 use std::ops::Range;
 
@@ -31,13 +31,14 @@ pub(super) fn print_style(rota: &Rota) -> String {
 pub(super) fn body(rota: &Rota) -> String {
     let roster = rota.roster;
     let looks = looks(rota.roster);
+    let (headline, remarks) = roster.public_lines();
     let remarks: String =
-        roster.remarks().iter().map(|line| format!("<p>{}.</p>\n", escaped(&capital(line)))).collect();
+        remarks.iter().map(|line| format!("<p>{}.</p>\n", escaped(&capital(line)))).collect();
     let weeks: String = rota.weeks().iter().map(|days| week(rota, &looks, days)).collect();
     format!(
         "<h1>{}</h1>\n<p class=\"lead\">{}</p>\n{remarks}{}{weeks}<section class=\"days\">\n<h2>Day by day</h2>\n{}</section>\n",
         escaped(&title(rota)),
-        escaped(&capital(&roster.headline())),
+        escaped(&capital(&headline)),
         super::summary(rota),
         if rota.clock.is_daily() { crews(rota, &looks) } else { timelines(rota) },
     )
@@ -62,8 +63,7 @@ fn week(rota: &Rota, looks: &[Look], days: &Range<usize>) -> String {
             let was = rota
                 .change(row, day)
                 .map(|change| format!("<small class=\"was\">was {}</small>", escaped(&change.before)));
-            let kind = absence.unwrap_or("").replace(' ', "-");
-            let classes = [kind.as_str(), shade(day), if was.is_some() { "changed" } else { "" }];
+            let classes = [absence.unwrap_or(""), shade(day), if was.is_some() { "changed" } else { "" }];
             let classes: Vec<&str> = classes.into_iter().filter(|class| !class.is_empty()).collect();
             format!(
                 "<td class=\"{}\">{}{duties}{}</td>",
