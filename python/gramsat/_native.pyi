@@ -94,6 +94,7 @@ class Outcome:
     def solver_failure(self) -> str | None:
         """How an external solver failed, if that ended the search."""
 
+    def write_summary(self, path: _Path) -> str | None: ...
     def write(self, path: _Path) -> list[str]:
         """In the format that the extension names."""
 

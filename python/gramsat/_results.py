@@ -106,6 +106,11 @@ class Result:
         """Writes .html, .xlsx, .ics, .svg, .csv, .json or .txt. The file appears whole or not at all."""
         warn(self._outcome.write(path))
 
+    def write_summary(self, path: str | PathLike[str]) -> None:
+        """Writes the planner's report, with costs and causes, as .html, .xlsx or .txt."""
+        if note := self._outcome.write_summary(path):
+            warn([note])
+
     def __str__(self) -> str:
         """As the command prints it."""
         return self._outcome.text().rstrip("\n")

@@ -69,4 +69,12 @@ impl Outcome {
             Ok(notes)
         })
     }
+
+    fn write_summary(&self, py: Python<'_>, path: PathBuf) -> PyResult<Option<String>> {
+        let model = self.model.clone();
+        let outcome = self.outcome.clone();
+        worker::run(py, None, move |_| {
+            Output::summary(&path, &model, &[], &[])?.draft(&model, &outcome)?.publish_silently()
+        })
+    }
 }

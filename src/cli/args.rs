@@ -10,6 +10,7 @@ use clap::{Args, Parser, Subcommand, ValueEnum};
 const EXAMPLES: &str = "\
 Examples:
   gramsat new plan.xlsx                       a small plan to fill in
+  gramsat plan.xlsx                           its rota and a summary, beside it
   gramsat solve plan.xlsx -o rota.html        its cheapest rota, for the wall
   gramsat solve demand.csv -o roster.html     the fewest people, then the fewest hours
   gramsat check demand.csv roster.csv         is an edited roster still legal?

@@ -30,7 +30,9 @@ pub fn run(mut args: CheckArgs) -> Result<Exit> {
         model = crate::with_past(&model, &rows, from).map_err(about(&args.input))?;
     }
     let mut files = Output::all(&args.output, false, &model, args.solution.as_slice())?;
-    files.extend(Output::summary(args.summary.as_deref(), &model, args.solution.as_slice(), &args.output)?);
+    if let Some(path) = &args.summary {
+        files.push(Output::summary(path, &model, args.solution.as_slice(), &args.output)?);
+    }
     let verdict = crate::check(&model, &rows).map_err(about(&args.input))?;
     let parses =
         args.parse.then(|| crate::parse_trees(&model, &rows)).transpose().map_err(about(&args.input))?;

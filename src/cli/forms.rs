@@ -84,19 +84,13 @@ impl Output {
         Ok(outputs)
     }
 
-    /// The planner's summary, if one is asked for.
-    pub fn summary(
-        path: Option<&Path>,
-        model: &Model,
-        inputs: &[PathBuf],
-        rotas: &[PathBuf],
-    ) -> Result<Option<Output>> {
-        let Some(path) = path else { return Ok(None) };
+    /// The planner's summary, which must not take the place of one of the `rotas`.
+    pub fn summary(path: &Path, model: &Model, inputs: &[PathBuf], rotas: &[PathBuf]) -> Result<Output> {
         if rotas.iter().any(|rota| std::path::absolute(rota).ok() == std::path::absolute(path).ok()) {
             bail!(UsageError(format!("{}: the rota and the summary need a file each", path.display())));
         }
         let form = Form::of_summary(path)?;
-        Ok(Some(Output { destination: Destination::new(Some(path), model, inputs)?, form, row: None }))
+        Ok(Output { destination: Destination::new(Some(path), model, inputs)?, form, row: None })
     }
 
     pub fn standard(view: View) -> Output {

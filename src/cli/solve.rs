@@ -68,7 +68,9 @@ pub fn run(args: SolveArgs) -> Result<Exit> {
     handle_interrupts(Some(stop.clone()));
     let rosters: Vec<_> = args.near.iter().chain(&args.start).cloned().collect();
     let mut files = Output::all(&args.output, args.all, &model, &rosters)?;
-    files.extend(Output::summary(args.summary.as_deref(), &model, &rosters, &args.output)?);
+    if let Some(path) = &args.summary {
+        files.push(Output::summary(path, &model, &rosters, &args.output)?);
+    }
     for line in model.summary().iter().filter(|_| !args.quiet) {
         say(format_args!("read: {line}"));
     }

@@ -84,12 +84,9 @@ fn text_is_read_in_its_own_encoding() {
 
 #[test]
 fn only_true_notes_and_totals_are_left_out() {
-    let table = demand("time,Notes,till,Total\n9:00,1,2,4\n");
-    assert_eq!(["Notes", "till", "Total"].map(|name| table[name][36].as_u64().unwrap()), [1, 2, 4]);
-    let warnings = |csv: &str| {
-        gramsat::parse(csv.as_bytes(), "d.csv", &Default::default()).unwrap().warnings().join("\n")
-    };
-    assert!(warnings("time,a,b,Sum\n9:00,1,2,3\n").contains("`Sum` is left out"));
+    let table = demand("time,Notes,till,Total\n9:00,1,2,3\n");
+    assert_eq!(["Notes", "till", "Total"].map(|name| table[name][36].as_u64()), [Some(1), Some(2), None]);
+    assert_refused(parse(b"time,a,b,Sum\n9:00,1,2,4\n", "demand.csv"), &["`Sum`", "--activities"]);
 }
 
 #[test]

@@ -19,6 +19,12 @@ fn no_shift_touches_a_date_of_leave() {
 }
 
 #[test]
+fn a_date_with_no_demand_is_no_day_of_leave() {
+    let office = ward("DDDDD..").and("staff", "Name,Wage,Max hours|A,10,40|B,20,");
+    office.asking("A,2027-03-05 - 2027-03-07,leave").costs("leave hours,8", 4 * 80 + 160);
+}
+
+#[test]
 fn a_date_is_worked_if_a_shift_is_under_way_at_noon() {
     let weekend = || on_call("Fri 17:00,Mon 08:00", "Fri");
     weekend().costs(&format!("{WEEK}|most weekends,0,A"), 63 * 20);

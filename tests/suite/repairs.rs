@@ -135,16 +135,14 @@ fn people_are_shown_money() {
 }
 
 #[test]
-fn each_kind_of_absence_has_its_own_word() {
+fn every_kind_of_absence_has_the_same_word() {
     let model = ward("DDD")
         .asking("A,2027-03-01,leave|A,2027-03-02,off|B,2027-03-01 - 2027-03-02,available")
         .read()
         .unwrap();
     let outcome = gramsat::solve(&model, &one_thread(), |_| {}).unwrap();
     let page = gramsat::render(&model, &outcome, gramsat::View::Html).unwrap();
-    for word in [">leave<", ">day off<", ">unavailable<"] {
-        assert!(page.contains(word), "{word}");
-    }
+    assert_eq!(page.matches(">away<").count(), 3);
 }
 
 fn events(calendar: &str) -> Vec<BTreeMap<String, String>> {

@@ -97,7 +97,7 @@ fn names_are_inert_everywhere() {
     let staff: String = NAMES.iter().map(|name| format!("\n\"{name}\",1")).collect();
     let demand = format!("Date,From,To,\"@SUM(1);-2,<b>\"\n{},09:00,13:00,3", date(0));
     kiosk().with("staff", format!("Name,Wage{staff}")).with("demand", demand).write(&desk, "plan");
-    desk.sh("gramsat solve plan -o r.xlsx -o r.ics -o r.html -o r.csv").exits(0);
+    desk.sh("gramsat solve plan -o r.xlsx -o r.ics -o r.html -o r.csv --summary s.xlsx").exits(0);
     desk.sh("gramsat check plan r.xlsx && gramsat check plan r.csv").exits(0);
 
     assert!(!desk.read("r.html").contains("<script") && !desk.read("r.html").contains("<b>\""));
@@ -112,11 +112,11 @@ fn names_are_inert_everywhere() {
         table.split([',', ';', '\n']).all(|cell| !cell.trim_start_matches('"').starts_with(['=', '@', '-'])),
         "{table}"
     );
-    let mut book: Xlsx<_> = calamine::open_workbook(desk.path("r.xlsx")).unwrap();
-    for sheet in book.sheet_names() {
-        assert!(book.worksheet_formula(&sheet).unwrap().used_cells().next().is_none());
+    for (file, sheet) in [("s.xlsx", "Summary"), ("r.xlsx", "Rota"), ("r.xlsx", "Days")] {
+        let mut book: Xlsx<_> = calamine::open_workbook(desk.path(file)).unwrap();
+        assert!(book.worksheet_formula(sheet).unwrap().used_cells().next().is_none());
         assert!(
-            book.worksheet_range(&sheet)
+            book.worksheet_range(sheet)
                 .unwrap()
                 .used_cells()
                 .any(|cell| *cell.2 == Data::String(NAMES[0].into()))

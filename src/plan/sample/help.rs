@@ -17,7 +17,7 @@ const REQUESTS: usize = 6;
 #[rustfmt::skip]
 const COLUMNS: &[[&str; 4]] = &[
     ["All", "", "", "The people and figures here are made up. Replace them with your own. This sheet is not read."],
-    ["Demand", "Date", "Mon-Fri", "a date, or weekdays. A date's own rows take the place of those for its weekday"],
+    ["Demand", "Date", "Mon-Fri", "a date, or weekdays. A dated row takes the place of its shift's row for that weekday"],
     ["Demand", "From, To", "09:00", "a To that is not after its From is on the next day. Or name a Shift from a sheet Shifts"],
     ["Demand", "any other column", "2..3", "an activity or a shift. 2 is at least two people, and 2..3 also sets a maximum"],
     ["Demand", "Till preferred", "3", "the whole cover that is wanted, beside the least"],
@@ -26,6 +26,7 @@ const COLUMNS: &[[&str; 4]] = &[
     ["Staff", "Wage", "14.20", "for an hour"],
     ["Staff", "Tags", "senior", "groups, for a rule's Who or a request's Name"],
     ["Staff", "FTE", "80%", "the person's share in each rule that begins with even"],
+    ["Staff", "From, Until", "2027-03-15", "the first and the last date of employment"],
     ["Staff", "Night so far", "2", "is added to the person's count in even Night. Likewise weekends so far and hours so far"],
     ["Shifts", "Shift, From, To", "Night", "optional. Without this sheet, gramsat chooses the times. A shift that is listed twice is split"],
     ["Shifts", "Break", "30", "unpaid minutes"],
@@ -34,7 +35,7 @@ const COLUMNS: &[[&str; 4]] = &[
     ["Requests", "Date, Until", "Tue", "a date, the first and last of several, or weekdays"],
     ["Requests", "From, To", "14:00", "optional: only for these hours"],
     ["Requests, Rules", "Weight", "30", "empty means must. A number is what each breach costs"],
-    ["Rules", "Who", "senior", "names or tags. Empty is everyone"],
+    ["Rules", "Who", "senior", "names or tags, and exceptions such as not B. Empty is everyone"],
 ];
 
 /// `kinds` are the plan's shifts, or else its activities.

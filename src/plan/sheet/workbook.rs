@@ -87,7 +87,7 @@ impl<'a> Workbook<'a> {
                 let cause = format!(
                     "the sheet `{main}` is read as {name}, and `{other}` is no sheet that gramsat knows"
                 );
-                return Err(Error::input(format!("{cause}; rename it, or {TO_PASS_OVER}")));
+                return Err(Error::input(format!("{cause}; rename it, or, {TO_PASS_OVER}")));
             }
         }
         sheet.refuse_unseen().map(|()| sheet)

@@ -109,6 +109,13 @@ impl Plan {
         cuts.windows(2).map(|pair| pair[0]..pair[1]).collect()
     }
 
+    /// Whether anybody is wanted for a time that starts on a date, or that is under way at its noon.
+    pub fn has_demand_on(&self, day: i64) -> bool {
+        let begun = &self.demand[..self.demand.partition_point(|period| period.span.start < (day + 1) * DAY)];
+        let mut wanted = begun.iter().rev().filter(|period| period.preferred > 0);
+        wanted.any(|period| period.span.start >= day * DAY || period.span.end > day * DAY + NOON)
+    }
+
     /// When anyone is needed.
     pub fn busy(&self) -> Vec<Range<Minute>> {
         let parts =

@@ -111,9 +111,10 @@ impl Person {
         let contract = |weeks: &[Range<usize>]| {
             let days = weeks[0].start..weeks[weeks.len() - 1].end;
             let fifths: Minute =
-                weeks.iter().map(|week| self.while_employed(week, self.least_in_fifths(week))).sum();
+                weeks.iter().map(|week| self.while_employed(week, self.least_in_fifths(plan, week))).sum();
             let most = |most: Minute| {
-                let of_week = |week| (self.while_employed(week, most) - self.time_on_leave(week)).max(0);
+                let of_week =
+                    |week| (self.while_employed(week, most) - self.time_on_leave(plan, week)).max(0);
                 (weeks.iter().map(of_week).sum::<Minute>() - self.history.paid(plan, plan.days_before(&days)))
                     .max(0)
             };
@@ -134,20 +135,22 @@ impl Person {
         }
     }
 
-    fn days_of_leave(&self, week: &Range<usize>) -> Minute {
-        WORKING_DAYS.min(self.leave.range(week.start as i64..week.end as i64).count() as Minute)
+    /// Nobody would have worked a date with no demand.
+    fn days_of_leave(&self, plan: &Plan, week: &Range<usize>) -> Minute {
+        let days = self.leave.range(week.start as i64..week.end as i64);
+        WORKING_DAYS.min(days.filter(|&&day| plan.has_demand_on(day)).count() as Minute)
     }
 
-    fn time_on_leave(&self, week: &Range<usize>) -> Minute {
-        self.terms.leave_minutes.unwrap_or(0) * self.days_of_leave(week)
+    fn time_on_leave(&self, plan: &Plan, week: &Range<usize>) -> Minute {
+        self.terms.leave_minutes.unwrap_or(0) * self.days_of_leave(plan, week)
     }
 
     /// In fifths of a minute. A short week has no least.
-    fn least_in_fifths(&self, week: &Range<usize>) -> Minute {
+    fn least_in_fifths(&self, plan: &Plan, week: &Range<usize>) -> Minute {
         match (self.terms.least.filter(|_| week.len() == WEEK), self.terms.leave_minutes) {
             (None, _) => 0,
-            (Some(least), None) => least * (WORKING_DAYS - self.days_of_leave(week)),
-            (Some(least), Some(_)) => (least - self.time_on_leave(week)).max(0) * WORKING_DAYS,
+            (Some(least), None) => least * (WORKING_DAYS - self.days_of_leave(plan, week)),
+            (Some(least), Some(_)) => (least - self.time_on_leave(plan, week)).max(0) * WORKING_DAYS,
         }
     }
 }

@@ -383,7 +383,8 @@ impl Row<'_> {
     fn overtime(&self) -> Option<i64> {
         let Row { ward, person, .. } = self;
         let limits = |week: &Range<i64>| {
-            let leave = count(person.leave.iter().filter(|day| week.contains(day))).min(5);
+            let counts = |day: &&i64| week.contains(day) && ward.demand[**day as usize] != [0, 0];
+            let leave = count(person.leave.iter().filter(counts)).min(5);
             let least = person.least - leave * ward.leave_hours.unwrap_or(person.least / 5);
             let most = person.most - leave * ward.leave_hours.unwrap_or(0);
             (if count(week.clone()) < 7 { 0 } else { least.max(0) }, most.max(0))

@@ -54,7 +54,7 @@ pub(super) fn refuse_figures(sheet: &Sheet, entries: &[Entry], columns: &[Column
     let has_several = columns.iter().any(|column| column.activity != columns[0].activity);
     let is_head_count =
         |column: &Column| plain(&column.activity).split(' ').all(|word| HEAD_COUNTS.contains(&word));
-    let has_head_count = columns.iter().any(is_head_count);
+    let has_head_count = columns.iter().any(|column| column.day.is_none() && is_head_count(column));
     let is_doubtful = |column: &&Column| {
         let is_all_text = entries.iter().all(|entry| is_text(sheet, entry, column));
         let is_outshone = has_head_count && !is_head_count(column);
@@ -62,8 +62,10 @@ pub(super) fn refuse_figures(sheet: &Sheet, entries: &[Entry], columns: &[Column
     };
     let Some(column) = columns.iter().find(is_doubtful).filter(|_| has_several) else { return Ok(()) };
     let cause = format!("`{}` may not be a number of people", column.activity);
-    Err(sheet
-        .fail(column.at, format!("{cause}; name the columns that are with --activities, or {TO_PASS_OVER}")))
+    Err(sheet.fail(
+        column.at,
+        format!("{cause}; name the columns that hold people with --activities, or, {TO_PASS_OVER}"),
+    ))
 }
 
 fn is_text(sheet: &Sheet, entry: &Entry, column: &Column) -> bool {
