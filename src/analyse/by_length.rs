@@ -211,7 +211,7 @@ impl<'a> RowRules<'a> {
 }
 
 fn is_lalr(bnf: &Bnf, guard: &Guard) -> Result<bool> {
-    Ok(conflicts(bnf, &Outline::of(bnf), guard)?.is_some_and(|names| names.is_empty()))
+    Ok(conflicts(bnf, &Outline::of(bnf), guard)?.is_some_and(|found| found.names.is_empty()))
 }
 
 impl RowGrammar {

@@ -335,7 +335,7 @@ fn is_unambiguous(
         && let Rule::Grammar(grammar) = if let Rule::Padded(inner) = rule { inner } else { rule }
     {
         let bnf = Bnf::of_grammar(grammar, model.alphabet().len(), guard)?;
-        if conflicts(&bnf, &Outline::of(&bnf), guard)?.is_some_and(|names| names.is_empty()) {
+        if conflicts(&bnf, &Outline::of(&bnf), guard)?.is_some_and(|found| found.names.is_empty()) {
             return Ok(true);
         }
     }

@@ -10,8 +10,17 @@ use crate::base::{Distinct, Guard, Limit, Result};
 /// A larger table is not worth the test.
 const MOST_EDGES: usize = 4_000_000;
 
-/// The nonterminals with a production whose reduction is in conflict. `None` if the table is too large.
-pub(crate) fn conflicts(bnf: &Bnf, outline: &Outline, guard: &Guard) -> Result<Option<BTreeSet<usize>>> {
+#[derive(Default)]
+pub(crate) struct Conflicts {
+    /// The nonterminals with a production whose reduction is in conflict.
+    pub names: BTreeSet<usize>,
+    /// The symbols on which a reduction competes with a shift.
+    pub shifted: BTreeSet<usize>,
+    pub has_rival_reductions: bool,
+}
+
+/// `None` if the table is too large.
+pub(crate) fn conflicts(bnf: &Bnf, outline: &Outline, guard: &Guard) -> Result<Option<Conflicts>> {
     guard.within(MOST_EDGES, |guard| {
         let mut table = ParseTable::new(bnf, outline, guard)?;
         table.find_states(guard)?;
@@ -211,19 +220,23 @@ impl<'a> ParseTable<'a> {
         actions
     }
 
-    fn conflicts(&self) -> BTreeSet<usize> {
-        let mut names = BTreeSet::new();
+    fn conflicts(&self) -> Conflicts {
+        let mut found = Conflicts::default();
         for Actions { shifts, reductions } in &self.actions {
             for (index, &(name, set)) in reductions.iter().enumerate() {
                 let ahead = &self.lookaheads.sets[set];
                 let is_rival = |(other, &(_, set)): (usize, &(usize, usize))| {
                     other != index && !ahead.is_disjoint(&self.lookaheads.sets[set])
                 };
-                if shifts.iter().any(|&symbol| ahead[symbol]) || reductions.iter().enumerate().any(is_rival) {
-                    names.insert(if name == Self::SENTENCE { self.bnf.start } else { name });
+                let shifted: Vec<usize> = shifts.iter().copied().filter(|&symbol| ahead[symbol]).collect();
+                let has_rival = reductions.iter().enumerate().any(is_rival);
+                if has_rival || !shifted.is_empty() {
+                    found.names.insert(if name == Self::SENTENCE { self.bnf.start } else { name });
                 }
+                found.shifted.extend(shifted);
+                found.has_rival_reductions |= has_rival;
             }
         }
-        names
+        found
     }
 }

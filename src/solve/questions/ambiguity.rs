@@ -4,7 +4,7 @@
 mod formula;
 mod witness;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::io::Write;
 use std::sync::Mutex;
 
@@ -65,7 +65,7 @@ fn search(model: &Model, options: &QuestionOptions, report: Listener) -> Result<
         let shortest_by_rule = Mutex::new(BTreeMap::new());
         let ask = |length, guard: &Guard| analysis.at_length(length, options.all, &shortest_by_rule, guard);
         let mut answer = sweep(model.lengths(), options.all, options, report, ask, guard)?;
-        let mut rules = std::collections::BTreeSet::new();
+        let mut rules = BTreeSet::new();
         answer.found.retain(|ambiguity| rules.insert(ambiguity.rule.clone()));
         Ok(answer)
     }))
@@ -95,11 +95,10 @@ fn grammar_of(model: &Model) -> Result<Grammar> {
 
 fn with_rule_for_each_state(automaton: &Automaton) -> Grammar {
     let rule = |state: usize| Expr::Nonterminal(state + 1);
-    let starts: std::collections::BTreeSet<usize> = automaton.starts.iter().copied().collect();
+    let starts: BTreeSet<usize> = automaton.starts.iter().copied().collect();
     let mut bodies = vec![Expr::Choice(starts.into_iter().map(rule).collect())];
     for (steps, ending) in automaton.outgoing().into_iter().zip(&automaton.accepting) {
-        let steps: std::collections::BTreeSet<_> =
-            steps.into_iter().map(|step| (step.symbol, step.to)).collect();
+        let steps: BTreeSet<_> = steps.into_iter().map(|step| (step.symbol, step.to)).collect();
         let options = steps.into_iter().map(|(symbol, to)| Expr::symbol(symbol).then(rule(to)));
         bodies.push(Expr::Choice(options.chain(ending.map(|_| Expr::EMPTY_WORD)).collect()));
     }
@@ -119,6 +118,8 @@ struct Analysis<'a> {
     group_of: Vec<usize>,
     /// By nonterminal: whether it leads to a conflict of the LALR(1) table. No other is ambiguous.
     is_suspect: Vec<bool>,
+    /// Symbols of which every ambiguous stretch has one, if such are known.
+    telltales: Option<BTreeSet<usize>>,
     /// By nonterminal: the shortest way to it from the start, and for a part of a rule that from its rule.
     in_sentence: Vec<Option<Context>>,
     in_rule: Vec<Option<Context>>,
@@ -135,9 +136,14 @@ impl<'a> Analysis<'a> {
                 group_of[member] = group;
             }
         }
-        let in_conflict =
-            conflicts(&bnf, &outline, guard)?.map_or_else(|| (0..names).collect(), Vec::from_iter);
+        let conflicts = conflicts(&bnf, &outline, guard)?;
+        let in_conflict = conflicts
+            .as_ref()
+            .map_or_else(|| (0..names).collect(), |found| found.names.iter().copied().collect());
+        // Two parses of a stretch part at a conflict. Past its last symbol both reduce, unless one goes round a cycle.
+        let parts_at_a_shift = conflicts.filter(|found| !found.has_rival_reductions && !outline.has_cycle);
         Ok(Analysis {
+            telltales: parts_at_a_shift.map(|found| found.shifted),
             is_suspect: leading_to(in_conflict, names, outline.edges(&bnf, |_| true)),
             in_sentence: contexts(&bnf, &outline, 0..1),
             in_rule: contexts(&bnf, &outline, 0..grammar.names.len()),

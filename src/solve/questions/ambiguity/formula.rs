@@ -57,6 +57,11 @@ impl Question {
             roots.extend((root > 0).then_some((rule, root)));
         }
         writer.formula.add(roots.iter().map(|&(_, root)| root));
+        if let Some(symbols) = &analysis.telltales {
+            let cells = (0..row.length).flat_map(|at| symbols.iter().map(move |&symbol| (at, symbol)));
+            let clause: Vec<Lit> = cells.map(|(at, symbol)| writer.formula.cell(at, symbol)).collect();
+            writer.formula.add(clause);
+        }
         Ok(Question { formula: writer.formula, roots })
     }
 }
