@@ -264,6 +264,8 @@ fn words_go_in_and_come_out_as_text() {
     desk.write("a.regex", "a b[c]").write("s.regex", "\"[^\"]*\"").write("r.txt", "top = 1*2x\nx = \"1\"\n");
     assert_eq!(desk.sh("gramsat solve a.regex --length 4 --all").exits(0).out, "a bc\n");
     assert_eq!(desk.sh("gramsat solve s.regex --length ..2 --all").exits(0).out, "\"\\\"\\\"\"\n");
+    desk.write("blank.regex", "ab\n  \n").sh("gramsat check blank.regex --word ab").exits(0);
+    desk.write("stray.regex", "ab \n").sh("gramsat check stray.regex --word ab").exits(1).says("a stray");
     desk.sh("gramsat check s.regex --word '\"é\"'").exits(0);
     desk.sh("gramsat check s.regex --word '\"é\"' --alphabet '[ -~]'").exits(3);
     desk.sh("gramsat check grammars/brackets.grammar --word '[ ] ['").exits(3).says("cannot end here");

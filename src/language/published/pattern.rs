@@ -12,18 +12,24 @@ use super::parser::repeat;
 use crate::base::{Error, Limit, Limits, Result};
 use crate::language::characters::class_of;
 
-/// A file's pattern, without the line break that ends it.
+/// A file's pattern, without the line break and the blank lines that end it.
 pub(super) fn line_of(text: &str) -> Result<&str> {
-    let pattern = text.trim_end_matches('\n');
+    let visible = text.trim_end().len();
+    let pattern = &text[..text[visible..].find('\n').map_or(text.len(), |after| visible + after)];
     let flags = pattern.trim_start().strip_prefix("(?").and_then(|rest| rest.split([')', ':', '-']).next());
-    match pattern.find('\n') {
-        Some(offset) if !flags.is_some_and(|flags| flags.contains('x')) => {
-            let cause = "this line break could be a part of the pattern, or only its layout. For a line break, write \\n. \
-                         For layout, begin with (?x). For two patterns, write |";
-            Err(Error::pointing(text, offset, cause))
-        }
-        _ => Ok(pattern),
+    if flags.is_some_and(|flags| flags.contains('x')) {
+        return Ok(pattern);
     }
+    if let Some(offset) = pattern.find('\n') {
+        let cause = "this line break could be a part of the pattern, or only its layout. For a line break, write \\n. \
+                     For layout, begin with (?x). For two patterns, write |";
+        return Err(Error::pointing(text, offset, cause));
+    }
+    if pattern.len() > visible {
+        let cause = "this white space could be a part of the pattern, or a stray. Delete it, or for a space write [ ]";
+        return Err(Error::pointing(text, visible, cause));
+    }
+    Ok(pattern)
 }
 
 pub(super) fn read(text: &str, limits: &Limits) -> Result<Part> {
