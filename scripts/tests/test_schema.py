@@ -26,7 +26,7 @@ def test_instances(path):
     "change",
     [
         {"lenght": 2},
-        {"length": 0},
+        {"length": -1},
         {"rows": "few"},
         {"constraints": [{"regex": "a", "grammar": "S -> a"}]},
         {"constraints": [{"among": {"max": 1}}]},
