@@ -15,7 +15,7 @@ from ._rules import Notation, Symbol, to_json
 AnyPath = str | PathLike[str]
 Roster = Result | AnyPath | Iterable[Iterable[Symbol]]
 RowCount = int | Literal["min"]
-Regular = Literal["ternary", "minimal", "genminisat", "complete"]
+Regular = Literal["ternary", "minimal", "genminisat", "complete"] | None
 
 LARGEST = 2**63 - 1
 
@@ -72,7 +72,7 @@ class Model:
         card: Literal["totalizer", "sequential", "network"] | None = None,
         amo: Literal["pairwise", "ladder", "commander", "bimander", "bitwise", "product"] | None = None,
         pb: Literal["gte", "adder", "dpw", "bdd"] | None = None,
-        regular: Regular | None = None,
+        regular: Regular = None,
     ) -> Result:
         """Finds the best solution, which has passed the independent checker.
 
@@ -202,7 +202,7 @@ def read(
     grammar: AnyPath | None = None,
     limits: Mapping[str, int] | None = None,
     characters: str | None = None,
-    notation: Notation | None = None,
+    notation: Notation = None,
     rule: str | None = None,
     activities: Iterable[str] | None = None,
 ) -> Model:
@@ -255,7 +255,7 @@ def _reading(
     grammar: AnyPath | None = None,
     limits: Mapping[str, int] | None = None,
     characters: str | None = None,
-    notation: Notation | None = None,
+    notation: Notation = None,
     rule: str | None = None,
     activities: Iterable[str] | None = None,
 ) -> dict[str, object]:
@@ -287,7 +287,7 @@ def _writing(
     card: Literal["totalizer", "sequential", "network"] | None = None,
     amo: Literal["pairwise", "ladder", "commander", "bimander", "bitwise", "product"] | None = None,
     pb: Literal["gte", "adder", "dpw", "bdd"] | None = None,
-    regular: Regular | None = None,
+    regular: Regular = None,
     into: AnyPath | None = None,
     cells: AnyPath | None = None,
     when: int | None = None,

@@ -9,7 +9,7 @@ from . import _native
 from ._errors import InputError, warn, whole
 
 Symbol = str | int
-Notation = Literal["gramsat", "abnf", "ebnf", "gbnf", "regex", "y"]
+Notation = Literal["gramsat", "abnf", "ebnf", "gbnf", "regex", "y"] | None
 
 # This leaves room for the largest formula below the 2**31 that SAT solvers allow.
 HIGHEST_VARIABLE = 2_000_000_000
@@ -66,7 +66,7 @@ def pattern(text: str) -> Rule:
     return Rule({"pattern": text})
 
 
-def grammar(text: str, notation: Notation | None = None, rule: str | None = None) -> Rule:
+def grammar(text: str, notation: Notation = None, rule: str | None = None) -> Rule:
     """The sequence is a word of a context-free grammar, such as `S -> a S b | a b`. `rule` names another start."""
     reading = {key: value for key, value in (("notation", notation), ("rule", rule)) if value is not None}
     return Rule({"grammar": {"text": text, **reading} if reading else text})

@@ -74,6 +74,8 @@ def test_a_result_gives_records_and_reports(tmp_path):
     result.write(tmp_path / "rota.xlsx")
     assert model.check(tmp_path / "rota.xlsx").cost == result.cost
     assert model.solve(near=tmp_path / "rota.xlsx").changes == 0
+    result.write_summary(tmp_path / "summary.txt")
+    assert "cost 322.00, 4 hours unfilled" in (tmp_path / "summary.txt").read_text()
 
 
 def test_names_stay_text_in_a_notebook():

@@ -49,7 +49,11 @@ pub(crate) fn add_history(plan: &mut Plan, bytes: Vec<u8>, limits: &Limits) -> R
     for (person, worked) in recent {
         let (work, end) =
             worked.label.as_ref().map(|label| meaning(plan, label, worked.day)).unwrap_or_default();
-        if let Some(label) = worked.label.as_ref().filter(|_| plan.has_named_shifts() && end.is_none()) {
+        if let Some(label) = worked
+            .label
+            .as_ref()
+            .filter(|label| plan.has_named_shifts() && end.is_none() && !label.is_empty())
+        {
             let day = plan.calendar.day_name(worked.day);
             return Err(Error::input(format!(
                 "{} has `{label}` on {day}, which is not on the Shifts sheet",
