@@ -112,7 +112,7 @@ fn errors_and_bare_formulas_are_refused_where_they_are_read() {
 }
 
 #[test]
-fn what_is_hidden_or_struck_through_counts_with_a_warning() {
+fn what_is_hidden_or_struck_through_is_refused() {
     let struck = Format::new().set_font_strikethrough();
     let runs = [
         (changed("Staff", |sheet| _ = sheet.set_row_hidden(1)), "cell A2: this row is hidden"),
@@ -123,8 +123,8 @@ fn what_is_hidden_or_struck_through_counts_with_a_warning() {
             "cell A3: this is struck through",
         ),
     ];
-    for (run, warning) in runs {
-        assert_eq!(cost(run.says(warning)), 264.0);
+    for (run, message) in runs {
+        run.exits(1).says(message);
     }
     let mut book = Workbook::new();
     add(&mut book, "Old", "Time,Till\n9:00,5\n10:00,5\n11:00,5").set_hidden(true);
@@ -132,8 +132,8 @@ fn what_is_hidden_or_struck_through_counts_with_a_warning() {
     let desk = Desk::new();
     desk.write("d.xlsx", book.save_to_buffer().unwrap())
         .sh("gramsat solve d.xlsx --time-limit 0")
-        .says("3 hours needed")
-        .says("sheet Old is left out");
+        .exits(1)
+        .says("the sheet `Week` is read as Demand, and `Old` is no sheet");
 }
 
 #[test]
@@ -162,13 +162,14 @@ fn names_are_compared_in_composed_form() {
 }
 
 #[test]
-fn a_sheet_near_in_name_is_judged_by_its_headings() {
+fn an_unknown_sheet_is_refused_unless_it_is_marked() {
     let with = |name, csv| {
         let mut book = shop(STAFF);
         add(&mut book, name, csv);
         solve(&book.save_to_buffer().unwrap())
     };
-    assert_eq!(cost(with("Rates", "Grade,Rate\na,10").says("the sheet Rates is left out")), 264.0);
+    with("Rates", "Grade,Rate\na,10").exits(1).says("no sheet `Rates`").says("put # before its name");
+    assert_eq!(cost(with("# Rates", "Grade,Rate\na,10")), 264.0);
     with("Rulez", "Rule,Value\nmost weekends,0").exits(1).says("did you mean `Rules`?");
 }
 
@@ -229,12 +230,12 @@ fn open_document_cells_are_read_alike() {
         .says("cell B2: `80%`");
     plan("", usual(), staff(r#"table:style-name="x" office:value-type="float" office:value="38""#))
         .says("cell B2: this is struck");
-    plan(
-        "",
-        usual(),
-        staff("38").replace("<table:table-row>", r#"<table:table-row table:visibility="filter">"#),
-    )
-    .says("is hidden");
+    let unseen = |how: &str| {
+        let row = format!(r#"<table:table-row table:visibility="{how}">"#);
+        plan("", usual(), staff("38").replace("<table:table-row>", &row))
+    };
+    unseen("collapse").exits(1).says("is hidden");
+    assert_eq!(cost(unseen("filter")), 40.0);
     let from_1904 = r#"<table:null-date table:date-value="1904-01-01"/>"#;
     let serial = demand(r#"office:value-type="float" office:value="44985""#, "9:00", "13:00");
     assert_eq!(plan(from_1904, serial, staff("38")).json()["shifts"][0]["start"], "2027-03-01T09:00");
@@ -263,10 +264,7 @@ fn a_folder_has_sheets_in_any_format() {
         assert_eq!(cost(solve_with(step)), 100.0, "{step}");
     }
     for name in ["requests.xls", "requests.csv.bak", "requests", "Requests (1).xlsx"] {
-        assert_eq!(
-            cost(solve_with(&format!("cp r 'plan/{name}'")).says(&format!("the file {name} is left out"))),
-            40.0
-        );
+        solve_with(&format!("cp r 'plan/{name}'")).exits(1).says(&format!("{name}: this cannot be read"));
     }
 }
 
@@ -286,7 +284,8 @@ fn a_data_frames_index_is_passed_over() {
 #[test]
 fn nothing_in_a_table_is_dropped_without_a_word() {
     let warnings = |staff| two_clerks().with("staff", staff).read().unwrap().warnings().join("\n");
-    assert!(warnings("Name,,Wage\nA,38,10").contains("cell B2: this column has no heading"));
+    let error = two_clerks().with("staff", "Name,,Wage\nA,38,10").read().unwrap_err();
+    assert!(error.to_string().contains("cell B2: this column has no heading"), "{error}");
     assert!(warnings("Name,Wage\nA,10\nTotal,10").contains("cell A3: the row of totals is left out"));
     let error =
         two_clerks().with("demand", "Date,Day,From,To,Desk\n2027-03-01,Tue,9:00,13:00,1").read().unwrap_err();
@@ -301,12 +300,13 @@ fn nothing_in_a_table_is_dropped_without_a_word() {
         gramsat::read(desk.path("days.csv"), &Default::default()).unwrap().summary()[0]
             .ends_with("24 hours needed")
     );
-    for (name, warning) in [("All staff", "left out, as the total"), ("Everyone in", "could be a total")] {
+    for name in ["All staff", "Everyone in"] {
         desk.write(
             "sum.csv",
             format!("Time,Desk,Phone,{name}{}", hours(&|hour| format!("1,{},{}", hour % 3, 1 + hour % 3))),
         );
-        desk.sh("gramsat convert sum.csv").says(warning);
+        desk.sh("gramsat convert sum.csv").exits(1).says("--activities");
+        assert!(!desk.sh("gramsat convert sum.csv --activities Desk,Phone").exits(0).out.contains(name));
     }
 }
 

@@ -76,7 +76,7 @@ impl Found<'_> {
             let advice = if hint.is_empty() {
                 format!("; it may have {}; {TO_PASS_OVER}", NAMES.join(", "))
             } else {
-                hint
+                format!("{hint} If not, {TO_PASS_OVER}")
             };
             return Err(Error::input(format!("a plan has no {kind} `{name}`{advice}")));
         }

@@ -126,7 +126,7 @@ impl Times {
 
     /// Whether a start is written as 24:00 or later, in a column that does not simply count on through the days.
     pub fn is_past_midnight(self, cell: &str) -> bool {
-        !self.runs_on && self.minutes(cell).is_ok_and(|minute| minute >= DAY)
+        !self.runs_on && self.minutes(cell).is_ok_and(|minute| (DAY..2 * DAY).contains(&minute))
     }
 
     /// An end may be 24:00, or the last minute before the next period, such as 09:59. It may have its day.

@@ -1,5 +1,7 @@
 //! The columns that are no activities. Remarks and true totals are passed over, and the user must tell the rest.
 
+use rustc_hash::FxHashSet;
+
 use super::column::Column;
 use super::companions::is_qualifier;
 use super::entries::Entry;
@@ -10,7 +12,7 @@ use crate::plan::sheet::table::{Sheet, TO_PASS_OVER, is_remark, plain};
 
 /// A heading made of these says that it counts people, and so suggests that the others do not.
 const HEAD_COUNTS: &[&str] =
-    &["staff", "people", "headcount", "agents", "employees", "fte", "required", "needed"];
+    &["all", "staff", "people", "headcount", "agents", "employees", "fte", "required", "needed"];
 
 /// Nobody is put to work on these.
 const FIGURES: &[&str] =
@@ -58,7 +60,11 @@ pub(super) fn refuse_figures(sheet: &Sheet, entries: &[Entry], columns: &[Column
     let is_doubtful = |column: &&Column| {
         let is_all_text = entries.iter().all(|entry| is_text(sheet, entry, column));
         let is_outshone = has_head_count && !is_head_count(column);
-        is_outshone || is_all_text || is_total(&column.activity) || mentions(&column.activity, FIGURES)
+        is_outshone
+            || is_all_text
+            || is_unnamed_sum(sheet, entries, column, columns)
+            || is_total(&column.activity)
+            || mentions(&column.activity, FIGURES)
     };
     let Some(column) = columns.iter().find(is_doubtful).filter(|_| has_several) else { return Ok(()) };
     let cause = format!("`{}` may not be a number of people", column.activity);
@@ -66,6 +72,16 @@ pub(super) fn refuse_figures(sheet: &Sheet, entries: &[Entry], columns: &[Column
         column.at,
         format!("{cause}; name the columns that hold people with --activities, or, {TO_PASS_OVER}"),
     ))
+}
+
+/// A few small numbers add up by chance, but not several different sums.
+fn is_unnamed_sum(sheet: &Sheet, entries: &[Entry], column: &Column, all: &[Column]) -> bool {
+    const FEWEST_SUMS: usize = 3;
+    // Each is compared with all, which a wide table could not afford.
+    const COLUMNS: std::ops::Range<usize> = 3..50;
+    let sums: FxHashSet<&str> = entries.iter().map(|entry| entry.row.cell(column.at.column)).collect();
+    let may_be = column.day.is_none() && sums.len() >= FEWEST_SUMS && COLUMNS.contains(&all.len());
+    may_be && adds_up(sheet, entries, column, all)
 }
 
 fn is_text(sheet: &Sheet, entry: &Entry, column: &Column) -> bool {
@@ -85,7 +101,7 @@ fn adds_up(sheet: &Sheet, entries: &[Entry], total: &Column, all: &[Column]) -> 
         let sum = |entry| parts.iter().map(|part| number(entry, part)).sum::<f64>();
         !parts.is_empty() && entries.iter().all(|entry| (sum(entry) - number(entry, total)).abs() < 0.01)
     };
-    let others = all.iter().filter(|other| !is_total(&other.activity));
+    let others = all.iter().filter(|other| other.at != total.at && !is_total(&other.activity));
     is_sum_of(others.clone().filter(|other| other.is_on_day_of(total)).collect())
         || is_sum_of(others.collect())
 }
