@@ -1,7 +1,7 @@
 //! Lowers a rule on a word of any length, which padding follows to the end of the row.
 
 use super::Logic;
-use super::rule::{all, any, circuit_of, complement, signed};
+use super::rule::{circuit_of, complement, junction, signed};
 use crate::automata::{Runs, Steps};
 use crate::base::{Guard, Result};
 use crate::circuit::{Circuit, Domains};
@@ -25,12 +25,7 @@ fn on_word(rule: &Rule, holds: bool, domains: &Domains, guard: &Guard) -> Result
     let padding = domains.symbols() - 1;
     let circuit = match rule {
         Rule::Not(inner) => return on_word(inner, !holds, domains, guard),
-        Rule::And(parts) | Rule::Or(parts) => {
-            let parts =
-                parts.iter().map(|part| on_word(part, holds, domains, guard)).collect::<Result<_>>()?;
-            let needs_all = matches!(rule, Rule::And(_)) == holds;
-            return if needs_all { all(parts, domains, guard) } else { any(parts, domains, guard) };
-        }
+        Rule::And(parts) | Rule::Or(parts) => return junction(rule, parts, holds, on_word, domains, guard),
         // These pass over a symbol that they do not name.
         Rule::Sum(_) | Rule::Contiguity(_) | Rule::Precedence(_) => {
             return signed(rule, holds, domains, guard);

@@ -28,18 +28,27 @@ pub(crate) fn circuit_of(rule: &Rule, domains: &Domains, guard: &Guard) -> Resul
     lower(rule, domains, guard)?.to_circuit(domains, guard)
 }
 
+/// An `and` or an `or` of its `parts`, each lowered by `lower`. A negation swaps the two.
+pub(super) fn junction(
+    rule: &Rule,
+    parts: &[Rule],
+    holds: bool,
+    lower: fn(&Rule, bool, &Domains, &Guard) -> Result<Logic>,
+    domains: &Domains,
+    guard: &Guard,
+) -> Result<Logic> {
+    let parts = parts.iter().map(|part| lower(part, holds, domains, guard)).collect::<Result<_>>()?;
+    let needs_all = matches!(rule, Rule::And(_)) == holds;
+    if needs_all { all(parts, domains, guard) } else { any(parts, domains, guard) }
+}
+
 /// The rule, or with `holds` false its negation, which is pushed inward as far as it goes.
 pub(super) fn signed(rule: &Rule, holds: bool, domains: &Domains, guard: &Guard) -> Result<Logic> {
     let length = domains.len();
     let symbols = domains.symbols();
     let circuit = match rule {
         Rule::Not(inner) => return signed(inner, !holds, domains, guard),
-        Rule::And(parts) | Rule::Or(parts) => {
-            let parts =
-                parts.iter().map(|part| signed(part, holds, domains, guard)).collect::<Result<_>>()?;
-            let needs_all = matches!(rule, Rule::And(_)) == holds;
-            return if needs_all { all(parts, domains, guard) } else { any(parts, domains, guard) };
-        }
+        Rule::And(parts) | Rule::Or(parts) => return junction(rule, parts, holds, signed, domains, guard),
         Rule::Padded(inner) if holds => return super::padded::lower(inner, domains, guard),
         Rule::Padded(_) => circuit_of(rule, domains, guard)?,
         Rule::Budget(inner, max) => circuit_of(inner, domains, guard)?.within_budget(*max, guard)?,
