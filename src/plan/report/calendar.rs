@@ -40,7 +40,7 @@ pub(crate) fn moment(first: NaiveDate, minute: Minute) -> NaiveDateTime {
 ///
 /// A row that the roster lacks has no shifts, so its calendar gets only cancellations.
 pub(crate) fn render(roster: &Roster, only: Option<usize>, earlier: &str) -> Result<String> {
-    let first = first_date(roster.model)?;
+    let dates = dates(roster.model)?;
     let identity = identity(roster.model);
     let mut calendar = parsed(earlier)?;
     calendar.properties.retain(|property| property.key() != "PRODID");
@@ -50,12 +50,12 @@ pub(crate) fn render(roster: &Roster, only: Option<usize>, earlier: &str) -> Res
         .components
         .retain(|part| !matches!(part, CalendarComponent::Other(other) if other.get_uid() == Some(&filler)));
     if let Some(rota) = Rota::new(roster)? {
-        Events { rota: &rota, first, identity }.update(&mut calendar, only);
+        Events { rota: &rota, dates: dates.clone(), identity }.update(&mut calendar, only);
     }
     let mut text = calendar.to_string();
     // A calendar must have a component (3.6), and this one shows nothing.
     if calendar.components.is_empty() {
-        let stamp = first.format("%Y%m%dT000000Z");
+        let stamp = dates.start.format("%Y%m%dT000000Z");
         let free = format!("BEGIN:VFREEBUSY\r\nUID:{identity}\r\nDTSTAMP:{stamp}\r\nEND:VFREEBUSY\r\n");
         text.insert_str(text.rfind("END:VCALENDAR").unwrap_or(0), &free);
     }
@@ -81,18 +81,12 @@ pub(crate) fn holder(model: &Model, text: &str) -> Result<Holder> {
     let people: BTreeSet<&str> =
         live.iter().filter_map(|event| Some(event.get_summary()?.rsplit_once(": ")?.0)).collect();
     let identity = identity(model).to_string();
-    Ok(
-        match people
-            .first()
-            .filter(|name| people.len() == 1 && !model.row_names().iter().any(|known| known == *name))
-        {
-            None => Holder::NoLeaver,
-            Some(_) if live.iter().all(|event| event.property_value(PLAN) == Some(&identity)) => {
-                Holder::LeaverOfThisPlan
-            }
-            Some(name) => Holder::Stranger((*name).to_owned()),
-        },
-    )
+    let is_of_staff = |name: &str| model.row_names().iter().any(|known| known == name);
+    let Some(&name) = people.first().filter(|name| people.len() == 1 && !is_of_staff(name)) else {
+        return Ok(Holder::NoLeaver);
+    };
+    let is_of_plan = live.iter().all(|event| event.property_value(PLAN) == Some(&identity));
+    Ok(if is_of_plan { Holder::LeaverOfThisPlan } else { Holder::Stranger(name.to_owned()) })
 }
 
 /// What is no calendar is kept under another name when it is written over, unless it looks like one of ours.
@@ -137,7 +131,7 @@ fn is_shift_within(event: &Event, dates: &Range<NaiveDate>) -> bool {
 
 struct Events<'a> {
     rota: &'a Rota<'a>,
-    first: NaiveDate,
+    dates: Range<NaiveDate>,
     identity: Uuid,
 }
 
@@ -171,9 +165,9 @@ impl Events<'_> {
     fn update(&self, calendar: &mut Calendar, only: Option<usize>) {
         let mut earlier = self.take_own_events(calendar);
         for row in (0..self.rota.roster.rows.len()).filter(|&row| only.is_none_or(|only| only == row)) {
-            for (slot, event) in (0..=self.rota.calendar.days).flat_map(|day| self.of_day(row, day)) {
+            for event in (0..=self.rota.calendar.days).flat_map(|day| self.of_day(row, day)) {
                 let is_same_day = |old: &Event| self.is_for(old, row) && date_of(old) == date_of(&event);
-                let by_uid = earlier.iter().position(|old| old.get_uid() == Some(&self.uid(slot)));
+                let by_uid = earlier.iter().position(|old| old.get_uid() == event.get_uid());
                 let old = by_uid
                     .or_else(|| earlier.iter().position(is_same_day))
                     .map(|index| earlier.remove(index));
@@ -193,20 +187,20 @@ impl Events<'_> {
     /// Those on the plan's dates. A plan may have changed its identity, so any that has somebody of the staff counts as it.
     fn take_own_events(&self, calendar: &mut Calendar) -> Vec<Event> {
         let roster = self.rota.roster;
-        let Ok(dates) = dates(roster.model) else { return vec![] };
         let plan_of = |event: &Event| event.property_value(PLAN).map(str::to_owned);
         let is_of_staff = |event: &&Event| (0..roster.rows.len()).any(|row| self.is_for(event, row));
-        let shifts = calendar.events().filter(|event| is_shift_within(event, &dates));
+        let shifts = calendar.events().filter(|event| is_shift_within(event, &self.dates));
         let mut identities: BTreeSet<Option<String>> = shifts.filter(is_of_staff).map(plan_of).collect();
         identities.insert(Some(self.identity.to_string()));
-        let is_own = |event: &Event| is_shift_within(event, &dates) && identities.contains(&plan_of(event));
+        let is_own =
+            |event: &Event| is_shift_within(event, &self.dates) && identities.contains(&plan_of(event));
         let own = calendar.events().filter(|event| is_own(event)).cloned().collect();
         calendar.components.retain(|part| !part.as_event().is_some_and(is_own));
         own
     }
 
     fn date(&self, day: usize) -> NaiveDate {
-        moment(self.first, day as Minute * DAY).date()
+        moment(self.dates.start, day as Minute * DAY).date()
     }
 
     /// It spells no name (RFC 7986, 5.3).
@@ -216,7 +210,7 @@ impl Events<'_> {
     }
 
     /// Each part of a split shift is an event.
-    fn of_day(&self, row: usize, day: usize) -> Vec<(Slot, Event)> {
+    fn of_day(&self, row: usize, day: usize) -> Vec<Event> {
         let spans = |duty: &Duty| match self.rota.clock.is_daily() {
             true => duty.parts.iter().map(|part| part.span.clone()).collect(),
             false => vec![duty.span.clone()],
@@ -227,7 +221,7 @@ impl Events<'_> {
             .iter()
             .flat_map(|duty| spans(duty).into_iter().map(move |span| (duty, span)));
         let slots = (0..).map(|number| Slot { row, day, number });
-        slots.zip(pieces).map(|(slot, (duty, span))| (slot, self.event(slot, duty, span))).collect()
+        slots.zip(pieces).map(|(slot, (duty, span))| self.event(slot, duty, span)).collect()
     }
 
     fn event(&self, slot: Slot, duty: &Duty, span: Option<Range<Minute>>) -> Event {
@@ -244,7 +238,9 @@ impl Events<'_> {
             .summary(&format!("{}: {}", roster.name(slot.row), labels.to_vec().join(", ")))
             .description(&self.rota.lines(duty).join("\n"));
         match span {
-            Some(span) => event.starts(moment(self.first, span.start)).ends(moment(self.first, span.end)),
+            Some(span) => {
+                event.starts(moment(self.dates.start, span.start)).ends(moment(self.dates.start, span.end))
+            }
             None => event.starts(self.date(slot.day)).ends(self.date(slot.day + 1)),
         }
         .done()
