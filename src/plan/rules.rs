@@ -101,7 +101,7 @@ pub(crate) trait Line {
         &mut self,
         pattern: fn(Work, usize) -> std::result::Result<Pattern, String>,
     ) -> Result<Pattern>;
-    fn needs_named_shifts(&mut self);
+    fn needs_named_shifts(&mut self) -> Result<()>;
     fn needs_two_people(&mut self) -> Result<()>;
 }
 
@@ -162,7 +162,7 @@ fn even_shifts(line: &mut dyn Line) -> Result<Box<dyn Form>> {
 }
 
 fn same_shift(line: &mut dyn Line) -> Result<Box<dyn Form>> {
-    line.needs_named_shifts();
+    line.needs_named_shifts()?;
     line.switch().and_then(|()| boxed(SameShift))
 }
 

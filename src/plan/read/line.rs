@@ -3,7 +3,7 @@
 use super::names::Names;
 use super::pattern;
 use super::records::Record;
-use crate::base::{Result, hint};
+use crate::base::{Error, Result, hint};
 use crate::model::clock::{HOUR, Minute, duration};
 use crate::plan::forms::Pattern;
 use crate::plan::rules::{self, Line, Rule, SHIFT};
@@ -28,8 +28,6 @@ pub(super) struct RuleLine<'a> {
     /// The value, as a title shows it.
     pub shown: String,
     pub is_on: bool,
-    /// Why it cannot hold in this plan, if it cannot.
-    pub misfit: Option<&'static str>,
 }
 
 pub(super) fn is_named(record: Record, name: &str) -> bool {
@@ -98,7 +96,12 @@ impl<'a> RuleLine<'a> {
             return Err(record.fail("Rule", format!("there is no rule `{cell}`{hint}")));
         };
         let shown = record.cell("Value").to_owned();
-        Ok(RuleLine { record, names, rule, name, work, shown, is_on: true, misfit: None })
+        Ok(RuleLine { record, names, rule, name, work, shown, is_on: true })
+    }
+
+    /// The error for a rule that cannot hold in this plan.
+    pub fn misfit(&self, cause: &str) -> Error {
+        self.record.fail("Rule", format!("`{}` cannot hold, since {cause}; delete this row", self.name))
     }
 
     /// Such as "most Night 3 for Trainee".
@@ -159,8 +162,8 @@ impl Line for RuleLine<'_> {
         pattern(self.work(), days).map_err(|cause| self.record.fail("Value", cause))
     }
 
-    fn needs_named_shifts(&mut self) {
-        self.misfit = self.names.shifts.is_empty().then_some("it needs named shifts");
+    fn needs_named_shifts(&mut self) -> Result<()> {
+        if self.names.shifts.is_empty() { Err(self.misfit("it needs named shifts")) } else { Ok(()) }
     }
 
     fn needs_two_people(&mut self) -> Result<()> {

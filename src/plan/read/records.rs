@@ -96,6 +96,12 @@ fn is_title(cell: &str, title: &str) -> bool {
         || SYNONYMS.iter().any(|(ours, others)| *ours == title && others.contains(&typed.as_str()))
 }
 
+/// What follows the first word of a cell, if that is one of these.
+pub(super) fn after_word<'c>(cell: &'c str, words: &[&str]) -> Option<&'c str> {
+    let (first, rest) = cell.trim().split_once(char::is_whitespace)?;
+    words.contains(&plain(first).as_str()).then(|| rest.trim())
+}
+
 /// The items of a cell that lists several. An item may itself hold a comma, if `is_known` knows it whole.
 pub(super) fn items(cell: &str, is_known: impl Fn(&str) -> bool) -> Vec<&str> {
     const LONGEST_ITEM: usize = 4;

@@ -40,15 +40,10 @@ impl<'a> Rules<'a> {
                 Effect::Weighted(..) => false,
             };
             if is_for_chosen_times && !names.shifts.is_empty() {
-                line.misfit = Some(FOR_CHOSEN_TIMES);
-            } else {
-                let who = who(&line, names)?;
-                rules.add(&mut line, who)?;
+                return Err(line.misfit(FOR_CHOSEN_TIMES));
             }
-            if let Some(cause) = line.misfit {
-                return Err(record
-                    .fail("Rule", format!("`{}` cannot hold, since {cause}; delete this row", line.name)));
-            }
+            let who = who(&line, names)?;
+            rules.add(&mut line, who)?;
         }
         Ok(rules)
     }
@@ -64,7 +59,7 @@ impl<'a> Rules<'a> {
             Effect::Split => self.settings.add_split(record, weight, who)?,
             Effect::Weighted(_, form) => {
                 let form = Arc::from(form(line)?);
-                if !line.is_on || line.misfit.is_some() || !is_for_somebody {
+                if !line.is_on || !is_for_somebody {
                     return Ok(());
                 }
                 self.subjects.extend(line.rule.name.starts_with("even").then(|| line.subject()));

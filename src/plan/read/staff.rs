@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::collections::BTreeSet;
 
 use super::line::subject_key;
-use super::records::{Record, Table, items};
+use super::records::{Record, Table, after_word, items};
 use crate::base::{Error, Limit, Limits, Numbering, Result, hint, nearest};
 use crate::model::clock::{Calendar, DAY, Minute, WEEK, duration};
 use crate::plan::sheet::date::{self, Mention};
@@ -207,8 +207,7 @@ impl Staff {
 
 /// What follows `not`.
 fn exception(item: &str) -> Option<&str> {
-    let (first, rest) = item.split_once(char::is_whitespace)?;
-    (plain(first) == "not").then(|| rest.trim())
+    after_word(item, &["not"])
 }
 
 fn employment(record: Record, demand: &Demand) -> Result<Employment> {

@@ -2,7 +2,7 @@
 
 use crate::base::hint;
 use crate::plan::read::names::Names;
-use crate::plan::read::records::items;
+use crate::plan::read::records::{after_word, items};
 use crate::plan::sheet::roster::LEAVE;
 use crate::plan::sheet::table::plain;
 use crate::plan::terms::{Wish, Work};
@@ -35,8 +35,7 @@ pub(super) fn read(cell: &str, names: &Names) -> Result<Asked, String> {
 }
 
 fn without_not(cell: &str) -> Option<&str> {
-    let (first, rest) = cell.trim().split_once(char::is_whitespace)?;
-    ["not", "no"].contains(&plain(first).as_str()).then_some(rest)
+    after_word(cell, &["not", "no"])
 }
 
 /// `Early, Late` or `Early or Late`.
