@@ -62,11 +62,6 @@ fn write_error(summary: &Path, error: &anyhow::Error) -> Result<()> {
         format!("{error:#}"),
         "Mend that, and run gramsat again. A rota beside the plan may be from an earlier run.".into(),
     ];
-    let page = summary_page(&[Table {
-        title: "The plan was not solved".into(),
-        headings: vec![],
-        rows: vec![],
-        notes,
-    }]);
+    let page = summary_page(&[Table::prose("The plan was not solved", notes)]);
     Destination::at(summary)?.write(|out| Ok(out.write_all(page.as_bytes())?))
 }

@@ -13,6 +13,7 @@ pub(crate) type Minute = i64;
 
 pub(crate) const HOUR: Minute = 60;
 pub(crate) const DAY: Minute = 24 * HOUR;
+pub(crate) const NOON: Minute = 12 * HOUR;
 /// In days.
 pub(crate) const WEEK: usize = 7;
 pub(crate) const LONGEST_SHIFT: Minute = 2 * WEEK as Minute * DAY;

@@ -14,7 +14,6 @@ use std::sync::Arc;
 use chrono::WeekdaySet;
 
 pub(crate) use self::history::History;
-pub(crate) use self::horizon::NOON;
 pub(crate) use self::measure::Measure;
 pub(crate) use self::past::Past;
 pub(crate) use self::person::{Availability, Contract, Employment, Pause, Person, ShiftShape, Split, Terms};

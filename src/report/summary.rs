@@ -8,7 +8,7 @@ use super::roster::{Roster, on_one_line};
 use super::rota::{Change, Rota};
 use crate::base::Result;
 use crate::check::{Concession, Contract, Unfilled};
-use crate::model::clock::{DAY, HOUR, Minute};
+use crate::model::clock::{DAY, HOUR, Minute, NOON};
 
 /// When, what and how many. The causes come after them.
 const COLUMNS_OF_A_GAP: usize = 3;
@@ -28,6 +28,13 @@ pub(crate) enum Cell {
     Number(String),
     /// Something that the reader should not miss.
     Alert(String),
+}
+
+impl Table {
+    /// With sentences, and no rows.
+    pub fn prose(title: &str, notes: Vec<String>) -> Table {
+        Table { title: title.into(), headings: vec![], rows: vec![], notes }
+    }
 }
 
 impl Cell {
@@ -69,21 +76,16 @@ pub(crate) fn public_tables(rota: &Rota) -> Vec<Table> {
 
 /// The planner's whole report, which any outcome has.
 pub(crate) fn report(roster: &Roster) -> Result<Vec<Table>> {
-    let prose = |title: &str, notes: Vec<String>| Table {
-        title: title.into(),
-        headings: vec![],
-        rows: vec![],
-        notes,
-    };
     let lines = |lines: &[String]| lines.iter().map(|line| on_one_line(line)).collect::<Vec<_>>();
-    let mut all = vec![prose(&roster.headline(), [roster.remarks(), lines(&roster.outcome.notes)].concat())];
+    let mut all =
+        vec![Table::prose(&roster.headline(), [roster.remarks(), lines(&roster.outcome.notes)].concat())];
     let model = roster.model;
-    all.extend((!model.warnings().is_empty()).then(|| prose("Warnings", lines(model.warnings()))));
+    all.extend((!model.warnings().is_empty()).then(|| Table::prose("Warnings", lines(model.warnings()))));
     if let Some(rota) = Rota::new(roster)?.filter(|_| roster.has_rows()) {
         all.extend(tables(&rota));
         all.extend(roster.has_days().then(|| loads(&rota)));
     }
-    all.extend((!model.summary().is_empty()).then(|| prose("What was read", lines(model.summary()))));
+    all.extend((!model.summary().is_empty()).then(|| Table::prose("What was read", lines(model.summary()))));
     Ok(all)
 }
 
@@ -138,7 +140,7 @@ fn loads(rota: &Rota) -> Table {
         let works_at =
             |day: usize, time: Minute| spans.iter().any(|span| span.contains(&(day as Minute * DAY + time)));
         let nights = days.iter().filter(|&&day| works_at(day, DEAD_OF_NIGHT)).count();
-        let is_worked = |day: &usize| !rota.duties(row, *day).is_empty() || works_at(*day, 12 * HOUR);
+        let is_worked = |day: &usize| !rota.duties(row, *day).is_empty() || works_at(*day, NOON);
         let weekends =
             days.split(|day| !is_weekend(day)).filter(|weekend| weekend.iter().any(is_worked)).count();
         let work = roster.workload(row, &(0..roster.model.length));

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::{Audit, Cause, Findings, Shift};
-use crate::model::clock::{DAY, Minute, encloses, overlap};
-use crate::plan::terms::{Job, NOON, Request};
+use crate::model::clock::{DAY, Minute, NOON, encloses, overlap};
+use crate::plan::terms::{Job, Request};
 
 impl Request {
     /// Whether it names the work of a stretch of this shift.

@@ -42,7 +42,7 @@ pub(crate) fn render(roster: &Roster) -> Result<Vec<u8>> {
 fn workbook(roster: &Roster, rota: Option<Rota>) -> Result<Vec<u8>> {
     let (title, mut notes) = roster.public_lines();
     notes.push("To change the rota, edit the sheet Rota, and give this file to gramsat check.".into());
-    let mut tables = vec![Table { title, headings: vec![], rows: vec![], notes }];
+    let mut tables = vec![Table::prose(&title, notes)];
     tables.extend(rota.iter().flat_map(summary::public_tables));
     let write = || {
         let mut book = Workbook::new();

@@ -3,10 +3,8 @@
 use std::ops::Range;
 
 use super::{Plan, Work};
-use crate::model::clock::{self, DAY, HOUR, Minute, WEEK, joined};
+use crate::model::clock::{self, DAY, HOUR, Minute, NOON, WEEK, joined};
 use crate::plan::money::Money;
-
-pub(crate) const NOON: Minute = 12 * HOUR;
 
 impl Plan {
     pub fn days(&self) -> usize {

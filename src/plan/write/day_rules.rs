@@ -1,7 +1,7 @@
 //! Rules that read one person's days in turn, and count their breaches. The writer makes automata of them.
 
-use crate::model::clock::DAY;
-use crate::plan::terms::{History, Measure, NOON, Plan, Work};
+use crate::model::clock::{DAY, NOON};
+use crate::plan::terms::{History, Measure, Plan, Work};
 
 pub(crate) type State = Vec<i64>;
 

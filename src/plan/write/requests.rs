@@ -6,9 +6,9 @@ use super::cover::shifts_throughout;
 use super::{Writer, cells};
 use crate::instance::{Constraint, Statement};
 use crate::model::Expr;
-use crate::model::clock::{DAY, Minute, overlap};
+use crate::model::clock::{DAY, Minute, NOON, overlap};
 use crate::plan::money::Money;
-use crate::plan::terms::{Job, Meaning, NOON, Request, Wish, Work};
+use crate::plan::terms::{Job, Meaning, Request, Wish, Work};
 
 /// What grants a request, on some positions.
 enum Condition {
