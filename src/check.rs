@@ -143,7 +143,7 @@ impl<'a> Checker<'a> {
         // Only in a whole row, read from its start, is a place in the word a time.
         let is_in_time =
             family.constraint.place.is_whole_rows() && matches!(rule, Rule::Grammar(_) | Rule::And(_));
-        self.judge.clock = self.model.presentation.clock.filter(|_| is_in_time);
+        self.judge.clock = self.model.presentation.clock.as_ref().filter(|_| is_in_time);
         for (sequence, word) in family.sequences.iter().zip(family.words) {
             let key = (std::ptr::from_ref(rule).addr(), word.clone());
             let judgement = match last.get(&key) {

@@ -146,6 +146,8 @@ pub(crate) struct Clock {
     /// The length of a position. 1440 makes each a day.
     #[cfg_attr(test, schemars(range(min = 1, max = 1440)))]
     pub minutes: Minute,
+    /// Changes of the clocks, in order: the minutes since the first midnight, and the minutes by which they go forward.
+    pub changes: Option<Vec<(Minute, Minute)>>,
 }
 
 #[derive(Clone, Debug, Serialize)]

@@ -24,7 +24,7 @@ use std::time::Duration;
 
 pub(crate) use band::Band;
 pub(crate) use characters::{CharacterSet, Characters};
-pub(crate) use duty::Duty;
+pub(crate) use duty::{Duty, Part};
 pub(crate) use language::{Automaton, Condition, Expr, Grammar, Transition, merged_ranges};
 pub(crate) use presentation::{Presentation, ShiftTime};
 pub(crate) use rule::{Distance, Matches, Rule, Run, Soft, Stretch, Sum, Table};
@@ -350,7 +350,7 @@ impl Model {
 
     /// Such as "till needs exactly 2 at Mon 09:00".
     pub(crate) fn need_in_words(&self, demand: &Constraint, need: &Need) -> String {
-        let at = match self.presentation.clock.filter(|_| demand.place.is_whole_rows()) {
+        let at = match self.presentation.clock.as_ref().filter(|_| demand.place.is_whole_rows()) {
             Some(clock) => clock.moment(need.position),
             None => format!("position {}", need.position + 1),
         };

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::Checker;
 use crate::base::{Guard, Result, Stop, grouped, plural};
-use crate::model::clock::{Clock, DAY, Minute, times};
+use crate::model::clock::{Clock, Minute};
 use crate::model::{Amount, Constraint, Cost, Kind, Model, Need, Rule, Scope, Word};
 
 /// Costs are in the objective's unit, or else in its currency.
@@ -78,7 +78,7 @@ pub(crate) const UNFILLED: &str = "unfilled";
 
 impl Account {
     pub fn new(model: &Model, rows: &[Word]) -> Result<Account> {
-        let Some(clock) = model.presentation.clock else { return Ok(Account::default()) };
+        let Some(clock) = &model.presentation.clock else { return Ok(Account::default()) };
         let account = Account {
             costs: Guard::run(&model.limits, &Stop::default(), |guard| costs(model, rows, guard))?,
             unfilled: unfilled(model, clock, rows),
@@ -108,8 +108,9 @@ fn joined(unfilled: Vec<Unfilled>, model: &Model) -> Vec<Unfilled> {
             if goes_on {
                 kept.span.end = next.span.end;
                 kept.work = kept.work.saturating_add(next.work);
-                let calendar = model.presentation.calendar();
-                kept.when = calendar.map_or(times(&kept.span), |dated| dated.period(&kept.span));
+                if let Some(clock) = &model.presentation.clock {
+                    kept.when = clock.when(&kept.span);
+                }
             }
             goes_on
         });
@@ -162,12 +163,13 @@ fn refused(model: &Model, rows: &[Word]) -> Vec<Concession> {
         a.0 + 1 == b.0
             && !b.0.is_multiple_of(length)
             && symbol(a.0) == symbol(b.0)
-            && !shown.clock.is_some_and(Clock::is_daily)
+            && !shown.clock.as_ref().is_some_and(Clock::is_daily)
     };
     let concession = |run: &[(usize, i128)]| {
         let first = run[0].0;
         let label = &shown.labels[symbol(run[0].0)];
-        let when = shown.clock.map(|clock| clock.period(&(first % length..first % length + run.len())));
+        let when =
+            shown.clock.as_ref().map(|clock| clock.period(&(first % length..first % length + run.len())));
         let verb = if Some(symbol(first)) == shown.rest() { "is" } else { "has" };
         let text = format!(
             "{}: {verb} {label} on {}, against a request",
@@ -179,7 +181,7 @@ fn refused(model: &Model, rows: &[Word]) -> Vec<Concession> {
     cells.chunk_by(goes_on).map(concession).collect()
 }
 
-fn unfilled(model: &Model, clock: Clock, rows: &[Word]) -> Vec<Unfilled> {
+fn unfilled(model: &Model, clock: &Clock, rows: &[Word]) -> Vec<Unfilled> {
     let shown = &model.presentation;
     let of_need = |(constraint, need): (&Constraint, &Need)| {
         let counted: Vec<&Word> = match &constraint.place.scope {
@@ -196,9 +198,9 @@ fn unfilled(model: &Model, clock: Clock, rows: &[Word]) -> Vec<Unfilled> {
         } else {
             format!("{name}, for {}", constraint.title)
         };
-        let work = shown.workload(first).saturating_mul(people as i64);
+        let work = shown.workload_at(need.position, first).saturating_mul(people as i64);
         let span = if clock.is_daily() {
-            need.position as Minute * DAY..(need.position as Minute + 1) * DAY
+            clock.calendar.whole_day(need.position as i64)
         } else {
             clock.span(&positions)
         };
@@ -241,7 +243,7 @@ fn contracts(model: &Model, rows: &[Word]) -> Vec<Vec<Contract>> {
     }
     let mut contracts: Vec<Vec<Contract>> = rows.iter().map(|_| vec![]).collect();
     for ((row, first, count), (least, most)) in limits {
-        let worked = rows[row][first..first + count].iter().map(|&symbol| shown.workload(symbol)).sum();
+        let worked = (first..first + count).map(|at| shown.workload_at(at, rows[row][at])).sum();
         contracts[row].push(Contract { positions: first..first + count, worked, least, most });
     }
     contracts

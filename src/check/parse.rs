@@ -59,7 +59,7 @@ impl Layer {
 pub(super) struct Run<'a, 'n> {
     pub network: &'n Network<'a>,
     pub alphabet: &'n [String],
-    pub clock: Option<Clock>,
+    pub clock: Option<&'a Clock>,
     pub from: usize,
     pub to: usize,
     /// With a distance, each edit costs 1.
@@ -262,7 +262,7 @@ impl<'a> Run<'a, '_> {
 }
 
 /// Why a span does not meet a condition, in hours and times.
-fn unmet(condition: &Condition, span: Range<usize>, clock: Clock) -> String {
+fn unmet(condition: &Condition, span: Range<usize>, clock: &Clock) -> String {
     let shortest = *condition.len.start();
     let longest = *condition.len.end();
     let lasts = format!("lasts {}", clock.duration(span.len()));

@@ -15,7 +15,7 @@ use crate::model::{Distance, Rule, Soft};
 pub(super) struct Judge<'a> {
     pub alphabet: &'a [String],
     /// Lets messages speak of times.
-    pub clock: Option<Clock>,
+    pub clock: Option<&'a Clock>,
     /// By the address of the rule.
     networks: FxHashMap<usize, Arc<Network<'a>>>,
 }

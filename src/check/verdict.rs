@@ -128,7 +128,7 @@ impl Report<'_> {
     /// Words the breach of a sum that measures work as hours or shifts.
     pub fn in_hours(&self, rule: &Rule, word: &[usize], breach: Breach) -> Breach {
         let shown = &self.model.presentation;
-        let (Rule::Sum(sum), Some(_)) = (rule, shown.clock) else { return breach };
+        let (Rule::Sum(sum), Some(_)) = (rule, &shown.clock) else { return breach };
         let Some(work) = shown.as_workload(&sum.weights) else { return breach };
         let total = word.iter().fold(0i64, |total, &symbol| total.saturating_add(sum.weights.of(symbol)));
         let (least, most) = sum.band.limits();

@@ -10,7 +10,7 @@ use std::ops::{Range, RangeInclusive};
 use crate::automata::{Machine, Moves};
 use crate::base::{Limit, Limits, Result};
 use crate::language::build::Rules;
-use crate::model::clock::{Clock, DAY, Minute};
+use crate::model::clock::Clock;
 use crate::model::{Automaton, Condition, Expr, Grammar, Transition};
 
 /// Each state makes nonterminals with many spans, so it counts so many times toward the limit.
@@ -39,7 +39,7 @@ pub(crate) struct Settled {
 
 /// Lengths are in positions. The instance has the window `open`.
 pub(crate) struct Horizon<'a> {
-    pub clock: Clock,
+    pub clock: &'a Clock,
     pub length: usize,
     /// The symbol for rest.
     pub off: usize,
@@ -63,12 +63,12 @@ pub(crate) struct Filling<'a> {
 
 impl Horizon<'_> {
     pub fn days(&self) -> usize {
-        (self.clock.minute(self.length - 1) / DAY) as usize + 1
+        self.clock.day_of(self.length - 1) + 1
     }
 
     /// The number of positions that begin before a day does.
     fn before(&self, day: usize) -> usize {
-        self.clock.position_from(day as Minute * DAY).min(self.length)
+        self.clock.first_of_day(day).min(self.length)
     }
 
     /// The positions that begin on a day, from 1.

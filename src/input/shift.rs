@@ -222,7 +222,7 @@ impl SlotDemand {
         }
         let Grid { first_day, start, minutes, .. } = self.grid;
         let horizon = Horizon {
-            clock: Clock::new(first_day, start, minutes, self.length()),
+            clock: &Clock::new(first_day, start, minutes, self.length()),
             length: self.length(),
             off: self.symbol(OFF),
             longest,

@@ -267,7 +267,8 @@ impl Instance {
     /// Shows positions as times: `minutes` each, from `start` (`"06:00"`) on `date` (`"2027-02-01"`).
     pub fn clock(mut self, date: Option<&str>, start: &str, minutes: usize) -> Self {
         let (date, start) = (date.map(String::from), Some(start.to_owned()));
-        self.document.clock = Some(Clock { date, weekday: None, start, minutes: signed(minutes) });
+        self.document.clock =
+            Some(Clock { date, weekday: None, start, minutes: signed(minutes), changes: None });
         self
     }
 

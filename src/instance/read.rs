@@ -124,11 +124,22 @@ fn rows(node: Node) -> Result<RowList> {
 
 fn clock(node: Node) -> Result<Clock> {
     Ok(Clock {
-        minutes: node.allow(&["date", "weekday", "start", "minutes"])?.require("minutes")?.integer()?,
+        minutes: node
+            .allow(&["date", "weekday", "start", "minutes", "changes"])?
+            .require("minutes")?
+            .integer()?,
+        changes: node.optional("changes", |changes| changes.list(clock_change))?,
         date: node.optional("date", string)?,
         weekday: node.optional("weekday", string)?,
         start: node.optional("start", string)?,
     })
+}
+
+fn clock_change(node: Node) -> Result<(i64, i64)> {
+    match node.list(Node::integer)?[..] {
+        [moment, minutes] => Ok((moment, minutes)),
+        _ => Err(node.expected("a moment and an amount, both in minutes, such as [1500, 60]")),
+    }
 }
 
 fn shift_time(node: Node) -> Result<ShiftTime> {

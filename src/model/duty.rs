@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::Model;
-use super::clock::{Clock, DAY, Minute, on_day};
+use super::clock::{Calendar, Clock, Minute};
 
 /// One spell at work, with its breaks.
 #[derive(Clone, Debug)]
@@ -32,28 +32,29 @@ impl Model {
     /// Empty without a clock.
     pub(crate) fn duties(&self, row: &[usize]) -> Vec<Duty> {
         let row = &row[..self.shown_length()];
-        match self.presentation.clock {
+        match &self.presentation.clock {
             None => vec![],
-            Some(clock) if clock.is_daily() => self.daily_duties(row),
+            Some(clock) if clock.is_daily() => self.daily_duties(row, &clock.calendar),
             Some(clock) => self.duties_of_slots(row, clock),
         }
     }
 
-    fn daily_duties(&self, row: &[usize]) -> Vec<Duty> {
+    fn daily_duties(&self, row: &[usize], calendar: &Calendar) -> Vec<Duty> {
         let rest = self.presentation.rest();
         let duty = |(day, &symbol): (usize, &usize)| {
             let time = self.presentation.shifts[symbol].as_ref();
             let part = |span| Part { symbol, positions: day..day + 1, span };
             let spans = time.iter().flat_map(|time| &time.parts);
-            let mut parts: Vec<Part> = spans.map(|span| part(Some(on_day(span, day as i64)))).collect();
+            let mut parts: Vec<Part> =
+                spans.map(|span| part(Some(calendar.span_on(day as i64, span)))).collect();
             parts.extend(parts.is_empty().then(|| part(None)));
-            let span = time.and_then(|time| time.span()).map(|span| on_day(&span, day as i64));
+            let span = time.and_then(|time| time.span()).map(|span| calendar.span_on(day as i64, &span));
             Duty { day, span, parts }
         };
         row.iter().enumerate().filter(|&(_, &symbol)| Some(symbol) != rest).map(duty).collect()
     }
 
-    fn duties_of_slots(&self, row: &[usize], clock: Clock) -> Vec<Duty> {
+    fn duties_of_slots(&self, row: &[usize], clock: &Clock) -> Vec<Duty> {
         let shown = &self.presentation;
         let rest = shown.rest();
         let mut duties: Vec<Duty> = vec![];
@@ -65,11 +66,7 @@ impl Model {
             let goes_on = opened.is_none() && at > 0 && Some(row[at - 1]) != rest;
             match duties.last_mut().filter(|_| goes_on) {
                 Some(duty) => duty.extend(part, span.end),
-                None => duties.push(Duty {
-                    day: (span.start / DAY) as usize,
-                    span: Some(span),
-                    parts: vec![part],
-                }),
+                None => duties.push(Duty { day: clock.day_of(at), span: Some(span), parts: vec![part] }),
             }
         }
         duties

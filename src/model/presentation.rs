@@ -5,7 +5,7 @@ use std::ops::Range;
 use chrono::WeekdaySet;
 
 use super::Weights;
-use super::clock::{Calendar, Clock, Minute, USUAL_WEEKEND, duration};
+use super::clock::{Calendar, Clock, Minute, USUAL_WEEKEND, duration, length};
 use crate::base::plural;
 
 /// The names by which people call the symbol for not being at work, and those for a pause within a shift.
@@ -37,7 +37,7 @@ pub(crate) struct Presentation {
 
 #[derive(Clone, Debug)]
 pub(crate) struct ShiftTime {
-    /// After the midnight that begins its day. Empty if its times are not known.
+    /// Times of the wall clock, after the midnight that begins its day. Empty if its times are not known.
     pub parts: Vec<Range<Minute>>,
     /// The work that it counts for.
     pub minutes: Minute,
@@ -52,8 +52,8 @@ impl ShiftTime {
 
 impl Presentation {
     /// Where the model has days.
-    pub fn calendar(&self) -> Option<Calendar> {
-        self.clock?.calendar
+    pub fn calendar(&self) -> Option<&Calendar> {
+        self.clock.as_ref().filter(|clock| clock.has_days).map(|clock| &clock.calendar)
     }
 
     /// "3 employees" or "3 rows".
@@ -78,13 +78,13 @@ impl Presentation {
 
     /// The position's day and time, or its number.
     pub fn position_name(&self, position: usize) -> String {
-        self.clock.map_or_else(|| (position + 1).to_string(), |clock| clock.moment(position))
+        self.clock.as_ref().map_or_else(|| (position + 1).to_string(), |clock| clock.moment(position))
     }
 
     /// "position 50", "position 50 (12:15)" or "Mon 1 Feb 12:15".
     pub fn position_title(&self, position: usize) -> String {
-        match self.clock {
-            Some(clock) if clock.calendar.is_some() => clock.moment(position),
+        match &self.clock {
+            Some(clock) if clock.has_days => clock.moment(position),
             Some(clock) => format!("position {} ({})", position + 1, clock.moment(position)),
             None => format!("position {}", position + 1),
         }
@@ -109,17 +109,28 @@ impl Presentation {
     /// Whether work is measured in minutes. If not, it is counted in cells.
     pub fn is_timed(&self) -> bool {
         let has_length = |&symbol: &usize| self.shifts[symbol].is_some();
-        self.clock.is_some_and(|clock| !clock.is_daily() || self.work.iter().all(has_length))
+        self.clock.as_ref().is_some_and(|clock| !clock.is_daily() || self.work.iter().all(has_length))
     }
 
     /// The work that one cell of a symbol stands for.
     pub fn workload(&self, symbol: usize) -> i64 {
-        match self.clock.filter(|_| self.is_timed()) {
+        match self.clock.as_ref().filter(|_| self.is_timed()) {
             _ if !self.work.contains(&symbol) && !self.paid_pauses.contains(&symbol) => 0,
             Some(clock) if clock.is_daily() => self.shifts[symbol].as_ref().map_or(0, |shift| shift.minutes),
             Some(clock) => clock.minutes,
             None => 1,
         }
+    }
+
+    /// Likewise at a position, where a change of the clocks may stretch a shift or shorten it.
+    pub fn workload_at(&self, position: usize, symbol: usize) -> i64 {
+        let usual = self.workload(symbol);
+        let (Some(calendar), Some(shift), 1..) = (self.calendar(), &self.shifts[symbol], usual) else {
+            return usual;
+        };
+        let gained =
+            |times: &Range<Minute>| length(&calendar.span_on(position as i64, times)) - length(times);
+        (usual + shift.parts.iter().map(gained).sum::<Minute>()).max(0)
     }
 
     /// An amount of work, in words.

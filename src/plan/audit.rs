@@ -103,9 +103,7 @@ impl<'a> Audit<'a> {
         let Findings { all: findings, unfilled } = self.findings();
         let violation = |finding: &Finding| Violation {
             row: finding.person.map(|person| person + 1),
-            position: finding
-                .when
-                .map(|when| ((when.max(0) / plan.clock.minutes) as usize + 1).min(plan.length)),
+            position: finding.when.map(|when| plan.clock.position_from(when + 1).clamp(1, plan.length)),
             message: finding.in_words(plan),
         };
         let violations: Vec<_> =
@@ -159,7 +157,7 @@ impl<'a> Audit<'a> {
 
     /// "Night on Mon 1 Feb", or "Mon 1 Feb 22:00-06:00".
     pub fn shift_in_words(&self, shift: &Shift) -> String {
-        let calendar = self.plan.calendar;
+        let calendar = &self.plan.calendar;
         match shift.named {
             Some(named) => {
                 format!("{} on {}", self.plan.shifts[named].name, calendar.day_name(shift.day as i64))

@@ -8,7 +8,6 @@ use super::sheet::date::{self, Day};
 use super::terms::{Meaning, Past, Plan};
 use crate::base::{Error, Result, plural};
 use crate::files::file;
-use crate::model::clock::{DAY, Minute};
 use crate::model::{Duty, Model, Word};
 
 fn plan_of<'a>(model: &'a Model, flag: &str) -> Result<&'a Plan> {
@@ -90,7 +89,7 @@ fn kept(model: &Model, plan: &Plan, person: usize, row: &[String], day: usize) -
     let mut cells: Word = known.iter().map(|symbol| symbol.unwrap_or(off)).collect();
     let mut duties = model.duties(&cells);
     duties.retain(|duty| duty.day < day);
-    let first_of = |day: usize| plan.clock.position_from(day as Minute * DAY).min(plan.length);
+    let first_of = |day: usize| plan.clock.first_of_day(day).min(plan.length);
     let end = duties
         .iter()
         .flat_map(|duty| &duty.parts)

@@ -12,7 +12,7 @@ use crate::plan::sheet::frame::Frame;
 use crate::plan::sheet::table::{Sheet, plain};
 use crate::plan::sheet::workbook::Workbook;
 use crate::plan::sheet::{demand, lone};
-use crate::plan::terms::{Job, Meaning, Plan};
+use crate::plan::terms::{Job, Meaning, NamedShift, Plan};
 use crate::plan::write;
 
 /// A planner wants a good roster soon, and over several days a proof may take far longer.
@@ -105,7 +105,7 @@ pub(super) fn rewritten(model: &Model, plan: Plan) -> Result<Model> {
 /// Adds what an instance cannot say about how to show a plan.
 fn present(plan: &Plan, shown: &mut Presentation) {
     // The hours after its last midnight add no day.
-    shown.clock = Some(plan.clock);
+    shown.clock = Some(plan.clock.clone());
     shown.hidden_cells = plan.row_length() - plan.length;
     shown.leading_days = plan.leading_days;
     shown.weekend = Some(plan.weekend);
@@ -115,9 +115,8 @@ fn present(plan: &Plan, shown: &mut Presentation) {
     {
         let plain = plan.symbol(Meaning::Work(Job { is_opener: false, ..job })).filter(|_| job.is_opener);
         shown.openers.extend(plain.map(|plain| (symbol, plain)));
-        let time =
-            |shift: usize| ShiftTime { parts: plan.shifts[shift].parts.clone(), minutes: plan.paid(symbol) };
-        shown.shifts[symbol] = job.shift.map(time);
+        let time = |shift: &NamedShift| ShiftTime { parts: shift.parts.clone(), minutes: shift.usual_paid() };
+        shown.shifts[symbol] = job.shift.map(|shift| time(&plan.shifts[shift]));
     }
 }
 

@@ -86,7 +86,9 @@ fn outline(
     sheet: &Sheet,
     warnings: &mut Vec<String>,
 ) -> Plan {
-    let calendar = Calendar { first: demand.first_day, days: demand.days() };
+    let mut calendar = Calendar::new(demand.first_day, demand.days());
+    let changes = calendar.date(0).and_then(|first| facts.zone.changes(first, calendar.days));
+    calendar.changes = changes.unwrap_or_default().into();
     let leading_days =
         facts.week_start.zip(calendar.weekday(0)).map_or(0, |(start, first)| start.days_since(first));
     let plan_end = calendar.days as Minute * DAY;
@@ -97,24 +99,29 @@ fn outline(
         );
     }
     let period = |listed: &Listed| Period {
-        span: listed.span.start..if overruns(&listed) { plan_end } else { listed.span.end },
+        span: calendar
+            .span_on(0, &(listed.span.start..if overruns(&listed) { plan_end } else { listed.span.end })),
         shift: listed.shift,
         activity: listed.activity,
         min: listed.people.min,
         preferred: listed.preferred,
         max: listed.people.max,
     };
-    let periods: Vec<Period> = demand.periods.iter().map(period).collect();
+    // A time that the clocks skip needs nobody.
+    let periods: Vec<Period> =
+        demand.periods.iter().map(period).filter(|period| !period.span.is_empty()).collect();
     Plan {
-        calendar,
+        zone: facts.zone.clone(),
         leading_days: leading_days as usize,
         weekend: facts.weekend,
-        clock: Clock { calendar: Some(calendar), start: 0, minutes: DAY },
+        clock: Clock { calendar: calendar.clone(), has_days: true, start: 0, minutes: DAY },
         length: calendar.days,
+        calendar,
         activities: demand.activities.clone(),
         shifts: shifts.to_vec(),
         open: joined(periods.iter().map(|period| period.span.clone())),
-        demand: periods,
+        demand: periods.clone(),
+        stated_demand: periods,
         staff: staff.people.clone(),
         requests: vec![],
         policies: vec![],

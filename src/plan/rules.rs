@@ -42,6 +42,7 @@ pub(crate) enum Fact {
     LastDay,
     WeekStart,
     Weekend,
+    TimeZone,
     TimeStep,
     ShortfallCost,
     PreferredCost,
@@ -181,6 +182,7 @@ pub(crate) const TOPICS: &[(&str, &[Rule])] = &[
         rule("last day", "2027-03-28", "its last date. Without it, that is Demand's last", Plan(Fact::LastDay)),
         rule("week starts", "Mon", "the weekday on which weeks start. Without it, they start on the first date", Plan(Fact::WeekStart)),
         rule("weekend", "Fri-Sun", "the weekdays of a weekend. Without it, they are Saturday and Sunday", Plan(Fact::Weekend)),
+        rule("time zone", "Europe/London", "where the plan's times are. Without it, the machine's zone holds", Plan(Fact::TimeZone)),
     ]),
     ("What is left unfilled", &[
         rule("cost of shortfall", "100", "the cost of an hour of one person that is unfilled, or must. Without it, filling comes before all else", Plan(Fact::ShortfallCost)),

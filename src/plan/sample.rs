@@ -7,6 +7,7 @@ use std::time::{SystemTime, UNIX_EPOCH};
 use chrono::{Datelike, NaiveDate, NaiveTime, TimeDelta};
 use rust_xlsxwriter::{DataValidation, Format, FormatAlign, Formula, Workbook, Worksheet, XlsxError};
 
+use super::terms::Zone;
 use crate::base::{Error, Result};
 
 type Sheet = (&'static str, Vec<Vec<String>>);
@@ -71,8 +72,20 @@ impl SamplePlan {
             SamplePlan::Ward => WARD,
             SamplePlan::OnCall => ON_CALL,
         };
-        moved(sample, coming_monday())
+        let mut sheets = moved(sample, coming_monday())?;
+        if let Some((_, rules)) = sheets.iter_mut().find(|(name, _)| *name == "Rules") {
+            rules.retain(|row| row[0] != "time zone");
+            rules.splice(1..1, zone_rule(rules[0].len()));
+        }
+        Ok(sheets)
     }
+}
+
+/// A row of so many cells that names the machine's zone, so that the plan means the same elsewhere.
+fn zone_rule(cells: usize) -> Option<Vec<String>> {
+    let mut row = vec!["time zone".to_owned(), Zone::of_machine().name()?.to_owned()];
+    row.resize(cells, String::new());
+    Some(row)
 }
 
 fn failed(cause: impl std::fmt::Display) -> Error {

@@ -10,7 +10,7 @@ use super::write;
 use crate::base::{Guard, Result, Stop, plural};
 use crate::input::{self, ReadOptions};
 use crate::instance::Document;
-use crate::model::clock::{DAY, WEEK, overlap};
+use crate::model::clock::{WEEK, overlap};
 use crate::model::{Model, Outcome, Status, Word};
 use crate::solve::{self, Listener, Objective, SolveOptions};
 
@@ -107,7 +107,8 @@ impl Ties<'_> {
     /// Whether the work is just what is wanted.
     fn has_no_needless_work(&self, rows: &[Word]) -> bool {
         let plan = self.plan;
-        let worked: i128 = rows.iter().flatten().map(|&symbol| i128::from(plan.covered(symbol))).sum();
+        let cells = rows.iter().flat_map(|row| row.iter().enumerate());
+        let worked: i128 = cells.map(|(at, &symbol)| i128::from(plan.covered(at, symbol))).sum();
         let wanted = plan
             .demand
             .iter()
@@ -120,16 +121,16 @@ impl Ties<'_> {
     fn has_fewest_shifts(&self, rows: &[Word]) -> bool {
         let Some(first) = self.plan.shifts.first() else { return false };
         let are_all_named = self.plan.demand.iter().all(|period| period.shift.is_some());
-        self.plan.shifts.iter().all(|shift| shift.minutes() == first.minutes())
+        self.plan.shifts.iter().all(|shift| shift.usual_minutes() == first.usual_minutes())
             || (are_all_named && self.has_no_needless_work(rows))
     }
 
     /// On a large plan, a difference of one shift or one step is let be.
     fn has_even_hours(&self, rows: &[Word]) -> bool {
         let plan = self.plan;
-        let paid = |&person: &usize| rows[person].iter().map(|&symbol| plan.paid(symbol)).sum::<i64>();
+        let paid = |&person: &usize| plan.paid_from(0, &rows[person]);
         let least_step =
-            (0..plan.meanings.len()).map(|symbol| plan.paid(symbol)).filter(|&paid| paid > 0).min();
+            (0..plan.meanings.len()).map(|symbol| plan.paid(0, symbol)).filter(|&paid| paid > 0).min();
         plan.alike().iter().all(|people| {
             let spread =
                 people.iter().map(paid).max().unwrap_or(0) - people.iter().map(paid).min().unwrap_or(0);
@@ -143,8 +144,9 @@ impl Ties<'_> {
 fn shifts_on_shut_days(model: &Model, plan: &Plan, rows: &[Word]) -> Option<String> {
     let audit = Audit::new(model, rows)?;
     let is_shut =
-        |day: usize| !plan.open.iter().any(|open| overlap(open, &(day as i64 * DAY..(day as i64 + 1) * DAY)));
-    let is_listed = |day: usize| plan.demand.iter().any(|period| period.span.start / DAY == day as i64);
+        |day: usize| !plan.open.iter().any(|open| overlap(open, &plan.calendar.whole_day(day as i64)));
+    let is_listed =
+        |day: usize| plan.demand.iter().any(|period| plan.calendar.day_of(period.span.start) == day as i64);
     let shifts = plan
         .everyone()
         .into_iter()

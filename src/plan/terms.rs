@@ -7,6 +7,7 @@ mod past;
 mod person;
 mod request;
 mod shift;
+mod zone;
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -19,13 +20,16 @@ pub(crate) use self::past::Past;
 pub(crate) use self::person::{Availability, Contract, Employment, Pause, Person, ShiftShape, Split, Terms};
 pub(crate) use self::request::{Request, Wish};
 pub(crate) use self::shift::{NamedShift, Starts, Work};
+pub(crate) use self::zone::Zone;
 use super::forms::Form;
 use super::money::Money;
-use crate::model::clock::{Calendar, Clock, HOUR, Minute};
+use crate::base::gcd;
+use crate::model::clock::{Calendar, Clock, HOUR, Minute, length};
 use crate::model::{Duty, Word};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Plan {
+    pub zone: Zone,
     pub calendar: Calendar,
     /// The days before the first whole week.
     pub leading_days: usize,
@@ -36,7 +40,9 @@ pub(crate) struct Plan {
     pub activities: Vec<String>,
     /// Empty where gramsat chooses the times.
     pub shifts: Vec<NamedShift>,
-    /// By start.
+    /// As the sheet states it, by start.
+    pub stated_demand: Vec<Period>,
+    /// What is left of that after the cover that the history gives.
     pub demand: Vec<Period>,
     /// The times that the demand's rows cover.
     pub open: Vec<Range<Minute>>,
@@ -160,20 +166,47 @@ impl Plan {
         self.meanings.iter().position(|&other| other == meaning)
     }
 
-    /// The time that a cell covers demand for.
-    pub fn covered(&self, symbol: usize) -> Minute {
-        let minutes = |job: Job| job.shift.map_or(self.clock.minutes, |shift| self.shifts[shift].minutes());
-        self.meanings[symbol].job().map_or(0, minutes)
+    /// The times at work that a symbol stands for at a position.
+    pub fn times_of(&self, at: usize, meaning: Meaning) -> Vec<Range<Minute>> {
+        match (meaning, meaning.job().and_then(|job| job.shift)) {
+            (Meaning::Off | Meaning::Tally(..), _) => vec![],
+            (_, Some(shift)) => self.shifts[shift].parts_on(&self.calendar, at as i64).collect(),
+            (_, None) => vec![self.clock.span(&(at..at + 1))],
+        }
     }
 
-    pub fn paid(&self, symbol: usize) -> Minute {
+    /// The time that a cell covers demand for.
+    pub fn covered(&self, at: usize, symbol: usize) -> Minute {
         match self.meanings[symbol] {
-            Meaning::Work(job) => {
-                self.covered(symbol) - job.shift.map_or(0, |shift| self.shifts[shift].unpaid)
+            Meaning::Work(Job { shift: Some(shift), .. }) => {
+                self.shifts[shift].minutes_on(&self.calendar, at as i64)
             }
-            Meaning::Break { is_paid: true } => self.clock.minutes,
+            Meaning::Work(_) => self.clock.minutes,
+            Meaning::Break { .. } | Meaning::Off | Meaning::Tally(..) => 0,
+        }
+    }
+
+    pub fn paid(&self, at: usize, symbol: usize) -> Minute {
+        match self.meanings[symbol] {
+            Meaning::Work(Job { shift: Some(shift), .. }) => {
+                self.shifts[shift].paid_on(&self.calendar, at as i64)
+            }
+            Meaning::Work(_) | Meaning::Break { is_paid: true } => self.clock.minutes,
             Meaning::Break { is_paid: false } | Meaning::Off | Meaning::Tally(..) => 0,
         }
+    }
+
+    /// The paid time of some cells that begin at a position.
+    pub fn paid_from(&self, first: usize, cells: &[usize]) -> Minute {
+        cells.iter().zip(first..).map(|(&symbol, at)| self.paid(at, symbol)).sum()
+    }
+
+    /// The most minutes that divide the paid time of every cell.
+    pub fn grain(&self) -> Minute {
+        let positions = if self.has_named_shifts() { self.length } else { 1 };
+        let paid =
+            (0..positions).flat_map(|at| (0..self.meanings.len()).map(move |symbol| self.paid(at, symbol)));
+        paid.fold(0, gcd).max(1)
     }
 
     /// What the shifts that start on each day are. The day after the last is there too.
@@ -214,6 +247,13 @@ impl Plan {
 
     /// The time that one person covers of a period.
     pub fn minutes_of(&self, period: &Period) -> Minute {
-        period.shift.map_or(period.span.end - period.span.start, |shift| self.shifts[shift].minutes())
+        self.minutes_at_work(&period.span, period.shift)
+    }
+
+    /// The time at work in a span, which may be that of a named shift with a gap in it.
+    pub fn minutes_at_work(&self, span: &Range<Minute>, shift: Option<usize>) -> Minute {
+        let of_shift =
+            |shift: usize| self.shifts[shift].minutes_on(&self.calendar, self.calendar.day_of(span.start));
+        shift.map_or(length(span), of_shift)
     }
 }

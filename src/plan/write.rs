@@ -23,13 +23,13 @@ pub(crate) use self::cover::{PREFERRED_COVER, shifts_throughout, smallest_shortf
 pub(crate) use self::day_rules::{Counter, DayRule, State, date_worked};
 pub(crate) use self::objectives::{tie_breaks, unfilled};
 use self::symbols::Symbols;
-pub(crate) use self::totals::Total;
+pub(crate) use self::totals::{Amount, Total};
 use crate::base::{Limit, Limits, Result};
 use crate::instance::{
     self, Clock, Constraint, Costs, Document, Every, Lengths, Named, On, Penalty, PerPosition, Row, RowList,
     Statement,
 };
-use crate::model::clock::{DAY, Minute};
+use crate::model::clock::Minute;
 use crate::plan::money::{self, Money};
 use crate::plan::terms::{Meaning, Plan, for_minutes};
 
@@ -39,6 +39,8 @@ pub(crate) struct Writer<'a> {
     limits: &'a Limits,
     constraints: Vec<Constraint>,
     windows: Named<Vec<(usize, usize)>>,
+    /// The most minutes that divide all paid time.
+    grain: Minute,
     /// What a cost of 1 stands for.
     unit: Money,
     /// The greatest amount that divides every cost so far.
@@ -75,6 +77,7 @@ impl<'a> Writer<'a> {
             limits,
             constraints: vec![],
             windows: Named::default(),
+            grain: plan.grain(),
             unit,
             divisor: Cell::new(0),
         }
@@ -119,7 +122,7 @@ impl<'a> Writer<'a> {
             )),
             length: Lengths::Exactly(plan.row_length()),
             rows: Some(RowList::Names(plan.staff.iter().map(|person| person.name.clone()).collect())),
-            clock: Some(Clock::new(plan.calendar.first, plan.clock.start, plan.clock.minutes)),
+            clock: Some(clock(plan)),
             labels: self.symbols.labels(),
             shifts: self.symbols.times(),
             alphabet: Some(instance::Symbols::Listed(self.symbols.names)),
@@ -202,12 +205,12 @@ impl<'a> Writer<'a> {
     }
 
     pub fn first_open_position(&self) -> usize {
-        self.plan.clock.position_from(self.plan.first_open_day() as Minute * DAY)
+        self.plan.clock.first_of_day(self.plan.first_open_day())
     }
 
     /// The positions that a span touches, where they are slots.
     pub fn slots(&self, span: &Range<Minute>) -> Range<usize> {
-        let clock = self.plan.clock;
+        let clock = &self.plan.clock;
         let [first, end] = [span.start - clock.minutes + 1, span.end].map(|edge| clock.position_from(edge));
         first.min(self.plan.length)..end.min(self.plan.length)
     }
@@ -241,14 +244,20 @@ impl<'a> Writer<'a> {
     fn wages(&self) -> Vec<Costs> {
         let pay = |person: usize| {
             let wage = self.plan.staff[person].terms.wage;
-            let paid = self.symbols.names.iter().zip(self.paid_in(1)).filter(|&(_, minutes)| minutes > 0);
-            Some(
-                paid.map(|(name, minutes)| (name, PerPosition::All(self.cost(for_minutes(wage, minutes)))))
-                    .collect(),
-            )
+            let cost = |at, symbol| self.cost(for_minutes(wage, self.plan.paid(at, symbol)));
+            Some(self.symbols.table(0..self.plan.row_length(), cost))
         };
         let wages = self.shared(&self.plan.everyone(), pay).into_iter();
         wages.map(|(costs, on)| Costs { name: Some("wages".into()), costs, on, every: None }).collect()
+    }
+}
+
+fn clock(plan: &Plan) -> Clock {
+    let within = plan.calendar.changes.iter().filter(|change| (0..=plan.end()).contains(&change.at));
+    let changes: Vec<_> = within.map(|change| (change.at, change.minutes)).collect();
+    Clock {
+        changes: (!changes.is_empty()).then_some(changes),
+        ..Clock::new(plan.calendar.first, plan.clock.start, plan.clock.minutes)
     }
 }
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use crate::base::{Error, Result, unmistakable};
 use crate::check::Account;
-use crate::model::clock::{Clock, decimal_hours, times};
+use crate::model::clock::{Clock, decimal_hours};
 use crate::model::{Model, Outcome, Word};
 
 pub(crate) struct Roster<'a> {
@@ -54,8 +54,10 @@ impl<'a> Roster<'a> {
         }
         let shown = &model.presentation;
         let others = (0..uses.len()).filter(|symbol| !shown.work.is_empty() && !shown.work.contains(symbol));
-        let idle =
-            model.padding().or(shown.clock.and(shown.rest())).or(others.max_by_key(|&symbol| uses[symbol]));
+        let idle = model
+            .padding()
+            .or(shown.clock.as_ref().and(shown.rest()))
+            .or(others.max_by_key(|&symbol| uses[symbol]));
         let account = account(model, &rows)?;
         Ok(Roster { model, outcome, coverage: coverage(model, &rows), rows, idle, account })
     }
@@ -98,8 +100,8 @@ impl<'a> Roster<'a> {
         [header.collect()].into_iter().chain(self.outcome.rows.iter().enumerate().map(row))
     }
 
-    pub fn clock(&self) -> Option<Clock> {
-        self.model.presentation.clock
+    pub fn clock(&self) -> Option<&'a Clock> {
+        self.model.presentation.clock.as_ref()
     }
 
     pub fn name(&self, row: usize) -> String {
@@ -139,7 +141,7 @@ impl<'a> Roster<'a> {
     pub fn period(&self, span: &Range<usize>) -> String {
         match self.clock() {
             Some(clock) if clock.is_daily() => clock.period(span),
-            Some(clock) => times(&clock.span(span)),
+            Some(clock) => clock.calendar.times(&clock.span(span)),
             None if span.len() == 1 => span.end.to_string(),
             None => format!("{}-{}", span.start + 1, span.end),
         }
@@ -147,7 +149,7 @@ impl<'a> Roster<'a> {
 
     /// As the presentation measures it.
     pub fn worked(&self, row: usize, window: &Range<usize>) -> i64 {
-        self.rows[row][window.clone()].iter().map(|&symbol| self.model.presentation.workload(symbol)).sum()
+        window.clone().map(|at| self.model.presentation.workload_at(at, self.rows[row][at])).sum()
     }
 
     /// An amount of work as a bare number: of hours, or else of cells.

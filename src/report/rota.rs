@@ -6,13 +6,16 @@ use super::roster::{Roster, on_one_line};
 use crate::base::{Guard, Result, Stop};
 use crate::check::Unfilled;
 use crate::lower::Problem;
-use crate::model::clock::{self, Calendar, Clock, DAY, FirstDay, HOUR, Minute, WEEK, times};
-use crate::model::{Duty, ShiftTime};
+use crate::model::clock::{self, Calendar, Clock, DAY, HOUR, Minute, WEEK};
+use crate::model::{Duty, Part, ShiftTime};
+
+/// What comes before the length of a stretch, in a line that states it.
+pub(crate) const LASTS: &str = " (lasts ";
 
 pub(crate) struct Rota<'a> {
     pub roster: &'a Roster<'a>,
-    pub clock: Clock,
-    pub calendar: Calendar,
+    pub clock: &'a Clock,
+    pub calendar: &'a Calendar,
     /// By row.
     duties: Vec<Vec<Duty>>,
     /// By row and day.
@@ -34,7 +37,7 @@ impl<'a> Rota<'a> {
     pub fn new(roster: &'a Roster<'a>) -> Result<Option<Self>> {
         let Some(clock) = roster.clock() else { return Ok(None) };
         let duties: Vec<Vec<Duty>> = roster.rows.iter().map(|row| roster.model.duties(row)).collect();
-        let calendar = clock.calendar.unwrap_or(Calendar { first: FirstDay::Unnamed, days: 1 });
+        let calendar = &clock.calendar;
         let mut rota = Rota { roster, clock, calendar, duties, absences: vec![], changes: vec![] };
         rota.absences = roster.account.absences.clone().map_or_else(|| rota.forced_rest(), Ok)?;
         if roster.outcome.changes.is_some() {
@@ -111,7 +114,7 @@ impl<'a> Rota<'a> {
         let length = self.roster.model.shown_length();
         let first_of = |day: usize| match day {
             _ if self.clock.is_daily() => day.min(length),
-            _ => self.clock.position_from(day as Minute * DAY).min(length),
+            _ => self.clock.first_of_day(day).min(length),
         };
         first_of(days.start)..first_of(days.end)
     }
@@ -138,20 +141,29 @@ impl<'a> Rota<'a> {
 
     /// A line for each part of a duty, as `check` reads it back: "09:00-13:00 Till", or "Early 06:00-14:00".
     pub fn lines(&self, duty: &Duty) -> Vec<String> {
-        let mut lines = vec![];
-        for part in &duty.parts {
-            let label = self.roster.label(part.symbol);
-            match &part.span {
-                None => lines.push(label),
-                Some(span) if self.clock.is_daily() => lines.push(format!("{label} {}", times(span))),
-                Some(span) => {
-                    let pieces =
-                        span.clone().step_by(DAY as usize).map(|start| start..span.end.min(start + DAY));
-                    lines.extend(pieces.map(|piece| format!("{} {label}", times(&piece))));
-                }
-            }
+        if !self.clock.is_daily() {
+            return duty.parts.iter().flat_map(|part| self.lines_of_stretch(part)).collect();
         }
-        lines
+        let symbol = duty.parts[0].symbol;
+        let label = self.roster.label(symbol);
+        let parts = self.roster.model.presentation.shifts[symbol].iter().flat_map(|time| &time.parts);
+        let lines: Vec<String> = parts.map(|part| format!("{label} {}", clock::times(part))).collect();
+        if lines.is_empty() { vec![label] } else { lines }
+    }
+
+    /// A line spans a day at most, and says how long it lasts where the clocks change.
+    fn lines_of_stretch(&self, part: &Part) -> Vec<String> {
+        let label = self.roster.label(part.symbol);
+        let whole = self.clock.span(&part.positions);
+        let line = |start: Minute| {
+            let span = start..whole.end.min(start + DAY);
+            let mut line = format!("{} {label}", self.calendar.times(&span));
+            if self.calendar.is_irregular(&span) {
+                line += &format!("{LASTS}{})", clock::duration(clock::length(&span)));
+            }
+            line
+        };
+        whole.clone().step_by(DAY as usize).map(line).collect()
     }
 
     /// What is unfilled on a day, in a few words each.
@@ -162,11 +174,11 @@ impl<'a> Rota<'a> {
             .account
             .unfilled
             .iter()
-            .filter(|gap| ((gap.span.start / DAY) as usize).min(last) == day);
+            .filter(|gap| (self.calendar.day_of(gap.span.start) as usize).min(last) == day);
         let line = |gap: &Unfilled| {
             let when = match gap.is_whole_shift {
                 true => gap.when.rsplit_once(" on ").map_or(String::new(), |(shift, _)| format!("{shift} ")),
-                false => format!("{} ", times(&gap.span)),
+                false => format!("{} ", self.calendar.times(&gap.span)),
             };
             on_one_line(&format!("{when}{} ×{}", gap.what, gap.people))
         };
@@ -180,7 +192,7 @@ impl<'a> Rota<'a> {
         let length = self.roster.model.shown_length();
         let days = self.weeks().last().map_or(1, |week| week.end);
         let cut = |day: usize, hour: Minute| {
-            self.clock.position_from(day as Minute * DAY + hour * HOUR).min(length)
+            self.clock.position_from(self.calendar.elapsed(day as Minute * DAY + hour * HOUR)).min(length)
         };
         let bustle = |&hour: &Minute| {
             let cuts = (1..days).map(|day| cut(day, hour)).filter(|&at| at < length);

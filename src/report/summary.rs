@@ -137,10 +137,14 @@ fn loads(rota: &Rota) -> Table {
             .flat_map(|&day| rota.duties(row, day))
             .filter_map(|duty| duty.span.as_ref())
             .collect();
-        let works_at =
-            |day: usize, time: Minute| spans.iter().any(|span| span.contains(&(day as Minute * DAY + time)));
+        let works_at = |day: usize, time: Minute| {
+            let moment = rota.calendar.elapsed(day as Minute * DAY + time);
+            spans.iter().any(|span| span.contains(&moment))
+        };
         let nights = days.iter().filter(|&&day| works_at(day, DEAD_OF_NIGHT)).count();
-        let is_worked = |day: &usize| !rota.duties(row, *day).is_empty() || works_at(*day, NOON);
+        let is_worked = |day: &usize| {
+            !rota.duties(row, *day).is_empty() || (rota.clock.is_daily() && works_at(*day, NOON))
+        };
         let weekends =
             days.split(|day| !is_weekend(day)).filter(|weekend| weekend.iter().any(is_worked)).count();
         let work = roster.workload(row, &(0..roster.model.length));

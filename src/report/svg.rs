@@ -208,8 +208,8 @@ impl<'a> Canvas<'a> {
             let times = roster.clock().filter(|clock| !clock.is_daily());
             let label =
                 times.map_or_else(|| roster.model.presentation.position_name(at), |clock| clock.time(at));
-            let is_mark =
-                times.map_or(at < self.shown.end, |clock| clock.minutes > 60 || (clock.minute(at) % 60 == 0));
+            let is_mark = times
+                .map_or(at < self.shown.end, |clock| clock.minutes > 60 || (clock.time_of_day(at) % 60 == 0));
             let x = self.x(at);
             if is_mark && x >= free_from {
                 let size = LETTER * label.len() as f64;

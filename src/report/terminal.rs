@@ -78,7 +78,7 @@ pub(crate) fn render(roster: &Roster, days: Option<&Rota>, width: usize, color: 
             }
         }
         (_, Some(clock)) => {
-            page.timeline(|at| (clock.minute(at) % 60 == 0).then(|| clock.time(at)));
+            page.timeline(|at| (clock.time_of_day(at) % 60 == 0).then(|| clock.time(at)));
             page.itineraries();
         }
         (_, None) => page.grid(),

@@ -82,3 +82,78 @@ fn an_earlier_rota_must_fit_the_plan() {
         plan.solve(&desk, "--after old.csv").exits(1).says(message);
     }
 }
+
+fn in_london(demand: &str) -> Plan {
+    ward("").and("shifts", "Shift,From,To|D,08:00,16:00|L,13:00,21:00|N,22:00,06:00").and("demand", demand)
+}
+
+#[test]
+fn rest_is_elapsed_time_in_the_zone_of_the_rule_or_the_machine() {
+    let spring = || in_london("Date,Shift,Care|2027-03-27,L,1|2027-03-28,D,1");
+    spring().costs("time zone,Europe/London", 240);
+    spring().costs("time zone,Asia/Tokyo", 160);
+    let desk = Desk::new();
+    spring().write(&desk, "plan");
+    let run = desk.sh("TZ=Europe/London gramsat solve plan --json").exits(0);
+    assert_eq!(run.json()["cost"], 240.0);
+    run.says("the clocks go forward on Sun 28 Mar, in Europe/London, this machine's time zone");
+    spring()
+        .and("rules", "Rule,Value|time zone,Europe/Londn")
+        .solve(&desk, "")
+        .exits(1)
+        .says("`Europe/London`?");
+}
+
+#[test]
+fn a_night_of_nine_hours_is_paid_and_put_in_the_calendar() {
+    let desk = Desk::new();
+    let plan = in_london("Date,Shift,Care|2027-10-30,N,1").and("rules", "Rule,Value|time zone,Europe/London");
+    assert_eq!(plan.solve(&desk, "--json -o c.ics").exits(0).json()["cost"], 90.0);
+    let calendar = desk.read("c.ics");
+    for line in ["DTSTART:20271030T210000Z", "DTEND:20271031T060000Z", "X-WR-TIMEZONE:Europe/London"] {
+        assert!(calendar.contains(line), "{calendar}");
+    }
+}
+
+#[test]
+fn chosen_times_follow_the_clocks_and_are_read_back() {
+    for (date, hours, line) in [
+        ("2027-10-30", 9, "22:00-06:00 Care (lasts 9 hours)"),
+        ("2027-03-27", 7, "22:00-06:00 Care (lasts 7 hours)"),
+    ] {
+        let desk = Desk::new();
+        let plan = Plan::of(&[
+            ("staff", "Name,Wage|A,10"),
+            ("demand", &format!("Date,From,To,Care|{date},22:00,06:00,1")),
+            ("rules", "Rule,Value|time zone,Europe/London|longest shift,9"),
+        ]);
+        let answer = plan.solve(&desk, "--json -o rota.xlsx -o rota.csv -o rota.html").exits(0).json();
+        assert_eq!(answer["cost"], f64::from(10 * hours));
+        assert!(answer["shifts"][0]["end"].as_str().unwrap().ends_with("T06:00"));
+        assert!(desk.read("rota.html").contains(line));
+        for rota in ["rota.xlsx", "rota.csv"] {
+            assert_eq!(
+                desk.sh(&format!("gramsat check plan {rota} --json")).exits(0).json()["cost"],
+                answer["cost"]
+            );
+        }
+        desk.sh("gramsat convert plan -o plan.json && gramsat solve plan.json")
+            .exits(0)
+            .says("22:00-06:00");
+    }
+}
+
+#[test]
+fn a_time_that_comes_twice_needs_its_length_in_a_rota() {
+    let desk = Desk::new();
+    let demand = "Date,From,To,Care|2027-10-30,22:00,06:00,0..1";
+    let rules = "Rule,Value|time zone,Europe/London|time step,30";
+    Plan::of(&[("staff", "Name,Wage|A,10"), ("demand", demand), ("rules", rules)]).write(&desk, "plan");
+    let check = |cell: &str| {
+        desk.write("rota.csv", format!("Name,2027-10-30\nA,{cell}\n"));
+        desk.sh("gramsat check plan rota.csv --json")
+    };
+    check("22:00-01:30").exits(1).says("could mean two things");
+    assert_eq!(check("22:00-01:30 Care (lasts 3½ hours)").json()["cost"], 35.0);
+    assert_eq!(check("22:00-01:30 Care (lasts 4½ hours)").json()["cost"], 45.0);
+}

@@ -157,6 +157,7 @@ impl Desk {
             .args(["-c", script])
             .current_dir(&self.0)
             .env("PATH", path)
+            .env("TZ", "UTC")
             .env_remove("COLUMNS")
             .output()
             .unwrap();

@@ -8,7 +8,7 @@ use super::at::At;
 use crate::base::Result;
 use crate::instance::{self, Document};
 use crate::language::time::parse_time;
-use crate::model::clock::{Clock, DAY, FirstDay, LONGEST_SHIFT, Minute};
+use crate::model::clock::{Clock, ClockChange, DAY, FirstDay, LONGEST_SHIFT, Minute};
 use crate::model::{Constraint, Kind, Presentation, ShiftTime};
 
 impl Validator<'_> {
@@ -29,7 +29,7 @@ impl Validator<'_> {
         for (name, time) in document.shifts.iter() {
             shifts.push((self.symbol(name, at.key(name))?, shift_time(time, at.key(name))?));
         }
-        if !shifts.is_empty() && !clock.is_some_and(Clock::is_daily) {
+        if !shifts.is_empty() && !clock.as_ref().is_some_and(Clock::is_daily) {
             return Err(at.fail("shifts have times of their own only where the clock's minutes are 1440"));
         }
 
@@ -96,5 +96,24 @@ fn clock(stated: &instance::Clock, length: usize, at: At) -> Result<Clock> {
         ),
         (None, None) => FirstDay::Unnamed,
     };
-    Ok(Clock::new(first, start(stated.start.as_deref(), at)?.unwrap_or(0), minutes, length))
+    let mut clock = Clock::new(first, start(stated.start.as_deref(), at)?.unwrap_or(0), minutes, length);
+    clock.calendar.changes =
+        changes(stated.changes.as_deref().unwrap_or_default(), at.key("changes"))?.into();
+    Ok(clock)
+}
+
+/// Each is small and far from the last, so that the days stay in order.
+fn changes(stated: &[(Minute, Minute)], at: At) -> Result<Vec<ClockChange>> {
+    let mut earliest = 0;
+    let mut changes = vec![];
+    for &(moment, minutes) in stated {
+        if moment < earliest || minutes.abs() > DAY {
+            return Err(
+                at.fail("each change is of a day at most, from minute 0 on, and two days after the last")
+            );
+        }
+        earliest = moment + 2 * DAY;
+        changes.push(ClockChange { at: moment, minutes });
+    }
+    Ok(changes)
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use crate::base::grouped;
 use crate::check::Unfilled;
 use crate::model::Word;
-use crate::model::clock::{DAY, Minute, encloses};
+use crate::model::clock::{Minute, encloses};
 use crate::plan::audit::{Audit, Cause, Finding, Findings};
 use crate::plan::money::{self, Money};
 use crate::plan::terms::{Job, Meaning, Period, Plan, for_minutes};
@@ -125,7 +125,7 @@ impl Trials<'_, '_> {
         period: &Period,
     ) -> Result<Vec<Word>, String> {
         let fitting = match period.shift {
-            Some(shift) => vec![((span.start / DAY) as usize, shift)],
+            Some(shift) => vec![(self.plan.calendar.day_of(span.start) as usize, shift)],
             None => shifts_throughout(self.plan, span),
         };
         let (free, taken): (Vec<_>, Vec<_>) =
@@ -148,7 +148,8 @@ impl Trials<'_, '_> {
         let shape = &plan.staff[person].terms.shape;
         let shortest = (shape.shortest.max(shape.task).max(1) + step - 1) / step * step;
         let near = self.audit.shifts(person).iter().filter(|shift| {
-            (shift.span.start - time).abs() < shape.longest + step || shift.day as i64 == time / DAY
+            (shift.span.start - time).abs() < shape.longest + step
+                || shift.day as i64 == plan.calendar.day_of(time)
         });
         let drawn_out = near.map(|shift| {
             if shift.span.start > time { time..shift.span.start } else { shift.span.end..time + step }

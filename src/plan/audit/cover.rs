@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::{Audit, Cause, Finding, Findings};
 use crate::check::Unfilled;
-use crate::model::clock::{DAY, Minute, encloses};
+use crate::model::clock::{Minute, encloses};
 use crate::plan::money::Money;
 use crate::plan::terms::{Period, Price, for_minutes};
 
@@ -44,7 +44,10 @@ impl<'a> Audit<'a> {
         }
         let of_day = |day| {
             let shifts = plan.shifts.iter().enumerate();
-            shifts.map(move |(index, shift)| Occasion { span: shift.on(day), named: Some(index) })
+            shifts.map(move |(index, shift)| Occasion {
+                span: shift.on(&plan.calendar, day),
+                named: Some(index),
+            })
         };
         (0..plan.days() as i64).flat_map(of_day).collect()
     }
@@ -76,10 +79,14 @@ impl<'a> Audit<'a> {
     }
 
     pub(super) fn occasion_in_words(&self, Occasion { span, named }: &Occasion) -> String {
-        let calendar = self.plan.calendar;
+        let calendar = &self.plan.calendar;
         match *named {
             Some(shift) => {
-                format!("{} on {}", self.plan.shifts[shift].name, calendar.day_name(span.start / DAY))
+                format!(
+                    "{} on {}",
+                    self.plan.shifts[shift].name,
+                    calendar.day_name(calendar.day_of(span.start))
+                )
             }
             None => calendar.period(span),
         }
@@ -107,7 +114,7 @@ impl<'a> Audit<'a> {
 
     /// The time that one person covers.
     fn minutes_of(&self, Occasion { span, named }: &Occasion) -> Minute {
-        named.map_or(span.end - span.start, |shift| self.plan.shifts[shift].minutes())
+        self.plan.minutes_at_work(span, *named)
     }
 
     /// A finding that so many people are missing.

@@ -3,12 +3,12 @@
 use std::ops::Range;
 
 use super::{Audit, Cause, Findings};
-use crate::model::clock::{DAY, Minute, duration};
+use crate::model::clock::{Minute, duration};
 use crate::plan::terms::{Contract, for_minutes};
 
 impl<'a> Audit<'a> {
     fn paid_at(&self, person: usize, positions: Range<usize>) -> Minute {
-        positions.map(|at| self.plan.paid(self.schedules[person].cells[at])).sum()
+        positions.map(|at| self.plan.paid(at, self.schedules[person].cells[at])).sum()
     }
 
     /// A person's paid time on some days.
@@ -27,7 +27,7 @@ impl<'a> Audit<'a> {
         let terms = &plan.staff[person].terms;
         for Contract { days, least, most } in plan.staff[person].contracts(plan) {
             let paid = self.paid(person, &days);
-            let when = days.start as Minute * DAY;
+            let when = plan.midnight(days.start);
             let worked = |side: &str, limit: Minute| {
                 format!(
                     "works {} from {}, and the {side} is {}",

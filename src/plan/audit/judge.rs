@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::cover::Occasion;
 use super::{Audit, Cause, Finding, Findings};
-use crate::model::clock::{DAY, Minute};
+use crate::model::clock::Minute;
 use crate::plan::money::Money;
 use crate::plan::terms::{Plan, Policy, for_minutes};
 
@@ -31,7 +31,7 @@ impl Judge<'_, '_> {
         text: String,
         cost: impl Fn(Money) -> Money,
     ) {
-        self.breach_at(person, day.map(|day| day as Minute * DAY), text, cost);
+        self.breach_at(person, day.map(|day| self.plan.midnight(day)), text, cost);
     }
 
     fn breach_at(

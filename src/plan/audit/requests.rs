@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::{Audit, Cause, Findings, Shift};
-use crate::model::clock::{DAY, Minute, NOON, encloses, overlap};
-use crate::plan::terms::{Job, Request};
+use crate::model::clock::{Minute, encloses, overlap};
+use crate::plan::terms::{Job, Plan, Request};
 
 impl Request {
     /// Whether it names the work of a stretch of this shift.
@@ -19,13 +19,13 @@ impl Request {
     }
 
     /// For a request against some work.
-    fn is_broken_by(&self, shift: &Shift) -> bool {
+    fn is_broken_by(&self, shift: &Shift, plan: &Plan) -> bool {
         let is_at_issue = |stretch: &Range<Minute>| match (&self.span, shift.named) {
             (None, Some(_)) => {
                 shift.day as i64 == self.day
-                    || (self.wish.is_off() && shift.span.contains(&(self.day * DAY + NOON)))
+                    || (self.wish.is_off() && shift.span.contains(&plan.noon(self.day)))
             }
-            _ => overlap(stretch, &self.times()),
+            _ => overlap(stretch, &self.times(plan)),
         };
         let mut stretches = shift.stretches.iter().filter(|(stretch, _)| is_at_issue(stretch));
         stretches
@@ -40,7 +40,7 @@ impl<'a> Audit<'a> {
             let mut shifts = self.shifts(request.person).iter();
             let instead = match request.wish.is_against {
                 true => match shifts
-                    .find(|shift| shift.day >= plan.first_open_day() && request.is_broken_by(shift))
+                    .find(|shift| shift.day >= plan.first_open_day() && request.is_broken_by(shift, plan))
                 {
                     None => continue,
                     breaking => breaking,
@@ -51,7 +51,13 @@ impl<'a> Audit<'a> {
             let does =
                 instead.map_or("is off".into(), |shift| format!("works {}", self.shift_in_words(shift)));
             let text = format!("asked for {}, and {does}", request.in_words(plan));
-            found.add(Cause::Request, request.person, request.day * DAY, text, request.weight);
+            found.add(
+                Cause::Request,
+                request.person,
+                plan.calendar.midnight(request.day),
+                text,
+                request.weight,
+            );
         }
     }
 
@@ -60,7 +66,7 @@ impl<'a> Audit<'a> {
         let Some(span) = &request.span else {
             let mut parts = shifts.filter(|shift| shift.day as i64 == request.day).peekable();
             return parts.peek().is_some()
-                && parts.all(|shift| request.is_met_during(shift, &request.times(), true));
+                && parts.all(|shift| request.is_met_during(shift, &request.times(self.plan), true));
         };
         let pause = self.plan.staff[request.person].terms.shape.pause;
         let allows_break = pause.is_some_and(|pause| span.end - span.start > pause.after);

@@ -4,15 +4,11 @@ use std::ops::Range;
 
 use super::{Audit, Cause, Findings, Shift};
 use crate::base::plural;
-use crate::model::clock::{DAY, Minute, duration, encloses, time_of_day, times};
+use crate::model::clock::{Calendar, DAY, Minute, duration, encloses, length};
 use crate::plan::terms::{Pause, Person, ShiftShape};
 
 /// The rule that a shift breaks, and how.
 type Fault = (&'static str, String);
-
-fn length(span: &Range<Minute>) -> Minute {
-    span.end - span.start
-}
 
 /// The time at work and on breaks, without the gap of a split shift.
 fn minutes(shift: &Shift) -> Minute {
@@ -30,7 +26,7 @@ fn length_fault(minutes: Minute, shape: &ShiftShape) -> Option<Fault> {
 }
 
 /// What is wrong with a chosen shift's breaks, if anything.
-fn break_fault(shift: &Shift, pause: Option<Pause>) -> Option<Fault> {
+fn break_fault(shift: &Shift, pause: Option<Pause>, calendar: &Calendar) -> Option<Fault> {
     let breaks: Vec<_> =
         shift.stretches.iter().filter(|(_, activity)| activity.is_none()).map(|(span, _)| span).collect();
     let lasts = length(&shift.span);
@@ -38,9 +34,9 @@ fn break_fault(shift: &Shift, pause: Option<Pause>) -> Option<Fault> {
         (Some(pause), Some(second)) if lasts > second => (pause, "second break after", second, 2),
         (Some(pause), _) if lasts > pause.after => (pause, "break after", pause.after, 1),
         _ => {
-            return breaks
-                .first()
-                .map(|span| ("break after", format!("has a break at {}, and needs none", times(span))));
+            return breaks.first().map(|span| {
+                ("break after", format!("has a break at {}, and needs none", calendar.times(span)))
+            });
         }
     };
     if breaks.len() != count {
@@ -80,11 +76,11 @@ fn stretch_fault(stretch: Minute, pause: Pause) -> Option<Fault> {
     }
 }
 
-fn rest_fault(shift: &Shift, last_end: Minute, rest: Minute) -> Option<Fault> {
+fn rest_fault(shift: &Shift, last_end: Minute, rest: Minute, calendar: &Calendar) -> Option<Fault> {
     let had = shift.span.start - last_end;
     (had < rest).then(|| {
         let had = duration(had.max(0));
-        let end = time_of_day(last_end);
+        let end = calendar.time(last_end);
         (
             "rest between shifts",
             format!("starts {had} after the last one ended at {end}, and the least is {}", duration(rest)),
@@ -129,7 +125,7 @@ impl<'a> Audit<'a> {
         let mut last_end = staff.history.last_end;
         for parts in self.shifts(person).chunk_by(|a, b| a.day == b.day) {
             let (first, last) = (&parts[0], &parts[parts.len() - 1]);
-            let rest = last_end.and_then(|end| rest_fault(first, end, shape.rest));
+            let rest = last_end.and_then(|end| rest_fault(first, end, shape.rest, &self.plan.calendar));
             last_end = last_end.max(Some(last.span.end));
             if first.day < self.plan.first_open_day() {
                 continue;
@@ -151,7 +147,11 @@ impl<'a> Audit<'a> {
                 );
             }
             if let Some(split) = shape.split.as_ref().filter(|split| parts.len() == 2 && split.weight > 0) {
-                let text = format!("works {} and {}", self.shift_in_words(first), times(&last.span));
+                let text = format!(
+                    "works {} and {}",
+                    self.shift_in_words(first),
+                    self.plan.calendar.times(&last.span)
+                );
                 found.add(Cause::Rule("split shifts"), person, first.span.start, text, Some(split.weight));
             }
         }
@@ -178,8 +178,10 @@ impl<'a> Audit<'a> {
             }
             if length(span) < shape.task {
                 let [lasts, least] = [length(span), shape.task].map(duration);
-                let text =
-                    format!("has {lasts} of {name} at {}, and the least is {least}", time_of_day(span.start));
+                let text = format!(
+                    "has {lasts} of {name} at {}, and the least is {least}",
+                    self.plan.calendar.time(span.start)
+                );
                 faults.push(("shortest task", text));
             }
         }
@@ -187,7 +189,7 @@ impl<'a> Audit<'a> {
         faults.extend(self.leave_fault(shift, person));
         match shift.named {
             Some(named) => {
-                let cause = self.plan.shifts[named].why_not_on(self.plan.calendar, shift.day as i64);
+                let cause = self.plan.shifts[named].why_not_on(&self.plan.calendar, shift.day as i64);
                 faults.extend(cause.map(|cause| ("the Shifts sheet", format!("cannot be: {cause}"))));
             }
             None => faults.extend(self.faults_of_times(shift, shape)),
@@ -199,17 +201,18 @@ impl<'a> Audit<'a> {
         let is_open = self.plan.open.iter().any(|open| encloses(open, &shift.span));
         let shut =
             (!is_open).then(|| ("opening hours", "is not within the times on the Demand sheet".into()));
-        let step = shape.start_step.filter(|step| shift.span.start % DAY % step != 0);
+        let step =
+            shape.start_step.filter(|step| self.plan.calendar.wall(shift.span.start) % DAY % step != 0);
         let misstep =
             step.map(|step| ("start step", format!("does not start at a multiple of {}", duration(step))));
-        [break_fault(shift, shape.pause), shut, misstep].into_iter().flatten()
+        [break_fault(shift, shape.pause, &self.plan.calendar), shut, misstep].into_iter().flatten()
     }
 
     fn leave_fault(&self, shift: &Shift, person: &Person) -> Option<Fault> {
         let rest = person.terms.rest_before_leave?;
         let day = *person.leave.iter().find(|&&day| day > shift.day as i64)?;
         let leave = self.plan.calendar.day_name(day);
-        let text = match day * DAY - shift.span.end {
+        let text = match self.plan.calendar.midnight(day) - shift.span.end {
             ..0 => format!("runs into the leave on {leave}"),
             had if had < rest => format!(
                 "ends {} before the leave on {leave}, and the least is {}",

@@ -77,7 +77,7 @@ impl Capacity<'_> {
             return None;
         }
         let what = if is_all { String::new() } else { format!(" of {}", shown.labels[symbols[0]]) };
-        let clock = shown.clock.filter(|_| window.len() < model.length);
+        let clock = shown.clock.as_ref().filter(|_| window.len() < model.length);
         let when = clock.map_or(String::new(), |clock| format!(" from {}", clock.period(window)));
         let [needed, allowed] = [needed, allowed].map(|work| shown.amount(work.min(i64::MAX.into()) as i64));
         // The second amount does not repeat the unit.

@@ -19,7 +19,7 @@ struct Minimum<'a> {
 
 pub(super) fn out_of_reach(model: &Model, guard: &Guard) -> Result<Option<String>> {
     let shown = &model.presentation;
-    let (Some(clock), Rows::Fixed(rows)) = (shown.clock, model.rows) else { return Ok(None) };
+    let (Some(clock), Rows::Fixed(rows)) = (&shown.clock, model.rows) else { return Ok(None) };
     let problem = &Problem::for_pricing(model, rows, guard)?;
     for posting in &problem.postings {
         let Some(minimum) = Minimum::of(posting, problem) else { continue };

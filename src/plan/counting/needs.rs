@@ -68,7 +68,8 @@ impl<'a> Needs<'a> {
         let staff = shown.headcount(self.rows);
         let of_whom =
             if able < self.rows { format!(", of whom {able} can do it then") } else { String::new() };
-        let when = shown.clock.map_or(format!("position {}", position + 1), |clock| clock.moment(position));
+        let when =
+            shown.clock.as_ref().map_or(format!("position {}", position + 1), |clock| clock.moment(position));
         Some(format!(
             "{} {need} {wanted} at {when}, with {staff}{of_whom} ({})",
             names.join(" and "),

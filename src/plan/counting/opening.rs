@@ -5,7 +5,7 @@ use std::ops::{Range, RangeInclusive};
 use crate::base::{Guard, Result};
 use crate::circuit::Domains;
 use crate::lower::Problem;
-use crate::model::clock::{DAY, duration, times};
+use crate::model::clock::duration;
 use crate::model::{Constraint, Expr, Kind, Model, Need, Rule};
 use crate::plan::terms::Plan;
 
@@ -20,8 +20,8 @@ pub(super) fn too_brief_in_plan(model: &Model) -> Option<String> {
     let busy = plan.busy();
     let is_busy = |open: &Range<i64>| busy.iter().any(|span| open.contains(&span.start));
     let open = plan.open.iter().find(|open| open.end - open.start < shortest && is_busy(open))?;
-    let day = plan.calendar.day_name(open.start / DAY);
-    Some(in_words(&duration(shortest), &day, &duration(open.end - open.start), &times(open)))
+    let day = plan.calendar.day_name(plan.calendar.day_of(open.start));
+    Some(in_words(&duration(shortest), &day, &duration(open.end - open.start), &plan.calendar.times(open)))
 }
 
 /// For a need that no row can meet under a grammar: whether that is because of the window around it.
@@ -31,7 +31,9 @@ pub(super) fn too_brief_in_grammar(
     need: &Need,
     guard: &Guard,
 ) -> Result<Option<String>> {
-    let Some(clock) = model.presentation.clock.filter(|_| rules.place.is_each_row()) else { return Ok(None) };
+    let Some(clock) = model.presentation.clock.as_ref().filter(|_| rules.place.is_each_row()) else {
+        return Ok(None);
+    };
     let mut relaxed = rules.clone();
     let mut windows = vec![];
     if let Kind::Each(Rule::Grammar(grammar)) = &mut relaxed.kind {

@@ -31,7 +31,7 @@ pub(super) fn forbidden_by_a_rule(model: &Model, guard: &Guard) -> Result<Option
         else {
             continue;
         };
-        let legal = match (model.presentation.clock, &domains) {
+        let legal = match (&model.presentation.clock, &domains) {
             (Some(_), None) => "day exists".into(),
             (None, None) => "row exists".into(),
             (Some(clock), Some(_)) => format!("day covers {}", clock.moment(need.position)),

@@ -6,7 +6,7 @@ use super::{Form, Side, Window, person_days};
 use crate::plan::audit::Judge;
 use crate::plan::money::Money;
 use crate::plan::terms::{History, Measure, Plan, Policy, Work};
-use crate::plan::write::{Counter, DayRule, State, Total, Writer};
+use crate::plan::write::{Amount, Counter, DayRule, State, Total, Writer};
 
 #[derive(Debug)]
 pub(crate) struct Count {
@@ -36,12 +36,14 @@ impl Form for Count {
     }
 
     fn write(&self, policy: &Policy, writer: &mut Writer) {
-        let weights = writer.weights_of(&self.measure);
         let plan = writer.plan;
         for days in self.window.days(plan) {
             writer.limit_total(&policy.title, &policy.who, &days, |person| {
                 let left = self.limit - self.used(plan, &plan.staff[person].history, &days);
-                Some((weights.clone(), Total::of_one_side(self.side, left as i64, policy.weight)))
+                Some((
+                    Amount::Count(&self.measure),
+                    Total::of_one_side(self.side, left as i64, policy.weight),
+                ))
             });
         }
     }

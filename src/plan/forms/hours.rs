@@ -8,7 +8,7 @@ use crate::model::clock::{HOUR, Minute, duration};
 use crate::plan::audit::Judge;
 use crate::plan::money::Money;
 use crate::plan::terms::{Plan, Policy, for_minutes};
-use crate::plan::write::{Total, Writer};
+use crate::plan::write::{Amount, Total, Writer};
 
 #[derive(Debug)]
 pub(crate) struct Hours {
@@ -30,11 +30,10 @@ impl Form for Hours {
         for days in self.window.days(plan) {
             let limits = policy.who.iter().map(|&person| self.left(plan, person, &days));
             let grain = writer.grain(limits.fold(self.limit, gcd));
-            let weights = writer.paid_in(grain);
             let weight = policy.weight.map(|rate| for_minutes(rate, grain));
             writer.limit_total(&policy.title, &policy.who, &days, |person| {
                 let total = Total::of_one_side(self.side, self.left(plan, person, &days) / grain, weight);
-                Some((weights.clone(), total))
+                Some((Amount::Paid { grain }, total))
             });
         }
     }

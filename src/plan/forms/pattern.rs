@@ -105,7 +105,7 @@ impl Pattern {
 
 fn in_words(judge: &Judge, person: usize, first: i64, last: i64) -> String {
     let name = |day| judge.audit.day_in_words(person, day);
-    let calendar = judge.plan.calendar;
+    let calendar = &judge.plan.calendar;
     match last - first {
         0 => format!("has {} on {}", name(last), calendar.day_name(last)),
         ..MOST_SPELLED => {

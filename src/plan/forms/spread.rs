@@ -7,7 +7,7 @@ use crate::model::clock::{HOUR, duration};
 use crate::plan::audit::Judge;
 use crate::plan::money::Money;
 use crate::plan::terms::{Measure, Plan, Policy, Work, for_minutes};
-use crate::plan::write::Writer;
+use crate::plan::write::{Amount, Writer};
 
 #[derive(Debug)]
 pub(crate) struct Spread {
@@ -71,13 +71,13 @@ impl Form for Spread {
         }
         let common = members.iter().fold(0, |common, member| gcd(common, member.share));
         let has_shares = members.iter().any(|member| member.share != common);
-        let (weights, grain, weight) = match &self.measure {
-            Some(measure) => (writer.weights_of(measure), 1, policy.weight),
+        let (amount, grain, weight) = match &self.measure {
+            Some(measure) => (Amount::Count(measure), 1, policy.weight),
             None => {
                 let divisor = members.iter().fold(self.most, |divisor, member| gcd(divisor, member.so_far));
                 // A spread over shares is rounded up to a minute, which only matters where it has a cost.
                 let grain = if has_shares && policy.weight.is_some() { 1 } else { writer.grain(divisor) };
-                (writer.paid_in(grain), grain, policy.weight.map(|rate| for_minutes(rate, grain)))
+                (Amount::Paid { grain }, grain, policy.weight.map(|rate| for_minutes(rate, grain)))
             }
         };
         let people: Vec<usize> = members.iter().map(|member| member.person).collect();
@@ -88,7 +88,7 @@ impl Form for Spread {
             shares: has_shares.then(|| members.iter().map(|member| member.share / common).collect()),
             offsets: has_offsets.then(|| members.iter().map(|member| member.so_far / grain).collect()),
             on: writer.rows(&people),
-            ..Statement::Balance(Weighted { weights: writer.symbols.table(&weights) }).alone()
+            ..Statement::Balance(Weighted { weights: writer.weights(amount) }).alone()
         };
         writer.add(&policy.title, rule);
     }

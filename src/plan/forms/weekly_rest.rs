@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::Form;
 use crate::model::Expr;
-use crate::model::clock::{DAY, Minute, WEEK, duration};
+use crate::model::clock::{Minute, WEEK, duration};
 use crate::plan::audit::Judge;
 use crate::plan::terms::{History, Meaning, Plan, Policy, Work};
 use crate::plan::write::{DayRule, State, Writer};
@@ -19,7 +19,7 @@ fn whole_weeks(plan: &Plan) -> impl Iterator<Item = Range<usize>> {
 impl WeeklyRest {
     /// An expression for the slots of some free time that have such a rest. The first and the last may lie partly outside.
     fn expression(&self, writer: &Writer, free: &Range<Minute>, slots: &Range<usize>) -> Expr {
-        let clock = writer.plan.clock;
+        let clock = &writer.plan.clock;
         let slots_for = |minutes: Minute| ((minutes.max(0) + clock.minutes - 1) / clock.minutes) as usize;
         let inside = slots_for(self.0);
         let at_start = slots_for(self.0 + free.start - clock.minute(slots.start));
@@ -52,7 +52,7 @@ impl Form for WeeklyRest {
             let title = format!("{}, {}", policy.title, plan.calendar.days_name(&week));
             for &person in &policy.who {
                 let busy_until = plan.staff[person].history.last_end.unwrap_or(0);
-                let free = busy_until.max(week.start as Minute * DAY)..week.end as Minute * DAY;
+                let free = busy_until.max(plan.midnight(week.start))..plan.midnight(week.end);
                 let slots = writer.slots(&(free.start.min(free.end - 1)..free.end));
                 writer.require_match(
                     &title,
@@ -69,9 +69,9 @@ impl Form for WeeklyRest {
         let plan = judge.plan;
         for person in judge.people() {
             for week in whole_weeks(plan) {
-                let end = week.end as Minute * DAY;
+                let end = plan.midnight(week.end);
                 let mut free_from =
-                    (week.start as Minute * DAY).max(plan.staff[person].history.last_end.unwrap_or(0));
+                    plan.midnight(week.start).max(plan.staff[person].history.last_end.unwrap_or(0));
                 let mut longest = 0;
                 for shift in judge.audit.shifts(person) {
                     longest = longest.max(shift.span.start.min(end) - free_from);
@@ -104,9 +104,11 @@ impl DayRule for Rested<'_> {
     }
 
     fn step(&self, state: &State, day: usize, work: &[Work]) -> (State, usize) {
-        let today = self.plan.shift_in(work).map(|shift| self.plan.shifts[shift].on(0));
-        let rests_before = today.as_ref().is_some_and(|span| span.start - state[1] >= self.rest);
-        let free_from = today.map_or(state[1], |span| span.end.max(state[1])) - DAY;
+        let free_since = self.plan.midnight(day) + state[1];
+        let today = self.plan.shift_in(work).map(|shift| self.plan.shift_on(shift, day as i64));
+        let rests_before = today.as_ref().is_some_and(|span| span.start - free_since >= self.rest);
+        let free_from =
+            today.map_or(free_since, |span| span.end.max(free_since)) - self.plan.midnight(day + 1);
         let has_rested = state[0] == 1 || rests_before || -free_from >= self.rest;
         match self.plan.day_of_week(day) + 1 {
             WEEK => (vec![0, free_from.max(0)], (!has_rested).into()),
@@ -116,6 +118,10 @@ impl DayRule for Rested<'_> {
     }
 
     fn is_weekly(&self) -> bool {
+        true
+    }
+
+    fn is_timed(&self) -> bool {
         true
     }
 }

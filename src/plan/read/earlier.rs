@@ -9,9 +9,9 @@ use super::requests::LONGEST_HISTORY;
 use crate::base::{Error, Limits, Result, nearest};
 use crate::files::json::{self, Node};
 use crate::files::text;
-use crate::model::clock::{DAY, Minute, on_day};
+use crate::model::clock::{Calendar, DAY, Minute, on_day};
 use crate::plan::sheet::date::{self, Day};
-use crate::plan::sheet::roster::{LEAVE, find, lines, means_rest, times_and_label};
+use crate::plan::sheet::roster::{LEAVE, find, lines, means_rest, real_span, times_and_label};
 use crate::plan::sheet::table::{self, Row, Sheet, plain};
 use crate::plan::sheet::times::Times;
 use crate::plan::sheet::workbook::Workbook;
@@ -32,8 +32,8 @@ struct Worked {
 pub(crate) fn add_history(plan: &mut Plan, bytes: Vec<u8>, limits: &Limits) -> Result<Vec<String>> {
     let origin = plan.calendar.date(0).unwrap_or_default();
     let all = match Source::of(bytes, limits)? {
-        Source::Json(text) => of_json(&text, origin, limits)?,
-        Source::Sheet(sheet) => of_sheet(&sheet, origin).ok_or_else(|| {
+        Source::Json(text) => of_json(&text, &plan.calendar, limits)?,
+        Source::Sheet(sheet) => of_sheet(&sheet, &plan.calendar).ok_or_else(|| {
             sheet.place(Error::input("no row has `Name` and dates, as a rota's headings do"))
         })?,
     };
@@ -61,7 +61,7 @@ pub(crate) fn add_history(plan: &mut Plan, bytes: Vec<u8>, limits: &Limits) -> R
             )));
         }
         // A cell's times do not show how many days a long shift lasts.
-        let is_long = end.is_some_and(|end| end > (worked.day + 2) * DAY);
+        let is_long = end.is_some_and(|end| end > plan.calendar.midnight(worked.day + 2));
         let typed_end = worked.span.as_ref().map(|span| span.end).filter(|_| !is_long);
         let is_break = worked.label.as_deref().is_some_and(|label| plain(label).ends_with("break"));
         let history = &mut plan.staff[person].history;
@@ -103,7 +103,7 @@ pub(crate) fn add_absences(plan: &mut Plan, bytes: Vec<u8>, limits: &Limits) -> 
     let Source::Sheet(sheet) = Source::of(bytes, limits)? else { return Ok(0) };
     let names: Vec<String> = plan.staff.iter().map(|person| person.name.clone()).collect();
     let stated = plan.requests.len();
-    for worked in of_sheet(&sheet, plan.calendar.date(0).unwrap_or_default()).unwrap_or_default() {
+    for worked in of_sheet(&sheet, &plan.calendar).unwrap_or_default() {
         let Worked { day, absence: Some(word), .. } = worked else { continue };
         let Some(person) = find(&names, &worked.name) else { continue };
         let is_shift = plan.shifts.iter().any(|shift| plain(&shift.name) == word);
@@ -152,14 +152,15 @@ fn meaning(plan: &Plan, label: &str, day: i64) -> (Vec<Work>, Option<Minute>) {
     match shifts.min_by_key(|&(left_over, ..)| left_over) {
         Some((_, shift, activity)) => (
             [Work::Shifts(vec![shift])].into_iter().chain(activity).collect(),
-            Some(plan.shifts[shift].on(day).end),
+            Some(plan.shift_on(shift, day).end),
         ),
         None => (vec![activity_named(&label).unwrap_or(Work::Any)], None),
     }
 }
 
 /// What `solve --json` prints for a plan.
-fn of_json(text: &str, origin: NaiveDate, limits: &Limits) -> Result<Vec<Worked>> {
+fn of_json(text: &str, calendar: &Calendar, limits: &Limits) -> Result<Vec<Worked>> {
+    let origin = calendar.date(0).unwrap_or_default();
     let document = json::parse(text, limits)?;
     let top = Node::root(&document);
     let minute = |node: Node| -> Result<Minute> {
@@ -169,20 +170,28 @@ fn of_json(text: &str, origin: NaiveDate, limits: &Limits) -> Result<Vec<Worked>
         .num_minutes())
     };
     let mut all = top.require("shifts")?.list(|entry| {
-        let span: Range<Minute> = minute(entry.require("start")?)?..minute(entry.require("end")?)?;
+        let wall = minute(entry.require("start")?)?..minute(entry.require("end")?)?;
+        let mut span = calendar.span_on(0, &wall);
+        if let Some(minutes) = entry.get("minutes").map(Node::integer).transpose()? {
+            span.end = calendar
+                .moments(wall.end)
+                .into_iter()
+                .find(|&end| end >= span.start + minutes)
+                .unwrap_or(span.end);
+        }
         let activity = entry.require("activity")?.text()?;
         let shift = entry.get("shift").map(Node::text).transpose()?;
         let label = shift.map_or(activity.to_owned(), |shift| format!("{shift} {activity}"));
         Ok(Worked {
             name: entry.require("name")?.text()?.into(),
-            day: span.start.div_euclid(DAY),
+            day: wall.start.div_euclid(DAY),
             label: Some(label),
             span: Some(span),
             absence: None,
         })
     })?;
     if top.require("shifts")?.list(|entry| Ok(entry.get("shift").is_none()))?.contains(&true) {
-        join_pieces(&mut all);
+        join_pieces(&mut all, calendar);
     }
     let names = top.get("names").map(|names| names.list(|name| Ok(name.text()?.to_owned()))).transpose()?;
     if all.iter().any(|worked| worked.day < 0) {
@@ -198,15 +207,17 @@ fn of_json(text: &str, origin: NaiveDate, limits: &Limits) -> Result<Vec<Worked>
 }
 
 /// A piece that goes on from the one before it, or from a break after that, is part of a shift of the same day.
-fn join_pieces(all: &mut [Worked]) {
+fn join_pieces(all: &mut [Worked], calendar: &Calendar) {
     const LONGEST_BREAK: Minute = 60;
     for index in 1..all.len() {
         let before = &all[index - 1];
         let piece = &all[index];
         let gap =
             before.span.as_ref().zip(piece.span.as_ref()).map(|(before, piece)| piece.start - before.end);
-        let is_within_a_day =
-            piece.span.as_ref().is_some_and(|span| span.start < (before.day + 1) * DAY + DAY / 2);
+        let is_within_a_day = piece
+            .span
+            .as_ref()
+            .is_some_and(|span| calendar.wall(span.start) < (before.day + 1) * DAY + DAY / 2);
         if before.name == piece.name
             && gap.is_some_and(|gap| (0..=LONGEST_BREAK).contains(&gap))
             && is_within_a_day
@@ -233,7 +244,8 @@ fn heading(cell: &str, origin: NaiveDate) -> Option<(i64, Option<Minute>)> {
 }
 
 /// A wall rota, or a table with a column for each position.
-fn of_sheet(sheet: &Sheet, origin: NaiveDate) -> Option<Vec<Worked>> {
+fn of_sheet(sheet: &Sheet, calendar: &Calendar) -> Option<Vec<Worked>> {
+    let origin = calendar.date(0).unwrap_or_default();
     let mut all = vec![];
     let mut header = None;
     for row in &sheet.rows {
@@ -243,7 +255,7 @@ fn of_sheet(sheet: &Sheet, origin: NaiveDate) -> Option<Vec<Worked>> {
         match (name, &header) {
             (Some((name, _)), _) if !days.is_empty() => header = Some((name, days)),
             (_, Some((name, days))) if plain(row.cell(*name)) != "unfilled" => {
-                all.extend(of_row(row, *name, days))
+                all.extend(of_row(row, *name, days, calendar))
             }
             _ => {}
         }
@@ -251,11 +263,17 @@ fn of_sheet(sheet: &Sheet, origin: NaiveDate) -> Option<Vec<Worked>> {
     header.map(|_| all)
 }
 
-fn of_row(row: &Row, name: usize, days: &[(usize, (i64, Option<Minute>))]) -> Vec<Worked> {
+fn of_row(
+    row: &Row,
+    name: usize,
+    days: &[(usize, (i64, Option<Minute>))],
+    calendar: &Calendar,
+) -> Vec<Worked> {
     let slot =
         days.windows(2).find_map(|pair| Some((pair[1].1.1? - pair[0].1.1?).rem_euclid(DAY))).unwrap_or(0);
     let mut all = vec![];
     let mut free = vec![];
+    let mut last_slot = Minute::MIN;
     for &(column, (day, time)) in days {
         let worked = |label: Option<&str>, span| Worked {
             name: row.cell(name).into(),
@@ -271,21 +289,39 @@ fn of_row(row: &Row, name: usize, days: &[(usize, (i64, Option<Minute>))]) -> Ve
                     Some(plain(cell)).filter(|word| time.is_none() && LEAVE.contains(&word.as_str()));
                 free.push(Worked { absence, ..worked(None, None) });
             }
-            Some(time) => all.push(worked(Some(cell), Some(on_day(&(time..time + slot), day)))),
+            Some(time) => {
+                // The hour that comes twice has two columns for each of its slots.
+                let moments = calendar.moments(day * DAY + time);
+                last_slot = moments.iter().copied().find(|&moment| moment > last_slot).unwrap_or(moments[0]);
+                all.push(worked(Some(cell), Some(last_slot..last_slot + slot)));
+            }
             None => {
-                let mut last_end = Minute::MIN;
-                for (span, label) in lines(cell).into_iter().map(times_and_label) {
-                    // What follows midnight stays in the cell of its start.
-                    let span =
-                        span.map(|span| on_day(&span, day + i64::from(day * DAY + span.start < last_end)));
-                    last_end = span.as_ref().map_or(last_end, |span| span.end);
+                let mut last_end = None;
+                for line in lines(cell) {
+                    let (times, label) = times_and_label(line);
+                    let span = times.map(|times| span_in_cell(calendar, day, &times, line, last_end));
+                    last_end = span.as_ref().map(|span| span.end).or(last_end);
                     all.push(worked(Some(label), span));
                 }
             }
         }
     }
     if slot > 0 {
-        join_pieces(&mut all);
+        join_pieces(&mut all, calendar);
     }
     all.into_iter().chain(free).collect()
+}
+
+/// What follows midnight stays in the cell of its start. A time that comes twice is taken the way that leaves less rest.
+fn span_in_cell(
+    calendar: &Calendar,
+    day: i64,
+    times: &Range<Minute>,
+    line: &str,
+    last_end: Option<Minute>,
+) -> Range<Minute> {
+    let is_next_day = last_end.is_some_and(|end| day * DAY + times.start < calendar.wall(end));
+    let wall = on_day(times, day + i64::from(is_next_day));
+    let widest = || calendar.elapsed(wall.start)..calendar.moments(wall.end).pop().unwrap_or(wall.end);
+    real_span(calendar, &wall, line, last_end).unwrap_or_else(|_| widest())
 }

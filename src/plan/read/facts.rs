@@ -14,7 +14,7 @@ use crate::plan::sheet::dates::weekdays;
 use crate::plan::sheet::number;
 use crate::plan::sheet::table::plain;
 use crate::plan::sheet::times::day_in;
-use crate::plan::terms::Prices;
+use crate::plan::terms::{Prices, Zone};
 
 const STEPS: std::ops::RangeInclusive<Minute> = 5..=60;
 
@@ -23,6 +23,7 @@ pub(super) struct Facts<'a> {
     pub last_day: Option<Mention<'a>>,
     pub week_start: Option<Weekday>,
     pub weekend: WeekdaySet,
+    pub zone: Zone,
     pub step: Option<Minute>,
     /// Without their ranks.
     pub prices: Prices,
@@ -36,6 +37,7 @@ impl<'a> Facts<'a> {
             last_day: None,
             week_start: None,
             weekend: USUAL_WEEKEND,
+            zone: Zone::of_machine(),
             step: None,
             prices: Prices::default(),
         };
@@ -61,6 +63,7 @@ impl<'a> Facts<'a> {
             Fact::LastDay => self.last_day = Some(date(record)?),
             Fact::WeekStart => self.week_start = Some(value(record, |cell, _| one_weekday(cell))?),
             Fact::Weekend => self.weekend = value(record, |cell, _| weekend(cell))?,
+            Fact::TimeZone => self.zone = value(record, |cell, _| Zone::named(cell))?,
             Fact::TimeStep => self.step = Some(time_step(record)?),
             Fact::ShortfallCost if plain(record.cell("Value")) == "must" => self.prices.is_must = true,
             Fact::ShortfallCost => self.prices.shortfall.money = Some(price(record)?),

@@ -13,16 +13,18 @@ const FINEST_FOR_CONTRACTS: Minute = 15;
 /// Gives the plan its clock and its length. `step` is from the rules.
 pub(super) fn lay_slots(plan: &mut Plan, demand: &Demand, step: Option<Minute>, sheet: &Sheet) -> Result<()> {
     let minutes = step.unwrap_or_else(|| longest_step(plan));
-    let start = demand.periods.first().map_or(0, |period| period.span.start % minutes);
+    let calendar = &plan.calendar;
+    let start = plan.demand.first().map_or(0, |period| period.span.start % minutes);
     for period in &demand.periods {
         let mut edges = [period.span.start, period.span.end].into_iter();
-        let Some(time) = edges.find(|edge| edge % minutes != start).map(time_of_day) else { continue };
+        let Some(edge) = edges.find(|&edge| calendar.elapsed(edge) % minutes != start) else { continue };
+        let when = if edge % minutes == start { ", after the clocks change," } else { "" };
         let advice = if step.is_some() { "; change it, or `time step`" } else { "" };
-        let cause =
-            format!("{}: {time} does not fit steps of {minutes} minutes{advice}", sheet.address(period.at));
+        let (cell, time) = (sheet.address(period.at), time_of_day(edge));
+        let cause = format!("{cell}: {time}{when} does not fit steps of {minutes} minutes{advice}");
         return Err(sheet.place(Error::input(cause)));
     }
-    let end = plan.open.last().map_or(0, |span| span.end).max(plan.days() as Minute * DAY);
+    let end = plan.open.last().map_or(0, |span| span.end).max(plan.midnight(plan.days()));
     plan.clock.start = start;
     plan.clock.minutes = minutes;
     plan.length = plan.clock.position_from(end);
@@ -45,7 +47,8 @@ fn longest_step(plan: &Plan) -> Minute {
         plan.staff.iter().flat_map(|person| &person.availability).flat_map(|available| &available.spans);
     let spans = plan.demand.iter().map(|period| &period.span).chain(asked).chain(available);
     let lengths = plan.staff.iter().flat_map(|person| lengths(&person.terms.shape));
-    let all = spans.flat_map(|span| [span.start, span.end]).chain(lengths);
+    let days = (0..=plan.days()).map(|day| plan.midnight(day));
+    let all = spans.flat_map(|span| [span.start, span.end]).chain(lengths).chain(days);
     let common = all.map(|minutes| if minutes % FINEST == 0 { minutes } else { FINEST }).fold(DAY, gcd);
     let within_an_hour = |common: Minute| {
         (FINEST..=HOUR).rev().find(|step| common % step == 0 && step % FINEST == 0).unwrap_or(FINEST)

@@ -177,8 +177,9 @@ impl Taker<'_> {
         let days = entry.dates.days(self.order, self.origin, 0..count, reach)?;
         // A row for some weekday is no slip in a plan that is too short to have one.
         let mut matters = entry.dates.is_weekly();
+        let calendar = self.plan.calendar.clone();
         for &person in &people {
-            let spans = days.iter().map(|&day| (day, span.as_ref().map(|span| on_day(span, day))));
+            let spans = days.iter().map(|&day| (day, span.as_ref().map(|span| calendar.span_on(day, span))));
             match &asked {
                 Asked::Available if weight.is_some() => {
                     return Err(entry.record.fail(
@@ -211,7 +212,7 @@ impl Taker<'_> {
                 [Work::Shifts(shifts)] if shifts.len() == 1 => {
                     let shift = &self.plan.shifts[shifts[0]];
                     let cause = format!("{} is {}; leave the times out", shift.name, shift.times());
-                    if span == shift.on(0) { Ok(None) } else { Err(entry.record.fail("From", cause)) }
+                    if span == shift.hours() { Ok(None) } else { Err(entry.record.fail("From", cause)) }
                 }
                 _ => Ok(Some(span)),
             },
@@ -229,9 +230,9 @@ impl Taker<'_> {
             return Ok(());
         }
         let plan = &*self.plan;
-        let shifts = plan.shifts.iter().map(|shift| shift.on(0));
-        let working: Vec<_> =
-            shifts.chain(plan.open.iter().map(|open| on_day(open, -(open.start / DAY)))).collect();
+        let shifts = plan.shifts.iter().map(|shift| shift.hours());
+        let open = plan.open.iter().map(|open| plan.calendar.wall(open.start)..plan.calendar.wall(open.end));
+        let working: Vec<_> = shifts.chain(open.map(|open| on_day(&open, -(open.start / DAY)))).collect();
         let is_worked = |span: &Range<Minute>| {
             working.iter().any(|time| (0..3).any(|day| overlap(time, &on_day(span, day))))
         };
@@ -258,7 +259,7 @@ impl Taker<'_> {
         let availability = self.plan.staff[person].availability.get_or_insert_default();
         let mut matters = false;
         for (day, span) in times {
-            matters |= overlap(&span.clone().unwrap_or(on_day(&(0..DAY), day)), &(0..self.end));
+            matters |= overlap(&span.clone().unwrap_or(self.plan.calendar.whole_day(day)), &(0..self.end));
             match span {
                 Some(span) => availability.spans.push(span),
                 None => _ = availability.days.insert(day),
@@ -278,7 +279,7 @@ impl Taker<'_> {
         let bars_shifts = person
             .terms
             .rest_before_leave
-            .is_some_and(|rest| (0..self.end + rest).contains(&(request.day * DAY)));
+            .is_some_and(|rest| (0..self.end + rest).contains(&self.plan.calendar.midnight(request.day)));
         let is_within = self.is_within_plan(&request);
         self.plan.requests.extend(is_within.then_some(request));
         is_history || is_within || (is_day_of_leave && bars_shifts)
@@ -286,7 +287,7 @@ impl Taker<'_> {
 
     /// Whether a shift of the plan could grant it or refuse it.
     fn is_within_plan(&self, request: &Request) -> bool {
-        let times = request.times();
+        let times = request.times(self.plan);
         let is_about_starts =
             request.span.is_none() && (self.plan.has_named_shifts() || !request.wish.is_against);
         match request.wish.is_against {
@@ -304,7 +305,7 @@ impl Taker<'_> {
             .map(|work| if let Work::Shifts(shifts) = work { Some(shifts.clone()) } else { None });
         let mut shifts = shifts.collect::<Option<Vec<_>>>().unwrap_or_default().concat();
         shifts.sort_unstable();
-        let latest_end = shifts.iter().map(|&shift| self.plan.shifts[shift].on(request.day).end).max();
+        let latest_end = shifts.iter().map(|&shift| self.plan.shift_on(shift, request.day).end).max();
         let work = match kinds {
             [] => None,
             [only] => Some(only.clone()),

@@ -211,7 +211,7 @@ fn exception(item: &str) -> Option<&str> {
 }
 
 fn employment(record: Record, demand: &Demand) -> Result<Employment> {
-    let origin = Calendar { first: demand.first_day, days: 0 }.date(0).unwrap_or_default();
+    let origin = Calendar::new(demand.first_day, 0).date(0).unwrap_or_default();
     let day = |title: &str| -> Result<Option<i64>> {
         let sheet = record.sheet();
         let stated = record.parsed(title, |cell, _| day_in(sheet, cell).ok_or_else(|| date::fault(cell)))?;

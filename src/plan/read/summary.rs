@@ -1,7 +1,7 @@
 //! Says what was read of a plan, with the defaults that it took.
 
 use crate::base::plural;
-use crate::model::clock::{DAY, Minute, duration, time_of_day};
+use crate::model::clock::{ClockChange, DAY, Minute, duration, time_of_day};
 use crate::plan::sheet::demand::Demand;
 use crate::plan::terms::{NamedShift, Plan, ShiftShape, Starts};
 
@@ -11,6 +11,7 @@ pub(super) fn lines(plan: &Plan, demand: &Demand, rules: &[String]) -> Vec<Strin
     let mut facts = vec![people];
     facts.extend(shifts(plan));
     facts.push(format!("{} of rest", range(plan, |shape| Some(shape.rest)).unwrap_or_default()));
+    facts.extend(clock_changes(plan));
     facts.push(plural(plan.requests.len(), "request"));
     let leave = plan.staff.iter().map(|person| person.leave.range(0..plan.days() as i64).count()).sum();
     facts.extend((leave > 0).then(|| format!("{} of leave", plural(leave, "day"))));
@@ -20,7 +21,7 @@ pub(super) fn lines(plan: &Plan, demand: &Demand, rules: &[String]) -> Vec<Strin
     facts.extend((history > 0).then(|| format!("{} of history", plural(history, "day"))));
     facts.extend(plan.staff.iter().any(|person| person.terms.fte.is_some()).then(|| "shares by FTE".into()));
 
-    let mut needed = demand.summary(&plan.open);
+    let mut needed = demand.summary(&plan.calendar, &plan.open);
     let wished = plan.demand.iter().map(|period| {
         plan.minutes_of(period).saturating_mul((period.preferred - period.min).min(1 << 30) as i64)
     });
@@ -31,6 +32,23 @@ pub(super) fn lines(plan: &Plan, demand: &Demand, rules: &[String]) -> Vec<Strin
     );
     let rules = (!rules.is_empty()).then(|| format!("rules: {}", rules.join("; ")));
     [needed, facts.join("; ")].into_iter().chain(rules).collect()
+}
+
+/// "the clocks go forward on Sun 28 Mar, in Europe/London".
+fn clock_changes(plan: &Plan) -> Option<String> {
+    let calendar = &plan.calendar;
+    let in_words = |change: &ClockChange| {
+        let way = if change.minutes > 0 { "forward" } else { "back" };
+        format!("{way} on {}", calendar.day_name(calendar.day_of(change.at)))
+    };
+    let within = calendar.changes.iter().filter(|change| (0..plan.end()).contains(&change.at));
+    let changes: Vec<String> = within.map(in_words).collect();
+    let zone = match (plan.zone.name(), plan.zone.is_stated) {
+        (Some(name), true) => name.to_owned(),
+        (Some(name), false) => format!("{name}, this machine's time zone"),
+        (None, _) => "this machine's time zone".to_owned(),
+    };
+    (!changes.is_empty()).then(|| format!("the clocks go {}, in {zone}", changes.join(" and ")))
 }
 
 /// "4 hours", or "4 hours to 6 hours" where people differ.
@@ -47,7 +65,7 @@ fn between(least: Minute, most: Minute) -> String {
 }
 
 fn named_shift(shift: &NamedShift) -> String {
-    let span = shift.on(0);
+    let span = shift.hours();
     let day = match shift.starts {
         Starts::Daily => String::new(),
         Starts::Weekly(weekday) => format!("{weekday} "),

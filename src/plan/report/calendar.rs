@@ -1,16 +1,19 @@
-//! A roster as calendar events (RFC 5545): one for each shift, in local time.
+//! A roster as calendar events (RFC 5545): one for each shift.
 //!
 //! The same person and day keep their UID, so that importing a new roster moves an event and adds no second one.
 
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-use chrono::{NaiveDate, NaiveDateTime, NaiveTime, TimeDelta};
-use icalendar::{Calendar, CalendarComponent, Component, Event, EventLike, EventStatus, Property};
+use chrono::{DateTime, NaiveDate, NaiveDateTime, NaiveTime, TimeDelta, Utc};
+use icalendar::{
+    Calendar, CalendarComponent, CalendarDateTime, Component, DatePerhapsTime, Event, EventLike, EventStatus,
+    Property,
+};
 use uuid::Uuid;
 
 use crate::base::{Error, Numbering, Result};
-use crate::model::clock::{DAY, Minute};
+use crate::model::clock::{Clock, DAY, Minute};
 use crate::model::{Duty, Model};
 use crate::plan::terms::Plan;
 use crate::report::roster::Roster;
@@ -19,6 +22,9 @@ use crate::report::rota::Rota;
 const PRODUCT: &str = "-//gramsat//rota//EN";
 /// The property of an event that tells which plan it is from.
 const PLAN: &str = "X-GRAMSAT-PLAN";
+
+/// The property of a calendar that names the zone to show it in.
+const ZONE: &str = "X-WR-TIMEZONE";
 
 pub(crate) fn first_date(model: &Model) -> Result<NaiveDate> {
     let date = model.presentation.calendar().and_then(|calendar| calendar.date(0));
@@ -40,22 +46,26 @@ pub(crate) fn moment(first: NaiveDate, minute: Minute) -> NaiveDateTime {
 ///
 /// A row that the roster lacks has no shifts, so its calendar gets only cancellations.
 pub(crate) fn render(roster: &Roster, only: Option<usize>, earlier: &str) -> Result<String> {
-    let dates = dates(roster.model)?;
+    let dates = Dates::of(roster.model)?;
     let identity = identity(roster.model);
     let mut calendar = parsed(earlier)?;
     calendar.properties.retain(|property| property.key() != "PRODID");
     calendar.properties.insert(0, Property::new("PRODID", PRODUCT));
+    if let Some(name) = Plan::of(roster.model).and_then(|plan| plan.zone.name()) {
+        calendar.properties.retain(|property| property.key() != ZONE);
+        calendar.append_property(Property::new(ZONE, name));
+    }
     let filler = identity.to_string();
     calendar
         .components
         .retain(|part| !matches!(part, CalendarComponent::Other(other) if other.get_uid() == Some(&filler)));
     if let Some(rota) = Rota::new(roster)? {
-        Events { rota: &rota, dates: dates.clone(), identity }.update(&mut calendar, only);
+        Events { rota: &rota, dates: &dates, identity }.update(&mut calendar, only);
     }
     let mut text = calendar.to_string();
     // A calendar must have a component (3.6), and this one shows nothing.
     if calendar.components.is_empty() {
-        let stamp = dates.start.format("%Y%m%dT000000Z");
+        let stamp = dates.range.start.format("%Y%m%dT000000Z");
         let free = format!("BEGIN:VFREEBUSY\r\nUID:{identity}\r\nDTSTAMP:{stamp}\r\nEND:VFREEBUSY\r\n");
         text.insert_str(text.rfind("END:VCALENDAR").unwrap_or(0), &free);
     }
@@ -73,10 +83,10 @@ pub(crate) enum Holder {
 }
 
 pub(crate) fn holder(model: &Model, text: &str) -> Result<Holder> {
-    let dates = dates(model)?;
+    let dates = Dates::of(model)?;
     let calendar: Calendar = text.parse().unwrap_or_default();
     let is_live =
-        |event: &&Event| is_shift_within(event, &dates) && event.get_status() != Some(EventStatus::Cancelled);
+        |event: &&Event| dates.has_shift(event) && event.get_status() != Some(EventStatus::Cancelled);
     let live: Vec<&Event> = calendar.events().filter(is_live).collect();
     let people: BTreeSet<&str> =
         live.iter().filter_map(|event| Some(event.get_summary()?.rsplit_once(": ")?.0)).collect();
@@ -113,25 +123,57 @@ fn identity(model: &Model) -> Uuid {
     Uuid::new_v5(&Uuid::NAMESPACE_OID, format!("gramsat {names:?} {source:?}").as_bytes())
 }
 
-/// Those on which the model's shifts start.
-fn dates(model: &Model) -> Result<Range<NaiveDate>> {
-    let first = first_date(model)?;
-    let days = model.presentation.calendar().map_or(0, |calendar| calendar.days) as Minute;
-    let last_start =
-        model.presentation.clock.map_or(0, |clock| clock.minute(model.shown_length().saturating_sub(1)));
-    Ok(first..moment(first, days.max(last_start / DAY + 1) * DAY).date())
+/// A model's days, as a calendar tells them.
+struct Dates<'a> {
+    clock: &'a Clock,
+    /// Those on which its shifts start.
+    range: Range<NaiveDate>,
+    /// The instant at which the first begins, for a model that has a zone. Otherwise its times are local, wherever that is.
+    origin: Option<DateTime<Utc>>,
 }
 
-/// Whether gramsat wrote an event, and for one of these dates.
-fn is_shift_within(event: &Event, dates: &Range<NaiveDate>) -> bool {
-    let is_marked =
-        event.property_value(PLAN).is_some() || event.get_uid().is_some_and(|uid| uid.contains("gramsat"));
-    is_marked && date_of(event).is_some_and(|date| dates.contains(&date))
+impl<'a> Dates<'a> {
+    fn of(model: &'a Model) -> Result<Self> {
+        let first = first_date(model)?;
+        let clock = model.presentation.clock.as_ref().ok_or(Error::Internal("dates need a clock".into()))?;
+        let days = clock.calendar.days.max(clock.day_of(model.shown_length().saturating_sub(1)) + 1);
+        let origin = Plan::of(model).and_then(|plan| plan.zone.start_of(first));
+        Ok(Dates { clock, range: first..moment(first, days as Minute * DAY).date(), origin })
+    }
+
+    fn date(&self, day: i64) -> NaiveDate {
+        moment(self.range.start, day * DAY).date()
+    }
+
+    /// An instant needs no table of the zone beside it, and is right in the hour that comes twice.
+    fn time(&self, minute: Minute) -> CalendarDateTime {
+        match self.origin {
+            Some(origin) => (origin + TimeDelta::minutes(minute)).into(),
+            None => moment(self.range.start, self.clock.calendar.wall(minute)).into(),
+        }
+    }
+
+    /// The local date on which an event starts.
+    fn date_of(&self, event: &Event) -> Option<NaiveDate> {
+        match (event.get_start()?, self.origin) {
+            (DatePerhapsTime::DateTime(CalendarDateTime::Utc(start)), Some(origin)) => {
+                Some(self.date(self.clock.calendar.day_of((start - origin).num_minutes())))
+            }
+            (start, _) => Some(start.date_naive()),
+        }
+    }
+
+    /// Whether gramsat wrote an event, and for one of these dates.
+    fn has_shift(&self, event: &Event) -> bool {
+        let is_marked = event.property_value(PLAN).is_some()
+            || event.get_uid().is_some_and(|uid| uid.contains("gramsat"));
+        is_marked && self.date_of(event).is_some_and(|date| self.range.contains(&date))
+    }
 }
 
 struct Events<'a> {
     rota: &'a Rota<'a>,
-    dates: Range<NaiveDate>,
+    dates: &'a Dates<'a>,
     identity: Uuid,
 }
 
@@ -141,10 +183,6 @@ struct Slot {
     row: usize,
     day: usize,
     number: usize,
-}
-
-fn date_of(event: &Event) -> Option<NaiveDate> {
-    NaiveDate::parse_from_str(event.property_value("DTSTART")?.get(..8)?, "%Y%m%d").ok()
 }
 
 /// Whether a phone would show the two alike.
@@ -166,7 +204,9 @@ impl Events<'_> {
         let mut earlier = self.take_own_events(calendar);
         for row in (0..self.rota.roster.rows.len()).filter(|&row| only.is_none_or(|only| only == row)) {
             for event in (0..=self.rota.calendar.days).flat_map(|day| self.of_day(row, day)) {
-                let is_same_day = |old: &Event| self.is_for(old, row) && date_of(old) == date_of(&event);
+                let is_same_day = |old: &Event| {
+                    self.is_for(old, row) && self.dates.date_of(old) == self.dates.date_of(&event)
+                };
                 let by_uid = earlier.iter().position(|old| old.get_uid() == event.get_uid());
                 let old = by_uid
                     .or_else(|| earlier.iter().position(is_same_day))
@@ -189,18 +229,17 @@ impl Events<'_> {
         let roster = self.rota.roster;
         let plan_of = |event: &Event| event.property_value(PLAN).map(str::to_owned);
         let is_of_staff = |event: &&Event| (0..roster.rows.len()).any(|row| self.is_for(event, row));
-        let shifts = calendar.events().filter(|event| is_shift_within(event, &self.dates));
+        let shifts = calendar.events().filter(|event| self.dates.has_shift(event));
         let mut identities: BTreeSet<Option<String>> = shifts.filter(is_of_staff).map(plan_of).collect();
         identities.insert(Some(self.identity.to_string()));
-        let is_own =
-            |event: &Event| is_shift_within(event, &self.dates) && identities.contains(&plan_of(event));
+        let is_own = |event: &Event| self.dates.has_shift(event) && identities.contains(&plan_of(event));
         let own = calendar.events().filter(|event| is_own(event)).cloned().collect();
         calendar.components.retain(|part| !part.as_event().is_some_and(is_own));
         own
     }
 
     fn date(&self, day: usize) -> NaiveDate {
-        moment(self.dates.start, day as Minute * DAY).date()
+        self.dates.date(day as i64)
     }
 
     /// It spells no name (RFC 7986, 5.3).
@@ -238,9 +277,7 @@ impl Events<'_> {
             .summary(&format!("{}: {}", roster.name(slot.row), labels.to_vec().join(", ")))
             .description(&self.rota.lines(duty).join("\n"));
         match span {
-            Some(span) => {
-                event.starts(moment(self.dates.start, span.start)).ends(moment(self.dates.start, span.end))
-            }
+            Some(span) => event.starts(self.dates.time(span.start)).ends(self.dates.time(span.end)),
             None => event.starts(self.date(slot.day)).ends(self.date(slot.day + 1)),
         }
         .done()

@@ -29,7 +29,7 @@ pub(crate) fn render(roster: &Roster) -> Result<String> {
 
 fn shifts_and_unfilled(roster: &Roster, plan: &Plan) -> Result<(Value, Value)> {
     let first = first_date(roster.model)?;
-    let time = |minute| moment(first, minute).format("%Y-%m-%dT%H:%M").to_string();
+    let time = |minute| moment(first, plan.calendar.wall(minute)).format("%Y-%m-%dT%H:%M").to_string();
     let mut shifts = vec![];
     for (person, row) in plan.staff.iter().zip(&roster.rows) {
         for part in roster.model.duties(row).into_iter().flat_map(|duty| duty.parts) {
@@ -44,6 +44,9 @@ fn shifts_and_unfilled(roster: &Roster, plan: &Plan) -> Result<(Value, Value)> {
             let mut entry = json!({"name": person.name, "start": start, "end": end, "activity": activity});
             if let Some(shift) = shift {
                 entry["shift"] = plan.shifts[shift].name.as_str().into();
+            }
+            if plan.calendar.is_irregular(&span) {
+                entry["minutes"] = (span.end - span.start).into();
             }
             shifts.push(entry);
         }

@@ -268,7 +268,9 @@ fn write_timelines(sheet: &mut Worksheet, rota: &Rota) -> Written {
     for (day, positions) in days {
         line += 2;
         sheet.write_string_with_format(line, 0, rota.calendar.day_name(day as i64), &title())?;
-        for (column, at) in (1..).zip(positions.clone()).filter(|&(_, at)| rota.clock.minute(at) % 60 == 0) {
+        for (column, at) in
+            (1..).zip(positions.clone()).filter(|&(_, at)| rota.clock.time_of_day(at) % 60 == 0)
+        {
             sheet.write_string_with_format(
                 line,
                 column,

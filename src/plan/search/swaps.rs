@@ -42,7 +42,7 @@ pub(super) fn tidied(
             groups[person] = Some(group);
         }
     }
-    let paid = rows.iter().map(|row| paid(plan, row)).collect();
+    let paid = rows.iter().map(|row| plan.paid_from(0, row)).collect();
     let mut trader = Trader { plan, audit, groups, paid, earlier, guard };
     match trader.run() {
         Ok(()) | Err(Error::Stopped) => {
@@ -50,10 +50,6 @@ pub(super) fn tidied(
         }
         Err(error) => Err(error),
     }
-}
-
-fn paid(plan: &Plan, cells: &[usize]) -> Minute {
-    cells.iter().map(|&symbol| plan.paid(symbol)).sum()
 }
 
 /// The shifts that begin and the changes of activity, in cells that do not begin with a break.
@@ -144,7 +140,7 @@ impl Trader<'_> {
     fn is_promising(&self, pair: [usize; 2], stretch: &Range<usize>) -> bool {
         let plan = self.plan;
         let [first, second] = pair.map(|person| &self.row(person)[stretch.clone()]);
-        let gain = paid(plan, second) - paid(plan, first);
+        let gain = plan.paid_from(stretch.start, second) - plan.paid_from(stretch.start, first);
         let [wage, other_wage] = pair.map(|person| plan.staff[person].terms.wage);
         let can_do = |person: usize, cells: &[usize]| {
             cells
@@ -210,7 +206,7 @@ impl Trader<'_> {
             return false;
         }
         for &person in &pair {
-            self.paid[person] = paid(self.plan, self.row(person));
+            self.paid[person] = self.plan.paid_from(0, self.row(person));
         }
         true
     }

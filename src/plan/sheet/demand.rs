@@ -25,7 +25,7 @@ use super::table::{self, Row, Sheet};
 use super::times::is_plain_time;
 use crate::base::{Limit, Result, grouped, plural};
 use crate::input::ReadOptions;
-use crate::model::clock::{Calendar, DAY, FirstDay, HOUR, Minute, duration, joined, times};
+use crate::model::clock::{Calendar, DAY, FirstDay, HOUR, Minute, duration, joined, length, times};
 
 pub(crate) struct Demand {
     pub first_day: FirstDay,
@@ -162,13 +162,15 @@ impl Demand {
     }
 
     /// The days, the opening hours, the activities and the hours needed.
-    pub fn summary(&self, open: &[Range<Minute>]) -> String {
+    pub fn summary(&self, calendar: &Calendar, open: &[Range<Minute>]) -> String {
         let days = match (self.first_day, self.days()) {
             (FirstDay::Unnamed, days) => plural(days, "day"),
             (first, days) => {
-                format!("{}, {}", plural(days, "day"), Calendar { first, days }.days_name(&(0..days)))
+                format!("{}, {}", plural(days, "day"), Calendar::new(first, days).days_name(&(0..days)))
             }
         };
+        let open: Vec<_> =
+            open.iter().map(|span| calendar.wall(span.start)..calendar.wall(span.end)).collect();
         let of_day = |span: &Range<Minute>| (span.start % DAY, span.start % DAY + span.end - span.start);
         let distinct: std::collections::BTreeSet<_> = open.iter().map(of_day).collect();
         let widest = distinct.iter().copied().reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
@@ -182,12 +184,19 @@ impl Demand {
                 distinct.iter().map(|&(from, to)| times(&(from..to))).collect::<Vec<_>>().join(", ")
             ),
         };
-        format!("{days}; {hours}; {}; {} needed", self.activities.join(", "), duration(self.work_needed()))
+        format!(
+            "{days}; {hours}; {}; {} needed",
+            self.activities.join(", "),
+            duration(self.work_needed(calendar))
+        )
     }
 
     /// In minutes of one person.
-    fn work_needed(&self) -> Minute {
-        let work = |period: &Listed| period.minutes.saturating_mul(period.people.min.min(1 << 40) as i64);
+    fn work_needed(&self, calendar: &Calendar) -> Minute {
+        let work = |period: &Listed| {
+            let gained = length(&calendar.span_on(0, &period.span)) - length(&period.span);
+            (period.minutes + gained).saturating_mul(period.people.min.min(1 << 40) as i64)
+        };
         self.periods.iter().map(work).fold(0, Minute::saturating_add)
     }
 }

@@ -8,7 +8,7 @@ use crate::base::{Error, Limit, Result, gcd};
 use crate::input::ReadOptions;
 use crate::input::shift::People;
 use crate::input::shift::{self, Grid, SLOT_MINUTES, SlotDemand};
-use crate::model::clock::{DAY, FirstDay, HOUR, Minute, duration, joined, time_of_day};
+use crate::model::clock::{Calendar, DAY, FirstDay, HOUR, Minute, duration, joined, time_of_day};
 
 const FINEST_SLOT: Minute = 5;
 /// A gap in the demand parts two days if it is this long, or if it spans the dead of night.
@@ -144,7 +144,10 @@ fn by_slot(demand: &Demand, grid: &Grid, slots: usize) -> Vec<Vec<People>> {
 fn summary(demand: &Demand, grid: &Grid, busy: &[Range<Minute>], has_own_rules: bool) -> Vec<String> {
     let whole_day =
         || busy.first().zip(busy.last()).map(|(first, last)| first.start..last.end).into_iter().collect();
-    let mut lines = vec![demand.summary(&grid.open.clone().unwrap_or_else(whole_day))];
+    let mut lines = vec![demand.summary(
+        &Calendar::new(demand.first_day, demand.days()),
+        &grid.open.clone().unwrap_or_else(whole_day),
+    )];
     let scaled =
         (grid.minutes != SLOT_MINUTES).then(|| format!("shifts start every {}", duration(grid.minutes)));
     let days = match (&grid.open, has_own_rules) {

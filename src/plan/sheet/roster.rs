@@ -3,7 +3,7 @@
 mod grid;
 mod wall;
 
-pub(crate) use self::wall::{lines, times_and_label};
+pub(crate) use self::wall::{lines, real_span, times_and_label};
 use super::table::{self, Row, Sheet, plain};
 use super::workbook::Workbook;
 use crate::base::{Error, Result, hint, inert, unmistakable, unquoted};

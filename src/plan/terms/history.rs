@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::{Period, Plan, Work};
-use crate::model::clock::{Minute, joined, overlap};
+use crate::model::clock::{Minute, joined, length, overlap};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct History {
@@ -14,8 +14,6 @@ pub(crate) struct History {
     pub spans: Vec<(i64, Range<Minute>)>,
     /// When the last shift ended, if that is known.
     pub last_end: Option<Minute>,
-    /// Up to this time, its cover has been taken off the demand.
-    credited_until: Minute,
 }
 
 impl History {
@@ -38,9 +36,9 @@ impl History {
     }
 
     /// The times at work of the shift that starts on a day, in order.
-    fn times_on(&self, plan: &Plan, day: i64) -> Vec<Range<Minute>> {
+    pub fn times_on(&self, plan: &Plan, day: i64) -> Vec<Range<Minute>> {
         if let Some(shift) = plan.shift_in(self.on(day)) {
-            return plan.shifts[shift].parts_on(day).collect();
+            return plan.shifts[shift].parts_on(&plan.calendar, day).collect();
         }
         let mut spans: Vec<_> =
             self.spans.iter().filter(|(its_day, _)| *its_day == day).map(|(_, span)| span.clone()).collect();
@@ -48,24 +46,28 @@ impl History {
         joined(spans.into_iter())
     }
 
+    /// The unpaid break within those times.
+    pub fn unpaid_on(&self, plan: &Plan, day: i64) -> Minute {
+        plan.shift_in(self.on(day)).map_or(0, |shift| plan.shifts[shift].unpaid)
+    }
+
     /// The paid time of the shifts that start on these days.
     pub fn paid(&self, plan: &Plan, days: Range<i64>) -> Minute {
         let on = |day: i64| {
-            let unpaid = plan.shift_in(self.on(day)).map_or(0, |shift| plan.shifts[shift].unpaid);
-            self.times_on(plan, day).iter().map(|span| span.end - span.start).sum::<Minute>() - unpaid
+            self.times_on(plan, day).iter().map(length).sum::<Minute>() - self.unpaid_on(plan, day)
         };
         days.map(on).sum()
     }
 
-    /// The times that are not yet credited, each with its activity. Work on an unknown activity covers nothing.
-    fn new_cover(&self, plan: &Plan) -> Vec<(Range<Minute>, usize)> {
+    /// The times that lie within the plan, each with its activity. Work on an unknown activity covers nothing.
+    fn cover(&self, plan: &Plan) -> Vec<(Range<Minute>, usize)> {
         let mut cover = vec![];
         for (&day, work) in &self.days {
             let mut activities = work.iter().filter_map(Work::activity);
             let named = activities.next().filter(|&first| activities.all(|other| other == first));
             let Some(activity) = named.or((plan.activities.len() == 1).then_some(0)) else { continue };
-            let times = self.times_on(plan, day).into_iter().filter(|span| span.end > self.credited_until);
-            cover.extend(times.map(|span| (span.start.max(self.credited_until)..span.end, activity)));
+            let times = self.times_on(plan, day).into_iter().filter(|span| span.end > 0);
+            cover.extend(times.map(|span| (span.start.max(0)..span.end, activity)));
         }
         cover
     }
@@ -92,9 +94,9 @@ impl Period {
 impl Plan {
     /// Takes the cover that earlier shifts still give off the demand for times.
     pub fn credit_earlier_cover(&mut self) {
+        self.demand.clone_from(&self.stated_demand);
         for person in 0..self.staff.len() {
-            for (span, activity) in self.staff[person].history.new_cover(self) {
-                self.staff[person].history.credited_until = span.end;
+            for (span, activity) in self.staff[person].history.cover(self) {
                 self.credit(&self.whole_slots(&span), activity);
             }
         }

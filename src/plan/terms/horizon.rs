@@ -11,16 +11,36 @@ impl Plan {
         self.calendar.days
     }
 
+    /// When a day begins.
+    pub fn midnight(&self, day: usize) -> Minute {
+        self.calendar.midnight(day as i64)
+    }
+
+    pub fn noon(&self, day: i64) -> Minute {
+        self.calendar.elapsed(day * DAY + NOON)
+    }
+
+    /// From the start to the end of a named shift that starts on a day.
+    pub fn shift_on(&self, shift: usize, day: i64) -> Range<Minute> {
+        self.shifts[shift].on(&self.calendar, day)
+    }
+
+    /// The last day on which a change of the clocks bears on the times of a shift or on the length of the day.
+    pub fn last_irregular_day(&self) -> Option<usize> {
+        let last = self.calendar.changes.iter().rfind(|change| (0..=self.end()).contains(&change.at))?;
+        Some(self.calendar.day_of(last.at) as usize)
+    }
+
     /// The days on which a shift can start. A chosen one can in the hours after the last midnight.
     pub fn days_with_tail(&self) -> usize {
-        let has_tail = self.open.last().is_some_and(|span| span.end > self.days() as Minute * DAY);
+        let has_tail = self.open.last().is_some_and(|span| span.end > self.midnight(self.days()));
         self.days() + usize::from(has_tail && !self.has_named_shifts())
     }
 
     /// No shift ends later.
     pub fn end(&self) -> Minute {
-        let ends = self.shifts.iter().map(|shift| shift.on(self.days() as i64 - 1).end);
-        ends.max().unwrap_or(self.clock.minute(self.length)).max(self.days() as Minute * DAY)
+        let ends = self.shifts.iter().map(|shift| shift.on(&self.calendar, self.days() as i64 - 1).end);
+        ends.max().unwrap_or(self.clock.minute(self.length)).max(self.midnight(self.days()))
     }
 
     /// Nobody works more minutes than this.
@@ -56,7 +76,7 @@ impl Plan {
     pub fn positions(&self, days: &Range<usize>) -> Range<usize> {
         let first_of = |day: usize| match day {
             _ if day >= self.days() => self.length,
-            _ => self.clock.position_from(day as Minute * DAY),
+            _ => self.clock.first_of_day(day),
         };
         first_of(days.start)..first_of(days.end)
     }
@@ -72,9 +92,9 @@ impl Plan {
 
     /// Whether a shift starts on a date, or a named one is under way at its noon. `work_on` tells what starts on any day.
     pub fn is_worked<'w>(&self, day: i64, work_on: impl Fn(i64) -> &'w [Work]) -> bool {
-        let noon = day * DAY + NOON;
+        let noon = self.noon(day);
         let lasts_until_noon = |start: i64| {
-            self.shift_in(work_on(start)).is_some_and(|shift| self.shifts[shift].on(start).contains(&noon))
+            self.shift_in(work_on(start)).is_some_and(|shift| self.shift_on(shift, start).contains(&noon))
         };
         !work_on(day).is_empty() || self.days_reaching(&(noon..noon + 1)).any(lasts_until_noon)
     }
@@ -87,15 +107,17 @@ impl Plan {
 
     /// The days on which a named shift would start that could touch a span.
     pub fn days_reaching(&self, span: &Range<Minute>) -> Range<i64> {
-        let latest_end = self.shifts.iter().map(|shift| shift.on(0).end).max().unwrap_or(0);
-        (span.start - latest_end).div_euclid(DAY) + 1..(span.end - 1).div_euclid(DAY) + 1
+        let latest_end = self.shifts.iter().map(|shift| shift.hours().end).max().unwrap_or(0);
+        (self.calendar.wall(span.start) - latest_end).div_euclid(DAY) + 1
+            ..self.calendar.day_of(span.end - 1) + 1
     }
 
     /// A span, cut wherever a shift may start or end.
     pub fn pieces(&self, span: &Range<Minute>) -> Vec<Range<Minute>> {
         let mut cuts: Vec<Minute> = if self.has_named_shifts() {
-            let shifts_on = |day| self.shifts.iter().filter(move |shift| shift.may_start(self.calendar, day));
-            let parts_on = |day| shifts_on(day).flat_map(move |shift| shift.parts_on(day));
+            let shifts_on =
+                |day| self.shifts.iter().filter(move |shift| shift.may_start(&self.calendar, day));
+            let parts_on = |day| shifts_on(day).flat_map(move |shift| shift.parts_on(&self.calendar, day));
             let parts = self.days_reaching(span).flat_map(parts_on);
             parts.flat_map(|part| [part.start, part.end]).filter(|cut| span.contains(cut)).collect()
         } else {
@@ -109,16 +131,20 @@ impl Plan {
 
     /// Whether anybody is wanted for a time that starts on a date, or that is under way at its noon.
     pub fn has_demand_on(&self, day: i64) -> bool {
-        let begun = &self.demand[..self.demand.partition_point(|period| period.span.start < (day + 1) * DAY)];
+        let date = self.calendar.whole_day(day);
+        let demand = &self.stated_demand;
+        let begun = &demand[..demand.partition_point(|period| period.span.start < date.end)];
         let mut wanted = begun.iter().rev().filter(|period| period.preferred > 0);
-        wanted.any(|period| period.span.start >= day * DAY || period.span.end > day * DAY + NOON)
+        wanted.any(|period| period.span.start >= date.start || period.span.end > self.noon(day))
     }
 
     /// When anyone is needed.
     pub fn busy(&self) -> Vec<Range<Minute>> {
         let parts =
             self.demand.iter().filter(|period| period.min > 0).flat_map(|period| match period.shift {
-                Some(shift) => self.shifts[shift].parts_on(period.span.start / DAY).collect(),
+                Some(shift) => self.shifts[shift]
+                    .parts_on(&self.calendar, self.calendar.day_of(period.span.start))
+                    .collect(),
                 None => vec![period.span.clone()],
             });
         let mut parts: Vec<_> = parts.collect();

@@ -24,8 +24,10 @@ impl Plan {
 
     /// Whether a time is before the start of any shift that may change.
     pub fn is_past(&self, minute: Minute) -> bool {
-        let earliest = self.shifts.iter().map(|shift| shift.on(0).start).min().unwrap_or(0);
-        self.past.as_ref().is_some_and(|past| minute < past.day as Minute * DAY + earliest)
+        let earliest = self.shifts.iter().map(|shift| shift.hours().start).min().unwrap_or(0);
+        self.past
+            .as_ref()
+            .is_some_and(|past| minute < self.calendar.elapsed(past.day as Minute * DAY + earliest))
     }
 
     /// The cells at the start of a person's row that stay as they are.

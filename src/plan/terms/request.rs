@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::{Job, Plan, Work};
-use crate::model::clock::{DAY, Minute, encloses, on_day, overlap, times};
+use crate::model::clock::{DAY, Minute, encloses, length, overlap};
 use crate::plan::money::Money;
 
 #[derive(Clone, Debug)]
@@ -43,12 +43,12 @@ impl Wish {
 impl Plan {
     /// Whether a must or their availability keeps a person from work for all of a day.
     pub fn is_away(&self, person: usize, day: i64) -> bool {
-        let date = on_day(&(0..DAY), day);
+        let date = self.calendar.whole_day(day);
         let is_must_off = |request: &Request| {
             request.person == person
                 && request.weight.is_none()
                 && request.wish.is_off()
-                && encloses(&request.times(), &date)
+                && encloses(&request.times(self), &date)
         };
         let is_unavailable = self.staff[person].availability.as_ref().is_some_and(|available| {
             !available.days.contains(&day) && !available.spans.iter().any(|span| overlap(span, &date))
@@ -59,8 +59,8 @@ impl Plan {
 
 impl Request {
     /// Its times, or else its whole date.
-    pub fn times(&self) -> Range<Minute> {
-        self.span.clone().unwrap_or(self.day * DAY..(self.day + 1) * DAY)
+    pub fn times(&self, plan: &Plan) -> Range<Minute> {
+        self.span.clone().unwrap_or_else(|| plan.calendar.whole_day(self.day))
     }
 
     /// Whether it asks for work on days that stay as they are.
@@ -78,10 +78,12 @@ impl Request {
             _ => kinds.join(" or "),
         };
         match &self.span {
-            Some(span) if span.end - span.start > DAY => {
+            Some(span) if length(span) > DAY => {
                 format!("{wish} from {}", plan.calendar.period(span))
             }
-            Some(span) => format!("{wish} on {} {}", plan.calendar.day_name(self.day), times(span)),
+            Some(span) => {
+                format!("{wish} on {} {}", plan.calendar.day_name(self.day), plan.calendar.times(span))
+            }
             None => format!("{wish} on {}", plan.calendar.day_name(self.day)),
         }
     }

@@ -5,12 +5,12 @@ use std::ops::Range;
 use chrono::{NaiveDate, Weekday};
 
 use super::{Job, Plan};
-use crate::model::clock::{Calendar, Minute, on_day, times};
+use crate::model::clock::{Calendar, Minute, length, times};
 
 #[derive(Clone, Debug)]
 pub(crate) struct NamedShift {
     pub name: String,
-    /// In order, after the midnight that begins its day. A split shift has several.
+    /// Times of the wall clock, in order, after the midnight that begins its day. A split shift has several.
     pub parts: Vec<Range<Minute>>,
     /// The break that counts towards no hours.
     pub unpaid: Minute,
@@ -36,21 +36,38 @@ pub(crate) enum Work {
 }
 
 impl NamedShift {
-    /// From its first start to its last end.
-    pub fn on(&self, day: i64) -> Range<Minute> {
-        on_day(&(self.parts[0].start..self.parts[self.parts.len() - 1].end), day)
+    /// From its first start to its last end, by the wall clock.
+    pub fn hours(&self) -> Range<Minute> {
+        self.parts[0].start..self.parts[self.parts.len() - 1].end
     }
 
-    pub fn parts_on(&self, day: i64) -> impl Iterator<Item = Range<Minute>> {
-        self.parts.iter().map(move |part| on_day(part, day))
+    pub fn on(&self, calendar: &Calendar, day: i64) -> Range<Minute> {
+        calendar.span_on(day, &self.hours())
+    }
+
+    pub fn parts_on(&self, calendar: &Calendar, day: i64) -> impl Iterator<Item = Range<Minute>> {
+        self.parts.iter().map(move |part| calendar.span_on(day, part))
     }
 
     /// Of all its parts, with its break.
-    pub fn minutes(&self) -> Minute {
-        self.parts.iter().map(|part| part.end - part.start).sum()
+    pub fn minutes_on(&self, calendar: &Calendar, day: i64) -> Minute {
+        self.parts_on(calendar, day).map(|part| length(&part)).sum()
     }
 
-    pub fn may_start(&self, calendar: Calendar, day: i64) -> bool {
+    pub fn paid_on(&self, calendar: &Calendar, day: i64) -> Minute {
+        (self.minutes_on(calendar, day) - self.unpaid).max(0)
+    }
+
+    /// Its length when the clocks do not change.
+    pub fn usual_minutes(&self) -> Minute {
+        self.parts.iter().map(length).sum()
+    }
+
+    pub fn usual_paid(&self) -> Minute {
+        self.usual_minutes() - self.unpaid
+    }
+
+    pub fn may_start(&self, calendar: &Calendar, day: i64) -> bool {
         match self.starts {
             Starts::Daily => true,
             Starts::Weekly(weekday) => calendar.weekday(day) == Some(weekday),
@@ -58,7 +75,7 @@ impl NamedShift {
         }
     }
 
-    pub fn why_not_on(&self, calendar: Calendar, day: i64) -> Option<String> {
+    pub fn why_not_on(&self, calendar: &Calendar, day: i64) -> Option<String> {
         let only = match self.starts {
             Starts::Daily => return None,
             Starts::Weekly(weekday) => weekday.to_string(),

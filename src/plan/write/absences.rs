@@ -7,7 +7,7 @@ use crate::automata::Moves;
 use crate::base::Result;
 use crate::instance::{Constraint, Statement};
 use crate::model::Automaton;
-use crate::model::clock::{DAY, Minute, encloses, overlap};
+use crate::model::clock::{Minute, encloses, overlap};
 use crate::plan::terms::{Availability, Meaning};
 
 /// A chosen shift that runs past midnight goes by the day of its start, so this is what a person's availability must
@@ -36,24 +36,18 @@ impl Writer<'_> {
         Ok(())
     }
 
-    /// The times at work that a symbol stands for at a position.
-    fn times_of(&self, at: usize, meaning: Meaning) -> Vec<Range<Minute>> {
-        match (meaning, meaning.job().and_then(|job| job.shift)) {
-            (Meaning::Off | Meaning::Tally(..), _) => vec![],
-            (_, Some(shift)) => self.plan.shifts[shift].parts_on(at as i64).collect(),
-            (_, None) => vec![self.plan.clock.span(&(at..at + 1))],
-        }
-    }
-
     fn day_of(&self, at: usize) -> i64 {
-        self.plan.clock.minute(at) / DAY
+        self.plan.clock.day_of(at) as i64
     }
 
     fn availability(&self, person: usize) -> Result<Option<Constraint>> {
         let plan = self.plan;
         let Some(Availability { days, spans }) = &plan.staff[person].availability else { return Ok(None) };
         let is_in_times = |time: &Range<Minute>| spans.iter().any(|span| encloses(span, time));
-        let crosses_midnight = plan.open.iter().any(|span| span.start / DAY != (span.end - 1) / DAY);
+        let crosses_midnight = plan
+            .open
+            .iter()
+            .any(|span| plan.calendar.day_of(span.start) != plan.calendar.day_of(span.end - 1));
         if crosses_midnight && !plan.has_named_shifts() && !days.is_empty() {
             let is_in_times = |at| is_in_times(&plan.clock.span(&(at..at + 1)));
             return self
@@ -61,7 +55,7 @@ impl Writer<'_> {
                 .map(Some);
         }
         Ok(self.domains(person, |at, meaning| {
-            days.contains(&self.day_of(at)) || self.times_of(at, meaning).iter().all(is_in_times)
+            days.contains(&self.day_of(at)) || self.plan.times_of(at, meaning).iter().all(is_in_times)
         }))
     }
 
@@ -101,8 +95,8 @@ impl Writer<'_> {
         self.domains(person, |at, meaning| {
             // A chosen shift that reaches the day of leave is refused by that day's request.
             let Some(&day) = leave.range(self.day_of(at) + 1..).next() else { return true };
-            let resting = day * DAY - rest..Minute::MAX;
-            !self.times_of(at, meaning).iter().any(|time| overlap(time, &resting))
+            let resting = self.plan.calendar.midnight(day) - rest..Minute::MAX;
+            !self.plan.times_of(at, meaning).iter().any(|time| overlap(time, &resting))
         })
     }
 }

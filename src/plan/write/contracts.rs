@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{Total, Writer};
+use super::{Amount, Total, Writer};
 use crate::instance::{Among, Constraint, Statement};
 use crate::plan::terms::{Contract, Job, for_minutes};
 
@@ -31,13 +31,11 @@ impl Writer<'_> {
                 Some(self.total_of(person, contract))
             };
             let totals: Vec<_> = plan.everyone().into_iter().map(total).collect();
-            self.limit_total("hours a week", &plan.everyone(), &(first..end), |person| {
-                totals[person].clone()
-            });
+            self.limit_total("hours a week", &plan.everyone(), &(first..end), |person| totals[person]);
         }
     }
 
-    fn total_of(&self, person: usize, &Contract { least, most, .. }: &Contract) -> (Vec<i64>, Total) {
+    fn total_of(&self, person: usize, &Contract { least, most, .. }: &Contract) -> (Amount<'static>, Total) {
         let overtime = most.and(self.plan.staff[person].terms.overtime);
         // Where minutes above the most have a cost, a coarser count keeps the unit of cost coarse too.
         let grain = most.filter(|_| overtime.is_some()).map_or(1, |most| self.grain(most));
@@ -48,6 +46,6 @@ impl Writer<'_> {
             over: overtime.map(|rate| for_minutes(rate, grain)),
             is_excess_paid: overtime.is_some(),
         };
-        (self.paid_in(grain), total)
+        (Amount::Paid { grain }, total)
     }
 }

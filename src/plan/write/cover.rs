@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::{Writer, cells};
 use crate::base::gcd;
 use crate::instance::{Among, Constraint, Max, Named, On, Penalty, PerPosition, Statement};
-use crate::model::clock::{DAY, Minute, encloses};
+use crate::model::clock::{Minute, encloses};
 use crate::plan::money::Money;
 use crate::plan::terms::{Period, Plan, for_minutes};
 
@@ -20,7 +20,8 @@ pub(crate) fn shifts_throughout(plan: &Plan, span: &Range<Minute>) -> Vec<(usize
     let all = days.flat_map(|day| (0..plan.shifts.len()).map(move |shift| (day, shift)));
     let covers = |&(day, shift): &(i64, usize)| {
         let named = &plan.shifts[shift];
-        named.may_start(plan.calendar, day) && named.parts_on(day).any(|part| encloses(&part, span))
+        named.may_start(&plan.calendar, day)
+            && named.parts_on(&plan.calendar, day).any(|part| encloses(&part, span))
     };
     all.filter(covers).map(|(day, shift)| (day as usize, shift)).collect()
 }
@@ -152,7 +153,7 @@ impl Writer<'_> {
                 let is_it = |job: crate::plan::terms::Job| (job.activity, job.shift) == (activity, shift);
                 self.symbols.key(&self.symbols.jobs(is_it)[0], is_it)
             });
-            let day = (span.start / DAY) as usize;
+            let day = plan.calendar.day_of(span.start) as usize;
             let positions = if shift.is_some() { day..day + 1 } else { self.slots(span) };
             let minutes = if shift.is_some() { plan.minutes_of(wanted.period) } else { plan.clock.minutes };
             for at in positions {

@@ -12,8 +12,13 @@ pub(crate) trait DayRule {
     /// The next state, and the breaches on this day. `work` is empty for a day off.
     fn step(&self, state: &State, day: usize, work: &[Work]) -> (State, usize);
 
-    /// Whether the steps depend on the day of the week. They depend on the day in no other way.
+    /// Whether the steps depend on the day of the week.
     fn is_weekly(&self) -> bool {
+        false
+    }
+
+    /// Whether they depend on elapsed time, and so on the date where the clocks change.
+    fn is_timed(&self) -> bool {
         false
     }
 }
@@ -36,7 +41,7 @@ pub(super) fn cost_of(breaches: usize, weight: Option<i64>) -> Option<i64> {
 ///
 /// `noons` is that number from the day before, which a machine keeps in its state.
 pub(crate) fn date_worked(plan: &Plan, noons: i64, work: &[Work]) -> (bool, i64) {
-    let of_today = plan.shift_in(work).map_or(0, |shift| (plan.shifts[shift].on(0).end - NOON - 1) / DAY);
+    let of_today = plan.shift_in(work).map_or(0, |shift| (plan.shifts[shift].hours().end - NOON - 1) / DAY);
     (noons > 0 || !work.is_empty(), of_today.max(noons - 1).max(0))
 }
 

@@ -12,7 +12,7 @@ use crate::base::{Error, Result};
 use crate::input::days::{DAY_OFF, Filling, Horizon, Settled, Start};
 use crate::instance::{Constraint, Source, Statement};
 use crate::language::build::Rules;
-use crate::model::clock::{DAY, Minute};
+use crate::model::clock::Minute;
 use crate::model::{Condition, Expr, Grammar};
 use crate::plan::terms::{Meaning, Policy, Work};
 
@@ -120,7 +120,7 @@ impl Writer<'_> {
     pub(super) fn starts(&self, step: Minute) -> Vec<(usize, usize)> {
         let plan = self.plan;
         (0..plan.length)
-            .filter(|&at| plan.clock.minute(at) % DAY % step == 0)
+            .filter(|&at| plan.clock.time_of_day(at) % step == 0)
             .map(|at| (at + 1, at + 1))
             .collect()
     }
@@ -219,7 +219,7 @@ impl Writer<'_> {
         let shifts = &days.shifts;
         let rest: Minute = shifts.shape.rest;
         let horizon = Horizon {
-            clock: self.plan.clock,
+            clock: &self.plan.clock,
             length: self.plan.length,
             off: self.plan.symbol(Meaning::Off).unwrap_or(0),
             longest: shifts.longest_day(),

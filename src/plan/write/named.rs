@@ -10,7 +10,7 @@ use crate::automata::Moves;
 use crate::base::{Limit, Result, grouped};
 use crate::instance::{Constraint, Statement};
 use crate::model::Automaton;
-use crate::model::clock::{DAY, Minute, WEEK};
+use crate::model::clock::{Minute, WEEK};
 use crate::plan::money::Money;
 use crate::plan::terms::{History, Meaning, Plan, Policy, Work};
 
@@ -32,9 +32,13 @@ impl Writer<'_> {
         }
         self.add_for_each("shortest and longest shift", &plan.everyone(), &|writer, person| {
             let shape = &plan.staff[person].terms.shape;
-            let is_misfit =
-                |shift: usize| !(shape.shortest..=shape.longest).contains(&plan.shifts[shift].minutes());
-            writer.none_of(person, |job| job.shift.is_some_and(is_misfit))
+            let fits = |at: usize, shift: usize| {
+                (shape.shortest..=shape.longest)
+                    .contains(&plan.shifts[shift].minutes_on(&plan.calendar, at as i64))
+            };
+            writer.domains(person, |at, meaning| {
+                meaning.job().and_then(|job| job.shift).is_none_or(|shift| fits(at, shift))
+            })
         });
         self.symbols_of_each_day();
         for tally in 0..plan.tallies.len() {
@@ -46,7 +50,7 @@ impl Writer<'_> {
     fn symbols_of_each_day(&mut self) {
         let plan = self.plan;
         let may_start = |at: usize, shift: usize| {
-            at < plan.first_open_day() || plan.shifts[shift].may_start(plan.calendar, at as i64)
+            at < plan.first_open_day() || plan.shifts[shift].may_start(&plan.calendar, at as i64)
         };
         let fits = |at: usize, meaning| match meaning {
             Meaning::Tally(..) => at >= plan.length,
@@ -92,7 +96,8 @@ impl Writer<'_> {
         Ok(())
     }
 
-    /// Its states have the days that are still to be passed over, the day of the week, and the machine's state.
+    /// Its states have the days that are still to be passed over, the day, and the machine's state. Days that the machine
+    /// cannot tell apart are one.
     fn automaton_of(
         &self,
         title: &str,
@@ -101,7 +106,9 @@ impl Writer<'_> {
         weight: Option<i64>,
     ) -> Result<Constraint> {
         let first = self.plan.first_open_day();
-        let in_cycle = |day: usize| if machine.is_weekly() { day % WEEK } else { 0 };
+        let regular = self.plan.last_irregular_day().filter(|_| machine.is_timed()).map_or(0, |day| day + 1);
+        let cycle = if machine.is_weekly() { WEEK } else { 1 };
+        let in_cycle = |day: usize| if day < regular { day } else { regular + (day - regular) % cycle };
         let step = |(kept, day, state): &(usize, usize, State), meaning| match meaning {
             Meaning::Tally(..) => Some(((*kept, *day, state.clone()), 0)),
             _ if *kept > 0 => Some(((kept - 1, *day, state.clone()), 0)),
@@ -110,7 +117,7 @@ impl Writer<'_> {
                 Some(((0, in_cycle(day + 1), next), cost_of(breaches, weight)?))
             }
         };
-        self.automaton(title, (first, in_cycle(first), start), |_| true, step)
+        self.automaton(title, (first, in_cycle(first), start), 1 + regular / cycle, |_| true, step)
     }
 
     /// Counts over the days, and then counts that down over the tally.
@@ -129,14 +136,15 @@ impl Writer<'_> {
             (next.1[Counter::COUNT] <= most).then_some((next, 0))
         };
         let start = (Some(0), counter.start(&History::default()));
-        self.automaton("the tally", start, |state| *state == (None, vec![0]), step)
+        self.automaton("the tally", start, 1, |state| *state == (None, vec![0]), step)
     }
 
-    /// The automaton of the states that `step` reaches.
+    /// The automaton of the states that `step` reaches. Its `copies` for different dates count as one toward the limit.
     fn automaton<S: Clone + Eq + Hash>(
         &self,
         title: &str,
         start: S,
+        copies: usize,
         accepts: impl Fn(&S) -> bool,
         step: impl Fn(&S, Meaning) -> Option<(S, i64)>,
     ) -> Result<Constraint> {
@@ -148,39 +156,50 @@ impl Writer<'_> {
             Moves { starts: vec![start], from: &from, ending: &|state| accepts(state).then_some(0) };
         let what = format!("at {STATE_WEIGHT} for each state, the automaton of `{title}`");
         let automaton = Automaton::of(&machine, |states, _| {
-            self.limits.check(Limit::States, STATE_WEIGHT * states, &what)
+            self.limits.check(Limit::States, STATE_WEIGHT * states / copies, &what)
         })?;
         Ok(Statement::Automaton(self.symbols.language(automaton)).alone())
     }
 }
 
-/// The state is the earliest time at which the day's shift may start, or 0 if any may.
+/// The state is how long after its midnight the day's shift may start at the earliest, or 0 if any may.
 struct Rest<'a> {
     plan: &'a Plan,
     rest: Minute,
 }
 
 impl Rest<'_> {
-    fn state(&self, time: Minute) -> State {
-        let binds = self.plan.shifts.iter().any(|shift| shift.on(0).start < time);
-        vec![if binds { time } else { 0 }]
+    /// For a day on which no shift may start before a moment.
+    fn state(&self, day: usize, earliest: Minute) -> State {
+        let plan = self.plan;
+        let binds = plan.shifts.iter().any(|shift| shift.on(&plan.calendar, day as i64).start < earliest);
+        vec![if binds { earliest - plan.midnight(day) } else { 0 }]
     }
 
     fn can_bind(&self, person: usize) -> bool {
-        let after_shifts = self.plan.shifts.iter().map(|shift| self.state(shift.on(-1).end + self.rest));
-        after_shifts.chain([self.start(&self.plan.staff[person].history)]).any(|state| state[0] > 0)
+        let plan = self.plan;
+        let binds_after = |day: usize| {
+            let rested = |shift: usize| plan.shift_on(shift, day as i64).end + self.rest;
+            (0..plan.shifts.len()).any(|shift| self.state(day + 1, rested(shift))[0] > 0)
+        };
+        self.start(&plan.staff[person].history)[0] > 0 || (0..plan.days()).any(binds_after)
     }
 }
 
 impl DayRule for Rest<'_> {
     fn start(&self, history: &History) -> State {
-        self.state(history.last_end.map_or(0, |end| end + self.rest))
+        self.state(0, history.last_end.map_or(0, |end| end + self.rest))
     }
 
-    fn step(&self, state: &State, _: usize, work: &[Work]) -> (State, usize) {
-        let Some(today) = self.plan.shift_in(work).map(|shift| self.plan.shifts[shift].on(0)) else {
-            return (self.state(state[0] - DAY), 0);
+    fn step(&self, state: &State, day: usize, work: &[Work]) -> (State, usize) {
+        let earliest = self.plan.midnight(day) + state[0];
+        let Some(today) = self.plan.shift_in(work).map(|shift| self.plan.shift_on(shift, day as i64)) else {
+            return (self.state(day + 1, earliest), 0);
         };
-        (self.state(state[0].max(today.end + self.rest) - DAY), (today.start < state[0]).into())
+        (self.state(day + 1, earliest.max(today.end + self.rest)), (today.start < earliest).into())
+    }
+
+    fn is_timed(&self) -> bool {
+        true
     }
 }

@@ -1,13 +1,13 @@
 //! What a search may minimise beside the cost. Each is an instance of the plan's shape that forbids nothing.
 
-use super::Writer;
 use super::cover::{Wanted, smallest_shortfall};
+use super::{Amount, Writer};
 use crate::automata::Moves;
 use crate::base::{Limits, Result, gcd};
 use crate::instance::{Constraint, Costs, Document, Statement, Weighted};
 use crate::model::Automaton;
 use crate::plan::money::ONE;
-use crate::plan::terms::{Meaning, Period, Plan, for_minutes};
+use crate::plan::terms::{Meaning, Measure, Period, Plan, Work, for_minutes};
 
 /// The work that is unfilled, in steps of the smallest shortfall.
 pub(crate) fn unfilled(plan: &Plan, limits: &Limits) -> Document {
@@ -25,8 +25,8 @@ pub(crate) fn tie_breaks(plan: &Plan, limits: &Limits) -> Result<[Document; 3]> 
 /// All work, which is the needless work and a constant as long as as much is filled. Where a shortfall has a price, rotas of
 /// equal cost may differ in that, so it counts too: twice, to make up for the work that it saves.
 fn needless_work(plan: &Plan, limits: &Limits) -> Document {
-    let covered: Vec<i64> = (0..plan.meanings.len()).map(|symbol| plan.covered(symbol)).collect();
-    let grain = covered.iter().copied().fold(smallest_shortfall(plan), gcd);
+    let breaks = plan.shifts.iter().map(|shift| shift.unpaid);
+    let grain = breaks.fold(gcd(plan.grain(), smallest_shortfall(plan)), gcd);
     let mut writer = Writer::new(plan, for_minutes(ONE, grain), limits);
     let is_settled = |period: &Period| match period.preferred > period.min {
         true => plan.prices.preferred.rank > 0,
@@ -34,15 +34,14 @@ fn needless_work(plan: &Plan, limits: &Limits) -> Document {
     };
     let wanted = |period| Wanted { period, min: period.preferred, max: None, rate: Some(2 * ONE) };
     writer.cover("unfilled", plan.demand.iter().filter(|period| !is_settled(period)).map(wanted));
-    let costs = writer.symbols.table(&covered.iter().map(|minutes| minutes / grain).collect::<Vec<_>>());
+    let costs = writer.symbols.table(0..plan.row_length(), |at, symbol| plan.covered(at, symbol) / grain);
     writer.finish(vec![Costs { costs, ..Costs::default() }])
 }
 
 fn shifts_and_changes(plan: &Plan, limits: &Limits) -> Result<Document> {
     let mut writer = Writer::new(plan, ONE, limits);
     if plan.has_named_shifts() {
-        let each: Vec<i64> = plan.meanings.iter().map(|meaning| meaning.job().is_some().into()).collect();
-        let costs = writer.symbols.table(&each);
+        let costs = writer.weights(Amount::Count(&Measure::Days(Work::Any)));
         return Ok(writer.finish(vec![Costs { costs, ..Costs::default() }]));
     }
     // The state is the last activity of the shift under way, if any.
@@ -68,7 +67,7 @@ fn shifts_and_changes(plan: &Plan, limits: &Limits) -> Result<Document> {
 /// The sum, over the groups of people who are alike, of the most hours less the fewest.
 fn uneven_hours(plan: &Plan, limits: &Limits) -> Document {
     let mut writer = Writer::new(plan, ONE, limits);
-    let weights = writer.symbols.table(&writer.paid_in(writer.grain(0)));
+    let weights = writer.weights(Amount::Paid { grain: writer.grain(0) });
     for people in plan.alike() {
         let balance = Statement::Balance(Weighted { weights: weights.clone() }).alone();
         writer.add("even hours", Constraint { weight: Some(1), on: writer.rows(&people), ..balance });

@@ -53,7 +53,7 @@ fn most_other_costs(plan: &Plan) -> Money {
 fn most_pay(plan: &Plan, index: usize, Person { terms, .. }: &Person) -> Money {
     let by_contract =
         terms.most.filter(|_| terms.overtime.is_none()).map(|most| most * plan.weeks().len() as Minute);
-    let done: Minute = plan.kept_cells(index).iter().map(|&symbol| plan.paid(symbol)).sum();
+    let done = plan.paid_from(0, plan.kept_cells(index));
     let minutes = by_contract.unwrap_or(Minute::MAX).min(plan.minutes_bound()) + done;
     let splits = terms.shape.split.as_ref().map_or(0, |split| split.weight * (plan.days() as Money + 1));
     for_minutes(terms.wage + terms.overtime.unwrap_or(0), minutes) + splits

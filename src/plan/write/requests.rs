@@ -6,7 +6,7 @@ use super::cover::shifts_throughout;
 use super::{Writer, cells};
 use crate::instance::{Constraint, Statement};
 use crate::model::Expr;
-use crate::model::clock::{DAY, Minute, NOON, overlap};
+use crate::model::clock::{Minute, overlap};
 use crate::plan::money::Money;
 use crate::plan::terms::{Job, Meaning, Request, Wish, Work};
 
@@ -39,7 +39,7 @@ impl Writer<'_> {
             (true, ..) => self.avoiding(request),
             (false, true, None) => self.named_shift_on(request.day as usize, &request.wish),
             (false, true, Some(span)) => self.named_shift_throughout(span, &request.wish),
-            (false, false, None) => self.chosen_shift_on(&request.times(), &request.wish),
+            (false, false, None) => self.chosen_shift_on(&request.times(plan), &request.wish),
             (false, false, Some(span)) => self.chosen_shift_throughout(span, request),
         };
         if positions.is_empty() {
@@ -102,20 +102,20 @@ impl Writer<'_> {
     fn avoiding(&self, request: &Request) -> (Range<usize>, Condition) {
         let plan = self.plan;
         let Request { wish, span, day, .. } = request;
-        let noon = day * DAY + NOON;
+        let noon = plan.noon(*day);
         let first_of_date =
             if wish.is_off() { plan.days_reaching(&(noon..noon + 1)).start.min(*day) } else { *day };
         let days = span.as_ref().map_or(first_of_date..day + 1, |span| plan.days_reaching(span));
         let reach = match plan.has_named_shifts() {
             true => days.start.max(0) as usize..plan.days().min(days.end.max(0) as usize),
-            false => self.slots(&request.times()),
+            false => self.slots(&request.times(plan)),
         };
         let positions = reach.start.max(plan.kept_cells(request.person).len())..reach.end;
         let touches = |job: Job, at: usize| match (job.shift, span) {
             (Some(shift), Some(span)) => {
-                plan.shifts[shift].parts_on(at as i64).any(|part| overlap(&part, span))
+                plan.shifts[shift].parts_on(&plan.calendar, at as i64).any(|part| overlap(&part, span))
             }
-            (Some(shift), None) => at as i64 == *day || plan.shifts[shift].on(at as i64).contains(&noon),
+            (Some(shift), None) => at as i64 == *day || plan.shift_on(shift, at as i64).contains(&noon),
             (None, _) => true,
         };
         let allowed = |at: usize| {

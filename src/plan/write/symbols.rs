@@ -1,5 +1,7 @@
 //! The alphabet of a plan, and the sets of it that constraints name.
 
+use std::ops::Range;
+
 use crate::base::Numbering;
 use crate::instance::{Named, PerPosition, ShiftTime, Source};
 use crate::model::Expr;
@@ -103,10 +105,23 @@ impl<'a> Symbols<'a> {
         Source::built(language, &self.names)
     }
 
-    /// The weights that are not 0, by name.
-    pub fn table(&self, weights: &[i64]) -> Named<PerPosition<i64>> {
-        let pairs = self.names.iter().zip(weights).filter(|&(_, &weight)| weight != 0);
-        pairs.map(|(name, &weight)| (name, PerPosition::All(weight))).collect()
+    /// The weights that are not all 0, by name, for a sequence of these positions. `weight` takes a position and a symbol.
+    pub fn table(
+        &self,
+        positions: Range<usize>,
+        weight: impl Fn(usize, usize) -> i64,
+    ) -> Named<PerPosition<i64>> {
+        let times = positions.start..positions.end.min(self.plan.length);
+        let entry = |(symbol, name): (usize, &String)| {
+            let usual = weight(positions.start, symbol);
+            let weights = match times.clone().all(|at| weight(at, symbol) == usual) {
+                true if usual == 0 => return None,
+                true => PerPosition::All(usual),
+                false => PerPosition::Each(positions.clone().map(|at| weight(at, symbol)).collect()),
+            };
+            Some((name.clone(), weights))
+        };
+        self.names.iter().enumerate().filter_map(entry).collect()
     }
 
     /// A name under which `demand` and `beside` count these jobs.
@@ -142,7 +157,7 @@ impl<'a> Symbols<'a> {
             let shift = &self.plan.shifts[self.plan.meanings[symbol].job()?.shift?];
             Some((
                 name.clone(),
-                ShiftTime { start: Some(time_of_day(shift.on(0).start)), minutes: self.plan.paid(symbol) },
+                ShiftTime { start: Some(time_of_day(shift.hours().start)), minutes: shift.usual_paid() },
             ))
         };
         self.names.iter().enumerate().filter_map(time).collect()

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::model::Duty;
-use crate::model::clock::{DAY, time_of_day, times};
+use crate::model::clock::{DAY, times};
 use crate::report::palette::{Look, looks};
 use crate::report::rota::{Crew, Rota};
 use crate::report::svg::{self, escaped};
@@ -111,15 +111,19 @@ fn unfilled(rota: &Rota, days: &Range<usize>) -> String {
 fn duty(rota: &Rota, looks: &[Look], duty: &Duty) -> String {
     let roster = rota.roster;
     let first = duty.parts.iter().find(|part| roster.is_work(part.symbol)).unwrap_or(&duty.parts[0]).symbol;
+    let times = |span| rota.calendar.times(span);
     let spans: Vec<String> = match rota.clock.is_daily() {
-        true => duty.parts.iter().filter_map(|part| part.span.as_ref().map(times)).collect(),
+        true => duty.parts.iter().filter_map(|part| part.span.as_ref()).map(times).collect(),
         false => duty.span.iter().map(times).collect(),
     };
     let span = spans.join(", ");
     let mut details = vec![];
     for part in duty.parts.iter().filter(|_| !rota.clock.is_daily()) {
-        let start =
-            part.span.as_ref().filter(|_| !roster.is_work(part.symbol)).map(|span| time_of_day(span.start));
+        let start = part
+            .span
+            .as_ref()
+            .filter(|_| !roster.is_work(part.symbol))
+            .map(|span| rota.calendar.time(span.start));
         let detail =
             start.map_or(roster.label(part.symbol), |start| format!("{} {start}", roster.label(part.symbol)));
         let goes_without_saying = roster.is_work(part.symbol) && roster.model.presentation.work.len() == 1;

@@ -7,7 +7,6 @@ use unicode_width::UnicodeWidthStr;
 use super::{Page, fitted, painted};
 use crate::check::Unfilled;
 use crate::model::Duty;
-use crate::model::clock::{time_of_day, times};
 use crate::report::roster::on_one_line;
 use crate::report::rota::{Change, Rota};
 
@@ -30,10 +29,10 @@ fn lines(rota: &Rota, duty: &Duty) -> Vec<Line> {
         if duty.parts.len() == 1 {
             return (roster.label(first), Some(first));
         }
-        let start = time_of_day(rota.clock.minute(part.positions.start));
+        let start = rota.clock.time(part.positions.start);
         (format!("{start} {}", roster.label(part.symbol)), Some(part.symbol))
     });
-    [(times(span), is_plain.then_some(first))].into_iter().chain(parts).collect()
+    [(rota.calendar.times(span), is_plain.then_some(first))].into_iter().chain(parts).collect()
 }
 
 impl Page<'_> {

@@ -17,6 +17,7 @@ use crate::plan::terms::{NamedShift, Starts};
 /// What one cell asks for, on one day.
 #[derive(Clone)]
 pub(crate) struct Listed {
+    /// By the wall clock.
     pub span: Range<Minute>,
     /// The time that one person covers. A split shift has a gap.
     pub minutes: Minute,
@@ -93,15 +94,19 @@ impl Table<'_> {
         let at = self.sheet.shown(entry.at);
         let listed = Listed { span, minutes: entry.minutes, shift, activity, people, preferred, at };
         let Some(named) = shift.map(|shift| &shifts[shift]) else { return Ok(Some(listed)) };
-        let calendar = Calendar { first: self.days.first, days: 0 };
+        let calendar = Calendar::new(self.days.first, 0);
         let is_one_date = entry.dates.is_some_and(|dates| !dates.is_weekly() && dates.until.is_none());
         let weekdays = entry.dates.and_then(|dates| dates.weekdays);
         let never_starts = match (named.starts, weekdays) {
             (Starts::Weekly(weekday), Some(weekdays)) => !weekdays.contains(weekday),
             _ => is_one_date,
         };
-        match named.why_not_on(calendar, day) {
-            None => Ok(Some(Listed { span: named.on(day), minutes: named.minutes(), ..listed })),
+        match named.why_not_on(&calendar, day) {
+            None => Ok(Some(Listed {
+                span: named.on(&calendar, day),
+                minutes: named.minutes_on(&calendar, day),
+                ..listed
+            })),
             Some(cause) if never_starts && preferred > 0 => Err(self.sheet.fail(entry.at, cause)),
             Some(_) => Ok(None),
         }

@@ -81,7 +81,7 @@ fn layout(model: &Model, sheet: &Sheet, header: &Row) -> Result<(usize, Vec<usiz
     }
     let column_of = |position: usize| {
         let expected = model.presentation.position_name(position);
-        let time = model.presentation.clock.map(|clock| key(&clock.time(position)));
+        let time = model.presentation.clock.as_ref().map(|clock| key(&clock.time(position)));
         let titles: Vec<_> =
             [key(&expected)].into_iter().chain(time).chain([(position + 1).to_string()]).collect();
         let column = titles.iter().find_map(|title| titled.get_mut(title)?.pop());

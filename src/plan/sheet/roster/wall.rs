@@ -5,10 +5,11 @@ use std::ops::Range;
 use super::{Reader, find};
 use crate::base::{Error, Limit, Result};
 use crate::model::Model;
-use crate::model::clock::{Calendar, Clock, DAY, FirstDay, Minute, duration, time_of_day, times};
+use crate::model::clock::{Calendar, Clock, DAY, Minute, duration, length, on_day, times};
 use crate::plan::sheet::date::{self, Day};
 use crate::plan::sheet::table::{Row, Sheet, plain};
 use crate::plan::sheet::times::{Times, end_after};
+use crate::report::rota::LASTS;
 
 type Reading<T> = std::result::Result<T, String>;
 
@@ -18,13 +19,9 @@ pub(super) struct Header {
     days: Vec<(usize, i64)>,
 }
 
-fn calendar(clock: Clock) -> Calendar {
-    clock.calendar.unwrap_or(Calendar { first: FirstDay::Unnamed, days: 1 })
-}
-
 /// `None` unless the row has `Name`, and days.
 pub(super) fn header(model: &Model, row: &Row) -> Option<Header> {
-    let calendar = calendar(model.presentation.clock?);
+    let calendar = &model.presentation.clock.as_ref()?.calendar;
     let name = row.filled().find(|(_, cell)| plain(cell) == "name")?.0;
     // The end of the last night may be a day too.
     let days = 0..calendar.days as i64 + 1;
@@ -42,6 +39,7 @@ pub(super) fn header(model: &Model, row: &Row) -> Option<Header> {
 
 /// A line's times and the rest of it. The times may come first or last.
 pub(crate) fn times_and_label(line: &str) -> (Option<Range<Minute>>, &str) {
+    let line = line.rsplit_once(LASTS).map_or(line, |(before, _)| before);
     let range = |text: &str| {
         let (start, end) = Times::typed().range(text.trim()).filter(|_| text.len() < 30)?;
         Some(start..end_after(start, end.minute))
@@ -51,6 +49,35 @@ pub(crate) fn times_and_label(line: &str) -> (Option<Range<Minute>>, &str) {
     let first = cuts.iter().rev().find_map(|&at| Some((range(&line[..at])?, &line[at..])));
     let found = first.or_else(|| cuts.iter().find_map(|&at| Some((range(&line[at..])?, &line[..at]))));
     found.map_or((None, line), |(span, label)| (Some(span), label.trim()))
+}
+
+/// The span that a line means by some times of the wall clock. One that goes on from `last_end` is taken before others.
+pub(crate) fn real_span(
+    calendar: &Calendar,
+    wall: &Range<Minute>,
+    line: &str,
+    last_end: Option<Minute>,
+) -> Reading<Range<Minute>> {
+    let stated = line.rsplit_once(LASTS).map(|(_, rest)| rest.trim_end_matches(')'));
+    let mut ends = calendar.moments(wall.end);
+    // Within the hour that comes twice, a stretch may end at an earlier time than it began.
+    ends.extend(stated.iter().flat_map(|_| calendar.moments(wall.end - DAY)));
+    let mut starts = calendar.moments(wall.start);
+    if let Some(end) = last_end.filter(|end| starts.contains(end)) {
+        starts = vec![end];
+    }
+    let spans = starts.into_iter().flat_map(|start| ends.iter().map(move |&end| start..end));
+    let fits =
+        |span: &Range<Minute>| !span.is_empty() && stated.is_none_or(|text| text == duration(length(span)));
+    match &spans.filter(fits).collect::<Vec<_>>()[..] {
+        [] => Err(format!("`{line}` does not fit the change of the clocks")),
+        [first, .., last] if length(first) != length(last) => Err(format!(
+            "the clocks go back then, so `{line}` could mean two things; add such as `{}{})`",
+            LASTS.trim_start(),
+            duration(length(first))
+        )),
+        [first, ..] => Ok(first.clone()),
+    }
 }
 
 /// One person's cells so far, and the days that have been read for them.
@@ -65,7 +92,7 @@ struct Filling {
 impl Reader<'_> {
     /// By row. One that the sheet lacks is empty.
     pub(super) fn of_wall(&self, sheet: &Sheet) -> Result<Vec<Vec<String>>> {
-        let Some(clock) = self.model.presentation.clock else { return Ok(vec![]) };
+        let Some(clock) = &self.model.presentation.clock else { return Ok(vec![]) };
         let mut current = None;
         let mut people = Vec::<Filling>::new();
         let mut days = vec![];
@@ -80,15 +107,16 @@ impl Reader<'_> {
                 self.fill(&mut people[person], clock, sheet, row, header)?;
             }
         }
-        let whole = (0..calendar(clock).days as i64)
-            .filter(|&day| clock.minute(self.model.shown_length()) >= (day + 1) * DAY || day == 0);
+        let whole = (0..clock.calendar.days as i64).filter(|&day| {
+            clock.minute(self.model.shown_length()) >= clock.calendar.midnight(day + 1) || day == 0
+        });
         if let Some(day) = whole
             .clone()
             .find(|day| !days.contains(day))
             .filter(|_| !self.is_earlier || whole.clone().all(|day| !days.contains(&day)))
         {
             return Err(
-                sheet.place(Error::input(format!("no column is for {}", calendar(clock).day_name(day))))
+                sheet.place(Error::input(format!("no column is for {}", clock.calendar.day_name(day))))
             );
         }
         Ok(people.into_iter().map(|filling| self.finished(filling)).collect())
@@ -130,7 +158,7 @@ impl Reader<'_> {
     fn fill(
         &self,
         filling: &mut Filling,
-        clock: Clock,
+        clock: &Clock,
         sheet: &Sheet,
         row: &Row,
         header: &Header,
@@ -138,7 +166,7 @@ impl Reader<'_> {
         filling.cells.resize(self.model.shown_length(), None);
         for &(column, day) in &header.days {
             let cell = row.cell(column);
-            let is_outside = !(0..=calendar(clock).days as i64).contains(&day)
+            let is_outside = !(0..=clock.calendar.days as i64).contains(&day)
                 || (clock.is_daily() && day as usize == filling.cells.len());
             let reading = match () {
                 // Somebody may be called Unfilled, and their own row comes first.
@@ -195,7 +223,7 @@ impl Reader<'_> {
     }
 
     /// Lines such as `09:00-13:00 Till`. What goes on past midnight stays in the cell of its start.
-    fn place_shift(&self, cell: &str, day: i64, clock: Clock, filling: &mut Filling) -> Reading<()> {
+    fn place_shift(&self, cell: &str, day: i64, clock: &Clock, filling: &mut Filling) -> Reading<()> {
         let Filling { cells, starts, .. } = filling;
         let shown = &self.model.presentation;
         if cell.is_empty() || self.symbol(cell).is_some_and(|symbol| Some(symbol) == shown.rest()) {
@@ -215,16 +243,15 @@ impl Reader<'_> {
                 ("", _) => return Err(format!("`{line}` needs its activity after the times")),
                 _ => self.spelled(label),
             };
-            let same_day = day * DAY + span.start;
             let begun = *first.get_or_insert(span.start);
-            let start = match last_end {
-                Some(end) if end % DAY == span.start => end,
-                Some(end) if end >= (day + 1) * DAY && span.start < begun => same_day + DAY,
-                _ => same_day,
+            let its_day = match last_end.map(|end| clock.calendar.wall(end)) {
+                Some(end) if end % DAY == span.start => end / DAY,
+                Some(end) if end >= (day + 1) * DAY && span.start < begun => day + 1,
+                _ => day,
             };
-            let end = start + span.end - span.start;
-            let positions = positions(&(start..end), clock, cells.len())?;
-            starts.extend(last_end.replace(end).is_none().then_some(positions.start));
+            let span = real_span(&clock.calendar, &on_day(&span, its_day), line, last_end)?;
+            let positions = positions(&span, clock, cells.len())?;
+            starts.extend(last_end.replace(span.end).is_none().then_some(positions.start));
             for at in positions {
                 if cells[at].replace(name.clone()).is_some() {
                     return Err(format!("`{line}` overlaps other work at {}", clock.time(at)));
@@ -253,17 +280,17 @@ pub(crate) fn lines(cell: &str) -> Vec<&str> {
     lines
 }
 
-fn positions(span: &Range<Minute>, clock: Clock, length: usize) -> Reading<Range<usize>> {
+fn positions(span: &Range<Minute>, clock: &Clock, length: usize) -> Reading<Range<usize>> {
     if span.start < clock.start || span.end > clock.minute(length) {
         return Err(format!(
             "{} is outside the plan, which is for {}",
-            times(span),
+            clock.calendar.times(span),
             clock.period(&(0..length))
         ));
     }
     let position = |minute| {
         clock.position(minute).ok_or_else(|| {
-            format!("{} does not fit the steps of {}", time_of_day(minute), duration(clock.minutes))
+            format!("{} does not fit the steps of {}", clock.calendar.time(minute), duration(clock.minutes))
         })
     };
     Ok(position(span.start)?..position(span.end)?)
