@@ -230,6 +230,8 @@ fn open_document_cells_are_read_alike() {
         .says("cell B2: `80%`");
     plan("", usual(), staff(r#"table:style-name="x" office:value-type="float" office:value="38""#))
         .says("cell B2: this is struck");
+    let partly = staff("38").replace(">A<", r#">A <text:span text:style-name="x">or B</text:span><"#);
+    plan("", usual(), partly).says("cell A2: this is struck");
     let unseen = |how: &str| {
         let row = format!(r#"<table:table-row table:visibility="{how}">"#);
         plan("", usual(), staff("38").replace("<table:table-row>", &row))

@@ -173,20 +173,15 @@ fn only_activities_are_staffed() {
 
 #[test]
 fn doubtful_cells_draw_both_readings() {
-    assert_means(
-        "time,A\n11:00,1\n12:00,1\n1:00,2",
-        "A 1-2:2 11-13:1",
-        "cell A4: this is taken for 01:00, before the row above, but could be 13:00",
-    );
+    assert_eq!(needs(&read("time,A\n11:00,1\n12:00,1\n01:00,2").unwrap()), "A 1-2:2 11-13:1");
     assert_means("time,A\n09:00,2\n10:00,\n11:00,3", "A 9-10:2 11-12:3", "cell B3: this empty cell");
     assert_means("From,To,A\n09:00,5 am,1", "A 9-29:1", "");
-    assert!(
-        read("time,A,B\n9:00,1,1\n10:00,21").unwrap().warnings()[0].contains("cell C3: the row is shorter")
-    );
     for (csv, message) in [
         ("From,To,A\n9:00,17:00,2\n12:00,14:00,3", "could need 3 or 5"),
         ("Date,time,A\n01/02/2027,9:00,1\n01/02/2027,10:00,1", "1 February 2027 or 2 January 2027"),
         ("From,To,A\n09:00,05:00,1", "could end at 17:00"),
+        ("time,A\n11:00,1\n12:00,1\n1:00,2", "cell A4: this could be 01:00 or 13:00"),
+        ("time,A,B\n9:00,1,1\n10:00,21", "cell C3: the row is shorter"),
         ("From,To,A\n9.3,12,1", "09:30 or 09:18"),
         ("time,Mon,Tue,Till\n9:00,1,1,1", "an activity or a day"),
     ] {

@@ -115,7 +115,8 @@ pub(crate) fn read(
         entries = groups.concat();
     }
     doubts::refuse_afternoon_end(&layout, &entries)?;
-    doubts::raise(&layout, &entries, &columns, warnings);
+    doubts::refuse_short_row(&layout, &entries, &columns)?;
+    warnings.extend(columns.iter().find_map(|column| doubts::gap_below_number(&layout, &entries, column)));
 
     let table =
         periods::Table { sheet, entries: &entries, columns: &columns, activities: &activities, days: &days };

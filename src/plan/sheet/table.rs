@@ -56,8 +56,6 @@ pub(crate) struct Sheet {
     pub separator: u8,
     /// Without the empty ones.
     pub rows: Vec<Row>,
-    /// The first cell of each block of merged ones that holds a number. The others have a copy of it.
-    pub merged: Vec<At>,
     pub banners: Vec<Banner>,
     /// Why cells of a workbook cannot be read as anything, by where the user sees them.
     pub flaws: BTreeMap<At, String>,
@@ -236,7 +234,6 @@ impl Sheet {
             .check(Limit::Cells, width.saturating_mul(rows.len()), "the table")
             .map_err(|error| self.place(error))?;
         let lines: Vec<usize> = rows.iter().map(|row| row.line).collect();
-        let moved = |at: &At| Some(At { line: at.column + 1, column: lines.binary_search(&at.line).ok()? });
         let row = |column: usize| {
             let width = rows.iter().position(|row| row.width <= column).unwrap_or(rows.len());
             Row::new(column + 1, rows.iter().map(|row| row.cell(column))).map(|row| Row { width, ..row })
@@ -245,7 +242,6 @@ impl Sheet {
             origin: self.origin.clone(),
             separator: self.separator,
             rows: (0..width).filter_map(row).collect(),
-            merged: self.merged.iter().filter_map(moved).collect(),
             flaws: self.flaws.clone(),
             epoch: self.epoch,
             turned: Some(lines),

@@ -1,4 +1,4 @@
-//! Warns of cells that are read as they stand, but that the planner may have meant otherwise.
+//! Cells that the planner may have meant otherwise than they stand.
 
 use super::column::Column;
 use super::entries::Entry;
@@ -7,26 +7,24 @@ use crate::base::Result;
 use crate::plan::sheet::number;
 use crate::plan::sheet::times::may_end_in_afternoon;
 
-/// The first of each kind is enough to make the planner look.
-pub(super) fn raise(layout: &Layout, entries: &[Entry], columns: &[Column], warnings: &mut Vec<String>) {
-    warnings.extend(short_row(layout, entries, columns));
-    warnings.extend(columns.iter().find_map(|column| gap_below_number(layout, entries, column)));
-    warnings.extend(merged_number(layout, entries, columns));
-}
-
-fn short_row(layout: &Layout, entries: &[Entry], columns: &[Column]) -> Option<String> {
-    let last = columns.iter().map(|column| column.at.column).max()?;
-    let entry = entries.iter().find(|entry| entry.row.width <= last)?;
-    let missing = columns.iter().find(|column| column.at.column >= entry.row.width)?;
-    let cause = format!(
-        "the row is shorter than the header, so `{}` is taken to need nobody; or is a separator missing before it?",
-        missing.activity
-    );
-    Some(layout.sheet.warning(entry.row.at(missing.at.column), cause))
+/// With one activity, a row that lacks its cell can only mean nobody.
+pub(super) fn refuse_short_row(layout: &Layout, entries: &[Entry], columns: &[Column]) -> Result<()> {
+    for entry in entries {
+        let is_missing = |column: &&Column| column.at.column >= entry.row.width;
+        let Some(missing) = columns.iter().find(is_missing) else { continue };
+        if !columns.iter().all(|column| is_missing(&column)) {
+            let cause = format!(
+                "the row is shorter than the header, so a separator may be missing; if `{}` needs nobody, write 0",
+                missing.activity
+            );
+            return Err(layout.sheet.fail(entry.row.at(missing.at.column), cause));
+        }
+    }
+    Ok(())
 }
 
 /// Saved as CSV, merged cells leave their number in the first and nothing in the others.
-fn gap_below_number(layout: &Layout, entries: &[Entry], column: &Column) -> Option<String> {
+pub(super) fn gap_below_number(layout: &Layout, entries: &[Entry], column: &Column) -> Option<String> {
     let index = column.at.column;
     let cell = |entry: &Entry| entry.row.cell(index).to_owned();
     let is_nobody =
@@ -52,19 +50,6 @@ fn gap_below_number(layout: &Layout, entries: &[Entry], column: &Column) -> Opti
         cell(&entries[row - 1])
     );
     Some(layout.sheet.warning(entries[row].row.at(index), cause))
-}
-
-fn merged_number(layout: &Layout, entries: &[Entry], columns: &[Column]) -> Option<String> {
-    let is_demand = |column| columns.iter().any(|known| known.at.column == column);
-    let at = layout
-        .sheet
-        .merged
-        .iter()
-        .find(|at| entries.iter().any(|entry| at.line >= entry.row.line) && is_demand(at.column))?;
-    Some(layout.sheet.warning(
-        *at,
-        "the number in these merged cells is taken for each of them, and not for the first alone",
-    ))
 }
 
 pub(super) fn refuse_afternoon_end(layout: &Layout, entries: &[Entry]) -> Result<()> {

@@ -28,7 +28,7 @@ pub(super) fn complete(
     let mut doubts = vec![];
     for of_day in entries.chunk_by_mut(|a, b| a.day == b.day) {
         let is_literal = is_plan && columns[0].day.is_none();
-        doubts.extend(cross_midnight(layout, of_day, is_literal, is_busy));
+        doubts.extend(cross_midnight(layout, of_day, is_literal, is_busy)?);
     }
     warnings.extend(doubts.into_iter().take(1));
     let mut timed: Vec<&mut Entry> = entries.iter_mut().filter(|entry| entry.shift.is_none()).collect();
@@ -68,11 +68,10 @@ fn cross_midnight(
     rows: &mut [Entry],
     is_literal: bool,
     is_busy: impl Fn(&Entry) -> bool,
-) -> Option<String> {
+) -> Result<Option<String>> {
     let mut descents = (1..rows.len()).filter(|&index| rows[index].start < rows[index - 1].start);
-    let turn = descents
-        .next()
-        .filter(|_| descents.next().is_none() && rows.iter().all(|row| row.shift.is_none()))?;
+    let only = descents.next().filter(|_| descents.next().is_none());
+    let Some(turn) = only.filter(|_| rows.iter().all(|row| row.shift.is_none())) else { return Ok(None) };
     let before = &rows[turn - 1];
     let after = &rows[turn];
     let last = &rows[rows.len() - 1];
@@ -84,23 +83,25 @@ fn cross_midnight(
     if by_day <= 0 || overnight > by_day.max(before.minutes).max(widest) {
         let afternoon = after.start + 12 * HOUR;
         let cause = format!(
-            "this is taken for {time}, before the row above, but could be {}; if so, write that",
+            "this could be {time} or {}; write that, or put the rows in order",
             time_of_day(afternoon)
         );
-        return (before.start < afternoon && before.start < 13 * HOUR)
-            .then(|| layout.sheet.warning(at, cause));
+        // A workbook shows every stored time with its 0.
+        let is_plainly_early = after.row.cell(at.column).starts_with('0') && !layout.sheet.has_typed_cells();
+        let is_doubtful = before.start < afternoon && before.start < 13 * HOUR && !is_plainly_early;
+        return if is_doubtful { Err(layout.sheet.fail(at, cause)) } else { Ok(None) };
     }
     let is_unbroken = overnight <= widest.max(before.minutes) && (is_busy(before) || is_busy(after));
     if is_unbroken && !is_literal {
         for row in &mut rows[turn..] {
             row.start += DAY;
         }
-        return None;
+        return Ok(None);
     }
     let cause = format!(
         "{time} is taken for the morning of the same day, but could be the night after it; if so, give it that date"
     );
-    rows[turn..].iter().any(is_busy).then(|| layout.sheet.warning(at, cause))
+    Ok(rows[turn..].iter().any(is_busy).then(|| layout.sheet.warning(at, cause)))
 }
 
 /// The commonest gap between rows. With too few to go by, an hour or the largest part of one that fits the times.

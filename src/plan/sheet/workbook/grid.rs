@@ -104,9 +104,7 @@ impl<'a> Grid<'a> {
         let mut copies = 0;
         for block in blocks {
             let Some(cell) = self.cells.get(&block.start).cloned() else { continue };
-            if cell.text.parse::<f64>().is_ok() {
-                sheet.merged.push(at(block.start));
-            } else if self.is_banner(block) {
+            if cell.text.parse::<f64>().is_err() && self.is_banner(block) {
                 sheet.banners.push(Banner { at: at(block.start), last_column: block.end.1 as usize });
                 continue;
             }

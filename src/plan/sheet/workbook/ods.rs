@@ -107,6 +107,9 @@ impl Survey {
             "table:table-row" => self.row(element),
             "table:table-cell" | "table:covered-table-cell" => self.cell(element, limits)?,
             "text:p" => self.clear_uncalculated(),
+            "text:span" if self.is_struck(element, "style-name") == Some(true) => {
+                self.sheet.looks.partly_struck.insert((self.rows.start, self.columns.start));
+            }
             "text:s" => self.fill(xml::number(element, "c").unwrap_or(1) as usize, limits)?,
             _ => {}
         }
