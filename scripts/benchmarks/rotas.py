@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import json
 import random
 import re
@@ -10,7 +11,7 @@ from pathlib import Path
 
 from benchmarks.bench import Bench
 from generate_plan import Rows, day, write_sheets
-from support.common import gramsat, heading, row, solve, timed, verify
+from support.common import gramsat, heading, row, timed, verify
 
 Sheets = dict[str, Rows]
 RULES: list[object] = ["Rule", "Value", "Who", "Weight"]
@@ -164,32 +165,41 @@ def written(folder: Path, name: str) -> Path:
     return write_sheets(folder / name, KINDS[kind](int(people), int(days), random.Random(int(seed[0]) if seed else 1)))
 
 
+def programs(bench: Bench) -> dict[str, object]:
+    return {"gramsat": gramsat(), **({"released": bench.released} if bench.released else {})}
+
+
 def rotas(bench: Bench) -> None:
     """Synthetic plans with ten or more rules at once, named KIND_PEOPLE_DAYS: the first full rota, and the gap."""
-    print(heading("plan", "first full rota, s", "status", "cost", "gap, %", "s", "MB"))
+    print(heading("plan", "program", "first full rota, s", "status", "cost", "gap, %", "s", "MB"))
+    flags = ["--threads", str(bench.threads)] if bench.threads else []
     for name in bench.chosen(["on-call_12_91", "ward_30_42", "ward_90_31", "restaurant_20_7"]):
         plan = written(bench.scratch, name)
-        flags = ["--threads", str(bench.threads)] if bench.threads else []
-        run = timed([gramsat(), "solve", plan, "--json", "--time-limit", bench.seconds, *flags])
-        answer = run.json()
-        verify([plan], answer)
-        first = re.search(r"([\d.]+)s  best [\d.]+( |$)", run.err, re.MULTILINE)
-        gap = 100 * (answer["objective"] - answer["bound"]) / max(1, answer["objective"])
-        cost = None if answer["unfilled"] else float(answer["cost"])
-        print(
-            row([name, first and first[1], answer["status"], cost, gap, run.seconds, round(run.megabytes)]), flush=True
-        )
+        for title, program in programs(bench).items():
+            run = timed([program, "solve", plan, "--json", "--time-limit", bench.seconds, *flags])
+            answer = run.json()
+            # An earlier release may read the plan's contracts otherwise.
+            if title == "gramsat":
+                verify([plan], answer)
+            first = re.search(r"([\d.]+)s  best [\d.]+(, [\d.]+ h owed)?( |$)", run.err, re.MULTILINE)
+            gap = 100 * (answer["objective"] - answer["bound"]) / max(1, answer["objective"])
+            cost = None if answer["unfilled"] else float(answer["cost"])
+            facts = [first and first[1], answer["status"], cost, gap, run.seconds, round(run.megabytes)]
+            print(row([name, title, *facts]), flush=True)
 
 
 def repairs(bench: Bench) -> None:
     """Somebody in such a ward falls ill for the day of a shift. Each name's rota is repaired after three absences."""
-    print(heading("plan", "who", "status", "days changed", "s"))
-    for name in bench.chosen(["ward_30_28"]):
-        plan = written(bench.scratch, name)
+    print(heading("plan", "program", "who", "status", "days changed", "s"))
+    for name, (title, program) in itertools.product(bench.chosen(["ward_30_28"]), programs(bench).items()):
+        plan = written(bench.scratch / title, name)
         old = bench.scratch / "old.json"
-        old.write_text(json.dumps(solve([plan], bench.seconds)[0]))
+        old.write_text(timed([program, "solve", plan, "--json", "--time-limit", bench.seconds]).out)
         requests = (plan / "requests.csv").read_text()
         for shift in random.Random(1).sample(json.loads(old.read_text())["shifts"], 3):
             (plan / "requests.csv").write_text(f"{requests}{shift['name']},{shift['start'][:10]},,sick\n")
-            answer, run = solve([plan], bench.seconds, "--near", old)
-            print(row([name, shift["name"], answer["status"], len(answer["changed"]), run.seconds]), flush=True)
+            run = timed([program, "solve", plan, "--json", "--time-limit", bench.seconds, "--near", old])
+            answer = run.json()
+            if title == "gramsat":
+                verify([plan], answer)
+            print(row([name, title, shift["name"], answer["status"], len(answer["changed"]), run.seconds]), flush=True)
