@@ -90,6 +90,7 @@ impl Model {
     /// For a plan: the money that an objective or a bound stands for, with the price that puts filling first. See
     /// [`Model::bill`] for the two apart.
     pub fn money(&self, objective: i64) -> Option<f64> {
-        Some(money::to_decimal(Plan::of(self)?.unit * i128::from(objective)))
+        let plan = Plan::of(self)?;
+        Some(money::to_decimal(plan.unit * i128::from(objective) - bill::places(plan, objective).owed))
     }
 }

@@ -14,7 +14,7 @@ pub(crate) struct Account {
     pub currency: Option<Currency>,
     /// By cause, without those that cost nothing.
     pub costs: Vec<(String, i128)>,
-    /// The part of the objective that only ranks missing cover before all else, and is no real cost.
+    /// The part of the objective that only ranks missing cover and hours owed before all else, and is no real cost.
     pub notional: i128,
     /// By start.
     pub unfilled: Vec<Unfilled>,
@@ -23,6 +23,10 @@ pub(crate) struct Account {
     pub refused: Vec<Concession>,
     /// Rules that were broken at their weight, and overtime.
     pub bent: Vec<Concession>,
+    /// In words, each contract that has fewer hours than its least.
+    pub owed: Vec<String>,
+    /// In words, the shifts that no demand or request asks for.
+    pub spare: Vec<String>,
     /// By row, and then by start.
     pub contracts: Vec<Vec<Contract>>,
     /// By row and day: whether the person is away, where the model's origin tells.

@@ -29,8 +29,11 @@ fn line(progress: &Progress, start: Instant, model: &Model) -> String {
 /// The cover that a plan's objective stands for, beside its money.
 fn missing(model: &Model, objective: i64) -> String {
     let Some(bill) = model.bill(objective) else { return String::new() };
-    let hours =
-        [(bill.unfilled_hours, "unfilled"), (bill.missing_preferred_hours, "of preferred cover missing")];
+    let hours = [
+        (bill.unfilled_hours, "unfilled"),
+        (bill.missing_preferred_hours, "of preferred cover missing"),
+        (bill.owed_hours, "owed"),
+    ];
     hours
         .iter()
         .filter(|(hours, _)| *hours > 0.0)

@@ -1,6 +1,7 @@
 //! What a plan's roster costs and leaves wanting, from its audit.
 
 mod causes;
+mod spare;
 
 use super::counting::shortages;
 use super::money;
@@ -35,6 +36,10 @@ fn of_plan(mut audit: Audit) -> Account {
             Cause::Shortfall => (UNFILLED, None),
             Cause::Preferred => ("missing preferred", Some(&mut account.bent)),
             Cause::Overtime => ("overtime", Some(&mut account.bent)),
+            Cause::Owed => {
+                account.owed.push(finding.in_words(plan));
+                continue;
+            }
             Cause::Request => ("refused requests", Some(&mut account.refused)),
             Cause::Rule(title) => (title, Some(&mut account.bent)),
         };
@@ -45,12 +50,13 @@ fn of_plan(mut audit: Audit) -> Account {
     }
     account.contracts = plan.everyone().into_iter().map(|person| contracts(&audit, person)).collect();
     account.absences = Some(plan.everyone().into_iter().map(|person| absences(plan, person)).collect());
+    account.spare = spare::shifts(&audit);
     account.unfilled = causes::explained(&mut audit, found.unfilled);
     account
 }
 
 fn contracts(audit: &Audit, person: usize) -> Vec<Contract> {
-    let contract = |terms::Contract { days, least, most }| Contract {
+    let contract = |terms::Contract { days, least, most, .. }| Contract {
         positions: audit.plan.positions(&days),
         worked: audit.paid(person, &days),
         least,

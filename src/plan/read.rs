@@ -64,7 +64,7 @@ pub(crate) fn read(
         rules.settings.check_fit(plan.clock.minutes)?;
     }
     warnings.extend(rules.idle_warnings(&plan));
-    warnings.extend(staff.idle_warnings(&staff_table, &plan, &rules.subjects)?);
+    warnings.extend(staff.idle_warnings(&staff_table, &rules.subjects)?);
     let summary = summary::lines(&plan, &demand, &rules.titles);
     Ok((plan, summary))
 }
@@ -130,6 +130,7 @@ fn outline(
         tallies: vec![],
         meanings: vec![],
         cycle: 1,
+        grain: 1,
         unit: 1,
     }
 }

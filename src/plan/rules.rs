@@ -7,8 +7,8 @@ use std::ops::RangeInclusive;
 use super::forms::Side::{Fewest, Most};
 use super::forms::Window::{EachWeek, WholePlan};
 use super::forms::{
-    Apart, Beside, Count, Form, Hours, OnDuty, Pattern, Run, SameShift, Side, Spread, WeekendsInARow,
-    WeeklyRest, WholeWeekends, Window,
+    Apart, Beside, Count, Form, Hours, OnDuty, Pattern, RollingHours, Run, SameShift, Side, Spread,
+    WeekendsInARow, WeeklyRest, WholeWeekends, Window,
 };
 use super::terms::{Measure, Work};
 use crate::base::Result;
@@ -16,6 +16,9 @@ use crate::model::clock::{DAY, LONGEST_SHIFT, Minute, WEEK};
 
 /// In a rule's name, it stands for a shift, a tag of shifts or an activity.
 pub(crate) const SHIFT: &str = "SHIFT";
+
+/// In a rule's name, it stands for a number of days.
+pub(crate) const N_DAYS: &str = "N days";
 
 pub(crate) struct Rule {
     pub name: &'static str,
@@ -89,6 +92,8 @@ pub(crate) trait Line {
     fn work(&self) -> Work;
     /// The words after "even".
     fn subject(&self) -> String;
+    /// What stands for `N` in the name.
+    fn days(&self) -> Result<Minute>;
     fn count(&mut self) -> Result<usize>;
     fn hours(&mut self) -> Result<Minute>;
     /// Hours that a title shows as "within 3 hours".
@@ -144,6 +149,10 @@ fn hours(line: &mut dyn Line, side: Side, window: Window) -> Result<Box<dyn Form
     boxed(Hours { side, window, limit: line.hours()? })
 }
 
+fn rolling_hours(line: &mut dyn Line) -> Result<Box<dyn Form>> {
+    boxed(RollingHours { window: line.days()? * DAY, limit: line.hours()? })
+}
+
 fn run(line: &mut dyn Line, side: Side) -> Result<Box<dyn Form>> {
     boxed(Run { side, work: Some(line.work()), limit: line.count()? })
 }
@@ -192,6 +201,7 @@ pub(crate) const TOPICS: &[(&str, &[Rule])] = &[
         rule("overtime", "1.5", "allows hours above Max hours, at this factor on the wage", at_least(Key::Overtime, Unit::Factor)),
         rule("average hours over", "4", "Min hours and Max hours hold on average over each block of this many weeks", at_most(Key::AverageWeeks, Unit::Weeks)),
         rule("most hours a week", "48", "the most hours in any one week, whatever is averaged", Weighted("an hour too many", |line| hours(line, Most, EachWeek))),
+        rule("most hours in N days", "72", "the most hours in any span of N times 24 hours, wherever it begins", Weighted("an hour too many, from the start of any stretch of paid work", rolling_hours)),
         rule("most hours", "160", "the most hours in the whole plan", Weighted("an hour too many", |line| hours(line, Most, WholePlan))),
         rule("fewest hours", "120", "the fewest hours in the whole plan", Weighted("an hour too few", |line| hours(line, Fewest, WholePlan))),
     ]),
@@ -200,7 +210,7 @@ pub(crate) const TOPICS: &[(&str, &[Rule])] = &[
         rule("weekly rest", "35", "hours without a shift, unbroken, within each week of seven days", Weighted("a week without", |line| boxed(WeeklyRest(line.hours()?)))),
         rule("days off after SHIFT", "2", "days off after that shift, or after a run of it", Weighted("a day worked too soon", |line| boxed(line.spacing(Pattern::too_soon_after)?))),
         rule("rest before leave", "0", "the hours from the end of a shift to a later day of leave. Without it, 0, so that no shift touches that date. none lifts that", at_least(Key::RestBeforeLeave, Unit::Hours(0..=A_WEEK))),
-        rule("leave hours", "7.5", "what a day of leave takes off its week's Min hours and Max hours. Without it, a fifth comes off Min hours", at_least(Key::LeaveHours, Unit::Hours(0..=DAY))),
+        rule("leave hours", "7.5", "what a day of leave takes off its week's Min hours and Max hours. Without it, a fifth comes off each", at_least(Key::LeaveHours, Unit::Hours(0..=DAY))),
     ]),
     ("How many days and shifts", &[
         rule("most days a week", "5", "the most days worked in a week", Weighted("a day too many", |line| count(line, Most, EachWeek))),

@@ -1,5 +1,6 @@
 //! Solves a plan: the core's search for the cost, and then the best of the rotas that cost as much.
 
+mod cover_first;
 mod swaps;
 
 use std::time::Duration;
@@ -7,10 +8,10 @@ use std::time::Duration;
 use super::audit::Audit;
 use super::terms::Plan;
 use super::write;
-use crate::base::{Guard, Result, Stop, plural};
+use crate::base::{Guard, Result, Stop};
 use crate::input::{self, ReadOptions};
 use crate::instance::Document;
-use crate::model::clock::{WEEK, overlap};
+use crate::model::clock::WEEK;
 use crate::model::{Model, Outcome, Status, Word};
 use crate::solve::{self, Listener, Objective, SolveOptions};
 
@@ -35,13 +36,17 @@ pub(crate) fn search(
     let time_limit = guard.stop.time_left();
     let is_filling_first =
         options.near.is_some() && plan.prices.shortfall.money.is_none() && !plan.prices.is_must;
-    let unfilled =
-        is_filling_first.then(|| objective(model, write::unfilled(plan, &model.limits))).transpose()?;
+    let unfilled = is_filling_first
+        .then(|| objective(model, write::unfilled(plan, &plan.demand, &model.limits)))
+        .transpose()?;
     let for_cost = guard.with_stop(guard.stop.share(SHARE_FOR_COST));
     let mut outcome = solve::search(model, options, unfilled.as_ref(), report, &for_cost)?;
     let Some(rows) = model.words(&outcome.rows).filter(|_| outcome.has_solution()) else {
         return Ok(outcome);
     };
+
+    let mut held: Vec<Objective> = unfilled.into_iter().collect();
+    let rows = cover_first::restored(model, plan, options, rows, &mut held, &mut outcome, guard)?;
 
     let is_small = plan.staff.len() <= SMALL_STAFF && plan.days() <= WEEK;
     let share = time_limit.filter(|_| !is_small).map(|limit| limit.mul_f64(SHARE_FOR_LARGE_TIES));
@@ -49,7 +54,7 @@ pub(crate) fn search(
     let changes =
         options.near.as_ref().map(|roster| solve::changes(model, roster, rows.len())).transpose()?;
     let ties = Ties { model, plan, options, is_small };
-    let rows = ties.broken(rows, unfilled.into_iter().chain(changes.clone()).collect(), guard)?;
+    let rows = ties.broken(rows, held.into_iter().chain(changes.clone()).collect(), guard)?;
 
     let objective = Objective::COST.value(model, &rows, guard)?;
     outcome.objective = outcome.objective.map(|_| objective);
@@ -58,7 +63,6 @@ pub(crate) fn search(
     if outcome.bound == Some(objective) && outcome.changes.is_none() {
         outcome.status = Status::Optimal;
     }
-    outcome.notes.extend(shifts_on_shut_days(model, plan, &rows));
     outcome.rows = rows.iter().map(|row| model.spell(row)).collect();
     Ok(outcome)
 }
@@ -138,28 +142,4 @@ impl Ties<'_> {
             spread == 0 || (Some(spread) <= least_step && (is_all_staff || !self.is_small))
         })
     }
-}
-
-/// Named shifts can be worked on days that Demand does not list, and a planner may not expect that.
-fn shifts_on_shut_days(model: &Model, plan: &Plan, rows: &[Word]) -> Option<String> {
-    let audit = Audit::new(model, rows)?;
-    let is_shut =
-        |day: usize| !plan.open.iter().any(|open| overlap(open, &plan.calendar.whole_day(day as i64)));
-    let is_listed =
-        |day: usize| plan.demand.iter().any(|period| plan.calendar.day_of(period.span.start) == day as i64);
-    let shifts = plan
-        .everyone()
-        .into_iter()
-        .flat_map(|person| audit.shifts(person).iter().map(move |shift| (person, shift)));
-    let is_astray = |day: usize| {
-        is_shut(day) || (!is_listed(day) && plan.demand.iter().all(|period| period.shift.is_some()))
-    };
-    let astray: Vec<_> = shifts.filter(|(_, shift)| is_astray(shift.day)).collect();
-    let &(person, shift) = astray.first()?;
-    Some(format!(
-        "the rota has {} on days that Demand does not list, to reach Min hours or keep a rule: {} works {}. A demand of 0..0 forbids that",
-        plural(astray.len(), "shift"),
-        plan.staff[person].name,
-        audit.shift_in_words(shift),
-    ))
 }

@@ -1,5 +1,6 @@
 //! A planner's workbook, as it was read. Its instance is what gets solved; this keeps the planner's own terms.
 
+mod contract;
 mod history;
 mod horizon;
 mod measure;
@@ -14,16 +15,16 @@ use std::sync::Arc;
 
 use chrono::WeekdaySet;
 
+pub(crate) use self::contract::Contract;
 pub(crate) use self::history::History;
 pub(crate) use self::measure::Measure;
 pub(crate) use self::past::Past;
-pub(crate) use self::person::{Availability, Contract, Employment, Pause, Person, ShiftShape, Split, Terms};
+pub(crate) use self::person::{Availability, Employment, Pause, Person, ShiftShape, Split, Terms};
 pub(crate) use self::request::{Request, Wish};
 pub(crate) use self::shift::{NamedShift, Starts, Work};
 pub(crate) use self::zone::Zone;
 use super::forms::Form;
 use super::money::Money;
-use crate::base::gcd;
 use crate::model::clock::{Calendar, Clock, HOUR, Minute, length};
 use crate::model::{Duty, Word};
 
@@ -58,6 +59,8 @@ pub(crate) struct Plan {
     pub meanings: Vec<Meaning>,
     /// The days after which a named shift has the same symbol again. It is above 1 where a count mixes several days.
     pub cycle: usize,
+    /// The most minutes that divide the paid time of every cell.
+    pub grain: Minute,
     /// What 1 of the objective is worth.
     pub unit: Money,
 }
@@ -93,6 +96,10 @@ pub(crate) struct Prices {
     pub shortfall: Price,
     /// Between the least and the preferred cover.
     pub preferred: Price,
+    /// The rank of an hour that a contract is owed, which comes after cover and before all money.
+    pub owed: Money,
+    /// Whether the rank of cover, for want of room, outweighs only some of the hours that could be owed.
+    pub is_cut_short: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -199,14 +206,6 @@ impl Plan {
     /// The paid time of some cells that begin at a position.
     pub fn paid_from(&self, first: usize, cells: &[usize]) -> Minute {
         cells.iter().zip(first..).map(|(&symbol, at)| self.paid(at, symbol)).sum()
-    }
-
-    /// The most minutes that divide the paid time of every cell.
-    pub fn grain(&self) -> Minute {
-        let positions = if self.has_named_shifts() { self.length } else { 1 };
-        let paid =
-            (0..positions).flat_map(|at| (0..self.meanings.len()).map(move |symbol| self.paid(at, symbol)));
-        paid.fold(0, gcd).max(1)
     }
 
     /// What the shifts that start on each day are. The day after the last is there too.

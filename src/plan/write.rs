@@ -24,7 +24,7 @@ pub(crate) use self::day_rules::{Counter, DayRule, State, date_worked};
 pub(crate) use self::objectives::{tie_breaks, unfilled};
 use self::symbols::Symbols;
 pub(crate) use self::totals::{Amount, Total};
-use crate::base::{Limit, Limits, Result};
+use crate::base::{Limit, Limits, Result, gcd};
 use crate::instance::{
     self, Clock, Constraint, Costs, Document, Every, Lengths, Named, On, Penalty, PerPosition, Row, RowList,
     Statement,
@@ -39,8 +39,6 @@ pub(crate) struct Writer<'a> {
     limits: &'a Limits,
     constraints: Vec<Constraint>,
     windows: Named<Vec<(usize, usize)>>,
-    /// The most minutes that divide all paid time.
-    grain: Minute,
     /// What a cost of 1 stands for.
     unit: Money,
     /// The greatest amount that divides every cost so far.
@@ -56,15 +54,20 @@ pub(super) fn choose_symbols(plan: &mut Plan, limits: &Limits) -> Result<()> {
     }
     plan.cycle = cover::days_in_one_count(plan);
     plan.meanings = symbols::meanings(plan);
+    let positions = if plan.has_named_shifts() { plan.length } else { 1 };
+    let cells = (0..positions).flat_map(|at| (0..plan.meanings.len()).map(move |symbol| (at, symbol)));
+    plan.grain = cells.map(|(at, symbol)| plan.paid(at, symbol)).fold(0, gcd).max(1);
     let cells = plan.staff.len().saturating_mul(plan.length);
     limits.check(Limit::Circuit, cells.saturating_mul(plan.meanings.len()), "people × times × activities")
 }
 
 /// Also gives the plan the ranks of its prices, and its unit: the largest in which every cost is whole.
 pub(super) fn instance(plan: &mut Plan, limits: &Limits) -> Result<Document> {
-    plan.prices = prices::ranked(plan);
+    plan.prices = prices::ranked(plan, None);
     let divisor = Writer::new(plan, 1, limits).whole_plan()?.1;
     plan.unit = if divisor == 0 { money::ONE } else { divisor };
+    plan.prices = prices::ranked(plan, Some(limits));
+    plan.unit = prices::steps(plan).into_iter().fold(plan.unit, num_integer::gcd);
     Ok(Writer::new(plan, plan.unit, limits).whole_plan()?.0)
 }
 
@@ -77,7 +80,6 @@ impl<'a> Writer<'a> {
             limits,
             constraints: vec![],
             windows: Named::default(),
-            grain: plan.grain(),
             unit,
             divisor: Cell::new(0),
         }
@@ -182,7 +184,7 @@ impl<'a> Writer<'a> {
         owners.into_iter().map(|(entry, people)| (entry, self.rows(&people))).collect()
     }
 
-    fn add_for_each(
+    pub fn add_for_each(
         &mut self,
         name: &str,
         people: &[usize],
@@ -194,7 +196,7 @@ impl<'a> Writer<'a> {
     }
 
     /// The same rule, on only these positions of its rows.
-    fn within(&self, rule: Constraint, positions: Range<usize>) -> Constraint {
+    pub fn within(&self, rule: Constraint, positions: Range<usize>) -> Constraint {
         let length = self.plan.row_length();
         let window = Every { start: Some(positions.start + 1), length: positions.len(), step: Some(length) };
         Constraint { every: (positions != (0..length)).then_some(window), ..rule }
@@ -213,6 +215,16 @@ impl<'a> Writer<'a> {
         let clock = &self.plan.clock;
         let [first, end] = [span.start - clock.minutes + 1, span.end].map(|edge| clock.position_from(edge));
         first.min(self.plan.length)..end.min(self.plan.length)
+    }
+
+    /// The positions whose work could touch a span.
+    pub fn positions_touching(&self, span: &Range<Minute>) -> Range<usize> {
+        if !self.plan.has_named_shifts() {
+            return self.slots(span);
+        }
+        let days = self.plan.days_reaching(span);
+        let [first, end] = [days.start, days.end].map(|day| day.clamp(0, self.plan.length as i64) as usize);
+        first..end
     }
 
     /// A `domains` for one person's times. `None` if it would rule nothing out. The past stays as it is.

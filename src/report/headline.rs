@@ -78,6 +78,8 @@ impl Roster<'_> {
             cost.map(|cost| format!("cost {}", self.cost(self.in_account(cost) - self.account.notional))),
         );
         facts.extend(self.unfilled().map(|amount| format!("{amount} unfilled")));
+        let owed = self.account.owed.len();
+        facts.extend((owed > 0).then(|| format!("hours owed on {}", plural(owed, "contract"))));
         facts.extend(self.outcome.changes.map(|cells| format!("{} changed", self.cells(cells))));
         facts
     }
@@ -155,9 +157,13 @@ impl Roster<'_> {
             (_, Some(_)) => "roster with so few people",
             _ => "roster",
         };
+        let (wanting, alike) = match self.account.owed.is_empty() {
+            true => ("unfilled", "fill as much"),
+            false => ("unfilled or owed", "leave as little"),
+        };
         if least < 0 && self.account.notional > 0 {
             return vec![format!(
-                "a {rival} that leaves less unfilled may exist; a longer search may find it"
+                "a {rival} that leaves less {wanting} may exist; a longer search may find it"
             )];
         }
         let saving = match self.cell_minutes() {
@@ -172,7 +178,7 @@ impl Roster<'_> {
             }
         };
         let first = (self.account.notional > 0)
-            .then(|| format!("no {rival} leaves less unfilled; among those that fill as much,"));
+            .then(|| format!("no {rival} leaves less {wanting}; among those that {alike},"));
         vec![first.map_or(verdict.clone(), |first| format!("{first} {verdict}"))]
     }
 }

@@ -120,6 +120,14 @@ fn tables(rota: &Rota) -> Vec<Table> {
     let mut all: Vec<Table> = roster.outcome.changes.map(|_| changes(rota)).into_iter().collect();
     all.extend([unfilled(roster), concessions(roster, "Refused requests", &account.refused)]);
     all.extend((!account.bent.is_empty()).then(|| concessions(roster, "Rules that gave way", &account.bent)));
+    for (title, lines) in
+        [("Hours owed", &account.owed), ("Shifts that no demand or request asks for", &account.spare)]
+    {
+        let rows: Vec<_> = lines.iter().map(|line| vec![text(line)]).collect();
+        all.extend(
+            (!rows.is_empty()).then(|| table(format!("{title}: {}", rows.len()), &["What"], rows, "")),
+        );
+    }
     all.extend(roster.outcome.objective.map(|_| costs(roster)));
     all.extend((!roster.model.presentation.work.is_empty()).then(|| hours(roster)));
     all

@@ -21,6 +21,7 @@ mod outputs;
 mod own_formulas;
 mod parses;
 mod plan_audiences;
+mod plan_contracts;
 mod plan_faults;
 mod plan_rules;
 mod plan_timeline;

@@ -12,7 +12,6 @@ fn assert_warns(plan: Plan, warning: &str) {
 
 #[test]
 fn likely_slips_get_a_warning() {
-    assert_warns(ward("DDDDD").and("staff", "Name,Min hours|A,20|B,20"), "Min hours");
     assert_warns(ward("DD").and("rules", "Rule,Value|most days a week,8"), "a week has 7 days");
     assert_warns(ward("DD").and("staff", "Name,FTE|A,1|B,0.5"), "FTE");
 }
@@ -61,7 +60,11 @@ fn remarks_and_personal_details_are_passed_over() {
 #[test]
 fn shifts_on_days_that_are_shut_get_a_note() {
     let plan = ward("").and("demand", "Date,Shift,Care|2027-03-01,Day,1|2027-03-07,Day,1");
-    plan.and("staff", "Name,Wage,Min hours|A,10,24").solve(&Desk::new(), "").exits(0).says("Min hours");
+    plan.and("staff", "Name,Wage,Min hours|A,10,24")
+        .solve(&Desk::new(), "")
+        .exits(0)
+        .says("not asked for: A: Day on")
+        .says("to reach Min hours");
 }
 
 #[test]

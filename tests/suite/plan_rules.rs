@@ -3,7 +3,7 @@
 //! Unless a test says otherwise, a shift costs 80 from A and 160 from B, and an unfilled hour costs 100.
 
 use crate::support::plan::Plan;
-use crate::support::ward::Ward;
+use crate::support::ward::{Outcome, Ward};
 use crate::support::{for_seeds, seeded_search};
 
 #[test]
@@ -14,12 +14,34 @@ fn rules_together_against_brute_force() {
         let ward = Ward::random(rng, people, days);
         let model = ward.plan().read().unwrap_or_else(|error| panic!("{error}\n{:#?}", ward.plan()));
         let outcome = gramsat::solve(&model, &seeded_search(), |_| {}).unwrap();
-        let cost = outcome.objective.and_then(|objective| model.bill(objective)).map(|bill| bill.money);
-        assert_eq!(cost, ward.least_cost().map(|cost| cost as f64), "{:#?}\n{:?}", ward.plan(), outcome.rows);
-        assert_eq!(
-            outcome.status,
-            if cost.is_some() { gramsat::Status::Optimal } else { gramsat::Status::Infeasible }
-        );
+        let bill = outcome.objective.and_then(|objective| model.bill(objective));
+        let cost = bill.map(|bill| (bill.owed_hours as i64, bill.money as i64));
+        let all = ward.outcomes();
+        let status = if all.is_empty() { gramsat::Status::Infeasible } else { gramsat::Status::Optimal };
+        let least_of = |all: Vec<&Outcome>| all.iter().map(|rota| (rota.owed, rota.cost)).min();
+        if outcome.status == gramsat::Status::Feasible {
+            // Min hours had taken cover away, so the rota fills all that a cheapest one fills which ignores it.
+            let cheapest = all.iter().map(|rota| rota.cost).min();
+            let mut free = all.iter().filter(|rota| Some(rota.cost) == cheapest);
+            let fills =
+                |rota: &Outcome, free: &Outcome| rota.missing.iter().zip(&free.missing).all(|(a, b)| a <= b);
+            let is_best =
+                free.any(|free| least_of(all.iter().filter(|rota| fills(rota, free)).collect()) == cost);
+            assert!(
+                is_best && cost >= least_of(all.iter().collect()),
+                "{:#?}\n{:?}",
+                ward.plan(),
+                outcome.rows
+            );
+        } else {
+            assert_eq!(
+                (cost, outcome.status),
+                (least_of(all.iter().collect()), status),
+                "{:#?}\n{:?}",
+                ward.plan(),
+                outcome.rows
+            );
+        }
         solvable.set(solvable.get() + usize::from(cost.is_some()));
     });
     assert!(solvable.get() > 200, "{}", solvable.get());

@@ -137,9 +137,7 @@ fn chosen_times_follow_the_clocks_and_are_read_back() {
                 answer["cost"]
             );
         }
-        desk.sh("gramsat convert plan -o plan.json && gramsat solve plan.json")
-            .exits(0)
-            .says("22:00-06:00");
+        desk.sh("gramsat convert plan -o plan.json && gramsat solve plan.json").exits(0).says("22:00-06:00");
     }
 }
 
@@ -156,4 +154,24 @@ fn a_time_that_comes_twice_needs_its_length_in_a_rota() {
     check("22:00-01:30").exits(1).says("could mean two things");
     assert_eq!(check("22:00-01:30 Care (lasts 3½ hours)").json()["cost"], 35.0);
     assert_eq!(check("22:00-01:30 Care (lasts 4½ hours)").json()["cost"], 45.0);
+}
+
+#[test]
+fn hours_in_any_seven_days() {
+    let long_days = || ward("...DDDDDD.....").and("shifts", "Shift,From,To|Day,08:00,20:00");
+    long_days().costs("most hours in 7 days,36,A", 1080);
+    long_days().costs("most hours in 7 days,60,A,2", 720 + 12 * 2);
+    long_days().costs("most hours in 1 day,11,A", 1440);
+    ward("DD").asking("A,2027-02-28,Night").costs("rest between shifts,0|most hours in 2 days,20,A", 240);
+    let rules = "Rule,Value|most hours in N days,5";
+    ward("D").and("rules", rules).solve(&Desk::new(), "").exits(1).says("give a number of days");
+}
+
+#[test]
+fn hours_in_any_day_where_times_are_chosen() {
+    let demand = "Date,From,To,Care|2027-03-01,16:00,22:00,1|2027-03-02,10:00,16:00,1";
+    let plan = || Plan::of(&[("staff", "Name,Wage|A,10|B,20"), ("demand", demand)]);
+    plan().costs("most hours in 1 day,12,A", 120);
+    plan().costs("most hours in 1 day,9,A", 150);
+    plan().costs("most hours in 1 day,9,A,1", 123);
 }

@@ -70,7 +70,7 @@ fn the_instance_and_the_audit_agree_on_longer_plans() {
     let (desk, valid) = (Desk::new(), std::cell::Cell::new(0));
     for_seeds(70, |rng| {
         let (days, is_named) = (rng.i64(2..11), rng.bool());
-        let plan = Plan::random(rng, 3, days, is_named);
+        let plan = Plan::random(rng, 3, days, is_named).in_any_season(rng);
         let model = plan.read().unwrap_or_else(|error| panic!("{error}\n{plan:#?}"));
         let options = seeded_search();
         let stop = options.stop.clone();
@@ -276,6 +276,8 @@ fn counting_says_what_would_mend_it() {
     let days: String = (0..7).map(|day| format!("\n{},09:00,17:00,1", date(day))).collect();
     let plan =
         kiosk().with("demand", format!("Date,From,To,Till{days}")).with("staff", "Name,Min hours\nA,40");
-    plan.with("rules", "Rule,Value\nmost days a week,4").write(&desk, "plan");
+    plan.clone().with("rules", "Rule,Value\nmost days a week,4").write(&desk, "plan");
+    desk.sh("COLUMNS=200 gramsat solve plan").exits(0).says("so 8 hours owed");
+    plan.with("rules", "Rule,Value\nmost days a week,4\nfewest hours,40").write(&desk, "plan");
     desk.sh("COLUMNS=200 gramsat solve plan").exits(3).says("A must work 40 hours").says("can work 32 hours");
 }

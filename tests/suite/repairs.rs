@@ -183,7 +183,7 @@ fn a_calendar_keeps_other_events_and_other_dates() {
     ward("").and("demand", "Date,Shift,Care|2027-03-02,Day,1").solve(&desk, "-o c.ics").exits(0);
     let all = events(&desk.read("c.ics"));
     let starts: Vec<&str> = all.iter().map(|event| event["DTSTART"].as_str()).collect();
-    assert_eq!(starts, ["20270301T100000", "20270301T080000", "20270302T080000"]);
+    assert_eq!(starts, ["20270301T100000", "20270301T080000Z", "20270302T080000Z"]);
     assert!(!desk.read("c.ics").contains("CANCELLED"));
 }
 

@@ -11,7 +11,7 @@ fn workbooks_read_back_as_they_were_written() {
     let desk = Desk::new();
     for_seeds(30, |rng| {
         let (days, is_named) = (rng.i64(1..10), rng.bool());
-        let plan = Plan::random(rng, 2, days, is_named);
+        let plan = Plan::random(rng, 2, days, is_named).in_any_season(rng);
         let model = plan.read().unwrap();
         let outcome = first_solution(&model);
         let converted =

@@ -40,6 +40,7 @@ fn source(finding: &Finding) -> String {
             finding.text.rsplit_once(", and ").map_or(&*finding.text, |(asked, _)| asked).to_owned()
         }
         Cause::Wages | Cause::Shortfall | Cause::Preferred => "wages".into(),
+        Cause::Owed => "Min hours".into(),
         Cause::Overtime => "overtime".into(),
     }
 }

@@ -100,16 +100,41 @@ impl<'a> Audit<'a> {
         }
     }
 
-    /// The occasions of a period, each with what `count` makes of the people on its activity, if that is above 0.
-    fn counted_in(&self, period: &Period, count: impl Fn(u64) -> u64) -> Vec<(Occasion, u64)> {
-        let occasions = match period.shift {
+    fn occasions_of(&self, period: &Period) -> Vec<Occasion> {
+        match period.shift {
             None => self.pieces(&period.span),
             named => vec![Occasion { span: period.span.clone(), named }],
+        }
+    }
+
+    fn present(&self, occasion: &Occasion, activity: usize) -> u64 {
+        (0..self.schedules.len()).filter(|&person| self.activity(person, occasion) == Some(activity)).count()
+            as u64
+    }
+
+    /// The occasions of a period, each with what `count` makes of the people on its activity, if that is above 0.
+    fn counted_in(&self, period: &Period, count: impl Fn(u64) -> u64) -> Vec<(Occasion, u64)> {
+        self.counted(self.occasions_of(period), |occasion| count(self.present(occasion, period.activity)))
+    }
+
+    /// The demand that is met, as periods of its own.
+    pub fn filled(&self) -> Vec<Period> {
+        let mut filled = vec![];
+        for period in &self.plan.demand {
+            for (occasion, min) in self.counted_in(period, |present| present.min(period.min)) {
+                filled.push(Period { span: occasion.span, min, ..period.clone() });
+            }
+        }
+        filled
+    }
+
+    /// The pieces of a period, each with the people who are on it beyond those preferred.
+    pub fn surplus(&self, period: &Period) -> Vec<(Range<Minute>, i64)> {
+        let beyond = |occasion: Occasion| {
+            let people = self.present(&occasion, period.activity).saturating_sub(period.preferred);
+            (occasion.span, people as i64)
         };
-        self.counted(occasions, |occasion| {
-            let is_on_it = |&person: &usize| self.activity(person, occasion) == Some(period.activity);
-            count((0..self.schedules.len()).filter(is_on_it).count() as u64)
-        })
+        self.occasions_of(period).into_iter().map(beyond).collect()
     }
 
     /// The time that one person covers.

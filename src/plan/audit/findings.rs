@@ -12,6 +12,8 @@ pub(crate) enum Cause<'a> {
     Shortfall,
     /// Cover between the least and the preferred is missing.
     Preferred,
+    /// A person has less than their Min hours.
+    Owed,
     Request,
     Rule(&'a str),
 }
@@ -55,9 +57,9 @@ impl<'a> Findings<'a> {
         !self.all.iter().any(|finding| matches!(finding.cause, Cause::Shortfall | Cause::Preferred))
     }
 
-    /// `None` if something must not be.
+    /// With the ranks. `None` if something must not be.
     pub fn cost(&self) -> Option<Money> {
-        self.all.iter().map(|finding| finding.cost).sum()
+        self.all.iter().map(|finding| Some(finding.cost? + finding.rank)).sum()
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Audit, Cause, Findings};
+use super::{Audit, Cause, Finding, Findings};
 use crate::model::clock::{Minute, duration};
 use crate::plan::terms::{Contract, for_minutes};
 
@@ -25,7 +25,7 @@ impl<'a> Audit<'a> {
     pub(super) fn judge_hours(&self, person: usize, found: &mut Findings<'a>) {
         let plan = self.plan;
         let terms = &plan.staff[person].terms;
-        for Contract { days, least, most } in plan.staff[person].contracts(plan) {
+        for Contract { days, least, most, target } in plan.staff[person].contracts(plan) {
             let paid = self.paid(person, &days);
             let when = plan.midnight(days.start);
             let worked = |side: &str, limit: Minute| {
@@ -38,7 +38,14 @@ impl<'a> Audit<'a> {
             };
             found.add(Cause::Wages, person, when, String::new(), Some(for_minutes(terms.wage, paid)));
             if let Some(least) = least.filter(|&least| paid < least && days.end > plan.first_open_day()) {
-                found.forbid("min hours", person, when, worked("least", least));
+                found.all.push(Finding {
+                    cause: Cause::Owed,
+                    person: Some(person),
+                    when: Some(when),
+                    text: format!("{}, so {} owed", worked("least", least), duration(least - paid)),
+                    cost: Some(0),
+                    rank: for_minutes(plan.prices.owed, (target - paid).max(0)),
+                });
             }
             let Some(most) = most.filter(|&most| paid > most) else { continue };
             match terms.overtime {

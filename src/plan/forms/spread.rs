@@ -31,7 +31,7 @@ impl Spread {
         let member = |&person: &usize| {
             let staff = &plan.staff[person];
             let is_present = |&day: &usize| {
-                staff.employment.includes(day) && (is_uniform || !staff.leave.contains(&(day as i64)))
+                staff.employment.includes(day as i64) && (is_uniform || !staff.leave.contains(&(day as i64)))
             };
             let share = staff.terms.fte.unwrap_or(1) * (0..plan.days()).filter(is_present).count() as i64;
             Member { person, share, so_far: staff.so_far.get(&self.key).copied().unwrap_or(0) }

@@ -64,6 +64,7 @@ pub(crate) fn add_history(plan: &mut Plan, bytes: Vec<u8>, limits: &Limits) -> R
         let is_long = end.is_some_and(|end| end > plan.calendar.midnight(worked.day + 2));
         let typed_end = worked.span.as_ref().map(|span| span.end).filter(|_| !is_long);
         let is_break = worked.label.as_deref().is_some_and(|label| plain(label).ends_with("break"));
+        plan.staff[person].leave.extend(worked.absence.as_ref().map(|_| worked.day));
         let history = &mut plan.staff[person].history;
         history.add(worked.day, work, typed_end.or(end));
         history.spans.extend(worked.span.clone().filter(|_| !is_break).map(|span| (worked.day, span)));

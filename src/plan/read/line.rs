@@ -6,7 +6,7 @@ use super::records::Record;
 use crate::base::{Error, Result, hint};
 use crate::model::clock::{HOUR, Minute, duration};
 use crate::plan::forms::Pattern;
-use crate::plan::rules::{self, Line, Rule, SHIFT};
+use crate::plan::rules::{self, Line, N_DAYS, Rule, SHIFT};
 use crate::plan::sheet::number;
 use crate::plan::sheet::table::{heading, plain};
 use crate::plan::terms::Work;
@@ -59,14 +59,25 @@ pub(super) fn is_on(record: Record) -> Result<bool> {
     }
 }
 
+/// The number with which a rule's name ends, as in "7 days" or "1 day", and those words.
+fn days_in(name: &str) -> Option<(usize, String)> {
+    let name = plain(name);
+    let mut words = name.rsplit(' ');
+    let unit = words.next().filter(|unit| ["day", "days"].contains(unit))?;
+    let number = words.next()?;
+    Some((number.parse().ok()?, format!("{number} {unit}")))
+}
+
 /// Every name that a rule has in this plan, with the work that it is about. Of two that are alike, the first counts.
-fn known_names(names: &Names) -> Vec<(String, &'static Rule, Work)> {
+fn known_names(names: &Names, cell: &str) -> Vec<(String, &'static Rule, Work)> {
     let (of_shifts, fixed): (Vec<&Rule>, Vec<&Rule>) =
         rules::all().partition(|rule| rule.name.contains(SHIFT));
     let (yielding, firm): (Vec<&Rule>, Vec<&Rule>) =
         fixed.into_iter().partition(|rule| rule.yields_to_shifts());
-    let plain =
-        |rules: Vec<&'static Rule>| rules.into_iter().map(|rule| (rule.name.to_owned(), rule, Work::Any));
+    let days = &days_in(cell).map_or(N_DAYS.to_owned(), |(_, words)| words);
+    let plain = |rules: Vec<&'static Rule>| {
+        rules.into_iter().map(|rule| (rule.name.replace(N_DAYS, days), rule, Work::Any))
+    };
     let filled = |kinds: &[(&str, Work)]| {
         let mut all = vec![];
         for (name, work) in kinds {
@@ -89,7 +100,7 @@ fn known_names(names: &Names) -> Vec<(String, &'static Rule, Work)> {
 impl<'a> RuleLine<'a> {
     pub fn new(record: Record<'a>, names: &'a Names<'a>) -> Result<Self> {
         let cell = record.required("Rule")?;
-        let known = known_names(names);
+        let known = known_names(names, cell);
         let Some((name, rule, work)) = known.iter().find(|(name, ..)| is_named(record, name)).cloned() else {
             let hint = hint(&plain(cell), known.iter().map(|(name, ..)| name.as_str()));
             let hint = if hint.is_empty() { "; the manual lists them under Rules".into() } else { hint };
@@ -125,6 +136,15 @@ impl Line for RuleLine<'_> {
 
     fn subject(&self) -> String {
         subject_key(self.name.trim_start_matches("even "))
+    }
+
+    fn days(&self) -> Result<Minute> {
+        match days_in(&self.name) {
+            Some((days @ 1..=LONGEST_SPACING, _)) => Ok(days as Minute),
+            _ => Err(self
+                .record
+                .fail("Rule", format!("give a number of days from 1 to {LONGEST_SPACING}, such as 7"))),
+        }
     }
 
     fn count(&mut self) -> Result<usize> {

@@ -12,7 +12,7 @@ use crate::plan::sheet::demand::Demand;
 use crate::plan::sheet::number;
 use crate::plan::sheet::table::{Sheet, heading, plain};
 use crate::plan::sheet::times::day_in;
-use crate::plan::terms::{Employment, Person, Plan, Terms};
+use crate::plan::terms::{Employment, Person, Terms};
 
 const SO_FAR: &str = " so far";
 const FULL_TIME: i64 = 10_000;
@@ -176,7 +176,7 @@ impl Staff {
     }
 
     /// For what the sheet says that does not hold. `subjects` are what the `even` rules count.
-    pub fn idle_warnings(&self, table: &Table, plan: &Plan, subjects: &[String]) -> Result<Vec<String>> {
+    pub fn idle_warnings(&self, table: &Table, subjects: &[String]) -> Result<Vec<String>> {
         let header = table.heading_row();
         let warning = |column: usize, cause: String| table.sheet.warning(header.at(column), cause);
         let mut warnings = vec![];
@@ -194,12 +194,6 @@ impl Staff {
                 column,
                 "FTE only gives the shares of `even` rules, and there is none, so it has no effect".into(),
             ));
-        }
-        let has_least = plan.staff.iter().any(|person| person.terms.least.is_some());
-        let short_weeks = plan.weeks().into_iter().filter(|week| week.len() < WEEK && has_least);
-        for (week, column) in short_weeks.zip(table.column("Min hours").into_iter().cycle()) {
-            let days = plan.calendar.days_name(&week);
-            warnings.push(warning(column, format!("Min hours is waived for {days}, which is no whole week; `fewest hours` holds over any plan")));
         }
         Ok(warnings)
     }

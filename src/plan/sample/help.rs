@@ -1,6 +1,6 @@
 //! The sheet Help of a new plan. It explains the columns and every rule, and holds the choices of the drop-down lists.
 
-use crate::plan::rules::{self, SHIFT, TOPICS};
+use crate::plan::rules::{self, N_DAYS, SHIFT, TOPICS};
 
 const HEADINGS: [&str; 7] = [
     "Sheet",
@@ -54,7 +54,7 @@ pub(super) fn rows(kinds: &[String]) -> Vec<Vec<String>> {
         if name.contains(SHIFT) {
             kinds.iter().map(|kind| name.replace(SHIFT, kind)).collect()
         } else {
-            vec![name.to_owned()]
+            vec![name.replace(N_DAYS, "7 days")]
         }
     };
     fill(&mut rows, RULES, rules::all().flat_map(|rule| spelled(rule.name)));

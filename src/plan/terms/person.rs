@@ -5,11 +5,8 @@ use std::ops::{Range, RangeInclusive};
 
 use super::{History, Plan, Request, Wish};
 use crate::base::grouped;
-use crate::model::clock::{Minute, WEEK};
+use crate::model::clock::Minute;
 use crate::plan::money::Money;
-
-/// So many days of leave count in a week, and each is that part of it.
-const WORKING_DAYS: Minute = 5;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Person {
@@ -17,7 +14,7 @@ pub(crate) struct Person {
     pub terms: Terms,
     /// What `even` rules add to their count, by what the rule counts, in plain form. Hours are in minutes.
     pub so_far: BTreeMap<String, i64>,
-    /// The days of leave, which may lie after the plan.
+    /// The days of leave, which may lie before the plan or after it.
     pub leave: BTreeSet<i64>,
     /// `None` for somebody who is always available.
     pub availability: Option<Availability>,
@@ -33,8 +30,8 @@ pub(crate) struct Employment {
 }
 
 impl Employment {
-    pub fn includes(self, day: usize) -> bool {
-        (self.first.unwrap_or(i64::MIN)..=self.last.unwrap_or(i64::MAX)).contains(&(day as i64))
+    pub fn includes(self, day: i64) -> bool {
+        (self.first.unwrap_or(i64::MIN)..=self.last.unwrap_or(i64::MAX)).contains(&day)
     }
 }
 
@@ -54,7 +51,7 @@ pub(crate) struct Terms {
     pub overtime: Option<Money>,
     /// In ten thousandths, where the staff have one.
     pub fte: Option<i64>,
-    /// What a day of leave takes off both limits.
+    /// What a day of leave takes off both limits, if that is not a fifth of each.
     pub leave_minutes: Option<Minute>,
     pub rest_before_leave: Option<Minute>,
     pub has_paid_breaks: bool,
@@ -98,68 +95,11 @@ pub(crate) struct Availability {
     pub spans: Vec<Range<Minute>>,
 }
 
-/// Limits on the paid time in some weeks.
-pub(crate) struct Contract {
-    pub days: Range<usize>,
-    pub least: Option<Minute>,
-    pub most: Option<Minute>,
-}
-
-impl Person {
-    /// One for each block of weeks that their hours are averaged over.
-    pub fn contracts(&self, plan: &Plan) -> Vec<Contract> {
-        let contract = |weeks: &[Range<usize>]| {
-            let days = weeks[0].start..weeks[weeks.len() - 1].end;
-            let fifths: Minute =
-                weeks.iter().map(|week| self.while_employed(week, self.least_in_fifths(plan, week))).sum();
-            let most = |most: Minute| {
-                let of_week =
-                    |week| (self.while_employed(week, most) - self.time_on_leave(plan, week)).max(0);
-                (weeks.iter().map(of_week).sum::<Minute>() - self.history.paid(plan, plan.days_before(&days)))
-                    .max(0)
-            };
-            Contract {
-                days: days.clone(),
-                least: Some((fifths + WORKING_DAYS - 1) / WORKING_DAYS).filter(|&least| least > 0),
-                most: self.terms.most.map(most),
-            }
-        };
-        plan.weeks().chunks(self.terms.weeks.max(1)).map(contract).collect()
-    }
-
-    /// The part of a week's amount that is for the days of employment.
-    fn while_employed(&self, week: &Range<usize>, amount: Minute) -> Minute {
-        match week.clone().filter(|&day| self.employment.includes(day)).count() {
-            days if days == week.len() => amount,
-            days => amount * days as Minute / WEEK as Minute,
-        }
-    }
-
-    /// Nobody would have worked a date with no demand.
-    fn days_of_leave(&self, plan: &Plan, week: &Range<usize>) -> Minute {
-        let days = self.leave.range(week.start as i64..week.end as i64);
-        WORKING_DAYS.min(days.filter(|&&day| plan.has_demand_on(day)).count() as Minute)
-    }
-
-    fn time_on_leave(&self, plan: &Plan, week: &Range<usize>) -> Minute {
-        self.terms.leave_minutes.unwrap_or(0) * self.days_of_leave(plan, week)
-    }
-
-    /// In fifths of a minute. A short week has no least.
-    fn least_in_fifths(&self, plan: &Plan, week: &Range<usize>) -> Minute {
-        match (self.terms.least.filter(|_| week.len() == WEEK), self.terms.leave_minutes) {
-            (None, _) => 0,
-            (Some(least), None) => least * (WORKING_DAYS - self.days_of_leave(plan, week)),
-            (Some(least), Some(_)) => (least - self.time_on_leave(plan, week)).max(0) * WORKING_DAYS,
-        }
-    }
-}
-
 impl Plan {
     /// Makes each day outside a person's employment a day off.
     pub fn keep_to_employment(&mut self) {
         for (person, Person { employment, .. }) in self.staff.iter().enumerate() {
-            let outside = (0..self.calendar.days).filter(|&day| !employment.includes(day));
+            let outside = (0..self.calendar.days).filter(|&day| !employment.includes(day as i64));
             let off =
                 |day: usize| Request { person, day: day as i64, wish: Wish::off(), span: None, weight: None };
             self.requests.extend(outside.map(off));

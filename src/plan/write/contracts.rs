@@ -35,14 +35,13 @@ impl Writer<'_> {
         }
     }
 
-    fn total_of(&self, person: usize, &Contract { least, most, .. }: &Contract) -> (Amount<'static>, Total) {
+    fn total_of(&self, person: usize, &Contract { target, most, .. }: &Contract) -> (Amount<'static>, Total) {
         let overtime = most.and(self.plan.staff[person].terms.overtime);
-        // Where minutes above the most have a cost, a coarser count keeps the unit of cost coarse too.
-        let grain = most.filter(|_| overtime.is_some()).map_or(1, |most| self.grain(most));
+        let grain = most.filter(|_| overtime.is_some()).map_or(self.plan.grain, |most| self.grain(most));
         let total = Total {
-            min: least.map(|least| (least + grain - 1) / grain),
+            min: (target > 0).then_some(target / grain),
             max: most.map(|most| most / grain),
-            under: None,
+            under: Some(for_minutes(self.plan.prices.owed, grain)),
             over: overtime.map(|rate| for_minutes(rate, grain)),
             is_excess_paid: overtime.is_some(),
         };

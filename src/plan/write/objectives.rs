@@ -9,11 +9,11 @@ use crate::model::Automaton;
 use crate::plan::money::ONE;
 use crate::plan::terms::{Meaning, Measure, Period, Plan, Work, for_minutes};
 
-/// The work that is unfilled, in steps of the smallest shortfall.
-pub(crate) fn unfilled(plan: &Plan, limits: &Limits) -> Document {
+/// The work that is unfilled in some periods, in steps of the smallest shortfall.
+pub(crate) fn unfilled(plan: &Plan, periods: &[Period], limits: &Limits) -> Document {
     let mut writer = Writer::new(plan, for_minutes(ONE, smallest_shortfall(plan)), limits);
     let wanted = |period| Wanted { period, min: period.min, max: None, rate: Some(ONE) };
-    writer.cover("unfilled", plan.demand.iter().map(wanted));
+    writer.cover("unfilled", periods.iter().map(wanted));
     writer.finish(vec![])
 }
 
@@ -26,7 +26,7 @@ pub(crate) fn tie_breaks(plan: &Plan, limits: &Limits) -> Result<[Document; 3]> 
 /// equal cost may differ in that, so it counts too: twice, to make up for the work that it saves.
 fn needless_work(plan: &Plan, limits: &Limits) -> Document {
     let breaks = plan.shifts.iter().map(|shift| shift.unpaid);
-    let grain = breaks.fold(gcd(plan.grain(), smallest_shortfall(plan)), gcd);
+    let grain = breaks.fold(gcd(plan.grain, smallest_shortfall(plan)), gcd);
     let mut writer = Writer::new(plan, for_minutes(ONE, grain), limits);
     let is_settled = |period: &Period| match period.preferred > period.min {
         true => plan.prices.preferred.rank > 0,

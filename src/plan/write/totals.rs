@@ -43,7 +43,7 @@ impl Total {
 impl Writer<'_> {
     /// The most minutes that divide a limit and all paid time.
     pub fn grain(&self, limit: Minute) -> Minute {
-        gcd(self.grain, limit)
+        gcd(self.plan.grain, limit)
     }
 
     /// What a cell adds to a total.

@@ -54,6 +54,8 @@ impl Page<'_> {
         };
         self.list("unfilled", account.unfilled.iter().map(unfilled).collect());
         self.list("refused", account.refused.iter().map(|charge| charge.text.clone()).collect());
+        self.list("owed", account.owed.clone());
+        self.list("not asked for", account.spare.clone());
         self.list("gave way", account.bent.iter().map(|charge| charge.text.clone()).collect());
     }
 

@@ -14,7 +14,23 @@ pub fn date(day: i64) -> String {
     (chrono::NaiveDate::from_ymd_opt(2027, 2, 5).unwrap() + chrono::TimeDelta::days(day)).to_string()
 }
 
+/// The days from day 0 to the Fridays before London's clocks go forward and back.
+pub const SPRING: i64 = 49;
+pub const AUTUMN: i64 = 266;
+
 impl Plan {
+    /// A random plan, moved so that its first weekend may have a change of the clocks.
+    pub fn in_any_season(mut self, rng: &mut Rng) -> Plan {
+        let later = rng.choice([0, SPRING, AUTUMN]).unwrap();
+        for (_, text) in &mut self.0 {
+            *text = text.replace("time zone,UTC", "time zone,Europe/London");
+            for day in (-3..12).rev() {
+                *text = text.replace(&date(day), &date(day + later));
+            }
+        }
+        self
+    }
+
     pub fn with(mut self, sheet: &'static str, text: impl Into<String>) -> Plan {
         self.0.retain(|(name, _)| *name != sheet);
         self.0.push((sheet, text.into()));
@@ -163,6 +179,8 @@ fn rules(rng: &mut Rng, people: usize, is_named: bool) -> String {
         "never,work{2} off{2}",
         "most hours a week,12",
         "most hours,20",
+        "most hours in 2 days,11",
+        "most hours in 1 day,7.5",
         "fewest hours,5",
         "weekly rest,40",
         "most weekends in a row,1",
@@ -196,5 +214,5 @@ fn rules(rng: &mut Rng, people: usize, is_named: bool) -> String {
         };
         lines.extend((!lines.contains(&line)).then_some(line));
     }
-    format!("Rule,Value,Who,Weight\n{}", lines.join("\n"))
+    format!("Rule,Value,Who,Weight\ntime zone,UTC\n{}", lines.join("\n"))
 }

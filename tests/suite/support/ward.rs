@@ -4,17 +4,15 @@ use std::ops::Range;
 
 use fastrand::Rng;
 
-use super::plan::{Plan, date};
+use super::plan::{AUTUMN, Plan, SPRING, date};
 use super::words;
 
 const OFF: usize = 0;
 const EARLY: usize = 1;
 const NIGHT: usize = 2;
 const NAMES: [&str; 3] = ["off", "E", "N"];
-/// In hours from midnight.
-const TIMES: [Range<i64>; 3] = [0..0, 6..14, 20..32];
 /// The early shift has an hour's break.
-const PAID: [i64; 3] = [0, 7, 12];
+const UNPAID: [i64; 3] = [0, 1, 0];
 const SHORTFALL: i64 = 25;
 /// So many days before the plan are looked at. History is only in the last three.
 const BEFORE: i64 = 8;
@@ -32,6 +30,7 @@ enum Rule {
     Never(&'static str),
     MostHoursAWeek(i64),
     MostHours(i64),
+    MostHoursIn { days: i64, most: i64 },
     FewestHours(i64),
     WeeklyRest(i64),
     MostWeekends(i64),
@@ -56,6 +55,7 @@ impl Rule {
             Rule::Never(rng.choice(patterns).unwrap()),
             Rule::MostHoursAWeek(rng.i64(10..30)),
             Rule::MostHours(rng.i64(10..40)),
+            Rule::MostHoursIn { days: rng.i64(1..5), most: rng.i64(8..30) },
             Rule::FewestHours(rng.i64(5..30)),
             Rule::WeeklyRest(rng.i64(30..70)),
             Rule::MostWeekends(rng.i64(0..2)),
@@ -80,6 +80,7 @@ impl Rule {
             Rule::Never(pattern) => format!("never,{pattern}"),
             Rule::MostHoursAWeek(hours) => format!("most hours a week,{hours}"),
             Rule::MostHours(hours) => format!("most hours,{hours}"),
+            Rule::MostHoursIn { days, most } => format!("most hours in {days} days,{most}"),
             Rule::FewestHours(hours) => format!("fewest hours,{hours}"),
             Rule::WeeklyRest(hours) => format!("weekly rest,{hours}"),
             Rule::MostWeekends(most) => format!("most weekends,{most}"),
@@ -111,6 +112,10 @@ struct Person {
 pub struct Ward {
     /// Of day 0, as days after a Friday.
     weekday: i64,
+    /// The hours by which the clocks go forward on the Sunday after that Friday.
+    clock_change: i64,
+    /// The hour of the next day at which the night ends, which may be after noon.
+    night_end: i64,
     /// By day, for the early shift and the night.
     demand: Vec<[i64; 2]>,
     staff: Vec<Person>,
@@ -124,6 +129,14 @@ pub struct Ward {
     has_overtime: bool,
     /// The widest spread of nights, and its weight.
     even_nights: Option<(i64, Option<i64>)>,
+}
+
+/// A rota's hours owed, its cost, and the people missing from each shift.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Outcome {
+    pub owed: i64,
+    pub cost: i64,
+    pub missing: Vec<i64>,
 }
 
 fn weight(rng: &mut Rng) -> Option<i64> {
@@ -165,6 +178,8 @@ impl Ward {
     pub fn random(rng: &mut Rng, people: usize, days: i64) -> Ward {
         Ward {
             weekday: rng.i64(-3..3),
+            clock_change: rng.i64(-1..=1),
+            night_end: rng.choice([8, 8, 14]).unwrap(),
             demand: (0..days).map(|_| [rng.i64(0..=people as i64), rng.i64(0..2)]).collect(),
             staff: (0..people).map(|_| Person::random(rng, days)).collect(),
             week_start: rng.i64(-6..4).max(0),
@@ -179,7 +194,23 @@ impl Ward {
     }
 
     fn date(&self, day: i64) -> String {
-        date(self.weekday + day)
+        date([AUTUMN, 0, SPRING][(self.clock_change + 1) as usize] + self.weekday + day)
+    }
+
+    /// When the wall clock shows an hour of a day, in hours that really pass.
+    fn moment(&self, day: i64, hour: i64) -> i64 {
+        let wall = 24 * day + hour;
+        if wall > 24 * (2 - self.weekday) + 2 { wall - self.clock_change } else { wall }
+    }
+
+    fn span(&self, day: i64, shift: usize) -> Range<i64> {
+        let (start, end) = [(0, 0), (6, 14), (20, 24 + self.night_end)][shift];
+        self.moment(day, start)..self.moment(day, end)
+    }
+
+    fn has_demand(&self, day: i64) -> bool {
+        let on = |day: i64| self.demand.get(day as usize).copied().unwrap_or([0, 0]);
+        on(day) != [0, 0] || (self.night_end > 12 && on(day - 1)[1] > 0)
     }
 
     pub fn plan(&self) -> Plan {
@@ -203,7 +234,7 @@ impl Ward {
                 rules += &format!("|{},P{number},{}", rule.line(), text(*weight));
             }
         }
-        let shifts = "Shift,From,To,Break|E,06:00,14:00,60|N,20:00,08:00,";
+        let shifts = &format!("Shift,From,To,Break|E,06:00,14:00,60|N,20:00,{:02}:00,", self.night_end);
         Plan::of(&[
             ("demand", &demand),
             ("staff", &staff),
@@ -217,6 +248,7 @@ impl Ward {
         let weekdays = ["Fri", "Sat", "Sun", "Mon", "Tue", "Wed", "Thu"];
         let lines = [
             Some("Rule,Value,Who,Weight".to_owned()),
+            Some("time zone,Europe/London,,".to_owned()),
             Some(format!("cost of shortfall,{SHORTFALL},,")),
             Some(format!(
                 "week starts,{},,",
@@ -264,31 +296,38 @@ impl Ward {
         })
     }
 
-    pub fn least_cost(&self) -> Option<i64> {
-        let mut rosters: Vec<(i64, Vec<Vec<usize>>)> = vec![(0, vec![])];
+    /// Every legal rota.
+    pub fn outcomes(&self) -> Vec<Outcome> {
+        let mut rosters: Vec<([i64; 2], Vec<Vec<usize>>)> = vec![([0, 0], vec![])];
         for person in &self.staff {
-            let priced =
-                |shifts: Vec<usize>| Some((Row { ward: self, person, shifts: &shifts }.cost()?, shifts));
+            let priced = |shifts: Vec<usize>| {
+                let row = Row { ward: self, person, shifts: &shifts };
+                Some(([row.owed(), row.cost()?], shifts))
+            };
             let rows: Vec<_> = words(NAMES.len(), self.demand.len()).filter_map(priced).collect();
             let pairs = rosters.iter().flat_map(|roster| rows.iter().map(move |row| (roster, row)));
             rosters = pairs
-                .map(|(roster, row)| {
-                    (roster.0 + row.0, [&roster.1[..], std::slice::from_ref(&row.1)].concat())
+                .map(|((sums, rows), (more, row))| {
+                    ([sums[0] + more[0], sums[1] + more[1]], [&rows[..], std::slice::from_ref(row)].concat())
                 })
                 .collect();
         }
-        rosters
-            .iter()
-            .filter_map(|(cost, rows)| Some(cost + self.shortfall(rows) + self.unevenness(rows)?))
-            .min()
+        let outcome = |([owed, cost], rows): &([i64; 2], Vec<Vec<usize>>)| {
+            let (missing, hours): (Vec<i64>, Vec<i64>) = self.shortfalls(rows).unzip();
+            let shortfall = SHORTFALL * hours.iter().sum::<i64>();
+            Some(Outcome { owed: *owed, cost: cost + shortfall + self.unevenness(rows)?, missing })
+        };
+        rosters.iter().filter_map(outcome).collect()
     }
 
-    fn shortfall(&self, rows: &[Vec<usize>]) -> i64 {
-        let missing = |day: usize, shift: usize| {
+    /// For each shift of each day: the people missing, and their hours.
+    fn shortfalls(&self, rows: &[Vec<usize>]) -> impl Iterator<Item = (i64, i64)> {
+        let shifts = (0..self.demand.len()).flat_map(|day| [(day, EARLY), (day, NIGHT)]);
+        shifts.map(|(day, shift)| {
             let present = count(rows.iter().filter(|row| row[day] == shift));
-            (self.demand[day][shift - 1] - present).max(0) * count(TIMES[shift].clone())
-        };
-        SHORTFALL * (0..self.demand.len()).map(|day| missing(day, EARLY) + missing(day, NIGHT)).sum::<i64>()
+            let missing = (self.demand[day][shift - 1] - present).max(0);
+            (missing, missing * count(self.span(day as i64, shift)))
+        })
     }
 
     /// The most by which somebody's nights exceed their share at the lowest rate of anybody, rounded up.
@@ -327,13 +366,15 @@ struct Row<'a> {
 impl Row<'_> {
     fn cost(&self) -> Option<i64> {
         let Row { person, .. } = self;
-        let is_leave_kept = person.leave.iter().all(|&day| self.on(day) == OFF && self.is_rested_for(day));
+        let is_leave_kept =
+            person.leave.iter().all(|&day| !self.is_worked(day, 0) && self.is_rested_for(day));
         (is_leave_kept && self.is_rested()).then_some(())?;
-        let refused = person
-            .requests
-            .iter()
-            .map(|&(day, shift, weight)| priced((self.on(day) != shift).into(), weight));
-        let broken = person.rules.iter().map(|&(rule, weight)| priced(self.breaches(rule), weight));
+        let is_refused =
+            |day, shift| if shift == OFF { self.is_worked(day, 0) } else { self.on(day) != shift };
+        let refused =
+            person.requests.iter().map(|&(day, shift, weight)| priced(is_refused(day, shift).into(), weight));
+        let broken =
+            person.rules.iter().map(|&(rule, weight)| priced(self.breaches(rule, weight.is_none()), weight));
         let paid_hours = self.paid(self.plan_days()) + self.overtime()?;
         Some(person.wage * paid_hours + refused.chain(broken).sum::<Option<i64>>()?)
     }
@@ -357,14 +398,29 @@ impl Row<'_> {
         shift.map_or(self.on(day) != OFF, |shift| self.on(day) == shift)
     }
 
+    /// Whether a shift starts on the date, or one from a first day on is under way at its noon.
+    fn is_worked(&self, day: i64, first: i64) -> bool {
+        self.works(None, day) || (day > first && self.on(day - 1) == NIGHT && self.ward.night_end > 12)
+    }
+
     fn paid(&self, days: Range<i64>) -> i64 {
-        days.map(|day| PAID[self.on(day)]).sum()
+        days.map(|day| count(self.ward.span(day, self.on(day))) - UNPAID[self.on(day)]).sum()
     }
 
     /// The hours of the shifts that start on these days.
     fn spans(&self, days: Range<i64>) -> Vec<Range<i64>> {
-        let span = |day: i64| 24 * day + TIMES[self.on(day)].start..24 * day + TIMES[self.on(day)].end;
-        days.filter(|&day| self.works(None, day)).map(span).collect()
+        days.filter(|&day| self.works(None, day)).map(|day| self.ward.span(day, self.on(day))).collect()
+    }
+
+    /// The hours too many in so many days from a moment, without those that the history alone has.
+    fn excess_from(&self, start: i64, days: i64, most: i64) -> i64 {
+        let within = |day: i64| {
+            let hours =
+                self.ward.span(day, self.on(day)).filter(|hour| (start..start + 24 * days).contains(hour));
+            count(hours).min(self.paid(day..day + 1))
+        };
+        let left = (most - (-BEFORE..0).map(within).sum::<i64>()).max(0);
+        (self.plan_days().map(within).sum::<i64>() - left).max(0)
     }
 
     fn is_rested(&self) -> bool {
@@ -376,27 +432,39 @@ impl Row<'_> {
         let spans = self.spans(0..leave);
         self.ward
             .rest_before_leave
-            .is_none_or(|hours| spans.iter().all(|span| span.end + hours <= 24 * leave))
+            .is_none_or(|hours| spans.iter().all(|span| span.end + hours <= self.ward.moment(leave, 0)))
+    }
+
+    /// For each block of weeks: the hours paid, the least and the most.
+    fn contracts(&self) -> Vec<[i64; 3]> {
+        let Row { ward, person, .. } = self;
+        let less_leave = |weekly: i64, sevenths: i64, week: &Range<i64>| {
+            let leave = count(person.leave.iter().filter(|&day| week.contains(day) && ward.has_demand(*day)));
+            (weekly * sevenths - 7 * leave.min(5) * ward.leave_hours.unwrap_or(weekly / 5)).max(0)
+        };
+        let known = |week: &Range<i64>| {
+            count(ward.days_before(week).filter(|_| self.first() < 0).chain(week.clone()))
+        };
+        let of_block = |weeks: &[Range<i64>]| {
+            let done = self.paid(ward.days_before(&weeks[0]));
+            let least: i64 = weeks.iter().map(|week| less_leave(person.least, known(week), week)).sum();
+            let most: i64 = weeks.iter().map(|week| less_leave(person.most, 7, week)).sum();
+            let paid = weeks.iter().map(|week| self.paid(week.clone())).sum();
+            [paid, (least + 6) / 7 - done, (most / 7 - done).max(0)]
+        };
+        ward.weeks().chunks(ward.weeks_averaged).map(of_block).collect()
+    }
+
+    fn owed(&self) -> i64 {
+        self.contracts().iter().map(|[paid, least, _]| (least - paid).max(0)).sum()
     }
 
     /// The hours above the contract, or `None` if it is broken.
     fn overtime(&self) -> Option<i64> {
-        let Row { ward, person, .. } = self;
-        let limits = |week: &Range<i64>| {
-            let counts = |day: &&i64| week.contains(day) && ward.demand[**day as usize] != [0, 0];
-            let leave = count(person.leave.iter().filter(counts)).min(5);
-            let least = person.least - leave * ward.leave_hours.unwrap_or(person.least / 5);
-            let most = person.most - leave * ward.leave_hours.unwrap_or(0);
-            (if count(week.clone()) < 7 { 0 } else { least.max(0) }, most.max(0))
-        };
-        let of_block = |weeks: &[Range<i64>]| {
-            let paid: i64 = weeks.iter().map(|week| self.paid(week.clone())).sum();
-            let least: i64 = weeks.iter().map(|week| limits(week).0).sum();
-            let most: i64 = weeks.iter().map(|week| limits(week).1).sum();
-            let most = (most - self.paid(ward.days_before(&weeks[0]))).max(0);
-            priced(paid - most, ward.has_overtime.then_some(1)).filter(|_| paid >= least)
-        };
-        ward.weeks().chunks(ward.weeks_averaged).map(of_block).sum()
+        self.contracts()
+            .iter()
+            .map(|[paid, _, most]| priced(paid - most, self.ward.has_overtime.then_some(1)))
+            .sum()
     }
 
     /// How many days up to this one have a property, without a gap.
@@ -425,20 +493,20 @@ impl Row<'_> {
 
     fn longest_rest(&self, week: &Range<i64>) -> i64 {
         let spans = self.spans(-1..self.ward.days());
-        let is_free: Vec<bool> = (24 * week.start..24 * week.end)
+        let is_free: Vec<bool> = (self.ward.moment(week.start, 0)..self.ward.moment(week.end, 0))
             .map(|hour| !spans.iter().any(|span| span.contains(&hour)))
             .collect();
         is_free.split(|is_free| !is_free).map(|rest| rest.len() as i64).max().unwrap_or(0)
     }
 
-    fn breaches(&self, rule: Rule) -> i64 {
+    fn breaches(&self, rule: Rule, is_must: bool) -> i64 {
         let days = self.plan_days();
         let weeks = self.ward.weeks().into_iter();
         let worked =
             |shift: Option<usize>, days: Range<i64>| count(days.filter(|&day| self.works(shift, day)));
         let weekends = self.ward.weekends(0);
-        let are_worked: Vec<bool> =
-            weekends.iter().map(|weekend| worked(None, weekend.clone()) > 0).collect();
+        let dates_worked = |days: &Range<i64>| count(days.clone().filter(|&day| self.is_worked(day, 0)));
+        let are_worked: Vec<bool> = weekends.iter().map(|weekend| dates_worked(weekend) > 0).collect();
         let is_night = |day: i64| self.on(day) == NIGHT;
         match rule {
             Rule::MostAWeek(shift, most) => {
@@ -465,13 +533,21 @@ impl Row<'_> {
                 weeks.map(|week| (self.paid(week.clone()) - left(&week)).max(0)).sum()
             }
             Rule::MostHours(most) => self.paid(days) - most,
+            Rule::MostHoursIn { days, most } if is_must => (-24 * days..24 * (self.ward.days() + 1))
+                .map(|start| self.excess_from(start, days, most))
+                .sum(),
+            Rule::MostHoursIn { days: length, most } => {
+                let worked = (-BEFORE..days.end).filter(|&day| self.works(None, day));
+                let starts = worked.map(|day| self.ward.span(day, self.on(day)).start + UNPAID[self.on(day)]);
+                starts.map(|start| self.excess_from(start, length, most)).sum()
+            }
             Rule::FewestHours(fewest) => fewest - self.paid(days),
             Rule::WeeklyRest(hours) => {
                 count(weeks.filter(|week| count(week.clone()) == 7 && self.longest_rest(week) < hours))
             }
             Rule::MostWeekends(most) => count(are_worked.iter().filter(|&&is_worked| is_worked)) - most,
             Rule::WeekendsInARow(most) => {
-                let first_day = |mut weekend: Range<i64>| weekend.find(|&day| self.works(None, day));
+                let first_day = |mut weekend: Range<i64>| weekend.find(|&day| self.is_worked(day, -BEFORE));
                 let first_days: Vec<_> = self.ward.weekends(-BEFORE).into_iter().map(first_day).collect();
                 let too_many =
                     first_days.split(Option::is_none).flat_map(|run| run.iter().skip(most as usize));
@@ -480,7 +556,7 @@ impl Row<'_> {
             Rule::WholeWeekends => count(
                 weekends
                     .into_iter()
-                    .filter(|weekend| (1..count(weekend.clone())).contains(&worked(None, weekend.clone()))),
+                    .filter(|weekend| (1..count(weekend.clone())).contains(&dates_worked(weekend))),
             ),
             Rule::SameShift => {
                 let shifts = |week: Range<i64>| {
