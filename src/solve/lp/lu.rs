@@ -15,22 +15,71 @@ const CANCELLED: f64 = 1e-13;
 
 pub(super) type Entries = Vec<(u32, f64)>;
 
-/// One elimination. Its entries are a range of [`Lu::lower`] and of [`Lu::upper`].
+/// One elimination.
+#[derive(Clone, Copy)]
 struct Step {
     row: u32,
     column: u32,
-    pivot: f64,
-    lower: std::ops::Range<usize>,
-    upper: std::ops::Range<usize>,
+    /// Of the pivot.
+    reciprocal: f64,
+}
+
+/// Numbered lists of entries, one after another.
+#[derive(Default)]
+struct Lists {
+    entries: Entries,
+    ends: Vec<u32>,
+}
+
+impl Lists {
+    fn close(&mut self) {
+        self.ends.push(self.entries.len() as u32);
+    }
+
+    #[inline]
+    fn get(&self, list: usize) -> &[(u32, f64)] {
+        &self.entries
+            [list.checked_sub(1).map_or(0, |before| self.ends[before]) as usize..self.ends[list] as usize]
+    }
+
+    /// For each index up to a size: the lists that have it, under their names.
+    fn transposed(&self, size: usize, name: impl Fn(usize) -> u32) -> Lists {
+        let mut ends = vec![0; size];
+        for &(index, _) in &self.entries {
+            ends[index as usize] += 1;
+        }
+        let mut start = 0;
+        for end in &mut ends {
+            start += std::mem::replace(end, start);
+        }
+        let mut entries = vec![(0, 0.0); self.entries.len()];
+        for list in 0..self.ends.len() {
+            for &(index, entry) in self.get(list) {
+                entries[ends[index as usize] as usize] = (name(list), entry);
+                ends[index as usize] += 1;
+            }
+        }
+        Lists { entries, ends }
+    }
+}
+
+/// Takes a multiple of some entries from a vector.
+#[inline]
+fn subtract(vector: &mut [f64], factor: f64, entries: &[(u32, f64)]) {
+    for &(index, entry) in entries {
+        vector[index as usize] -= factor * entry;
+    }
 }
 
 #[derive(Default)]
 pub(super) struct Lu {
     steps: Vec<Step>,
-    /// The multiples of each pivot row that were taken from other rows.
-    lower: Entries,
-    /// The rest of each pivot row, by column.
-    upper: Entries,
+    /// The multiples of a pivot row that were taken from other rows, and that row, for each step that has any.
+    lower: Lists,
+    lower_rows: Vec<u32>,
+    /// By step: the rest of its pivot row. By column: the same entries, with their rows. So a solve can skip its zeros.
+    upper: Lists,
+    upper_by_column: Lists,
     dense_rows: Vec<usize>,
     dense_columns: Vec<usize>,
     /// For each of `dense_rows`: its column of the inverse.
@@ -100,9 +149,9 @@ impl Active {
     fn eliminate(&mut self, (row, column): (u32, u32), lu: &mut Lu) {
         let pivot_column = std::mem::take(&mut self.columns[column as usize]);
         let pivot = pivot_column.iter().find(|entry| entry.0 == row).map_or(1.0, |entry| entry.1);
-        let (lower, upper) = (lu.lower.len(), lu.upper.len());
+        let lower = lu.lower.entries.len();
         self.is_gone[column as usize] = true;
-        lu.lower.extend(
+        lu.lower.entries.extend(
             pivot_column.iter().filter(|entry| entry.0 != row).map(|&(other, entry)| (other, entry / pivot)),
         );
         for other in std::mem::take(&mut self.rows[row as usize]) {
@@ -110,20 +159,19 @@ impl Active {
             let Some(at) = entries.iter().position(|entry| entry.0 == row) else { continue };
             let factor = entries.swap_remove(at).1;
             lu.work += 8 + 2 * entries.len() + 4 * pivot_column.len();
-            lu.upper.push((other, factor));
-            self.subtract(other, factor, &lu.lower[lower..]);
+            lu.upper.entries.push((other, factor));
+            self.subtract(other, factor, &lu.lower.entries[lower..]);
         }
-        for &(other, _) in &lu.lower[lower..] {
+        for &(other, _) in &lu.lower.entries[lower..] {
             self.row_counts[other as usize] -= 1;
             self.lone_rows.extend((self.row_counts[other as usize] == 1).then_some(other));
         }
-        lu.steps.push(Step {
-            row,
-            column,
-            pivot,
-            lower: lower..lu.lower.len(),
-            upper: upper..lu.upper.len(),
-        });
+        if lu.lower.entries.len() > lower {
+            lu.lower.close();
+            lu.lower_rows.push(row);
+        }
+        lu.upper.close();
+        lu.steps.push(Step { row, column, reciprocal: 1.0 / pivot });
     }
 
     /// Takes `factor` times the multiples from a column.
@@ -160,6 +208,7 @@ impl Lu {
             active.eliminate(pivot, &mut lu);
         }
         lu.invert_rest(&active)?;
+        lu.upper_by_column = lu.upper.transposed(size, |step| lu.steps[step].row);
         lu.work += 100 * size + lu.dense_rows.len().pow(3) / 6;
         Some(lu)
     }
@@ -187,17 +236,18 @@ impl Lu {
 
     /// About how many operations a solve takes.
     pub fn size(&self) -> usize {
-        4 * self.steps.len() + self.lower.len() + self.upper.len() + self.dense_rows.len().pow(2) / 6
+        4 * self.steps.len()
+            + self.lower.entries.len()
+            + self.upper.entries.len()
+            + self.dense_rows.len().pow(2) / 6
     }
 
     /// The x for which the matrix times x is `vector`. Uses `vector` up.
     pub fn solve(&self, vector: &mut [f64]) -> Vec<f64> {
-        for step in self.steps.iter().filter(|step| !step.lower.is_empty()) {
-            let factor = vector[step.row as usize];
+        for (list, &row) in self.lower_rows.iter().enumerate() {
+            let factor = vector[row as usize];
             if factor != 0.0 {
-                for &(row, multiple) in &self.lower[step.lower.clone()] {
-                    vector[row as usize] -= multiple * factor;
-                }
+                subtract(vector, factor, self.lower.get(list));
             }
         }
         let mut solution = vec![0.0; vector.len()];
@@ -207,13 +257,14 @@ impl Lu {
         }
         for (&column, value) in self.dense_columns.iter().zip(part) {
             solution[column] = value;
+            subtract(vector, value, self.upper_by_column.get(column));
         }
         for step in self.steps.iter().rev() {
-            let known: f64 = self.upper[step.upper.clone()]
-                .iter()
-                .map(|&(column, entry)| entry * solution[column as usize])
-                .sum();
-            solution[step.column as usize] = (vector[step.row as usize] - known) / step.pivot;
+            if vector[step.row as usize] != 0.0 {
+                let value = vector[step.row as usize] * step.reciprocal;
+                solution[step.column as usize] = value;
+                subtract(vector, value, self.upper_by_column.get(step.column as usize));
+            }
         }
         solution
     }
@@ -221,25 +272,25 @@ impl Lu {
     /// The y for which y times the matrix is `vector`. Uses `vector` up.
     pub fn solve_transposed(&self, vector: &mut [f64]) -> Vec<f64> {
         let mut solution = vec![0.0; vector.len()];
-        for step in &self.steps {
+        for (list, step) in self.steps.iter().enumerate() {
             if vector[step.column as usize] != 0.0 {
-                let solved = vector[step.column as usize] / step.pivot;
-                solution[step.row as usize] = solved;
-                for &(column, entry) in &self.upper[step.upper.clone()] {
-                    vector[column as usize] -= entry * solved;
-                }
+                let value = vector[step.column as usize] * step.reciprocal;
+                solution[step.row as usize] = value;
+                subtract(vector, value, self.upper.get(list));
             }
         }
         let part: Vec<f64> = self.dense_columns.iter().map(|&column| vector[column]).collect();
         for (&row, line) in self.dense_rows.iter().zip(&self.dense_inverse) {
             solution[row] = dense::dot(line, &part);
         }
-        for step in self.steps.iter().rev().filter(|step| !step.lower.is_empty()) {
-            let taken: f64 = self.lower[step.lower.clone()]
+        for (list, &row) in self.lower_rows.iter().enumerate().rev() {
+            let known: f64 = self
+                .lower
+                .get(list)
                 .iter()
-                .map(|&(row, multiple)| multiple * solution[row as usize])
+                .map(|&(other, multiple)| multiple * solution[other as usize])
                 .sum();
-            solution[step.row as usize] -= taken;
+            solution[row as usize] -= known;
         }
         solution
     }
