@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::{Logic, Posting};
 use crate::base::{Guard, Limit, Result};
 use crate::circuit::{Circuit, Domains};
+use crate::model::{Profile, Sum, Weighing, Weights};
 
 /// The most gates for the rules of one row, and for those of all rows, as multiples of the circuit limit.
 const ROW_SHARE: f64 = 0.2;
@@ -26,6 +27,28 @@ impl Posting {
     /// For a posting within one row: whether it reads the whole row, in order.
     pub fn reads_whole_row(&self, length: usize) -> bool {
         self.cells.iter().map(|cell| cell % length).eq(0..length)
+    }
+
+    /// For a sum within a row that has these domains: the same with only the positions that count, in order, and those.
+    pub fn as_row_sum(&self, domains: &Domains) -> Option<(Sum<Profile>, Vec<usize>)> {
+        let (weights, band): (&dyn Fn(usize) -> Weights, _) = match &*self.logic {
+            Logic::Sum(sum) => (&|_| sum.weights.clone(), sum.band),
+            Logic::Linear(sum) => (&|place| sum.weights.at(place).clone(), sum.band),
+            _ => return None,
+        };
+        let all =
+            self.positions(domains.len()).into_iter().enumerate().map(|(place, at)| (at, weights(place)));
+        let mut terms: Vec<(usize, Weights)> = all.collect();
+        if terms.iter().any(|(_, weights)| weights.heaviest() > 0) {
+            terms.retain(|(_, weights)| weights.heaviest() > 0);
+        }
+        terms.sort_by_key(|&(at, _)| at);
+        let (positions, each): (Vec<usize>, Vec<Weights>) = terms.into_iter().unzip();
+        if each.iter().any(|weights| *weights != each[0]) {
+            return Some((Sum { weights: Profile::ByPosition(each.into()), band }, positions));
+        }
+        let even = Sum { weights: each.into_iter().next()?, band }.lightened(&domains.select(&positions));
+        Some((Sum { weights: Profile::Even(even.weights), band: even.band }, positions))
     }
 
     /// For an automaton that reads forwards within half a row: its first and last positions.

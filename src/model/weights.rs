@@ -105,11 +105,13 @@ impl Profile {
     /// In multiples of [`Weighing::unit`].
     pub fn reduced(&self) -> Profile {
         let unit = self.unit();
+        self.map(|weights| weights.divided(unit))
+    }
+
+    pub fn map(&self, change: impl Fn(&Weights) -> Weights) -> Profile {
         match self {
-            Profile::Even(weights) => Profile::Even(weights.divided(unit)),
-            Profile::ByPosition(each) => {
-                Profile::ByPosition(each.iter().map(|weights| weights.divided(unit)).collect())
-            }
+            Profile::Even(weights) => Profile::Even(change(weights)),
+            Profile::ByPosition(each) => Profile::ByPosition(each.iter().map(change).collect()),
         }
     }
 }

@@ -21,7 +21,7 @@ pub(super) use smoothing::Smoothing;
 
 use super::decomposition::{Block, BlockId, Column, Decomposition, Roster};
 use super::pricing::{DualBound, Pricer};
-use super::tuning::beam::{NARROW, WIDE};
+use super::tuning::beam::{MOST_TOTALS, NARROW, WIDE, WIDENING};
 use super::tuning::master::{
     CLOSE, EXTRA_COLUMNS, FIRST_BOX, MOST_PIVOTS, MOST_ROWS, MOST_STALLED, NO_GAIN, NODE_BOX, PATIENCE,
     PIVOTS_PER_PROBE, SMOOTHING, SPARE_COLUMNS, USUAL_IN_UNITS, WHOLE, WIDEST_BOX,
@@ -122,8 +122,8 @@ pub(super) struct Master<'a> {
     pricer: Pricer<'a>,
     simplex: Simplex<Shared>,
     layout: Layout<'a>,
-    /// Whether to go on with a wide beam once a narrow one finds nothing. Only bounds need that.
-    pub is_thorough: bool,
+    /// The beam to go on with once a narrow one finds nothing. Only bounds need one.
+    pub wide_beam: Option<usize>,
     /// How many rounds may leave the value as it is, while that is within the cutoff, before it counts as solved.
     pub patience: usize,
 }
@@ -162,9 +162,21 @@ impl<'a> Master<'a> {
             pricer: Pricer::new(decomposition),
             simplex,
             layout,
-            is_thorough: true,
+            wide_beam: Some(WIDE),
             patience: PATIENCE,
         })
+    }
+
+    /// A wide enough beam prices an automaton with sums exactly. Returns whether there is room for a wider one.
+    pub fn widen_beam(&mut self) -> bool {
+        let blocks = self.decomposition.blocks.iter().filter(|block| block.circuit.is_linear());
+        let totals = blocks.map(|block| block.row_sums().len() * block.length()).max().unwrap_or(0);
+        let wider = self
+            .wide_beam
+            .map(|width| WIDENING * width)
+            .filter(|width| (1..=MOST_TOTALS).contains(&(width * totals)));
+        self.wide_beam = wider.or(self.wide_beam);
+        wider.is_some()
     }
 
     pub fn decisions(&self) -> &[Decision] {
@@ -286,7 +298,8 @@ impl<'a> Master<'a> {
         let between =
             duals.iter().zip(known).map(|(dual, known)| dual + SMOOTHING * (known - dual)).collect();
         let smoothed = self.decomposition.head_count.is_none().then_some((between, NARROW));
-        let thorough = (self.decomposition.has_sums() && self.is_thorough).then(|| (duals.clone(), WIDE));
+        let thorough =
+            self.wide_beam.filter(|_| self.decomposition.has_sums()).map(|width| (duals.clone(), width));
         for (prices, width) in [smoothed, Some((duals, NARROW)), thorough].into_iter().flatten() {
             let is_improved = self.price_blocks(prices, best, width, worker)?;
             if is_improved || best.bound > cutoff {

@@ -127,7 +127,7 @@ impl Tree<'_, '_> {
                 client.close(self.master.decisions(), &known);
                 return Ok(Verdict::Closed);
             }
-            if self.master.value() >= value - LEAST_FALL {
+            if self.master.value() >= value - LEAST_FALL && !self.master.widen_beam() {
                 return Ok(Verdict::Stuck);
             }
         }

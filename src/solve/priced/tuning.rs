@@ -57,6 +57,9 @@ pub(super) mod beam {
     /// Widths: for a good word quickly, and for a proof that there is no better one.
     pub const NARROW: usize = 16;
     pub const WIDE: usize = 400;
+    /// Where a proof is stuck, the beam grows by this factor, while its labels have at most so many totals together.
+    pub const WIDENING: usize = 4;
+    pub const MOST_TOTALS: usize = 32_000_000;
     /// Sweeps that move a block's multipliers before a search: from nothing, and from where the last search
     /// left them.
     pub const FIRST_ROUNDS: usize = 20;

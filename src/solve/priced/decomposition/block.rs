@@ -8,7 +8,7 @@ use super::penalty::Penalty;
 use super::role::Role;
 use crate::base::{Error, Guard, Result, index_type};
 use crate::circuit::{Circuit, Domains, Spine, Tally};
-use crate::model::{Weighing, Weights};
+use crate::model::{Profile, Weighing};
 use crate::solve::priced::tuning::table::{LARGEST_TOTAL, WIDEST};
 
 index_type!(pub(in crate::solve::priced) BlockId);
@@ -70,7 +70,8 @@ impl Nonzeros {
 /// A weighted count within a row, which is not part of its circuit.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(in crate::solve::priced) struct RowSum {
-    pub weights: Weights,
+    /// By position in the row.
+    pub weights: Profile,
     /// They ascend, and there is at least one.
     pub positions: Arc<[usize]>,
     pub penalty: Arc<Penalty>,
@@ -89,6 +90,11 @@ impl RowSum {
         self.range.1 - self.range.0 <= WIDEST && largest <= LARGEST_TOTAL
     }
 
+    /// Its positions, in runs that have the same weights.
+    pub fn runs(&self) -> impl Iterator<Item = &[usize]> {
+        self.positions.chunks(if let Profile::Even(_) = self.weights { self.positions.len() } else { 1 })
+    }
+
     pub fn positions_in(&self, window: &Range<usize>) -> &[usize] {
         let [from, to] = [window.start, window.end].map(|end| self.positions.partition_point(|&at| at < end));
         &self.positions[from..to]
@@ -104,7 +110,7 @@ impl RowSum {
 
     /// What the part of a word within the window adds.
     pub fn total(&self, word: &[usize], window: &Range<usize>) -> i64 {
-        self.positions_in(window).iter().map(|&at| self.weights.of(word[at])).sum()
+        self.positions_in(window).iter().map(|&at| self.weights.at(at).of(word[at])).sum()
     }
 }
 
@@ -122,7 +128,11 @@ pub(super) fn chain(sums: &[RowSum]) -> Vec<usize> {
     // Multipliers steer least well toward a sum with two ends, and then toward one that most cells add to.
     wanted.sort_by_key(|&sum| {
         let RowSum { weights, positions, penalty, .. } = &sums[sum];
-        std::cmp::Reverse((penalty.sides() == (true, true), weights.terms().count(), positions.len()))
+        std::cmp::Reverse((
+            penalty.sides() == (true, true),
+            weights.at(positions[0]).terms().count(),
+            positions.len(),
+        ))
     });
     let mut chain: Vec<usize> = vec![];
     for sum in wanted {
@@ -159,7 +169,7 @@ impl Sums {
             owners[at]
                 .map(|sum| &all[sum])
                 .filter(|sum| sum.counts(at))
-                .map_or(0, |sum| sum.weights.of(symbol) as i32)
+                .map_or(0, |sum| sum.weights.at(at).of(symbol) as i32)
         };
         let periods =
             runs().zip(0..).flat_map(|(run, period)| std::iter::repeat_n(period, run.len())).collect();

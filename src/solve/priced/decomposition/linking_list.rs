@@ -105,7 +105,11 @@ impl<'a> LinkingList<'a> {
         }
         for posting in postings {
             if !list.post(posting, guard)? {
-                list.left_out.push((posting.constraint, posting.logic.has_costs()));
+                let is_relaxed = match &*posting.logic {
+                    Logic::Linear(sum) => list.roughly(sum, &posting.cells, guard)?,
+                    _ => false,
+                };
+                list.left_out.push((posting.constraint, posting.logic.has_costs() && !is_relaxed));
             }
         }
         list.draft_counts(guard).map(|()| list)
@@ -230,6 +234,29 @@ impl<'a> LinkingList<'a> {
         self.shaped(shape, cells, &weights, guard)
     }
 
+    /// States a sum that is too heavy with smaller weights, rounded so that it forbids no more and costs no more.
+    /// Returns whether that could be done.
+    fn roughly(&mut self, sum: &Sum<Profile>, cells: &[usize], guard: &Guard) -> Result<bool> {
+        let Band { min, max, under, over, .. } = sum.band;
+        if self.head_count.is_some() || under.unwrap_or(0).min(over.unwrap_or(0)) < 0 {
+            return Ok(false);
+        }
+        let divisor = sum.weights.heaviest() / (HEAVIEST / 16) + 1;
+        // A minimum is a maximum of the negated weights.
+        for (sign, limit, price) in [(1, max, over), (-1, min, under)] {
+            if [i64::MIN, i64::MAX].contains(&limit) {
+                continue;
+            }
+            let rounded = |(symbol, weight): (usize, i64)| (symbol, (sign * weight).div_euclid(divisor));
+            let weights = sum.weights.map(|weights| Weights::new(weights.terms().map(rounded)));
+            let most = -(-sign * limit).div_euclid(divisor);
+            let band =
+                Band { over: price.map(|price| price.saturating_mul(divisor)), ..Band::hard(i64::MIN, most) };
+            self.linear(&Sum { weights, band }, cells, guard)?;
+        }
+        Ok(true)
+    }
+
     /// Gives a weighted count the costs of a shape. Returns whether a linking constraint can say that.
     fn shaped(&mut self, shape: Shape, cells: &[usize], weights: &Profile, guard: &Guard) -> Result<bool> {
         match shape {
@@ -284,6 +311,7 @@ impl<'a> LinkingList<'a> {
         for Count { cells, weights, bands, constraint } in std::mem::take(&mut self.counts) {
             guard.tick()?;
             let unit = weights.unit();
+            let whole = &*weights.clone();
             let weights = self.weights.shared(Arc::new(weights.reduced()));
             let term = Term::Cells(cells.clone(), weights.clone());
             let key =
@@ -301,7 +329,11 @@ impl<'a> LinkingList<'a> {
                 }
                 shape => {
                     if !self.shaped(shape, &cells, &Profile::Even((*weights).clone()), guard)? {
-                        self.left_out.push((constraint, bands.iter().any(Band::has_costs)));
+                        for band in bands {
+                            let sum = Sum { weights: Profile::Even(whole.clone()), band };
+                            let is_relaxed = self.roughly(&sum, &cells, guard)?;
+                            self.left_out.push((constraint, band.has_costs() && !is_relaxed));
+                        }
                     }
                 }
             }

@@ -11,7 +11,7 @@ use crate::circuit::{Circuit, Domains};
 use crate::lower::{
     Counter, Logic, Posting, Problem, first_factor, fold_in, fold_in_series, remaining_ranges, row_budget,
 };
-use crate::model::{Kind, Model, Sum, Weighing, Weights};
+use crate::model::{Kind, Model, Profile, Sum, Weighing, Weights};
 use crate::solve::priced::tuning::build::{Folding, HEAVIEST};
 
 /// Interchangeable rows, with the postings on the first of them alone.
@@ -48,7 +48,7 @@ fn grouped_by<T, K: Eq + Hash>(items: &[T], key: impl Fn(usize) -> K) -> Vec<Vec
 }
 
 fn is_sum(posting: &Posting) -> bool {
-    matches!(*posting.logic, Logic::Sum(_))
+    matches!(*posting.logic, Logic::Sum(_) | Logic::Linear(_))
 }
 
 impl RowBlocks<'_> {
@@ -264,7 +264,7 @@ impl RowBlocks<'_> {
         let Shape::Convex(penalty) = Shape::of(&[counter.band], 1, range) else { return Ok(None) };
         let twins = (circuit.symbols..2 * circuit.symbols).map(|twin| (twin, 1));
         let sum = RowSum {
-            weights: Weights::new(twins),
+            weights: Profile::Even(Weights::new(twins)),
             penalty: Arc::new(penalty),
             range,
             positions: positions.into(),
@@ -279,20 +279,17 @@ impl RowBlocks<'_> {
         postings: &[&Posting],
         plain: &Domains,
         symbols: usize,
-    ) -> Vec<(usize, Sum, Vec<usize>)> {
+    ) -> Vec<(usize, Sum<Profile>, Vec<usize>)> {
+        let with_twins = |weights: &Weights| {
+            let twins = weights.terms().map(|(symbol, weight)| (symbol + symbols - plain.symbols(), weight));
+            Weights::new(weights.terms().chain(twins))
+        };
         let mut sums = vec![];
         for (place, posting) in postings.iter().enumerate() {
-            let Logic::Sum(sum) = &*posting.logic else { continue };
-            let mut positions = posting.positions(self.problem.length);
-            positions.sort_unstable();
-            let counted = plain.select(&positions);
-            let sum = sum.lightened(&counted);
-            let (least, most) = remaining_ranges(&sum.weights, &counted)[0];
+            let Some((sum, positions)) = posting.as_row_sum(plain) else { continue };
+            let (least, most) = remaining_ranges(&sum.weights, &plain.select(&positions))[0];
             if least < sum.band.min.into() || most > sum.band.max.into() {
-                let twins =
-                    sum.weights.terms().map(|(symbol, weight)| (symbol + symbols - plain.symbols(), weight));
-                let weights = Weights::new(sum.weights.terms().chain(twins));
-                sums.push((place, Sum { weights, band: sum.band }, positions));
+                sums.push((place, Sum { weights: sum.weights.map(with_twins), band: sum.band }, positions));
             }
         }
         // Short windows multiply a circuit least. Then come sums with two ends, toward which prices steer
@@ -330,7 +327,7 @@ impl RowBlocks<'_> {
                 product.sums.is_empty() && (is_window || 2 * circuit.size() <= budget)
             };
             if let Some(circuit) = circuit.as_mut().filter(has_room)
-                && fold_in(circuit, &Logic::Sum(sum.clone()), &positions, domains, budget, guard)?
+                && fold_in(circuit, &Logic::Linear(sum.clone()), &positions, domains, budget, guard)?
             {
                 has_folded = true;
             } else {
@@ -373,11 +370,18 @@ fn with_counter(
 }
 
 /// `None` for a sum that multipliers cannot price.
-fn row_sum(sum: &Sum, positions: Vec<usize>, domains: &Domains) -> Option<RowSum> {
+fn row_sum(sum: &Sum<Profile>, positions: Vec<usize>, domains: &Domains) -> Option<RowSum> {
     let weights = sum.weights.reduced();
-    (weights.heaviest() <= HEAVIEST && positions.is_sorted_by(|a, b| a < b)).then_some(())?;
+    (weights.heaviest() <= HEAVIEST && !positions.is_empty() && positions.is_sorted_by(|a, b| a < b))
+        .then_some(())?;
     let (least, most) = remaining_ranges(&weights, &domains.select(&positions))[0];
     let range = (least as i64, most as i64);
     let Shape::Convex(penalty) = Shape::of(&[sum.band], sum.weights.unit(), range) else { return None };
+    let of_position =
+        |at: usize| positions.binary_search(&at).map_or(Weights::new([]), |place| weights.at(place).clone());
+    let weights = match weights {
+        Profile::Even(_) => weights,
+        Profile::ByPosition(_) => Profile::ByPosition((0..domains.len()).map(of_position).collect()),
+    };
     Some(RowSum { weights, positions: positions.into(), penalty: Arc::new(penalty), range })
 }

@@ -151,8 +151,10 @@ impl Decomposition {
             let mut nonzeros = block.nonzeros.all().to_vec();
             for sum in &sums.all {
                 let linking = LinkingId::new(relaxed.linkings.len());
-                for (&at, (symbol, weight)) in
-                    sum.positions.iter().flat_map(|at| sum.weights.terms().map(move |term| (at, term)))
+                for (&at, (symbol, weight)) in sum
+                    .positions
+                    .iter()
+                    .flat_map(|at| sum.weights.at(*at).terms().map(move |term| (at, term)))
                 {
                     nonzeros.extend(block.domains.allows(at, symbol).then(|| Nonzero {
                         slot: block.slot(at, symbol),

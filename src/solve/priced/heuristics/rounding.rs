@@ -67,7 +67,7 @@ impl Rounding<'_> {
             }
         }
         let mut master = Master::new(left, columns, &known.prices, self.worker)?;
-        master.is_thorough = false;
+        master.wide_beam = None;
         Ok((master, known))
     }
 

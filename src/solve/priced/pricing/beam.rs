@@ -34,7 +34,9 @@ struct Resource<'a> {
 impl<'a> Resource<'a> {
     fn new(sum: &'a RowSum, index: usize, multiplier: f64) -> Self {
         let (min, max) = sum.penalty.limits();
-        let (least_step, most_step) = sum.weights.range(1);
+        let steps = sum.weights.all().iter().map(|weights| weights.range(1));
+        let (least_step, most_step) =
+            steps.fold((0, 0), |all, (least, most)| (least.min(all.0), most.max(all.1)));
         Resource {
             sum,
             index,
@@ -103,7 +105,7 @@ pub(super) struct Beam<'a> {
     spine: &'a Spine,
     table: &'a Table,
     resources: Vec<Resource<'a>>,
-    /// By symbol, then resource.
+    /// At the position under way: by symbol, then resource.
     weights: Vec<i64>,
     allowance: f64,
     urgency: f64,
@@ -131,9 +133,8 @@ impl<'a> Beam<'a> {
         let resource =
             |&index: &usize| Resource::new(&request.sums.all[index], index, multipliers.values[index] as f64);
         let resources: Vec<Resource> = loose.iter().map(resource).collect();
-        let of_symbol = |symbol| resources.iter().map(move |resource| resource.sum.weights.of(symbol));
         Beam {
-            weights: (0..request.block.symbols()).flat_map(of_symbol).collect(),
+            weights: vec![],
             allowance: multipliers.allowance(request, loose),
             urgency: multipliers.pressure * request.typical_price(),
             kept: vec![],
@@ -163,6 +164,7 @@ impl<'a> Beam<'a> {
         for position in 0..self.request.block.length() {
             lowest_dropped = lowest_dropped.min(self.select(position, width));
             let outlook = self.outlook(position);
+            self.weigh(position);
             let mut steps = 0;
             // An edge that reads nothing keeps another label at this position.
             while next < self.kept.len() {
@@ -226,6 +228,16 @@ impl<'a> Beam<'a> {
     fn keep(&mut self, label: Label, totals: &[i64]) {
         self.kept.push(label);
         self.totals.extend(totals);
+    }
+
+    fn weigh(&mut self, position: usize) {
+        let is_even = |resource: &Resource| resource.sum.weights.all().len() == 1;
+        if position == 0 || !self.resources.iter().all(is_even) {
+            let resources = &self.resources;
+            let of_symbol =
+                |symbol| resources.iter().map(move |resource| resource.sum.weights.at(position).of(symbol));
+            self.weights = (0..self.request.block.symbols()).flat_map(of_symbol).collect();
+        }
     }
 
     /// For each resource.
@@ -367,7 +379,7 @@ impl<'a> Beam<'a> {
         };
         for (Resource { sum, .. }, total) in self.resources.iter().zip(totals) {
             if sum.counts(self.spine.position(from)) {
-                *total += sum.weights.of(symbol as usize);
+                *total += sum.weights.at(self.spine.position(from)).of(symbol as usize);
             }
         }
     }

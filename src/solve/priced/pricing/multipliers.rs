@@ -86,8 +86,10 @@ impl Multipliers {
     pub fn spread(&self, request: &Request, loose: &[usize], mut add: impl FnMut(usize, &[usize], i64)) {
         for &index in loose.iter().filter(|&&sum| self.values[sum] != 0) {
             let sum = &request.sums.all[index];
-            for (symbol, weight) in sum.weights.terms() {
-                add(symbol, &sum.positions, weight * self.values[index]);
+            for positions in sum.runs() {
+                for (symbol, weight) in sum.weights.at(positions[0]).terms() {
+                    add(symbol, positions, weight * self.values[index]);
+                }
             }
         }
     }
