@@ -6,6 +6,7 @@
 //!
 //! Nothing is proved from what this returns: it only suggests values and prices.
 
+mod boxed;
 mod curve;
 mod dense;
 mod dual;
@@ -18,6 +19,7 @@ mod simplex;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use boxed::{BoxedSimplex, Ending};
 pub(crate) use curve::Curve;
 pub(crate) use primal::IMPROVING;
 pub(crate) use runs::Runs;
