@@ -19,6 +19,7 @@ mod proof;
 mod questions;
 mod signals;
 mod solve;
+mod stats;
 mod trees;
 
 use std::ffi::OsString;

@@ -7,7 +7,7 @@ mod decode;
 mod dimacs;
 mod dot;
 mod embed;
-mod flow;
+pub(crate) mod flow;
 mod inspect;
 mod lp;
 mod opb;

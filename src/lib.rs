@@ -97,6 +97,7 @@ pub use num_bigint::BigUint;
 pub use plan::{Bill, Frame, SamplePlan};
 pub use rustsat;
 pub use solve::{
-    Ambiguity, Answer, Difference, Method, Progress, QuestionOptions, Side, SolveOptions, Solver, ambiguous,
-    certify, compare, encode_ambiguity, encode_comparison, solve_all,
+    Ambiguity, Answer, Difference, Earnings, Finds, Ledger, Method, Progress, QuestionOptions, Side,
+    SolveOptions, Solver, Technique, ambiguous, certify, compare, encode_ambiguity, encode_comparison,
+    solve_all,
 };

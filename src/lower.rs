@@ -3,6 +3,7 @@
 mod balance;
 mod counter;
 mod cover;
+mod harden;
 mod inline;
 mod logic;
 mod machines;
@@ -152,6 +153,16 @@ impl Problem {
         self.postings.iter().map(|posting| posting.logic.size()).sum()
     }
 
+    /// The symbols of all cells, and the cells that each posting and cover reads.
+    pub fn terms(&self) -> usize {
+        let read = self
+            .postings
+            .iter()
+            .map(|posting| &posting.cells)
+            .chain(self.covers.iter().map(|cover| &cover.cells));
+        self.cell_costs.len() + read.map(|cells| cells.len()).sum::<usize>()
+    }
+
     /// Each circuit once, with the constraint that it comes from.
     pub fn circuits(&self) -> impl Iterator<Item = (usize, &crate::circuit::Circuit)> {
         let firsts = self.postings.iter().filter(|posting| posting.sequence == 0);
@@ -170,6 +181,12 @@ impl Problem {
         };
         let covers = self.covers.iter().filter_map(Cover::hard_part);
         self.postings.iter().filter_map(hard_part).chain(covers).map(Posting::without_repeats).collect()
+    }
+
+    /// Whether it is plain that only the domains rule anything out.
+    pub fn forbids_nothing(&self) -> bool {
+        self.postings.iter().all(|posting| Logic::hard_part(&posting.logic).is_none())
+            && self.covers.iter().all(|cover| cover.hard_part().is_none())
     }
 
     /// Like [`Problem::requirements`], with their costs, and with what only has a cost.

@@ -1,6 +1,7 @@
 //! Finds the best solution of a model, and proves it so.
 
 mod bounds;
+mod cutting;
 mod enumerate;
 mod explain;
 mod fewest;
@@ -21,6 +22,7 @@ mod repair;
 mod sat;
 mod start;
 mod swaps;
+mod techniques;
 mod tightening;
 mod veripb;
 
@@ -35,11 +37,13 @@ pub use questions::{
     encode_comparison,
 };
 pub(crate) use ranked::improve;
+pub use techniques::{Earnings, Finds, Ledger, Technique};
 
 use self::bounds::{Bounds, Goal, Known, Reporter};
 use self::folded::Fold;
 use crate::base::{Error, Guard, Result, Stop};
 use crate::formula::Encodings;
+use crate::lower::Problem;
 use crate::model::{Constraint, Kind, Model, Outcome, Rows, Rule, Scope, Status, Word};
 
 /// The SAT solver to use.
@@ -78,6 +82,8 @@ pub enum Method {
     Swaps,
     /// The portfolio's clause learning alone, on one thread.
     Learning,
+    /// The portfolio's branch and cut alone, on one thread.
+    Cuts,
 }
 
 /// The settings of a search.
@@ -111,6 +117,10 @@ pub struct SolveOptions {
     pub start: Option<Vec<Vec<String>>>,
     /// For [`solve_all`]: the highest objective to list.
     pub bound: Option<i64>,
+    /// The techniques to leave out. A search that is left with none that can finish needs a stop.
+    pub without: Vec<Technique>,
+    /// Where to record what each technique costs and finds.
+    pub ledger: Option<Ledger>,
 }
 
 impl Default for SolveOptions {
@@ -128,6 +138,8 @@ impl Default for SolveOptions {
             near: None,
             start: None,
             bound: None,
+            without: vec![],
+            ledger: None,
         }
     }
 }
@@ -260,30 +272,65 @@ impl Search<'_> {
             bounds.raise_bound(i64::MAX);
             return Ok(());
         }
+        let alone = |technique, member: portfolio::Method| {
+            self.options
+                .run(technique, || member(&portfolio::lowered(rows, bounds, guard)?, bounds, guard))
+                .map(drop)
+        };
         match self.options.method {
-            Method::Swaps if rows > 0 => {
-                swaps::search(&portfolio::lowered(rows, bounds, guard)?, bounds, guard)
-            }
-            Method::Learning => learning::search(&portfolio::lowered(rows, bounds, guard)?, bounds, guard),
+            Method::Swaps if rows > 0 => alone(Technique::Swaps, swaps::search),
+            Method::Cuts if rows > 0 => alone(Technique::Cuts, cutting::search),
+            Method::Learning => alone(Technique::Learning, learning::search),
             _ if self.uses_prices() => self.by_portfolio(rows, bounds, guard),
-            _ => plain::search(rows, self.options.threads, bounds, guard),
+            _ => self
+                .options
+                .run(Technique::Plain, || plain::search(rows, self.options.threads, bounds, guard))
+                .map(drop),
         }
     }
 
     /// The main search is by prices where they can settle the model, and otherwise by SAT.
     fn by_portfolio(self, rows: usize, bounds: &Bounds, guard: &Guard) -> Result<()> {
-        let by_sat = |guard: &Guard| plain::search(rows, 1, bounds, guard);
+        let options = self.options;
+        let by_sat = |guard: &Guard| options.run(Technique::Plain, || plain::search(rows, 1, bounds, guard));
         if let Some(folds) = Fold::all(self.model, rows) {
-            let main = |guard: &Guard| folded::search(&folds, rows, bounds, guard);
+            let main = |guard: &Guard| folded::search(&folds, rows, bounds, guard).map(Some);
             return portfolio::search(rows, None, bounds, main, guard);
         }
         if !suits_prices(self.model) {
             return portfolio::search(rows, None, bounds, by_sat, guard);
         }
-        let problem = &portfolio::lowered(rows, bounds, guard)?;
-        let main =
-            |guard: &Guard| if priced::search(problem, bounds, guard)? { Ok(()) } else { by_sat(guard) };
-        portfolio::search(rows, Some(problem), bounds, main, guard)
+        match options.run(Technique::Prices, || portfolio::lowered(rows, bounds, guard))? {
+            Some(problem) => self.by_prices(problem, &by_sat, bounds, guard),
+            None => portfolio::search(rows, None, bounds, by_sat, guard),
+        }
+    }
+
+    /// Begins again on a smaller problem whenever a solution shows that much of this one is too dear.
+    fn by_prices(
+        self,
+        mut problem: Problem,
+        by_sat: &(dyn Fn(&Guard) -> Result<Option<()>> + Sync),
+        bounds: &Bounds,
+        guard: &Guard,
+    ) -> Result<()> {
+        loop {
+            let mark = problem.cost_that_hardens().filter(|_| self.options.uses(Technique::Hardening));
+            let has_passed_mark = || bounds.best().zip(mark).is_some_and(|(best, mark)| best.value <= mark);
+            if !has_passed_mark() {
+                let main = |guard: &Guard| {
+                    if priced::search(&problem, bounds, guard)? { Ok(Some(())) } else { by_sat(guard) }
+                };
+                let until_mark = guard.with_stop(bounds.stop_at(mark, &guard.stop));
+                match portfolio::search(problem.rows, Some(&problem), bounds, main, &until_mark) {
+                    Err(Error::Stopped) if has_passed_mark() => guard.poll()?,
+                    result => return result,
+                }
+            }
+            self.options.run(Technique::Hardening, || {
+                problem.hardened(bounds.cutoff(), guard).map(|hard| problem = hard)
+            })?;
+        }
     }
 }
 

@@ -67,7 +67,7 @@ class Model:
         near: Roster | None = None,
         start: Roster | None = None,
         explain: bool = True,
-        method: Literal["priced", "plain", "swaps", "learning"] | None = None,
+        method: Literal["priced", "plain", "swaps", "learning", "cuts"] | None = None,
         solver_command: str | None = None,
         card: Literal["totalizer", "sequential", "network"] | None = None,
         amo: Literal["pairwise", "ladder", "commander", "bimander", "bitwise", "product"] | None = None,

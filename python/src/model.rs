@@ -121,8 +121,9 @@ impl Solving {
             Some("priced") => Method::Priced,
             Some("plain") => Method::Plain,
             Some("swaps") => Method::Swaps,
+            Some("cuts") => Method::Cuts,
             Some("learning") => Method::Learning,
-            Some(other) => anyhow::bail!("`{other}` is not one of priced, plain, swaps, learning"),
+            Some(other) => anyhow::bail!("`{other}` is not one of priced, plain, swaps, learning, cuts"),
         };
         options.solver = self.solver_command.map_or(Solver::Varisat, Solver::Command);
         options.near = self.near;

@@ -35,6 +35,10 @@ pub(crate) struct Guard {
     pub ticket: Option<Arc<Ticket>>,
 }
 
+thread_local! {
+    static SPENT: Cell<u64> = const { Cell::new(0) };
+}
+
 type Task<'a> = Box<dyn FnOnce(&Guard) -> Result<()> + Send + 'a>;
 
 /// What each of several threads does, given its index.
@@ -184,11 +188,17 @@ impl Guard {
 
     /// Counts work. Other threads may then get their turns before this returns.
     pub fn spend(&self, work: u64) -> Result<()> {
+        SPENT.set(SPENT.get() + work);
         self.stop.count(work);
         if let Some(ticket) = &self.ticket {
             ticket.spend(work);
         }
         self.poll()
+    }
+
+    /// All the work that this thread has counted.
+    pub fn work_of_thread() -> u64 {
+        SPENT.get()
     }
 
     pub fn with_limit(&self, limit: Limit, at_most: usize) -> Self {

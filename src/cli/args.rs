@@ -3,7 +3,9 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use crate::{AtMostOne, Cardinality, Encodings, Limit, Limits, Notation, PseudoBoolean, Regular, Rows};
+use crate::{
+    AtMostOne, Cardinality, Encodings, Limit, Limits, Notation, PseudoBoolean, Regular, Rows, Technique,
+};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
@@ -226,6 +228,12 @@ pub struct SolveArgs {
     /// How to search [default: priced, or plain with --solver-cmd]
     #[arg(long, value_enum)]
     pub method: Option<Method>,
+    /// Switch off a member of the portfolio, or a part of one; may be given more than once
+    #[arg(long, value_name = "NAME", value_parser = one_of(Technique::ALL), conflicts_with = "all")]
+    pub without: Vec<Technique>,
+    /// Print what each member and each of its parts has cost and found, on standard error
+    #[arg(long, conflicts_with = "all")]
+    pub stats: bool,
     /// The SAT solver to use in this process
     #[arg(long, value_enum, default_value = "varisat")]
     pub solver: Solver,
@@ -254,6 +262,8 @@ pub enum Method {
     Swaps,
     /// The portfolio's clause learning alone
     Learning,
+    /// Only the portfolio's branch and cut
+    Cuts,
 }
 
 #[derive(Clone, Copy, ValueEnum)]

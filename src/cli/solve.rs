@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use crate::{Method, Model, Outcome, SolveOptions, Solver, Status, Stop, View};
+use crate::{Ledger, Method, Model, Outcome, SolveOptions, Solver, Status, Stop, View};
 use anyhow::{Result, anyhow, bail};
 
 use super::TIME_TO_EXPLAIN;
@@ -12,7 +12,7 @@ use super::input::{about, load_in_time, mention_alphabet, within};
 use super::output;
 use super::proof::{ProofFiles, SHARE_FOR_SEARCH};
 use super::signals::handle_interrupts;
-use super::{Exit, UsageError, listing, progress, say};
+use super::{Exit, UsageError, listing, progress, say, stats};
 
 fn options(args: &SolveArgs, stop: Stop) -> SolveOptions {
     let mut options = SolveOptions::default();
@@ -20,10 +20,12 @@ fn options(args: &SolveArgs, stop: Stop) -> SolveOptions {
     options.threads = args.threads.map_or(options.threads, usize::from);
     options.seed = args.seed;
     options.bound = args.bound;
+    options.without.clone_from(&args.without);
     options.method = match args.method {
         Some(args::Method::Priced) => Method::Priced,
         Some(args::Method::Plain) => Method::Plain,
         Some(args::Method::Swaps) => Method::Swaps,
+        Some(args::Method::Cuts) => Method::Cuts,
         Some(args::Method::Learning) => Method::Learning,
         None => Method::Auto,
     };
@@ -101,7 +103,11 @@ pub fn run(args: SolveArgs) -> Result<Exit> {
             .stop
             .after(Duration::try_from_secs_f64(limit.as_secs_f64() * SHARE_FOR_SEARCH).unwrap_or(limit));
     }
+    for_search.ledger = args.stats.then(Ledger::default);
     let mut outcome = search(&model, &for_search, args.quiet, start).map_err(about(&args.input))?;
+    for line in for_search.ledger.iter().flat_map(stats::lines) {
+        say(line);
+    }
     let certified = proof.map_or(Ok(()), |files| files.write(&model, &mut outcome, &options));
     for note in &outcome.notes {
         say(format_args!("note: {note}"));

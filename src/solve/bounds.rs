@@ -3,8 +3,8 @@
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::learning::Plateau;
-use super::portfolio::{Member, Shares};
-use super::{Progress, Search};
+use super::portfolio::Shares;
+use super::{Earnings, Finds, Progress, Search};
 use crate::base::{Error, Guard, Result, Stop};
 use crate::check::{Checker, Verdict};
 use crate::lower::Problem;
@@ -108,6 +108,8 @@ pub(super) struct Bounds<'a> {
     most: Mutex<i64>,
     check: &'a (dyn Fn(&[Word], &Guard) -> Result<Verdict> + Sync),
     done: Stop,
+    /// What to stop once a solution has at most some value.
+    mark: Mutex<Option<(i64, Stop)>>,
 }
 
 impl<'a> Bounds<'a> {
@@ -136,9 +138,6 @@ impl<'a> Bounds<'a> {
         let most = Mutex::new(i64::MAX - 1);
         let check = &|rows: &[Word], guard: &Guard| lock(&checker).check(rows, guard);
         let shares = Arc::new(Shares::default());
-        if known.best.is_some() {
-            shares.record_given_roster();
-        }
         let bounds = Bounds {
             search,
             goal,
@@ -148,6 +147,7 @@ impl<'a> Bounds<'a> {
             most,
             check,
             done: guard.stop.child(),
+            mark: Mutex::default(),
         };
         bounds.publish(&mut lock(&bounds.known));
         let result = work(&bounds, &guard.with_stop(bounds.done.clone()));
@@ -168,6 +168,13 @@ impl<'a> Bounds<'a> {
     pub fn expect_costs_of(&self, problem: &Problem) {
         let (least, most) = problem.cost_range();
         self.expect_range(least as i64, most as i64);
+    }
+
+    /// A stop that also comes once a solution has at most this value.
+    pub fn stop_at(&self, value: Option<i64>, parent: &Stop) -> Stop {
+        let stop = parent.child();
+        *lock(&self.mark) = value.map(|value| (value, stop.clone()));
+        stop
     }
 
     /// Keeps a remark for the user.
@@ -204,23 +211,34 @@ impl<'a> Bounds<'a> {
 
     /// Records that no solution better than the best one has a value below `bound`.
     pub fn raise_bound(&self, bound: i64) {
-        self.raise_bound_as(Member::Main, bound);
-    }
-
-    pub fn raise_bound_as(&self, member: Member, bound: i64) {
-        if self.lift(bound) {
-            self.shares.record_bound(member);
+        if let Some(part) = self.lift(bound) {
+            self.credit(part, |earnings| &mut earnings.bounds);
         }
     }
 
-    /// Returns whether the bound rose.
-    fn lift(&self, bound: i64) -> bool {
+    fn credit(&self, part_of_gap: f64, kind: fn(&mut Earnings) -> &mut Finds) {
+        self.shares.credit(part_of_gap);
+        if let Some(ledger) = &self.search.options.ledger {
+            ledger.credit(kind);
+        }
+    }
+
+    /// The part of the gap that a step closes. With no solution yet, the gap reaches to the highest cost.
+    fn part_of_gap(&self, known: &Known, step: i128) -> f64 {
+        let highest = known.best.as_ref().map_or_else(|| *lock(&self.most), |best| best.value);
+        (step as f64 / (highest as f64 - known.bound as f64 + 1.0)).clamp(0.0, 1.0)
+    }
+
+    /// Returns the part of the gap that it closes, if the bound rises.
+    fn lift(&self, bound: i64) -> Option<f64> {
         let bound = if bound > *lock(&self.most) { i64::MAX } else { bound };
         let mut known = lock(&self.known);
-        let before = known.bound;
-        known.bound = before.max(bound).min(known.best.as_ref().map_or(i64::MAX, |best| best.value));
+        let bound = bound.min(known.best.as_ref().map_or(i64::MAX, |best| best.value));
+        let rise = Some(i128::from(bound) - i128::from(known.bound)).filter(|&rise| rise > 0)?;
+        let part = self.part_of_gap(&known, rise);
+        known.bound = bound;
         self.publish(&mut known);
-        known.bound > before
+        Some(part)
     }
 
     /// Takes rows that must be a solution.
@@ -247,8 +265,13 @@ impl<'a> Bounds<'a> {
             return Err(Error::Internal(format!("a solution of {value} is below the bound {}", known.bound)));
         }
         if known.best.as_ref().is_none_or(|best| value < best.value) {
+            let fall =
+                known.best.as_ref().map_or(i128::MAX, |best| i128::from(best.value) - i128::from(value));
+            self.credit(self.part_of_gap(&known, fall), |earnings| &mut earnings.solutions);
             known.best = Some(Incumbent { value, cost: verdict.cost, rows: rows.into() });
-            self.shares.record_roster(Member::of(guard));
+            if let Some((_, stop)) = lock(&self.mark).as_ref().filter(|(mark, _)| value <= *mark) {
+                stop.request();
+            }
             (self.search.reporter.found)(rows, under_lock)?;
             self.publish(&mut known);
         }
@@ -258,9 +281,6 @@ impl<'a> Bounds<'a> {
     fn publish(&self, known: &mut Known) {
         if known.is_proved() {
             self.done.request();
-        }
-        if let Some(best) = &known.best {
-            self.shares.record_gap(best.value, known.bound);
         }
         self.search.reporter.update(|progress| {
             let rows = known.best.as_ref().map(|best| best.rows.len());

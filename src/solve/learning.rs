@@ -9,12 +9,11 @@ mod plateau;
 
 use self::cores::Cores;
 pub(super) use self::plateau::{Part, Plateau};
-use super::Method;
 use super::bounds::Bounds;
-use super::portfolio::Member;
 use super::repair::Repair;
 use super::sat::{Batsat, Verdict};
 use super::tightening::{Ceilings, encoding};
+use super::{Method, Technique};
 use crate::base::{Guard, Limit, Result};
 use crate::formula::{Formula, Lit};
 use crate::lower::Problem;
@@ -64,17 +63,18 @@ pub(super) fn search(problem: &Problem, bounds: &Bounds, guard: &Guard) -> Resul
         return Ok(());
     }
     let guard = &guard.with_limit(Limit::Formula, MOST_LITERALS);
+    let options = bounds.search.options;
     let mut on_plateau = None;
     let mut whole = None;
     let mut repair = Repair::new(bounds);
     loop {
-        turn_on_plateau(&mut on_plateau, problem, bounds, guard)?;
+        options.run(Technique::Plateau, || turn_on_plateau(&mut on_plateau, problem, bounds, guard))?;
         match &mut whole {
             None => whole = Some(Whole::new(problem, bounds, guard)?),
             Some(whole) => whole.turn(problem)?,
         }
         if bounds.best().is_some() && bounds.plateau().is_none() {
-            repair.search_part(problem, bounds, guard)?;
+            options.run(Technique::Repair, || repair.search_part(problem, bounds, guard))?;
         }
     }
 }
@@ -119,7 +119,7 @@ impl<'a> Whole<'a> {
             std::mem::swap(&mut learner.solver, waiting);
             return Ok(());
         }
-        self.cores.raise_bound(learner, CONFLICTS)?;
+        learner.bounds.search.options.run(Technique::Cores, || self.cores.raise_bound(learner, CONFLICTS))?;
         // While that finds cheaper rosters, it goes on.
         loop {
             let best = learner.bounds.best();
@@ -156,9 +156,7 @@ impl Learner<'_> {
             Verdict::Satisfiable(values) => {
                 bounds.offer(&formula.rows(values, bounds.search.model.length), guard)?
             }
-            Verdict::Core(core) if core.is_empty() => {
-                bounds.raise_bound_as(Member::Learning, self.highest + 1)
-            }
+            Verdict::Core(core) if core.is_empty() => bounds.raise_bound(self.highest + 1),
             _ => {}
         }
         guard.poll().map(|()| verdict)

@@ -29,13 +29,15 @@ use self::decomposition::{Build, Decomposition, Relaxed};
 use self::heuristics::Scheduler;
 pub(super) use self::proof::Flows;
 use self::prover::{Impasse, Prover, Turn};
+use super::Technique;
 use super::bounds::{Bounds, Goal};
 use crate::base::{Error, Guard, Result, Worker};
 use crate::lower::Problem;
 
 /// Searches until the bounds meet or it is stopped. Returns false if prices cannot settle this problem.
 pub(super) fn search(problem: &Problem, bounds: &Bounds, guard: &Guard) -> Result<bool> {
-    let Some((decomposition, is_exact)) = decompose(problem, bounds, guard)? else { return Ok(false) };
+    let decomposed = bounds.search.options.run(Technique::Prices, || decompose(problem, bounds, guard))?;
+    let Some((decomposition, is_exact)) = decomposed.flatten() else { return Ok(false) };
     search_decomposition(problem, &decomposition, is_exact, bounds, guard)
 }
 
@@ -53,7 +55,7 @@ fn search_decomposition(
     let context = Context::new(problem, decomposition, is_exact, bounds);
     let needs_sat = AtomicBool::new(false);
     let result = guard.in_parallel(bounds.search.options.threads, |thread, guard| {
-        run_thread(&context, thread, guard)?;
+        bounds.search.options.run(Technique::Prices, || run_thread(&context, thread, guard))?;
         needs_sat.store(true, Ordering::Relaxed);
         Err(Error::Stopped)
     });
@@ -67,8 +69,11 @@ fn decompose(problem: &Problem, bounds: &Bounds, guard: &Guard) -> Result<Option
     let head_count = (bounds.goal == Goal::Rows).then(|| bounds.cutoff().clamp(0, 1 << 32) as usize);
     let Relaxed { decomposition, left_out } =
         Build { model, problem, head_count, folding: tuning::build::FOLDING, threads }.run(guard)?;
-    let effect =
-        if decomposition.is_some() { "it plays no part in bounds" } else { "the search is by SAT alone" };
+    let effect = if decomposition.is_some() {
+        "the priced search has it roughly, or not at all"
+    } else {
+        "the search is by SAT alone"
+    };
     for &constraint in &left_out {
         bounds.note(format!("{} is too large to price, so {effect}", model.constraints[constraint].title));
     }

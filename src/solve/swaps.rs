@@ -72,10 +72,8 @@ pub(super) fn search(problem: &Problem, bounds: &Bounds, guard: &Guard) -> Resul
         return Ok(());
     }
     let landscape = Landscape::new(problem, guard)?;
-    match landscape.largest_sweep() {
-        0 => bounds.shares.record_quick_swaps(),
-        LONG_SWEEP.. if bounds.search.options.method != Method::Swaps => return Ok(()),
-        _ => {}
+    if landscape.largest_sweep() >= LONG_SWEEP && bounds.search.options.method != Method::Swaps {
+        return Ok(());
     }
     let mut random = fastrand::Rng::with_seed(bounds.search.options.seed);
     let hint = bounds.hint().filter(|rows| rows.len() == problem.rows);

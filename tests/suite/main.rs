@@ -4,6 +4,7 @@ mod support;
 
 mod arithmetic;
 mod benchmarks;
+mod bounds;
 mod cells;
 mod commands;
 mod encodings;

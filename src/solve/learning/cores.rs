@@ -10,7 +10,6 @@ use std::collections::BTreeMap;
 use super::Learner;
 use crate::base::{Result, summed};
 use crate::formula::{Count, Formula, Lit};
-use crate::solve::portfolio::Member;
 use crate::solve::sat::Verdict;
 
 /// For one try to do without a literal of a core, and the largest core for which that is tried.
@@ -94,7 +93,7 @@ impl Cores {
         }
         self.weights.retain(|_, weight| *weight > 0);
         self.bound += least;
-        learner.bounds.raise_bound_as(Member::Learning, self.bound);
+        learner.bounds.raise_bound(self.bound);
         learner.formula.add(lits.iter().copied());
         self.pending.push((lits, least));
         Ok(())

@@ -17,6 +17,7 @@ use super::tuning::scheduler::{
     LEAST_SHARE, MOST_FOR_A_PART, MOST_SWEEPS, OVERRUN, PAST_YIELD, SLOW_SWEEP, SMALLEST_PART,
 };
 use crate::base::{Result, Worker};
+use crate::solve::Technique;
 
 /// A way to look for a better roster.
 #[derive(Clone, Copy, PartialEq, Debug)]
@@ -29,6 +30,18 @@ enum Move {
     Rows,
     /// Branch and price on a few positions of many rows.
     Window,
+}
+
+impl Move {
+    fn technique(self) -> Technique {
+        match self {
+            Move::Anneal => Technique::Anneal,
+            Move::Afresh(Afresh::Reinforcement) => Technique::Reinforcement,
+            Move::Afresh(Afresh::Dive) => Technique::Dive,
+            Move::Rows => Technique::Rows,
+            Move::Window => Technique::Window,
+        }
+    }
 }
 
 /// How a move has fared.
@@ -76,12 +89,19 @@ impl<'a> Scheduler<'a> {
         let Record { kind, size, .. } = self.records[index];
         worker.spend(EPISODE_OVERHEAD)?;
         let working = &mut self.working;
-        let growth = match kind {
-            Move::Anneal => anneal::run(working, size as usize).map(|()| Some(ANNEAL_GROWTH))?,
-            Move::Afresh(afresh) => afresh.run(working).map(|()| Some(1.0))?,
-            Move::Rows => worker.within(MOST_FOR_A_PART, || neighbourhood::rows(working, size))?,
-            Move::Window => worker.within(MOST_FOR_A_PART, || neighbourhood::window(working, size))?,
-        };
+        let options = working.context.bounds.search.options;
+        let growth = options
+            .run(kind.technique(), || {
+                Ok(match kind {
+                    Move::Anneal => anneal::run(working, size as usize).map(|()| Some(ANNEAL_GROWTH))?,
+                    Move::Afresh(afresh) => afresh.run(working).map(|()| Some(1.0))?,
+                    Move::Rows => worker.within(MOST_FOR_A_PART, || neighbourhood::rows(working, size))?,
+                    Move::Window => {
+                        worker.within(MOST_FOR_A_PART, || neighbourhood::window(working, size))?
+                    }
+                })
+            })?
+            .flatten();
         working.end_episode();
         let gain = if before == i64::MAX { 0.0 } else { (before - working.value) as f64 };
         self.record(index, gain, (worker.work() - start) as f64, growth);
@@ -91,6 +111,7 @@ impl<'a> Scheduler<'a> {
     fn is_ready(&self, kind: Move) -> bool {
         let context = self.working.context;
         match kind {
+            _ if !context.bounds.search.options.uses(kind.technique()) => false,
             Move::Anneal => true,
             _ if self.working.roster.is_empty() => false,
             Move::Afresh(_) if self.defers_to_prover => context.relaxed.get().is_some(),

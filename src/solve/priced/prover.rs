@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::context::Context;
-use super::decomposition::{Block, Column, Decomposition};
+use super::decomposition::{Block, Column, Decomposition, Roster};
 use super::master::{Cooling, FirstOrder, Master};
 use super::pricing::{DualBound, Pricer};
 use super::tree::{Client, Ending, Pseudocosts, Tree};
@@ -17,6 +17,7 @@ use super::tuning::proof::{
 use crate::base::{Error, Result, Worker};
 use crate::circuit::Domains;
 use crate::formula::Formula;
+use crate::solve::Technique;
 use crate::solve::bounds::lock;
 use crate::solve::learning::{Part, Plateau};
 use crate::solve::tightening::{self, Tightening};
@@ -93,13 +94,17 @@ impl<'a> Prover<'a> {
     /// others, 2008).
     pub fn prove(&self) -> Result<Impasse> {
         let Context { decomposition, bounds, is_exact, .. } = self.context;
-        let worker = self.worker;
-        bounds.shares.record_start_of_relaxation();
         let prices = self.relax()?;
-        bounds.shares.record_end_of_relaxation();
         if decomposition.size() > MOST_TO_PRUNE && *is_exact {
             return Ok(Impasse::TooLarge);
         }
+        let impasse = bounds.search.options.run(Technique::Tree, || self.rule_out_targets(&prices))?;
+        Ok(impasse.unwrap_or(Impasse::TooLarge))
+    }
+
+    fn rule_out_targets(&self, prices: &[f64]) -> Result<Impasse> {
+        let Context { decomposition, bounds, .. } = self.context;
+        let worker = self.worker;
         let mut pricer = Pricer::new(decomposition);
         let mut pseudocosts = Pseudocosts::default();
         let mut pace = Pace::FIRST;
@@ -107,9 +112,9 @@ impl<'a> Prover<'a> {
             worker.guard.poll()?;
             let target = pace.target(bounds.bound(), bounds.cutoff());
             let start = worker.work();
-            let pruned = pricer.pruned(&prices, target, worker)?;
+            let pruned = pricer.pruned(prices, target, worker)?;
             let attempt = Attempt::new(self, &pruned, target, start..start + pace.effort);
-            if let Some(impasse) = attempt.rule_out(&pruned, &prices, &mut pseudocosts)? {
+            if let Some(impasse) = attempt.rule_out(&pruned, prices, &mut pseudocosts)? {
                 return Ok(impasse);
             }
             pace.adapt(bounds.bound() > target, worker.work() - start);
@@ -136,13 +141,21 @@ impl<'a> Prover<'a> {
 
     /// Solves the linear relaxation, or comes as near as it can. Returns the best prices.
     pub fn relax(&self) -> Result<Vec<f64>> {
+        let Context { decomposition, bounds, .. } = self.context;
+        let FirstOrder { best, recent, .. } = self.first_prices()?;
+        let first = best.prices.clone();
+        if !decomposition.fits_simplex() {
+            return Ok(first);
+        }
+        let exact =
+            bounds.search.options.run(Technique::Columns, || self.generate_columns(best, recent.into()))?;
+        Ok(exact.unwrap_or(first))
+    }
+
+    fn generate_columns(&self, best: DualBound, columns: Roster) -> Result<Vec<f64>> {
         let Context { decomposition, bounds, relaxed, .. } = self.context;
         let worker = self.worker;
-        let FirstOrder { best, recent, .. } = self.first_prices()?;
-        if !decomposition.fits_simplex() {
-            return Ok(best.prices);
-        }
-        let mut master = Master::new(decomposition, recent.into(), &best.prices, worker)?;
+        let mut master = Master::new(decomposition, columns, &best.prices, worker)?;
         // These prices prune every target, so they are worth finding exactly.
         master.patience = usize::MAX;
         let best =
@@ -155,11 +168,13 @@ impl<'a> Prover<'a> {
     fn first_prices(&self) -> Result<FirstOrder<'_>> {
         let decomposition = self.context.decomposition;
         let worker = self.worker;
+        let options = self.context.bounds.search.options;
         let mut first_order = FirstOrder::new(decomposition, self.context.prices(), worker)?;
         self.publish(&first_order.best)?;
         if decomposition.has_sums() {
-            first_order.count_hours(worker)?;
-            self.publish(&first_order.best)?;
+            options.run(Technique::Hours, || {
+                first_order.count_hours(worker).and_then(|()| self.publish(&first_order.best))
+            })?;
         }
         if decomposition.suits_smoothing() {
             let report = |smoothed: &FirstOrder, cooling: &Cooling| {
@@ -167,10 +182,12 @@ impl<'a> Prover<'a> {
                 lock(&self.context.sum_prices).clone_from(&smoothed.sum_prices);
                 self.announce(&smoothed.best, Turn::Urgent)
             };
-            first_order.smooth(report, &|| (self.share_time)(Turn::Urgent), worker)?;
+            options.run(Technique::Smoothing, || {
+                first_order.smooth(report, &|| (self.share_time)(Turn::Urgent), worker)
+            })?;
         }
         if decomposition.has_sums() {
-            self.descend(&mut first_order)?;
+            options.run(Technique::Multipliers, || self.descend(&mut first_order))?;
         }
         Ok(first_order)
     }
