@@ -12,6 +12,8 @@ import tempfile
 from pathlib import Path
 
 from benchmarks.bench import Bench
+from benchmarks.bounds import bounds
+from benchmarks.earnings import Earnings
 from benchmarks.encoding import compact, encoding, pysat
 from benchmarks.grammars import ambiguity, grammars, regular
 from benchmarks.kinds import kinds
@@ -33,6 +35,7 @@ SUITES = {
         rotas,
         repairs,
         random,
+        bounds,
         files,
         kinds,
         proofs,
@@ -49,7 +52,7 @@ SUITES = {
 def main() -> None:
     listing = "\n".join(f"  {name:10} {suite.__doc__}" for name, suite in SUITES.items())
     parser = argparse.ArgumentParser(description=__doc__, epilog=listing, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("suite", choices=SUITES)
+    parser.add_argument("suites", nargs="+", choices=SUITES, metavar="SUITE")
     parser.add_argument("--data", type=Path, default=os.environ.get("GRAMSAT_DATA"), help="by default, GRAMSAT_DATA")
     parser.add_argument("--released", type=Path, metavar="PROGRAM", help="an earlier gramsat, to run beside this one")
     parser.add_argument("--alone", action="store_true", help="do not run the other solvers")
@@ -59,10 +62,16 @@ def main() -> None:
     parser.add_argument("--plot", type=Path, metavar="FILE", help="draw the times to a proof as a cactus plot, in SVG")
     parser.add_argument("--only", nargs="+", default=[], metavar="INSTANCE", help="such as 2_4, or 13")
     parser.add_argument("--keep", type=Path, metavar="FOLDER", help="save gramsat's answers here")
+    parser.add_argument("--without", action="append", default=[], metavar="NAME", help="switch off a technique")
+    parser.add_argument("--stats", action="store_true", help="end with what each technique has earned in all the runs")
     options = vars(parser.parse_args())
-    suite = SUITES[options.pop("suite")]
-    with tempfile.TemporaryDirectory() as scratch:
-        suite(Bench(scratch=Path(scratch), **options))
+    suites = options.pop("suites")
+    earnings = Earnings() if options.pop("stats") else None
+    for suite in suites:
+        with tempfile.TemporaryDirectory() as scratch:
+            SUITES[suite](Bench(scratch=Path(scratch), earnings=earnings, **options))
+    if earnings:
+        print(f"\n{earnings.table()}")
 
 
 if __name__ == "__main__":

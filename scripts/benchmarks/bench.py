@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from benchmarks.earnings import Earnings
 from support.cactus import cactus
 from support.common import ROOT, checked_cost, gramsat, heading, row, solve, timed, verify
 
@@ -68,6 +69,9 @@ class Bench:
     threads: int | None
     repeat: int
     plot: Path | None
+    without: list[str] = field(default_factory=list)
+    # What each technique has earned, if that is asked for.
+    earnings: Earnings | None = None
 
     def path(self, *parts: str) -> Path:
         if not self.data or not self.data.joinpath(*parts).exists():
@@ -94,12 +98,15 @@ class Bench:
     def run(self, case: Case, program: Path | None = None) -> Result:
         """The median of several seeds, unless the first run takes its whole limit, since then only its cost varies."""
         results = [self.run_once(case, program, 0)]
-        if results[0].is_settled:
+        if results[0].is_settled or self.earnings:
             results += [self.run_once(case, program, seed) for seed in range(1, self.repeat)]
         return sorted(results, key=lambda result: result.seconds or 0)[len(results) // 2]
 
     def run_once(self, case: Case, program: Path | None, seed: int) -> Result:
         flags = ["--seed", seed, *(["--threads", self.threads] if self.threads else [])]
+        if not program:
+            flags += [word for name in self.without for word in ("--without", name)]
+            flags += ["--stats"] if self.earnings else []
         try:
             answer, run = solve(case.instance, case.patience * self.seconds, *flags, program=program)
         except RuntimeError as error:
@@ -108,6 +115,8 @@ class Bench:
                 raise
             print(f"{program} on {case.name}: {error}", file=sys.stderr)
             return Result()
+        if self.earnings and not program:
+            self.earnings.add(run.err)
         if self.keep and not program:
             self.keep.mkdir(parents=True, exist_ok=True)
             (self.keep / f"{case.name}.json").write_text(json.dumps(answer))
