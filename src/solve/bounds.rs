@@ -2,7 +2,6 @@
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use super::learning::Plateau;
 use super::portfolio::Shares;
 use super::{Earnings, Finds, Progress, Search};
 use crate::base::{Error, Guard, Result, Stop};
@@ -102,7 +101,6 @@ pub(super) struct Bounds<'a> {
     pub search: Search<'a>,
     pub goal: Goal,
     pub shares: Arc<Shares>,
-    plateau: Mutex<Option<Arc<Plateau>>>,
     known: Mutex<Known>,
     /// If there is a solution, there is one with at most this value.
     most: Mutex<i64>,
@@ -142,7 +140,6 @@ impl<'a> Bounds<'a> {
             search,
             goal,
             shares,
-            plateau: Mutex::default(),
             known: Mutex::new(known),
             most,
             check,
@@ -185,15 +182,6 @@ impl<'a> Bounds<'a> {
 
     pub fn best(&self) -> Option<Incumbent> {
         lock(&self.known).best.clone()
-    }
-
-    /// What is left at the target that the priced search is working on, until that is ruled out.
-    pub fn plateau(&self) -> Option<Arc<Plateau>> {
-        lock(&self.plateau).clone().filter(|plateau| plateau.target >= self.bound())
-    }
-
-    pub fn share_plateau(&self, plateau: Arc<Plateau>) {
-        *lock(&self.plateau) = Some(plateau);
     }
 
     pub fn hint(&self) -> Option<Arc<[Word]>> {

@@ -1,16 +1,11 @@
-//! Clause learning, in solvers that keep what they learn.
+//! Clause learning on the whole model, in a solver that keeps what it learns.
 //!
-//! One has the whole model. It takes turns at raising the bound from cores, and asking for a cheaper roster.
-//! Beside it, a second works on the target that the priced search is at, and parts of the best roster are
-//! repaired.
+//! It takes turns at raising the bound from cores, and at asking for a cheaper roster.
 
 mod cores;
-mod plateau;
 
 use self::cores::Cores;
-pub(super) use self::plateau::{Part, Plateau};
 use super::bounds::Bounds;
-use super::repair::Repair;
 use super::sat::{Batsat, Verdict};
 use super::tightening::{Ceilings, encoding};
 use super::{Method, Technique};
@@ -27,14 +22,9 @@ const MOST_LITERALS: usize = 12_000_000;
 const CONFLICTS: u64 = 2000;
 const CONFLICTS_ON_PUZZLE: u64 = 1000;
 
-/// A new plateau is where a proof is nearest, so it gets this many turns before the rest get theirs.
-const FIRST_TURNS_ON_PLATEAU: u64 = 6;
-
 /// A solver with its formula.
 struct Learner<'a> {
     formula: Formula,
-    /// The formula has every solution that costs at most this, and less than the best.
-    highest: i64,
     solver: Batsat,
     bounds: &'a Bounds<'a>,
     guard: &'a Guard,
@@ -63,42 +53,10 @@ pub(super) fn search(problem: &Problem, bounds: &Bounds, guard: &Guard) -> Resul
         return Ok(());
     }
     let guard = &guard.with_limit(Limit::Formula, MOST_LITERALS);
-    let options = bounds.search.options;
-    let mut on_plateau = None;
-    let mut whole = None;
-    let mut repair = Repair::new(bounds);
+    let mut whole = Whole::new(problem, bounds, guard)?;
     loop {
-        options.run(Technique::Plateau, || turn_on_plateau(&mut on_plateau, problem, bounds, guard))?;
-        match &mut whole {
-            None => whole = Some(Whole::new(problem, bounds, guard)?),
-            Some(whole) => whole.turn(problem)?,
-        }
-        if bounds.best().is_some() && bounds.plateau().is_none() {
-            options.run(Technique::Repair, || repair.search_part(problem, bounds, guard))?;
-        }
+        whole.turn(problem)?;
     }
-}
-
-/// `current` has a target, and is kept for as long as that is the latest plateau's.
-fn turn_on_plateau<'a>(
-    current: &mut Option<(i64, Learner<'a>, Ceilings)>,
-    problem: &Problem,
-    bounds: &'a Bounds<'a>,
-    guard: &'a Guard,
-) -> Result<()> {
-    let Some(plateau) = bounds.plateau() else { return Ok(()) };
-    let is_new = current.as_ref().is_none_or(|(target, ..)| *target != plateau.target);
-    let (_, learner, ceilings) = match current.take().filter(|_| !is_new) {
-        Some(kept) => current.insert(kept),
-        None => {
-            current.insert((plateau.target, plateau.learner(problem, bounds, guard)?, Ceilings::new(None)))
-        }
-    };
-    if bounds.cutoff() < learner.highest {
-        learner.highest = bounds.cutoff();
-        ceilings.lower_to(learner.highest, &mut learner.formula, guard)?;
-    }
-    learner.solve(&[], if is_new { FIRST_TURNS_ON_PLATEAU * CONFLICTS } else { CONFLICTS }).map(drop)
 }
 
 impl<'a> Whole<'a> {
@@ -107,8 +65,7 @@ impl<'a> Whole<'a> {
         bounds.raise_bound(formula.offset);
         let cores = Cores::new(&formula);
         let waiting = formula.objective.is_empty().then(|| Batsat::without_phase_saving(&formula, guard));
-        let learner =
-            Learner { solver: Batsat::new(&formula, guard), formula, highest: i64::MAX - 1, bounds, guard };
+        let learner = Learner { solver: Batsat::new(&formula, guard), formula, bounds, guard };
         Ok(Whole { learner, cores, ceilings: Ceilings::new(None), followed: None, waiting })
     }
 
@@ -156,7 +113,7 @@ impl Learner<'_> {
             Verdict::Satisfiable(values) => {
                 bounds.offer(&formula.rows(values, bounds.search.model.length), guard)?
             }
-            Verdict::Core(core) if core.is_empty() => bounds.raise_bound(self.highest + 1),
+            Verdict::Core(core) if core.is_empty() => bounds.raise_bound(i64::MAX),
             _ => {}
         }
         guard.poll().map(|()| verdict)

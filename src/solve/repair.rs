@@ -14,7 +14,7 @@ const FIRST_SHARE: f64 = 0.1;
 /// About the work of fitting one gate of the model to a part.
 const WORK_PER_GATE: u64 = 100;
 
-pub(super) struct Repair {
+struct Repair {
     /// Of the cells, to free. It grows while parts are searched to the end.
     share: f64,
     random: fastrand::Rng,
@@ -33,11 +33,11 @@ pub(super) fn search(problem: &Problem, bounds: &Bounds, guard: &Guard) -> Resul
 }
 
 impl Repair {
-    pub fn new(bounds: &Bounds) -> Self {
+    fn new(bounds: &Bounds) -> Self {
         Repair { share: FIRST_SHARE, random: fastrand::Rng::with_seed(bounds.search.options.seed) }
     }
 
-    pub fn search_part(&mut self, problem: &Problem, bounds: &Bounds, guard: &Guard) -> Result<()> {
+    fn search_part(&mut self, problem: &Problem, bounds: &Bounds, guard: &Guard) -> Result<()> {
         let mut part = problem.clone();
         let is_free = self.draw_part(problem);
         for (cell, &taken) in bounds.best().iter().flat_map(|best| best.rows.iter()).flatten().enumerate() {

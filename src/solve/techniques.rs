@@ -44,10 +44,6 @@ pub enum Technique {
     Learning,
     /// Its bounds from unsatisfiable cores.
     Cores,
-    /// Its search of what pruning has left.
-    Plateau,
-    /// Its repair of parts of the best roster.
-    Repair,
     /// Branch and cut on one linear program. Its own work is that of writing the program.
     Cuts,
     /// Its cutting planes.
@@ -77,8 +73,6 @@ impl Technique {
         Technique::Swaps,
         Technique::Learning,
         Technique::Cores,
-        Technique::Plateau,
-        Technique::Repair,
         Technique::Cuts,
         Technique::Planes,
         Technique::Branching,

@@ -5,21 +5,21 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::context::Context;
-use super::decomposition::{Block, Column, Decomposition, Roster};
+use super::decomposition::{Column, Decomposition, Roster};
 use super::master::{Cooling, FirstOrder, Master};
 use super::pricing::{DualBound, Pricer};
 use super::tree::{Client, Ending, Pseudocosts, Tree};
 use super::tuning::proof::{
     CHEAP_TARGET, DESCENT_ROUNDS, DESCENT_STEPS_PER_BLOCK, EFFORT_GROWTH, FAILED_SAT_SURCHARGE, FIRST_EFFORT,
-    IDLE_SURCHARGE, LEAST_DESCENT_STEPS, MOST_FOR_SAT, MOST_TO_PRUNE, PLATEAU_AFTER, PROBES,
-    WORK_PER_CONFLICT, WORK_PER_LITERAL,
+    IDLE_SURCHARGE, LEAST_DESCENT_STEPS, MOST_FOR_SAT, MOST_TO_PRUNE, PROBES, WORK_PER_CONFLICT,
+    WORK_PER_LITERAL,
 };
-use crate::base::{Error, Result, Worker};
+use crate::base::{Error, Guard, Result, Worker};
 use crate::circuit::Domains;
 use crate::formula::Formula;
+use crate::lower::{Logic, Posting, Problem};
 use crate::solve::Technique;
 use crate::solve::bounds::lock;
-use crate::solve::learning::{Part, Plateau};
 use crate::solve::tightening::{self, Tightening};
 
 pub(super) struct Prover<'a> {
@@ -113,7 +113,7 @@ impl<'a> Prover<'a> {
             let target = pace.target(bounds.bound(), bounds.cutoff());
             let start = worker.work();
             let pruned = pricer.pruned(prices, target, worker)?;
-            let attempt = Attempt::new(self, &pruned, target, start..start + pace.effort);
+            let attempt = Attempt { prover: self, target, work: start..start + pace.effort };
             if let Some(impasse) = attempt.rule_out(&pruned, prices, &mut pseudocosts)? {
                 return Ok(impasse);
             }
@@ -214,16 +214,11 @@ impl<'a> Prover<'a> {
 struct Attempt<'a> {
     prover: &'a Prover<'a>,
     target: i64,
-    plateau: Arc<Plateau>,
     /// From the count of work at which it began, to that at which it gives up.
     work: Range<u64>,
 }
 
-impl<'a> Attempt<'a> {
-    fn new(prover: &'a Prover<'a>, pruned: &Decomposition, target: i64, work: Range<u64>) -> Self {
-        Attempt { prover, target, plateau: Arc::new(plateau_of(pruned, target)), work }
-    }
-
+impl Attempt<'_> {
     /// Searches what pruning has left, by the tree where that can, and otherwise by SAT.
     fn rule_out(
         &self,
@@ -246,7 +241,7 @@ impl<'a> Attempt<'a> {
         match ending {
             Ending::Complete => bounds.raise_bound(self.cutoff() + 1),
             Ending::Stuck if is_counting => return Ok(Some(Impasse::NeedsSat)),
-            Ending::Stuck if !self.try_sat(effort)? => return Ok(Some(Impasse::TooLarge)),
+            Ending::Stuck if !self.try_sat(pruned, effort)? => return Ok(Some(Impasse::TooLarge)),
             Ending::Stuck | Ending::Interrupted => {}
         }
         Ok(None)
@@ -277,8 +272,8 @@ impl<'a> Attempt<'a> {
         Tree { master: &mut master, pseudocosts, probes: PROBES }.search(first_order.best, self, worker)
     }
 
-    /// Hands the problem to the SAT solver, within the plateau. Returns false if it is too large for that.
-    fn try_sat(&self, effort: u64) -> Result<bool> {
+    /// Hands the problem to the SAT solver, within what pruning has left. Returns false if it is too large for that.
+    fn try_sat(&self, pruned: &Decomposition, effort: u64) -> Result<bool> {
         let Context { problem, bounds, is_exact, .. } = self.prover.context;
         let worker = self.prover.worker;
         // Where the decomposition leaves constraints out, nothing but SAT can find a solution, whatever the size.
@@ -287,7 +282,7 @@ impl<'a> Attempt<'a> {
         }
         // The targets may take long to reach a solution, so with none yet the search starts from above.
         let from_above = bounds.best().is_none().then(|| ((*problem).clone(), i64::MAX - 1));
-        let within_target = (self.plateau.narrowed(problem, worker.guard)?, self.target);
+        let within_target = (narrowed(problem, pruned, worker.guard)?, self.target);
         for (problem, highest) in from_above.into_iter().chain([within_target]) {
             let formula = match Formula::encode(&problem, tightening::encoding(bounds), worker.guard) {
                 Err(Error::Limit { .. }) if *is_exact => return Ok(false),
@@ -305,14 +300,23 @@ impl<'a> Attempt<'a> {
     }
 }
 
-/// What the rows' blocks have left. A circuit with twins of the symbols means nothing outside its block.
-fn plateau_of(pruned: &Decomposition, target: i64) -> Plateau {
-    let part = |block: &Block| Part {
-        rows: block.rows.clone(),
-        domains: Domains::of_test(block.length(), block.plain_symbols, |at, symbol| block.allows(at, symbol)),
-        circuit: (block.circuit.symbols == block.plain_symbols).then(|| block.circuit.clone()),
-    };
-    Plateau { target, parts: pruned.blocks.iter().filter(|block| !block.is_auxiliary()).map(part).collect() }
+/// The problem with only the cells and the words that the rows' blocks have left.
+fn narrowed(problem: &Problem, pruned: &Decomposition, guard: &Guard) -> Result<Problem> {
+    let mut narrowed = problem.clone();
+    for block in pruned.blocks.iter().filter(|block| !block.is_auxiliary()) {
+        let domains =
+            Domains::of_test(block.length(), block.plain_symbols, |at, symbol| block.allows(at, symbol));
+        // A circuit with twins of the symbols means nothing outside its block. The row's own rules still charge its costs.
+        let has_twins = block.circuit.symbols != block.plain_symbols;
+        let free = (!has_twins).then(|| block.circuit.scaled(0, guard)).transpose()?;
+        let logic = free.map(|circuit| Arc::new(Logic::Circuit(circuit)));
+        for cells in block.rows.iter().map(|&row| problem.row_cells(row)) {
+            narrowed.domains.narrow(&cells, &domains);
+            let posting = |logic| Posting { constraint: 0, sequence: 0, cells: cells.into(), logic };
+            narrowed.postings.extend(logic.clone().map(posting));
+        }
+    }
+    Ok(narrowed)
 }
 
 impl Client for Attempt<'_> {
@@ -326,9 +330,6 @@ impl Client for Attempt<'_> {
 
     fn proceed(&self) -> Result<bool> {
         self.prover.worker.guard.poll()?;
-        if self.prover.worker.work() - self.work.start > PLATEAU_AFTER {
-            self.prover.context.bounds.share_plateau(self.plateau.clone());
-        }
         (self.prover.share_time)(Turn::Shared).map(|()| self.prover.worker.work() < self.work.end)
     }
 }

@@ -340,8 +340,6 @@ pub(super) mod proof {
     pub const FIRST_EFFORT: u64 = 6_000_000_000;
     /// A target that takes less work than this was mostly overhead, so the next one is further off.
     pub const CHEAP_TARGET: u64 = 1 << 24;
-    /// A target that has stood for this much work goes to clause learning too.
-    pub const PLATEAU_AFTER: u64 = 100_000_000;
     /// About how much work one conflict of the SAT solver takes.
     pub const WORK_PER_CONFLICT: u64 = 200_000;
     /// The most gates to prune, and the most over all rows to hand to a SAT solver. Larger proofs do not end.
