@@ -20,16 +20,27 @@ pub(super) fn only(term: Term) -> Choice {
     both(term, Term::EMPTY)
 }
 
+/// Equal nodes start at one position. A table for each stretch of so many positions stays in the cache, where one for
+/// a long row would not.
+const STRETCH: usize = 16;
+
 pub(super) struct Builder<'a> {
     circuit: Circuit,
-    by_hash: FxHashMap<u64, Node>,
+    /// By the stretch in which a node starts.
+    by_hash: Vec<FxHashMap<u64, Node>>,
     pub guard: &'a Guard,
 }
 
 impl<'a> Builder<'a> {
     pub fn new(length: usize, symbols: usize, guard: &'a Guard) -> Result<Self> {
         guard.limits.check(Limit::Circuit, length.saturating_mul(symbols), "positions × symbols")?;
-        Ok(Builder { circuit: Circuit::blank(length, symbols), by_hash: FxHashMap::default(), guard })
+        let by_hash = vec![FxHashMap::default(); length / STRETCH + 1];
+        Ok(Builder { circuit: Circuit::blank(length, symbols), by_hash, guard })
+    }
+
+    /// Its gates so far.
+    pub fn size(&self) -> usize {
+        self.circuit.size()
     }
 
     pub fn leaf(&self, position: usize, symbol: usize) -> Term {
@@ -47,11 +58,12 @@ impl<'a> Builder<'a> {
         let term = match choices[..] {
             [] => None,
             [(Gate { left, right: EMPTY }, cost)] => Some(Term { node: left, cost }),
-            _ => {
+            [(first, _), ..] => {
+                let by_hash = &mut self.by_hash[self.circuit.span(first.left).start as usize / STRETCH];
                 let hash = FxBuildHasher.hash_one(&*choices);
                 let is_same = |node: &Node| self.circuit.gates(*node).eq(choices.iter().copied());
-                let node = self.by_hash.get(&hash).copied().filter(is_same).unwrap_or_else(|| {
-                    self.by_hash.insert(hash, self.circuit.nodes() as Node);
+                let node = by_hash.get(&hash).copied().filter(is_same).unwrap_or_else(|| {
+                    by_hash.insert(hash, self.circuit.nodes() as Node);
                     self.circuit.push(choices.iter().copied())
                 });
                 Some(Term::free(node))

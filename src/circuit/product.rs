@@ -8,6 +8,9 @@ use super::builder::{Choice, both};
 use super::{Builder, Circuit, EMPTY, Node, Term};
 use crate::base::{Guard, Limit, Result};
 
+/// A state in which a node has been entered, and its part of the exits.
+type Entry = (Node, Range<u32>);
+
 struct Product<'a> {
     circuit: &'a Circuit,
     /// Its nodes serve as an automaton's states.
@@ -17,8 +20,10 @@ struct Product<'a> {
     builder: Builder<'a>,
     /// Each state's transitions, sorted by symbol.
     steps: Vec<Option<Vec<(usize, Node, i64)>>>,
-    /// For a node entered in a state: its part of `exits`.
-    known: FxHashMap<(Node, Node), Range<u32>>,
+    /// By node: the last of its entries, if it has any. Most nodes are entered in few states.
+    last_entry: Vec<Option<Entry>>,
+    /// The other entries, by node and state.
+    earlier_entries: FxHashMap<(Node, Node), Range<u32>>,
     /// A state in which a node can be left, and the derivations that leave it so.
     exits: Vec<(Node, Term)>,
     /// The gates of the nodes under construction, innermost last.
@@ -39,7 +44,8 @@ impl Circuit {
             reads,
             builder: Builder::new(self.length, self.symbols, guard)?,
             steps: vec![None; linear.nodes()],
-            known: FxHashMap::default(),
+            last_entry: vec![None; self.nodes()],
+            earlier_entries: FxHashMap::default(),
             exits: vec![],
             pending: vec![],
             choices: vec![],
@@ -55,10 +61,10 @@ impl Circuit {
 
 impl Product<'_> {
     fn enter(&mut self, node: Node, state: Node) -> Result<Range<u32>> {
-        if let Some(known) = self.known.get(&(node, state)) {
+        if let Some(known) = self.known(node, state) {
             return Ok(known.clone());
         }
-        let size = self.known.len().max(self.exits.len()).max(self.pending.len());
+        let size = self.earlier_entries.len().max(self.exits.len()).max(self.pending.len());
         self.builder.guard.check(Limit::Circuit, size, "the product")?;
         let mark = self.pending.len();
         match self.circuit.as_leaf(node) {
@@ -75,8 +81,16 @@ impl Product<'_> {
             self.exits.extend(self.builder.any(&mut self.choices)?.map(|term| (group[0].0, term)));
         }
         self.pending.truncate(mark);
-        self.known.insert((node, state), first..self.exits.len() as u32);
-        Ok(first..self.exits.len() as u32)
+        let exits = first..self.exits.len() as u32;
+        if let Some((earlier, exits)) = self.last_entry[node as usize].replace((state, exits.clone())) {
+            self.earlier_entries.insert((node, earlier), exits);
+        }
+        Ok(exits)
+    }
+
+    fn known(&self, node: Node, state: Node) -> Option<&Range<u32>> {
+        let (last, exits) = self.last_entry[node as usize].as_ref()?;
+        if *last == state { Some(exits) } else { self.earlier_entries.get(&(node, state)) }
     }
 
     fn read(&mut self, leaf: Node, symbol: usize, state: Node) {

@@ -107,25 +107,33 @@ impl Circuit {
     /// The same derivations, with the gates of a node that differ only in a first symbol made one.
     /// A sweep then takes the cheapest of those symbols once, for all the nodes that share them.
     pub fn factored(&self, guard: &Guard) -> Result<Circuit> {
+        self.factored_within(&Domains::filled(self.length, self.symbols, true), guard)
+    }
+
+    /// Like [`Circuit::factored`], with only the derivations within the domains.
+    pub fn factored_within(&self, domains: &Domains, guard: &Guard) -> Result<Circuit> {
         let mut builder = Builder::new(self.length, self.symbols, guard)?;
-        let mut copies: Vec<Term> = (0..self.leaves().end).map(Term::free).collect();
-        let mut choices = vec![];
-        let mut firsts = vec![];
+        let is_allowed = |node| self.as_leaf(node).is_none_or(|(at, symbol)| domains.allows(at, symbol));
+        let mut copies: Vec<Option<Term>> =
+            (0..self.leaves().end).map(|node| is_allowed(node).then(|| Term::free(node))).collect();
+        let (mut gates, mut firsts, mut choices) = (vec![], vec![], vec![]);
         for node in self.inner() {
-            let mut gates: Vec<_> = self.gates(node).collect();
+            gates.clear();
+            gates.extend(self.gates(node));
             gates.sort_unstable_by_key(|(gate, _)| (gate.right, gate.left));
             let may_join = |gate: Gate| gate.right != EMPTY && self.span(gate.left).len == 1;
             for group in gates.chunk_by(|(a, _), (b, _)| a.right == b.right && may_join(*a)) {
-                firsts.extend(group.iter().map(|(gate, cost)| only(copies[gate.left as usize].plus(*cost))));
-                choices.extend(
-                    builder
-                        .any_above_least(&mut firsts)?
-                        .map(|first| both(first, copies[group[0].0.right as usize])),
+                let Some(rest) = copies[group[0].0.right as usize] else { continue };
+                firsts.extend(
+                    group
+                        .iter()
+                        .filter_map(|(gate, cost)| Some(only(copies[gate.left as usize]?.plus(*cost)))),
                 );
+                choices.extend(builder.any_above_least(&mut firsts)?.map(|first| both(first, rest)));
             }
-            copies.extend(builder.any_above_least(&mut choices)?);
+            copies.push(builder.any_above_least(&mut choices)?);
         }
-        Ok(builder.finish(self.root.map(|root| copies[root.node as usize].plus(root.cost))))
+        Ok(builder.finish(self.root.and_then(|root| Some(copies[root.node as usize]?.plus(root.cost)))))
     }
 
     /// The same derivations within the domains, in fewer nodes: states with the same future are one, and so are

@@ -83,7 +83,7 @@ pub(crate) fn first_factor<'p>(
         }
     }
     let circuit = match base {
-        Some((_, whole)) => whole.factored(guard)?.restricted(domains, |_| true, guard)?,
+        Some((_, whole)) => whole.factored_within(domains, guard)?,
         None => Logic::All(vec![]).to_circuit(domains, guard)?.factored(guard)?,
     };
     Ok((circuit, others))
