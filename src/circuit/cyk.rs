@@ -20,7 +20,7 @@ use crate::grammars::{Bnf, Item, Production};
 /// Most splits of a span come to nothing, so more of them may be tried than there may be gates.
 const SPLITS_PER_GATE: usize = 4;
 
-/// From so many gates on, a table in which nearly every split has made one is taken to go on that way.
+/// From so many gates on, a table that is alike at all positions is taken to go on as it has begun.
 const GATES_TO_PREDICT_FROM: usize = 1_000_000;
 
 /// What a refusal names.
@@ -29,20 +29,57 @@ pub(crate) const CYK_TABLE: &str = "the CYK table";
 /// A start and a nonterminal.
 type Key = (u32, u32);
 
+/// Keys, as a bit for each start. A long row's entries would not fit in the cache otherwise.
+#[derive(Clone, Default)]
+struct Keys(FxHashMap<Key, u64>);
+
+impl Keys {
+    /// Returns whether it is new.
+    fn insert(&mut self, (start, name): Key) -> bool {
+        let bits = self.0.entry((start / 64, name)).or_default();
+        let bit = 1 << (start % 64);
+        std::mem::replace(bits, *bits | bit) & bit == 0
+    }
+
+    fn to_vec(&self) -> Vec<Key> {
+        let mut keys = vec![];
+        for (&(word, name), &bits) in &self.0 {
+            let mut rest = bits;
+            while rest != 0 {
+                keys.push((64 * word + rest.trailing_zeros(), name));
+                rest &= rest - 1;
+            }
+        }
+        keys
+    }
+}
+
 struct Table<'a> {
     bnf: &'a Bnf<'a>,
     shape: Shape,
     domains: &'a Domains,
     builder: Builder<'a>,
-    /// By length.
+    /// By length: the entries that are listed and not yet filled in, and those that are filled in.
+    listed: Vec<Keys>,
     entries: Vec<FxHashMap<Key, Option<Term>>>,
     /// By position and class.
     class_terms: FxHashMap<Key, Option<Term>>,
-    progress: Progress,
+    /// By nonterminal.
+    progress: Vec<Progress>,
+}
+
+/// How far the first sweep has come.
+#[derive(Default)]
+struct Listing {
+    /// The length that it is at, and the entries of that length whose children are still to be listed.
+    len: usize,
+    waiting: Vec<Key>,
+    entries: usize,
+    splits: usize,
 }
 
 /// How far the filling has come.
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Progress {
     /// Of all the entries that are listed.
     splits: usize,
@@ -52,10 +89,10 @@ struct Progress {
 }
 
 impl Progress {
-    /// The gates of the whole table, where that is plain to see.
-    fn predicted_gates(&self) -> Option<usize> {
-        let is_dense = !self.has_empty_entry && self.gates >= GATES_TO_PREDICT_FROM.max(self.tried / 10 * 9);
-        is_dense.then(|| self.splits / 10 * 9)
+    /// If the splits that are left make gates nearly as often as those so far.
+    fn predicted_gates(&self) -> usize {
+        let rate = self.gates as f64 / self.tried.max(1) as f64;
+        self.gates + (0.9 * rate * (self.splits - self.tried) as f64) as usize
     }
 }
 
@@ -67,18 +104,24 @@ impl Circuit {
             shape: Shape::new(bnf, length, guard)?,
             domains,
             builder: Builder::new(length, domains.symbols(), guard)?,
+            listed: vec![Keys::default(); length + 1],
             entries: vec![FxHashMap::default(); length + 1],
             class_terms: FxHashMap::default(),
-            progress: Progress::default(),
+            progress: vec![Progress::default(); bnf.productions.len()],
         };
         table.list_entries(guard)?;
+        let mut next_prediction = GATES_TO_PREDICT_FROM;
         for len in 1..=length {
-            let mut keys: Vec<Key> = table.entries[len].keys().copied().collect();
+            let mut keys = std::mem::take(&mut table.listed[len]).to_vec();
+            table.entries[len].reserve(keys.len());
             let place = |&(start, name): &Key| (start, table.shape.rank[name as usize]);
             keys.sort_unstable_by_key(|key| (place(key), key.1));
             let groups: Vec<&[Key]> = keys.chunk_by(|a, b| place(a) == place(b)).collect();
             groups.into_iter().try_for_each(|group| table.fill(group, len))?;
-            guard.check(Limit::Circuit, table.progress.predicted_gates().unwrap_or(0), CYK_TABLE)?;
+            if table.builder.size() >= next_prediction {
+                guard.check(Limit::Circuit, table.predicted_gates().unwrap_or(0), CYK_TABLE)?;
+                next_prediction = 2 * table.builder.size();
+            }
         }
         let root = table.term(Item::Name(bnf.start), 0, length)?;
         Ok(Circuit { names: bnf.names.to_vec(), ..table.builder.finish(root) })
@@ -110,40 +153,69 @@ impl Table<'_> {
         }
     }
 
+    /// The gates of the whole table, where that is plain to see: no split fails, or none fails for its position.
+    fn predicted_gates(&self) -> Option<usize> {
+        let is_dense =
+            self.progress.iter().all(|name| !name.has_empty_entry && name.gates >= name.tried / 10 * 9);
+        let is_even = self.bnf.conditions.iter().all(Option::is_none)
+            && self.domains.alike_from(0) == self.domains.len();
+        (is_dense || is_even).then(|| self.progress.iter().map(Progress::predicted_gates).sum())
+    }
+
     fn list_entries(&mut self, guard: &Guard) -> Result<()> {
-        let length = self.domains.len();
-        let mut listed = 1;
-        let mut splits = self.split_count(self.bnf.start, length);
-        self.entries[length].insert((0, self.bnf.start as u32), None);
-        for len in (1..=length).rev() {
-            let mut todo: Vec<Key> = self.entries[len].keys().copied().collect();
-            while let Some((start, name)) = todo.pop() {
-                for production in &self.bnf.productions[name as usize] {
-                    guard.check(Limit::Circuit, (splits / SPLITS_PER_GATE).max(2 * listed), CYK_TABLE)?;
-                    for split in self.splits(production, len) {
-                        let parts = [
-                            (production.left, start as usize, split),
-                            (production.right, start as usize + split, len - split),
-                        ];
-                        if !parts.iter().all(|&(item, at, size)| self.might_derive(item, at, size)) {
-                            continue;
-                        }
+        let mut listing = Listing::default();
+        self.list((0, self.bnf.start as u32), self.domains.len(), &mut listing);
+        for len in (1..=self.domains.len()).rev() {
+            listing.len = len;
+            listing.waiting = self.listed[len].to_vec();
+            while !listing.waiting.is_empty() {
+                let mut keys = std::mem::take(&mut listing.waiting);
+                keys.sort_unstable_by_key(|&(start, name)| (name, start));
+                for of_name in keys.chunk_by(|a, b| a.1 == b.1) {
+                    self.list_children(of_name, &mut listing, guard)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// For entries of one nonterminal and length. Taken split by split, their children are in few tables at a time.
+    fn list_children(&mut self, keys: &[Key], listing: &mut Listing, guard: &Guard) -> Result<()> {
+        let len = listing.len;
+        for production in &self.bnf.productions[keys[0].1 as usize] {
+            for split in self.splits(production, len) {
+                guard.check(
+                    Limit::Circuit,
+                    (listing.splits / SPLITS_PER_GATE).max(2 * listing.entries),
+                    CYK_TABLE,
+                )?;
+                for start in keys.iter().map(|&(start, _)| start as usize) {
+                    let parts =
+                        [(production.left, start, split), (production.right, start + split, len - split)];
+                    if parts.iter().all(|&(item, at, size)| self.might_derive(item, at, size)) {
                         for (item, at, size) in parts {
-                            let (Item::Name(child), 1..) = (item, size) else { continue };
-                            let key = (at as u32, child as u32);
-                            if self.entries[size].insert(key, None).is_none() {
-                                // Charged when listed, not when tried, so that a hopeless table is refused at once.
-                                splits += self.split_count(child, size);
-                                listed += 1;
-                                todo.extend((size == len).then_some(key));
+                            if let (Item::Name(child), 1..) = (item, size) {
+                                self.list((at as u32, child as u32), size, listing);
                             }
                         }
                     }
                 }
             }
         }
-        self.progress.splits = splits;
         Ok(())
+    }
+
+    /// An entry's splits are charged when it is listed, and not when they are tried, so that a hopeless table is
+    /// refused at once.
+    fn list(&mut self, key: Key, len: usize, listing: &mut Listing) {
+        if !self.listed[len].insert(key) {
+            return;
+        }
+        let splits = self.split_count(key.1 as usize, len);
+        self.progress[key.1 as usize].splits += splits;
+        listing.splits += splits;
+        listing.entries += 1;
+        listing.waiting.extend((len == listing.len).then_some(key));
     }
 
     fn term(&mut self, item: Item, start: usize, len: usize) -> Result<Option<Term>> {
@@ -191,8 +263,8 @@ impl Table<'_> {
                     }
                 }
             }
-            self.progress.tried += self.split_count(name as usize, len);
-            self.progress.gates += choices.len();
+            self.progress[name as usize].tried += self.split_count(name as usize, len);
+            self.progress[name as usize].gates += choices.len();
             of_variant.push(self.builder.any(&mut choices)?);
         }
         for (index, &key) in group.iter().enumerate() {
@@ -203,7 +275,7 @@ impl Table<'_> {
                 }
                 term = self.builder.any(&mut choices)?;
             }
-            self.progress.has_empty_entry |= term.is_none();
+            self.progress[key.1 as usize].has_empty_entry |= term.is_none();
             self.entries[len].insert(key, term);
             if let Some(term) = term.filter(|_| (key.1 as usize) < self.bnf.names.len()) {
                 self.builder.name(term.node, key.1);

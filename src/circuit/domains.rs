@@ -44,6 +44,11 @@ impl Domains {
     }
 
     /// Whether some cell has no symbol left.
+    /// How many cells in a row, from this one on, allow the same symbols.
+    pub fn alike_from(&self, cell: usize) -> usize {
+        (cell..self.len()).take_while(|&other| self.of(other).eq(self.of(cell))).count()
+    }
+
     pub fn is_wiped_out(&self) -> bool {
         self.allowed.chunks(self.symbols).any(|cell| !cell.contains(&true))
     }

@@ -4,7 +4,7 @@
 use std::collections::BTreeMap;
 
 use super::{Formula, Lit};
-use crate::base::{Guard, Result};
+use crate::base::{Guard, Limit, Result};
 
 /// A node says that the terms from its level on add up to at most any of these bounds, which all mean the same.
 #[derive(Clone, Copy)]
@@ -21,6 +21,7 @@ pub(super) struct Bdd {
     totals: Vec<i64>,
     /// By level and lowest bound. They serve every bound that is asked for.
     nodes: Vec<BTreeMap<i64, Node>>,
+    size: usize,
 }
 
 impl Bdd {
@@ -31,7 +32,7 @@ impl Bdd {
         for (level, &(_, weight)) in terms.iter().enumerate().rev() {
             totals[level] = totals[level + 1].saturating_add(weight);
         }
-        Bdd { nodes: vec![BTreeMap::new(); terms.len()], terms, totals }
+        Bdd { nodes: vec![BTreeMap::new(); terms.len()], terms, totals, size: 0 }
     }
 
     /// A literal that keeps the sum at or below `max`.
@@ -51,7 +52,8 @@ impl Bdd {
         {
             return Ok(known);
         }
-        guard.tick()?;
+        self.size += 1;
+        guard.check(Limit::States, self.size, "the decision diagram of a sum")?;
         let (term, weight) = self.terms[level];
         let without = self.node(level + 1, max, formula, guard)?;
         let with = self.node(level + 1, max - weight, formula, guard)?;
@@ -60,8 +62,7 @@ impl Bdd {
             lit = formula.fresh();
             formula.add([-lit, without.lit]);
             formula.add([-lit, -term, with.lit]);
-            // A node takes far more memory than its literals.
-            formula.check_room(8 * formula.variables as usize, guard)?;
+            formula.check_room(0, guard)?;
         }
         let lowest = without.lowest.max(with.lowest.saturating_add(weight));
         let node = Node { lit, lowest, highest: without.highest.min(with.highest.saturating_add(weight)) };

@@ -1,5 +1,6 @@
 //! The parts of a grammar that do not embed themselves, as minimal automata (Nederhof, 2000).
 
+use std::cell::Cell;
 use std::collections::BTreeMap;
 
 use crate::automata::EmptyMove;
@@ -8,6 +9,8 @@ use crate::model::{Automaton, Expr, Grammar, Rule, Transition};
 
 /// The most states and transitions to spend on one rule. One that needs more counts as not regular.
 const MOST_SIZE: usize = 400_000;
+/// The same for all rules together. Each has a copy of those that it uses, so a long chain takes quadratic room.
+const MOST_IN_ALL: usize = 3 * MOST_SIZE;
 
 /// The minimal automaton of a rule, without its costs, if the rule is regular at every length and that is small enough.
 pub(crate) fn automaton_of(rule: &Rule, symbols: usize, guard: &Guard) -> Result<Option<Automaton>> {
@@ -49,6 +52,8 @@ pub(crate) struct Regular<'a> {
     /// What `.` stands for. In a transition, a rule that is not regular is this much more than its number.
     symbols: usize,
     automata: Vec<Option<Automaton>>,
+    /// The states and transitions that have gone into the automata so far.
+    spent: Cell<usize>,
 }
 
 /// How the rules under construction may use each other.
@@ -65,10 +70,13 @@ enum Recursion {
 impl<'a> Regular<'a> {
     /// For the rules that `start` uses.
     pub fn of(grammar: &'a Grammar, start: usize, symbols: usize, guard: &Guard) -> Result<Self> {
-        let mut regular = Regular { grammar, symbols, automata: vec![None; grammar.bodies.len()] };
+        let mut regular =
+            Regular { grammar, symbols, automata: vec![None; grammar.bodies.len()], spent: Cell::new(0) };
         let is_used = grammar.reachable_from(start);
         for group in components(is_used.len(), grammar.uses()).into_iter().filter(|group| is_used[group[0]]) {
-            for recursion in [Recursion::Right, Recursion::Left] {
+            let is_recursive = group.len() > 1
+                || grammar.bodies[group[0]].contains(&|part| *part == Expr::Nonterminal(group[0]));
+            for recursion in [Recursion::Right].into_iter().chain(is_recursive.then_some(Recursion::Left)) {
                 if let Some(automata) = regular.automata_of(&group, recursion, guard)? {
                     for (&name, automaton) in group.iter().zip(automata) {
                         regular.automata[name] = Some(automaton);
@@ -112,10 +120,11 @@ impl<'a> Regular<'a> {
         recursion: Recursion,
         guard: &Guard,
     ) -> Result<Option<Vec<Automaton>>> {
-        let automata = guard.within(MOST_SIZE, |guard| {
+        let room = MOST_IN_ALL.saturating_sub(self.spent.get()).min(MOST_SIZE);
+        let automata = guard.within(room, |guard| {
             let mut network = Network {
                 regular: self,
-                group,
+                members: group.iter().copied().zip(0..).collect(),
                 recursion,
                 guard,
                 states: 1 + group.len(),
@@ -130,6 +139,9 @@ impl<'a> Regular<'a> {
             }
             (0..group.len()).map(|member| network.minimal(member)).collect::<Result<_>>().map(Some)
         })?;
+        if automata.is_none() {
+            self.spent.set(self.spent.get() + room);
+        }
         Ok(automata.flatten())
     }
 }
@@ -138,7 +150,8 @@ impl<'a> Regular<'a> {
 /// they share state 0 as their other end.
 struct Network<'a> {
     regular: &'a Regular<'a>,
-    group: &'a [usize],
+    /// By rule: its place in the group.
+    members: BTreeMap<usize, usize>,
     recursion: Recursion,
     guard: &'a Guard,
     states: usize,
@@ -152,6 +165,11 @@ impl Network<'_> {
     }
 
     fn minimal(&self, member: usize) -> Result<Automaton> {
+        let spent = &self.regular.spent;
+        spent.set(spent.get() + self.states + self.reads.len());
+        if spent.get() > MOST_IN_ALL {
+            return Err(self.guard.limits.exceeded(Limit::States, "the automata of all rules"));
+        }
         let (start, end) = self.ends(member);
         let accepting = (0..self.states).map(|state| (state == end).then_some(0)).collect();
         let automaton = Automaton::numbered(vec![start], accepting, self.reads.clone());
@@ -228,7 +246,7 @@ impl Network<'_> {
     }
 
     fn call(&mut self, from: usize, name: usize, to: usize) -> bool {
-        let member = self.group.iter().position(|&member| member == name);
+        let member = self.members.get(&name).copied();
         match (&self.regular.automata[name], self.recursion, member) {
             (Some(automaton), ..) => self.splice(from, automaton, to),
             (_, Recursion::Opaque, _) => self.read(from, [self.regular.symbols + name].into_iter(), to),

@@ -2,18 +2,27 @@
 //!
 //! A state is the set of partial matches.
 
-use std::rc::Rc;
+use std::collections::hash_map::Entry;
 
-use rustc_hash::FxHashMap;
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::totals::{saturated, settle};
 use crate::automata::{Machine, Reached, Remainders};
-use crate::base::{Distinct, Guard, Limit, Result};
+use crate::base::{Guard, Limit, Result};
 use crate::circuit::Domains;
-use crate::model::{Band, Matches};
+use crate::model::{Band, Expr, Matches};
 
 /// By state and symbol: the next state, and whether a match ends with that symbol.
 pub(super) type Layer = Vec<Vec<Option<(usize, bool)>>>;
+
+/// The numbers of the remainders that wait for a symbol. They ascend, so that equal states compare equal.
+type State = Box<[u32]>;
+
+/// From this size on, an automaton is taken to go on as it has begun, where the positions are alike.
+const SIZE_TO_PREDICT_FROM: usize = 1_000_000;
+
+const WHAT: &str = "the pattern's automaton";
 
 /// A layer for each position. The first has one state.
 pub(super) fn layers(
@@ -21,75 +30,99 @@ pub(super) fn layers(
     domains: &Domains,
     guard: &Guard,
 ) -> Result<Vec<Layer>> {
-    let mut partials =
-        Partials { remainders: Remainders::new(&guard.limits), after: FxHashMap::default(), guard };
-    let mut first = vec![];
+    let mut partials = Partials {
+        remainders: Remainders::new(&guard.limits),
+        fresh: vec![],
+        after: FxHashMap::default(),
+        waiting: vec![],
+        size: 0,
+        guard,
+    };
+    let mut first = State::default();
     for &symbol in before {
-        let fresh = partials.remainders.begin(pattern, 0)?.waiting;
-        first = partials.read(first.iter().chain(&fresh), symbol, 0)?.waiting;
+        partials.move_to(pattern, 0)?;
+        partials.read(&first, symbol, 0)?;
+        first = partials.waiting[..].into();
     }
     let mut states = vec![first];
     let mut layers = vec![];
-    let mut size = 0;
+    let mut next_prediction = SIZE_TO_PREDICT_FROM;
     for position in 0..domains.len() {
-        partials.after.clear();
-        let fresh = partials.remainders.begin(pattern, position)?.waiting;
-        let mut next = Distinct::default();
-        let mut layer = vec![];
-        for state in &states {
-            let mut moves = vec![None; domains.symbols()];
-            for symbol in domains.of(position) {
-                let Reached { waiting, has_match } =
-                    partials.read(state.iter().chain(&fresh), symbol, position)?;
-                size += 1 + waiting.len() / 4;
-                moves[symbol] = Some((next.number(waiting), has_match));
-            }
-            layer.push(moves);
-            guard.check(Limit::States, next.values.len(), "one layer of the pattern's automaton")?;
-            guard.limits.check(Limit::Circuit, size, "the pattern's automaton")?;
+        let earlier_size = partials.size;
+        partials.move_to(pattern, position)?;
+        layers.push(partials.layer(&mut states, domains, position)?);
+        if partials.size >= next_prediction && !pattern.has_conditions() {
+            // A layer may shrink, but hardly to half.
+            let to_come = (partials.size - earlier_size) / 2 * (domains.alike_from(position) - 1);
+            guard.check(Limit::Circuit, partials.size + to_come, WHAT)?;
+            next_prediction = 2 * partials.size;
         }
-        layers.push(layer);
-        states = next.into_vec();
     }
     Ok(layers)
 }
 
 struct Partials<'a> {
     remainders: Remainders<'a>,
-    /// By remainder, at the present position. Many states share each.
-    after: FxHashMap<usize, Rc<Reached>>,
+    /// The remainders of a match that begins at the present position.
+    fresh: Vec<usize>,
+    /// By remainder: where a symbol at the present position takes it. Many states share each.
+    after: FxHashMap<usize, Reached>,
+    /// The state that the last symbol has led to.
+    waiting: Vec<u32>,
+    /// Of the layers so far, in gates that would take as much room.
+    size: usize,
     guard: &'a Guard,
 }
 
-impl Partials<'_> {
-    /// The result's remainders ascend, so that equal states compare equal.
-    fn read<'s>(
-        &mut self,
-        state: impl Iterator<Item = &'s usize>,
-        symbol: usize,
-        position: usize,
-    ) -> Result<Reached> {
-        let mut all = Reached::default();
-        for &remainder in state {
-            if self.remainders.symbols(remainder).is_none_or(|symbols| symbols.contains(&symbol)) {
-                let step = self.step(remainder, position)?;
-                all.waiting.extend(&step.waiting);
-                all.has_match |= step.has_match;
-            }
-        }
-        all.waiting.sort_unstable();
-        all.waiting.dedup();
-        Ok(all)
+impl<'a> Partials<'a> {
+    fn move_to(&mut self, pattern: &'a Expr, position: usize) -> Result<()> {
+        self.after.clear();
+        self.fresh = self.remainders.begin(pattern, position)?.waiting;
+        Ok(())
     }
 
-    fn step(&mut self, remainder: usize, position: usize) -> Result<Rc<Reached>> {
-        if let Some(known) = self.after.get(&remainder) {
-            return Ok(known.clone());
+    /// The moves of some states, which it replaces with those that they lead to.
+    fn layer(&mut self, states: &mut Vec<State>, domains: &Domains, position: usize) -> Result<Layer> {
+        let mut next = IndexSet::<State, FxBuildHasher>::default();
+        let mut layer = vec![];
+        for state in states.iter() {
+            let mut moves = vec![None; domains.symbols()];
+            for symbol in domains.of(position) {
+                let has_match = self.read(state, symbol, position)?;
+                let known = next.get_index_of(&self.waiting[..]);
+                let number = known.unwrap_or_else(|| next.insert_full(self.waiting[..].into()).0);
+                moves[symbol] = Some((number, has_match));
+                self.size += 1 + self.waiting.len() / 4;
+            }
+            layer.push(moves);
+            self.guard.check(Limit::States, next.len(), "one layer of the pattern's automaton")?;
+            self.guard.limits.check(Limit::Circuit, self.size, WHAT)?;
         }
-        self.guard.tick()?;
-        let reached = Rc::new(self.remainders.after(remainder, position)?);
-        self.after.insert(remainder, reached.clone());
-        Ok(reached)
+        *states = next.into_iter().collect();
+        Ok(layer)
+    }
+
+    /// Leaves the next state in `waiting`, and returns whether a match ends with the symbol.
+    fn read(&mut self, state: &[u32], symbol: usize, position: usize) -> Result<bool> {
+        self.waiting.clear();
+        let mut has_match = false;
+        for remainder in state.iter().map(|&remainder| remainder as usize).chain(self.fresh.iter().copied()) {
+            if self.remainders.symbols(remainder).is_some_and(|symbols| !symbols.contains(&symbol)) {
+                continue;
+            }
+            let step = match self.after.entry(remainder) {
+                Entry::Occupied(known) => known.into_mut(),
+                Entry::Vacant(unknown) => {
+                    self.guard.tick()?;
+                    unknown.insert(self.remainders.after(remainder, position)?)
+                }
+            };
+            self.waiting.extend(step.waiting.iter().map(|&next| next as u32));
+            has_match |= step.has_match;
+        }
+        self.waiting.sort_unstable();
+        self.waiting.dedup();
+        Ok(has_match)
     }
 }
 

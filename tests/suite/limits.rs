@@ -121,3 +121,43 @@ fn nested_rotations_are_refused_at_once() {
         desk.sh(&format!("gramsat {command}")).exits(1).says("all rotations");
     }
 }
+
+/// Each would take many seconds, or hours, to reach the limit itself.
+#[test]
+fn what_plainly_cannot_fit_is_refused_from_its_beginning() {
+    let within_work = |instance: serde_json::Value| {
+        let stop = gramsat::Stop::default().after_work_of(std::time::Duration::from_secs(5));
+        gramsat::count(&crate::support::model(&instance), &stop)
+    };
+    let brackets = json!({"length": 40_000, "constraints": [{"grammar": "S -> '[' S ']' S | ε"}]});
+    assert!(matches!(within_work(brackets), Err(gramsat::Error::Limit { .. })));
+
+    let desk = Desk::new();
+    let matches = json!({"matches": {"regex": "a .{19} a", "max": 3}});
+    desk.write(
+        "m.json",
+        json!({"alphabet": ["a", "b"], "length": 200, "constraints": [matches]}).to_string(),
+    );
+    assert_over(&desk, "encode m.json", "circuit");
+    desk.sh("gramsat encode grammars/brackets.grammar --length 400 --limit circuit=2200000 --compact")
+        .exits(1)
+        .says("the CYK table is over");
+    desk.sh("gramsat filter grammars/brackets.grammar --length 400 --limit circuit=3000000").exits(0);
+}
+
+#[test]
+fn a_long_chain_of_rules_is_counted_without_an_automaton_for_each() {
+    let rule = |number: usize| format!("r{number} ::= 'a' r{} | 'b'\n", number + 1);
+    let desk = Desk::new();
+    desk.write("chain.ebnf", (0..20_000).map(rule).collect::<String>() + "r20000 ::= 'c'");
+    assert_eq!(desk.sh("ulimit -v 2000000; gramsat count chain.ebnf --length 1..6").exits(0).out, "6\n");
+}
+
+#[test]
+fn a_decision_diagram_counts_as_states() {
+    let weights: Vec<u64> = (1..60).map(|at| at * at * at * 7919 % 1_000_003).collect();
+    let sum = json!({"linear": {"weights": {"a": weights}, "max": 9_000_000}});
+    let desk = Desk::new();
+    desk.write("sum.json", json!({"alphabet": ["a", "b"], "length": 59, "constraints": [sum]}).to_string());
+    assert_over(&desk, "encode sum.json --pb bdd --limit states=10000", "states");
+}

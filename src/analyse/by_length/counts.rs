@@ -11,6 +11,11 @@ use crate::model::{Model, Word};
 
 /// So many trees are drawn to see what share of them would be kept as words.
 const TRIALS: usize = 24;
+/// If none of so many would have any chance to be kept, the others are not drawn.
+const FIRST_TRIALS: usize = 4;
+
+/// So many products of two machine words count as one gate of a circuit.
+const PRODUCTS_PER_GATE: f64 = 20_000.0;
 
 static ZERO: BigUint = BigUint::ZERO;
 
@@ -26,6 +31,33 @@ pub(in crate::analyse) struct Counts {
     /// The trees of each of the model's lengths, where they are kept.
     of_length: Vec<BigUint>,
     pub total: BigUint,
+}
+
+/// The products of machine words that long numbers have taken. They grow with up to the fourth power of the length.
+#[derive(Default)]
+struct Effort {
+    products: u64,
+    at_half_the_length: u64,
+}
+
+impl Effort {
+    /// Refuses a table that would take too long, if each doubling of the length multiplies the effort as the last did.
+    fn check(&mut self, length: usize, longest: usize, guard: &Guard) -> Result<()> {
+        if !length.is_power_of_two() {
+            return Ok(());
+        }
+        let before = std::mem::replace(&mut self.at_half_the_length, self.products);
+        if before < 1_000_000 {
+            return Ok(());
+        }
+        let growth = (self.products as f64 / before as f64).min(16.0);
+        let predicted = self.products as f64 * growth.powf((longest as f64 / length as f64).log2());
+        guard.check(
+            Limit::Circuit,
+            (predicted / PRODUCTS_PER_GATE) as usize,
+            "the arithmetic of the table by length",
+        )
+    }
 }
 
 impl Counts {
@@ -53,9 +85,10 @@ impl Counts {
         let names: Vec<usize> = self.row.outline.groups.concat();
         let reach = if keeps_all { usize::MAX } else { self.reach() };
         let mut kept_bits = 0;
+        let mut effort = Effort::default();
         for length in 0..=longest {
             for &name in &names {
-                let count = self.count(name, length, guard)?;
+                let count = self.count(name, length, &mut effort, guard)?;
                 kept_bits += count.bits();
                 self.of_name[name].push(count);
                 // The numbers grow with the length, so keeping them all takes quadratic memory.
@@ -66,6 +99,7 @@ impl Counts {
                 }
             }
             guard.check(Limit::Formula, (kept_bits / 32) as usize, "the size of the counts")?;
+            effort.check(length, longest, guard)?;
             if length >= self.shortest {
                 let trees = self.of(Item::Name(self.row.bnf.start), length).clone();
                 self.total += &trees;
@@ -100,12 +134,14 @@ impl Counts {
         (*left != ZERO && *right != ZERO).then_some((left, right))
     }
 
-    fn count(&self, name: usize, length: usize, guard: &Guard) -> Result<BigUint> {
+    fn count(&self, name: usize, length: usize, effort: &mut Effort, guard: &Guard) -> Result<BigUint> {
         let mut count = BigUint::ZERO;
         for (_, production) in self.row.outline.productions(&self.row.bnf, name) {
             for split in self.row.outline.splits(production, length) {
                 let Some((left, right)) = self.factors(production, split, length) else { continue };
-                guard.count(left.bits() / 64 * (right.bits() / 64) + 50)?;
+                let products = left.bits() / 64 * (right.bits() / 64);
+                effort.products += products;
+                guard.count(products + 50)?;
                 count += left * right;
             }
         }
@@ -130,7 +166,10 @@ impl Counts {
         }
         let mut random = Rng::with_seed(0);
         let mut kept = 0.0;
-        for _ in 0..TRIALS {
+        for trial in 0..TRIALS {
+            if trial == FIRST_TRIALS && kept == 0.0 {
+                break;
+            }
             let trees = self.trees_of(&self.draw_tree(&mut random), guard)?;
             kept += u32::try_from(trees).map_or(0.0, |trees| 1.0 / f64::from(trees));
         }
