@@ -41,3 +41,4 @@ mod rotas;
 mod samples;
 mod sheets;
 mod spellings;
+mod stored;

@@ -27,6 +27,8 @@ impl Reading<'_> {
         for (index, token) in self.tokens.iter().enumerate() {
             let doubt = match &token.kind {
                 Kind::Mark(mark) => self.doubt_of_operator(index, *mark, unwritten.contains(mark)),
+                // With nothing on either side, it cannot be a choice.
+                Kind::Name("/") if self.is_whole_alternative(index) => None,
                 Kind::Name(name) => self.doubt_of_name(name, &mut seen),
                 Kind::Complement(names) => {
                     let mut bare = names.iter().filter(|(_, is_quoted)| !is_quoted);
@@ -61,6 +63,18 @@ impl Reading<'_> {
 
     fn is_mark(&self, index: usize, marks: &str) -> bool {
         matches!(self.kind(index), Some(Kind::Mark(mark)) if marks.contains(*mark))
+    }
+
+    /// Whether a token is all of one among several alternatives.
+    fn is_whole_alternative(&self, index: usize) -> bool {
+        let Some(before) = index.checked_sub(1) else { return false };
+        let is_first = self.is_mark(before, "(") || self.kind(before) == Some(&Kind::Arrow);
+        let ends_rule = self.kind(index + 1).is_none() || self.kind(index + 2) == Some(&Kind::Arrow);
+        let is_last = self.is_mark(index + 1, ")") || ends_rule;
+        match (self.is_mark(before, "|"), self.is_mark(index + 1, "|")) {
+            (true, has_next) => has_next || is_last,
+            (false, has_next) => has_next && is_first,
+        }
     }
 
     fn is_suffix(&self, index: usize) -> bool {
