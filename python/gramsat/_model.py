@@ -7,7 +7,7 @@ from typing import Any, Literal, overload
 
 from . import _native
 from ._errors import InputError, seconds, warn, whole
-from ._frames import frame
+from ._frames import frames
 from ._questions import Ambiguity, Answer, Difference, Node
 from ._results import Progress, Result, Verdict, Violation
 from ._rules import Notation, Symbol, to_json
@@ -232,10 +232,10 @@ def plan(
     """A plan whose sheets are data frames, or lists of dicts, with the same headings as in a workbook.
 
     `rules` may also be a dict from rules to their values. Demand by itself asks for as few employees as possible.
+    A time with a zone means its instant. The plan's zone is that of the rule `time zone`, or else of the first such time.
     """
     sheets = {"demand": demand, "staff": staff, "shifts": shifts, "requests": requests, "rules": rules}
-    frames = [frame(name, table) for name, table in sheets.items() if table is not None]
-    native = _native.Model.from_frames(frames, _reading(limits=limits, activities=activities))
+    native = _native.Model.from_frames(frames(sheets), _reading(limits=limits, activities=activities))
     warn(native.warnings())
     return Model(native)
 
