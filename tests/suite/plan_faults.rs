@@ -19,6 +19,7 @@ fn likely_slips_get_a_warning() {
 #[test]
 fn nothing_is_guessed_or_left_out() {
     let day = || ward("D").and("shifts", "Shift,From,To|Day,08:00,16:00");
+    let with_tags = |tags: &str| day().and("staff", &format!("Name,Tags|A,{tags}"));
     let tagged = day().and("staff", "Name,Tags|A,nurses|B,nurse");
     let call = day().and("shifts", "Shift,From,To|Long,Fri 17:00,Mon 08:00");
     let week = call.and("rules", "Rule,Value|first day,2027-03-01|last day,2027-03-07");
@@ -35,6 +36,8 @@ fn nothing_is_guessed_or_left_out() {
         (day().and("rules", "Rule,Value|break after,6"), "`break after` cannot hold"),
         (day().and("rules", "Rule,Value|apart,none"), "yes or no"),
         (day().and("rules", "Rule,Value|frist day,2027-03-01"), "did you mean `first day`?"),
+        (with_tags("rn|B,rn.").and("rules", "Rule,Value,Who|most Day,0,rn"), "nothing uses the tag `rn.`"),
+        (with_tags("rn|B,ｒｎ").and("rules", "Rule,Value,Who|most Day,0,rn"), "did you mean `rn`?"),
         (tagged.and("rules", "Rule,Value,Who|most Day,0,nurse"), "nothing uses the tag `nurses`"),
         (
             day().and("demand", "Date,Shift,Care|01/03/2027,Day,1|01/04/2027,Day,1"),

@@ -3,6 +3,8 @@
 use std::cell::RefCell;
 use std::collections::BTreeSet;
 
+use unicode_normalization::UnicodeNormalization;
+
 use super::line::subject_key;
 use super::records::{Record, Table, after_word, items};
 use crate::base::{Error, Limit, Limits, Numbering, Result, hint, nearest};
@@ -146,16 +148,18 @@ impl Staff {
         (included.difference(&excepted).copied().collect(), None)
     }
 
-    /// A tag that nothing uses, and that is one letter from a tag that is used, would let its owner slip past a rule.
+    /// A tag that nothing uses, and that is a slip away from a tag that is used, would let its owner slip past a rule.
     pub fn refuse_misspelt_tags(&self, table: &Table) -> Result<()> {
         let used = self.used.borrow();
         // `band 5` and `team a` are meant to be one letter from their fellows.
         let is_wordy =
             |tag: &str| tag.split(' ').all(|word| word.len() > 3 && word.chars().all(char::is_alphabetic));
         for (record, tags) in table.records().zip(&self.tags) {
-            for tag in tags.iter().filter(|tag| is_wordy(tag) && !used.contains(*tag)) {
-                let is_near =
-                    |other: &&String| self.keys.get(other).is_none() && strsim::osa_distance(tag, other) == 1;
+            for tag in tags.iter().filter(|tag| !used.contains(*tag)) {
+                let bare: String = tag.trim_end_matches(['.', '!', '?']).nfkc().collect();
+                let is_slip =
+                    |other: &str| bare == other || (is_wordy(tag) && strsim::osa_distance(tag, other) == 1);
+                let is_near = |other: &&String| self.keys.get(other).is_none() && is_slip(other);
                 if let Some(near) = used.iter().find(is_near) {
                     return Err(
                         record.fail("Tags", format!("nothing uses the tag `{tag}`; did you mean `{near}`?"))
