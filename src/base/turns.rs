@@ -11,6 +11,9 @@ use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 /// A turn lasts this much work at first, and grows with the work so far, since each change costs the caches.
 const SHORTEST_TURN: u64 = 1 << 21;
 const LONGEST_TURN: u64 = 1 << 26;
+/// A thread with a small share has turns that are shorter in proportion, down to this part. Otherwise one turn of its
+/// would hold up a search that is over in a few.
+const LEAST_PART_OF_A_TURN: f64 = 1.0 / 16.0;
 
 /// How the work is shared out.
 pub(crate) trait Policy: Send + Sync {
@@ -118,7 +121,9 @@ impl Ticket {
         let queue = self.queue();
         let wake = queue.threads[self.index].wake.clone();
         let queue = wake.wait_while(queue, |queue| queue.threads[self.index].state != State::Running);
-        self.allowed.store(queue.unwrap_or_else(PoisonError::into_inner).turn_length(), Ordering::Relaxed);
+        let queue = queue.unwrap_or_else(PoisonError::into_inner);
+        let part = queue.policy.share(self.member, queue.work).clamp(LEAST_PART_OF_A_TURN, 1.0);
+        self.allowed.store((part * queue.turn_length() as f64) as u64, Ordering::Relaxed);
     }
 
     pub(super) fn spend(&self, work: u64) {

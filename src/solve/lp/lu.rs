@@ -3,6 +3,7 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::sync::OnceLock;
 
 use super::dense::{self, SINGULAR};
 
@@ -20,8 +21,7 @@ pub(super) type Entries = Vec<(u32, f64)>;
 struct Step {
     row: u32,
     column: u32,
-    /// Of the pivot.
-    reciprocal: f64,
+    pivot: f64,
 }
 
 /// Numbered lists of entries, one after another.
@@ -77,9 +77,10 @@ pub(super) struct Lu {
     /// The multiples of a pivot row that were taken from other rows, and that row, for each step that has any.
     lower: Lists,
     lower_rows: Vec<u32>,
-    /// By step: the rest of its pivot row. By column: the same entries, with their rows. So a solve can skip its zeros.
+    /// By step: the rest of its pivot row.
     upper: Lists,
-    upper_by_column: Lists,
+    /// The same entries by column, with their rows, once a solve has asked for them.
+    upper_by_column: OnceLock<Lists>,
     dense_rows: Vec<usize>,
     dense_columns: Vec<usize>,
     /// For each of `dense_rows`: its column of the inverse.
@@ -171,7 +172,7 @@ impl Active {
             lu.lower_rows.push(row);
         }
         lu.upper.close();
-        lu.steps.push(Step { row, column, reciprocal: 1.0 / pivot });
+        lu.steps.push(Step { row, column, pivot });
     }
 
     /// Takes `factor` times the multiples from a column.
@@ -208,7 +209,6 @@ impl Lu {
             active.eliminate(pivot, &mut lu);
         }
         lu.invert_rest(&active)?;
-        lu.upper_by_column = lu.upper.transposed(size, |step| lu.steps[step].row);
         lu.work += 100 * size + lu.dense_rows.len().pow(3) / 6;
         Some(lu)
     }
@@ -244,6 +244,36 @@ impl Lu {
 
     /// The x for which the matrix times x is `vector`. Uses `vector` up.
     pub fn solve(&self, vector: &mut [f64]) -> Vec<f64> {
+        let mut solution = self.solve_dense_part(vector);
+        for (list, step) in self.steps.iter().enumerate().rev() {
+            let known: f64 =
+                self.upper.get(list).iter().map(|&(column, entry)| entry * solution[column as usize]).sum();
+            solution[step.column as usize] = (vector[step.row as usize] - known) / step.pivot;
+        }
+        solution
+    }
+
+    /// Like [`Lu::solve`], where most of x is 0. It goes by columns, and so can skip those.
+    pub fn solve_sparse(&self, vector: &mut [f64]) -> Vec<f64> {
+        let by_column = self
+            .upper_by_column
+            .get_or_init(|| self.upper.transposed(vector.len(), |step| self.steps[step].row));
+        let mut solution = self.solve_dense_part(vector);
+        for &column in &self.dense_columns {
+            subtract(vector, solution[column], by_column.get(column));
+        }
+        for step in self.steps.iter().rev() {
+            if vector[step.row as usize] != 0.0 {
+                let value = vector[step.row as usize] / step.pivot;
+                solution[step.column as usize] = value;
+                subtract(vector, value, by_column.get(step.column as usize));
+            }
+        }
+        solution
+    }
+
+    /// Applies the lower factor to the vector, and returns the part of x that no elimination has reached.
+    fn solve_dense_part(&self, vector: &mut [f64]) -> Vec<f64> {
         for (list, &row) in self.lower_rows.iter().enumerate() {
             let factor = vector[row as usize];
             if factor != 0.0 {
@@ -257,14 +287,6 @@ impl Lu {
         }
         for (&column, value) in self.dense_columns.iter().zip(part) {
             solution[column] = value;
-            subtract(vector, value, self.upper_by_column.get(column));
-        }
-        for step in self.steps.iter().rev() {
-            if vector[step.row as usize] != 0.0 {
-                let value = vector[step.row as usize] * step.reciprocal;
-                solution[step.column as usize] = value;
-                subtract(vector, value, self.upper_by_column.get(step.column as usize));
-            }
         }
         solution
     }
@@ -274,7 +296,7 @@ impl Lu {
         let mut solution = vec![0.0; vector.len()];
         for (list, step) in self.steps.iter().enumerate() {
             if vector[step.column as usize] != 0.0 {
-                let value = vector[step.column as usize] * step.reciprocal;
+                let value = vector[step.column as usize] / step.pivot;
                 solution[step.row as usize] = value;
                 subtract(vector, value, self.upper.get(list));
             }

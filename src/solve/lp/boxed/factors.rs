@@ -53,7 +53,7 @@ impl Factors {
 
     /// The inverse times a vector by row, which it uses up. The result is by place.
     pub fn solve(&self, vector: &mut [f64]) -> Vec<f64> {
-        let mut solved = self.lu.solve(vector);
+        let mut solved = self.lu.solve_sparse(vector);
         for update in &self.updates {
             if solved[update.place] != 0.0 {
                 let scaled = solved[update.place] / update.pivot;
