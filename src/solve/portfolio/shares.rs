@@ -1,6 +1,6 @@
 //! Shares the work out among the members by one rule: in proportion to their standing.
 //!
-//! A member's standing is a fixed amount, plus the parts of the gap that it has closed, which fade as the work goes on.
+//! A member's standing is a fixed amount, plus the part of the gap that it has closed, which fades as the work goes on.
 //! The main search is the one that scales. So the larger the model, the smaller the others' fixed amount, and the
 //! longer they take to come up to their shares.
 
@@ -25,7 +25,7 @@ const LARGEST_SHARE: f64 = 2.0;
 pub(in crate::solve) struct Shares(Mutex<Standings>);
 
 struct Standings {
-    /// By member: the parts of the gap that it has closed, each times the fading at that time.
+    /// By member: the part of the gap that it has closed, times the fading.
     credits: [f64; 1 + OTHERS.len()],
     /// As a part of the usual size, and at most 1.
     size: f64,
@@ -66,7 +66,8 @@ impl Shares {
         let member =
             OTHERS.iter().position(|&(other, _)| Some(other) == technique).map_or(0, |other| other + 1);
         let mut standings = lock(&self.0);
-        standings.credits[member] += part * standings.fading();
+        // Each part is of the gap that was left, so all of them never come to more than the whole.
+        standings.credits[member] += part * (standings.fading() - standings.credits[member]).max(0.0);
     }
 }
 
