@@ -4,12 +4,13 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 seconds=${1:-600}
+all=(grammar automaton abnf ebnf gbnf regex y json csv shoe nurse retail plan xlsx ods solution rota calendar base decode)
 readers=("${@:2}")
-[ ${#readers[@]} -gt 0 ] || readers=(grammar automaton abnf ebnf gbnf regex y json csv shoe nurse retail plan xlsx ods solution rota decode)
+[ ${#readers[@]} -gt 0 ] || readers=("${all[@]}")
 gramsat=${GRAMSAT:-target/release/gramsat}
 corpus=fuzz/corpus
 
-mkdir -p $corpus/{grammar,automaton,abnf,ebnf,gbnf,regex,y,json,csv,shoe,nurse,retail,plan,xlsx,ods,solution,rota,decode} fuzz/artifacts
+mkdir -p "${all[@]/#/$corpus/}" fuzz/artifacts
 cp grammars/*.grammar $corpus/grammar
 printf 'S[len 1..] -> (a | T)*[start 2, cost 1] .{1,2}\nT -> "b"? S[end ..3]' > $corpus/grammar/suffixes
 cp grammars/*.automaton $corpus/automaton
@@ -35,6 +36,8 @@ for instance in instances/*.json; do
     "$gramsat" convert "$instance" -o "$corpus/json/$(basename "$instance")"
 done
 "$gramsat" solve instances/staff.json -q -o $corpus/solution/staff.csv -o $corpus/solution/staff.json > /dev/null
+{ head -24 tests/released/0.2.0/care-home.ics; printf 'END:VCALENDAR\r\n'; } > $corpus/calendar/two-events
+printf 'c p show 1 0\np cnf 2 1\n1 -2 0\n\f1 1 1 work\n-1 1 1 off\n' > $corpus/base/small
 for format in cnf lp; do
     { cat tests/released/cafe.$format; printf '\f'; cat tests/released/cafe.$format.answer; } > $corpus/decode/cafe.$format
 done

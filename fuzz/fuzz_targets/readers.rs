@@ -4,16 +4,25 @@
 
 use std::sync::LazyLock;
 
-use gramsat::{Limit, Limits, Model, ReadOptions};
+use gramsat::{Limit, Limits, Model, Outcome, Parser, ReadOptions};
 
 static READER: LazyLock<String> = LazyLock::new(|| std::env::var("READER").expect("set READER"));
 static SCRATCH: LazyLock<tempfile::TempDir> = LazyLock::new(|| tempfile::tempdir().unwrap());
 static STAFF: LazyLock<Model> = LazyLock::new(|| {
-    gramsat::parse(include_bytes!("../../instances/staff.json"), "staff.json", &ReadOptions::default()).unwrap()
+    gramsat::parse(include_bytes!("../../instances/staff.json"), "staff.json", &ReadOptions::default())
+        .unwrap()
 });
 
-static PLANS: LazyLock<[Model; 2]> =
-    LazyLock::new(|| ["bookshop", "care-home"].map(|name| gramsat::read(format!("instances/{name}"), &ReadOptions::default()).unwrap()));
+static PLANS: LazyLock<[Model; 2]> = LazyLock::new(|| {
+    ["bookshop", "care-home"]
+        .map(|name| gramsat::read(format!("instances/{name}"), &ReadOptions::default()).unwrap())
+});
+static ROTA: LazyLock<Outcome> = LazyLock::new(|| {
+    let rows = gramsat::read_solution(&PLANS[1], "tests/released/0.2.0/care-home-rota.csv").unwrap();
+    gramsat::outcome_of(&PLANS[1], &rows).unwrap()
+});
+static SMALL: LazyLock<Model> =
+    LazyLock::new(|| gramsat::read("tests/released/0.2.0/small.json", &ReadOptions::default()).unwrap());
 
 /// Small enough that no input takes long.
 fn limits() -> Limits {
@@ -51,44 +60,89 @@ fn packed(data: &[u8], names: &[&str]) -> Vec<u8> {
 
 /// A plan and its instance must agree on a roster in which nobody works.
 fn plan(data: &[u8]) {
-    parts(data, &["demand.csv", "staff.csv", "shifts.csv", "requests.csv", "rules.csv"]).for_each(|(name, part)| _ = saved(name, part));
-    let mut options = ReadOptions::default();
-    options.limits = limits();
-    let Ok(model) = gramsat::read(SCRATCH.path(), &options) else { return };
+    for (name, part) in parts(data, &["demand.csv", "staff.csv", "shifts.csv", "requests.csv", "rules.csv"]) {
+        saved(name, part);
+    }
+    let Ok(model) = gramsat::read(SCRATCH.path(), &options()) else { return };
     let gramsat::Rows::Fixed(rows) = model.rows() else { unreachable!() };
     let verdict = gramsat::check(&model, &vec![vec!["off".to_owned(); model.length()]; rows]);
     assert!(!matches!(verdict, Err(gramsat::Error::Internal(_))), "{verdict:?}");
 }
 
-libfuzzer_sys::fuzz_target!(|data: &[u8]| match READER.as_str() {
-    "solution" => _ = gramsat::read_solution(&STAFF, saved("solution", data)),
-    "rota" => PLANS.iter().for_each(|plan| {
-        gramsat::read_solution(plan, saved("rota", data)).iter().for_each(|rows| _ = gramsat::check(plan, rows).unwrap())
-    }),
-    "plan" => plan(data),
-    kind @ ("xlsx" | "ods") => {
-        let xlsx = ["_rels/.rels", "xl/workbook.xml", "xl/_rels/workbook.xml.rels", "xl/worksheets/sheet1.xml"];
-        let names = if kind == "ods" { &["mimetype", "META-INF/manifest.xml", "content.xml"][..] } else { &xlsx };
-        let mut options = ReadOptions::default();
-        options.limits = limits();
-        _ = gramsat::parse(&packed(data, names), "book", &options);
-    }
-    // A formula, a form feed, and an answer.
-    "decode" => {
-        let (formula, answer) = data.split_at(data.iter().position(|&byte| byte == 0x0c).unwrap_or(0));
-        _ = gramsat::decode(saved("formula", formula), saved("answer", answer), &limits());
-    }
-    reader => {
-        let mut options = ReadOptions::default();
-        (options.limits, options.length) = (limits(), ["grammar", "automaton", "abnf", "ebnf", "gbnf", "regex", "y"].contains(&reader).then_some(4));
-        if let Ok(model) = gramsat::parse(data, SCRATCH.path().join("input").with_extension(reader), &options) {
-            // Whatever is read must come back from its own JSON.
-            let again = gramsat::parse(gramsat::instance_json(&model).as_bytes(), "again.json", &options);
-            assert!(matches!(again, Ok(_) | Err(gramsat::Error::Limit { .. })), "{again:?}");
-            if options.length.is_some() {
-                let [cyk, earley] = [gramsat::Parser::Cyk, gramsat::Parser::Earley].map(|parser| gramsat::filter(&model, parser).ok());
-                assert!(cyk.is_none() || earley.is_none() || cyk == earley);
-            }
+fn options() -> ReadOptions {
+    let mut options = ReadOptions::default();
+    options.limits = limits();
+    options
+}
+
+fn rota(data: &[u8]) {
+    let path = saved("rota", data);
+    for plan in &*PLANS {
+        _ = gramsat::with_history(plan, &path);
+        _ = gramsat::with_absences(plan, &path);
+        if let Ok(rows) = gramsat::read_solution(plan, &path) {
+            gramsat::check(plan, &rows).unwrap();
         }
     }
+}
+
+/// What is written over an earlier calendar must itself be read back.
+fn calendar(data: &[u8]) {
+    let Ok(merged) = gramsat::calendar(&PLANS[1], &ROTA, None, &String::from_utf8_lossy(data)) else {
+        return;
+    };
+    gramsat::calendar(&PLANS[1], &ROTA, None, &merged).unwrap();
+}
+
+/// A formula to add to, a form feed, and its cells.
+fn base(data: &[u8]) {
+    let paths: Vec<_> = parts(data, &["base.cnf", "cells"]).map(|(name, part)| saved(name, part)).collect();
+    let mut base = gramsat::Base::new(&paths[0]);
+    base.cells = Some(paths[1].clone());
+    let mut options = gramsat::EncodeOptions::default();
+    options.into = Some(base);
+    _ = gramsat::encode(&SMALL, &options, std::io::sink());
+}
+
+/// A formula, a form feed, and an answer.
+fn decode(data: &[u8]) {
+    let (formula, answer) = data.split_at(data.iter().position(|&byte| byte == 0x0c).unwrap_or(0));
+    _ = gramsat::decode(saved("formula", formula), saved("answer", answer), &limits());
+}
+
+/// Whatever is read must come back from its own JSON.
+fn input(data: &[u8], extension: &str, options: &ReadOptions) -> Option<Model> {
+    let model = gramsat::parse(data, SCRATCH.path().join("input").with_extension(extension), options).ok()?;
+    let again = gramsat::parse(gramsat::instance_json(&model).as_bytes(), "again.json", options);
+    assert!(matches!(again, Ok(_) | Err(gramsat::Error::Limit { .. })), "{again:?}");
+    Some(model)
+}
+
+/// The two parsers must agree on it.
+fn language(data: &[u8], extension: &str) {
+    let mut options = options();
+    options.length = Some(4);
+    let Some(model) = input(data, extension, &options) else { return };
+    let [cyk, earley] = [Parser::Cyk, Parser::Earley].map(|parser| gramsat::filter(&model, parser).ok());
+    assert!(cyk.is_none() || earley.is_none() || cyk == earley);
+    let counted = gramsat::count(&model, &gramsat::Stop::default());
+    assert!(!matches!(counted, Err(gramsat::Error::Internal(_))), "{counted:?}");
+}
+
+const XLSX: [&str; 4] =
+    ["_rels/.rels", "xl/workbook.xml", "xl/_rels/workbook.xml.rels", "xl/worksheets/sheet1.xml"];
+const ODS: [&str; 3] = ["mimetype", "META-INF/manifest.xml", "content.xml"];
+
+libfuzzer_sys::fuzz_target!(|data: &[u8]| match READER.as_str() {
+    "solution" => _ = gramsat::read_solution(&STAFF, saved("solution", data)),
+    "rota" => rota(data),
+    "plan" => plan(data),
+    "calendar" => calendar(data),
+    "base" => base(data),
+    "decode" => decode(data),
+    "xlsx" => _ = gramsat::parse(&packed(data, &XLSX), "book", &options()),
+    "ods" => _ = gramsat::parse(&packed(data, &ODS), "book", &options()),
+    notation @ ("grammar" | "automaton" | "abnf" | "ebnf" | "gbnf" | "regex" | "y") =>
+        language(data, notation),
+    format => _ = input(data, format, &options()),
 });
