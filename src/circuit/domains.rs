@@ -43,12 +43,12 @@ impl Domains {
         (0..self.symbols).filter(move |&symbol| self.allows(cell, symbol))
     }
 
-    /// Whether some cell has no symbol left.
     /// How many cells in a row, from this one on, allow the same symbols.
     pub fn alike_from(&self, cell: usize) -> usize {
         (cell..self.len()).take_while(|&other| self.of(other).eq(self.of(cell))).count()
     }
 
+    /// Whether some cell has no symbol left.
     pub fn is_wiped_out(&self) -> bool {
         self.allowed.chunks(self.symbols).any(|cell| !cell.contains(&true))
     }
