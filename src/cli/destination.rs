@@ -9,6 +9,7 @@ use anyhow::{Context, Result, bail};
 use tempfile::NamedTempFile;
 
 use super::{keeping, say, signals};
+use crate::files::text::decode;
 
 /// As many as Linux follows.
 const MOST_LINKS: usize = 40;
@@ -49,6 +50,11 @@ pub fn format_extension(path: &Path) -> String {
         "gz" | "xz" => extension(&path.with_extension("")),
         other => other.to_owned(),
     }
+}
+
+/// Empty if there is no such file, or it is no plain text.
+pub fn text_in(path: &Path) -> String {
+    fs::read(path).ok().and_then(|bytes| decode(bytes).ok()).unwrap_or_default()
 }
 
 pub fn folder_of(path: &Path) -> &Path {
@@ -130,10 +136,10 @@ impl Destination {
         matches!(self.target, Target::StandardOutput)
     }
 
-    /// What the file holds before it is written. Empty if there is none, or it is no plain text.
+    /// What the file holds before it is written.
     pub fn text_now(&self) -> String {
         let Target::File(path) = &self.target else { return String::new() };
-        fs::read_to_string(path).unwrap_or_default()
+        text_in(path)
     }
 
     /// Says that there is nothing to write, lest an earlier result be taken for this one.

@@ -7,9 +7,9 @@ use crate::{Format, Model, Outcome, View};
 use anyhow::{Context, Result, bail};
 use clap::ValueEnum;
 
-use super::destination::{Destination, Draft, folder_of, format_extension};
+use super::destination::{Destination, Draft, folder_of, format_extension, text_in};
 use super::{UsageError, args, keeping, say};
-use crate::plan::report::calendar::{Holder, holder};
+use crate::plan::report::calendar::{Holder, holder, parsed};
 
 /// A way to write a solution.
 #[derive(Clone, Copy, PartialEq)]
@@ -74,11 +74,11 @@ impl Output {
                 view.check(model).with_context(|| path.display().to_string())?;
             }
             for (path, row) in with_each_name(path, form, model)? {
-                outputs.push(Output {
-                    destination: Destination::new(Some(&path), model, inputs)?,
-                    form,
-                    row,
-                });
+                let destination = Destination::new(Some(&path), model, inputs)?;
+                if form == Form::Text(View::Calendar) {
+                    parsed(&destination.text_now()).map_err(|error| error.in_file(&path))?;
+                }
+                outputs.push(Output { destination, form, row });
             }
         }
         Ok(outputs)
@@ -162,7 +162,7 @@ fn calendars_of_leavers(pattern: &str, model: &Model) -> Result<Vec<PathBuf>> {
         if slot.is_none_or(|slot| slot.contains('.')) || !path.is_file() {
             continue;
         }
-        match holder(model, &std::fs::read_to_string(&path).unwrap_or_default())? {
+        match holder(model, &text_in(&path))? {
             Holder::NoLeaver => {}
             Holder::LeaverOfThisPlan => paths.push(path),
             Holder::Stranger(person) => bail!(

@@ -40,6 +40,31 @@ fn private_matters_are_only_in_the_summary() {
 }
 
 #[test]
+fn a_damaged_calendar_is_refused_and_left_as_it_is() {
+    let desk = Desk::new();
+    let plan = ward("D");
+    plan.solve(&desk, "-o r.ics").exits(0);
+    let whole = desk.read("r.ics");
+    for damaged in [whole.replace("END:VEVENT", ""), whole.replace("CALSCALE:GREGORIAN", "END")] {
+        desk.write("r.ics", &damaged);
+        plan.solve(&desk, "-o r.ics").exits(1).says("r.ics").says("is damaged");
+        assert_eq!(desk.read("r.ics"), damaged);
+    }
+}
+
+#[test]
+fn a_calendar_that_an_editor_has_saved_keeps_its_events() {
+    let desk = Desk::new();
+    let plan = ward("D");
+    plan.solve(&desk, "-o r.ics").exits(0);
+    let edited = desk.read("r.ics").replace("SEQUENCE:0", "SEQUENCE:7").replace("\r\n", "\n");
+    desk.write("r.ics", format!("\u{feff}{edited}"));
+    plan.solve(&desk, "-o r.ics").exits(0);
+    let updated = desk.read("r.ics");
+    assert!(updated.contains("SEQUENCE:7") && !updated.contains("SEQUENCE:0"), "{updated}");
+}
+
+#[test]
 fn an_infeasible_plan_has_a_summary() {
     let desk = Desk::new();
     ward("D").asking("A,2027-03-01,Day|A,2027-03-01,off").solve(&desk, "--summary s.txt").exits(3);

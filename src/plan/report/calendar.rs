@@ -100,9 +100,11 @@ pub(crate) fn holder(model: &Model, text: &str) -> Result<Holder> {
 }
 
 /// What is no calendar is kept under another name when it is written over, unless it looks like one of ours.
-fn parsed(text: &str) -> Result<Calendar> {
+pub(crate) fn parsed(text: &str) -> Result<Calendar> {
+    // The parser takes some broken lines for properties, and would write them so that nothing reads them back.
+    let is_sound = |calendar: &Calendar| calendar.to_string().parse::<Calendar>().is_ok();
     match text.parse::<Calendar>() {
-        Ok(calendar) if text.contains("BEGIN:VCALENDAR") => Ok(calendar),
+        Ok(calendar) if text.contains("BEGIN:VCALENDAR") && is_sound(&calendar) => Ok(calendar),
         _ if text.contains(PRODUCT) => {
             Err(Error::input("the calendar to be updated is damaged; mend it or remove it"))
         }
