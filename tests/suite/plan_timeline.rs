@@ -168,6 +168,18 @@ fn hours_in_any_seven_days() {
 }
 
 #[test]
+fn no_shift_begins_while_the_history_is_over_the_most_hours() {
+    let plan = || {
+        ward("D")
+            .and("shifts", "Shift,From,To|Day,21:00,23:00|Night,20:00,08:00")
+            .asking("A,2027-02-27,Night|A,2027-02-28,Night")
+    };
+    // A has worked 23 of the 48 hours before the shift.
+    plan().costs("most hours in 2 days,22,A", 40);
+    plan().costs("most hours in 2 days,23,A", 20);
+}
+
+#[test]
 fn hours_in_any_day_where_times_are_chosen() {
     let demand = "Date,From,To,Care|2027-03-01,16:00,22:00,1|2027-03-02,10:00,16:00,1";
     let plan = || Plan::of(&[("staff", "Name,Wage|A,10|B,20"), ("demand", demand)]);

@@ -1,7 +1,8 @@
 //! The most paid hours in any span of some length, wherever it begins.
 //!
-//! The fullest span can always be moved until it begins with some paid work, so only such spans are looked at. Nothing
-//! says when a named shift has its break, so the break is taken to lie outside a span as far as it can.
+//! The fullest span can always be moved until it begins with some paid work, so only such spans are looked at. Where
+//! past work is over the limit by itself, one more span keeps new work away until it no longer is. Nothing says when a
+//! named shift has its break, so the break is taken to lie outside a span as far as it can.
 
 use std::ops::Range;
 
@@ -98,6 +99,14 @@ fn paid_within(plan: &Plan, at: usize, symbol: usize, span: &Range<Minute>) -> M
     }
 }
 
+/// A person's paid time in a span: that of the history, and that of the shifts that stay as they are.
+fn past_within(plan: &Plan, person: usize, span: &Range<Minute>) -> (Minute, Minute) {
+    let history = Spell::of_history(plan, &plan.staff[person].history);
+    let earlier = history.iter().map(|spell| spell.paid_within(span)).sum();
+    let kept = plan.kept_cells(person).iter().enumerate();
+    (earlier, kept.map(|(at, &symbol)| paid_within(plan, at, symbol, span)).sum())
+}
+
 impl RollingHours {
     fn span_from(&self, moment: Minute) -> Range<Minute> {
         moment..moment + self.window
@@ -105,10 +114,27 @@ impl RollingHours {
 
     /// What the history and the shifts that stay as they are leave of the limit in a span, for the whole row.
     fn left(&self, plan: &Plan, person: usize, span: &Range<Minute>) -> Minute {
-        let history = Spell::of_history(plan, &plan.staff[person].history);
-        let earlier: Minute = history.iter().map(|spell| spell.paid_within(span)).sum();
-        let kept = plan.kept_cells(person).iter().enumerate();
-        (self.limit - earlier).max(kept.map(|(at, &symbol)| paid_within(plan, at, symbol, span)).sum())
+        let (earlier, kept) = past_within(plan, person, span);
+        (self.limit - earlier).max(kept)
+    }
+
+    /// For a must that past work breaks: where the last span begins that this work fills. `beginnings` include its own.
+    fn last_filled(
+        &self,
+        policy: &Policy,
+        plan: &Plan,
+        person: usize,
+        beginnings: &[Minute],
+    ) -> Option<Minute> {
+        if policy.weight.is_some() {
+            return None;
+        }
+        let is_over = |&moment: &Minute| {
+            let (earlier, kept) = past_within(plan, person, &self.span_from(moment));
+            earlier + kept > self.limit
+        };
+        let last_over = beginnings.iter().copied().filter(is_over).max()?;
+        (last_over..).find(|moment| !is_over(moment))
     }
 
     fn write_span(&self, policy: &Policy, people: &[usize], beginning: &Beginning, writer: &mut Writer) {
@@ -164,15 +190,18 @@ fn spells(audit: &Audit, person: usize) -> Vec<Spell> {
 impl Form for RollingHours {
     fn write(&self, policy: &Policy, writer: &mut Writer) {
         let plan = writer.plan;
+        let possible = possible_beginnings(plan);
+        let in_plan: Vec<Minute> = possible.iter().map(|beginning| beginning.moment).collect();
         for &person in &policy.who {
             let history = Spell::of_history(plan, &plan.staff[person].history);
-            for moment in history.iter().flat_map(Spell::beginnings).filter(|moment| moment + self.window > 0)
-            {
+            let mut moments: Vec<Minute> = history.iter().flat_map(Spell::beginnings).collect();
+            moments.extend(self.last_filled(policy, plan, person, &[&moments[..], &in_plan].concat()));
+            for moment in moments.into_iter().filter(|moment| moment + self.window > 0) {
                 self.write_span(policy, &[person], &Beginning { moment, cells: vec![] }, writer);
             }
         }
-        for beginning in possible_beginnings(plan) {
-            self.write_span(policy, &policy.who, &beginning, writer);
+        for beginning in &possible {
+            self.write_span(policy, &policy.who, beginning, writer);
         }
     }
 
@@ -181,7 +210,10 @@ impl Form for RollingHours {
         for person in judge.people() {
             let worked = spells(judge.audit, person);
             let history = Spell::of_history(plan, &plan.staff[person].history);
-            for moment in history.iter().chain(&worked).flat_map(Spell::beginnings) {
+            let mut moments: Vec<Minute> =
+                history.iter().chain(&worked).flat_map(Spell::beginnings).collect();
+            moments.extend(self.last_filled(judge.policy, plan, person, &moments));
+            for moment in moments {
                 let span = self.span_from(moment);
                 let paid =
                     |spells: &[Spell]| spells.iter().map(|spell| spell.paid_within(&span)).sum::<Minute>();
