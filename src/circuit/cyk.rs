@@ -267,21 +267,54 @@ impl Table<'_> {
             self.progress[name as usize].gates += choices.len();
             of_variant.push(self.builder.any(&mut choices)?);
         }
+        self.enter(group, len, of_variant, &links)
+    }
+
+    /// Makes a group's entries from the terms of each member's own productions, and the unit steps between members.
+    fn enter(
+        &mut self,
+        group: &[Key],
+        len: usize,
+        own: Vec<Option<Term>>,
+        links: &[(usize, usize, i64)],
+    ) -> Result<()> {
+        let names = self.bnf.names.len();
+        let is_named = |member: usize| (group[member].1 as usize) < names;
+        let named = if links.is_empty() { own } else { self.through_links(&own, links, |_, _| true)? };
+        // A parse may pass through a named member on its way, so that one's node must be in use too.
+        let mut linked = None;
+        if !links.is_empty() && (0..group.len()).any(is_named) {
+            let is_passed = |source, other| other == source || is_named(other);
+            linked = Some(self.through_links(&named, links, is_passed)?);
+        }
+        let used = linked.as_ref().unwrap_or(&named);
         for (index, &key) in group.iter().enumerate() {
-            let mut term = of_variant[index];
-            if !links.is_empty() {
-                for (other, cost) in self.cheapest_links(index, group.len(), &links)? {
-                    choices.extend(of_variant[other].map(|term| only(term.plus(cost))));
-                }
-                term = self.builder.any(&mut choices)?;
-            }
-            self.progress[key.1 as usize].has_empty_entry |= term.is_none();
-            self.entries[len].insert(key, term);
-            if let Some(term) = term.filter(|_| (key.1 as usize) < self.bnf.names.len()) {
+            self.progress[key.1 as usize].has_empty_entry |= used[index].is_none();
+            self.entries[len].insert(key, used[index]);
+            if let Some(term) = named[index].filter(|_| is_named(index)) {
                 self.builder.name(term.node, key.1);
             }
         }
         Ok(())
+    }
+
+    /// For each member of a group, joins the terms of the members that it derives by unit steps and that `takes` allows.
+    fn through_links(
+        &mut self,
+        terms: &[Option<Term>],
+        links: &[(usize, usize, i64)],
+        takes: impl Fn(usize, usize) -> bool,
+    ) -> Result<Vec<Option<Term>>> {
+        let mut joined = vec![];
+        for source in 0..terms.len() {
+            let mut choices = vec![];
+            for (other, cost) in self.cheapest_links(source, terms.len(), links)? {
+                let term = terms[other].filter(|_| takes(source, other));
+                choices.extend(term.map(|term| only(term.plus(cost))));
+            }
+            joined.push(self.builder.any(&mut choices)?);
+        }
+        Ok(joined)
     }
 
     /// The members that `source` derives through unit steps, each at its least cost. `links` is sorted by origin.

@@ -68,6 +68,17 @@ fn a_literal_implies_its_nonterminal_and_is_allowed_by_each_parse() {
 }
 
 #[test]
+fn a_nonterminal_in_a_cycle_has_its_literals() {
+    let grammar = "S -> (ε | .) E[cost 1] S+ | ε\nE -> ε";
+    let model = model(&json!({"alphabet": ["a", "b"], "length": 3, "constraints": [{"grammar": grammar}]}));
+    let cnf = Cnf::new(&model, |_| {});
+    let comments = cnf.comments("nonterminal");
+    let spans: std::collections::BTreeSet<_> =
+        comments.iter().map(|comment| comment[2..4].join("..")).collect();
+    assert_eq!(Vec::from_iter(spans), ["1..1", "1..2", "1..3", "2..2", "2..3", "3..3"]);
+}
+
+#[test]
 fn check_shows_the_cheapest_tree() {
     let desk = Desk::new();
     let grammar = "S -> A B E | C[cost 1]\nA -> a A | a\nB -> b B | b\nC -> .*\nE -> ε";
