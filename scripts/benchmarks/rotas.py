@@ -176,7 +176,9 @@ def rotas(bench: Bench) -> None:
     for name in bench.chosen(["on-call_12_91", "ward_30_42", "ward_90_31", "restaurant_20_7"]):
         plan = written(bench.scratch, name)
         for title, program in programs(bench).items():
-            run = timed([program, "solve", plan, "--json", "--time-limit", bench.seconds, *flags])
+            command = [program, "solve", plan, "--json", "--time-limit", bench.seconds, *flags]
+            runs = [timed([*command, "--seed", seed]) for seed in range(bench.repeat)]
+            run = sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
             answer = run.json()
             # An earlier release may read the plan's contracts otherwise.
             if title == "gramsat":
