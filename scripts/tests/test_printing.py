@@ -1,4 +1,4 @@
-"""A rota's workbook, as LibreOffice prints it."""
+"""The workbooks of plans and rotas, as LibreOffice prints them."""
 
 import re
 import shutil
@@ -6,12 +6,19 @@ import subprocess
 
 import pytest
 
-from support.common import solve
+from support.common import gramsat, solve
 
 pytestmark = pytest.mark.skipif(
     not (shutil.which("soffice") and shutil.which("pdftotext")), reason="LibreOffice or pdftotext is absent"
 )
 WEEK = re.compile("Mon.*Tue.*Wed.*Thu.*Fri.*Sat.*Sun")
+
+
+def pages_of(book):
+    profile = f"-env:UserInstallation={(book.parent / 'profile').as_uri()}"
+    subprocess.run(["soffice", profile, "--headless", "--convert-to", "pdf", book.name], cwd=book.parent, check=True)
+    text = subprocess.check_output(["pdftotext", "-layout", book.with_suffix(".pdf"), "-"], text=True)
+    return text.split("\f")
 
 
 def printed_pages(folder, people, last_day, **sheets):
@@ -22,10 +29,7 @@ def printed_pages(folder, people, last_day, **sheets):
     for name, text in sheets.items():
         (plan / f"{name}.csv").write_text(text)
     solve([plan], 600, "-o", folder / "rota.xlsx")
-    profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
-    subprocess.run(["soffice", profile, "--headless", "--convert-to", "pdf", "rota.xlsx"], cwd=folder, check=True)
-    text = subprocess.check_output(["pdftotext", "-layout", folder / "rota.pdf", "-"], text=True)
-    return text.split("\f")
+    return pages_of(folder / "rota.xlsx")
 
 
 def test_a_week_of_chosen_times_fits_one_page_across(tmp_path):
@@ -40,3 +44,10 @@ def test_every_week_of_a_ward_has_the_names(tmp_path):
     weeks = [page for page in pages if WEEK.search(page)]
     assert sum(len(re.findall("Sun", line)) for page in weeks for line in page.splitlines() if WEEK.search(line)) == 4
     assert all("Assistant 5" in page for page in weeks)
+
+
+def test_each_sheet_of_a_new_plan_fits_one_page_across(tmp_path):
+    subprocess.run([gramsat(), "new", tmp_path / "plan.xlsx", "--kind", "ward"], check=True)
+    text = "".join(pages_of(tmp_path / "plan.xlsx"))
+    assert re.search("Name +Min hours +Max hours +Wage +Tags", text)
+    assert re.search("Rule +Value +Who +Weight", text)
